@@ -14,7 +14,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from .assessment import Assessment
+from .design.assessment import Assessment
 
 GAMMA_RANGE = (0.1, 20.0)
 _ROUNDS = 15

@@ -10,11 +10,11 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from .assessment import Assessment
+from .design.assessment import Assessment
+from .design.situations import Situations
+from .evidence.statistics import depth_class
 from .factors import Criterion, calibrate, round_up
 from .rules import PAPER_LIMIT, Growth, Rule
-from .situations import Situations
-from .statistics import depth_class
 
 Evaluate = Callable[[Array, Any], Assessment]  # of the factor and the multiplier on the resistance
 

@@ -10,9 +10,9 @@ import numpy as np
 from shearcal.models import size_law
 from shearcal.models.quantities import Array
 
-from .limit_states import Case
-from .situations import Situations
-from .statistics import depth_class
+from .design.limit_states import ProbabilisticModel
+from .design.situations import Situations
+from .evidence.statistics import depth_class
 
 PAPER_LIMIT = 1000.0  # mm: Tur and Varabei apply λ(d) above this
 
@@ -73,17 +73,17 @@ class Rule:
             d > PAPER_LIMIT, size_law(d) / (1 if self.multiplier == "written" else size_law(PAPER_LIMIT)), 1
         )
 
-    def resistance(self, case: Case, situations: Situations) -> Array:
-        return case.design_resistance(situations, self.factor(situations["d"])) * self.scale(situations["d"])
+    def resistance(self, probabilistic: ProbabilisticModel, situations: Situations) -> Array:
+        return probabilistic.design_resistance(situations, self.factor(situations["d"])) * self.scale(situations["d"])
 
-    def reversal(self, case: Case, situations: Situations) -> str | None:
+    def reversal(self, probabilistic: ProbabilisticModel, situations: Situations) -> str | None:
         """A warning where the rule lets a shallower member carry more than a deeper one."""
         first, last = situations["d"].min(), situations["d"].max()
         edges = [x for x in (*self.limits, PAPER_LIMIT) if first <= x < last]
         depths = np.unique([*np.geomspace(first, last, 300).round(), *edges, *(x + 1 for x in edges)])
         members = np.linspace(0, situations.size - 1, min(situations.size, 37)).astype(int)
         grid = situations.take(np.tile(members, len(depths))).with_column("d", np.repeat(depths, len(members)))
-        carried = np.exp(np.log(self.resistance(case, grid)).reshape(len(depths), -1).mean(axis=1))
+        carried = np.exp(np.log(self.resistance(probabilistic, grid)).reshape(len(depths), -1).mean(axis=1))
         loss = 1 - carried / np.maximum.accumulate(carried)
         worst = int(np.argmax(loss))
         if loss[worst] < 0.005:

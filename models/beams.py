@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
-from .model import Family, register
-from .quantities import DEPTH, DG, FC, FY, RHO, Array, Quantity, length
+from .members import BEAM
+from .model import register
+from .quantities import Array
 from .terms import ES, GAMMA_S, TUR, crack_strength, d_dg, ec2_strength, k_depth, k_dg, size_law, softened
 
-
-def _web_area(values: Mapping[str, Array]) -> Array:
-    return values["b"] * values["d"]
-
-
-BEAM = Family(
-    "beam",
-    {
-        "b": length("web width"),
-        "d": DEPTH,
-        "fc": FC,
-        "rho": RHO,
-        "a_over_d": Quantity("shear span over effective depth", "", 0.2, 100),
-        "dg": DG,
-        "fy": FY,
-    },
-    tested={"d": (146, 1200), "fc": (20, 105), "rho": (0.005, 0.066), "a_over_d": (2.4, 8.3)},
-    needs=("b", "d"),
-    area=_web_area,
-)
 beam = partial(register, family=BEAM, per_area=True, code_gamma=1.5)
 Z = 0.9  # lever arm over d
 

@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from . import beams, cracks, criteria, dowel, joints, punching
-from .model import REGISTRY, Family, Model, suggest
+from .family import Family
+from .members import COLUMN_INPUTS, MEMBER_FAMILIES, PUNCHING
+from .model import REGISTRY, Model, suggest
 from .quantities import ModelError
 
 FAMILIES = {
     family.name: family
     for family in (beams.BEAM, punching.PUNCHING, dowel.DOWEL, cracks.CRACK, joints.JOINT, criteria.CRITERION)
 }
-MEMBER_FAMILIES = ("beam", "punching")  # those that a study can calibrate
 
 
 def get_model(name: str) -> Model:
@@ -34,8 +35,8 @@ def list_models(family: str | None = None) -> list[Model]:
 
 def formula_arguments(family: Family) -> list[str]:
     """The names that a user's formula may use."""
-    inputs = [name for name in family.quantities if name not in (*punching.COLUMN_INPUTS, "eccentricity")]
-    return [*inputs, *(["u0"] if family is punching.PUNCHING else []), "fck", "gamma"]
+    inputs = [name for name in family.quantities if name not in (*COLUMN_INPUTS, "eccentricity")]
+    return [*inputs, *(["u0"] if family is PUNCHING else []), "fck", "gamma"]
 
 
 def custom_model(

@@ -10,7 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from .model import Family, register
+from .family import Family
+from .model import register
 from .quantities import DG, FC, STRESS, Array, Quantity
 
 PAPER = "the interface-shear paper"

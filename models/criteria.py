@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from .model import Family, register
+from .family import Family
+from .model import register
 from .quantities import DEPTH, DG, FC, FCT, STRESS, Array, Quantity
 from .terms import TUR, d_dg, size_law
 

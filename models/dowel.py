@@ -9,7 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from .model import Family, register
+from .family import Family
+from .model import register
 from .quantities import FC, FCT, FY, Array, Quantity, length
 from .terms import ES
 

@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from .cracks import FRICTION, PAPER
-from .model import Family, register
+from .family import Family
+from .model import register
 from .quantities import FC, FCT, FY, RHO, STRESS, Array, Quantity
 from .terms import GAMMA_S
 

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .family import Family, Range
 from .quantities import FORCE, Array, ModelError, Quantity
 
-Range = Mapping[str, tuple[float, float]]
 Formula = TypeVar("Formula", bound=Callable[..., Array])
 
 CHECKED = {
@@ -27,18 +27,6 @@ CHECKED = {
 
 class RangeWarning(UserWarning):
     """A model was used outside the range it was tested in, or that its code allows."""
-
-
-@dataclass(frozen=True, eq=False)
-class Family:
-    """Models that describe the same kind of member, and so share inputs."""
-
-    name: str
-    quantities: Mapping[str, Quantity]
-    tested: Range = field(default_factory=dict)
-    needs: tuple[str, ...] = ()  # by every model, whatever its formula names
-    derive: Callable[[Mapping[str, Array]], dict[str, Array]] | None = None  # further arguments of formulas
-    area: Callable[[Mapping[str, Array]], Array] | None = None  # that turns a stress into a force
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +92,13 @@ class Model:
                 result = result * self.family.area(values)
             divisor = (1.0 if "gamma" in self.arguments else gamma) * values.get("eccentricity", 1.0)
             return result if np.ndim(divisor) == 0 and divisor == 1 else result / divisor
+
+    def stress_at_depth(self, values: Mapping[str, Array], d: Any) -> Array:
+        """The unfactored stress of the same member scaled to depth d."""
+        scale = d / values["d"]
+        scaled = {**values, "d": np.asarray(d)} | {name: values[name] * scale for name in self.family.kind.lengths}
+        assert self.family.area is not None
+        return self.evaluate(scaled) / self.family.area(scaled)
 
     def outside_range(self, values: Mapping[str, Array], tested: Range | None = None) -> list[str]:
         """One note for each input that leaves the tested range or the source's limits."""

@@ -2,58 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
 from .beams import ec2_2004
-from .model import Family, register
-from .quantities import DEPTH, DG, FC, FY, RHO, Array, ModelError, Quantity, length
+from .members import PUNCHING, perimeter
+from .model import register
+from .quantities import Array
 from .terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, softened
 
-COLUMN_INPUTS = ("square_column", "round_column", "c1", "c2")
-
-
-def perimeter(u0: Array, distance: Array) -> Array:
-    return u0 + 2 * np.pi * distance
-
-
-def _column(values: Mapping[str, Array]) -> dict[str, Array]:
-    given = [name for name in COLUMN_INPUTS if name in values]
-    if given == ["square_column"]:
-        return {"u0": 4 * values["square_column"]}
-    if given == ["round_column"]:
-        return {"u0": np.pi * values["round_column"]}
-    if given == ["c1", "c2"]:
-        return {"u0": 2 * (values["c1"] + values["c2"])}
-    raise ModelError("give the column once: square_column (side), round_column (diameter), or c1 and c2")
-
-
-def _control_area(values: Mapping[str, Array]) -> Array:
-    return perimeter(values["u0"], values["d"] / 2) * values["d"]
-
-
-PUNCHING = Family(
-    "punching",
-    {
-        "d": DEPTH,
-        "fc": FC,
-        "rho": RHO,
-        "square_column": length("side of a square column"),
-        "round_column": length("diameter of a round column"),
-        "c1": length("first side of a rectangular column"),
-        "c2": length("second side of a rectangular column"),
-        "rs": Quantity("radius to zero radial moment", "mm", 50, 500_000),
-        "dg": DG,
-        "fy": FY,
-        "eccentricity": Quantity("eccentricity factor on the load, which divides V", "", 1, 3, default=1),
-    },
-    tested={"d": (30, 500), "fc": (9, 125), "rho": (0.002, 0.05)},
-    needs=("d", "eccentricity"),
-    derive=_column,
-    area=_control_area,
-)
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
 
 

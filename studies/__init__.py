@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from .inputs.schema import Study
+    from .inputs.study_file import load_study
+    from .inputs.tables.experiments import read_tests
     from .results import Results, load_results
-    from .running.run import run_study
-    from .schema import Study
-    from .study_file import load_study
-    from .tables.experiments import read_tests
+    from .run import run_study
 
 __all__ = [
     "InputError",
@@ -29,10 +29,10 @@ __all__ = [
 _HOMES = {
     "Results": "results",
     "load_results": "results",
-    "run_study": "running.run",
-    "Study": "schema",
-    "load_study": "study_file",
-    "read_tests": "tables.experiments",
+    "run_study": "run",
+    "Study": "inputs.schema",
+    "load_study": "inputs.study_file",
+    "read_tests": "inputs.tables.experiments",
 }
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from shearcal.calibration import published_statistics
-from shearcal.calibration.assumptions import Uncertainty
-from shearcal.calibration.limit_states import Case
-from shearcal.calibration.situations import DEFAULT_AXES, Situations
+from shearcal.calibration.design.limit_states import ProbabilisticModel
+from shearcal.calibration.design.situations import Situations
+from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.models import get_model
+from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability import variable
 from shearcal.studies import Study, run_study
 
@@ -38,11 +39,15 @@ def run(**keys):
 
 
 def grid(family="beam", **axes):
-    return Situations.grid(DEFAULT_AXES[family] | {k: np.atleast_1d(v) for k, v in axes.items()}, {})
+    return Situations.grid(
+        family, MEMBER_FAMILIES[family].kind.axes | {k: np.atleast_1d(v) for k, v in axes.items()}, {}
+    )
 
 
-def default_case(**changes):
-    return Case(get_model("ec2-2004"), Uncertainty("size-law", published_statistics("ec2-2004"), 300), **changes)
+def default_model(**changes):
+    return ProbabilisticModel(
+        get_model("ec2-2004"), Uncertainty("size-law", published_statistics("ec2-2004"), 300), **changes
+    )
 
 
 def call(*arguments, cwd, timeout=240, **options):

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.assessment import Assessment, Outcome
+from shearcal.calibration.design.assessment import Assessment, Outcome
+from shearcal.calibration.evidence.statistics import class_name
 from shearcal.calibration.factors import round_up, summarise
-from shearcal.calibration.statistics import class_name
 from shearcal.models.quantities import Array
 
 from .basis import extrapolated_inputs

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.assumptions import Uncertainty
+from shearcal.calibration.design.limit_states import ProbabilisticModel
+from shearcal.calibration.design.loads import BASE_PERIOD
+from shearcal.calibration.design.situations import Situations
+from shearcal.calibration.evidence.assumptions import Uncertainty
+from shearcal.calibration.evidence.statistics import FEWEST_TESTS
 from shearcal.calibration.factors import GAMMA_RANGE
-from shearcal.calibration.limit_states import Case
-from shearcal.calibration.loads import BASE_PERIOD
-from shearcal.calibration.situations import Situations
-from shearcal.calibration.statistics import FEWEST_TESTS
 
-from ..planning.plan import Plan
+from ..inputs.plan import Plan
 
 METHOD_NAMES = {"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo"}
 
@@ -25,7 +25,7 @@ def statistics_label(uncertainty: Uncertainty) -> str:
     return f"{s.kind} {figures}" + (f" of {uncertainty.reference.name}" if uncertainty.reference else "")
 
 
-def extrapolated_inputs(case: Case, situations: Situations) -> list[str]:
+def extrapolated_inputs(case: ProbabilisticModel, situations: Situations) -> list[str]:
     """The inputs that leave the tested range. Depths that only a handful of tests reach count too."""
     assert case.uncertainty is not None
     statistics, member = case.uncertainty.statistics, situations.member()

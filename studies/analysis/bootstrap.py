@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from shearcal.calibration import Statistics
-from shearcal.calibration.assessment import Assessment, Method, assess
+from shearcal.calibration.design.assessment import Assessment, Method, assess
+from shearcal.calibration.design.limit_states import ProbabilisticModel
+from shearcal.calibration.design.situations import Situations
 from shearcal.calibration.factors import Criterion, calibrate
-from shearcal.calibration.limit_states import Case
-from shearcal.calibration.situations import Situations
 from shearcal.models.quantities import Array
 
 from ..running.runner import Arrays
@@ -21,7 +21,7 @@ from .session import Session
 
 
 def recalibrate_chunk(
-    case: Case,
+    case: ProbabilisticModel,
     resamples: list[Statistics],
     situations: Situations,
     start: Assessment,

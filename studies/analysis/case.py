@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shearcal.calibration.assessment import Outcome
+from shearcal.calibration.design.assessment import Outcome
 
-from ..planning.plan import Plan
+from ..inputs.plan import Plan
 from ..running.runner import Runner
 from . import basis, sensitivity
 from .answer import Answer, annex_rows, depth_profile, factor_rows, find_answer, shortfall

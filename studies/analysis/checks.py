@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.assessment import Assessment, Outcome
+from shearcal.calibration.design.assessment import Assessment, Outcome
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 

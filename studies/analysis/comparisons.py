@@ -10,17 +10,14 @@ from typing import Any
 import numpy as np
 
 from shearcal.calibration import fitted_statistics, published_statistics
+from shearcal.calibration.design.loads import DEFAULT_LOADS
 from shearcal.calibration.factors import summarise
-from shearcal.calibration.loads import DEFAULT_LOADS
 
 from ..errors import InputError
 from .answer import depth_profile
 from .basis import METHOD_NAMES, statistics_label
 from .effort import FEW
 from .session import Session
-
-# The mechanical model with the least scatter on the public tests
-_REFERENCE = {"beam": "csct", "punching": "punching-mc2010-2"}
 
 
 def _row(session: Session, group: str, label: str, studied: bool = False) -> dict[str, Any]:
@@ -45,7 +42,7 @@ def _changes(session: Session) -> Iterator[tuple[str, str, dict[str, Any]]]:
     plan, model = session.plan, session.case.model
     section, uncertainty = plan.study.uncertainty, plan.choice.uncertainty
     if "assumptions" in plan.compare:
-        reference = section.reference_model or _REFERENCE[model.family.name]
+        reference = section.reference_model or model.family.kind.reference_model
         for name in ("size-law", "pooled", "trend", "by-class", "reference"):
             # Typed figures belong to one model, and cannot be lent to another.
             lent = "reference" in (name, section.assumption) and uncertainty.statistics.kind == "typed"

@@ -6,11 +6,11 @@ import time
 
 import numpy as np
 
-from shearcal.calibration.assessment import Method, assess
-from shearcal.calibration.loads import load_names
+from shearcal.calibration.design.assessment import Method, assess
+from shearcal.calibration.design.loads import load_names
 
-from ..planning.layout import Layout
-from ..planning.plan import Plan
+from ..inputs.layout import Layout
+from ..inputs.plan import Plan
 
 # Fixed, as a chunk is also the unit of seeding: results must not depend on the number of workers.
 CHUNK = {"form": 8192, "sorm": 4096, "mc": 32, "openturns": 16}
@@ -49,7 +49,7 @@ def seconds_per_unit(plan: Plan) -> float:
     whole, size = plan.layout, CHUNK[plan.method.name]
     axes = {name: whole.values(name) for name in whole.axes}
     few = Layout(
-        {k: v[:: -(-len(v) // 3)] for k, v in axes.items()}, {}, {k: v[:5] for k, v in whole.rows.items()}
+        whole.family, {k: v[:: -(-len(v) // 3)] for k, v in axes.items()}, {}, {k: v[:5] for k, v in whole.rows.items()}
     ).build()
     situations = few.take(np.linspace(0, few.size - 1, size).astype(int))
     began = time.perf_counter()

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from shearcal.calibration.evidence.statistics import class_name
 from shearcal.calibration.factors import round_up, summarise
 from shearcal.calibration.remedies import Remedies, Remedy
 from shearcal.calibration.rules import PAPER_LIMIT, Rule
-from shearcal.calibration.statistics import class_name
 from shearcal.models import size_law
 
 from .answer import Answer, depth_profile

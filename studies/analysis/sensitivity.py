@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.assessment import design_points
+from shearcal.calibration.design.assessment import design_points
+from shearcal.calibration.design.limit_states import limit_states
+from shearcal.calibration.design.situations import Situations
+from shearcal.calibration.evidence.statistics import class_name
 from shearcal.calibration.factors import summarise
-from shearcal.calibration.limit_states import limit_states
-from shearcal.calibration.situations import Situations, stress_at_depth
-from shearcal.calibration.statistics import class_name
 from shearcal.reliability import sobol
 
 from .answer import Answer
@@ -76,5 +76,5 @@ def size_curve(session: Session) -> dict[str, Any]:
     return {
         "d": d,
         "d_ref": d_ref,
-        "ratio": stress_at_depth(model, member, d) / stress_at_depth(model, member, d_ref),
+        "ratio": model.stress_at_depth(member, d) / model.stress_at_depth(member, d_ref),
     }

@@ -8,20 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.assessment import Assessment, Method, assess
+from shearcal.calibration.design.assessment import Assessment, Method, assess
+from shearcal.calibration.design.limit_states import ProbabilisticModel
+from shearcal.calibration.design.situations import Situations
+from shearcal.calibration.evidence.statistics import depth_class
 from shearcal.calibration.factors import Factors, calibrate
-from shearcal.calibration.limit_states import Case
-from shearcal.calibration.situations import Situations
-from shearcal.calibration.statistics import depth_class
 from shearcal.models.quantities import Array
 from shearcal.reliability.distributions import take
 
-from ..planning.plan import Plan
+from ..inputs.plan import Plan
 from ..running.runner import Arrays, Runner
 from .effort import CHUNK, cost
 
 
-def assess_chunk(case: Case, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int) -> Arrays:
+def assess_chunk(
+    case: ProbabilisticModel, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int
+) -> Arrays:
     found = assess(case, situations, gamma, method, scale, stream)
     return {"beta": found.beta, "slope": found.slope, "outcome": found.outcome}
 
@@ -30,7 +32,7 @@ def assess_chunk(case: Case, situations: Situations, gamma: Any, method: Method,
 class Session:
     plan: Plan
     runner: Runner
-    case: Case
+    case: ProbabilisticModel
     situations: Situations
     method: Method
 

@@ -23,10 +23,10 @@ import numpy as np  # noqa: E402
 import openturns as ot  # noqa: E402
 
 from shearcal.calibration import published_statistics  # noqa: E402
-from shearcal.calibration.assessment import Method, assess  # noqa: E402
-from shearcal.calibration.assumptions import Uncertainty  # noqa: E402
-from shearcal.calibration.limit_states import Case, limit_states  # noqa: E402
-from shearcal.calibration.situations import DEFAULT_AXES, Situations  # noqa: E402
+from shearcal.calibration.design.assessment import Method, assess  # noqa: E402
+from shearcal.calibration.design.limit_states import ProbabilisticModel, limit_states  # noqa: E402
+from shearcal.calibration.design.situations import Situations  # noqa: E402
+from shearcal.calibration.evidence.assumptions import Uncertainty  # noqa: E402
 from shearcal.models import get_model  # noqa: E402
 from shearcal.reliability import Problem, form, monte_carlo  # noqa: E402
 from shearcal.reliability.openturns_engine import marginal  # noqa: E402
@@ -39,7 +39,7 @@ SYMBOLIC = (
     "var R := theta_R*1000*d*k*max(0.18*(100*min(0.02, area*As/d)*fc)^(1/3), 0.0525*sqrt(k*fc));"
     "var E := theta_E*(Gk*G + Qk*theta_Q*Q);"
 )
-CASE = Case(get_model("ec2-2004"), Uncertainty("size-law", published_statistics("ec2-2004"), 300))
+CASE = ProbabilisticModel(get_model("ec2-2004"), Uncertainty("size-law", published_statistics("ec2-2004"), 300))
 
 
 def race(**runs: Callable[[], Any]) -> dict[str, tuple[float, Any]]:
@@ -197,7 +197,7 @@ if __name__ == "__main__":
         "rho": np.linspace(0.005, 0.015, 10),
         "load_ratio": np.linspace(0.1, 0.7, 8),
     }
-    grid = Situations.grid(DEFAULT_AXES["beam"] | axes, {})
+    grid = Situations.grid("beam", get_model("ec2-2004").family.kind.axes | axes, {})
     first_order(grid)
     crude(grid)
     aimed(grid)

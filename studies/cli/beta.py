@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from shearcal.reliability import LimitStateError, Solution, solve
 
 from ..errors import InputError
-from ..problem_file import load_problem
+from ..inputs.problem_file import load_problem
 from ..report.table import Table, show, span
 from .output import print_json, tell
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
+from . import verify_arguments
 
 _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lambda", "δ": "delta", "ρ": "rho", "ξ": "xi",
           "≤": "<=", "≥": ">=", "←": "<-", "−": "-", "–": "-", "·": "*", "√": "sqrt", "×": "x", "±": "+-", "…": "...",
@@ -75,37 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--json", **json_flag)
 
-    add = command("verify", "statistics of models against a table of tests (CSV, TSV or xlsx)")
-    add("tests", type=Path, metavar="TESTS")
-    add(
-        "--model",
-        action="append",
-        metavar="M",
-        help="a model, a family or all (the default); repeat it, or use commas",
-    )
-    add(
-        "--column",
-        action="append",
-        default=[],
-        metavar="NAME=HEADER",
-        help='map a column, as in "V=V_test [MN]"',
-    )
-    add(
-        "--where",
-        action="append",
-        default=[],
-        metavar="FILTER",
-        help='keep only these tests, as in "a/d >= 2.5"',
-    )
-    add("--sheet", help="the worksheet of an xlsx file")
-    add(
-        "--study",
-        type=Path,
-        metavar="STUDY.toml",
-        help="take your own formulas, the class limits and the seed from it",
-    )
-    add("--out", type=Path, metavar="DIR", help="write the plots and each test's ratio there")
-    add("--json", **json_flag)
+    verify_arguments.declare(command("verify", verify_arguments.SUMMARY))
 
     add = command("beta", "the reliability index of any limit state")
     add("problem", type=Path, metavar="PROBLEM.toml")

@@ -6,11 +6,12 @@ import inspect
 from argparse import Namespace
 
 from shearcal.calibration import Statistics, fitted_statistics, published_statistics
-from shearcal.calibration.shipped import mismatch_note
+from shearcal.calibration.evidence.shipped import mismatch_note
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
-from shearcal.models.model import CHECKED, Family
-from shearcal.models.punching import COLUMN_INPUTS
+from shearcal.models.family import Family
+from shearcal.models.members import COLUMN_INPUTS
+from shearcal.models.model import CHECKED
 
 from ..errors import InputError
 from ..report.table import Table, span, wrap
@@ -47,7 +48,7 @@ def _inputs(family: Family, names: list[str]) -> str:
     ]
     columns = [("input", ""), ("unit", ""), ("default", "g"), ("tested range", ""), ("meaning", "")]
     note = "Give the column as square_column, round_column, or c1 and c2." * (family.name == "punching")
-    return Table.of(f"Inputs ({family.name})", columns, rows, note).text()
+    return Table.of(f"NamedFiles ({family.name})", columns, rows, note).text()
 
 
 def _family(family: Family) -> str:

@@ -6,7 +6,7 @@ import json
 import sys
 from typing import Any
 
-from ..plain import plain
+from ..json_values import as_json
 from ..report.table import printable
 
 
@@ -15,4 +15,4 @@ def tell(text: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(plain(value), indent=2, allow_nan=False))
+    print(json.dumps(as_json(value), indent=2, allow_nan=False))

@@ -11,12 +11,12 @@ from pathlib import Path
 from joblib import cpu_count
 
 from ..analysis.effort import CHUNK, seconds_per_unit, work
-from ..planning.plan import Plan, plan_study
+from ..inputs.plan import Plan, plan_study
+from ..inputs.schema import Study
+from ..inputs.study_file import load_study
 from ..report import frames
+from ..run import execute
 from ..running.progress import duration
-from ..running.run import execute
-from ..schema import Study
-from ..study_file import load_study
 from .output import tell
 
 TABLE_1 = [

@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from shearcal.calibration import CalibrationError, verify
-from shearcal.calibration.evidence import Evidence
+from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
 
 from ..errors import InputError
-from ..formulas import formula_model
+from ..inputs.formulas import formula_model
+from ..inputs.schema import Study
+from ..inputs.study_file import load_study
+from ..inputs.tables.experiments import TestTable, family_of, open_tests
 from ..report import verification_text as text
 from ..report.table import some
-from ..schema import Study
-from ..study_file import load_study
-from ..tables.experiments import TestTable, family_of, open_tests
 from .output import print_json, tell
 
 
@@ -72,7 +72,7 @@ def main(args: Namespace) -> int:
         results.append(
             found | {"excluded": selection.excluded, "notes": selection.notes, "read": tables[key].table.account}
         )
-        ratios.append(Evidence(model, selection.tests))
+        ratios.append(ModelFit(model, selection.tests))
     if not results:
         raise skipped[0][1]
     for model, reason in skipped:
@@ -95,7 +95,7 @@ def main(args: Namespace) -> int:
     return 0
 
 
-def _write(folder: Path, evidence: list[Evidence], results: list[dict[str, Any]]) -> None:
+def _write(folder: Path, evidence: list[ModelFit], results: list[dict[str, Any]]) -> None:
     import pandas as pd
 
     from ..report.verification_figures import write_figures

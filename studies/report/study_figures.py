@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
+from shearcal.calibration.evidence.statistics import depth_class
 from shearcal.calibration.rules import PAPER_LIMIT
-from shearcal.calibration.statistics import depth_class
 
 from .drawing import log_axis, save, style
 from .frames import Record, finished, title

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from shearcal.calibration.evidence import Evidence
-from shearcal.calibration.verification import trend_inputs
+from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.verification import trend_inputs
 from shearcal.models import size_law
 
 from .drawing import log_axis, save, style
@@ -39,14 +39,14 @@ def _log(axes: Any, which: str, values: Any) -> None:
     )
 
 
-def _title(figure: Any, evidence: Evidence) -> None:
+def _title(figure: Any, evidence: ModelFit) -> None:
     figure.suptitle(
         printable(f"{evidence.model.name} against {evidence.tests.source}, {len(evidence.ratio)} tests"),
         fontsize=10,
     )
 
 
-def _prediction(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
+def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     evidence, found = data
     left, right = figure.subplots(1, 2)
     unit = evidence.model.output[1]
@@ -83,7 +83,7 @@ def _prediction(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
     _title(figure, evidence)
 
 
-def _trends(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
+def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     evidence, found = data
     names = trend_inputs(evidence)
     rows = -(-len(names) // 2)
@@ -108,7 +108,7 @@ def _trends(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
     _title(figure, evidence)
 
 
-def _size(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
+def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     evidence, size = data[0], data[1]["size_effect"]
     axes = figure.subplots()
     d, strength = (np.array([b[key] for b in size["bins"]]) for key in ("d", "strength"))
@@ -130,7 +130,7 @@ def _size(figure: Any, data: tuple[Evidence, dict[str, Any]]) -> None:
     _title(figure, evidence)
 
 
-def write_figures(evidence: Evidence, found: dict[str, Any], folder: Path) -> None:
+def write_figures(evidence: ModelFit, found: dict[str, Any], folder: Path) -> None:
     wanted = {
         "prediction": (_prediction, True),
         "trends": (_trends, found["trends"]),

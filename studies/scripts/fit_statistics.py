@@ -1,6 +1,6 @@
-"""Regenerate calibration/data/fitted.json from the two public tables (see docs/models.md).
+"""Regenerate calibration/evidence/data/fitted.json from the two public tables (see docs/models.md).
 
-python studies/scripts/fit_statistics.py BEAMS.csv SLABS.xlsx calibration/data/fitted.json
+python studies/scripts/fit_statistics.py BEAMS.csv SLABS.xlsx calibration/evidence/data/fitted.json
 """
 
 from __future__ import annotations
@@ -11,10 +11,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from shearcal.calibration.evidence import Evidence
+from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.models import list_models
 from shearcal.studies import read_tests
-from shearcal.studies.plain import plain
+from shearcal.studies.json_values import as_json
 
 SOURCES = {
     "beam": "beams of Sarkhosh (2014) and the ACI-DAfStb database",
@@ -27,12 +27,12 @@ def fit(beams: Path, slabs: Path) -> dict[str, Any]:
     models = {}
     for family, path, columns in (("beam", beams, {}), ("punching", slabs, SLAB_COLUMNS)):
         for model in list_models(family):
-            entry = asdict(Evidence(model, read_tests(path, model, columns=columns).tests).statistics())
+            entry = asdict(ModelFit(model, read_tests(path, model, columns=columns).tests).statistics())
             del entry["tested"]  # the family states it
             entry |= {"kind": "fitted", "source": SOURCES[family]}
             # One test's ratio is data, not a statistic.
             entry["classes"] = [c if c["n"] > 1 else dict.fromkeys(c) | {"n": c["n"]} for c in entry["classes"]]
-            models[model.name] = json.loads(json.dumps(plain(entry)), parse_float=lambda x: round(float(x), 6))
+            models[model.name] = json.loads(json.dumps(as_json(entry)), parse_float=lambda x: round(float(x), 6))
     return {"format_version": 1, "models": models}
 
 

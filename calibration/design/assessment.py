@@ -1,0 +1,134 @@
+"""β of design situations at given factors, by FORM, SORM or sampling."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability import FormResult, form, monte_carlo, sorm
+
+from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
+from .situations import Situations
+
+_TOLERANCE = 1e-3  # on the design point; β is then good to about 1e-6
+
+
+class Outcome(IntEnum):
+    """How a situation's β came about, from best to worst."""
+
+    OK = 0
+    SAMPLED = 1  # FORM did not converge, or SORM did not apply, so sampling gave β
+    IMPRECISE = 2  # sampling stopped short of the precision asked for
+    SAMPLING_DISAGREES = 3
+    TARGET_UNREACHABLE = 4
+    NOT_CONVERGED = 5
+
+    @property
+    def text(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str = "form"  # form, sorm, mc or openturns
+    precision: float = 0.01  # half-width of the 95 % interval of a sampled β
+    max_samples: int = 200_000
+    seed: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Arrays over situations."""
+
+    log_gamma: Array
+    beta: Array
+    slope: Array  # dβ/d ln γ, from the design point
+    outcome: Array
+
+    def take(self, rows: Any) -> Assessment:
+        return Assessment(*(getattr(self, f.name)[rows] for f in fields(self)))
+
+
+def lowest_form(state: LimitState) -> FormResult:
+    """A cap such as √fc ≤ 8 gives a design point on either side of it, so search from both."""
+    start, member = state.starts()
+    weak = form(state.problem, start=start, tolerance=_TOLERANCE)
+    if not member.any():
+        return weak
+    strong = form(state.problem, start=np.where(member, 0.1, np.nan_to_num(weak.u)), tolerance=_TOLERANCE)
+    better = (strong.beta < weak.beta - 1e-5) | (strong.converged & ~weak.converged)
+    return FormResult(*(np.where(better, getattr(strong, f.name), getattr(weak, f.name)) for f in fields(weak)))
+
+
+def assess(
+    probabilistic: ProbabilisticModel,
+    situations: Situations,
+    gamma: Any,
+    method: Method,
+    scale: Any = 1.0,
+    stream: int = 0,
+) -> Assessment:
+    """`scale` multiplies the design resistance. One `stream` gives the same random numbers at every γ."""
+    n = situations.size
+    design = probabilistic.design_resistance(situations, gamma)
+    # The loads are proportional to the design resistance, which is how γ enters g.
+    relief = np.log(design / probabilistic.design_resistance(situations, gamma * np.exp(1e-6))) * 1e6
+    beta, sensitivity, outcome = np.full(n, np.inf), np.zeros(n), np.zeros(n, np.int8)
+    for number, state in enumerate(limit_states(probabilistic, situations, design * scale)):
+        found, slope, how = _solve(state, method, [method.seed, stream, number])
+        rows = state.rows
+        sensitivity[rows] = np.where(found < beta[rows], slope, sensitivity[rows])
+        beta[rows], outcome[rows] = np.minimum(beta[rows], found), np.maximum(outcome[rows], how)
+    return Assessment(np.log(gamma) + np.zeros(n), beta, sensitivity * relief, outcome)
+
+
+def _solve(state: LimitState, method: Method, seed: list[int]) -> tuple[Array, Array, Array]:
+    outcome = np.zeros(len(state.rows), np.int8)
+    if method.name == "openturns":
+        from shearcal.reliability.openturns_engine import form_beta
+
+        start, member = state.starts()
+        beta = form_beta(state.problem, [start, np.where(member, 0.1, start)])
+        return beta, np.zeros_like(beta), np.where(np.isnan(beta), Outcome.NOT_CONVERGED, outcome)
+    first = lowest_form(state)
+    beta = sorm(state.problem, first).beta if method.name == "sorm" else first.beta.copy()
+    rows = np.flatnonzero(np.isnan(beta) | (method.name == "mc"))
+    if len(rows):
+        result = monte_carlo(
+            state.as_("difference").take(rows),
+            around=np.nan_to_num(first.u[None][:, :, rows]),
+            precision=method.precision,
+            max_samples=method.max_samples,
+            seed=seed,
+        )
+        rough = result.is_bound | ~(result.beta_high - result.beta_low < 0.3)
+        beta[rows] = np.where(rough, np.nan, result.beta)
+        good = Outcome.OK if method.name == "mc" else Outcome.SAMPLED
+        outcome[rows] = np.select([rough, result.converged], [Outcome.NOT_CONVERGED, good], Outcome.IMPRECISE)
+    # Without a design point the slope only steers the search, so any likely value will do.
+    return beta, np.where(first.converged, first.sensitivity, 3.0), outcome
+
+
+def design_points(
+    probabilistic: ProbabilisticModel, situations: Situations, gamma: Any
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """α and the design value of each random variable, from FORM on the governing combination."""
+    n = situations.size
+    beta = np.full(n, np.inf)
+    alpha: dict[str, Array] = {}
+    point: dict[str, Array] = {}
+    for state in limit_states(probabilistic, situations, probabilistic.design_resistance(situations, gamma)):
+        first = lowest_form(state)
+        lower = first.beta < beta[state.rows]
+        rows = state.rows[lower]
+        beta[rows] = first.beta[lower]
+        importance = state.problem.importance(np.nan_to_num(first.alpha, nan=1.0))
+        for (name, x), a in zip(state.problem.to_x(first.u).items(), importance, strict=True):
+            alpha.setdefault(name, np.zeros(n))[rows] = a[lower]
+            point.setdefault(name, np.full(n, np.nan))[rows] = x[lower]
+    order = [name for name in VARIABLE_NAMES if name in alpha]
+    return {k: np.where(np.isfinite(beta), alpha[k], np.nan) for k in order}, {k: point[k] for k in order}

@@ -1,0 +1,1 @@
+"""From tests to statistics and to the distribution of θR."""

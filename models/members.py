@@ -1,0 +1,129 @@
+"""The two kinds of member that a study can calibrate. All that tells a beam from a slab stands here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .family import Family, MemberKind
+from .quantities import DEPTH, DG, FC, FY, RHO, Array, ModelError, Quantity, length
+
+_SHARED_AXES: dict[str, list[Any]] = {
+    "d": [200, 300, 500, 750, 1000, 1250, 1500, 2000, 3000, 4000],
+    "fck": [25, 35, 50],
+    "rho": [0.005, 0.01, 0.015],
+    "load_ratio": [0.1, 0.3, 0.5, 0.7],
+    "load": ["imposed"],
+    "second_share": [0.5],
+    "dg": [16],
+    "fy": [500],
+}
+
+
+def _shared_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
+    return {"fc": axes["fck"], "d": axes["d"], "rho": axes["rho"], "dg": axes["dg"], "fy": axes["fy"]}
+
+
+def _web_area(values: Mapping[str, Array]) -> Array:
+    return values["b"] * values["d"]
+
+
+def _beam_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
+    return _shared_inputs(axes) | {"a_over_d": axes["a_over_d"], "b": axes["b"]}
+
+
+BEAM = Family(
+    "beam",
+    {
+        "b": length("web width"),
+        "d": DEPTH,
+        "fc": FC,
+        "rho": RHO,
+        "a_over_d": Quantity("shear span over effective depth", "", 0.2, 100),
+        "dg": DG,
+        "fy": FY,
+    },
+    tested={"d": (146, 1200), "fc": (20, 105), "rho": (0.005, 0.066), "a_over_d": (2.4, 8.3)},
+    needs=("b", "d"),
+    area=_web_area,
+    member=MemberKind(
+        axes=_SHARED_AXES | {"a_over_d": [3], "b": [1000]},
+        inputs=_beam_inputs,
+        lengths=(),  # the width cancels out of a stress, and the span is given over d
+        typical_depth=300.0,
+        reference_model="csct",
+    ),
+)
+
+COLUMN_INPUTS = ("square_column", "round_column", "c1", "c2")
+COLUMN_SHAPES = ("square", "round", "rectangular")
+
+
+def perimeter(u0: Array, distance: Array) -> Array:
+    return u0 + 2 * np.pi * distance
+
+
+def _column(values: Mapping[str, Array]) -> dict[str, Array]:
+    given = [name for name in COLUMN_INPUTS if name in values]
+    if given == ["square_column"]:
+        return {"u0": 4 * values["square_column"]}
+    if given == ["round_column"]:
+        return {"u0": np.pi * values["round_column"]}
+    if given == ["c1", "c2"]:
+        return {"u0": 2 * (values["c1"] + values["c2"])}
+    raise ModelError("give the column once: square_column (side), round_column (diameter), or c1 and c2")
+
+
+def _control_area(values: Mapping[str, Array]) -> Array:
+    return perimeter(values["u0"], values["d"] / 2) * values["d"]
+
+
+def _slab_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
+    shape, d = axes["column_shape"], axes["d"]
+    rectangular = 2 * (1 + axes["column_aspect"])
+    sides = np.where(shape == "square", 4.0, np.where(shape == "round", np.pi, rectangular))
+    return _shared_inputs(axes) | {
+        "eccentricity": axes["eccentricity"],
+        "u0": np.asarray(sides * axes["column_over_d"] * d),
+        "rs": axes["rs_over_d"] * d,
+    }
+
+
+PUNCHING = Family(
+    "punching",
+    {
+        "d": DEPTH,
+        "fc": FC,
+        "rho": RHO,
+        "square_column": length("side of a square column"),
+        "round_column": length("diameter of a round column"),
+        "c1": length("first side of a rectangular column"),
+        "c2": length("second side of a rectangular column"),
+        "rs": Quantity("radius to zero radial moment", "mm", 50, 500_000),
+        "dg": DG,
+        "fy": FY,
+        "eccentricity": Quantity("eccentricity factor on the load, which divides V", "", 1, 3, default=1),
+    },
+    tested={"d": (30, 500), "fc": (9, 125), "rho": (0.002, 0.05)},
+    needs=("d", "eccentricity"),
+    derive=_column,
+    area=_control_area,
+    member=MemberKind(
+        axes=_SHARED_AXES
+        | {
+            "column_shape": ["square"],
+            "column_over_d": [2],
+            "column_aspect": [2],
+            "rs_over_d": [7],
+            "eccentricity": [1],
+        },
+        inputs=_slab_inputs,
+        lengths=("u0", "rs"),
+        typical_depth=120.0,
+        reference_model="punching-mc2010-2",
+    ),
+)
+
+MEMBER_FAMILIES = {family.name: family for family in (BEAM, PUNCHING)}

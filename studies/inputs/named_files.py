@@ -1,0 +1,51 @@
+"""The files that a study names, each read once and recorded by its hash."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from shearcal.models import Model
+
+from .tables.columns import Table
+from .tables.experiments import TestTable, open_tests
+from .tables.section import TestStatistics
+from .tables.situation_table import read_situations
+from .text_files import decode
+
+
+@dataclass
+class NamedFiles:
+    study_file: Path | None
+    hashes: dict[str, str] = field(default_factory=dict)
+    accounts: dict[str, list[str]] = field(default_factory=dict)  # how each table was read
+    _tests: dict[tuple[str, str], TestTable] = field(default_factory=dict)
+    _situations: dict[tuple[str, str | None], Table] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.study_file and self.study_file.is_file():
+            name, data = self.study_file.name, self.study_file.read_bytes()
+            self.hashes[name] = hashlib.sha256(data).hexdigest()
+            if (encoding := decode(data, self.study_file)[1]).startswith("cp"):
+                self.accounts[name] = [f"not UTF-8, so taken as {encoding}; if its names look wrong, save it as UTF-8"]
+
+    def _path(self, name: str) -> Path:
+        # A study written on Windows must run on a cluster too.
+        return (self.study_file.parent if self.study_file else Path()) / name.replace("\\", "/")
+
+    def _record(self, name: str, table: Table) -> None:
+        self.hashes[name], self.accounts[name] = table.sha256, table.account
+
+    def tests(self, choice: TestStatistics, model: Model) -> TestTable:
+        key = (choice.model_dump_json(), model.family.name)
+        if key not in self._tests:
+            self._tests[key] = open_tests(self._path(choice.tests), model, choice.columns, choice.where, choice.sheet)
+            self._record(choice.tests, self._tests[key].table)
+        return self._tests[key]
+
+    def situations(self, name: str, sheet: str | None) -> Table:
+        if (name, sheet) not in self._situations:
+            self._situations[name, sheet] = read_situations(self._path(name), sheet)
+            self._record(name, self._situations[name, sheet])
+        return self._situations[name, sheet]

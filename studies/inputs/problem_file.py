@@ -1,0 +1,134 @@
+"""The problem file of `shearcal beta`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from shearcal.models import ModelError
+from shearcal.reliability import Distribution, ExpressionError, Problem, limit_state, variable
+from shearcal.reliability.expression import Expression, parse
+
+from ..errors import InputError
+from .formulas import ModelFunction, model_functions
+from .schema import Correlation
+from .text_files import read_toml
+from .validation import Section, validate
+
+MAX_VARIABLES = 400
+
+
+class VariableSection(Section):
+    distribution: str
+    mean: float | None = None
+    std: float | None = None
+    cov: float | None = None
+    value: float | None = None
+    fractile: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    dof: float | None = None
+    parameters: list[float] | dict[str, float] | None = None  # of a scipy or OpenTURNS distribution
+
+
+class ProblemFile(Section):
+    format_version: Literal[1] = 1
+    name: str | None = None
+    limit_state: str
+    variables: dict[str, VariableSection] = Field(min_length=1, max_length=MAX_VARIABLES)
+    correlation: list[Correlation] = Field(default_factory=list)
+
+    @field_validator("variables", mode="before")
+    @classmethod
+    def _constants(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        return {k: {"distribution": "constant", "value": v} if type(v) in (int, float) else v for k, v in table.items()}
+
+
+def _library_distribution(name: str, parameters: list[float] | dict[str, float]) -> Any:
+    """Only classes that are distributions are ever looked up by the file's name for them."""
+    library, _, kind = name.partition(".")
+    plain, named = ([], parameters) if isinstance(parameters, dict) else (parameters, {})
+    try:
+        if library == "scipy":
+            import scipy.stats
+
+            if isinstance(family := vars(scipy.stats).get(kind), scipy.stats.rv_continuous):
+                frozen = family(*plain, **named)
+                if np.isnan(frozen.median()):
+                    raise TypeError("they are out of range")
+                return frozen
+        elif library == "openturns":
+            import openturns
+
+            family = vars(openturns).get(kind)
+            if isinstance(family, type) and issubclass(family, openturns.DistributionImplementation):
+                return family(*plain, **named)
+    except (TypeError, RuntimeError) as error:
+        raise ValueError(f"{name} does not take these parameters: {str(error).splitlines()[0]}") from None
+    raise ValueError(f"unknown distribution {name!r}; write scipy.NAME or openturns.NAME, as in scipy.rayleigh")
+
+
+def _variable(section: VariableSection) -> Distribution:
+    given = section.model_dump(exclude_none=True)
+    if "." in section.distribution:
+        given["distribution"] = _library_distribution(section.distribution, given.pop("parameters", []))
+    elif "parameters" in given:
+        raise ValueError("parameters go with a scipy.NAME or openturns.NAME distribution")
+    return variable(**given)
+
+
+def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
+    """The problem in a file, and notes on the models that it calls."""
+    keys, where = read_toml(Path(path)), "limit_state"
+    try:
+        file = validate(ProblemFile, keys, ProblemFile)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    try:
+        g = parse(file.limit_state, file.variables, model_functions())
+        if not g.names:
+            raise ExpressionError("it uses none of the variables")
+        variables = {}
+        for name, section in file.variables.items():
+            where = f"variables.{name}"
+            variables[name] = _variable(section)
+        where = "correlation"
+        pairs = {(c.between[0], c.between[1]): c.value for c in file.correlation}
+        if len(pairs) < len(file.correlation):
+            raise ValueError("give each pair once")
+        problem = limit_state(g, variables, correlation=pairs)
+        where = "limit_state"
+        return problem, _model_notes(g, problem)
+    except ValueError as error:
+        raise InputError(f"{path}: {where}: {error}") from None
+
+
+def _model_notes(g: Expression, problem: Problem) -> list[str]:
+    """Call each model once at the medians with its checks on, to catch wrong units and extrapolation."""
+    notes = []
+
+    def checked(function: Any) -> Callable[..., Any]:
+        assert isinstance(function, ModelFunction)
+        model = function.model
+
+        def call(**inputs: Any) -> Any:
+            try:
+                values = model.prepare({k: v for k, v in inputs.items() if k not in ("gamma", "fck")})
+            except ModelError as error:
+                raise ModelError(f"at the variables' medians, {error}") from None
+            notes.append(f"{model.name} gives {model.output[0]} in {model.output[1] or 'no unit'}.")
+            notes.extend(f"{model.name} is extrapolated: {note}." for note in model.outside_range(values))
+            return function(**inputs)
+
+        return call
+
+    watched = replace(g, functions={name: checked(f) for name, f in g.functions.items()})
+    watched(**problem.to_x(np.zeros((len(problem.variables), 1))))
+    return list(dict.fromkeys(notes))

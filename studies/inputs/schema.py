@@ -1,0 +1,233 @@
+"""The keys of a study file. docs/study-file.md describes each."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from shearcal.calibration.design.situations import AXES
+from shearcal.calibration.factors import GAMMA_RANGE
+from shearcal.models.terms import D0
+
+from .tables.section import TestStatistics
+from .validation import Listed, Section, as_list, validate
+
+STUDY_FORMAT = 1
+MAX_SITUATIONS = 10_000_000  # for one model in one variant
+COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
+
+Positive = Annotated[float, Field(gt=0)]
+Cov = Annotated[float, Field(ge=0, le=2)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
+
+
+class Range(Section):
+    start: float = Field(alias="from")
+    to: float
+    count: int = Field(ge=2, le=MAX_SITUATIONS)
+    spacing: Literal["linear", "log"] = "linear"
+
+    def values(self) -> Any:
+        spaced = np.geomspace if self.spacing == "log" else np.linspace
+        # Rounded, so that a value meant to be on a class limit is not a hair above it.
+        return np.round(spaced(self.start, self.to, self.count), 9)
+
+
+def _axis(value: Any, info: ValidationInfo) -> Any:
+    """Check the numbers, or a range's ends, against what the quantity can be."""
+    name = str(info.field_name)
+    ends = [value.start, value.to] if isinstance(value, Range) else value
+    for number in np.array(ends)[AXES[name].implausible(np.array(ends))][:1]:
+        raise ValueError(AXES[name].complaint(number))
+    if isinstance(value, Range) and value.spacing == "log" and min(ends) <= 0:
+        raise ValueError("log spacing needs positive ends")
+    if not isinstance(value, Range) and len(set(value)) < len(value):
+        raise ValueError("a value is listed twice; to count it more, use [weights]")
+    return value
+
+
+Numbers = Annotated[list[float], Field(min_length=1)]
+Axis = Annotated[Numbers | Range, Listed, AfterValidator(_axis)] | None
+
+
+class SituationsSection(Section):
+    d: Axis = None
+    fck: Axis = None
+    rho: Axis = None
+    load_ratio: Axis = None
+    load: Annotated[list[str], Listed, Field(min_length=1)] | None = None
+    second_share: Axis = None
+    dg: Axis = None
+    fy: Axis = None
+    a_over_d: Axis = None
+    b: Axis = None
+    column_shape: Annotated[list[Literal["square", "round", "rectangular"]], Listed, Field(min_length=1)] | None = None
+    column_over_d: Axis = None
+    column_aspect: Axis = None
+    rs_over_d: Axis = None
+    eccentricity: Axis = None
+    table: str | None = None
+    sheet: str | None = None
+
+
+class TypedStatistics(Section):
+    mean: Annotated[list[Annotated[float, Field(ge=0.05, le=20)]], Listed, Field(min_length=1)]
+    cov: Annotated[list[Annotated[float, Field(ge=0, le=1)]], Listed, Field(min_length=1)]
+
+
+class UncertaintySection(Section):
+    assumption: Literal["size-law", "pooled", "trend", "by-class", "reference"] = "size-law"
+    statistics: Literal["published", "fitted"] | TypedStatistics | TestStatistics = "published"
+    d_ref: Annotated[float, Field(ge=20, le=30_000)] | None = None
+    d0: Annotated[float, Field(ge=5)] = D0
+    reference_model: str | None = None
+
+    @field_validator("statistics", mode="before")
+    @classmethod
+    def _pick(cls, value: Any) -> Any:
+        """Choose the form first, so that an error speaks of that form alone."""
+        if isinstance(value, dict):
+            typed = value.keys() & {"mean", "cov"} and "tests" not in value
+            return (TypedStatistics if typed else TestStatistics).model_validate(value)
+        if isinstance(value, Section) or value in ("published", "fitted"):
+            return value
+        raise ValueError('use "published", "fitted", { mean = 1.1, cov = 0.2 } or { tests = "my_tests.xlsx" }')
+
+
+class CodeSection(Section):
+    gamma_c: Factor | None = None
+    gamma_G: Annotated[float, Field(gt=0, le=5)] = 1.35
+    gamma_Q: Annotated[float, Field(gt=0, le=5)] = 1.5
+    xi: Annotated[float, Field(gt=0, le=1)] = 0.85
+    combination: Literal["6.10", "6.10ab"] = "6.10"
+    consequence_class: Literal["CC1", "CC2", "CC3"] = "CC2"
+    k_fi: Annotated[float, Field(gt=0, le=3)] | None = None
+    reference_period: Annotated[float, Field(ge=1, le=1000)] = 50.0
+
+    @field_validator("combination", mode="before")
+    @classmethod
+    def _spelling(cls, value: Any) -> Any:
+        return "6.10ab" if value == "6.10a/b" else value
+
+
+class ScatterSection(Section):
+    distribution: str | None = None
+    cov: Cov | None = None
+    std: Annotated[float, Field(ge=0)] | None = None
+    bias: Positive | None = None
+    shift: float | None = None
+    fractile: Annotated[float, Field(gt=0, lt=1)] | None = None
+    lower: float | None = None
+    upper: float | None = None
+    dof: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.fractile is not None and (self.bias is not None or self.shift is not None):
+            raise ValueError("give fractile, or bias and shift, not both")
+        return self
+
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(include=set(ScatterSection.model_fields), exclude_none=True)
+
+
+class LoadSection(ScatterSection):
+    psi0: Share | None = None
+    basic_period: Annotated[float, Field(gt=0, le=50)] | None = None
+    theta: ScatterSection = Field(default_factory=ScatterSection)
+
+
+class Correlation(Section):
+    between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    value: Annotated[float, Field(gt=-1, lt=1)]
+
+
+class CalibrationSection(Section):
+    criterion: Literal["least-squares", "penalised", "floor"] = "least-squares"
+    penalty: Annotated[float, Field(ge=1, le=1e6)] = 10.0
+    floor: Positive | None = None
+    round_to: Annotated[float, Field(ge=0.001, le=0.5)] | None = None
+
+
+class CheckSection(Section):
+    gamma_m: str | list[Factor] | None = None
+
+    @field_validator("gamma_m", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, str) else as_list(value)
+
+
+class SamplingSection(Section):
+    precision: Annotated[float, Field(ge=0.0005, le=0.2)] = 0.01
+    max_samples: Annotated[int, Field(ge=1000, le=10**9)] = 400_000
+    checked_situations: Annotated[int, Field(ge=20)] = 400
+    compared_situations: Annotated[int, Field(ge=100)] = 20_000
+    bootstrap: Annotated[int, Field(ge=50, le=100_000)] = 200
+
+
+class FormulaSection(Section):
+    family: Literal["beam", "punching"] = "beam"
+    stress: str | None = None
+    force: str | None = None
+    terms: dict[str, str | float] = Field(default_factory=dict)
+    code_gamma: Factor = 1.5
+    source: str = "the user's formula"
+
+
+class Study(Section):
+    """A study; its arguments are the keys of a study file, with dicts for its tables."""
+
+    format_version: int = STUDY_FORMAT
+    name: str = "Shear calibration"
+    models: Annotated[list[str], Listed, Field(min_length=1)] | None = None
+    target_beta: Annotated[float, Field(gt=0, le=100)] | None = None
+    class_limits: Annotated[list[float], Listed] | None = None
+    method: Literal["form", "sorm", "mc"] = "form"
+    engine: Literal["shearcal", "openturns"] = "shearcal"
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    compare: Annotated[list[str], Listed] = Field(default_factory=lambda: list(COMPARISONS))
+    situations: SituationsSection = Field(default_factory=SituationsSection)
+    weights: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
+    uncertainty: UncertaintySection = Field(default_factory=UncertaintySection)
+    code: CodeSection = Field(default_factory=CodeSection)
+    loads: dict[str, LoadSection] = Field(default_factory=dict)
+    variables: dict[str, ScatterSection] = Field(default_factory=dict)
+    correlation: list[Correlation] = Field(default_factory=list)
+    calibration: CalibrationSection = Field(default_factory=CalibrationSection)
+    check: CheckSection | None = None
+    sampling: SamplingSection = Field(default_factory=SamplingSection)
+    formulas: dict[str, FormulaSection] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)
+
+    _file: Any = None  # the Path it was loaded from, against which its own paths are read
+
+    def __init__(self, /, **keys: Any) -> None:
+        validate(type(self), keys, super().__init__)
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != STUDY_FORMAT:
+            raise ValueError(f"this shearcal reads format {STUDY_FORMAT}, not {version}; upgrade shearcal")
+        return version
+
+    @field_validator("class_limits")
+    @classmethod
+    def _rising(cls, limits: list[float] | None) -> list[float] | None:
+        for limit in limits or ():
+            if AXES["d"].implausible(np.array(limit)):
+                raise ValueError(AXES["d"].complaint(limit))
+        if limits and np.any(np.diff(limits) <= 0):
+            raise ValueError("list the limits in rising order, each once")
+        return limits
+
+    @field_validator("compare")
+    @classmethod
+    def _known(cls, names: list[str]) -> list[str]:
+        if unknown := [name for name in names if name not in COMPARISONS]:
+            raise ValueError(f"unknown comparison {unknown[0]!r}; choose from {', '.join(COMPARISONS)}")
+        return names

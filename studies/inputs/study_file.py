@@ -1,0 +1,84 @@
+"""Loading a study file, and unfolding its sweep into variants."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .schema import Study
+from .text_files import read_toml
+
+MAX_VARIANTS = 1000
+_FIXED = ("sweep", "name", "format_version", "compare")
+
+
+def load_study(path: str | Path) -> Study:
+    """Read and validate a study file. Paths in it are relative to its folder."""
+    keys = read_toml(Path(path))
+    if not keys:
+        raise InputError(f"{path} is empty; `shearcal init` writes a study to start from")
+    try:
+        study = Study(**keys)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    study._file = Path(path)
+    return study
+
+
+@dataclass(frozen=True)
+class Variant:
+    settings: dict[str, Any]  # the swept keys
+    study: Study
+
+    @property
+    def label(self) -> str:
+        ends = [key.rsplit(".")[-1] for key in self.settings]
+        keys = [k if k.count(".") > 1 or ends.count(e) > 1 else e for k, e in zip(self.settings, ends, strict=True)]
+        values = [v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in self.settings.values()]
+        return "; ".join(f"{key.removeprefix('variables.')} = {value}" for key, value in zip(keys, values, strict=True))
+
+
+def _swept(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _swept(value, f"{prefix}{key}.")
+        elif not isinstance(value, list) or not value:
+            raise InputError(f"sweep.{prefix}{key}: give a list of the values to try")
+        elif (prefix + key).split(".")[0] in _FIXED:
+            raise InputError(f"sweep.{prefix}{key}: this key cannot be swept")
+        else:
+            yield prefix + key, value
+
+
+def variants(study: Study) -> list[Variant]:
+    """Every combination of the swept values, each a whole study; the study itself where nothing is swept."""
+    axes = dict(_swept(study.sweep))
+    if not axes:
+        return [Variant({}, study)]
+    if (count := math.prod(map(len, axes.values()))) > MAX_VARIANTS:
+        raise InputError(f"sweep: {count} variants are past the limit of {MAX_VARIANTS}; split the study")
+    base = study.model_dump(exclude_unset=True, exclude_none=True, by_alias=True, exclude={"sweep"})
+    found = []
+    for values in itertools.product(*axes.values()):
+        keys, settings = copy.deepcopy(base), dict(zip(axes, values, strict=True))
+        for path, value in settings.items():
+            *parents, last = path.split(".")
+            table = keys
+            for parent in parents:
+                if not isinstance(table.get(parent), dict):
+                    table[parent] = {}
+                table = table[parent]
+            table[last] = copy.deepcopy(value)
+        try:
+            found.append(Variant(settings, Study(**keys)))
+        except InputError as error:
+            raise InputError(f"sweep.{error}") from None
+        found[-1].study._file = study._file
+    return found

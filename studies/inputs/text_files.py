@@ -1,0 +1,83 @@
+"""Text files as editors and spreadsheets save them."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+
+MAX_TOML_BYTES = 20_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; name a file")
+        with path.open("rb") as file:
+            data = file.read(limit + 1) if path.stat().st_size <= limit else None
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit // 10**6} MB")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Cyrillic words are all high bytes; a Western accent stands beside plain letters.
+        cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", data))
+        western = len(re.findall(rb"[A-Za-z](?=[\xc0-\xff])|[\xc0-\xff](?=[A-Za-z])", data))
+        return "cp1251" if cyrillic > western else "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes, path: Path) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8, UTF-16, Windows-1251 or -1252 text; save it as UTF-8") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, MAX_TOML_BYTES), path)[0].replace("\xa0", " ")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+    except ValueError as error:
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1].strip() if at else ""
+        hints = (
+            (r"[“”„‘’«»]", 'use straight quotes, "like this"'),
+            (r"\\", "write a Windows path with / or in 'single quotes'"),
+            (r"=\s*-?\d+,\d", "write decimals with a point"),
+            (r"\d\s*%", "write a fraction, 0.01 for 1 %"),
+            (r"=\s*[A-Za-z]", 'put text in "quotes"'),
+        )
+        hint = next((f"; {cure}" for pattern, cure in hints if re.search(pattern, line)), "")
+        raise InputError(f"{path} is not valid TOML: {error}{f': {line[:80]}' * bool(line)}{hint}") from None

@@ -1,0 +1,247 @@
+"""Real runs that are killed, starved of disk, or spread over workers."""
+
+import errno
+import json
+import os
+import signal
+import socket
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from helpers import SHEARCAL, SMALL, SMALL_TOML, call
+from shearcal.models import custom_model
+from shearcal.studies import InputError, RunError, Study, run_study
+from shearcal.studies import run as running
+from shearcal.studies.running.checkpoints import Checkpoints
+
+STUDY = """method = "mc"
+compare = []
+sampling.precision = 0.008
+[situations]
+d = { from = 200, to = 4000, count = 32, spacing = "log" }
+fck = 30
+rho = [0.005, 0.01]
+load_ratio = [0.3, 0.5]
+"""
+TYPED = {"statistics": {"mean": 1, "cov": 0.2}}
+
+
+def tables(folder):
+    return [(folder / name).read_bytes() for name in ("beta.csv", "factors.csv")]
+
+
+def computed(folder):
+    return json.loads((folder / "results.json").read_text())["run"]["chunks_computed"]
+
+
+def chunks(folder):
+    return list(folder.glob("checkpoints/*.npz"))
+
+
+def wait_for(condition, process=None):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        assert process is None or process.poll() is None
+        time.sleep(0.01)
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """An uninterrupted run."""
+    folder = tmp_path_factory.mktemp("whole")
+    (folder / "study.toml").write_text(STUDY)
+    assert call("run", "study.toml", "--out", "out", "--jobs", 1, cwd=folder).returncode == 0
+    return folder / "out"
+
+
+@pytest.fixture
+def start(tmp_path):
+    (tmp_path / "study.toml").write_text(STUDY)
+    started = []
+    # A shell's background job ignores SIGINT, and the runs started here would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def launch(*arguments, command=(*SHEARCAL, "run", "study.toml", "--out", "out")):
+        with (tmp_path / f"{len(started)}.log").open("w") as log:
+            started.append(psutil.Popen([*command, *map(str, arguments)], cwd=tmp_path, stdout=log, stderr=log))
+        return started[-1]
+
+    yield launch
+    signal.signal(signal.SIGINT, before)
+    for process in started:
+        with suppress(psutil.Error):
+            process.kill()
+            process.wait()
+
+
+@pytest.mark.parametrize("share", [0.05, 0.5, 1.0])
+def test_killed_and_resumed(whole, start, tmp_path, share):
+    out, process = tmp_path / "out", start("--jobs", 2)
+    wait_for(lambda: len(chunks(out)) >= max(2, share * computed(whole)), process)
+    workers = process.children(recursive=True)
+    assert len(workers) >= 2
+    process.kill()
+    process.wait()
+    assert "process died" in call("status", "out", cwd=tmp_path).stdout
+    kept = chunks(out)
+    kept[0].write_bytes(kept[0].read_bytes()[:200])
+    assert start("--jobs", 2).wait() == 0
+    assert tables(out) == tables(whole)
+    assert computed(out) == computed(whole) - (len(kept) - 1)
+    assert not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_stops_cleanly_and_a_second_run_is_refused(start, tmp_path, number, status):
+    (tmp_path / "study.toml").write_text(STUDY.replace("count = 32", "count = 3200"))
+    process = start("--jobs", 2)
+    wait_for(lambda: chunks(tmp_path / "out"), process)
+    second = call("run", "study.toml", "--out", "out", cwd=tmp_path)
+    assert (second.returncode, "another run" in second.stderr) == (2, True)
+    assert call("status", "out", cwd=tmp_path).stdout.startswith("running")
+    process.send_signal(number)
+    assert process.wait(60) == status
+    assert "Traceback" not in (tmp_path / "0.log").read_text(encoding="utf-8")
+    assert call("status", "out", cwd=tmp_path).stdout.startswith("interrupted at")
+
+
+def test_three_jobs_and_a_dead_worker(whole, start, tmp_path):
+    process = start("--jobs", 3)
+    wait_for(lambda: len(chunks(tmp_path / "out")) >= 5, process)
+    max(process.children(), key=lambda child: child.memory_info().rss).kill()
+    assert process.wait() == 0
+    assert "a worker died" in (tmp_path / "out/run.log").read_text(encoding="utf-8")
+    assert tables(tmp_path / "out") == tables(whole)
+
+
+def test_dask_with_a_worker_killed_midway(whole, start, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
+    scheduler = start(*local, "--port", port, command=(sys.executable, "-m", "distributed.cli.dask_scheduler"))
+    worker = (sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny")
+    workers = [start(*local, command=worker) for _ in range(2)]
+    with distributed.Client(address, timeout=60) as client:
+        client.wait_for_workers(2, timeout=60)
+    process = start("--scheduler", address)
+    wait_for(lambda: len(chunks(tmp_path / "out")) >= 10, process)
+    workers[0].kill()
+    assert process.wait(240) == 0
+    assert tables(tmp_path / "out") == tables(whole)
+
+    process = start("--scheduler", address, "--overwrite")
+    wait_for(lambda: chunks(tmp_path / "out"), process)
+    scheduler.kill()
+    assert process.wait(120) == 1
+    assert "scheduler has gone" in call("status", "out", cwd=tmp_path).stdout
+    assert tables(tmp_path / "out") == tables(whole)
+
+
+def test_a_full_disk_keeps_the_finished_chunks(tmp_path, monkeypatch):
+    study, write = Study(situations=SMALL, compare=[]), Path.write_bytes
+
+    def fill(path, data):
+        if len(chunks(tmp_path)) >= 3:
+            write(path, data[:10])
+            raise OSError(errno.ENOSPC, "No space left on device", str(path))
+        return write(path, data)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", fill)
+        with pytest.raises(RunError, match="disk is full"):
+            run_study(study, tmp_path)
+    resumed, fresh = run_study(study, tmp_path), run_study(study, tmp_path / "fresh")
+    assert tables(tmp_path) == tables(tmp_path / "fresh")
+    assert resumed.record["run"]["chunks_computed"] == fresh.record["run"]["chunks_computed"] - 3
+
+
+def interrupted(monkeypatch, *arguments, **options):
+    """Leave every checkpoint of a run behind."""
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(running, "write_tables", stop)
+        run_study(*arguments, **options)
+
+
+SIZE = 200
+
+
+@pytest.mark.parametrize("what", ["study", "table", "expression", "function"])
+def test_a_change_never_reuses_stale_chunks(tmp_path, monkeypatch, what):
+    function = custom_model("mine", stress=lambda d: 1 + np.sqrt(SIZE / d))
+
+    def study(second):
+        (tmp_path / "t.csv").write_text(
+            f"b,d,fc,rho,V [kN]\n200,300,30,0.01,{60 + 20 * second}\n" + "200,300,30,0.01,70\n" * 2
+        )
+        monkeypatch.setitem(globals(), "SIZE", 200 + 600 * second)
+        keys = {
+            "study": {"models": "ec2-2004", "variables": {"G": {"cov": 0.1 + 0.1 * second}}},
+            "table": {"models": "ec2-2004", "uncertainty": {"statistics": {"tests": str(tmp_path / "t.csv")}}},
+            "expression": {"uncertainty": TYPED, "formulas": {"mine": {"stress": f"1 + sqrt({SIZE}/d)"}}},
+            "function": {"uncertainty": TYPED},
+        }
+        return Study(situations=SMALL, compare=[], **keys[what])
+
+    interrupted(monkeypatch, study(False), tmp_path / "out", models=[function])
+    before = run_study(study(False), models=[function]).factors.gamma_m.tolist()
+    after = run_study(study(True), tmp_path / "out", models=[function]).factors.gamma_m.tolist()
+    assert before != after == run_study(study(True), models=[function]).factors.gamma_m.tolist()
+
+
+def test_a_python_function_runs_on_workers():
+    model = custom_model("mine", stress=lambda d, fc: 0.2 * np.sqrt(fc) * (300 / d) ** 0.2)
+    study = Study(uncertainty=TYPED, compare=[], situations={"d": {"from": 200, "to": 4000, "count": 3000}})
+    one, two = (run_study(study, models=[model], jobs=jobs) for jobs in (1, 2))
+    assert one.beta.equals(two.beta)
+
+
+def test_finished_results_are_not_overwritten_unasked(cli, tmp_path):
+    (tmp_path / "s.toml").write_text(f"compare = []\n{SMALL_TOML}")
+    assert cli("run", "s.toml").status == 0
+    first = (tmp_path / "s-results/results.json").read_bytes()
+    assert "already held" in cli("run", "s.toml").err
+    (tmp_path / "s.toml").write_text(f"compare = []\nmodels = ['csct']\n{SMALL_TOML}")
+    assert cli("run", "s.toml").status == 2
+    assert (tmp_path / "s-results/results.json").read_bytes() == first
+    assert cli("run", "s.toml", "--overwrite").status == 0
+    assert not list(tmp_path.glob("s-results/figures/*ec2*"))
+    (tmp_path / "factors.csv").write_text("mine")
+    with pytest.raises(InputError, match="another study"):
+        run_study(tmp_path / "s.toml", tmp_path)
+
+
+def test_a_failed_variant_does_not_lose_the_others(cli, tmp_path):
+    sweep = 'uncertainty.assumption = ["by-class", "pooled"]\nformulas.x.stress = ["sqrt(fc - 29)", "sqrt(fc)"]'
+    (tmp_path / "s.toml").write_text(
+        f"uncertainty.statistics = {{ mean = 1, cov = 0.2 }}\n{SMALL_TOML}[sweep]\n{sweep}"
+    )
+    done = cli("run", "s.toml", "--out", "o", "--jobs", 1)
+    cases = json.loads((tmp_path / "o/results.json").read_text())["cases"]
+    assert [case["status"] for case in cases] == ["failed", "failed", "failed", "ok"]
+    assert "NaN" in cases[2]["error"]
+    assert (done.status, done.out.count("FAILED")) == (1, 3)
+    assert "1 of 4" in cli("status", "o").out
+    assert (tmp_path / "o/figures/sweep.png").exists()
+
+
+def test_a_checkpoint_is_never_unpickled(tmp_path):
+    key = "0" * 40
+    np.savez(tmp_path / f"{key}.npz", format_version=1, key=key, beta=np.array([object()]))
+    assert Checkpoints(tmp_path).load(key) is None
