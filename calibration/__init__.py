@@ -1,6 +1,6 @@
-"""Test statistics, loads, design situations, limit states and partial factors. No files, no printing.
+"""From tests and design situations to β and partial factors. No files, no printing.
 
-A calibration is run through `shearcal.studies.run_study`.
+`calibrate` works from objects; `shearcal.studies.run_study` does the same from a study file.
 """
 
 from .errors import CalibrationError
@@ -8,5 +8,18 @@ from .evidence.model_fit import Tests
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.statistics import Statistics
 from .evidence.verification import verify
+from .factors import Criterion
+from .from_objects import calibrate
+from .procedure import Calibration
 
-__all__ = ["CalibrationError", "Statistics", "Tests", "fitted_statistics", "published_statistics", "verify"]
+__all__ = [
+    "Calibration",
+    "CalibrationError",
+    "Criterion",
+    "Statistics",
+    "Tests",
+    "calibrate",
+    "fitted_statistics",
+    "published_statistics",
+    "verify",
+]

@@ -15,6 +15,7 @@ import numpy as np
 from shearcal.models.quantities import Array
 
 from .design.assessment import Assessment
+from .errors import CalibrationError
 
 GAMMA_RANGE = (0.1, 20.0)
 _ROUNDS = 15
@@ -27,6 +28,12 @@ class Criterion:
     target: float = 3.8
     penalty: float = 1.0
     floor: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite([self.target, self.penalty]).all() and self.target > 0 and self.penalty >= 1):
+            raise CalibrationError("a criterion needs a positive target, and a penalty of 1 or more")
+        if self.floor is not None and not 0 < self.floor < np.inf:
+            raise CalibrationError("a criterion's floor is a positive β")
 
     def solve(self, last: Assessment, groups: Array, weights: Array, offset: Any, margin: float = 0) -> Array:
         """ln γ for each group, on the lines through `last`. Situations without a β take no part."""
@@ -90,8 +97,18 @@ def round_up(gamma: Any, step: float | None) -> Array:
     return gamma if step is None else np.round(np.ceil(np.asarray(gamma) / step - 1e-9) * step, 10)
 
 
-def summarise(beta: Array, weights: Array, groups: Array | None = None) -> dict[str, Array]:
-    """Lowest, weighted mean, highest and weighted sd of β in each group."""
+@dataclass(frozen=True, eq=False)
+class BetaSummary:
+    """Arrays over groups of situations. The mean and sd are weighted."""
+
+    lowest: Array
+    mean: Array
+    highest: Array
+    sd: Array
+
+
+def summarise(beta: Array, weights: Array, groups: Array | None = None) -> BetaSummary:
+    """Situations without a β take no part."""
     groups = np.zeros(len(beta), int) if groups is None else groups
     count, known = int(groups.max()) + 1, np.isfinite(beta)
     groups, beta, weights = groups[known], beta[known], weights[known]
@@ -104,4 +121,4 @@ def summarise(beta: Array, weights: Array, groups: Array | None = None) -> dict[
         mean = np.bincount(groups, weights * beta, count) / total
         sd = np.sqrt(np.bincount(groups, weights * (beta - mean[groups]) ** 2, count) / total)
     empty = np.where(total > 0, 0, np.nan)
-    return {"beta_min": lowest + empty, "beta_mean": mean, "beta_max": highest + empty, "beta_sd": sd}
+    return BetaSummary(lowest + empty, mean, highest + empty, sd)

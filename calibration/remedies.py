@@ -1,103 +1,90 @@
-"""Ways to hold β steady over depth, each calibrated on the same situations."""
+"""The remedies side by side: spread of β, lowest β, and the design resistance that each costs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
-from shearcal.models.quantities import Array
-
-from .design.assessment import Assessment
-from .design.situations import Situations
-from .evidence.statistics import depth_class
-from .factors import Criterion, calibrate, round_up
-from .rules import PAPER_LIMIT, Growth, Rule
-
-Evaluate = Callable[[Array, Any], Assessment]  # of the factor and the multiplier on the resistance
+from .answer import Answer
+from .assessor import Assessor
+from .factors import round_up, summarise
+from .remedy_search import Remedies, Remedy
+from .results import DepthProfile, RemedyResult
+from .rules import Rule
 
 
-@dataclass(frozen=True, eq=False)
-class Remedy:
-    name: str
-    title: str
-    rule: Rule
-    assessment: Assessment | None  # None where no factor meets the criterion
+class _ContinuousFigures(TypedDict, total=False):
+    formula: str
+    gamma_rd_formula: str
+    mean_beta_fitted: tuple[float, float]
+    mean_beta_between: tuple[float, float]
 
 
-@dataclass(frozen=True, eq=False)
-class Remedies:
-    evaluate: Evaluate
-    situations: Situations
-    start: Assessment
-    criterion: Criterion
-    step: float | None
-    tolerance: float
+def compare_remedies(whole: Assessor, answer: Answer) -> list[RemedyResult]:
+    problem = whole.problem
+    whole.runner.enter("comparing remedies")
+    rows = whole.sample_rows(problem.sizes.compared_situations)
+    assessor, today = whole.on_rows(rows), answer.today.take(rows)
+    final = None if np.isnan(answer.gamma_m).any() else answer.final.take(rows)
+    title = f"{problem.class_count} classes, as studied"
+    studied = Remedy("classes", title, Rule(problem.class_limits, answer.gamma_m), final)
+    search = Remedies(
+        assessor.assess, assessor.situations, final or today, problem.criterion, problem.round_to, assessor.tolerance
+    )
+    remedies = [
+        Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), today),
+        *search.compare(studied, problem.uncertainty.d_ref),
+    ]
+    return [_result(assessor, remedy) for remedy in remedies]
 
-    def fit(self, name: str, title: str, rule: Rule) -> Remedy:
-        d, scale = self.situations["d"], rule.scale(self.situations["d"])
-        # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
-        start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
-        found = calibrate(
-            lambda gamma: self.evaluate(gamma, scale),
-            start,
-            depth_class(d, rule.limits),
-            self.situations["weight"],
-            self.criterion,
-            shape=rule.shape(d),
-            tolerance=self.tolerance,
+
+def _result(assessor: Assessor, remedy: Remedy) -> RemedyResult:
+    probabilistic, situations, rule = assessor.probabilistic, assessor.situations, remedy.rule
+    if remedy.assessment is None:
+        return RemedyResult(
+            remedy=remedy.name, title=remedy.title, situations=situations.size, rule="no factor meets the criterion"
         )
-        if np.isnan(found.gamma).any() or not found.settled.all():
-            return Remedy(name, title, rule, None)
-        # Formulas are printed with their constant, so β must be that of the printed value.
-        step = self.step or (0.001 if rule.growth else None)
-        rule = replace(rule, gamma=round_up(found.gamma, step))
-        return Remedy(name, title, rule, self.evaluate(rule.factor(d), scale) if step else found.assessment)
+    beta = remedy.assessment.beta
+    summary, profile = summarise(beta, assessor.weights), assessor.by_depth(beta)
+    today = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
+    loss = 1 - rule.resistance(probabilistic, situations) / today
+    warnings = []
+    if reversal := rule.reversal(probabilistic, situations):
+        warnings.append(reversal)
+    if missing := int(np.isnan(beta).sum()):
+        warnings.append(f"{missing} situation(s) have no β.")
+    return RemedyResult(
+        remedy=remedy.name,
+        title=remedy.title,
+        situations=situations.size,
+        rule=str(rule),
+        gamma_m=list(rule.gamma),
+        class_limits=list(rule.limits),
+        beta_min=summary.lowest[0],
+        beta_mean=summary.mean[0],
+        beta_max=summary.highest[0],
+        beta_sd=summary.sd[0],
+        loss_mean=np.average(loss, weights=assessor.weights),
+        loss_max=loss.max(),
+        warning=" ".join(warnings),
+        profile=profile,
+        **_continuous_figures(assessor, rule, profile),
+    )
 
-    def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:
-        """All the remedies; `studied` is the study's own classes, already calibrated."""
-        d, weights = self.situations["d"], self.situations["weight"]
-        found = [self.fit("one-factor", "One factor for all depths", Rule())]
-        if studied.rule.limits:
-            found.append(studied)
-        bins, depths = self.situations.depth_bins()
-        if len(depths) > 1:
-            even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
-            each = calibrate(
-                lambda gamma: self.evaluate(gamma, 1.0),
-                self.start,
-                bins,
-                even,
-                self.criterion,
-                tolerance=2e-3,
-            )
-            limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
-            found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
-            if np.isfinite(each.gamma).all():
-                growth = Growth.fit(depths, np.log(each.gamma), typical_depth)
-                found.append(self.fit("continuous", "A continuous factor", Rule(growth=growth)))
-        if d.min() <= PAPER_LIMIT < d.max():
-            found += [
-                self.fit("lambda-written", "λ(d) over 1 m, as written", Rule(multiplier="written")),
-                self.fit("lambda-continuous", "λ(d) over 1 m, continuous", Rule(multiplier="continuous")),
-                self.fit(
-                    "lambda-classes",
-                    "λ(d) as written, two factors",
-                    Rule((PAPER_LIMIT,), multiplier="written"),
-                ),
-            ]
-        return found
 
-    def best_limit(self, near: Assessment, candidates: list[float]) -> float:
-        """The studied depth that, as the limit between two classes, leaves β closest to the target."""
-        weights = self.situations["weight"]
-
-        def cost(limit: float) -> float:
-            groups = depth_class(self.situations["d"], [limit])
-            t = self.criterion.solve(near, groups, weights, 0.0)
-            beta = near.beta + near.slope * (t[groups] - near.log_gamma)
-            return self.criterion.cost(beta, weights) if np.isfinite(t).all() else np.inf
-
-        return min(candidates, key=cost)
+def _continuous_figures(assessor: Assessor, rule: Rule, profile: DepthProfile) -> _ContinuousFigures:
+    """A formula is also tried halfway between the depths that it was fitted on."""
+    if rule.growth is None:
+        return {}
+    bins, depths = assessor.situations.depth_bins()
+    inner = np.flatnonzero(bins < len(depths) - 1)
+    halfway = np.sqrt(depths[:-1] * depths[1:])[bins[inner]]
+    unseen = assessor.on(assessor.situations.take(inner).with_column("d", halfway))
+    between = unseen.by_depth(unseen.assess(rule.factor(halfway)).beta)
+    return {
+        "formula": f"{rule.gamma[0]:g}*{rule.growth}",
+        "gamma_rd_formula": f"{round_up(rule.gamma[0] / assessor.problem.code_gamma, 0.001):g}*{rule.growth}",
+        "mean_beta_fitted": (np.min(profile.beta_mean), np.max(profile.beta_mean)),
+        "mean_beta_between": (np.min(between.beta_mean), np.max(between.beta_mean)),
+    }

@@ -12,7 +12,7 @@ from shearcal.models.quantities import Array
 
 from .design.limit_states import ProbabilisticModel
 from .design.situations import Situations
-from .evidence.statistics import depth_class
+from .evidence.statistics import class_name, depth_class
 
 PAPER_LIMIT = 1000.0  # mm: Tur and Varabei apply λ(d) above this
 
@@ -59,6 +59,19 @@ class Rule:
     gamma: Any = None  # for each class
     growth: Growth | None = None
     multiplier: str | None = None  # λ(d) over 1 m, "written" as in the paper or "continuous" there
+
+    def __str__(self) -> str:
+        if self.growth:
+            return f"γ_M = {self.gamma[0]:g}*{self.growth}"
+        factors = [f"{gamma:.3f}" for gamma in self.gamma]
+        if self.limits:
+            factors = [f"{factor} for {class_name(self.limits, i)}" for i, factor in enumerate(factors)]
+        text = f"γ_M = {', '.join(factors)}"
+        if self.multiplier:
+            text += "; over 1 m, V times λ(d)"
+        if self.multiplier == "continuous":
+            text += f"/{size_law(PAPER_LIMIT):.4f}"
+        return text
 
     def shape(self, d: Array) -> Any:
         return self.growth(d) if self.growth else 1.0

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import ValidationError
 
 from .errors import InputError
-from .report import frames, terminal
+from .json_values import as_json
+from .report import terminal
+from .report.csv_files import read_beta
+from .report.messages import messages
+from .report.record import StudyRecord
+from .report.tables import comparisons, factors, remedies
 
 RESULTS_FORMAT = 1
 
@@ -24,40 +31,53 @@ class Results:
     _beta: pd.DataFrame | None = None
     already_finished: bool = False  # the folder held this study's results, so nothing was computed
 
+    @cached_property
+    def _typed(self) -> StudyRecord:
+        return StudyRecord.model_validate(self.record)
+
     @property
     def factors(self) -> pd.DataFrame:
-        return frames.factors(self.record)
+        return factors.frame(self._typed)
 
     @property
     def beta(self) -> pd.DataFrame:
         if self._beta is None:
             assert self.folder is not None
-            self._beta = frames.read_beta(self.folder / "beta.csv")
+            self._beta = read_beta(self.folder / "beta.csv")
         return self._beta
 
     @property
     def comparisons(self) -> pd.DataFrame:
-        return frames.comparisons(self.record)
+        return comparisons.frame(self._typed)
 
     @property
     def remedies(self) -> pd.DataFrame:
-        return frames.remedies(self.record)
+        return remedies.frame(self._typed)
 
     @property
     def notes(self) -> list[str]:
         """Failures, doubts and warnings, the gravest first."""
-        return [f"{level}: {text}" for level, text in frames.messages(self.record)]
+        return [f"{message.level}: {message.text}" for message in messages(self._typed)]
 
     @property
     def trustworthy(self) -> bool:
-        return all(case["status"] == "ok" for case in self.record["cases"])
+        return all(case.status == "ok" for case in self._typed.cases)
 
     def __str__(self) -> str:
-        return terminal.summary(self.record)
+        return terminal.summary(self._typed)
 
 
-def write_record(record: dict[str, Any], folder: Path) -> None:
-    (folder / "results.json").write_text(json.dumps(record, indent=1, allow_nan=False), encoding="utf-8")
+def typed_record(results: Results) -> StudyRecord:
+    """For shearcal's own use: the public form is `Results.record`."""
+    return results._typed
+
+
+def stored_form(record: StudyRecord) -> dict[str, Any]:
+    return as_json(record.model_dump(by_alias=True, exclude_unset=True))
+
+
+def write_record(results: Results, folder: Path) -> None:
+    (folder / "results.json").write_text(json.dumps(results.record, indent=1, allow_nan=False), encoding="utf-8")
 
 
 def load_results(folder: str | Path) -> Results:
@@ -76,4 +96,11 @@ def load_results(folder: str | Path) -> Results:
         raise InputError(f"{path} has format {version}, from a newer shearcal; upgrade to read it")
     if version != RESULTS_FORMAT or not {"cases", "fingerprint", "files", "study"} <= record.keys():
         raise InputError(f"{path} is not a results file of shearcal")
-    return Results(record, Path(folder))
+    results = Results(record, Path(folder))
+    try:
+        typed_record(results)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} has been changed or damaged ({place}: {first['msg']}); run the study again") from None
+    return results

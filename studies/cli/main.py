@@ -138,7 +138,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as stop:
-        print("Stopped." + " The same command resumes the run." * (args.command == "run"), file=sys.stderr)
+        print("Stopped. The same command resumes the run." if args.command == "run" else "Stopped.", file=sys.stderr)
         return 143 if isinstance(stop, _Stopped) else 130
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

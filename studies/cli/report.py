@@ -6,16 +6,16 @@ from argparse import Namespace
 
 from ..errors import InputError
 from ..report.files import write_report
-from ..results import load_results
+from ..results import load_results, typed_record
 from ..running.folder import Folder
 
 
 def main(args: Namespace) -> int:
-    record, folder = load_results(args.folder).record, Folder(args.folder)
+    record, folder = typed_record(load_results(args.folder)), Folder(args.folder)
     with folder.held():
         try:
             write_report(record, args.folder / "beta.csv", folder.stage())
-        except (KeyError, TypeError, IndexError) as error:
+        except (KeyError, IndexError) as error:
             raise InputError(
                 f"{args.folder / 'results.json'} has been changed or damaged ({error!r}); run the study again"
             ) from None

@@ -8,14 +8,14 @@ import subprocess
 from argparse import Namespace
 from pathlib import Path
 
-from joblib import cpu_count
+from shearcal.calibration.chunks import CHUNK_SIZE
+from shearcal.calibration.workload import seconds_per_unit, work
 
-from ..analysis.effort import CHUNK, seconds_per_unit, work
-from ..inputs.plan import Plan, plan_study
+from ..inputs.cases import RefusedCase, read_cases
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
-from ..report import frames
-from ..run import execute
+from ..results import typed_record
+from ..run import execute, worker_count
 from ..running.progress import duration
 from .output import tell
 
@@ -34,13 +34,14 @@ TABLE_1 = [
 def main(args: Namespace) -> int:
     study = load_study(args.study) if args.study else Study(name="Default study", models=TABLE_1)
     if args.dry_run:
-        return _dry_run(study, args.jobs if args.jobs and args.jobs > 0 else cpu_count())
+        return _dry_run(study, worker_count(args.jobs))
     out = args.out or Path(f"{args.study.stem}-results" if args.study else "results")
     words = ["shearcal", "run", *([str(args.study)] if args.study else []), "--out", str(out)]
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     results = execute(study, out, (), args.jobs, args.scheduler, args.overwrite, True, command)
 
-    for name, account in results.record["tables_read"].items():
+    record = typed_record(results)
+    for name, account in record.tables_read.items():
         tell("\n  ".join([f"Read {name}:", *account]))
     for note in results.notes:
         tell(note)
@@ -50,7 +51,7 @@ def main(args: Namespace) -> int:
     tell(f"\nThe report is {out / 'report.html'}; tables and figures lie beside it.")
     if not results.trustworthy:
         return 1
-    short = [frames.title(case) for case in results.record["cases"] if case["shortfall"]["situations"]]
+    short = [case.title for case in record.finished if case.shortfall.situations]
     if args.fail_on_shortfall and short:
         tell(f"β falls below the target for {', '.join(short)}.")
         return 3
@@ -58,25 +59,26 @@ def main(args: Namespace) -> int:
 
 
 def _dry_run(study: Study, jobs: int) -> int:
-    plans, _ = plan_study(study)
-    ready = [p for p in plans if isinstance(p, Plan)]
+    study_cases = read_cases(study)
+    cases, ready = study_cases.cases, study_cases.ready
     rates: dict[tuple[str, str], float] = {}
     seconds = 0.0
-    for plan in plans:
-        if not isinstance(plan, Plan):
-            tell(f"would fail: {plan.model} ({plan.variant.label}): {plan.reason}")
+    for case in cases:
+        if isinstance(case, RefusedCase):
+            tell(f"would fail: {case.model} ({case.variant.label}): {case.reason}")
             continue
-        key = (plan.case.model.name, plan.method.name)
-        rates[key] = rates.get(key) or seconds_per_unit(plan)
-        shared = plan.layout.size > CHUNK[plan.method.name]  # a single chunk stays on one core
-        seconds += work(plan) * rates[key] / (jobs if shared else 1) + 1e-5 * plan.layout.size + 1  # writing out
-    sizes = [p.layout.size for p in ready]
-    variants, models = {p.variant.label for p in plans}, {p.case.model.name for p in ready}
-    print(f"{len(variants)} variant(s), {len(models)} model(s), {len(plans)} case(s)")
+        problem, key = case.problem, (case.model, case.problem.method.name)
+        rates[key] = rates.get(key) or seconds_per_unit(problem)
+        cores = jobs if problem.grid.size > CHUNK_SIZE[problem.method.name] else 1  # a single chunk stays on one
+        writing = 1 + 1e-5 * problem.grid.size
+        seconds += work(problem) * rates[key] / cores + writing
+    sizes = [case.problem.grid.size for case in ready]
+    variants, models = {case.variant.label for case in cases}, {case.model for case in ready}
+    print(f"{len(variants)} variant(s), {len(models)} model(s), {len(cases)} case(s)")
     print(f"{sum(sizes):,} situations in all, at most {max(sizes):,} in a case")
     print(f"Estimated time: about {duration(seconds + 5)} with {jobs} job(s), within a factor of two or so")
     print(
         f"Estimated memory: {(350 + 130 * jobs + 3e-4 * max(sizes)) / 1000:.1f} GB; disk: "
         f"{3 + 2.5e-4 * sum(sizes):.0f} MB"
     )
-    return 0 if len(ready) == len(plans) else 1
+    return 0 if len(ready) == len(cases) else 1

@@ -5,9 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 
 from ..errors import InputError
-from ..report import frames
 from ..report.table import printable
-from ..results import load_results
+from ..results import load_results, typed_record
 from ..running.folder import Folder
 
 
@@ -21,15 +20,16 @@ def main(args: Namespace) -> int:
     if busy:
         lines = [f"running (process {status.get('pid')}): {status.get('progress', 'starting')}"]
     elif state == "finished":
-        cases = load_results(args.folder).record["cases"]
-        troubled = [case for case in cases if case["status"] != "ok"]
-        lines = [f"finished: {len(cases) - len(troubled)} of {len(cases)} case(s) ok"]
-        lines += [f"{c['status']}: {frames.title(c)}: {c.get('error') or ' '.join(c['doubts'])}" for c in troubled]
+        record = typed_record(load_results(args.folder))
+        lines = [f"finished: {sum(case.status == 'ok' for case in record.cases)} of {len(record.cases)} case(s) ok"]
+        lines += [f"failed: {case.title}: {case.error}" for case in record.failed]
+        lines += [f"doubtful: {case.title}: {' '.join(case.doubts)}" for case in record.finished if case.doubts]
     else:
         how = "interrupted (the process died)" if state == "running" else state
         lines = [f"{how} at {status['progress']}", status.get("message", "")]
         lines.append(f"{len(folder.checkpoints.files())} chunk(s) are kept; the same `shearcal run` command resumes.")
-        lines.append("The results in the folder are those of an earlier run." * stored)
+        if stored:
+            lines.append("The results in the folder are those of an earlier run.")
     lines.append(f"last update: {status['updated']}" if status else "")
     print(printable("\n".join(filter(None, lines))))
     return 0

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import VARIABLE_NAMES
 from shearcal.calibration.design.loads import DEFAULT_LOADS, Load, load_names
 from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, IN_OWN_UNITS, Scatter
 from shearcal.models.model import suggest
 
 from ..errors import InputError
-from .layout import Layout
 from .schema import ScatterSection, Study
 
 
@@ -24,7 +24,7 @@ def _override(where: str, base: Scatter, section: ScatterSection, nominal: objec
     return scatter
 
 
-def scatter(study: Study, layout: Layout) -> dict[str, Scatter]:
+def scatter(study: Study, grid: SituationGrid) -> dict[str, Scatter]:
     found = dict(DEFAULT_SCATTER)
     for name, section in study.variables.items():
         if name == "theta_R":
@@ -32,13 +32,14 @@ def scatter(study: Study, layout: Layout) -> dict[str, Scatter]:
                 raise InputError("variables.theta_R takes only distribution; its figures are uncertainty.statistics")
             _override("variables.theta_R", Scatter(cov=0.2), section)
         elif name in ("Q", "theta_Q"):
-            raise InputError(f"variables.{name}: set it for a load, under [loads.imposed{'.theta' * (name != 'Q')}]")
+            table = "loads.imposed" if name == "Q" else "loads.imposed.theta"
+            raise InputError(f"variables.{name}: set it for a load, under [{table}]")
         elif name not in found:
             raise InputError(f"variables.{name}: no such variable; {suggest(name, [*found, 'theta_R'])}")
         else:
             axis = "fck" if name == "fc" else name
-            own = name in IN_OWN_UNITS and axis in (*layout.axes, *layout.rows)
-            found[name] = _override(f"variables.{name}", found[name], section, layout.values(axis) if own else 1.0)
+            own = name in IN_OWN_UNITS and axis in grid.names
+            found[name] = _override(f"variables.{name}", found[name], section, grid.values(axis) if own else 1.0)
     return found
 
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from shearcal.calibration.design.situations import AXES
 from shearcal.calibration.factors import GAMMA_RANGE
+from shearcal.calibration.problem import COMPARISONS
 from shearcal.models.terms import D0
 
 from .tables.section import TestStatistics
@@ -16,7 +17,6 @@ from .validation import Listed, Section, as_list, validate
 
 STUDY_FORMAT = 1
 MAX_SITUATIONS = 10_000_000  # for one model in one variant
-COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
 
 Positive = Annotated[float, Field(gt=0)]
 Cov = Annotated[float, Field(ge=0, le=2)]

@@ -61,7 +61,9 @@ def _place(data: Any, error: Any) -> list[str]:
             data = data[part]
         elif isinstance(data, list) and isinstance(part, int):
             data = data[part]
-    return keys + [str(error["loc"][-1])] * (error["type"] == "missing")
+    if error["type"] == "missing":
+        keys.append(str(error["loc"][-1]))
+    return keys
 
 
 def _explain(root: type[BaseModel], data: dict[str, Any], errors: list[Any]) -> str:
@@ -97,7 +99,5 @@ def _explain(root: type[BaseModel], data: dict[str, Any], errors: list[Any]) -> 
         "fractile",
         "value",
     )
-    return (
-        f"{where}: {message[0].lower()}{message[1:]}, not {str(value)[:60]!r}"
-        + "; give a fraction, not a percentage" * fraction
-    )
+    text = f"{where}: {message[0].lower()}{message[1:]}, not {str(value)[:60]!r}"
+    return f"{text}; give a fraction, not a percentage" if fraction else text

@@ -7,11 +7,10 @@ import re
 from pathlib import Path
 
 import jinja2
-import tomli_w
 from markupsafe import Markup, escape
 
-from . import frames, study_tables
-from .study_figures import chapters, figure_list
+from .record import StudyRecord
+from .sections import sections
 from .table import printable
 
 
@@ -22,20 +21,10 @@ def _symbols(text: str) -> Markup:
     return Markup(re.sub(pattern, r"\1<sub>\2</sub>", safe))
 
 
-def _toml(study: frames.Record) -> str:
-    """With each list on one line."""
-    return re.sub(r"\n +", " ", tomli_w.dumps(study)).replace(",\n]", " ]")
-
-
-def write_page(record: frames.Record, folder: Path) -> None:
-    names = figure_list(record)
-
+def write_page(record: StudyRecord, folder: Path) -> None:
     def image(name: str) -> str | None:
-        if name not in names:
-            return None
-        return (
-            "data:image/svg+xml;base64," + base64.b64encode((folder / "figures" / f"{name}.svg").read_bytes()).decode()
-        )
+        path = folder / "figures" / f"{name}.svg"
+        return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode() if path.exists() else None
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("shearcal.studies.report", "."),
@@ -43,16 +32,11 @@ def write_page(record: frames.Record, folder: Path) -> None:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters["symbols"] = _symbols
+    environment.filters |= {"symbols": _symbols, "printable": printable, "kind": lambda block: type(block).__name__}
     page = environment.get_template("report.html").render(
-        record=record,
-        name=printable(record["name"]),
-        cases=frames.finished(record),
-        chapters=chapters(record),
-        messages=frames.messages(record),
-        title=frames.title,
-        tables=study_tables,
+        name=printable(record.name),
+        byline=f"shearcal {record.versions['shearcal']}, {record.created[:10]}",
+        sections=sections(record),
         image=image,
-        study=printable(_toml(record["study"])),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+Row = TypeVar("Row")
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -27,7 +29,18 @@ def span(low: Any, high: Any, *, spec: str = ".2f") -> str:
 
 
 def some(items: list[Any], most: int = 12) -> str:
-    return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
+    listed = ", ".join(map(str, items[:most]))
+    return f"{listed} and {len(items) - most} more" if len(items) > most else listed
+
+
+@dataclass(frozen=True)
+class Column(Generic[Row]):
+    """With a `heading` it is shown to people; with a `key` it is in the CSV file and the workbook."""
+
+    value: Callable[[Row], Any]
+    heading: str | None = None
+    format: str = ""  # of its numbers; "" for text
+    key: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,24 @@ class Table:
         body = list(rows)
         keep = [i for i in range(len(columns)) if any(row[i] not in (None, "", "–") for row in body)]
         return cls(title, [columns[i] for i in keep], [[row[i] for i in keep] for row in body], note)
+
+    @classmethod
+    def declared(
+        cls, title: str, columns: Sequence[Column[Row]], rows: Iterable[Row], notes: Iterable[str] = ()
+    ) -> Table:
+        """A column that holds nothing is left out."""
+        rows = list(rows)
+        shown = [
+            column
+            for column in columns
+            if column.heading is not None and any(show(column.value(row)) not in ("", "–") for row in rows)
+        ]
+        return cls(
+            title,
+            [(column.heading or "", column.format) for column in shown],
+            [[column.value(row) for column in shown] for row in rows],
+            " ".join(note for note in notes if note),
+        )
 
     def cells(self) -> list[list[str]]:
         return [[show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows]

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from . import study_tables as tables
-from .frames import Record, finished, title
+from .record import StudyRecord
 from .table import printable, wrap
+from .tables import checks, comparisons, depths, factors, premises
+
+_MOST_CHECKS = 20
 
 
-def summary(record: Record) -> str:
-    cases = finished(record)
-    blocks = [printable(record["name"])]
+def summary(record: StudyRecord) -> str:
+    cases = record.finished
+    blocks = [printable(record.name)]
     if cases:
         first = cases[0]
-        checked = [case for case in cases if case["mode"] == "check"]
-        for case in checked[:20] or [first]:
-            blocks.append(f"{tables.by_depth(case).text()}\n{wrap(tables.shortfall(case))}")
-        blocks += [t.text() for t in (tables.comparisons(first, False), tables.comparisons(first, True)) if t.rows]
-        blocks.append(
-            "\n".join([tables.basis(record).text(), *(wrap(line, "  ") for line in tables.basis_lines(record))])
-        )
-        checks = [c for c in cases if c is first or "openturns" in c]
-        blocks.append("\n".join(wrap(f"{title(case)}: {' '.join(tables.check_lines(case))}", "  ") for case in checks))
-        blocks.append(tables.factors(record).text())  # last, where the eye lands
-    if failed := [case for case in record["cases"] if case["status"] == "failed"]:
-        blocks.append("\n".join(wrap(f"FAILED {title(case)}: {case['error']}", "  ") for case in failed))
+        checked = [case for case in cases if case.mode == "check"]
+        for case in checked[:_MOST_CHECKS] or [first]:
+            blocks.append(f"{depths.table(case).text()}\n{wrap(depths.shortfall_text(case))}")
+        for table in (comparisons.alternatives_table(first), comparisons.methods_table(first)):
+            if table.rows:
+                blocks.append(table.text())
+        blocks.append("\n".join([premises.table(cases).text(), *(wrap(line, "  ") for line in premises.lines(cases))]))
+        confirmed = [case for case in cases if case is first or case.openturns]
+        blocks.append("\n".join(wrap(f"{case.title}: {checks.text(case)}", "  ") for case in confirmed))
+        blocks.append(factors.table(record).text())  # last, where the eye lands
+    if record.failed:
+        blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
     return "\n\n".join(blocks)

@@ -12,8 +12,11 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from . import frames, study_tables
+from .csv_files import read_beta
+from .messages import messages
+from .record import StudyRecord
 from .table import printable
+from .tables import annex, comparisons, depths, factors, premises, remedies
 
 MOST_SITUATIONS = 10_000
 
@@ -38,27 +41,19 @@ def _sheet(book: Any, name: str, header: list[str], rows: Iterable[Any], widths:
         sheet.append([cell(value) for value in row])
 
 
-def write_workbook(record: frames.Record, beta: Path, path: Path) -> None:
-    cases = frames.finished(record)
-    depths = [
-        [case["model"], *row, case["variant"]] for case in cases for row in zip(
-            case["today"]["d"],
-            *(case[when][key] for when in ("today", "final") for key in ("beta_min", "beta_mean", "beta_max")),
-            strict=True,
-        )
-    ]  # fmt: skip
-    names = [f"beta_{when}_{key}" for when in ("code", "calibrated") for key in ("min", "mean", "max")]
+def write_workbook(record: StudyRecord, beta: Path, path: Path) -> None:
     tables = {
-        "annex": frames.annex(record),
-        "factors": frames.factors(record),
-        "beta by depth": pd.DataFrame(depths, columns=["model", "d", *names, "variant"]).round(4),
-        "remedies": frames.remedies(record),
-        "comparisons": frames.comparisons(record),
+        "annex": annex.frame(record),
+        "factors": factors.frame(record),
+        "beta by depth": depths.frame(record),
+        "remedies": remedies.frame(record),
+        "comparisons": comparisons.frame(record),
     }
-    about = [("study", record["name"]), ("created", record["created"]), ("command", record["command"] or "")]
-    about += [("basis", line) for line in study_tables.basis_lines(record)] + frames.messages(record)
-    if sum(case["situations"] for case in cases) <= MOST_SITUATIONS and beta.exists():
-        tables["beta"] = frames.read_beta(beta)
+    about = [("study", record.name), ("created", record.created), ("command", record.command or "")]
+    about += [("basis", line) for line in premises.lines(record.finished)]
+    about += [(message.level, message.text) for message in messages(record)]
+    if sum(case.situations for case in record.finished) <= MOST_SITUATIONS and beta.exists():
+        tables["beta"] = read_beta(beta)
     else:
         about.append(("situations", "See beta.csv."))
 

@@ -10,12 +10,16 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-
-from shearcal.models.quantities import Array
+from numpy.typing import NDArray
 
 CHECKPOINT_FORMAT = 1
+# Raise this when a change alters any computed number, so that older checkpoints are not reused.
+REVISION = 1
+
+Array = NDArray[Any]
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ..errors import RunError
 from .checkpoints import write_atomically
 
 STATUS_FORMAT = 1
@@ -23,13 +26,23 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
+def _disk_error(error: OSError, folder: Path | None) -> str:
+    full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None))
+    cure = "The disk is full: free some space" if full else "If the file is open in Excel or elsewhere, close it"
+    return (
+        f"cannot write {error.filename or folder}: {error.strerror or error}. {cure}, then run the same command; "
+        "the finished chunks are kept"
+    )
+
+
 class Progress:
-    """Work is counted in the units of `effort.cost`."""
+    """Work is counted in the caller's own units."""
 
     def __init__(self, total: float, folder: Path | None = None, show: bool = False):
         self.total, self.folder, self.show = max(total, 1.0), folder, show
         self.done = self.computed_work = 0.0
-        self.ceiling = self.total
+        self.ceiling = 0.0  # where the present part ends
+        self.part = ""
         self.computed = self.reused = 0
         self.stage = "starting"
         self.began = self.last_line = time.monotonic()
@@ -58,23 +71,26 @@ class Progress:
         left = "" if self.seconds_left is None else f", about {duration(self.seconds_left)} left"
         return f"{self.done / self.total:.0%}{left}: {self.stage}"
 
-    def begin(self, start: float, end: float, stage: str) -> None:
-        """The next part of the work; the number of rounds in each is only an estimate."""
-        self.done, self.ceiling, self.last_line = start, end, time.monotonic()
-        self.enter(stage)
+    def begin(self, part: str, work: float) -> None:
+        """The next part of the run; its work is only an estimate."""
+        self.done, self.ceiling = self.ceiling, self.ceiling + work
+        self.part, self.last_line = part, time.monotonic()
+        self.enter("")
         if self.show and not self.bar:
             print(self.line(), file=sys.stderr, flush=True)
 
     def enter(self, stage: str) -> None:
-        self.stage = stage
-        self.log(stage)
+        self.stage = f"{self.part}: {stage}" if stage else self.part
+        self.log(self.stage)
         self.refresh()
 
     def advance(self, work: float, reused: bool) -> None:
         self.done = min(self.done + work, self.ceiling)
-        self.computed_work += work * (not reused)
-        self.reused += reused
-        self.computed += not reused
+        if reused:
+            self.reused += 1
+        else:
+            self.computed += 1
+            self.computed_work += work
         self.refresh()
 
     def refresh(self) -> None:
@@ -108,6 +124,24 @@ class Progress:
             }
             with suppress(OSError):
                 write_atomically(self.folder / "status.json", json.dumps(status, indent=1).encode())
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Record how the run inside ends."""
+        self.write_status("running")
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.close("interrupted")
+            raise
+        except OSError as error:
+            message = _disk_error(error, self.folder)
+            self.close("stopped", message)
+            raise RunError(message) from None
+        except Exception as error:
+            self.close("stopped", str(error))
+            raise
+        self.close("finished")
 
     def close(self, state: str, message: str = "") -> None:
         if self.bar:

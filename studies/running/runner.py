@@ -15,11 +15,8 @@ from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 
-from shearcal.models.quantities import Array
-
 from ..errors import InputError, RunError
-from .checkpoints import Checkpoints
-from .fingerprint import REVISION, fingerprint
+from .checkpoints import REVISION, Array, Checkpoints
 from .progress import Progress
 
 Arrays = dict[str, Array]
@@ -84,14 +81,18 @@ def _answers(client: Any) -> bool:
 @dataclass
 class Runner:
     progress: Progress
+    fingerprint: Callable[[Any], str]  # of a chunk's inputs, which names its checkpoint
     jobs: int = 1
     checkpoints: Checkpoints | None = None
     client: Any = None
 
+    def enter(self, stage: str) -> None:
+        self.progress.enter(stage)
+
     def map(self, function: Callable[..., Arrays], tasks: Sequence[tuple[Any, ...]], work: float) -> list[Arrays]:
         """function(*task) for each task, from its checkpoint where there is one. `work` is that of all."""
         results: dict[int, Arrays] = {}
-        keys = [fingerprint([function.__name__, task]) for task in tasks] if self.checkpoints else []
+        keys = [self.fingerprint([function.__name__, task]) for task in tasks] if self.checkpoints else []
         for index, key in enumerate(keys):
             if self.checkpoints and (stored := self.checkpoints.load(key)) is not None:
                 results[index] = stored

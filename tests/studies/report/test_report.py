@@ -10,7 +10,7 @@ import pytest
 
 from helpers import SMALL
 from shearcal.studies import Study, run_study
-from shearcal.studies.report.files import append_beta
+from shearcal.studies.report.csv_files import append_beta
 
 NAME = "=1+1<script>document.title='run'</script><img src=x.png> $\\frac$ [bold]"
 

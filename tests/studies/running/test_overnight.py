@@ -16,8 +16,7 @@ import pytest
 
 from helpers import SHEARCAL, SMALL, SMALL_TOML, call
 from shearcal.models import custom_model
-from shearcal.studies import InputError, RunError, Study, run_study
-from shearcal.studies import run as running
+from shearcal.studies import InputError, RunError, Study, run_study, writing
 from shearcal.studies.running.checkpoints import Checkpoints
 
 STUDY = """method = "mc"
@@ -175,7 +174,7 @@ def interrupted(monkeypatch, *arguments, **options):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(running, "write_tables", stop)
+        patch.setattr(writing, "write_tables", stop)
         run_study(*arguments, **options)
 
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from shearcal.models import Model
 
-# Raise this when a change alters any computed number, so that older checkpoints are not reused.
-REVISION = 1
+from .running.checkpoints import REVISION
+
 _PROBES = {
     "b": (100, 2000), "d": (50, 6000), "fc": (10, 130), "fck": (10, 120), "rho": (0.001, 0.06), "a_over_d": (1, 10),
     "dg": (4, 40), "fy": (200, 900), "rs": (300, 40_000), "u0": (300, 40_000), "gamma": (0.5, 5),

@@ -1,0 +1,51 @@
+"""The factors as an annex would print them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .answer import Answer
+from .assessor import Assessor
+from .evidence.statistics import class_name
+from .factors import round_up
+from .results import AnnexFactors
+
+ANNEX_STEP = 0.01
+CODE_GAMMA_KEPT = "code γ_c kept"
+TWO_STAGE = "two-stage"
+
+
+def annex_factors(assessor: Assessor, answer: Answer) -> list[AnnexFactors]:
+    """Both splits with each factor rounded up, and β at the product of the two."""
+    problem = assessor.problem
+    step, v_min = problem.round_to or ANNEX_STEP, problem.model.v_min
+    assessor.runner.enter("β at the rounded factors")
+    splits = {
+        CODE_GAMMA_KEPT: np.full(problem.class_count, problem.code_gamma),
+        TWO_STAGE: round_up(answer.gamma_c, step),
+    }
+    rows = []
+    for split, gamma_c in splits.items():
+        gamma_rd = round_up(answer.unrounded / gamma_c, step)
+        gamma_m = np.round(gamma_c * gamma_rd, 10)
+        usable = np.isfinite(gamma_m)
+        if not usable.any():
+            continue
+        assessment = assessor.assess(np.where(usable, gamma_m, problem.code_gamma)[assessor.classes])
+        beta = assessor.by_class(assessment.beta)
+        rows += [
+            AnnexFactors(
+                split=split,
+                depth_class=class_name(problem.class_limits, int(i)),
+                gamma_c=gamma_c[i],
+                gamma_rd=gamma_rd[i],
+                gamma_m=gamma_m[i],
+                v_min=None if v_min is None else v_min / gamma_m[i],
+                beta_min=beta.lowest[i],
+                beta_mean=beta.mean[i],
+                beta_max=beta.highest[i],
+                beta_sd=beta.sd[i],
+            )
+            for i in np.flatnonzero(usable)
+        ]
+    return rows

@@ -1,0 +1,127 @@
+"""The problem's own answer: β today, the factors of each class, and β with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.expression import Expression
+
+from .assessor import Assessor
+from .caveats import extrapolated_inputs
+from .design.assessment import Assessment, Outcome
+from .evidence.statistics import class_name
+from .factors import round_up
+from .results import ClassFactors, DepthProfile, Shortfall, Status
+
+_PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    today: Assessment  # at the code's factor
+    final: Assessment  # at the calibrated or the given factors
+    gamma_m: Array  # by class, as are the rest; NaN where there is none
+    unrounded: Array
+    gamma_c: Array
+    statuses: list[Status]
+
+
+def find_answer(assessor: Assessor) -> Answer:
+    assessor.runner.enter("β at the code's factor")
+    today = assessor.assess(assessor.problem.code_gamma)
+    return _calibrated(assessor, today) if assessor.problem.calibrating else _checked(assessor, today)
+
+
+def _checked(assessor: Assessor, today: Assessment) -> Answer:
+    problem = assessor.problem
+    assessor.runner.enter("β at the given factors")
+    none = np.full(problem.class_count, np.nan)
+    gamma = none if isinstance(problem.given, Expression) else np.array(problem.given)
+    final = assessor.assess(problem.given_factor(assessor.situations["d"]))
+    return Answer(today, final, gamma_m=gamma, unrounded=gamma, gamma_c=none, statuses=["ok" for _ in gamma])
+
+
+def _calibrated(assessor: Assessor, today: Assessment) -> Answer:
+    problem, classes = assessor.problem, assessor.classes
+    assessor.runner.enter("calibrating γ_M")
+    factors = assessor.calibrate(today)
+    gamma, final = round_up(factors.gamma, problem.round_to), factors.assessment
+    if problem.round_to:
+        final = assessor.assess(np.nan_to_num(gamma, nan=problem.code_gamma)[classes])
+    unreachable = np.isnan(factors.gamma)
+    if unreachable.any():
+        lost = unreachable[classes]
+        outcome = np.where(lost, np.maximum(final.outcome, Outcome.TARGET_UNREACHABLE), final.outcome)
+        final = replace(final, beta=np.where(lost, np.nan, final.beta), outcome=outcome)
+    statuses = np.select([unreachable, ~factors.settled], ["target-unreachable", "not-settled"], "ok").tolist()
+
+    assessor.runner.enter("calibrating γ_c with a perfect model")
+    perfect = assessor.under(None)
+    material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
+    gamma_c = np.where(material.settled, material.gamma, np.nan)
+    return Answer(today, final, gamma_m=gamma, unrounded=factors.gamma, gamma_c=gamma_c, statuses=statuses)
+
+
+def class_factors(assessor: Assessor, answer: Answer) -> list[ClassFactors]:
+    problem = assessor.problem
+    today, final = assessor.by_class(answer.today.beta), assessor.by_class(answer.final.beta)
+    factors = []
+    for i, gamma in enumerate(answer.gamma_m):
+        rows = np.flatnonzero(assessor.classes == i)
+        members = assessor.situations.take(rows)
+        incomplete = np.any(answer.final.outcome[rows] == Outcome.NOT_CONVERGED)
+        outside = extrapolated_inputs(problem.uncertainty, members)
+        factors.append(
+            ClassFactors(
+                depth_class=class_name(problem.class_limits, i),
+                d_min=members["d"].min(),
+                d_max=members["d"].max(),
+                gamma_m=gamma,
+                gamma_c=answer.gamma_c[i],
+                gamma_rd=gamma / answer.gamma_c[i],
+                gamma_rd_code_gamma_c=gamma / problem.code_gamma,
+                beta_min=final.lowest[i],
+                beta_mean=final.mean[i],
+                beta_max=final.highest[i],
+                beta_sd=final.sd[i],
+                beta_code_min=today.lowest[i],
+                beta_code_mean=today.mean[i],
+                situations=len(rows),
+                extrapolated=bool(outside),
+                extrapolated_in=outside,
+                status="incomplete" if incomplete else answer.statuses[i],
+            )
+        )
+    return factors
+
+
+def shortfall(assessor: Assessor, answer: Answer, profile: DepthProfile) -> Shortfall:
+    """Where the lowest β, and where the mean β, first drop below the target."""
+    problem, d = assessor.problem, assessor.situations["d"]
+    target = problem.criterion.target
+    below = answer.final.beta < target
+    low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < target]
+    first_depth = d[below].min() if below.any() else None
+    crossing = None
+    if not problem.calibrating and first_depth is not None and first_depth > d.min():
+        crossing = _crossing(assessor, answer.final.beta, first_depth)
+    return Shortfall(
+        situations=int(below.sum()),
+        first_depth=first_depth,
+        first_depth_of_mean=low_means[0] if low_means else None,
+        crossing=crossing,
+    )
+
+
+def _crossing(assessor: Assessor, beta: Array, first_depth: float) -> float:
+    """Follow the weakest members of the first depth that fails back to the last depth that passed."""
+    problem, d, steps = assessor.problem, assessor.situations["d"], 101
+    rows = np.flatnonzero(d == first_depth)
+    weakest = rows[np.argsort(beta[rows])[:8]]
+    depths = np.repeat(np.linspace(d[d < first_depth].max(), first_depth, steps), len(weakest))
+    between = assessor.on(assessor.situations.take(np.tile(weakest, steps)).with_column("d", depths))
+    fails = between.assess(problem.given_factor(depths)).beta < problem.criterion.target
+    return depths[fails].min(initial=first_depth)

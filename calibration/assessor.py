@@ -1,0 +1,111 @@
+"""β of a set of situations at any factors, a chunk at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.distributions import take
+
+from .chunks import CHUNK_SIZE, Arrays, ChunkRunner, cost
+from .design.assessment import Assessment, Method, assess
+from .design.limit_states import ProbabilisticModel
+from .design.situations import Situations
+from .evidence.assumptions import Uncertainty
+from .evidence.statistics import depth_class
+from .factors import BetaSummary, Factors, calibrate, summarise
+from .problem import CalibrationProblem
+from .results import DepthProfile, Situation
+
+
+def assess_chunk(
+    probabilistic: ProbabilisticModel, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int
+) -> Arrays:
+    assessment = assess(probabilistic, situations, gamma, method, scale, stream)
+    return {"beta": assessment.beta, "slope": assessment.slope, "outcome": assessment.outcome}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessor:
+    """It starts as the problem's own; `on`, `by` and `under` give one with a single thing changed."""
+
+    problem: CalibrationProblem
+    runner: ChunkRunner
+    probabilistic: ProbabilisticModel
+    situations: Situations
+    method: Method
+
+    @classmethod
+    def of(cls, problem: CalibrationProblem, runner: ChunkRunner) -> Assessor:
+        return cls(problem, runner, problem.probabilistic, problem.grid.build(), problem.method)
+
+    def on(self, situations: Situations) -> Assessor:
+        return replace(self, situations=situations)
+
+    def on_rows(self, rows: Array) -> Assessor:
+        return self.on(self.situations.take(rows))
+
+    def by(self, method: str, precision: float | None = None) -> Assessor:
+        return replace(self, method=replace(self.method, name=method, precision=precision or self.method.precision))
+
+    def under(self, uncertainty: Uncertainty | None) -> Assessor:
+        """No uncertainty is a perfect model."""
+        return replace(self, probabilistic=replace(self.probabilistic, uncertainty=uncertainty))
+
+    @cached_property
+    def classes(self) -> Array:
+        return depth_class(self.situations["d"], self.problem.class_limits)
+
+    @property
+    def weights(self) -> Array:
+        return self.situations["weight"]
+
+    @property
+    def tolerance(self) -> float:
+        """On ln γ. Sampling noise sets how closely a sampled calibration can settle."""
+        return self.method.precision / 10 if self.method.name == "mc" else 1e-4
+
+    def sample_rows(self, most: int) -> Array:
+        return self.situations.sample_rows(most, self.classes, self.method.seed)
+
+    def assess(self, gamma: Any, scale: Any = 1.0) -> Assessment:
+        """`scale` multiplies the design resistance."""
+        count, size = self.situations.size, CHUNK_SIZE[self.method.name]
+        slices = [slice(first, first + size) for first in range(0, count, size)]
+        tasks = [
+            (self.probabilistic, self.situations.take(rows), take(gamma, rows), self.method, take(scale, rows), stream)
+            for stream, rows in enumerate(slices)
+        ]
+        chunks = self.runner.map(assess_chunk, tasks, cost(self.method, count))
+        joined = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        return Assessment(log_gamma=np.broadcast_to(np.log(gamma), (count,)), **joined)
+
+    def calibrate(self, start: Assessment) -> Factors:
+        """γ_M of each depth class."""
+        criterion = self.problem.criterion
+        return calibrate(self.assess, start, self.classes, self.weights, criterion, tolerance=self.tolerance)
+
+    def by_class(self, beta: Array) -> BetaSummary:
+        return summarise(beta, self.weights, self.classes)
+
+    def by_depth(self, beta: Array) -> DepthProfile:
+        bins, depths = self.situations.depth_bins()
+        summary = summarise(beta, self.weights, bins)
+        return DepthProfile(
+            d=depths.tolist(),
+            beta_min=summary.lowest.tolist(),
+            beta_mean=summary.mean.tolist(),
+            beta_max=summary.highest.tolist(),
+            beta_sd=summary.sd.tolist(),
+        )
+
+    def describe(self, row: int | np.integer) -> Situation:
+        """A situation, by the four inputs that every study has and any others that vary."""
+        one = self.situations.take(np.array([row]))
+        varying = [name for name, column in self.situations.columns.items() if column.ndim and name != "weight"]
+        names = dict.fromkeys(["d", "fck", "rho", "load_ratio", *varying])
+        return {name: one.text(name)[0] if name in one.labels else float(one[name][0]) for name in names}

@@ -1,0 +1,42 @@
+"""β of every single situation, which may run to millions and so stays in arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from .design.assessment import Outcome
+from .design.situations import Situations
+
+
+@dataclass(frozen=True, eq=False)
+class SituationResults:
+    situations: Situations
+    gamma_m: Array  # NaN where the class has no factor
+    beta_code: Array  # at today's factor
+    beta_calibrated: Array  # at gamma_m
+    outcome: Array  # the worse of the two β, as `Outcome`
+    beta_code_openturns: Array | None = None
+    beta_calibrated_openturns: Array | None = None
+
+    def columns(self, rows: slice = slice(None)) -> dict[str, Any]:
+        """The inputs and results of those rows, by the names of beta.csv."""
+        part = self.situations.take(rows)
+        inputs = {name: part.text(name) if name in part.labels else part[name] for name in part.columns}
+        figures = {
+            "gamma_m": self.gamma_m,
+            "beta_code": self.beta_code,
+            "beta_calibrated": self.beta_calibrated,
+            "beta_code_openturns": self.beta_code_openturns,
+            "beta_calibrated_openturns": self.beta_calibrated_openturns,
+        }
+        statuses = np.array([outcome.text for outcome in Outcome], dtype=object)
+        return {
+            **inputs,
+            **{name: values[rows].round(5) for name, values in figures.items() if values is not None},
+            "status": statuses[self.outcome[rows]],
+        }

@@ -1,0 +1,57 @@
+"""What must be said about a factor: where it is extrapolated, and what makes it doubtful."""
+
+from __future__ import annotations
+
+from .design.loads import BASE_PERIOD
+from .design.situations import Situations
+from .evidence.assumptions import Uncertainty
+from .evidence.statistics import FEWEST_TESTS
+from .factors import GAMMA_RANGE
+from .problem import CalibrationProblem
+from .results import ClassFactors
+
+
+def extrapolated_inputs(uncertainty: Uncertainty, situations: Situations) -> list[str]:
+    """The inputs that leave the tested range. Depths that only a handful of tests reach count too."""
+    statistics, member = uncertainty.statistics, situations.member()
+    outside = []
+    if statistics.d_sparse is not None and member["d"].min() > statistics.d_sparse:
+        outside.append("d")
+    for name, (low, high) in statistics.tested.items():
+        if name in member and name not in outside and (member[name].min() < low or member[name].max() > high):
+            outside.append(name)
+    return outside
+
+
+def notes(problem: CalibrationProblem, situations: Situations, factors: list[ClassFactors]) -> list[str]:
+    model, statistics = problem.model, problem.uncertainty.statistics
+    texts = []
+    if outside := model.outside_range(situations.member(), statistics.tested):
+        texts.append(
+            f"Extrapolation: {'; '.join(outside)}. There β and the factors rest on the assumption, not on tests."
+        )
+    if statistics.d_sparse is not None and situations["d"].max() > statistics.d_sparse:
+        texts.append(f"Fewer than {FEWEST_TESTS} of the tests at hand are deeper than {statistics.d_sparse:g} mm.")
+    texts += problem.notes
+    if model.checked == "M":
+        texts.append("This formula was written from memory and is supported only by its fit to tests.")
+    if problem.calibrating and any(row.gamma_m < 1 for row in factors):
+        texts.append(
+            "γ_M is below 1 because tests far exceed this formula: its own bias more than provides the margin."
+        )
+    if problem.probabilistic.reference_period < BASE_PERIOD:
+        texts.append(
+            "One year at β = 4.7 is a stricter rule than 50 years at 3.8, because resistance does not renew each "
+            "year; factors for different reference periods are not interchangeable."
+        )
+    return texts
+
+
+def doubts(problem: CalibrationProblem, factors: list[ClassFactors]) -> list[str]:
+    reasons = {
+        "target-unreachable": f"no factor from {GAMMA_RANGE[0]:g} to {GAMMA_RANGE[1]:g} reaches the target "
+        f"β = {problem.criterion.target:g}, so none is given",
+        "not-settled": "the search for γ_M did not settle; the value is its last try",
+        "incomplete": "some situations have no β, and the figures leave them out",
+    }
+    return [f"For {row.depth_class}, {reasons[row.status]}." for row in factors if row.status != "ok"]

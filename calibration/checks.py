@@ -1,0 +1,136 @@
+"""Second opinions on a run's β: sampling, OpenTURNS, and the count of what did not converge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.strategy import AGREEMENT
+
+from .answer import Answer
+from .assessor import Assessor
+from .design.assessment import Assessment, Outcome
+from .premises import METHOD_NAMES
+from .results import Disagreement, EngineCheck, SamplingCheck, TroubledSituation
+
+CHECK_PRECISION = 0.03
+ENGINE_AGREEMENT = 0.01
+_LISTED = 30  # situations; beta.csv marks them all
+
+
+@dataclass
+class Checks:
+    outcome: Array  # of each situation, the worse of its two β
+    sampling: SamplingCheck | None = None
+    openturns: EngineCheck | None = None
+    openturns_today: Array | None = None  # β of each situation
+    openturns_final: Array | None = None
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def count(self, outcome: Outcome) -> int:
+        return int(np.sum(self.outcome == outcome))
+
+    def outcomes(self) -> dict[str, int]:
+        return {outcome.text: self.count(outcome) for outcome in Outcome if self.count(outcome)}
+
+    def troubled(self, assessor: Assessor) -> list[TroubledSituation]:
+        rows = np.flatnonzero((self.outcome != Outcome.OK) & (self.outcome != Outcome.TARGET_UNREACHABLE))
+        worst = rows[np.argsort(-self.outcome[rows], kind="stable")][:_LISTED]
+        return [TroubledSituation(situation=assessor.describe(i), status=Outcome(self.outcome[i]).text) for i in worst]
+
+
+def run_checks(assessor: Assessor, answer: Answer) -> Checks:
+    checks = Checks(np.maximum(answer.today.outcome, answer.final.outcome).astype(np.int8))
+    if assessor.method.name != "mc":
+        _by_sampling(assessor, answer, checks)
+    if assessor.problem.confirm_with_openturns:
+        _by_openturns(assessor, answer, checks)
+    if count := checks.count(Outcome.SAMPLED):
+        checks.notes.append(
+            f"{METHOD_NAMES[assessor.method.name]} gave no result for {count} situation(s); they were sampled."
+        )
+    if count := checks.count(Outcome.IMPRECISE):
+        checks.notes.append(
+            f"Sampling fell short of the precision in {count} situation(s); raise sampling.max_samples."
+        )
+    if count := checks.count(Outcome.NOT_CONVERGED):
+        checks.doubts.append(f"{count} situation(s) did not converge by any method; beta.csv marks them.")
+    return checks
+
+
+def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Array:
+    def sample(rows: Array, precision: float) -> Array:
+        return assessor.on_rows(rows).by("mc", precision).assess(np.exp(assessment.log_gamma[rows])).beta
+
+    sampled = sample(rows, CHECK_PRECISION)
+    # Look again at the near misses, so that noise raises no flag.
+    close = np.flatnonzero(np.abs(np.abs(sampled - assessment.beta[rows]) - AGREEMENT) < 1.5 * CHECK_PRECISION)
+    if len(close):
+        sampled[close] = sample(rows[close], 0.01)
+    return sampled
+
+
+def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
+    assessor.runner.enter("checking by sampling")
+    sample = assessor.sample_rows(assessor.problem.sizes.checked_situations)
+    largest_gap, unsafe = 0.0, False
+    flagged: list[Disagreement] = []
+    for assessment in (answer.today, answer.final):
+        beta = assessment.beta
+        if np.isnan(beta).all():
+            continue
+        rows = np.union1d(sample, [np.nanargmin(beta), np.nanargmax(beta)])
+        rows = rows[np.isfinite(beta[rows])]
+        sampled = _sampled_beta(assessor, assessment, rows)
+        gap = sampled - beta[rows]
+        disagrees = ~(np.abs(gap) <= AGREEMENT)  # a situation that could not be sampled is not confirmed either
+        largest_gap = np.nanmax(np.abs(gap), initial=largest_gap)
+        if assessment is answer.final:
+            unsafe = bool(np.any(disagrees & ~(gap > 0)))
+        checks.outcome[rows[disagrees]] = np.maximum(checks.outcome[rows[disagrees]], Outcome.SAMPLING_DISAGREES)
+        worst = np.argsort(-np.nan_to_num(np.abs(gap), nan=AGREEMENT * 1.001))[: min(disagrees.sum(), _LISTED)]
+        flagged += [
+            Disagreement(
+                situation=assessor.describe(rows[i]),
+                gamma_m=np.exp(assessment.log_gamma[rows[i]]),
+                beta=beta[rows[i]],
+                beta_sampled=sampled[i],
+            )
+            for i in worst
+        ]
+    count = checks.count(Outcome.SAMPLING_DISAGREES)
+    checks.sampling = SamplingCheck(checked=len(sample), largest_gap=largest_gap, count=count, flagged=flagged)
+    if count:
+        text = (
+            f"Sampling does not confirm {METHOD_NAMES[assessor.method.name]} within {AGREEMENT} in {count} of the "
+            f"{len(sample)} situations checked (the largest gap is {largest_gap:.2f}); beta.csv marks them. "
+            'Use method = "mc".'
+        )
+        if unsafe:
+            checks.doubts.append(text)
+        else:
+            checks.notes.append(text)
+
+
+def _by_openturns(assessor: Assessor, answer: Answer, checks: Checks) -> None:
+    assessor.runner.enter("solving with OpenTURNS")
+    gaps = []
+
+    def solve(assessment: Assessment) -> Array:
+        gamma, known = np.exp(assessment.log_gamma), np.isfinite(assessment.beta)
+        ours = assessment.beta if assessor.method.name == "form" else assessor.by("form").assess(gamma).beta
+        theirs = np.where(known, assessor.by("openturns").assess(gamma).beta, np.nan)
+        gaps.append(np.abs(theirs - ours)[known])
+        return theirs
+
+    checks.openturns_today, checks.openturns_final = solve(answer.today), solve(answer.final)
+    gap = np.concatenate(gaps)
+    largest, unsolved = np.nanmax(gap, initial=0), int(np.isnan(gap).sum())
+    checks.openturns = EngineCheck(solved=len(gap) - unsolved, unsolved=unsolved, largest_difference=largest)
+    if largest > ENGINE_AGREEMENT:
+        checks.notes.append(f"OpenTURNS differs from our FORM by up to {largest:.3f}; beta.csv has both.")
+    if unsolved:
+        checks.notes.append(f"OpenTURNS did not converge in {unsolved} of {len(gap)} analyses.")

@@ -1,0 +1,108 @@
+"""How far another assumption, statistic, load type or method moves the factors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shearcal.models import get_model
+
+from .assessor import Assessor
+from .design.loads import DEFAULT_LOADS
+from .evidence.shipped import fitted_statistics, published_statistics
+from .evidence.sources import ASSUMPTIONS, BY_DEPTH, UncertaintyRequest, resolve
+from .premises import METHOD_NAMES, statistics_label
+from .problem import CalibrationProblem
+from .results import Comparison
+
+METHOD_SITUATIONS = 400
+METHOD_PRECISION = 0.02
+
+
+@dataclass(frozen=True)
+class Alternative:
+    group: str
+    label: str
+    request: UncertaintyRequest
+
+
+def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = False) -> Comparison:
+    today = assessor.assess(assessor.problem.code_gamma)
+    factors = assessor.calibrate(today)
+    uncertainty = assessor.probabilistic.uncertainty
+    assert uncertainty is not None
+    return Comparison(
+        group=group,
+        alternative=label,
+        studied=studied,
+        assumption=uncertainty.assumption,
+        statistics=statistics_label(uncertainty),
+        method=METHOD_NAMES[assessor.method.name],
+        situations=assessor.situations.size,
+        gamma_m=np.where(factors.settled, factors.gamma, np.nan).tolist(),
+        beta_code_mean=assessor.by_class(today.beta).mean.tolist(),
+        profile=assessor.by_depth(today.beta),
+    )
+
+
+def _other_assumptions(problem: CalibrationProblem) -> Iterator[Alternative]:
+    request, model = problem.request, problem.model
+    reference = request.reference or get_model(model.family.kind.reference_model)
+    for assumption in ASSUMPTIONS:
+        if assumption == request.assumption:
+            continue
+        if "reference" in (assumption, request.assumption) and problem.uncertainty.statistics.kind == "typed":
+            continue  # typed figures belong to one model, and cannot be lent to another
+        if assumption == "reference" and reference.name == model.name:
+            continue
+        label = f"reference: {reference.name}" if assumption == "reference" else assumption
+        yield Alternative("assumption", label, replace(request, assumption=assumption, reference=reference))
+
+
+def _other_statistics(problem: CalibrationProblem) -> Iterator[Alternative]:
+    request, uncertainty = problem.request, problem.uncertainty
+    owner = (uncertainty.reference or problem.model).name
+    kinds = []
+    if published_statistics(owner) and request.assumption not in BY_DEPTH:
+        kinds.append("published")
+    if fitted_statistics(owner):
+        kinds.append("fitted")
+    for kind in kinds:
+        if kind != uncertainty.statistics.kind:
+            yield Alternative("statistics", kind, replace(request, statistics=kind))
+
+
+def compare(assessor: Assessor) -> list[Comparison]:
+    """Each row recalibrates with one thing changed, unrounded, by FORM unless the method is that thing."""
+    problem = assessor.problem
+    if not problem.compare:
+        return []
+    assessor.runner.enter("comparing alternatives")
+    by_form = assessor.on_rows(assessor.sample_rows(problem.sizes.compared_situations)).by("form")
+    alternatives: list[Alternative] = []
+    if "assumptions" in problem.compare:
+        alternatives += _other_assumptions(problem)
+    if "statistics" in problem.compare:
+        alternatives += _other_statistics(problem)
+    rows = []
+    for alternative in alternatives:
+        try:
+            uncertainty = resolve(alternative.request, problem.model, problem.class_limits).uncertainty
+        except ValueError:  # these statistics cannot carry it
+            continue
+        rows.append(_recalibrate(by_form.under(uncertainty), alternative.group, alternative.label))
+    if "loads" in problem.compare:
+        for load in DEFAULT_LOADS:
+            if set(by_form.situations.labels["load"]) != {load}:
+                rows.append(_recalibrate(by_form.on(by_form.situations.with_column("load", load)), "load", load))
+    if rows:
+        rows.insert(0, _recalibrate(by_form, "study", "as studied", studied=True))
+    if "methods" in problem.compare:
+        assessor.runner.enter("comparing FORM, SORM and Monte Carlo")
+        sample = assessor.on_rows(assessor.sample_rows(METHOD_SITUATIONS))
+        for method, label in METHOD_NAMES.items():
+            studied = method == problem.method.name
+            rows.append(_recalibrate(sample.by(method, METHOD_PRECISION), "method", label, studied))
+    return rows

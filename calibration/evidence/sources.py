@@ -1,0 +1,142 @@
+"""Which statistics a model gets, and what the user must be told about them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from shearcal.models import Model
+from shearcal.models.terms import D0
+
+from ..errors import CalibrationError
+from .assumptions import Uncertainty
+from .model_fit import ModelFit, Tests
+from .shipped import fitted_statistics, mismatch_note, published_statistics
+from .statistics import ClassStatistics, Statistics
+
+ASSUMPTIONS = ("size-law", "pooled", "trend", "by-class", "reference")
+BY_DEPTH = ("trend", "by-class")  # the assumptions that need tests at several depths
+
+
+@dataclass(frozen=True)
+class TypedFigures:
+    """Mean and CoV of V_test/V_model: one of each, or one for each depth class."""
+
+    mean: Sequence[float]
+    cov: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class UsableTests:
+    """The tests that a model can be tried on, and what was left out or assumed to get them."""
+
+    tests: Tests
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class OwnTests:
+    """A user's table. Which of its rows are usable depends on the inputs that a model needs."""
+
+    usable_for: Callable[[Model], UsableTests]
+
+
+@dataclass(frozen=True, eq=False)
+class UncertaintyRequest:
+    """What the user asks for; `resolve` turns it into the uncertainty of one model."""
+
+    assumption: str = "size-law"
+    statistics: str | TypedFigures | OwnTests = "published"  # or "fitted"
+    d_ref: float | None = None  # mm; by default the family's typical tested depth
+    d0: float = D0
+    distribution: str = "lognormal"
+    reference: Model | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedUncertainty:
+    uncertainty: Uncertainty
+    fit: ModelFit | None = None  # where the user's tests are behind it
+    notes: list[str] = field(default_factory=list)
+
+
+def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ...]) -> ResolvedUncertainty:
+    assumption, source = request.assumption, request.statistics
+    reference = _reference(request, studied) if assumption == "reference" else None
+    model = reference or studied
+    d_ref = request.d_ref or model.family.kind.typical_depth
+    fit = None
+    if isinstance(source, OwnTests):
+        usable = source.usable_for(model)
+        fit = ModelFit(model, usable.tests, limits)
+        statistics = fit.statistics()
+        notes = [*usable.notes, *_table_notes(statistics, assumption, d_ref)]
+    elif isinstance(source, TypedFigures):
+        statistics, notes = _typed(source, model, assumption, limits), []
+    else:
+        statistics, notes = _shipped(source, model, assumption, limits)
+    if request.distribution != "lognormal" and statistics.kind != "typed" and assumption in BY_DEPTH:
+        raise CalibrationError(f'"{assumption}" sets the distribution of θR; remove variables.theta_R')
+    uncertainty = Uncertainty(assumption, statistics, d_ref, request.d0, request.distribution, reference)
+    uncertainty.check()
+    return ResolvedUncertainty(uncertainty, fit, notes)
+
+
+def _reference(request: UncertaintyRequest, studied: Model) -> Model:
+    if request.reference is None:
+        raise CalibrationError('"reference" needs reference_model, the model taken as true, such as "csct"')
+    if request.reference.family is not studied.family:
+        raise CalibrationError(f"reference_model must be a {studied.family.name} model")
+    return request.reference
+
+
+def _typed(figures: TypedFigures, model: Model, assumption: str, limits: tuple[float, ...]) -> Statistics:
+    count = len(limits) + 1 if assumption == "by-class" else 1
+    if len(figures.mean) != count or len(figures.cov) != count:
+        raise CalibrationError(
+            f"statistics needs {count} mean and {count} cov here: one for each depth class under "
+            '"by-class", a single one under the other assumptions'
+        )
+    return Statistics(
+        figures.mean[0],
+        figures.cov[0],
+        "typed",
+        "typed in the study",
+        tested=model.family.tested,
+        class_limits=limits,
+        classes=tuple(map(ClassStatistics, figures.mean, figures.cov)) if assumption == "by-class" else (),
+    )
+
+
+def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]) -> tuple[Statistics, list[str]]:
+    published, fitted = published_statistics(model.name), fitted_statistics(model.name)
+    if fitted is None:
+        raise CalibrationError(
+            f'{model.name} has no {kind} statistics. Give statistics = {{ tests = "my_tests.xlsx" }} '
+            "or { mean = 1.1, cov = 0.2 }"
+        )
+    notes = []
+    if mismatch := mismatch_note(model.name):
+        notes.append(mismatch)
+    if kind == "published" and published and assumption not in BY_DEPTH:
+        return published, notes
+    if kind == "published":
+        why = "No paper gives statistics by depth" if published else f"{model.name} has no published statistics"
+        notes.append(f"{why}, so the fitted ones are used.")
+    if assumption == "by-class" and fitted.class_limits != limits:
+        raise CalibrationError('"by-class" at these limits needs { tests = "…" }, or { mean = [..], cov = [..] }')
+    return fitted, notes
+
+
+def _table_notes(statistics: Statistics, assumption: str, d_ref: float) -> list[str]:
+    notes = []
+    if assumption not in BY_DEPTH and (statistics.n or 0) < 30:
+        notes.append(
+            f"Only {statistics.n:g} tests: their mean and CoV are taken as known, so see the bootstrap interval."
+        )
+    if assumption == "size-law" and statistics.d_median and not 0.75 < statistics.d_median / d_ref < 1.5:
+        notes.append(
+            f"The median tested depth is {statistics.d_median:g} mm, but the statistics are taken to hold up to "
+            f"d_ref = {d_ref:g} mm; consider setting uncertainty.d_ref."
+        )
+    return notes

@@ -1,0 +1,63 @@
+"""What a factor rests on, put into words."""
+
+from __future__ import annotations
+
+from shearcal.reliability.expression import Expression
+
+from .evidence.assumptions import Uncertainty
+from .problem import CalibrationProblem
+from .results import Premises
+
+METHOD_NAMES = {"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo"}
+
+
+def statistics_label(uncertainty: Uncertainty) -> str:
+    statistics = uncertainty.statistics
+    parts = statistics.classes if uncertainty.assumption == "by-class" else (statistics,)
+    label = f"{statistics.kind} " + " and ".join(f"{part.mean:.3f} / {part.cov:.3f}" for part in parts)
+    return f"{label} of {uncertainty.reference.name}" if uncertainty.reference else label
+
+
+def premises(problem: CalibrationProblem) -> Premises:
+    uncertainty = problem.uncertainty
+    statistics = uncertainty.statistics
+    return Premises(
+        assumption=uncertainty.assumption,
+        assumption_text=uncertainty.describe(),
+        statistics=statistics_label(uncertainty),
+        statistics_source=f"{statistics.source}, {statistics.n:g} tests" if statistics.n else statistics.source,
+        mean=statistics.mean,
+        cov=statistics.cov,
+        tested=dict(statistics.tested),
+        d_sparse=statistics.d_sparse,
+        model_source=problem.model.source,
+        criterion=_criterion(problem),
+        method=METHOD_NAMES[problem.method.name],
+        loads=_loads(problem),
+    )
+
+
+def _criterion(problem: CalibrationProblem) -> str:
+    criterion, given = problem.criterion, problem.given
+    if given is not None:
+        factors = given.text if isinstance(given, Expression) else ", ".join(f"{gamma:g}" for gamma in given)
+        return f"none; γ_M = {factors} is checked against β = {criterion.target:g}"
+    text = f"least squares about β = {criterion.target:g}"
+    if criterion.penalty != 1:
+        text += f", a miss below it counting {criterion.penalty:g} times"
+    if criterion.floor is not None:
+        text += f", with no situation below {criterion.floor:g}"
+    if problem.round_to:
+        text += f"; γ_M rounded up to {problem.round_to:g}"
+    return text
+
+
+def _loads(problem: CalibrationProblem) -> str:
+    code, period = problem.probabilistic.code, problem.probabilistic.reference_period
+    text = (
+        f"{', '.join(sorted(set(problem.grid.values('load'))))}; {period:g}-year period; "
+        f"EN 1990 eq. {code.combination.replace('ab', 'a/b')} with γ_G = {code.gamma_G:g}, γ_Q = {code.gamma_Q:g}"
+    )
+    if code.combination != "6.10":
+        text += f", ξ = {code.xi:g}"
+    return f"{text}, K_FI = {code.k_fi:g}"

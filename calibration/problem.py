@@ -1,0 +1,88 @@
+"""A calibration problem: everything that fixes the answer, as objects."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shearcal.models import Model
+from shearcal.models.quantities import Array
+from shearcal.reliability.expression import Expression
+
+from .design.assessment import Method
+from .design.grid import SituationGrid
+from .design.limit_states import ProbabilisticModel, limit_states
+from .errors import CalibrationError
+from .evidence.assumptions import Uncertainty
+from .evidence.model_fit import ModelFit
+from .evidence.sources import UncertaintyRequest
+from .evidence.statistics import depth_class
+from .factors import GAMMA_RANGE, Criterion
+
+COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
+
+
+@dataclass(frozen=True)
+class SampleSizes:
+    checked_situations: int = 400  # by sampling
+    compared_situations: int = 20_000  # in the comparisons and the search for remedies
+    resamples: int = 200  # of the tests
+
+
+@dataclass(frozen=True, eq=False)
+class CalibrationProblem:
+    probabilistic: ProbabilisticModel
+    grid: SituationGrid
+    class_limits: tuple[float, ...]
+    code_gamma: float  # today's factor
+    request: UncertaintyRequest  # behind the model's uncertainty; the comparisons vary it
+    fit: ModelFit | None = None  # of the user's tests, where they are behind it
+    criterion: Criterion = field(default_factory=Criterion)
+    method: Method = field(default_factory=Method)
+    round_to: float | None = None
+    given: Sequence[float] | Expression | None = None  # the factors to check, in place of calibrating
+    compare: tuple[str, ...] = ()  # of COMPARISONS
+    sizes: SampleSizes = field(default_factory=SampleSizes)
+    confirm_with_openturns: bool = False
+    notes: tuple[str, ...] = ()  # on the inputs, which the result passes on
+
+    @property
+    def model(self) -> Model:
+        return self.probabilistic.model
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        assert self.probabilistic.uncertainty is not None
+        return self.probabilistic.uncertainty
+
+    @property
+    def calibrating(self) -> bool:
+        return self.given is None
+
+    @property
+    def class_count(self) -> int:
+        return len(self.class_limits) + 1
+
+    def given_factor(self, d: Array) -> Array:
+        if isinstance(self.given, Expression):
+            return np.broadcast_to(self.given(d=d), d.shape)
+        return np.asarray(self.given)[depth_class(d, self.class_limits)]
+
+    def try_out(self) -> None:
+        """Build the limit states at the ends of each axis, so that a mistake shows now and not at midnight."""
+        if isinstance(self.given, Expression):
+            low, high = GAMMA_RANGE
+            gamma = self.given_factor(np.asarray(self.grid.values("d"), dtype=float))
+            if not np.all((gamma >= low) & (gamma <= high)):
+                raise CalibrationError(f"check.gamma_m must lie between {low} and {high:g} at every depth")
+        corners = self.grid.corners()
+        try:
+            design = self.probabilistic.design_resistance(corners, self.code_gamma)
+            list(limit_states(self.probabilistic, corners, design))
+        except (ValueError, TypeError) as error:
+            message = str(error)
+            if "array" in message:
+                message += ". A formula gets arrays: use numpy's functions, not math, min, max or if"
+            raise CalibrationError(message) from None

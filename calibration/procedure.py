@@ -1,0 +1,121 @@
+"""A calibration from start to finish: the answer, its checks, then the side analyses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypedDict
+
+import numpy as np
+from pydantic import Field, InstanceOf
+
+from . import caveats, results, sensitivity
+from .annex import annex_factors
+from .answer import Answer, class_factors, find_answer, shortfall
+from .assessor import Assessor
+from .bootstrap import bootstrap
+from .by_situation import SituationResults
+from .checks import Checks, run_checks
+from .chunks import ChunkRunner, PlainLoop
+from .comparisons import compare
+from .design.assessment import Outcome
+from .premises import premises
+from .problem import CalibrationProblem
+from .remedies import compare_remedies
+
+
+class Calibration(results.CalibrationResult):
+    """What `calibrate` returns: the `factors` of each depth class, their `status`, `doubts` and `notes`, and
+    β `by_situation`. Its other fields are those of a case in results.json."""
+
+    by_situation: InstanceOf[SituationResults] = Field(exclude=True, repr=False)
+
+
+class _Optional(TypedDict, total=False):
+    """The parts of a result that are there only if they were asked for and could be made."""
+
+    sampling_check: results.SamplingCheck
+    openturns: results.EngineCheck
+    size_curve: results.SizeCurve
+    importance: results.Importance
+    comparisons: list[results.Comparison]
+    remedies: list[results.RemedyResult]
+    bootstrap: results.FactorInterval | None
+    sobol: results.SobolIndices | results.Skipped
+
+
+def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
+    assessor = Assessor.of(problem, runner or PlainLoop())
+    answer = find_answer(assessor)
+    factors, checks = class_factors(assessor, answer), run_checks(assessor, answer)
+    annex = annex_factors(assessor, answer) if problem.calibrating else []
+    final = assessor.by_depth(answer.final.beta)
+    doubts = caveats.doubts(problem, factors) + checks.doubts
+    notes = caveats.notes(problem, assessor.situations, factors) + checks.notes
+    optional = _side_analyses(assessor, answer, notes)
+    if checks.sampling:
+        optional["sampling_check"] = checks.sampling
+    if checks.openturns:
+        optional["openturns"] = checks.openturns
+    return Calibration(
+        model=problem.model.name,
+        status="doubtful" if doubts else "ok",
+        mode="calibration" if problem.calibrating else "check",
+        target=problem.criterion.target,
+        code_gamma=problem.code_gamma,
+        class_limits=list(problem.class_limits),
+        situations=assessor.situations.size,
+        premises=premises(problem),
+        factors=factors,
+        annex=annex,
+        today=assessor.by_depth(answer.today.beta),
+        final=final,
+        shortfall=shortfall(assessor, answer, final),
+        outcomes=checks.outcomes(),
+        troubled=checks.troubled(assessor),
+        doubts=doubts,
+        notes=notes,
+        by_situation=_by_situation(assessor, answer, checks),
+        **optional,
+    )
+
+
+def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Optional:
+    @contextmanager
+    def dispensable(name: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:  # a side analysis must not cost the night's answer
+            notes.append(f"Left out of the report ({name}): {error}")
+
+    problem = assessor.problem
+    parts: _Optional = {}
+    with dispensable("size_curve"):
+        parts["size_curve"] = sensitivity.size_curve(assessor)
+    with dispensable("importance"):
+        parts["importance"] = sensitivity.importance(assessor, answer)
+    with dispensable("comparisons"):
+        parts["comparisons"] = compare(assessor)
+    if "remedies" in problem.compare and problem.calibrating:
+        with dispensable("remedies"):
+            parts["remedies"] = compare_remedies(assessor, answer)
+    if "bootstrap" in problem.compare:
+        with dispensable("bootstrap"):
+            parts["bootstrap"] = bootstrap(assessor, answer)
+    if "sobol" in problem.compare:
+        with dispensable("sobol"):
+            parts["sobol"] = sensitivity.sobol_indices(assessor, answer)
+    return parts
+
+
+def _by_situation(assessor: Assessor, answer: Answer, checks: Checks) -> SituationResults:
+    unreachable = answer.final.outcome == Outcome.TARGET_UNREACHABLE
+    return SituationResults(
+        situations=assessor.situations,
+        gamma_m=np.where(unreachable, np.nan, np.exp(answer.final.log_gamma)),
+        beta_code=answer.today.beta,
+        beta_calibrated=answer.final.beta,
+        outcome=checks.outcome,
+        beta_code_openturns=checks.openturns_today,
+        beta_calibrated_openturns=checks.openturns_final,
+    )

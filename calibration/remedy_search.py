@@ -1,0 +1,103 @@
+"""Ways to hold β steady over depth, each calibrated on the same situations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from .design.assessment import Assessment
+from .design.situations import Situations
+from .evidence.statistics import depth_class
+from .factors import Criterion, calibrate, round_up
+from .rules import PAPER_LIMIT, Growth, Rule
+
+Evaluate = Callable[[Array, Any], Assessment]  # of the factor and the multiplier on the resistance
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    name: str
+    title: str
+    rule: Rule
+    assessment: Assessment | None  # None where no factor meets the criterion
+
+
+@dataclass(frozen=True, eq=False)
+class Remedies:
+    evaluate: Evaluate
+    situations: Situations
+    start: Assessment
+    criterion: Criterion
+    step: float | None
+    tolerance: float
+
+    def fit(self, name: str, title: str, rule: Rule) -> Remedy:
+        d, scale = self.situations["d"], rule.scale(self.situations["d"])
+        # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
+        start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
+        found = calibrate(
+            lambda gamma: self.evaluate(gamma, scale),
+            start,
+            depth_class(d, rule.limits),
+            self.situations["weight"],
+            self.criterion,
+            shape=rule.shape(d),
+            tolerance=self.tolerance,
+        )
+        if np.isnan(found.gamma).any() or not found.settled.all():
+            return Remedy(name, title, rule, None)
+        # Formulas are printed with their constant, so β must be that of the printed value.
+        step = self.step or (0.001 if rule.growth else None)
+        rule = replace(rule, gamma=round_up(found.gamma, step))
+        return Remedy(name, title, rule, self.evaluate(rule.factor(d), scale) if step else found.assessment)
+
+    def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:
+        """All the remedies; `studied` is the study's own classes, already calibrated."""
+        d, weights = self.situations["d"], self.situations["weight"]
+        found = [self.fit("one-factor", "One factor for all depths", Rule())]
+        if studied.rule.limits:
+            found.append(studied)
+        bins, depths = self.situations.depth_bins()
+        if len(depths) > 1:
+            even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
+            each = calibrate(
+                lambda gamma: self.evaluate(gamma, 1.0),
+                self.start,
+                bins,
+                even,
+                self.criterion,
+                tolerance=2e-3,
+            )
+            limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
+            found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
+            if np.isfinite(each.gamma).all():
+                growth = Growth.fit(depths, np.log(each.gamma), typical_depth)
+                found.append(self.fit("continuous", "A continuous factor", Rule(growth=growth)))
+        if d.min() <= PAPER_LIMIT < d.max():
+            found += [
+                self.fit("lambda-written", "λ(d) over 1 m, as written", Rule(multiplier="written")),
+                self.fit("lambda-continuous", "λ(d) over 1 m, continuous", Rule(multiplier="continuous")),
+                self.fit(
+                    "lambda-classes",
+                    "λ(d) as written, two factors",
+                    Rule((PAPER_LIMIT,), multiplier="written"),
+                ),
+            ]
+        return found
+
+    def best_limit(self, near: Assessment, candidates: list[float]) -> float:
+        """The studied depth that, as the limit between two classes, leaves β closest to the target."""
+        weights = self.situations["weight"]
+
+        def cost(limit: float) -> float:
+            groups = depth_class(self.situations["d"], [limit])
+            t = self.criterion.solve(near, groups, weights, 0.0)
+            beta = near.beta + near.slope * (t[groups] - near.log_gamma)
+            return self.criterion.cost(beta, weights) if np.isfinite(t).all() else np.inf
+
+        return min(candidates, key=cost)

@@ -1,0 +1,257 @@
+"""What a calibration finds. The field names are the keys of results.json.
+
+A figure that does not exist is NaN here and null there. A field left unset is left out there.
+"""
+
+from __future__ import annotations
+
+from math import nan
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_serializer, model_validator
+
+Number = Annotated[float, BeforeValidator(lambda value: nan if value is None else value)]
+ClassName = Annotated[str, Field(validation_alias="class", serialization_alias="class")]  # such as "d ≤ 1000 mm"
+Situation = dict[str, float | str]  # the value on each axis, which differ from study to study
+Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incomplete"]
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+
+
+class AtSituation(Result):
+    """Stored flat: the situation's axes beside the other fields."""
+
+    situation: Situation
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or "situation" in keys:
+            return keys
+        return keys | {"situation": {name: value for name, value in keys.items() if name not in cls.model_fields}}
+
+    @model_serializer(mode="wrap")
+    def _flatten(self, usual: Any) -> Any:
+        keys = usual(self)
+        return keys.pop("situation") | keys
+
+
+class Premises(Result):
+    """What the factors rest on, in words."""
+
+    assumption: str
+    assumption_text: str
+    statistics: str
+    statistics_source: str
+    mean: Number  # of V_test/V_model
+    cov: Number
+    tested: dict[str, tuple[float, float]]  # the range of each input
+    d_sparse: float | None  # mm; only a handful of tests are deeper
+    model_source: str
+    criterion: str
+    method: str
+    loads: str
+
+
+class DepthProfile(Result):
+    """β over the situations of each depth; the mean and sd are weighted."""
+
+    d: list[float]
+    beta_min: list[Number]
+    beta_mean: list[Number]
+    beta_max: list[Number]
+    beta_sd: list[Number]
+
+
+class ClassFactors(Result):
+    """The factors of one depth class, and β with them."""
+
+    depth_class: ClassName
+    d_min: float
+    d_max: float
+    gamma_m: Number
+    gamma_c: Number  # what a perfect model would need
+    gamma_rd: Number
+    gamma_rd_code_gamma_c: Number  # with the code's γ_c kept
+    beta_min: Number
+    beta_mean: Number
+    beta_max: Number
+    beta_sd: Number
+    beta_code_min: Number  # at today's factor
+    beta_code_mean: Number
+    situations: int
+    extrapolated: bool
+    extrapolated_in: list[str]
+    status: Status
+
+
+class AnnexFactors(Result):
+    """One split of one class, each factor rounded up as a code would print it, and β at their product."""
+
+    split: str
+    depth_class: ClassName
+    gamma_c: float
+    gamma_rd: float
+    gamma_m: float
+    v_min: float | None  # the coefficient of k^1.5·√fck
+    beta_min: Number
+    beta_mean: Number
+    beta_max: Number
+    beta_sd: Number
+
+
+class Shortfall(Result):
+    """Where β drops below the target. Depths in mm."""
+
+    situations: int
+    first_depth: float | None
+    first_depth_of_mean: float | None
+    crossing: float | None  # between the depths studied
+
+
+class Disagreement(AtSituation):
+    gamma_m: Number
+    beta: Number
+    beta_sampled: Number
+
+
+class SamplingCheck(Result):
+    checked: int
+    largest_gap: Number
+    count: int
+    flagged: list[Disagreement]  # the worst of them
+
+
+class EngineCheck(Result):
+    solved: int
+    unsolved: int
+    largest_difference: Number
+
+
+class TroubledSituation(AtSituation):
+    status: str
+
+
+class SizeCurve(Result):
+    """The model's stress against depth for a typical member, over its value at d_ref."""
+
+    d: list[float]
+    d_ref: float
+    ratio: list[Number]
+
+
+class DesignPoint(Result):
+    depth_class: ClassName
+    situation: Situation
+    beta: Number
+    alpha: dict[str, Number]  # by variable
+    x: dict[str, Number]
+
+
+class Importance(Result):
+    d: list[float]
+    alpha_squared: dict[str, list[Number]]  # by variable, the mean at each depth
+    design_points: list[DesignPoint]  # of each class's weakest situation
+
+
+class SobolShares(Result):
+    first: dict[str, list[Number]]  # by variable, at each depth
+    total: dict[str, list[Number]]
+    error: Number  # of the polynomial, as a share of the scatter
+
+
+class SobolIndices(Result):
+    d: list[float]
+    member: Situation
+    resistance: SobolShares
+    margin: SobolShares
+
+
+class Skipped(Result):
+    skipped: str  # why
+
+
+class Comparison(Result):
+    """A calibration with one thing changed. Lists run over the depth classes."""
+
+    group: str
+    alternative: str
+    studied: bool
+    assumption: str
+    statistics: str
+    method: str
+    situations: int
+    gamma_m: list[Number]
+    beta_code_mean: list[Number]
+    profile: DepthProfile  # at today's factor
+
+
+class RemedyResult(Result):
+    """Where no factor meets the criterion, there is no profile and no figure."""
+
+    remedy: str
+    title: str
+    situations: int
+    rule: str
+    gamma_m: list[Number] = []
+    class_limits: list[float] = []
+    beta_min: Number = nan
+    beta_mean: Number = nan
+    beta_max: Number = nan
+    beta_sd: Number = nan
+    loss_mean: Number = nan  # of design resistance, against today's factor
+    loss_max: Number = nan
+    warning: str | None = None
+    profile: DepthProfile | None = None
+    # The continuous factor only:
+    formula: str | None = None
+    gamma_rd_formula: str | None = None
+    mean_beta_fitted: tuple[Number, Number] = (nan, nan)  # lowest and highest, at the depths studied
+    mean_beta_between: tuple[Number, Number] = (nan, nan)
+
+
+class FactorInterval(Result):
+    """The 90 % interval of each class's γ_M that the finite number of tests leaves."""
+
+    resampled: str
+    replicates: int
+    unusable: int
+    low: list[Number]
+    high: list[Number]
+
+
+class CalibrationResult(Result):
+    model: str
+    status: Literal["ok", "doubtful"]
+    mode: Literal["calibration", "check"]
+    target: float
+    code_gamma: float
+    class_limits: list[float]
+    situations: int
+    premises: Annotated[Premises, Field(validation_alias="basis", serialization_alias="basis")]
+    factors: list[ClassFactors]
+    annex: list[AnnexFactors]
+    today: DepthProfile  # at the code's factor
+    final: DepthProfile  # at the calibrated or the given factors
+    shortfall: Shortfall
+    sampling_check: SamplingCheck | None = None
+    openturns: EngineCheck | None = None
+    outcomes: dict[str, int]  # the count of situations of each status
+    troubled: list[TroubledSituation]
+    doubts: list[str]  # any of these makes the result doubtful
+    notes: list[str]
+    size_curve: SizeCurve | None = None
+    importance: Importance | None = None
+    comparisons: list[Comparison] = []
+    remedies: list[RemedyResult] = []
+    bootstrap: FactorInterval | None = None
+    sobol: SobolIndices | Skipped | None = None
+
+    def factors_of(self, depth_class: str) -> ClassFactors:
+        return next(factors for factors in self.factors if factors.depth_class == depth_class)
+
+    @property
+    def extrapolated(self) -> bool:
+        return any(factors.extrapolated for factors in self.factors)

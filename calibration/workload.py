@@ -1,0 +1,56 @@
+"""How much work a problem holds, for progress and for estimates. The unit is one situation by FORM."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from .bootstrap import BOOTSTRAP_SITUATIONS
+from .checks import CHECK_PRECISION
+from .chunks import CHUNK_SIZE, cost
+from .comparisons import METHOD_PRECISION, METHOD_SITUATIONS
+from .design.assessment import Method, assess
+from .design.loads import load_names
+from .problem import CalibrationProblem
+
+_ROUNDS = 3  # of a typical calibration
+
+
+def _load_cases(labels: Iterable[str]) -> float:
+    """Under Turkstra's rule each load leads once."""
+    return float(np.mean([len(load_names(label)) for label in set(labels)]))
+
+
+def work(problem: CalibrationProblem) -> float:
+    size, sizes, form = problem.grid.size, problem.sizes, Method()
+    compared = min(size, sizes.compared_situations)
+    passes = 3 + 2 * _ROUNDS if problem.calibrating else 2
+    total = passes * cost(problem.method, size)
+    if problem.method.name != "mc":
+        total += 2 * cost(Method("mc", CHECK_PRECISION), min(size, sizes.checked_situations))
+    if problem.confirm_with_openturns:
+        total += 2 * cost(Method("openturns"), size)
+    alternative = (1 + _ROUNDS) * cost(form, compared)
+    comparisons = {
+        "assumptions": 3 * alternative,
+        "statistics": alternative,
+        "loads": 2 * alternative,
+        "methods": _ROUNDS * cost(Method("mc", METHOD_PRECISION), min(size, METHOD_SITUATIONS)),
+    }
+    if problem.calibrating:
+        comparisons["remedies"] = 7 * _ROUNDS * cost(problem.method, compared)
+    if problem.fit is not None:
+        comparisons["bootstrap"] = 2 * sizes.resamples * cost(form, min(size, BOOTSTRAP_SITUATIONS))
+    total += sum(comparisons.get(name, 0) for name in problem.compare)
+    return total * _load_cases(problem.grid.values("load"))
+
+
+def seconds_per_unit(problem: CalibrationProblem) -> float:
+    """Measured on this machine, with this model and method."""
+    corners, size = problem.grid.corners(), CHUNK_SIZE[problem.method.name]
+    situations = corners.take(np.linspace(0, corners.size - 1, size).astype(int))
+    began = time.perf_counter()
+    assess(problem.probabilistic, situations, problem.code_gamma, problem.method)
+    return (time.perf_counter() - began) / (_load_cases(situations.labels["load"]) * cost(problem.method, size))

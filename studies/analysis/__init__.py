@@ -1,1 +1,0 @@
-"""What is computed for one model in one variant, as the plain data that results.json holds."""

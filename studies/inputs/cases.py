@@ -1,0 +1,209 @@
+"""From a study to its cases: a calibration problem for each model in each variant."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from shearcal.calibration import CalibrationError, Criterion
+from shearcal.calibration.design.assessment import Method
+from shearcal.calibration.design.grid import SituationGrid
+from shearcal.calibration.design.limit_states import ProbabilisticModel
+from shearcal.calibration.design.loads import K_FI, TARGET_BETA, Code
+from shearcal.calibration.evidence.sources import resolve
+from shearcal.calibration.problem import CalibrationProblem, SampleSizes
+from shearcal.models import Model, ModelError, get_model
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.reliability.expression import Expression, ExpressionError, parse
+
+from ..errors import InputError
+from . import basic_variables
+from .formulas import formula_model
+from .named_files import NamedFiles
+from .schema import Study
+from .situations import situation_grid
+from .study_file import Variant, variants
+from .uncertainty import uncertainty_request
+
+MAX_TOTAL = 100_000_000  # situations over all models and variants
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    variant: Variant
+    problem: CalibrationProblem
+
+    @property
+    def model(self) -> str:
+        return self.problem.model.name
+
+
+@dataclass(frozen=True)
+class RefusedCase:
+    """In a sweep, one that cannot be run; the others still are."""
+
+    variant: Variant
+    model: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class StudyCases:
+    cases: list[Case | RefusedCase]
+    files: NamedFiles
+
+    @property
+    def ready(self) -> list[Case]:
+        return [case for case in self.cases if isinstance(case, Case)]
+
+
+def read_cases(study: Study, own_models: Sequence[Model] = ()) -> StudyCases:
+    files = NamedFiles(study._file)
+    try:
+        return StudyCases(_cases(study, own_models, files), files)
+    except InputError as error:
+        raise InputError(f"{study._file}: {error}" if study._file else str(error)) from None
+
+
+def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list[Case | RefusedCase]:
+    cases: list[Case | RefusedCase] = []
+    total = 0
+    for number, variant in enumerate(variants(study)):
+        own = {model.name: model for model in own_models}
+        own |= {name: formula_model(name, section) for name, section in variant.study.formulas.items()}
+        names = variant.study.models or list(own) or ["ec2-2004"]
+        if len(set(names)) < len(names):
+            raise InputError("models: a model is listed twice")
+        for name in names:
+            model = _find_model(name, own)
+            grid = situation_grid(variant.study, model.family, files)
+            total += grid.size
+            if total > MAX_TOTAL:
+                raise InputError(f"sweep: over {MAX_TOTAL:,} situations in all, which is the limit; split the study")
+            compare = list(study.compare) if number == 0 else []  # a sweep is its own comparison
+            if name != names[0]:
+                compare = [kind for kind in compare if kind != "methods"]  # they differ alike for every model
+            try:
+                cases.append(Case(variant, _problem(variant.study, model, grid, own, files, tuple(compare))))
+            except (InputError, CalibrationError) as error:
+                cases.append(RefusedCase(variant, name, str(error)))
+                if not variant.settings:
+                    raise InputError(str(error)) from None
+    refused = [case for case in cases if isinstance(case, RefusedCase)]
+    if len(refused) == len(cases):
+        raise InputError(refused[0].reason)
+    return cases
+
+
+def _find_model(name: str, own: Mapping[str, Model], key: str = "models") -> Model:
+    try:
+        model = own.get(name) or get_model(name)
+    except ModelError as error:
+        raise InputError(f"{key}: {error}") from None
+    if model.family.member is None:
+        raise InputError(f"{key}: {name} is not a beam or punching model, so it has no factor to calibrate")
+    return model
+
+
+def _problem(
+    study: Study,
+    model: Model,
+    grid: SituationGrid,
+    own: Mapping[str, Model],
+    files: NamedFiles,
+    compare: tuple[str, ...],
+) -> CalibrationProblem:
+    limits, scatter = grid.class_limits(study.class_limits), basic_variables.scatter(study, grid)
+    notes: list[str] = []
+    request = uncertainty_request(study, _reference(study, own, notes), files)
+    try:
+        resolved = resolve(request, model, limits)
+    except CalibrationError as error:
+        raise InputError(f"uncertainty: {error}") from None
+    probabilistic = ProbabilisticModel(
+        model=model,
+        uncertainty=resolved.uncertainty,
+        code=_code(study),
+        scatter=scatter,
+        loads=basic_variables.loads(study, grid.values("load")),
+        reference_period=study.code.reference_period,
+        correlations=basic_variables.correlations(study, scatter),
+    )
+    foreign = {name for family in MEMBER_FAMILIES.values() for name in family.kind.axes} - set(model.family.kind.axes)
+    if unused := sorted(foreign & {*study.situations.model_fields_set, *study.variables, *study.weights}):
+        notes.append(f"{', '.join(unused)} plays no part in a {model.family.name} model.")
+    code_gamma, sampling = study.code.gamma_c or model.code_gamma or 1.5, study.sampling
+    problem = CalibrationProblem(
+        probabilistic=probabilistic,
+        grid=grid,
+        class_limits=limits,
+        code_gamma=code_gamma,
+        request=request,
+        fit=resolved.fit,
+        given=_given_factors(study, limits, code_gamma),
+        criterion=_criterion(study),
+        method=Method(study.method, sampling.precision, sampling.max_samples, study.seed),
+        round_to=study.calibration.round_to,
+        compare=compare,
+        sizes=SampleSizes(sampling.checked_situations, sampling.compared_situations, sampling.bootstrap),
+        confirm_with_openturns=study.engine == "openturns",
+        notes=(*resolved.notes, *notes),
+    )
+    problem.try_out()
+    return problem
+
+
+def _reference(study: Study, own: Mapping[str, Model], notes: list[str]) -> Model | None:
+    section = study.uncertainty
+    if section.reference_model is None:
+        return None
+    try:
+        return _find_model(section.reference_model, own, "uncertainty.reference_model")
+    except InputError as error:
+        if section.assumption == "reference":
+            raise
+        notes.append(str(error))
+        return None
+
+
+def _code(study: Study) -> Code:
+    section = study.code
+    return Code(
+        gamma_G=section.gamma_G,
+        gamma_Q=section.gamma_Q,
+        xi=section.xi,
+        k_fi=section.k_fi or K_FI[section.consequence_class],
+        combination=section.combination,
+    )
+
+
+def _criterion(study: Study) -> Criterion:
+    code, section = study.code, study.calibration
+    target = study.target_beta or TARGET_BETA.get(code.reference_period, {}).get(code.consequence_class)
+    if target is None:
+        raise InputError("target_beta: EN 1990 gives targets for 1 and 50 years only, so give one for this period")
+    # Under a sweep of the criterion the keys of the other criteria are there on purpose.
+    for key, owner in (("floor", "floor"), ("penalty", "penalised")):
+        changed = getattr(section, key) != type(section).model_fields[key].default
+        if changed and "criterion" not in section.model_fields_set:
+            raise InputError(f'calibration.{key} has no effect without criterion = "{owner}"')
+    return Criterion(
+        target=target,
+        penalty=section.penalty if section.criterion == "penalised" else 1.0,
+        floor=(section.floor or target) if section.criterion == "floor" else None,
+    )
+
+
+def _given_factors(study: Study, limits: tuple[float, ...], code_gamma: float) -> Sequence[float] | Expression | None:
+    if study.check is None:
+        return None
+    gamma, count = study.check.gamma_m, len(limits) + 1
+    if isinstance(gamma, str):
+        try:
+            return parse(gamma, ["d"])
+        except ExpressionError as error:
+            raise InputError(f"check.gamma_m: {error}") from None
+    gamma = [code_gamma] if gamma is None else gamma
+    if len(gamma) not in (1, count):
+        raise InputError(f"check.gamma_m: {len(gamma)} factors for {count} depth classes; give one, or one each")
+    return gamma if len(gamma) == count else gamma * count

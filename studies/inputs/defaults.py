@@ -1,0 +1,40 @@
+"""A study with every default written out, as results.json stores it. It reads back as a Study."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from shearcal.calibration.design.scatter import Scatter
+
+from .cases import Case
+
+
+def with_defaults(case: Case) -> dict[str, Any]:
+    problem, probabilistic = case.problem, case.problem.probabilistic
+    keys = case.variant.study.model_dump(by_alias=True, exclude={"sweep"})
+    for name, values in problem.grid.axes.items():
+        keys["situations"][name] = keys["situations"][name] or values  # a range stays a range
+    keys["code"]["k_fi"] = probabilistic.code.k_fi
+    keys["variables"] |= {name: _scatter_keys(scatter) for name, scatter in probabilistic.scatter.items()}
+    keys["loads"] = {
+        name: _scatter_keys(load.maximum)
+        | {"psi0": load.psi0, "basic_period": load.basic_period, "theta": _scatter_keys(load.theta)}
+        for name, load in probabilistic.loads.items()
+    }
+    keys["uncertainty"]["d_ref"] = problem.uncertainty.d_ref
+    keys["calibration"]["floor"] = problem.criterion.floor
+    keys |= {"target_beta": problem.criterion.target, "class_limits": list(problem.class_limits)}
+    return _without_none(keys)
+
+
+def _scatter_keys(scatter: Scatter) -> dict[str, Any]:
+    keys = asdict(scatter)
+    if scatter.fractile is not None:
+        keys |= {"bias": None, "shift": None}
+    return keys
+
+
+def _without_none(table: dict[str, Any]) -> dict[str, Any]:
+    given = {key: value for key, value in table.items() if value is not None}
+    return {key: _without_none(value) if isinstance(value, dict) else value for key, value in given.items()}

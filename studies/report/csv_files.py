@@ -1,0 +1,61 @@
+"""The CSV files of a run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from shearcal.calibration.problem import CalibrationProblem
+
+from .record import StudyRecord
+from .tables import annex, comparisons, factors, remedies
+
+# Excel reads a CSV as the local code page, so our own words in them keep to ASCII.
+_SPELT_OUT = {"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<="}
+
+
+def _as_text(value: object) -> object:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
+
+
+def _write(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
+    frame = frame.copy()
+    for name, column in frame.items():
+        if column.dtype.kind == "f":
+            if not name.startswith(("gamma", "beta")) and len(column) and (column % 1 == 0).all():
+                frame[name] = column.astype("int64")
+        elif risky := {cell: _as_text(cell) for cell in column.unique() if _as_text(cell) is not cell}:
+            frame[name] = column.replace(risky)
+    header = not (append and path.exists())
+    frame.to_csv(path, mode="a" if append else "w", header=header, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
+    names = ["model", "d", "fck", "rho", "load_ratio", "beta_code", "beta_calibrated", "status", "gamma_m"]
+    names += [name for problem in problems for name in problem.grid.names]
+    names.append("weight")
+    if any(problem.confirm_with_openturns for problem in problems):
+        names += ["beta_code_openturns", "beta_calibrated_openturns"]
+    return list(dict.fromkeys([*names, "variant"]))
+
+
+def append_beta(folder: Path, frame: pd.DataFrame) -> None:
+    _write(frame, folder / "beta.csv", append=True)
+
+
+def read_beta(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, dtype={"model": str, "variant": str}).fillna({"variant": ""})
+
+
+def write_tables(record: StudyRecord, folder: Path) -> None:
+    _write(factors.frame(record), folder / "factors.csv")
+    frames = {
+        "annex": annex.frame(record),
+        "comparisons": comparisons.frame(record),
+        "remedies": remedies.frame(record),
+    }
+    for name, frame in frames.items():
+        if len(frame):
+            _write(frame.replace(_SPELT_OUT, regex=True), folder / f"{name}.csv")

@@ -1,0 +1,55 @@
+"""Convergence, and the second opinions on β."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from shearcal.calibration.design.assessment import Outcome
+from shearcal.calibration.results import Situation
+
+from ..record import FinishedCase
+from ..table import Column, Table
+from .wording import situation_text
+
+
+@dataclass(frozen=True)
+class Row:
+    situation: Situation
+    status: str
+    gamma_m: float | None = None
+    beta: float | None = None
+    beta_sampled: float | None = None
+
+
+COLUMNS: list[Column[Row]] = [
+    Column(lambda row: situation_text(row.situation), "situation"),
+    Column(lambda row: row.status, "status"),
+    Column(lambda row: row.gamma_m, "γ_M", ".3f"),
+    Column(lambda row: row.beta, "β", ".2f"),
+    Column(lambda row: row.beta_sampled, "sampled β", ".2f"),
+]
+
+
+def table(case: FinishedCase) -> Table:
+    disagrees = Outcome.SAMPLING_DISAGREES.text
+    flagged = case.sampling_check.flagged if case.sampling_check else []
+    rows = [Row(one.situation, disagrees, one.gamma_m, one.beta, one.beta_sampled) for one in flagged]
+    rows += [Row(one.situation, one.status) for one in case.troubled if one.status != disagrees]
+    notes = ["The worst are listed; beta.csv marks all."]
+    return Table.declared(f"Situations in doubt: {case.title}", COLUMNS, rows, notes)
+
+
+def text(case: FinishedCase) -> str:
+    counts = ", ".join(f"{count} {status}" for status, count in case.outcomes.items())
+    sentences = [f"Situations: {counts}."]
+    if sampling := case.sampling_check:
+        sentences.append(
+            f"Sampling checked {sampling.checked}; the largest gap in β was {sampling.largest_gap:.2f}, and "
+            f"{sampling.count} are flagged."
+        )
+    if openturns := case.openturns:
+        sentences.append(
+            f"OpenTURNS solved {openturns.solved} analyses; the largest difference from our FORM was "
+            f"{openturns.largest_difference:.5f}."
+        )
+    return " ".join(sentences)

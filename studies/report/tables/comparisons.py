@@ -1,0 +1,86 @@
+"""The factors under other assumptions, statistics, loads and methods."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shearcal.calibration.results import ClassFactors, Comparison
+
+from ..record import FinishedCase, StudyRecord
+from ..table import Column, Table, show
+from .frames import data_frame, keyed
+from .wording import sample_note, starred_class
+
+
+@dataclass(frozen=True)
+class Row:
+    """Of comparisons.csv, which has one for each class."""
+
+    case: FinishedCase
+    comparison: Comparison
+    index: int
+
+    @property
+    def factors(self) -> ClassFactors:
+        return self.case.factors[self.index]
+
+
+COLUMNS: list[Column[Row]] = [
+    Column(lambda row: row.case.model, key="model"),
+    Column(lambda row: row.comparison.group, key="group"),
+    Column(lambda row: row.comparison.alternative, key="alternative"),
+    Column(lambda row: row.factors.d_min, key="d_min"),
+    Column(lambda row: row.factors.d_max, key="d_max"),
+    Column(lambda row: row.comparison.gamma_m[row.index], key="gamma_m"),
+    Column(lambda row: row.comparison.beta_code_mean[row.index], key="beta_code_mean"),
+    Column(lambda row: row.comparison.assumption, key="assumption"),
+    Column(lambda row: row.comparison.statistics, key="statistics"),
+    Column(lambda row: row.comparison.method, key="method"),
+    Column(lambda row: row.factors.extrapolated, key="extrapolated"),
+    Column(lambda row: row.comparison.situations, key="situations"),
+    Column(lambda row: row.case.variant, key="variant"),
+]
+
+
+def frame(record: StudyRecord) -> pd.DataFrame:
+    rows = [
+        Row(case, comparison, index)
+        for case in record.finished
+        for comparison in case.comparisons
+        for index in range(len(case.factors))
+    ]
+    return data_frame(COLUMNS, keyed(COLUMNS, rows))
+
+
+def _figures(case: FinishedCase) -> list[Column[Comparison]]:
+    def factor(index: int) -> Column[Comparison]:
+        return Column(lambda row: row.gamma_m[index], f"γ_M, {starred_class(case.factors[index])}", ".3f")
+
+    return [
+        *map(factor, range(len(case.factors))),
+        Column(lambda row: " / ".join(show(beta, ".2f") for beta in row.beta_code_mean), "mean β today, by class"),
+    ]
+
+
+def alternatives_table(case: FinishedCase) -> Table:
+    rows = [comparison for comparison in case.comparisons if comparison.group != "method"]
+    columns: list[Column[Comparison]] = [
+        Column(lambda row: row.group, ""),
+        Column(lambda row: row.alternative, "alternative"),
+        Column(lambda row: row.statistics, "statistics"),
+        *_figures(case),
+    ]
+    notes = [
+        "Each row changes one thing and calibrates again by FORM, unrounded.",
+        sample_note(case, [row.situations for row in rows]),
+    ]
+    return Table.declared(f"How far the alternatives move the factors: {case.title}", columns, rows, notes)
+
+
+def methods_table(case: FinishedCase) -> Table:
+    rows = [comparison for comparison in case.comparisons if comparison.group == "method"]
+    columns: list[Column[Comparison]] = [Column(lambda row: row.alternative, "method"), *_figures(case)]
+    notes = [sample_note(case, [row.situations for row in rows])]
+    return Table.declared(f"FORM against SORM and Monte Carlo: {case.title}", columns, rows, notes)

@@ -1,0 +1,72 @@
+"""β against depth, and where it falls short."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..record import FinishedCase, StudyRecord
+from ..table import Column, Table
+from .frames import data_frame, keyed
+
+
+@dataclass(frozen=True)
+class Row:
+    case: FinishedCase
+    index: int  # of the depth
+
+    @property
+    def d(self) -> float:
+        return self.case.today.d[self.index]
+
+    @property
+    def tested(self) -> bool:
+        low, high = self.case.premises.tested["d"]
+        return low <= self.d <= high
+
+
+def _columns(final: str) -> list[Column[Row]]:
+    return [
+        Column(lambda row: row.case.model, key="model"),
+        Column(lambda row: row.d, "d, mm", ".0f", key="d"),
+        Column(lambda row: row.case.today.beta_min[row.index], "today: lowest β", ".2f", key="beta_code_min"),
+        Column(lambda row: row.case.today.beta_mean[row.index], "mean", ".2f", key="beta_code_mean"),
+        Column(lambda row: row.case.today.beta_max[row.index], "highest", ".2f", key="beta_code_max"),
+        Column(lambda row: row.case.final.beta_min[row.index], f"{final}: lowest β", ".2f", key="beta_calibrated_min"),
+        Column(lambda row: row.case.final.beta_mean[row.index], "mean", ".2f", key="beta_calibrated_mean"),
+        Column(lambda row: row.case.final.beta_max[row.index], "highest", ".2f", key="beta_calibrated_max"),
+        Column(lambda row: "" if row.tested else "untested", ""),
+        Column(lambda row: row.case.variant, key="variant"),
+    ]
+
+
+def _rows(case: FinishedCase) -> list[Row]:
+    return [Row(case, index) for index in range(len(case.today.d))]
+
+
+def frame(record: StudyRecord) -> pd.DataFrame:
+    columns = _columns("calibrated")
+    return data_frame(columns, keyed(columns, [row for case in record.finished for row in _rows(case)])).round(4)
+
+
+def table(case: FinishedCase) -> Table:
+    columns = _columns("given γ" if case.mode == "check" else "calibrated")
+    return Table.declared(f"β against depth: {case.title}", columns, _rows(case))
+
+
+def shortfall_text(case: FinishedCase) -> str:
+    shortfall, target = case.shortfall, f"the target β = {case.target:g}"
+    if not shortfall.situations:
+        if all(factors.status == "ok" for factors in case.factors):
+            return f"Every situation meets {target}."
+        return f"Every situation that has a β meets {target}."
+    text = (
+        f"{shortfall.situations} of {case.situations} situations fall below {target}, "
+        f"first at d = {shortfall.first_depth:g} mm"
+    )
+    if shortfall.crossing:
+        text += f" (between the depths studied, from about {shortfall.crossing:.0f} mm)"
+    if shortfall.first_depth_of_mean:
+        return f"{text}; the mean β does so at d = {shortfall.first_depth_of_mean:.0f} mm."
+    return f"{text}; the mean β does so at no depth."

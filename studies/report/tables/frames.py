@@ -1,0 +1,21 @@
+"""Declared columns as flat tables for programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..table import Column, Row
+
+
+def keyed(columns: Sequence[Column[Row]], rows: Iterable[Row]) -> list[dict[str, Any]]:
+    return [{column.key: column.value(row) for column in columns if column.key} for row in rows]
+
+
+def data_frame(columns: Sequence[Column[Row]], rows: list[dict[str, Any]]) -> pd.DataFrame:
+    keys = [column.key for column in columns if column.key]
+    # These are numbers even where every cell is empty.
+    numbers = [key for key in keys if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
+    return pd.DataFrame(rows, columns=keys).astype(dict.fromkeys(numbers, float)).round(5)

@@ -1,0 +1,55 @@
+"""Design points and Sobol indices. A row is a random variable, by its name."""
+
+from __future__ import annotations
+
+from shearcal.calibration.results import DesignPoint, Importance, SobolIndices, SobolShares
+
+from ..table import Column, Table, show
+from .wording import situation_text, symbol
+
+_UNITS = {
+    "fc": "MPa",
+    "fy": "MPa",
+    "d": "mm",
+    "b": "mm",
+    "dg": "mm",
+    "As": "× nominal",
+    "G": "× Gk",
+    "Q": "× Qk",
+    "Q2": "× Qk2",
+}
+
+
+def _point_columns(point: DesignPoint) -> list[Column[str]]:
+    return [Column(point.x.get, point.depth_class, ".4g"), Column(point.alpha.get, "α", "+.2f")]
+
+
+def design_points_table(importance: Importance, title: str) -> Table:
+    points = importance.design_points
+    columns: list[Column[str]] = [Column(symbol, "variable"), Column(lambda name: _UNITS.get(name, ""), "unit")]
+    for point in points:
+        columns += _point_columns(point)
+    where = "; ".join(f"{situation_text(point.situation)} (β = {point.beta:.2f})" for point in points)
+    variables = dict.fromkeys(name for point in points for name in point.x)
+    notes = [f"By FORM, for each class's weakest situation: {where}."]
+    return Table.declared(f"Design points: {title}", columns, variables, notes)
+
+
+def _shares_column(shares: SobolShares, index: int, heading: str) -> Column[str]:
+    def first_and_total(name: str) -> str:
+        return f"{show(shares.first[name][index], '.3f')} / {show(shares.total[name][index], '.3f')}"
+
+    return Column(first_and_total, heading)
+
+
+def sobol_table(indices: SobolIndices, title: str) -> Table:
+    columns: list[Column[str]] = [Column(symbol, "variable")]
+    for name, shares in {"R": indices.resistance, "R − E": indices.margin}.items():
+        for index in sorted({0, len(indices.d) - 1}):
+            columns.append(_shares_column(shares, index, f"{name}, d = {indices.d[index]:.0f}"))
+    error = max((shares.error for shares in (indices.resistance, indices.margin) if shares.error > 0), default=0)
+    notes = [
+        f"First-order / total shares of the variance, for {situation_text(indices.member)}; with two loads the first "
+        f"leads. The polynomial's validation error is up to {error:.1%} of the scatter."
+    ]
+    return Table.declared(f"Sobol indices: {title}", columns, indices.margin.first, notes)

@@ -1,0 +1,77 @@
+"""Results into the output folder, or into memory where there is none."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+
+from shearcal.calibration.by_situation import SituationResults
+
+from .errors import InputError
+from .inputs.cases import Case
+from .report.csv_files import append_beta, beta_columns, write_tables
+from .report.files import write_report
+from .report.record import Provenance, StudyRecord
+from .results import Results, load_results, stored_form, typed_record, write_record
+from .running.folder import Folder
+from .running.runner import Runner, local_workers
+
+_ROWS_AT_A_TIME = 100_000
+
+
+def earlier_results(folder: Folder, origin: Provenance, overwrite: bool) -> Results | None:
+    """What the folder holds, marked as already finished if it answers this study. Other results are refused."""
+    if not folder.holds_results():
+        return None
+    try:
+        earlier = load_results(folder.path)
+    except InputError:
+        earlier = None
+    if overwrite or (earlier and not typed_record(earlier).finished):  # failures alone are nothing to lose
+        return earlier
+    if earlier is None or typed_record(earlier).fingerprint != origin.fingerprint:
+        raise InputError(
+            f"{folder.path} holds the results of another study, or of this one before it changed. "
+            "Choose another --out, or pass --overwrite to replace them"
+        )
+    return replace(earlier, already_finished=not typed_record(earlier).failed)
+
+
+class Writer:
+    """Each case's situations are written as it ends, so that memory holds one case at a time."""
+
+    def __init__(self, folder: Folder | None, cases: list[Case], earlier: Results | None):
+        self.folder = folder
+        self.outdated = typed_record(earlier).files if earlier else []
+        self.columns = beta_columns([case.problem for case in cases])
+        self.in_memory: list[pd.DataFrame] = []
+        if folder:
+            append_beta(folder.stage(), pd.DataFrame(columns=self.columns))
+
+    def add_situations(self, case: Case, results: SituationResults) -> None:
+        labels = {"model": case.model, "variant": case.variant.label}
+        for first in range(0, results.situations.size, _ROWS_AT_A_TIME):
+            frame = pd.DataFrame(results.columns(slice(first, first + _ROWS_AT_A_TIME)) | labels, columns=self.columns)
+            if self.folder:
+                append_beta(self.folder.staging, frame)
+            else:
+                self.in_memory.append(frame)
+
+    def finish(self, record: StudyRecord, runner: Runner) -> Results:
+        folder = self.folder
+        if folder is None:
+            frames = self.in_memory or [pd.DataFrame(columns=self.columns)]
+            return Results(stored_form(record), None, pd.concat(frames, ignore_index=True))
+        runner.progress.begin("writing the report", 0)
+        # The report is made from the stored form, so that `shearcal report` makes the same one.
+        stored = typed_record(Results(stored_form(record), None))
+        write_tables(stored, folder.staging)
+        with local_workers(runner.jobs):
+            write_report(stored, folder.staging / "beta.csv", folder.staging)
+        results = Results(stored_form(record) | {"files": folder.staged()}, folder.path)
+        write_record(results, folder.staging)
+        folder.publish(self.outdated)
+        if not record.failed:
+            folder.checkpoints.clear()
+        return results
