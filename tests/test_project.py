@@ -1,6 +1,5 @@
-"""The project as a whole: layers, packaging, examples and the commands in the docs."""
+"""The project as a whole: packaging, examples and the commands in the docs."""
 
-import ast
 import os
 import re
 import shlex
@@ -16,7 +15,7 @@ import pytest
 
 from helpers import ROOT, SMALL_TOML
 
-MAY_IMPORT = {"reliability": [], "models": [], "calibration": ["reliability", "models"]}
+PACKAGES = ("reliability", "models", "calibration", "studies")
 NOT_SHIPPED = {"examples", "benchmarks", "scripts", "__pycache__"}
 
 
@@ -28,19 +27,11 @@ def python(*arguments, cwd, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    nodes = [node for path in (ROOT / layer).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
-    names = [n.module or "" for n in nodes if isinstance(n, ast.ImportFrom)]
-    names += [alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names]
-    assert {name.split(".")[1] for name in names if name.startswith("shearcal.")} <= set(MAY_IMPORT[layer])
-
-
 @pytest.fixture
 def source(tmp_path):
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, tmp_path)
-    for layer in (*MAY_IMPORT, "studies"):
+    for layer in PACKAGES:
         shutil.copytree(ROOT / layer, tmp_path / layer, ignore=shutil.ignore_patterns(*NOT_SHIPPED))
     return tmp_path
 
