@@ -1,50 +1,64 @@
-"""A hash of everything that a result depends on, the same from one process to the next."""
+"""A hash of everything that a result depends on, the same from one process to the next.
+
+A user's Python function is known by its code, by what the code refers to, and by its answers. Where it refers to
+something that cannot be looked into, such as an interpolator or a file, its results are never reused.
+"""
 
 from __future__ import annotations
 
+import builtins
+import dis
 import hashlib
 import types
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from shearcal.models import Model
+from shearcal.models.family import Family
 
 from .running.checkpoints import REVISION
 
 _PROBES = {
-    "b": (100, 2000), "d": (50, 6000), "fc": (10, 130), "fck": (10, 120), "rho": (0.001, 0.06), "a_over_d": (1, 10),
-    "dg": (4, 40), "fy": (200, 900), "rs": (300, 40_000), "u0": (300, 40_000), "gamma": (0.5, 5),
-}  # fmt: skip
+    "b": (100, 2000),
+    "d": (50, 6000),
+    "fc": (10, 130),
+    "fck": (10, 120),
+    "rho": (0.001, 0.06),
+    "a_over_d": (1, 10),
+    "dg": (4, 40),
+    "fy": (200, 900),
+    "rs": (300, 40_000),
+    "u0": (300, 40_000),
+    "gamma": (0.5, 5),
+}
+_LIBRARIES = ("numpy", "scipy", "math", "shearcal")  # whose functions depend on their arguments alone
+_READ_OUTSIDE = {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "io", "random", "read_tests"}
+_PURE_BUILTINS = {
+    *("abs", "all", "any", "min", "max", "sum", "pow", "round", "len", "range", "zip", "enumerate", "map", "sorted"),
+    *("float", "int", "bool", "str", "list", "tuple", "dict", "isinstance", "print", "ValueError", "AssertionError"),
+}
+_MOST_FUNCTIONS = 50
 
 
-def fingerprint(value: Any) -> str:
-    digest = hashlib.sha256(f"revision {REVISION}".encode())
-    _feed(digest, value)
-    return digest.hexdigest()[:40]
+@dataclass(frozen=True)
+class Identity:
+    digest: str
+    complete: bool  # if not, a different digest still means a change, but an equal one proves nothing
 
 
-def _feed(digest: Any, value: Any) -> None:
-    if isinstance(value, Model):
-        digest.update(_model(value).encode())
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        digest.update(f"<{value.dtype.str}{value.shape}>".encode() + value.tobytes())
-    elif isinstance(value, Mapping):
-        _feed(digest, list(value.items()))
-    elif is_dataclass(value) and not isinstance(value, type):
-        _feed(digest, [type(value).__name__, *(getattr(value, f.name) for f in fields(value))])
-    elif isinstance(value, list | tuple | set | frozenset):
-        digest.update(b"[")
-        for item in sorted(value, key=repr) if isinstance(value, set | frozenset) else value:
-            _feed(digest, item)
-        digest.update(b"]")
-    elif value is None or isinstance(value, str | bytes | int | float | np.generic):
-        digest.update(f"{value!r},".encode())
-    else:
-        digest.update(type(value).__name__.encode())
+def identify(value: Any) -> Identity:
+    reader = _Reader()
+    reader.feed(value)
+    return Identity(reader.hash.hexdigest()[:40], reader.complete)
+
+
+def checkpoint_key(value: Any) -> str | None:
+    identity = identify(value)
+    return identity.digest if identity.complete else None
 
 
 def forget_models() -> None:
@@ -53,34 +67,94 @@ def forget_models() -> None:
 
 
 @lru_cache(maxsize=256)
-def _model(model: Model) -> str:
-    """A user's function is known by its code and by its answers: either alone can miss a change."""
+def _model(model: Model) -> Identity:
     rng = np.random.default_rng(0)
     probes = {name: low * (high / low) ** rng.random(2000) for name, (low, high) in _PROBES.items()}
     try:
         answers: Any = np.asarray(model.evaluate(probes, probes["gamma"]), dtype=np.float32)
     except Exception:  # it may refuse members so far from its own
         answers = None
-    code = _code(model.formula, set()) if model.checked == "U" else None
-    return fingerprint([model.name, model.arguments, model.per_area, model.code_gamma, answers, code])
+    return identify([[getattr(model, field.name) for field in fields(model)], answers])
 
 
-def _code(value: Any, seen: set[int]) -> Any:
-    """A function's instructions and constants, with those of what it refers to."""
-    if isinstance(value, types.CodeType):
-        return [value.co_code, value.co_names, [_code(c, seen) for c in value.co_consts]]
-    if isinstance(value, partial):
-        return [_code(value.func, seen), value.args, value.keywords]
-    if not isinstance(value, types.FunctionType):
-        return value
-    if id(value) in seen or len(seen) > 50:
-        return value.__name__
-    seen.add(id(value))
-    used = [value.__globals__[name] for name in value.__code__.co_names if name in value.__globals__]
-    used += [cell.cell_contents for cell in value.__closure__ or ()]
-    return [
-        _code(value.__code__, seen),
-        value.__defaults__,
-        value.__kwdefaults__,
-        [_code(x, seen) for x in used],
-    ]
+def _from_library(value: Any) -> bool:
+    home = value.__name__ if isinstance(value, types.ModuleType) else getattr(value, "__module__", None)
+    return isinstance(home, str) and home.split(".")[0] in _LIBRARIES
+
+
+def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
+    """With those of the functions and comprehensions inside it."""
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _instructions(constant)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.hash = hashlib.sha256(f"revision {REVISION}".encode())
+        self.complete = True
+        self.functions: set[int] = set()
+
+    def feed(self, value: Any) -> None:
+        if value is None or value is Ellipsis or isinstance(value, str | bytes | int | float | np.generic):
+            self.hash.update(f"{value!r},".encode())
+        elif isinstance(value, np.ndarray):
+            self.hash.update(f"<{value.dtype.str}{value.shape}>".encode())
+            self.feed(value.tolist()) if value.dtype == object else self.hash.update(value.tobytes())
+        elif isinstance(value, list | tuple | set | frozenset):
+            self.hash.update(b"[")
+            for item in sorted(value, key=repr) if isinstance(value, set | frozenset) else value:
+                self.feed(item)
+            self.hash.update(b"]")
+        elif isinstance(value, Mapping):
+            self.feed(list(value.items()))
+        elif isinstance(value, Model):
+            self.feed(_model(value).digest)
+            self.complete &= _model(value).complete
+        elif isinstance(value, Family):
+            self.feed(value.name)
+        elif is_dataclass(value) and not isinstance(value, type):
+            self.feed([type(value).__name__, *(getattr(value, field.name) for field in fields(value))])
+            self.complete &= _from_library(type(value))  # a user's class has methods that we have not read
+        else:
+            self._feed_code(value)
+
+    def _feed_code(self, value: Any) -> None:
+        if isinstance(value, types.CodeType):
+            self.feed([value.co_code, value.co_names, value.co_consts])
+        elif isinstance(value, partial):
+            self.feed([value.func, value.args, value.keywords])
+        elif isinstance(value, np.ufunc) and not any("O" in kinds.split("->")[1] for kinds in value.types[:1]):
+            self.feed(value.__name__)  # compiled, unlike one made by frompyfunc
+        elif isinstance(value, types.ModuleType | types.BuiltinFunctionType | type(np.where)) and _from_library(value):
+            self.feed(value.__name__)
+            self.complete &= value.__name__.rsplit(".")[-1] not in _READ_OUTSIDE
+        elif isinstance(value, types.FunctionType):
+            self._feed_function(value)
+        else:
+            self.feed(type(value).__name__)
+            self.complete = False
+
+    def _feed_function(self, function: types.FunctionType) -> None:
+        self.feed(function.__name__)
+        if id(function) in self.functions:
+            return
+        self.functions.add(id(function))
+        if len(self.functions) > _MOST_FUNCTIONS or function.__name__ in _READ_OUTSIDE:
+            self.complete = False
+            return
+        self.feed([cell.cell_contents for cell in function.__closure__ or ()])
+        if _from_library(function):
+            return
+        self.feed([function.__code__, function.__defaults__, function.__kwdefaults__, function.__dict__])
+        for instruction in _instructions(function.__code__):
+            name = instruction.argval
+            if instruction.opname == "IMPORT_NAME":
+                self.complete &= name.split(".")[0] in _LIBRARIES
+            elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
+                self.complete &= name not in _READ_OUTSIDE
+            elif instruction.opname == "LOAD_GLOBAL" and name in function.__globals__:
+                self.feed(function.__globals__[name])
+            elif instruction.opname == "LOAD_GLOBAL" and hasattr(builtins, name):
+                self.complete &= name in _PURE_BUILTINS

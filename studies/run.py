@@ -15,7 +15,7 @@ from shearcal.calibration.workload import work
 from shearcal.models import Model, RangeWarning
 
 from .errors import InputError, RunError
-from .identity import fingerprint, forget_models
+from .identity import checkpoint_key, forget_models
 from .inputs.cases import Case, RefusedCase, read_cases
 from .inputs.defaults import with_defaults
 from .inputs.schema import Study
@@ -74,19 +74,24 @@ def execute(
     jobs = worker_count(jobs)
     forget_models()
     cases = read_cases(study, models)
-    origin = provenance(study, cases, command)
+    origin, reusable = provenance(study, cases, command)
     folder = Folder(out) if out else None
     with ExitStack() as stack:
         earlier = None
         if folder:
             stack.enter_context(folder.held())
-            earlier = earlier_results(folder, origin, overwrite)
+            earlier = earlier_results(folder, origin, overwrite, reusable)
             if earlier and earlier.already_finished:
                 return earlier
         client = stack.enter_context(connect(scheduler))
         progress = Progress(sum(work(case.problem) for case in cases.ready), out, show_progress)
         with progress.running():
-            runner = Runner(progress, fingerprint, jobs, folder.checkpoints if folder else None, client)
+            if folder and not reusable:
+                progress.tell(
+                    "A Python formula uses something that cannot be checked for changes, "
+                    "so none of its results is kept for resuming."
+                )
+            runner = Runner(progress, checkpoint_key, jobs, folder.checkpoints if folder else None, client)
             writer = Writer(folder, cases.ready, earlier)
             outcomes = [_run_case(case, runner, writer) for case in cases.cases]
             run = RunFigures(

@@ -20,7 +20,7 @@ from .running.runner import Runner, local_workers
 _ROWS_AT_A_TIME = 100_000
 
 
-def earlier_results(folder: Folder, origin: Provenance, overwrite: bool) -> Results | None:
+def earlier_results(folder: Folder, origin: Provenance, overwrite: bool, reusable: bool) -> Results | None:
     """What the folder holds, marked as already finished if it answers this study. Other results are refused."""
     if not folder.holds_results():
         return None
@@ -32,10 +32,12 @@ def earlier_results(folder: Folder, origin: Provenance, overwrite: bool) -> Resu
         return earlier
     if earlier is None or typed_record(earlier).fingerprint != origin.fingerprint:
         raise InputError(
-            f"{folder.path} holds the results of another study, or of this one before it changed. "
-            "Choose another --out, or pass --overwrite to replace them"
+            f"{folder.path} holds the results of another study, or of this one before it or shearcal changed. "
+            "They still open with `shearcal report`. Choose another --out, or pass --overwrite to replace them"
         )
-    return replace(earlier, already_finished=not typed_record(earlier).failed)
+    record = typed_record(earlier)
+    whole = not record.failed and all((folder.path / name).exists() for name in record.files)
+    return replace(earlier, already_finished=reusable and whole)
 
 
 class Writer:

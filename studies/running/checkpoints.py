@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 CHECKPOINT_FORMAT = 1
 # Raise this when a change alters any computed number, so that older checkpoints are not reused.
-REVISION = 1
+REVISION = 2
 
 Array = NDArray[Any]
 

@@ -6,13 +6,12 @@ import json
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from ..errors import InputError
+from . import lock
 from .checkpoints import Checkpoints
 
 _OUTPUTS = ("beta.csv", "factors.csv", "report.html", "tables.xlsx", "results.json")
@@ -24,38 +23,23 @@ class Folder:
         self.staging = path / ".partial"
         self.checkpoints = Checkpoints(path / "checkpoints")
 
-    def _lock(self, wait: float) -> FileLock:
-        # The operating system drops the lock with its process, however that ends.
-        return FileLock(self.path / ".lock", timeout=wait)
-
     @contextmanager
     def held(self) -> Iterator[None]:
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock = self._lock(1)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"another run is using {self.path}; see `shearcal status`, or choose another --out"
-            ) from None
-        except OSError as error:
-            raise InputError(f"{self.path} cannot be used as the output folder: {error.strerror}") from None
-        try:
+        with ExitStack() as stack:
+            try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(lock.hold(self.path))
+            except lock.Busy:
+                raise InputError(
+                    f"another run is using {self.path}; see `shearcal status`, or choose another --out"
+                ) from None
+            except OSError as error:
+                raise InputError(f"{self.path} cannot be used as the output folder: {error.strerror}") from None
+            stack.callback(shutil.rmtree, self.staging, ignore_errors=True)
             yield
-        finally:
-            shutil.rmtree(self.staging, ignore_errors=True)
-            lock.release()
 
     def busy(self) -> bool:
-        if not (self.path / ".lock").exists():
-            return False
-        try:
-            with self._lock(0):
-                return False
-        except Timeout:
-            return True
-        except OSError:  # a folder that we may only read
-            return False
+        return lock.is_held(self.path)
 
     def status(self) -> dict[str, Any]:
         try:

@@ -106,6 +106,11 @@ class Progress:
             self.last_status = now
             self.write_status("running")
 
+    def tell(self, message: str) -> None:
+        self.log(message)
+        if self.show:
+            print(message, file=sys.stderr, flush=True)
+
     def log(self, message: str) -> None:
         # A log that cannot be written must not end the run.
         if self.folder:
@@ -118,7 +123,7 @@ class Progress:
                 "format_version": STATUS_FORMAT,
                 "state": state,
                 "message": message,
-                "progress": self.line(),
+                "progress": f"finished in {duration(self.elapsed)}" if state == "finished" else self.line(),
                 "pid": os.getpid(),
                 "updated": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
             }

@@ -11,7 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
+from uuid import uuid4
 
 from joblib import Parallel, delayed, parallel_config
 
@@ -42,7 +44,6 @@ def _serve(parent: int) -> None:
 
 
 def _call(task: tuple[int, int, Callable[..., Any], tuple[Any, ...]]) -> tuple[int, Any]:
-    # One tuple, as joblib would scatter larger arguments to Dask workers and lose them with a worker.
     revision, index, function, arguments = task
     if revision != REVISION:
         raise RunError("a worker has another version of shearcal; install the same one everywhere")
@@ -81,7 +82,7 @@ def _answers(client: Any) -> bool:
 @dataclass
 class Runner:
     progress: Progress
-    fingerprint: Callable[[Any], str]  # of a chunk's inputs, which names its checkpoint
+    checkpoint_key: Callable[[Any], str | None]  # from a chunk's inputs; None where they cannot be told apart
     jobs: int = 1
     checkpoints: Checkpoints | None = None
     client: Any = None
@@ -92,9 +93,9 @@ class Runner:
     def map(self, function: Callable[..., Arrays], tasks: Sequence[tuple[Any, ...]], work: float) -> list[Arrays]:
         """function(*task) for each task, from its checkpoint where there is one. `work` is that of all."""
         results: dict[int, Arrays] = {}
-        keys = [self.fingerprint([function.__name__, task]) for task in tasks] if self.checkpoints else []
+        keys = [self.checkpoint_key([function.__name__, task]) if self.checkpoints else None for task in tasks]
         for index, key in enumerate(keys):
-            if self.checkpoints and (stored := self.checkpoints.load(key)) is not None:
+            if self.checkpoints and key and (stored := self.checkpoints.load(key)) is not None:
                 results[index] = stored
                 self.progress.advance(work / len(tasks), reused=True)
         failures = 0
@@ -102,8 +103,8 @@ class Runner:
             try:
                 with closing(self._run(todo)) as finished:
                     for index, arrays in finished:
-                        if self.checkpoints:
-                            self.checkpoints.save(keys[index], arrays)
+                        if self.checkpoints and (key := keys[index]):
+                            self.checkpoints.save(key, arrays)
                         results[index], failures = arrays, 0
                         self.progress.advance(work / len(tasks), reused=False)
             except Exception as error:
@@ -118,18 +119,30 @@ class Runner:
 
     def _run(self, todo: list[Any]) -> Any:
         if self.client:
-            while not self.client.nthreads():
-                self.progress.stage = "waiting for a Dask worker"
-                self.progress.refresh()
-                time.sleep(0.5)
-            # Dispatch all at once, as workers may join later.
-            config, ahead = parallel_config(backend="dask", n_jobs=-1), "all"
+            yield from self._on_cluster(todo)
         elif self.jobs > 1 and len(todo) > 1 and self.progress.total > _WORTH_WORKERS:
-            config, ahead = local_workers(self.jobs), "3*n_jobs"
+            with local_workers(self.jobs), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", message=".*tasks .* (cancelled|not used)")
+                parallel = Parallel(
+                    return_as="generator_unordered", batch_size=1, pre_dispatch="3*n_jobs", max_nbytes=None
+                )
+                yield from parallel(delayed(_call)(task) for task in todo)
         else:
             yield from map(_call, todo)
-            return
-        with config, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message=".*tasks .* (cancelled|not used)")
-            parallel = Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch=ahead, max_nbytes=None)
-            yield from parallel(delayed(_call)(task) for task in todo)
+
+    def _on_cluster(self, todo: list[Any]) -> Any:
+        """Not through joblib, which would keep the work here when the cluster has a single thread."""
+        from distributed import as_completed
+
+        while not self.client.nthreads():
+            self.progress.stage = "waiting for a Dask worker"
+            self.progress.refresh()
+            time.sleep(0.5)
+        # All at once, as workers may join later. Inside a partial, Dask leaves the arguments as they are.
+        futures = [self.client.submit(partial(_call, task), key=f"shearcal-{uuid4().hex}") for task in todo]
+        try:
+            for future in as_completed(futures, loop=self.client.loop):
+                yield future.result()
+        finally:
+            for future in futures:
+                future.release()

@@ -1,0 +1,116 @@
+"""One run at a time in a folder. The lock ends with its process, however that ends."""
+
+from __future__ import annotations
+
+import errno
+import json
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from filelock import FileLock, Timeout
+
+_UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
+_HEARTBEAT = 10.0  # seconds
+SILENCE = 120.0  # seconds without a heartbeat, after which a run on another machine counts as dead
+
+
+class Busy(Exception):
+    """A living run holds the folder."""
+
+
+@contextmanager
+def hold(folder: Path) -> Iterator[None]:
+    if not _system_can_lock(folder):
+        with _owner_file(folder / ".owner"):
+            yield
+        return
+    lock = FileLock(folder / ".lock", timeout=1)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise Busy from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_held(folder: Path) -> bool:
+    try:
+        if _owner_lives(folder / ".owner"):
+            return True
+        if not (folder / ".lock").exists() or not _system_can_lock(folder):
+            return False
+        with FileLock(folder / ".lock", timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # a folder that we may only read
+        return False
+
+
+def _system_can_lock(folder: Path) -> bool:
+    """Some cluster file systems have no flock, and filelock then fails or leaves a lock that outlives the run."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with (folder / ".lock").open("ab") as file:
+        try:
+            fcntl.flock(file.fileno(), fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno not in _UNSUPPORTED
+    return True
+
+
+@contextmanager
+def _owner_file(path: Path) -> Iterator[None]:
+    """A file that names its process, and that is touched while the process lives."""
+    if _owner_lives(path):
+        raise Busy
+    path.unlink(missing_ok=True)
+    process = psutil.Process()
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            json.dump({"host": socket.gethostname(), "pid": process.pid, "started": process.create_time()}, file)
+    except FileExistsError:
+        raise Busy from None
+    ended = threading.Event()
+
+    def beat() -> None:
+        while not ended.wait(_HEARTBEAT):
+            with suppress(OSError):
+                path.touch()
+
+    heart = threading.Thread(target=beat, daemon=True)
+    heart.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        heart.join()
+        path.unlink(missing_ok=True)
+
+
+def _owner_lives(path: Path) -> bool:
+    try:
+        recent = time.time() - path.stat().st_mtime < SILENCE
+        text = path.read_text(encoding="utf-8", errors="replace")
+    except FileNotFoundError:
+        return False
+    try:
+        owner = json.loads(text)
+        if owner["host"] != socket.gethostname():
+            return recent
+        process = psutil.Process(owner["pid"])
+        return abs(process.create_time() - owner["started"]) < 2 and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+    except (ValueError, KeyError, TypeError, psutil.Error):  # half written, or not ours to look at
+        return recent
