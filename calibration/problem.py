@@ -20,6 +20,7 @@ from .evidence.model_fit import ModelFit
 from .evidence.sources import UncertaintyRequest
 from .evidence.statistics import depth_class
 from .factors import GAMMA_RANGE, Criterion
+from .formula_checks import require_elementwise
 
 COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
 
@@ -58,6 +59,20 @@ class CalibrationProblem:
         return self.probabilistic.uncertainty
 
     @property
+    def true_model(self) -> Model:
+        return self.uncertainty.reference or self.model
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether the tests behind the factors are at hand, to be resampled."""
+        return self.calibrating and self.fit is not None
+
+    @property
+    def compared_situations(self) -> int:
+        """A floor is set by the one weakest situation, which no sample can be trusted to hold."""
+        return self.grid.size if self.criterion.floor is not None else self.sizes.compared_situations
+
+    @property
     def calibrating(self) -> bool:
         return self.given is None
 
@@ -80,9 +95,12 @@ class CalibrationProblem:
         corners = self.grid.corners()
         try:
             design = self.probabilistic.design_resistance(corners, self.code_gamma)
+            for model in (self.model, self.true_model):
+                if model.checked == "U":
+                    require_elementwise(model, corners)
             list(limit_states(self.probabilistic, corners, design))
         except (ValueError, TypeError) as error:
             message = str(error)
-            if "array" in message:
+            if "array" in message and not isinstance(error, CalibrationError):
                 message += ". A formula gets arrays: use numpy's functions, not math, min, max or if"
             raise CalibrationError(message) from None

@@ -25,7 +25,7 @@ def _load_cases(labels: Iterable[str]) -> float:
 
 def work(problem: CalibrationProblem) -> float:
     size, sizes, form = problem.grid.size, problem.sizes, Method()
-    compared = min(size, sizes.compared_situations)
+    compared = min(size, problem.compared_situations)
     passes = 3 + 2 * _ROUNDS if problem.calibrating else 2
     total = passes * cost(problem.method, size)
     if problem.method.name != "mc":

@@ -54,13 +54,19 @@ class SituationGrid:
         )
 
     def corners(self) -> Situations:
-        """The ends of each axis, with the table's first rows: few enough to try anything out on."""
+        """The ends of each axis, with the table's extreme rows and each of its labels: few enough to try things on."""
         ends = {
             name: values if name in TEXT_AXES else sorted({np.min(values), np.max(values)})
             for name, values in self.axes.items()
         }
-        first_rows = {name: cells[:20] for name, cells in self.table.items()}
-        return replace(self, axes=ends, weights={}, table=first_rows).build()
+        rows: set[int] = set()
+        for name, cells in self.table.items():
+            if name in TEXT_AXES:
+                rows.update(np.unique(cells.astype(str), return_index=True)[1])
+            else:
+                rows.update([int(cells.argmin()), int(cells.argmax())])
+        extremes = {name: cells[sorted(rows)] for name, cells in self.table.items()}
+        return replace(self, axes=ends, weights={}, table=extremes).build()
 
     def class_limits(self, given: Sequence[float] | None) -> tuple[float, ...]:
         """Those given, if each class holds a situation that counts; by default 1 m, where depths lie on both sides."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shearcal.calibration import CalibrationError, Criterion
 from shearcal.calibration.design.assessment import Method
@@ -13,12 +13,12 @@ from shearcal.calibration.design.loads import K_FI, TARGET_BETA, Code
 from shearcal.calibration.evidence.sources import resolve
 from shearcal.calibration.problem import CalibrationProblem, SampleSizes
 from shearcal.models import Model, ModelError, get_model
-from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability.expression import Expression, ExpressionError, parse
 
 from ..errors import InputError
 from . import basic_variables
-from .formulas import formula_model
+from .formulas import formula_model, unused_terms
+from .idle_keys import idle_key_notes
 from .named_files import NamedFiles
 from .schema import Study
 from .situations import situation_grid
@@ -74,6 +74,7 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
         names = variant.study.models or list(own) or ["ec2-2004"]
         if len(set(names)) < len(names):
             raise InputError("models: a model is listed twice")
+        notes = [*variant.notes, *_unused_models(variant.study, names, own_models)]
         for name in names:
             model = _find_model(name, own)
             grid = situation_grid(variant.study, model.family, files)
@@ -84,7 +85,7 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
             if name != names[0]:
                 compare = [kind for kind in compare if kind != "methods"]  # they differ alike for every model
             try:
-                cases.append(Case(variant, _problem(variant.study, model, grid, own, files, tuple(compare))))
+                cases.append(Case(variant, _problem(variant, model, grid, own, files, tuple(compare), notes)))
             except (InputError, CalibrationError) as error:
                 cases.append(RefusedCase(variant, name, str(error)))
                 if not variant.settings:
@@ -93,6 +94,19 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
     if len(refused) == len(cases):
         raise InputError(refused[0].reason)
     return cases
+
+
+def _unused_models(study: Study, names: list[str], python_models: Sequence[Model]) -> list[str]:
+    notes = []
+    for model in python_models:
+        if model.name in study.formulas:
+            notes.append(f"formulas.{model.name} is used in place of the Python model of that name.")
+    for name in dict.fromkeys([*(model.name for model in python_models), *study.formulas]):
+        if name not in names and name != study.uncertainty.reference_model:
+            notes.append(f"Your formula {name} has no effect: models does not list it.")
+    for name, section in study.formulas.items():
+        notes += [f"formulas.{name}.terms.{term} has no effect: it is never used." for term in unused_terms(section)]
+    return notes
 
 
 def _find_model(name: str, own: Mapping[str, Model], key: str = "models") -> Model:
@@ -106,15 +120,17 @@ def _find_model(name: str, own: Mapping[str, Model], key: str = "models") -> Mod
 
 
 def _problem(
-    study: Study,
+    variant: Variant,
     model: Model,
     grid: SituationGrid,
     own: Mapping[str, Model],
     files: NamedFiles,
     compare: tuple[str, ...],
+    study_notes: list[str],
 ) -> CalibrationProblem:
+    study = variant.study
     limits, scatter = grid.class_limits(study.class_limits), basic_variables.scatter(study, grid)
-    notes: list[str] = []
+    notes = list(study_notes)
     request = uncertainty_request(study, _reference(study, own, notes), files)
     try:
         resolved = resolve(request, model, limits)
@@ -129,9 +145,7 @@ def _problem(
         reference_period=study.code.reference_period,
         correlations=basic_variables.correlations(study, scatter),
     )
-    foreign = {name for family in MEMBER_FAMILIES.values() for name in family.kind.axes} - set(model.family.kind.axes)
-    if unused := sorted(foreign & {*study.situations.model_fields_set, *study.variables, *study.weights}):
-        notes.append(f"{', '.join(unused)} plays no part in a {model.family.name} model.")
+    criterion = _criterion(variant, notes)
     code_gamma, sampling = study.code.gamma_c or model.code_gamma or 1.5, study.sampling
     problem = CalibrationProblem(
         probabilistic=probabilistic,
@@ -141,7 +155,7 @@ def _problem(
         request=request,
         fit=resolved.fit,
         given=_given_factors(study, limits, code_gamma),
-        criterion=_criterion(study),
+        criterion=criterion,
         method=Method(study.method, sampling.precision, sampling.max_samples, study.seed),
         round_to=study.calibration.round_to,
         compare=compare,
@@ -150,7 +164,9 @@ def _problem(
         notes=(*resolved.notes, *notes),
     )
     problem.try_out()
-    return problem
+    section = study.situations
+    columns = list(files.situations(section.table, section.sheet).values) if section.table else []
+    return replace(problem, notes=(*problem.notes, *idle_key_notes(study, problem, columns)))
 
 
 def _reference(study: Study, own: Mapping[str, Model], notes: list[str]) -> Model | None:
@@ -177,20 +193,27 @@ def _code(study: Study) -> Code:
     )
 
 
-def _criterion(study: Study) -> Criterion:
+def _criterion(variant: Variant, notes: list[str]) -> Criterion:
+    study = variant.study
     code, section = study.code, study.calibration
     target = study.target_beta or TARGET_BETA.get(code.reference_period, {}).get(code.consequence_class)
     if target is None:
         raise InputError("target_beta: EN 1990 gives targets for 1 and 50 years only, so give one for this period")
-    # Under a sweep of the criterion the keys of the other criteria are there on purpose.
     for key, owner in (("floor", "floor"), ("penalty", "penalised")):
         changed = getattr(section, key) != type(section).model_fields[key].default
         if changed and "criterion" not in section.model_fields_set:
             raise InputError(f'calibration.{key} has no effect without criterion = "{owner}"')
+    floor = (section.floor or target) if section.criterion == "floor" else None
+    if section.floor is not None and floor is None and study.check is None:
+        if "calibration.criterion" in variant.settings:  # it is there for the sweep's other criterion
+            notes.append('calibration.floor has no effect on this variant: it belongs to criterion = "floor".')
+        else:
+            floor = section.floor
+            notes.append(f'calibration.floor is obeyed on top of "{section.criterion}": no β lies below {floor:g}.')
     return Criterion(
         target=target,
         penalty=section.penalty if section.criterion == "penalised" else 1.0,
-        floor=(section.floor or target) if section.criterion == "floor" else None,
+        floor=floor,
     )
 
 

@@ -67,6 +67,16 @@ def formula_model(name: str, section: FormulaSection) -> Model:
         raise InputError(f"formulas.{name}: {error}") from None
 
 
+def unused_terms(section: FormulaSection) -> list[str]:
+    """Of a section that `formula_model` has accepted."""
+    names = [*formula_arguments(FAMILIES[section.family]), "Es", *section.terms]
+    used = set(parse(str(section.stress or section.force), names).names)
+    for key, text in reversed(section.terms.items()):
+        if key in used:
+            used |= parse(str(text), names).names
+    return [key for key in section.terms if key not in used]
+
+
 @dataclass(frozen=True)
 class ModelFunction:
     """A model inside a limit state. Draws are not range-checked: the tails are meant to be extreme."""

@@ -36,6 +36,7 @@ def load_study(path: str | Path) -> Study:
 class Variant:
     settings: dict[str, Any]  # the swept keys
     study: Study
+    notes: tuple[str, ...] = ()  # on the sweep itself
 
     @property
     def label(self) -> str:
@@ -57,6 +58,20 @@ def _swept(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[
             yield prefix + key, value
 
 
+def _sweep_notes(base: dict[str, Any], axes: dict[str, list[Any]]) -> Iterator[str]:
+    for path, values in axes.items():
+        given: Any = base
+        for key in path.split("."):
+            given = given.get(key) if isinstance(given, dict) else None
+        if given is not None and given not in values and given not in ([value] for value in values):
+            yield f"{path} = {given} has no effect: the sweep replaces it."
+        if any(value in values[:i] for i, value in enumerate(values)):
+            yield f"sweep.{path} lists a value twice, so some variants are the same."
+        for other in axes:
+            if other.startswith(f"{path}."):
+                yield f"sweep.{path} and sweep.{other} set the same key; the later one wins."
+
+
 def variants(study: Study) -> list[Variant]:
     """Every combination of the swept values, each a whole study; the study itself where nothing is swept."""
     axes = dict(_swept(study.sweep))
@@ -65,7 +80,7 @@ def variants(study: Study) -> list[Variant]:
     if (count := math.prod(map(len, axes.values()))) > MAX_VARIANTS:
         raise InputError(f"sweep: {count} variants are past the limit of {MAX_VARIANTS}; split the study")
     base = study.model_dump(exclude_unset=True, exclude_none=True, by_alias=True, exclude={"sweep"})
-    found = []
+    found, notes = [], tuple(_sweep_notes(base, axes))
     for values in itertools.product(*axes.values()):
         keys, settings = copy.deepcopy(base), dict(zip(axes, values, strict=True))
         for path, value in settings.items():
@@ -77,7 +92,7 @@ def variants(study: Study) -> list[Variant]:
                 table = table[parent]
             table[last] = copy.deepcopy(value)
         try:
-            found.append(Variant(settings, Study(**keys)))
+            found.append(Variant(settings, Study(**keys), notes))
         except InputError as error:
             raise InputError(f"sweep.{error}") from None
         found[-1].study._file = study._file
