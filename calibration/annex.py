@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import statuses
 from .answer import Answer
 from .assessor import Assessor
 from .evidence.statistics import class_name
 from .factors import round_up
-from .results import AnnexFactors
+from .results import AnnexFactors, ClassFactors
 
 ANNEX_STEP = 0.01
 CODE_GAMMA_KEPT = "code γ_c kept"
 TWO_STAGE = "two-stage"
 
 
-def annex_factors(assessor: Assessor, answer: Answer) -> list[AnnexFactors]:
+def annex_factors(assessor: Assessor, answer: Answer, factors: list[ClassFactors]) -> list[AnnexFactors]:
     """Both splits with each factor rounded up, and β at the product of the two."""
     problem = assessor.problem
     step, v_min = problem.round_to or ANNEX_STEP, problem.model.v_min
@@ -33,6 +34,9 @@ def annex_factors(assessor: Assessor, answer: Answer) -> list[AnnexFactors]:
             continue
         assessment = assessor.assess(np.where(usable, gamma_m, problem.code_gamma)[assessor.classes])
         beta = assessor.by_class(assessment.beta)
+        own = statuses.of_assessment(assessment, assessor.classes)
+        if split == TWO_STAGE:
+            own = [statuses.worst(status, row.gamma_c_status) for status, row in zip(own, factors, strict=True)]
         rows += [
             AnnexFactors(
                 split=split,
@@ -45,6 +49,7 @@ def annex_factors(assessor: Assessor, answer: Answer) -> list[AnnexFactors]:
                 beta_mean=beta.mean[i],
                 beta_max=beta.highest[i],
                 beta_sd=beta.sd[i],
+                status=own[i],
             )
             for i in np.flatnonzero(usable)
         ]

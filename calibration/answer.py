@@ -9,11 +9,12 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.expression import Expression
 
+from . import statuses
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
 from .design.assessment import Assessment, Outcome
 from .evidence.statistics import class_name
-from .factors import round_up
+from .factors import Factors, round_up
 from .results import ClassFactors, DepthProfile, Shortfall, Status
 
 _PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
@@ -27,6 +28,7 @@ class Answer:
     unrounded: Array
     gamma_c: Array
     statuses: list[Status]
+    perfect: Factors | None = None  # the search for γ_c
 
 
 def find_answer(assessor: Assessor) -> Answer:
@@ -41,7 +43,14 @@ def _checked(assessor: Assessor, today: Assessment) -> Answer:
     none = np.full(problem.class_count, np.nan)
     gamma = none if isinstance(problem.given, Expression) else np.array(problem.given)
     final = assessor.assess(problem.given_factor(assessor.situations["d"]))
-    return Answer(today, final, gamma_m=gamma, unrounded=gamma, gamma_c=none, statuses=["ok" for _ in gamma])
+    return Answer(
+        today,
+        final,
+        gamma_m=gamma,
+        unrounded=gamma,
+        gamma_c=none,
+        statuses=statuses.of_assessment(final, assessor.classes),
+    )
 
 
 def _calibrated(assessor: Assessor, today: Assessment) -> Answer:
@@ -56,23 +65,24 @@ def _calibrated(assessor: Assessor, today: Assessment) -> Answer:
         lost = unreachable[classes]
         outcome = np.where(lost, np.maximum(final.outcome, Outcome.TARGET_UNREACHABLE), final.outcome)
         final = replace(final, beta=np.where(lost, np.nan, final.beta), outcome=outcome)
-    statuses = np.select([unreachable, ~factors.settled], ["target-unreachable", "not-settled"], "ok").tolist()
+    by_class = statuses.of_search(replace(factors, assessment=final), classes)
 
     assessor.runner.enter("calibrating γ_c with a perfect model")
     perfect = assessor.under(None)
     material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
     gamma_c = np.where(material.settled, material.gamma, np.nan)
-    return Answer(today, final, gamma_m=gamma, unrounded=factors.gamma, gamma_c=gamma_c, statuses=statuses)
+    return Answer(
+        today, final, gamma_m=gamma, unrounded=factors.gamma, gamma_c=gamma_c, statuses=by_class, perfect=material
+    )
 
 
-def class_factors(assessor: Assessor, answer: Answer) -> list[ClassFactors]:
+def class_factors(assessor: Assessor, answer: Answer, gamma_c_statuses: list[Status]) -> list[ClassFactors]:
     problem = assessor.problem
     today, final = assessor.by_class(answer.today.beta), assessor.by_class(answer.final.beta)
     factors = []
     for i, gamma in enumerate(answer.gamma_m):
         rows = np.flatnonzero(assessor.classes == i)
         members = assessor.situations.take(rows)
-        incomplete = np.any(answer.final.outcome[rows] == Outcome.NOT_CONVERGED)
         outside = extrapolated_inputs(problem.uncertainty, members)
         factors.append(
             ClassFactors(
@@ -92,7 +102,8 @@ def class_factors(assessor: Assessor, answer: Answer) -> list[ClassFactors]:
                 situations=len(rows),
                 extrapolated=bool(outside),
                 extrapolated_in=outside,
-                status="incomplete" if incomplete else answer.statuses[i],
+                status=answer.statuses[i],
+                gamma_c_status=gamma_c_statuses[i],
             )
         )
     return factors

@@ -72,6 +72,30 @@ class Assessor:
     def sample_rows(self, most: int) -> Array:
         return self.situations.sample_rows(most, self.classes, self.method.seed)
 
+    def extremes(self, beta: Array) -> Array:
+        """The rows with the lowest and the highest β of each class."""
+        rows = []
+        for index in np.unique(self.classes[np.isfinite(beta)]):
+            within = np.where(self.classes == index, beta, np.nan)
+            rows += [np.nanargmin(within), np.nanargmax(within)]
+        return np.array(rows, dtype=int)
+
+    def sample(self, most: int, beta: Array) -> tuple[Array, Assessor]:
+        """About `most` rows, weighted to stand for all. A row that a criterion could turn on is never missed:
+        the heavy ones are taken whole, and the extremes of `beta` with no weight."""
+        if self.situations.size <= most:
+            return np.arange(self.situations.size), self
+        heavy = self.weights > 2 * self.weights.sum() / most
+        drawn = np.union1d(self.sample_rows(most), np.flatnonzero(heavy))
+        rows = np.union1d(drawn, self.extremes(beta))
+        light = np.where(heavy, 0, self.weights)
+        weights = np.where(np.isin(rows, drawn), light[rows], 0)
+        in_sample = np.bincount(self.classes[rows], weights, self.problem.class_count)
+        in_all = np.bincount(self.classes, light, self.problem.class_count)
+        weights = weights * (in_all / np.where(in_sample > 0, in_sample, 1))[self.classes[rows]]
+        weights = np.where(heavy[rows], self.weights[rows], weights)
+        return rows, self.on(self.situations.take(rows).with_column("weight", weights))
+
     def assess(self, gamma: Any, scale: Any = 1.0) -> Assessment:
         """`scale` multiplies the design resistance."""
         count, size = self.situations.size, CHUNK_SIZE[self.method.name]

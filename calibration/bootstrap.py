@@ -14,8 +14,10 @@ from .chunks import Arrays, cost
 from .design.assessment import Assessment, Method, assess
 from .design.limit_states import ProbabilisticModel
 from .design.situations import Situations
-from .evidence.statistics import Statistics
+from .evidence.model_fit import FEWEST_SERIES, LEVEL, ModelFit
+from .evidence.statistics import Statistics, class_name, depth_class
 from .factors import Criterion, calibrate
+from .problem import CalibrationProblem
 from .results import FactorInterval
 
 BOOTSTRAP_SITUATIONS = 400
@@ -43,26 +45,46 @@ def recalibrate_chunk(
     return {"gamma": np.array([factors(statistics) for statistics in resamples])}
 
 
-def _can_carry(statistics: Statistics, assumption: str) -> bool:
-    if assumption == "trend":
-        return statistics.trend is not None
+def _carried_classes(statistics: Statistics, problem: CalibrationProblem) -> list[bool]:
+    """For each class, whether a resample still holds the tests that its assumption needs."""
+    assumption = problem.uncertainty.assumption
     if assumption == "by-class":
-        return all((depth_class.n or 0) > 2 for depth_class in statistics.classes)
-    return True
+        return [(one.n or 0) > 2 for one in statistics.classes]
+    return [assumption != "trend" or statistics.trend is not None for _ in range(problem.class_count)]
 
 
-def bootstrap(assessor: Assessor, answer: Answer) -> FactorInterval | None:
+def _completed(resample: Statistics, whole: Statistics) -> Statistics:
+    """With the whole table's figures for what it lacks, so that its other classes can still be calibrated."""
+    pairs = zip(resample.classes, whole.classes, strict=True)
+    classes = tuple(drawn if (drawn.n or 0) > 2 else original for drawn, original in pairs)
+    return replace(resample, classes=classes, trend=resample.trend or whole.trend)
+
+
+def _why_no_interval(fit: ModelFit, problem: CalibrationProblem, index: int, dropped: float) -> str | None:
+    if problem.uncertainty.assumption == "by-class":
+        within = depth_class(fit.column("d"), problem.class_limits) == index
+        if (series := len(np.unique(fit.groups[within]))) < FEWEST_SERIES:
+            return (
+                f"its tests come from {series} series, and it takes {FEWEST_SERIES} to show how series differ. "
+                "Without the series column single tests are resampled, which gives too narrow an interval"
+            )
+    if dropped > (1 - LEVEL) / 2:  # they could be the whole of one tail
+        return f"{dropped:.0%} of the resamples lack the tests that its assumption needs"
+    return None
+
+
+def bootstrap(assessor: Assessor, answer: Answer, notes: list[str]) -> FactorInterval | None:
     """90 % intervals of γ_M over resamples of the user's tests."""
     problem, fit = assessor.problem, assessor.problem.fit
     if fit is None or not problem.calibrating or np.isnan(answer.unrounded).any():
         return None
     assessor.runner.enter("bootstrap")
     sums = fit.resample(fit.terms, problem.sizes.resamples, problem.method.seed)
-    drawn = [fit.statistics(column) for column in sums.T]
-    usable = [statistics for statistics in drawn if _can_carry(statistics, problem.uncertainty.assumption)]
-    rows = assessor.sample_rows(BOOTSTRAP_SITUATIONS)
-    sample, start = assessor.on_rows(rows), answer.final.take(rows)
-    trials = [fit.statistics(), *usable]
+    whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
+    carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
+    rows, sample = assessor.sample(BOOTSTRAP_SITUATIONS, answer.final.beta)
+    start = answer.final.take(rows)
+    trials = [whole, *(_completed(statistics, whole) for statistics in drawn)]
     batches = [trials[first : first + _RESAMPLES_A_CHUNK] for first in range(0, len(trials), _RESAMPLES_A_CHUNK)]
     tasks = [
         (sample.probabilistic, batch, sample.situations, start, sample.classes, problem.criterion) for batch in batches
@@ -70,13 +92,29 @@ def bootstrap(assessor: Assessor, answer: Answer) -> FactorInterval | None:
     chunks = assessor.runner.map(recalibrate_chunk, tasks, 2 * len(trials) * cost(Method(), len(rows)))
     gamma = np.concatenate([chunk["gamma"] for chunk in chunks])
     # As ratios, which carry over from FORM on a sample to the study's own method and situations.
-    ratios = np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf)
-    with np.errstate(invalid="ignore"):
-        low, high = fit.interval(ratios.T) * answer.unrounded
+    ratios = np.where(carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
+    low, high = np.full((2, problem.class_count), np.nan)
+    for i in range(problem.class_count):
+        name, dropped = class_name(problem.class_limits, i), int(np.sum(~carried[:, i]))
+        if reason := _why_no_interval(fit, problem, i, dropped / len(drawn)):
+            notes.append(f"For {name}, γ_M has no interval: {reason}.")
+            continue
+        with np.errstate(invalid="ignore"):
+            low[i], high[i] = fit.interval(ratios[:, i]) * answer.unrounded[i]
+        if dropped:
+            notes.append(f"For {name}, the interval leaves out {dropped} of {len(drawn)} resamples, which lack tests.")
+        if not np.isfinite(high[i]):
+            notes.append(f"For {name}, the interval has no upper end: in many resamples no factor reaches the target.")
+    if fit.tests.series is not None and len(np.unique(fit.tests.series)) < FEWEST_SERIES:
+        notes.append(
+            f"The tests come from fewer than {FEWEST_SERIES} series, so single tests were resampled: the interval "
+            "leaves out how series differ, and is too narrow."
+        )
+    usable = int(carried.all(axis=1).sum())
     return FactorInterval(
         resampled=fit.resampled,
-        replicates=len(usable),
-        unusable=len(drawn) - len(usable),
+        replicates=usable,
+        unusable=len(drawn) - usable,
         low=low.tolist(),
         high=high.tolist(),
     )

@@ -7,8 +7,9 @@ from .design.situations import Situations
 from .evidence.assumptions import Uncertainty
 from .evidence.statistics import FEWEST_TESTS
 from .factors import GAMMA_RANGE
+from .formula_checks import nominal_strength_note
 from .problem import CalibrationProblem
-from .results import ClassFactors
+from .results import AnnexFactors, ClassFactors
 
 
 def extrapolated_inputs(uncertainty: Uncertainty, situations: Situations) -> list[str]:
@@ -33,12 +34,26 @@ def notes(problem: CalibrationProblem, situations: Situations, factors: list[Cla
     if statistics.d_sparse is not None and situations["d"].max() > statistics.d_sparse:
         texts.append(f"Fewer than {FEWEST_TESTS} of the tests at hand are deeper than {statistics.d_sparse:g} mm.")
     texts += problem.notes
+    if note := nominal_strength_note(problem.true_model, situations):
+        texts.append(note)
     if model.checked == "M":
         texts.append("This formula was written from memory and is supported only by its fit to tests.")
     if problem.calibrating and any(row.gamma_m < 1 for row in factors):
         texts.append(
             "γ_M is below 1 because tests far exceed this formula: its own bias more than provides the margin."
         )
+    troubles = {
+        "doubtful": "sampling does not confirm β with a perfect model",
+        "not-settled": "its search did not settle",
+        "incomplete": "some situations have no β with a perfect model",
+        "target-unreachable": "no factor reaches the target with a perfect model",
+    }
+    for row in factors:
+        if row.gamma_c_status != "ok":
+            texts.append(
+                f"For {row.depth_class}, do not rely on γ_c or the two-stage split: {troubles[row.gamma_c_status]}. "
+                "γ_M does not depend on it."
+            )
     if problem.probabilistic.reference_period < BASE_PERIOD:
         texts.append(
             "One year at β = 4.7 is a stricter rule than 50 years at 3.8, because resistance does not renew each "
@@ -47,11 +62,14 @@ def notes(problem: CalibrationProblem, situations: Situations, factors: list[Cla
     return texts
 
 
-def doubts(problem: CalibrationProblem, factors: list[ClassFactors]) -> list[str]:
+def doubts(problem: CalibrationProblem, factors: list[ClassFactors], annex: list[AnnexFactors]) -> list[str]:
     reasons = {
         "target-unreachable": f"no factor from {GAMMA_RANGE[0]:g} to {GAMMA_RANGE[1]:g} reaches the target "
         f"β = {problem.criterion.target:g}, so none is given",
         "not-settled": "the search for γ_M did not settle; the value is its last try",
         "incomplete": "some situations have no β, and the figures leave them out",
     }
-    return [f"For {row.depth_class}, {reasons[row.status]}." for row in factors if row.status != "ok"]
+    texts = [f"For {row.depth_class}, {reasons[row.status]}." for row in factors if row.status != "ok"]
+    if not texts and any(row.status == "incomplete" for row in annex):
+        texts.append(f"At the annex's rounded factors, {reasons['incomplete']}.")
+    return texts

@@ -9,20 +9,23 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
+from . import statuses
 from .answer import Answer
 from .assessor import Assessor
 from .design.assessment import Assessment, Outcome
 from .premises import METHOD_NAMES
-from .results import Disagreement, EngineCheck, SamplingCheck, TroubledSituation
+from .results import Disagreement, EngineCheck, SamplingCheck, Status, TroubledSituation
 
 CHECK_PRECISION = 0.03
 ENGINE_AGREEMENT = 0.01
+_GAMMA_C_SITUATIONS = 400
 _LISTED = 30  # situations; beta.csv marks them all
 
 
 @dataclass
 class Checks:
     outcome: Array  # of each situation, the worse of its two β
+    gamma_c_statuses: list[Status]  # by class
     sampling: SamplingCheck | None = None
     openturns: EngineCheck | None = None
     openturns_today: Array | None = None  # β of each situation
@@ -43,7 +46,9 @@ class Checks:
 
 
 def run_checks(assessor: Assessor, answer: Answer) -> Checks:
-    checks = Checks(np.maximum(answer.today.outcome, answer.final.outcome).astype(np.int8))
+    checks = Checks(
+        np.maximum(answer.today.outcome, answer.final.outcome).astype(np.int8), _gamma_c_statuses(assessor, answer)
+    )
     if assessor.method.name != "mc":
         _by_sampling(assessor, answer, checks)
     if assessor.problem.confirm_with_openturns:
@@ -73,6 +78,20 @@ def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Ar
     return sampled
 
 
+def _gamma_c_statuses(assessor: Assessor, answer: Answer) -> list[Status]:
+    if answer.perfect is None:
+        return ["ok" for _ in answer.gamma_c]
+    by_class, assessment = statuses.of_search(answer.perfect, assessor.classes), answer.perfect.assessment
+    rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.sizes.checked_situations))
+    rows = rows[np.isfinite(assessment.beta[rows])]
+    if assessor.method.name != "mc" and len(rows):
+        assessor.runner.enter("checking γ_c by sampling")
+        too_high = ~(_sampled_beta(assessor.under(None), assessment, rows) >= assessment.beta[rows] - AGREEMENT)
+        for i in np.unique(assessor.classes[rows[too_high]]):
+            by_class[i] = statuses.worst(by_class[i], "doubtful")
+    return by_class
+
+
 def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
     assessor.runner.enter("checking by sampling")
     sample = assessor.sample_rows(assessor.problem.sizes.checked_situations)
@@ -82,7 +101,7 @@ def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
         beta = assessment.beta
         if np.isnan(beta).all():
             continue
-        rows = np.union1d(sample, [np.nanargmin(beta), np.nanargmax(beta)])
+        rows = np.union1d(sample, assessor.extremes(beta))
         rows = rows[np.isfinite(beta[rows])]
         sampled = _sampled_beta(assessor, assessment, rows)
         gap = sampled - beta[rows]

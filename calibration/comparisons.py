@@ -9,7 +9,10 @@ import numpy as np
 
 from shearcal.models import get_model
 
+from . import statuses
+from .answer import Answer
 from .assessor import Assessor
+from .caveats import extrapolated_inputs
 from .design.loads import DEFAULT_LOADS
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.sources import ASSUMPTIONS, BY_DEPTH, UncertaintyRequest, resolve
@@ -33,6 +36,8 @@ def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = Fal
     factors = assessor.calibrate(today)
     uncertainty = assessor.probabilistic.uncertainty
     assert uncertainty is not None
+    at_today, searched = statuses.of_assessment(today, assessor.classes), statuses.of_search(factors, assessor.classes)
+    by_class = [assessor.situations.take(np.flatnonzero(assessor.classes == i)) for i in range(len(searched))]
     return Comparison(
         group=group,
         alternative=label,
@@ -44,6 +49,8 @@ def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = Fal
         gamma_m=np.where(factors.settled, factors.gamma, np.nan).tolist(),
         beta_code_mean=assessor.by_class(today.beta).mean.tolist(),
         profile=assessor.by_depth(today.beta),
+        statuses=[statuses.worst(*pair) for pair in zip(at_today, searched, strict=True)],
+        extrapolated=[bool(extrapolated_inputs(uncertainty, members)) for members in by_class],
     )
 
 
@@ -74,35 +81,42 @@ def _other_statistics(problem: CalibrationProblem) -> Iterator[Alternative]:
             yield Alternative("statistics", kind, replace(request, statistics=kind))
 
 
-def compare(assessor: Assessor) -> list[Comparison]:
+def compare(assessor: Assessor, answer: Answer, notes: list[str]) -> list[Comparison]:
     """Each row recalibrates with one thing changed, unrounded, by FORM unless the method is that thing."""
     problem = assessor.problem
     if not problem.compare:
         return []
     assessor.runner.enter("comparing alternatives")
-    by_form = assessor.on_rows(assessor.sample_rows(problem.sizes.compared_situations)).by("form")
+    by_form = assessor.sample(problem.compared_situations, answer.today.beta)[1].by("form")
     alternatives: list[Alternative] = []
     if "assumptions" in problem.compare:
         alternatives += _other_assumptions(problem)
     if "statistics" in problem.compare:
         alternatives += _other_statistics(problem)
     rows = []
+
+    def add(changed: Assessor, group: str, label: str, studied: bool = False) -> None:
+        try:
+            rows.append(_recalibrate(changed, group, label, studied))
+        except ValueError as error:  # one that fails must not take the others with it
+            notes.append(f"Left out of the comparisons ({label}): {error}")
+
     for alternative in alternatives:
         try:
             uncertainty = resolve(alternative.request, problem.model, problem.class_limits).uncertainty
         except ValueError:  # these statistics cannot carry it
             continue
-        rows.append(_recalibrate(by_form.under(uncertainty), alternative.group, alternative.label))
+        add(by_form.under(uncertainty), alternative.group, alternative.label)
     if "loads" in problem.compare:
         for load in DEFAULT_LOADS:
             if set(by_form.situations.labels["load"]) != {load}:
-                rows.append(_recalibrate(by_form.on(by_form.situations.with_column("load", load)), "load", load))
+                add(by_form.on(by_form.situations.with_column("load", load)), "load", load)
     if rows:
         rows.insert(0, _recalibrate(by_form, "study", "as studied", studied=True))
     if "methods" in problem.compare:
         assessor.runner.enter("comparing FORM, SORM and Monte Carlo")
-        sample = assessor.on_rows(assessor.sample_rows(METHOD_SITUATIONS))
+        _, sample = assessor.sample(METHOD_SITUATIONS, answer.today.beta)
         for method, label in METHOD_NAMES.items():
             studied = method == problem.method.name
-            rows.append(_recalibrate(sample.by(method, METHOD_PRECISION), "method", label, studied))
+            add(sample.by(method, METHOD_PRECISION), "method", label, studied)
     return rows

@@ -47,10 +47,11 @@ class _Optional(TypedDict, total=False):
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
     assessor = Assessor.of(problem, runner or PlainLoop())
     answer = find_answer(assessor)
-    factors, checks = class_factors(assessor, answer), run_checks(assessor, answer)
-    annex = annex_factors(assessor, answer) if problem.calibrating else []
+    checks = run_checks(assessor, answer)
+    factors = class_factors(assessor, answer, checks.gamma_c_statuses)
+    annex = annex_factors(assessor, answer, factors) if problem.calibrating else []
     final = assessor.by_depth(answer.final.beta)
-    doubts = caveats.doubts(problem, factors) + checks.doubts
+    doubts = caveats.doubts(problem, factors, annex) + checks.doubts
     notes = caveats.notes(problem, assessor.situations, factors) + checks.notes
     optional = _side_analyses(assessor, answer, notes)
     if checks.sampling:
@@ -95,13 +96,13 @@ def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Opt
     with dispensable("importance"):
         parts["importance"] = sensitivity.importance(assessor, answer)
     with dispensable("comparisons"):
-        parts["comparisons"] = compare(assessor)
+        parts["comparisons"] = compare(assessor, answer, notes)
     if "remedies" in problem.compare and problem.calibrating:
         with dispensable("remedies"):
             parts["remedies"] = compare_remedies(assessor, answer)
     if "bootstrap" in problem.compare:
         with dispensable("bootstrap"):
-            parts["bootstrap"] = bootstrap(assessor, answer)
+            parts["bootstrap"] = bootstrap(assessor, answer, notes)
     if "sobol" in problem.compare:
         with dispensable("sobol"):
             parts["sobol"] = sensitivity.sobol_indices(assessor, answer)

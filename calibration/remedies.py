@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
@@ -24,31 +25,37 @@ class _ContinuousFigures(TypedDict, total=False):
 def compare_remedies(whole: Assessor, answer: Answer) -> list[RemedyResult]:
     problem = whole.problem
     whole.runner.enter("comparing remedies")
-    rows = whole.sample_rows(problem.sizes.compared_situations)
-    assessor, today = whole.on_rows(rows), answer.today.take(rows)
-    final = None if np.isnan(answer.gamma_m).any() else answer.final.take(rows)
+    rows, sample = whole.sample(problem.compared_situations, answer.today.beta)
+    final = None if np.isnan(answer.gamma_m).any() else answer.final
     title = f"{problem.class_count} classes, as studied"
     studied = Remedy("classes", title, Rule(problem.class_limits, answer.gamma_m), final)
-    search = Remedies(
-        assessor.assess, assessor.situations, final or today, problem.criterion, problem.round_to, assessor.tolerance
-    )
-    remedies = [
-        Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), today),
-        *search.compare(studied, problem.uncertainty.d_ref),
-    ]
-    return [_result(assessor, remedy) for remedy in remedies]
+    start = (final or answer.today).take(rows)
+    search = Remedies(sample.assess, sample.situations, start, problem.criterion, problem.round_to, sample.tolerance)
+    results = [_result(whole, sample, Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), answer.today))]
+    d = whole.situations["d"]
+    for remedy in search.compare(studied, problem.uncertainty.d_ref):
+        if sample is not whole and remedy is not studied and remedy.assessment is not None:
+            # A rule may be found on a sample, but its lowest β is that of all situations.
+            remedy = replace(remedy, assessment=whole.assess(remedy.rule.factor(d), remedy.rule.scale(d)))
+        results.append(_result(whole, sample, remedy))
+    return results
 
 
-def _result(assessor: Assessor, remedy: Remedy) -> RemedyResult:
+def _result(assessor: Assessor, sample: Assessor, remedy: Remedy) -> RemedyResult:
     probabilistic, situations, rule = assessor.probabilistic, assessor.situations, remedy.rule
     if remedy.assessment is None:
         return RemedyResult(
-            remedy=remedy.name, title=remedy.title, situations=situations.size, rule="no factor meets the criterion"
+            remedy=remedy.name,
+            title=remedy.title,
+            situations=situations.size,
+            rule="no factor meets the criterion",
+            status="target-unreachable",
         )
     beta = remedy.assessment.beta
     summary, profile = summarise(beta, assessor.weights), assessor.by_depth(beta)
     today = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
     loss = 1 - rule.resistance(probabilistic, situations) / today
+    searched = sample is not assessor and remedy.name not in ("today", "classes")
     warnings = []
     if reversal := rule.reversal(probabilistic, situations):
         warnings.append(reversal)
@@ -59,6 +66,8 @@ def _result(assessor: Assessor, remedy: Remedy) -> RemedyResult:
         title=remedy.title,
         situations=situations.size,
         rule=str(rule),
+        status="incomplete" if missing else "ok",
+        searched_situations=sample.situations.size if searched else None,
         gamma_m=list(rule.gamma),
         class_limits=list(rule.limits),
         beta_min=summary.lowest[0],
@@ -69,7 +78,7 @@ def _result(assessor: Assessor, remedy: Remedy) -> RemedyResult:
         loss_max=loss.max(),
         warning=" ".join(warnings),
         profile=profile,
-        **_continuous_figures(assessor, rule, profile),
+        **_continuous_figures(sample, rule, profile),
     )
 
 

@@ -85,6 +85,7 @@ class ClassFactors(Result):
     extrapolated: bool
     extrapolated_in: list[str]
     status: Status
+    gamma_c_status: Status = "ok"  # of the calibration with a perfect model, and so of the two-stage split
 
 
 class AnnexFactors(Result):
@@ -100,6 +101,7 @@ class AnnexFactors(Result):
     beta_mean: Number
     beta_max: Number
     beta_sd: Number
+    status: Status = "ok"  # of this row's own analyses; see `CalibrationResult.status_of`
 
 
 class Shortfall(Result):
@@ -154,6 +156,7 @@ class Importance(Result):
     d: list[float]
     alpha_squared: dict[str, list[Number]]  # by variable, the mean at each depth
     design_points: list[DesignPoint]  # of each class's weakest situation
+    situations: int | None = None  # behind the means
 
 
 class SobolShares(Result):
@@ -186,6 +189,8 @@ class Comparison(Result):
     gamma_m: list[Number]
     beta_code_mean: list[Number]
     profile: DepthProfile  # at today's factor
+    statuses: list[Status] = []
+    extrapolated: list[bool] = []
 
 
 class RemedyResult(Result):
@@ -195,6 +200,8 @@ class RemedyResult(Result):
     title: str
     situations: int
     rule: str
+    status: Status = "ok"
+    searched_situations: int | None = None  # where the rule was found on a sample; its figures are of all
     gamma_m: list[Number] = []
     class_limits: list[float] = []
     beta_min: Number = nan
@@ -219,7 +226,7 @@ class FactorInterval(Result):
     replicates: int
     unusable: int
     low: list[Number]
-    high: list[Number]
+    high: list[Number]  # NaN for a class that has none; the notes say why
 
 
 class CalibrationResult(Result):
@@ -251,6 +258,10 @@ class CalibrationResult(Result):
 
     def factors_of(self, depth_class: str) -> ClassFactors:
         return next(factors for factors in self.factors if factors.depth_class == depth_class)
+
+    def status_of(self, *own: Status) -> Status:
+        """What a figure must be shown with: its own trouble if it has any, else the doubt on the whole case."""
+        return next((status for status in own if status != "ok"), self.status)
 
     @property
     def extrapolated(self) -> bool:

@@ -47,7 +47,7 @@ def importance(assessor: Assessor, answer: Answer) -> Importance:
                 x={name: value[0] for name, value in values.items()},
             )
         )
-    return Importance(d=depths.tolist(), alpha_squared=squares, design_points=points)
+    return Importance(d=depths.tolist(), alpha_squared=squares, design_points=points, situations=len(rows))
 
 
 def _typical_row(situations: Situations) -> int:

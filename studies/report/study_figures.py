@@ -47,6 +47,8 @@ def _depth_axes(
 
 def _heading(figure: Any, text: str, case: FinishedCase) -> None:
     basis = f"assumption {case.premises.assumption}; statistics {case.premises.statistics}"
+    if case.status != "ok":
+        basis += f"; {case.status.upper()}"
     figure.axes[0].set_title(printable(f"{text}: {case.title}\n{basis}"), loc="left")
 
 

@@ -29,6 +29,10 @@ class Row:
         return self.case.factors_of(self.annex.depth_class)
 
     @property
+    def status(self) -> str:
+        return self.case.status_of(self.factors.status, self.annex.status)
+
+    @property
     def c_rd_c(self) -> float | None:
         """EN 1992-1-1:2004, 6.2.2(1), with γ_M in the place of γ_c."""
         return round_down(0.18 / self.annex.gamma_m) if self.annex.v_min else None
@@ -58,7 +62,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.premises.statistics, key="statistics"),
     Column(lambda row: row.factors.extrapolated, key="extrapolated"),
     Column(lambda row: row.case.variant, key="variant"),
-    Column(lambda row: unless_ok(row.case.status), "status"),
+    Column(lambda row: unless_ok(row.status), "status"),
+    Column(lambda row: row.status, key="status"),
 ]
 
 

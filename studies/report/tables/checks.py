@@ -44,8 +44,8 @@ def text(case: FinishedCase) -> str:
     sentences = [f"Situations: {counts}."]
     if sampling := case.sampling_check:
         sentences.append(
-            f"Sampling checked {sampling.checked}; the largest gap in β was {sampling.largest_gap:.2f}, and "
-            f"{sampling.count} are flagged."
+            f"Sampling checked {sampling.checked} of {case.situations}; the largest gap in β was "
+            f"{sampling.largest_gap:.2f}, and {sampling.count} are flagged."
         )
     if openturns := case.openturns:
         sentences.append(

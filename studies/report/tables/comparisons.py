@@ -11,7 +11,7 @@ from shearcal.calibration.results import ClassFactors, Comparison
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table, show
 from .frames import data_frame, keyed
-from .wording import sample_note, starred_class
+from .wording import sample_note, starred_class, unless_ok
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,15 @@ class Row:
     def factors(self) -> ClassFactors:
         return self.case.factors[self.index]
 
+    @property
+    def status(self) -> str:
+        return self.case.status_of(*self.comparison.statuses[self.index : self.index + 1])
+
+    @property
+    def extrapolated(self) -> bool:
+        own = self.comparison.extrapolated  # results of the first release lack it
+        return own[self.index] if own else self.factors.extrapolated
+
 
 COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.model, key="model"),
@@ -38,9 +47,10 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.comparison.assumption, key="assumption"),
     Column(lambda row: row.comparison.statistics, key="statistics"),
     Column(lambda row: row.comparison.method, key="method"),
-    Column(lambda row: row.factors.extrapolated, key="extrapolated"),
+    Column(lambda row: row.extrapolated, key="extrapolated"),
     Column(lambda row: row.comparison.situations, key="situations"),
     Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: row.status, key="status"),
 ]
 
 
@@ -61,6 +71,7 @@ def _figures(case: FinishedCase) -> list[Column[Comparison]]:
     return [
         *map(factor, range(len(case.factors))),
         Column(lambda row: " / ".join(show(beta, ".2f") for beta in row.beta_code_mean), "mean β today, by class"),
+        Column(lambda row: unless_ok(case.status_of(*row.statuses)), "status"),
     ]
 
 

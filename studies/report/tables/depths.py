@@ -9,6 +9,7 @@ import pandas as pd
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table
 from .frames import data_frame, keyed
+from .wording import unless_ok
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ def _columns(final: str) -> list[Column[Row]]:
         Column(lambda row: row.case.final.beta_max[row.index], "highest", ".2f", key="beta_calibrated_max"),
         Column(lambda row: "" if row.tested else "untested", ""),
         Column(lambda row: row.case.variant, key="variant"),
+        Column(lambda row: not row.tested, key="untested"),
+        Column(lambda row: unless_ok(row.case.status), "status"),
+        Column(lambda row: row.case.status, key="status"),
     ]
 
 
@@ -58,9 +62,11 @@ def table(case: FinishedCase) -> Table:
 def shortfall_text(case: FinishedCase) -> str:
     shortfall, target = case.shortfall, f"the target β = {case.target:g}"
     if not shortfall.situations:
-        if all(factors.status == "ok" for factors in case.factors):
-            return f"Every situation meets {target}."
-        return f"Every situation that has a β meets {target}."
+        if any(factors.status != "ok" for factors in case.factors):
+            return f"Every situation that has a β meets {target}."
+        if case.status != "ok":
+            return f"By {case.premises.method} every situation meets {target}, but that is in doubt."
+        return f"Every situation meets {target}."
     text = (
         f"{shortfall.situations} of {case.situations} situations fall below {target}, "
         f"first at d = {shortfall.first_depth:g} mm"

@@ -37,7 +37,7 @@ class Row:
 
     @property
     def status(self) -> str:
-        return self.case.status if self.factors.status == "ok" else self.factors.status
+        return self.case.status_of(self.factors.status)
 
     @property
     def alternatives(self) -> Span:
@@ -87,6 +87,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: unless_ok(row.status), "status"),
     Column(lambda row: row.status, key="status"),
     Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: unless_ok(row.factors.gamma_c_status), "status of γ_c"),
+    Column(lambda row: row.case.status_of(row.factors.gamma_c_status), key="status_of_gamma_c"),
 ]
 
 
@@ -113,6 +115,13 @@ def table(record: StudyRecord) -> Table:
         notes.append(_SPLITS)
     if any(isfinite(row.alternatives.low) for row in rows):
         notes.append("γ_M otherwise spans the calibrations under other assumptions, statistics and loads.")
+        if any(
+            other.situations < case.situations
+            for case in record.finished
+            for other in case.comparisons
+            if other.group != "method"
+        ):
+            notes.append("Those were made on a sample of the situations.")
     if any(case.bootstrap for case in record.finished):
         notes.append("The interval is that of γ_M over resamples of the tests.")
     return Table.declared("Calibrated factors" if calibrated else "Factors checked", COLUMNS, rows, notes)

@@ -11,7 +11,7 @@ from shearcal.calibration.results import RemedyResult
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table, span
 from .frames import data_frame, keyed
-from .wording import sample_note
+from .wording import sample_note, unless_ok
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.extrapolated, key="extrapolated"),
     Column(lambda row: row.remedy.situations, key="situations"),
     Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: unless_ok(row.case.status_of(row.remedy.status)), "status"),
+    Column(lambda row: row.case.status_of(row.remedy.status), key="status"),
 ]
 
 
@@ -51,6 +53,8 @@ def table(case: FinishedCase) -> Table:
     if case.extrapolated:
         notes.append("Every rule is extrapolated where the factors are.")
     notes.append(sample_note(case, [remedy.situations for remedy in case.remedies]))
+    if searched := [remedy.searched_situations for remedy in case.remedies if remedy.searched_situations]:
+        notes.append(f"The rules were found on a sample of {min(searched)} situations; their figures are of all.")
     return Table.declared(f"Remedies: {case.title}", COLUMNS, [Row(case, remedy) for remedy in case.remedies], notes)
 
 
