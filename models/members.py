@@ -65,14 +65,19 @@ def perimeter(u0: Array, distance: Array) -> Array:
     return u0 + 2 * np.pi * distance
 
 
+def _column_shape(side_ratio: Any, is_round: Any) -> dict[str, Array]:
+    """The long side over the short, and 1 for a round column."""
+    return {"column_aspect": np.maximum(side_ratio, 1 / side_ratio), "column_is_round": np.asarray(is_round, float)}
+
+
 def _column(values: Mapping[str, Array]) -> dict[str, Array]:
     given = [name for name in COLUMN_INPUTS if name in values]
     if given == ["square_column"]:
-        return {"u0": 4 * values["square_column"]}
+        return {"u0": 4 * values["square_column"]} | _column_shape(1.0, False)
     if given == ["round_column"]:
-        return {"u0": np.pi * values["round_column"]}
+        return {"u0": np.pi * values["round_column"]} | _column_shape(1.0, True)
     if given == ["c1", "c2"]:
-        return {"u0": 2 * (values["c1"] + values["c2"])}
+        return {"u0": 2 * (values["c1"] + values["c2"])} | _column_shape(values["c1"] / values["c2"], False)
     raise ModelError("give the column once: square_column (side), round_column (diameter), or c1 and c2")
 
 
@@ -84,7 +89,9 @@ def _slab_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
     shape, d = axes["column_shape"], axes["d"]
     rectangular = 2 * (1 + axes["column_aspect"])
     sides = np.where(shape == "square", 4.0, np.where(shape == "round", np.pi, rectangular))
+    side_ratio = np.where(shape == "rectangular", axes["column_aspect"], 1.0)
     return _shared_inputs(axes) | {
+        **_column_shape(side_ratio, shape == "round"),
         "eccentricity": axes["eccentricity"],
         "u0": np.asarray(sides * axes["column_over_d"] * d),
         "rs": axes["rs_over_d"] * d,
