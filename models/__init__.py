@@ -4,6 +4,7 @@
 137.0
 """
 
+from . import annexes, other_codes  # noqa: F401 (importing them registers their models)
 from .catalogue import custom_model, get_model, list_models
 from .model import Model, RangeWarning
 from .quantities import ModelError

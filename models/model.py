@@ -6,12 +6,13 @@ import difflib
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .family import Family, Range
+from .floor import V_MIN_RULES, Floor, floor_branch, main_branch
 from .quantities import FORCE, Array, ModelError, Quantity
 
 Formula = TypeVar("Formula", bound=Callable[..., Array])
@@ -20,6 +21,7 @@ CHECKED = {
     "P": "read in a paper",
     "X": "equal to another package",
     "S": "seen in a secondary source",
+    "O": "seen in one secondary source only",
     "M": "written from memory and unconfirmed",
     "U": "the user's own",
 }
@@ -48,7 +50,19 @@ class Model:
     code_gamma: float | None = None
     far_slope: float | None = None  # of ln v on ln d, for very deep members
     limits: Range = field(default_factory=dict)  # set by the source itself
-    v_min: float | None = None  # the coefficient of k^1.5·√fck before γ_M divides it
+    v_min: float | None = None  # the coefficient of k^1.5·√fck before γ_M divides it, where there is just one
+    title: str = ""  # the name that people use; `name` if left out
+    factor_symbol: str = "γ_c"  # what its code calls the factor
+    load_code: str | None = None  # the code whose load factors it belongs with, unless that is EN 1990
+    cautions: tuple[str, ...] = ()  # sentences that every output of it must carry
+    agreement: str = ""  # how many public programs or pages agree on it; they may have copied one another
+    c_rd_c: float | None = None  # C_Rd,c before γ_M divides it
+    floor: Floor | None = None
+    v_min_rule: str = "scaled"  # see `with_v_min`
+
+    def __post_init__(self) -> None:
+        if not self.title:
+            object.__setattr__(self, "title", self.name)
 
     @property
     def inputs(self) -> dict[str, Quantity]:
@@ -59,9 +73,12 @@ class Model:
         values = self.prepare(inputs)
         if design and gamma is None and self.code_gamma is None:
             raise ModelError(f"{self.name} has no code factor, so no design value; give gamma")
-        gamma = (self.code_gamma if design else 1.0) if gamma is None else np.asarray(gamma, dtype=float)
-        if not np.all(np.isfinite(gamma) & (gamma > 0)):
-            raise ModelError("gamma must be a positive number")
+        if gamma is not None:
+            gamma = np.asarray(gamma, dtype=float)
+            if not np.all(np.isfinite(gamma) & (gamma > 0)):
+                raise ModelError("gamma must be a positive number")
+        elif design:
+            gamma = self.code_gamma
         if notes := self.outside_range(values):
             warnings.warn(f"{self.name} is extrapolated: {'; '.join(notes)}", RangeWarning, stacklevel=2)
         result = self.evaluate(values, gamma, design)
@@ -82,21 +99,67 @@ class Model:
             raise ModelError(f"{self.name} needs {', '.join(missing)}")
         return values | (self.family.derive(values) if self.family.derive else {})
 
-    def evaluate(self, values: Mapping[str, Any], gamma: Any = 1.0, design: bool = False) -> Array:
-        """The formula on prepared values, with no checks: the path that the solvers take."""
-        # fck decides a formula's switches; it differs from fc only where fc is a random variable.
-        known = {"gamma": gamma, "design": design, "fck": values.get("fc"), **values}
+    def evaluate(self, values: Mapping[str, Any], gamma: Any = None, design: bool = False) -> Array:
+        """The formula on prepared values, with no checks: the path that the solvers take.
+
+        Without `gamma` this is the unfactored resistance, whatever the rule for v_min.
+        """
+        if gamma is not None and self.v_min_rule == "kept":
+            return np.maximum(*self._branches(values, gamma, design))
+        return self._apply(values, 1.0 if gamma is None else gamma, design)
+
+    def _apply(self, values: Mapping[str, Any], gamma: Any, design: bool, **options: Any) -> Array:
+        # fck and d_nominal decide a formula's switches; they differ from fc and d only where those are random.
+        known = {"gamma": gamma, "design": design, "fck": values.get("fc"), "d_nominal": values.get("d"), **values}
         with np.errstate(all="ignore"):
-            result = self.formula(**{name: known[name] for name in self.arguments})
+            result = self.formula(**{name: known[name] for name in self.arguments}, **options)
             if self.per_area and self.family.area:
                 result = result * self.family.area(values)
             divisor = (1.0 if "gamma" in self.arguments else gamma) * values.get("eccentricity", 1.0)
             return result if np.ndim(divisor) == 0 and divisor == 1 else result / divisor
 
+    def with_v_min(self, rule: str) -> Model:
+        """The model with its floor divided by γ ("scaled"), or at today's design value whatever γ is ("kept").
+
+        The unfactored resistance is the same in both. Where a kept floor governs, a larger γ changes nothing.
+        """
+        if rule not in V_MIN_RULES:
+            raise ModelError(f"unknown rule {rule!r} for v_min; {suggest(rule, V_MIN_RULES)}")
+        if self.floor is None:
+            raise ModelError(f"{self.name} has no v_min to scale or keep")
+        return self if rule == self.v_min_rule else replace(self, v_min_rule=rule)
+
+    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+        """Where v_min sets the resistance at this factor, on prepared values. None without a floor."""
+        if self.floor is None:
+            return None
+        main, least = self._branches(values, gamma, design=gamma is not None)
+        return np.asarray(least > main)
+
+    def v_min_coefficient(self, gamma: Any = None, d: Any = None) -> Any:
+        """What multiplies `floor.term` at this factor. None without a floor, or if it needs `d` and has none."""
+        coefficient = self.floor.coefficient(d) if self.floor else None
+        return None if coefficient is None else coefficient / self._floor_divisor(gamma)
+
+    def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
+        """v_min in MPa at this factor, rounded down for print, such as "0.035·k^1.5·√fck". None without a floor."""
+        return self.floor.text(self._floor_divisor(gamma), d) if self.floor else None
+
+    def _floor_divisor(self, gamma: Any) -> Any:
+        if gamma is None:
+            return 1.0
+        return self.code_gamma if self.v_min_rule == "kept" else gamma
+
+    def _branches(self, values: Mapping[str, Any], gamma: Any, design: bool) -> tuple[Array, Array]:
+        """The resistance without the floor, and that of the floor alone."""
+        main = self._apply(values, 1.0 if gamma is None else gamma, design, larger=main_branch)
+        return main, self._apply(values, self._floor_divisor(gamma), design, larger=floor_branch)
+
     def stress_at_depth(self, values: Mapping[str, Array], d: Any) -> Array:
         """The unfactored stress of the same member scaled to depth d."""
         scale = d / values["d"]
-        scaled = {**values, "d": np.asarray(d)} | {name: values[name] * scale for name in self.family.kind.lengths}
+        scaled = {**values, "d": np.asarray(d), "d_nominal": np.asarray(d)}
+        scaled |= {name: values[name] * scale for name in self.family.kind.lengths}
         assert self.family.area is not None
         return self.evaluate(scaled) / self.family.area(scaled)
 
@@ -128,7 +191,8 @@ def register(name: str, family: Family, **details: Any) -> Callable[[Formula], F
     """Make a formula a model. Its arguments are its inputs; γ divides it unless it takes `gamma`."""
 
     def add(formula: Formula) -> Formula:
-        REGISTRY[name] = Model(name, family, formula, tuple(inspect.signature(formula).parameters), **details)
+        arguments = tuple(argument for argument in inspect.signature(formula).parameters if argument != "larger")
+        REGISTRY[name] = Model(name, family, formula, arguments, **details)
         return formula
 
     return add

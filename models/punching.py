@@ -6,30 +6,44 @@ from functools import partial
 
 import numpy as np
 
-from .beams import ec2_2004
+from .beams import EC2_2004_FLOOR, ec2_2004
+from .floor import Floor, Larger
 from .members import PUNCHING, perimeter
 from .model import register
 from .quantities import Array
-from .terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, softened
+from .terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, lambda_s, softened
 
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
 
 
 @punching(
     "punching-snb",
+    title="SNB 5.03.01-02, punching",
     source=f"SNB 5.03.01-02, in {MOLOSH}, Table 1",
     checked="P",
     code_gamma=1.0,
     limits={"rho": (0.002, 0.1)},
+    load_code="SNB 5.03.01-02",
+    floor=Floor((0.07,), "fck^⅔", divided_in_code=False),
+    cautions=(
+        "The formula is a design value as written, so a factor comes on top of the code's own. Its floor, with "
+        "f_ctd = 0.21·fck^⅔/1.5, is our reading.",
+    ),
 )
-def punching_snb(d: Array, fc: Array, rho: Array, u0: Array) -> Array:
+def punching_snb(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger = np.maximum) -> Array:
     """A design value as written, without in-plane stress. We read the floor 0.5·f_ctd with
     f_ctd = 0.21·fc^⅔/1.5."""
-    v = np.maximum(0.15 * k_depth(d) * ec2_strength(rho, fc), 0.07 * np.cbrt(fc) ** 2)
+    v = larger(0.15 * k_depth(d) * ec2_strength(rho, fc), 0.07 * np.cbrt(fc) ** 2)
     return v * perimeter(u0, 1.5 * d) * d
 
 
-@punching("punching-pren-2018", source=f"prEN 1992-1-1:2018, in {MOLOSH}, Table 1", checked="P")
+@punching(
+    "punching-pren-2018",
+    title="prEN 1992-1-1:2018, punching",
+    source=f"prEN 1992-1-1:2018, in {MOLOSH}, Table 1",
+    checked="P",
+    cautions=("The paper's minimum is read as the stress below which no check is needed, and is left out.",),
+)
 def punching_pren_2018(d: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
     """We read the paper's minimum as the stress below which no check is needed, and leave it out."""
     b0 = perimeter(u0, d / 2)
@@ -42,13 +56,23 @@ def _rotation_term(rs: Array, dg: Array, fy: Array) -> Array:
     return 0.9 * k_dg(dg) * 1.5 * rs * fy / ES
 
 
-@punching("punching-mc2010-1", source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-70)", checked="PX")
+@punching(
+    "punching-mc2010-1",
+    title="fib Model Code 2010, level I, punching",
+    source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-70)",
+    checked="PX",
+)
 def punching_mc2010_1(d: Array, fc: Array, rs: Array, dg: Array, fy: Array, u0: Array, design: bool) -> Array:
     k_psi = np.minimum(0.6, 1 / (1.5 + _rotation_term(rs, dg, fy / GAMMA_S if design else fy)))
     return k_psi * np.sqrt(fc) * perimeter(u0, d / 2) * d
 
 
-@punching("punching-mc2010-2", source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-75)", checked="PX")
+@punching(
+    "punching-mc2010-2",
+    title="fib Model Code 2010, level II, punching",
+    source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-75)",
+    checked="PX",
+)
 def punching_mc2010_2(
     d: Array, fc: Array, rho: Array, rs: Array, dg: Array, fy: Array, u0: Array, gamma: Array, design: bool
 ) -> Array:
@@ -67,7 +91,13 @@ def punching_mc2010_2(
     return np.minimum(0.6, k) * full
 
 
-@punching("punching-smcft", source=f"{MOLOSH}, eq. (9), (13), (14)", checked="P")
+@punching(
+    "punching-smcft",
+    title="Simplified modified compression field theory, punching",
+    source=f"{MOLOSH}, eq. (9), (13), (14)",
+    checked="P",
+    cautions=("The paper does not fix the control perimeter; mid-cone is our reading.",),
+)
 def punching_smcft(d: Array, fc: Array, rho: Array, rs: Array, u0: Array, gamma: Array) -> Array:
     """Inside τ the paper's rs is in metres. It does not fix the perimeter; we take mid-cone, where
     independent tests give its statistics back."""
@@ -79,17 +109,67 @@ def punching_smcft(d: Array, fc: Array, rho: Array, rs: Array, u0: Array, gamma:
 
 @punching(
     "punching-ec2-2004",
+    title="EN 1992-1-1:2004, punching",
     source="EN 1992-1-1:2004, eq. (6.47)",
     checked="S",
     limits={"fc": (12, 90)},
     v_min=0.0525,
+    c_rd_c=0.18,
+    floor=EC2_2004_FLOOR,
 )
-def punching_ec2_2004(d: Array, fc: Array, rho: Array, u0: Array) -> Array:
-    return ec2_2004(d, fc, rho) * perimeter(u0, 2 * d) * d
+def punching_ec2_2004(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger = np.maximum) -> Array:
+    return ec2_2004(d, fc, rho, larger=larger) * perimeter(u0, 2 * d) * d
 
 
-@punching("punching-ec2-2023", source="EN 1992-1-1:2023, eq. (8.94), (8.96)", checked="X", code_gamma=1.4)
+@punching(
+    "punching-ec2-2023",
+    title="EN 1992-1-1:2023, punching",
+    source="EN 1992-1-1:2023, eq. (8.94), (8.96)",
+    checked="X",
+    code_gamma=1.4,
+    factor_symbol="γ_V",
+)
 def punching_ec2_2023(d: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
+    return _ec2_2023(d, d, fc, rho, dg, u0)
+
+
+def _ec2_2023(d: Array, a_pd: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
     b0 = perimeter(u0, d / 2)
     k_pb = np.clip(3.6 * np.sqrt(1 - u0 / b0), 1, 2.5)
-    return np.minimum(0.6 * k_pb * crack_strength(d, fc, rho, dg), 0.5 * np.sqrt(fc)) * b0 * d
+    return np.minimum(0.6 * k_pb * crack_strength(a_pd, fc, rho, dg), 0.5 * np.sqrt(fc)) * b0 * d
+
+
+@punching(
+    "punching-ec2-2023-apd",
+    title="EN 1992-1-1:2023 with the shear span a_pd, punching",
+    source="EN 1992-1-1:2023, eq. (8.94), (8.96) to (8.98)",
+    checked="SX",
+    agreement="4",
+    cautions=("The distance a_p to zero radial moment is taken as rs, and at least d.",),
+    code_gamma=1.4,
+    factor_symbol="γ_V",
+)
+def punching_ec2_2023_apd(d: Array, fc: Array, rho: Array, rs: Array, dg: Array, u0: Array) -> Array:
+    """a_pd stands for d inside the cube root while a_p < 8·d."""
+    a_p = np.maximum(d, rs)
+    a_pd = np.minimum(d, np.sqrt(a_p * d / 8))
+    return _ec2_2023(d, a_pd, fc, rho, dg, u0)
+
+
+@punching(
+    "punching-aci318-19",
+    title="ACI 318-19, punching",
+    source="ACI 318M-19, Table 22.6.5.2",
+    checked="S",
+    agreement="4",
+    code_gamma=1 / 0.75,
+    factor_symbol="1/φ",
+    load_code="ASCE 7",
+)
+def punching_aci318_19(d: Array, fc: Array, u0: Array, column_aspect: Array, column_is_round: Array) -> Array:
+    """b0 lies at d/2, with square corners unless the column is round. √fc is at most 8.3 MPa, as for beams."""
+    b0 = np.where(column_is_round, perimeter(u0, d / 2), u0 + 4 * d)
+    long_column = 0.17 * (1 + 2 / column_aspect)
+    large_column = 0.083 * (2 + 40 * d / b0)
+    coefficient = np.minimum(0.33, np.minimum(long_column, large_column))
+    return coefficient * lambda_s(d) * np.minimum(np.sqrt(fc), 8.3) * b0 * d

@@ -27,6 +27,11 @@ def k_depth(d: Array) -> Array:
     return np.minimum(2, 1 + np.sqrt(200 / d))
 
 
+def lambda_s(d: Array) -> Array:
+    """The size factor of ACI 318M-19, eq. (22.5.5.1.3)."""
+    return np.minimum(1, np.sqrt(2 / (1 + 0.004 * d)))
+
+
 def ec2_strength(rho: Array, fc: Array) -> Array:
     """(100·ρ·fc)^⅓ with ρ ≤ 0.02; EN 1992-1-1:2004, eq. (6.2a)."""
     return np.cbrt(100 * np.minimum(rho, 0.02) * fc)

@@ -11,6 +11,37 @@ from shearcal.models import ModelError, RangeWarning, custom_model, get_model, l
 ROWS = [
     row for kind in ("beam", "punching") for row in pd.read_csv(REFERENCE / f"{kind}_resistance.csv").to_dict("records")
 ]
+# Design values in kN: model, inputs, value. Those with no package's name are arithmetic on the formula.
+CHECKS = [
+    pytest.param(
+        "ec2-2023-av",
+        {"b": 300, "d": 450, "rho": 1473 / (300 * 450), "fc": 30, "dg": 16, "a_over_d": 1 + 800 / 450},
+        86.896,
+        id="av-blue-prints",
+    ),
+    pytest.param(  # 0.66/1.4·(30·32/1000)^⅓·0.9 = 0.418551 MPa, times k_vd
+        "ec2-2023-kvd", {"b": 1000, "d": 1000, "rho": 0.01, "fc": 30}, 418.551 * 0.95686, id="kvd-1m"
+    ),
+    pytest.param("ec2-2023-kvd", {"b": 250, "d": 4000, "rho": 0.01, "fc": 30}, 263.671 * 0.83300, id="kvd-4m"),
+    pytest.param(
+        "punching-ec2-2023-apd",
+        {"square_column": 400, "d": 400, "fc": 35, "rho": 0.01, "rs": 1600},
+        1.61893 * (1600 + np.pi * 400) * 0.4,
+        id="apd-blue-prints",
+    ),
+    pytest.param("ec2-2004-de", {"b": 1000, "d": 700, "rho": 0.003, "fc": 30}, 0.319194 * 700, id="de-700"),
+    pytest.param("ec2-2004-de", {"b": 1000, "d": 1000, "rho": 0.01, "fc": 30}, 449.683, id="de-1000"),
+    pytest.param("ec2-2004-fr-slab", {"b": 1000, "d": 1000, "rho": 0.01, "fc": 30}, 1241.5, id="fr"),
+    pytest.param(
+        "ec2-2004-dk", {"b": 300, "d": 550, "rho": 1473 / (300 * 550), "fc": 35}, 103.417, id="dk-structuralcodes"
+    ),
+    pytest.param(  # B25 has R_bt,n = 1.55, and this factor makes R_bt 1.05
+        "sp63", {"b": 300, "d": 550, "fc": 20, "a_over_d": 1.5, "gamma": 1.55 / 1.05}, 173.25, id="sp63"
+    ),
+    pytest.param("csa-a23-simplified", {"b": 300, "d": 500, "fc": 30, "dg": 20}, 76.237, id="csa"),
+    pytest.param("jsce", {"b": 300, "d": 500, "fc": 30, "rho": 0.01}, 78.132, id="jsce"),
+    pytest.param("punching-aci318-19", {"square_column": 500, "d": 150, "fc": 28}, 0.75 * 681.02, id="aci"),
+]
 members = st.fixed_dictionaries(
     {"d": st.floats(100, 4000), "fc": st.floats(15, 100), "rho": st.floats(0.002, 0.03), "dg": st.floats(4, 40)}
 )
@@ -23,9 +54,15 @@ def test_reference_values(row):
     assert get_model(row["model"])(**inputs) / 1000 == pytest.approx(row["V_kN"], rel=1e-5)
 
 
-def test_the_reference_covers_every_model():
-    assert {row["model"] for row in ROWS} == {m.name for m in list_models("beam") + list_models("punching")}
-    assert (len(list_models("beam")), len(list_models("punching"))) == (13, 7)
+@pytest.mark.parametrize(("name", "inputs", "expected"), CHECKS)
+def test_check_values(name, inputs, expected):
+    assert get_model(name)(**inputs, design=True) / 1000 == pytest.approx(expected, rel=1e-5)
+
+
+def test_every_model_has_a_reference_or_a_check_value():
+    checked = {row["model"] for row in ROWS} | {check.values[0] for check in CHECKS}
+    assert checked == {m.name for m in list_models("beam") + list_models("punching")}
+    assert (len(list_models("beam")), len(list_models("punching"))) == (21, 9)
 
 
 @given(members)
@@ -99,9 +136,15 @@ def test_one_warning_outside_the_range():
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"d": 0.5}, "metres"), ({"d": -5}, "positive"), ({"rho": 1.2}, "percentage"), ({"fc": np.nan}, "finite"),
-     ({"fck": 30}, "did you mean 'fc'"), ({"gamma": 0}, "gamma")],
-)  # fmt: skip
+    [
+        ({"d": 0.5}, "metres"),
+        ({"d": -5}, "positive"),
+        ({"rho": 1.2}, "percentage"),
+        ({"fc": np.nan}, "finite"),
+        ({"fck": 30}, "did you mean 'fc'"),
+        ({"gamma": 0}, "gamma"),
+    ],
+)
 def test_bad_inputs(change, cause):
     with pytest.raises(ModelError, match=cause):
         get_model("ec2-2004")(**{"b": 300, "d": 500, "fc": 30, "rho": 0.01} | change)
