@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import inspect
 from argparse import Namespace
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from shearcal.calibration import Statistics, fitted_statistics, published_statistics
 from shearcal.calibration.evidence.shipped import mismatch_note
@@ -24,7 +26,7 @@ def main(args: Namespace) -> int:
         blocks.append(
             wrap(
                 f"Statistics are mean / CoV of V_test/V_model. Checked: {legend}. "
-                "`shearcal models NAME` gives a model's source."
+                "`shearcal models NAME` gives a model's source and cautions."
             )
         )
     else:
@@ -40,43 +42,73 @@ def _figures(statistics: Statistics | None) -> str | None:
     return f"{statistics.mean:.3f} / {statistics.cov:.3f}" if statistics else None
 
 
+class _Column(NamedTuple):
+    heading: str
+    value: Callable[[Any], Any]
+    number_format: str = ""
+
+
+def _table(title: str, columns: list[_Column], items: Iterable[Any], note: str = "") -> str:
+    rows = [[column.value(item) for column in columns] for item in items]
+    return Table.of(title, [(column.heading, column.number_format) for column in columns], rows, note).text()
+
+
 def _inputs(family: Family, names: list[str]) -> str:
-    rows = [
-        [name, q.unit, q.default, span(*family.tested[name], spec="g") if name in family.tested else "", q.meaning]
-        for name, q in family.quantities.items()
-        if name in names
+    quantities, tested = family.quantities, family.tested
+    columns = [
+        _Column("input", lambda name: name),
+        _Column("unit", lambda name: quantities[name].unit),
+        _Column("default", lambda name: quantities[name].default, "g"),
+        _Column("tested range", lambda name: span(*tested[name], spec="g") if name in tested else ""),
+        _Column("meaning", lambda name: quantities[name].meaning),
     ]
-    columns = [("input", ""), ("unit", ""), ("default", "g"), ("tested range", ""), ("meaning", "")]
-    note = "Give the column as square_column, round_column, or c1 and c2." * (family.name == "punching")
-    return Table.of(f"NamedFiles ({family.name})", columns, rows, note).text()
+    note = "Give the column as square_column, round_column, or c1 and c2." if "square_column" in quantities else ""
+    return _table(f"Inputs ({family.name})", columns, [name for name in quantities if name in names], note)
+
+
+def _gives(model: Model) -> str:
+    symbol, unit = model.output
+    if not unit:
+        return symbol
+    return f"{symbol}, {'kN' if unit == 'N' else unit}"
 
 
 def _family(family: Family) -> str:
-    rows = [
-        [m.name, f"{m.output[0]}, {m.output[1]}".replace(", N", ", kN").rstrip(", "), m.code_gamma,
-         _figures(published_statistics(m.name)), _figures(fitted_statistics(m.name)), m.checked, " ".join(m.inputs)]
-        for m in list_models(family.name)
-    ]  # fmt: skip
     columns = [
-        ("model", ""),
-        ("gives", ""),
-        ("code γ", ".3g"),
-        ("published", ""),
-        ("fitted", ""),
-        ("checked", ""),
-        ("inputs", ""),
+        _Column("model", lambda model: model.name),
+        _Column("gives", _gives),
+        _Column("code γ", lambda model: model.code_gamma, ".3g"),
+        _Column("published", lambda model: _figures(published_statistics(model.name))),
+        _Column("fitted", lambda model: _figures(fitted_statistics(model.name))),
+        _Column("checked", lambda model: model.checked),
+        _Column("inputs", lambda model: " ".join(model.inputs)),
     ]
-    listing = Table.of(f"{family.name.capitalize()} models", columns, rows)
-    return f"{listing.text()}\n\n{_inputs(family, list(family.quantities))}"
+    listing = _table(f"{family.name.capitalize()} models", columns, list_models(family.name))
+    return f"{listing}\n\n{_inputs(family, list(family.quantities))}"
 
 
 def _model(model: Model) -> str:
-    lines = [f"{model.name}: {model.source}", f"Checked: {'; '.join(CHECKED[key] for key in model.checked)}."]
-    lines += filter(None, [" ".join((inspect.getdoc(model.formula) or "").split())])
+    lines = [f"{model.name}: {model.source}"]
+    if model.title != model.name:
+        lines.append(f"Known as: {model.title}.")
+    lines.append(f"Checked: {'; '.join(CHECKED[key] for key in model.checked)}.")
+    if model.agreement:
+        lines.append(f"Public programs or pages that agree (they may have copied one another): {model.agreement}.")
+    if description := inspect.getdoc(model.formula):
+        lines.append(" ".join(description.split()))
+    if model.code_gamma is not None:
+        lines.append(f"Factor: {model.factor_symbol} = {model.code_gamma:.4g}.")
+    if model.floor:
+        lines.append(f"At that factor, v_min = {model.v_min_text(model.code_gamma)}.")
+    if model.load_code:
+        lines.append(f"It belongs with the load factors of {model.load_code}; those of EN 1990 do not give its β.")
+    lines += [f"Caution: {caution}" for caution in model.cautions]
     lines += [f"The source limits {name} to {span(*ends, spec='g')}." for name, ends in model.limits.items()]
-    for s in filter(None, (published_statistics(model.name), fitted_statistics(model.name))):
-        lines.append(f"{s.kind.capitalize()} mean / CoV: {_figures(s)}, {s.n:g} tests ({s.source}).")
-    lines += filter(None, [mismatch_note(model.name)])
-    return (
-        "\n".join(wrap(line, "  ") for line in lines) + "\n\n" + _inputs(model.family, [*model.inputs, *COLUMN_INPUTS])
-    )
+    for statistics in (published_statistics(model.name), fitted_statistics(model.name)):
+        if statistics:
+            kind, figures = statistics.kind.capitalize(), _figures(statistics)
+            lines.append(f"{kind} mean / CoV: {figures}, {statistics.n:g} tests ({statistics.source}).")
+    if note := mismatch_note(model.name):
+        lines.append(note)
+    text = "\n".join(wrap(line, "  ") for line in lines)
+    return f"{text}\n\n{_inputs(model.family, [*model.inputs, *COLUMN_INPUTS])}"

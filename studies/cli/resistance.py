@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import warnings
 from argparse import Namespace
+from dataclasses import asdict, dataclass
 
-from shearcal.models import ModelError, get_model
+from shearcal.models import Model, ModelError, get_model
 
 from ..errors import InputError
 from .output import print_json, tell
@@ -15,8 +16,10 @@ def _inputs(items: list[str]) -> dict[str, float]:
     inputs: dict[str, float] = {}
     for item in items:
         name, _, text = item.partition("=")
-        if name in inputs or name in ("gamma", "design"):
-            raise InputError(f"{name} is given twice" if name in inputs else f"give {name} as the flag --{name}")
+        if name in inputs:
+            raise InputError(f"{name} is given twice")
+        if name in ("gamma", "design", "v_min"):
+            raise InputError(f"give {name} as the flag --{name.replace('_', '-')}")
         try:
             inputs[name] = float(text)
         except ValueError:
@@ -24,20 +27,61 @@ def _inputs(items: list[str]) -> dict[str, float]:
     return inputs
 
 
+@dataclass(frozen=True)
+class _VMin:
+    rule: str  # scaled, kept, or unfactored where no factor is given
+    coefficient: float
+    expression: str
+    governs: bool
+
+
+def _v_min(model: Model, inputs: dict[str, float], gamma: float | None) -> _VMin | None:
+    if model.floor is None:
+        return None
+    return _VMin(
+        rule="unfactored" if gamma is None else model.v_min_rule,
+        coefficient=float(model.v_min_coefficient(gamma, inputs["d"])),
+        expression=str(model.v_min_text(gamma, inputs["d"])),
+        governs=bool(model.floor_governs(model.prepare(inputs), gamma)),
+    )
+
+
+def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
+    how = {"scaled": "divided by γ", "kept": "kept whatever γ is", "unfactored": "unfactored"}[v_min.rule]
+    line = f"v_min = {v_min.expression} ({how}) {'governs' if v_min.governs else 'does not govern'}."
+    rescaled = v_min.rule != "kept" and (gamma or 1.0) != model.code_gamma
+    if rescaled and model.floor and not model.floor.divided_in_code:
+        line += f" The code's own is {model.v_min_text(model.code_gamma)}"
+        line += "." if gamma is None else "; --v-min kept uses that."
+    return line
+
+
+def _chosen_model(args: Namespace) -> Model:
+    model, rule = get_model(args.model), getattr(args, "v_min", None)
+    if rule is None:
+        return model
+    model = model.with_v_min(rule)
+    if args.gamma is None and not args.design:
+        raise InputError("--v-min has no effect on an unfactored resistance; give --gamma or --design with it")
+    return model
+
+
 def main(args: Namespace) -> int:
     inputs = _inputs(args.inputs)
     try:
-        model = get_model(args.model)
+        model = _chosen_model(args)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             value = float(model(gamma=args.gamma, design=args.design, **inputs))
     except ModelError as error:
         raise InputError(str(error)) from None
     symbol, unit = model.output
-    value, unit = (value / 1000, "kN") if unit == "N" else (value, unit)
-    gamma = args.gamma or (model.code_gamma if args.design else 1.0)
+    if unit == "N":
+        value, unit = value / 1000, "kN"
+    gamma = args.gamma or (model.code_gamma if args.design else None)
+    v_min = _v_min(model, inputs, gamma)
     notes = [str(warning.message) for warning in caught]
-    used = {name: q.default for name, q in model.inputs.items()} | inputs
+    used = {name: quantity.default for name, quantity in model.inputs.items()} | inputs
     for note in notes:
         tell(f"warning: {note}")
     if args.json:
@@ -46,17 +90,23 @@ def main(args: Namespace) -> int:
             {
                 "model": model.name,
                 key: value,
-                "gamma": gamma,
+                "gamma": gamma or 1.0,
                 "design": args.design,
                 "inputs": used,
                 "warnings": notes,
+                "factor_symbol": model.factor_symbol,
+                "v_min": asdict(v_min) if v_min else None,
+                "cautions": list(model.cautions),
             }
         )
-    else:
-        kind = "design value" if args.design else "unfactored" if args.gamma is None else "factored"
-        defaults = [f"{name} = {number:g}" for name, number in used.items() if name not in inputs]
-        print(
-            f"{model.name}: {symbol} = {value:.5g} {unit}".rstrip()
-            + f" ({', '.join([kind, f'γ = {gamma:.4g}', *defaults])})"
-        )
+        return 0
+    kind = "design value" if args.design else "unfactored" if gamma is None else "factored"
+    factor = "γ" if model.factor_symbol == "γ_c" else model.factor_symbol
+    defaults = [f"{name} = {number:g}" for name, number in used.items() if name not in inputs]
+    basis = ", ".join([kind, f"{factor} = {gamma or 1:.4g}", *defaults])
+    print(f"{model.name}: {symbol} = {value:.5g} {unit}".rstrip() + f" ({basis})")
+    if v_min:
+        print(_v_min_line(model, v_min, gamma))
+    for caution in model.cautions:
+        print(f"Caution: {caution}")
     return 0
