@@ -53,7 +53,7 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
     if rescaled and model.floor and not model.floor.divided_in_code:
         line += f" The code's own is {model.v_min_text(model.code_gamma)}"
         line += "." if gamma is None else "; --v-min kept uses that."
-    return line
+    return line.replace("·", " ")  # so that a console without Greek gets plain ASCII
 
 
 def _chosen_model(args: Namespace) -> Model:

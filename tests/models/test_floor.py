@@ -83,7 +83,7 @@ def command(model="ec2-2004", **flags):
 def test_the_command_states_its_v_min(capsys):
     command(gamma=2.4)
     assert (
-        "v_min = 0.0218·k^1.5·√fck (divided by γ) does not govern. The code's own is 0.035" in capsys.readouterr().out
+        "v_min = 0.0218 k^1.5 √fck (divided by γ) does not govern. The code's own is 0.035" in capsys.readouterr().out
     )
     command(gamma=2.4, v_min="kept", json=True)
     answer = json.loads(capsys.readouterr().out)
