@@ -1,8 +1,8 @@
-"""Variable loads, reference periods and the load combinations of EN 1990."""
+"""Variable loads, reference periods and the design load of each situation."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,10 @@ from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution
 from shearcal.reliability.distributions import maximum_of
 
+from ..errors import CalibrationError
+from .combinations import Code, Factor
 from .scatter import Scatter
+from .situations import Situations
 
 BASE_PERIOD = 50.0  # years: loads are given as maxima over this time
 # EN 1990 Annex B, Tables B2 and B3
@@ -25,6 +28,7 @@ class Load:
     theta: Scatter  # θQ
     psi0: float
     basic_period: float  # years between independent values
+    gamma_Q: Factor | None = None  # its own, in place of the code's
 
     def over(self, years: float) -> Distribution:
         """The largest value in that time. The load does not change within its basic period."""
@@ -53,21 +57,32 @@ def turkstra(loads: Sequence[Load], period: float) -> list[list[Distribution]]:
     ]
 
 
-@dataclass(frozen=True)
-class Code:
-    """The load side of the design rule."""
+def variable_shares(situations: Situations, count: int) -> list[Array]:
+    """Each of `count` variable loads, as a share of the whole characteristic load."""
+    chi, second = situations["load_ratio"], situations["second_share"]
+    return [chi] if count == 1 else [chi * (1 - second), chi * second]
 
-    gamma_G: float = 1.35
-    gamma_Q: float = 1.5
-    xi: float = 0.85
-    k_fi: float = 1.0
-    combination: str = "6.10"  # or "6.10ab", the worse of 6.10a and 6.10b
 
-    def design_load(self, permanent: Array, variable: Sequence[Array], psi0: Sequence[float]) -> Array:
-        """From characteristic values; EN 1990:2002, eq. (6.10), (6.10a), (6.10b)."""
-        accompanying = sum(psi * q for psi, q in zip(psi0, variable, strict=True))
-        leading = np.max([(1 - psi) * q for psi, q in zip(psi0, variable, strict=True)], axis=0)
-        g, q = self.gamma_G * permanent, self.gamma_Q * (accompanying + leading)
-        if self.combination == "6.10":
-            return self.k_fi * (g + q)
-        return self.k_fi * np.maximum(g + self.gamma_Q * accompanying, self.xi * g + q)
+def design_load_factor(code: Code, loads: Mapping[str, Load], situations: Situations) -> Array:
+    """The design load of each situation, per unit of its characteristic load Gk + Qk."""
+    factor = np.empty(situations.size)
+    for index, label in enumerate(situations.labels["load"]):
+        rows = np.flatnonzero(situations["load"] == index)
+        if not len(rows):
+            continue
+        part, acting = situations.take(rows), [loads[name] for name in load_names(label)]
+        factor[rows] = code.design_load(
+            1 - part["load_ratio"],
+            variable_shares(part, len(acting)),
+            [load.psi0 for load in acting],
+            [load.gamma_Q for load in acting],
+        )
+    if len(bad := np.flatnonzero(~(np.isfinite(factor) & (factor > 0)))):
+        where = f"load_ratio = {situations['load_ratio'][bad[0]]:g}, load = {situations.text('load')[bad[0]]}"
+        raise CalibrationError(f"the combination gives a design load of {factor[bad[0]]:g} at {where}")
+    return factor
+
+
+def own_factors(loads: Mapping[str, Load], situations: Situations) -> dict[str, Factor | None]:
+    """The γ_Q of each load that the situations name, as `Code.describe` takes them."""
+    return {name: loads[name].gamma_Q for label in situations.labels["load"] for name in load_names(label)}

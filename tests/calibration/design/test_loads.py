@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from helpers import run
-from shearcal.calibration.design.loads import DEFAULT_LOADS, Code, Load
+from helpers import grid, run
+from shearcal.calibration import CalibrationError
+from shearcal.calibration.design.loads import DEFAULT_LOADS, Code, Load, design_load_factor, own_factors
 from shearcal.calibration.design.scatter import FIXED, Scatter
 from shearcal.reliability import form, limit_state, variable
 
@@ -24,6 +27,81 @@ ONE = {"d": 300, "fck": 30, "rho": 0.01, "load_ratio": 0.5}
 )
 def test_combinations_by_hand(code, g, q, expected):
     assert code.design_load(np.array(g), np.array(q), [0.7, 0.6][: len(q)]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("combination", "expected"), [("8.12", 1605), ("8.13", 1470), ("8.14", 1443)])
+def test_the_combinations_of_2023(combination, expected):
+    loads = (800, [300, 100], [0.7, 0.5])
+    assert Code(combination=combination).design_load(*loads) == pytest.approx(expected)
+    assert Code(combination=combination, k_fi=1.1).design_load(*loads) == pytest.approx(1.1 * expected)
+
+
+@pytest.mark.parametrize("combination", ["8.14", ["gamma_G*G", "xi*gamma_G*G + gamma_Q*Q"]])
+def test_permanent_load_alone_can_govern(combination):
+    assert Code(combination=combination).design_load(95, [5], [0.7]) == pytest.approx(128.25)
+
+
+def test_other_codes_as_formulas():
+    dead, live = np.array([95, 50]), np.array([5, 50])
+    asce, nbcc = Code(combination=["1.4*G", "1.2*G + 1.6*Q"]), Code(combination=["1.4*G", "1.25*G + 1.5*Q"])
+    assert asce.design_load(dead, [live], [0.7]) == pytest.approx([133, 140])
+    assert nbcc.design_load(dead, [live], [0.7]) == pytest.approx([133, 137.5])
+    assert asce.describe() == "max(1.4*G, 1.2*G + 1.6*Q) with K_FI = 1"
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_formulas_can_restate_the_eurocode(count):
+    permanent, *variable = np.random.default_rng(1).random((1 + count, 200)) ** 3
+    variable[0][:20] = 0
+    loads, own = (permanent, variable, [0.7, 0.5][:count]), [1.6, 2.3][:count]
+    together = Code(combination=["1.35*G + 1.5*psi0*Q", "0.85*1.35*G + 1.5*Q"])
+    other = "gamma_Q2*psi0_2*Q2"
+    apart = Code(combination=[f"gamma_G*G + gamma_Q1*psi0_1*Q1 + {other}", f"xi*gamma_G*G + gamma_Q1*Q1 + {other}"])
+    assert together.design_load(*loads) == pytest.approx(Code(combination="8.13").design_load(*loads))
+    assert apart.design_load(*loads, own) == pytest.approx(Code(combination="8.13").design_load(*loads, own))
+
+
+def test_a_factor_for_each_load_and_parameters_in_place_of_factors():
+    code = Code(gamma_G="g", combination="8.12", parameters={"g": 1.0, "s": 1.0, "C": 0.2}).at({"g": 1.2, "s": 2.4})
+    loads = DEFAULT_LOADS | {"snow": replace(DEFAULT_LOADS["snow"], gamma_Q="s")}
+    situations = grid(**ONE, load=["imposed", "snow", "imposed+snow"])
+    # Together: 0.6 + 0.25·max(1.5 + 0.5·2.4, 0.7·1.5 + 2.4)
+    assert design_load_factor(code, loads, situations) == pytest.approx([1.35, 1.8, 1.4625])
+    own = own_factors(loads, situations)
+    assert code.parameters_used(list(own.values())) == {"g", "s"}
+    assert code.describe(own) == (
+        "EN 1990:2023 eq. 8.12 with γ_G = g = 1.2, γ_Q = 1.5 for imposed, γ_Q = s = 2.4 for snow, k_F = 1"
+    )
+
+
+def test_what_a_combination_uses():
+    values = {"a": 1.2, "x": 0.9}
+    assert Code(xi="x", parameters=values).parameters_used() == set()
+    assert Code(gamma_Q="a", parameters=values).parameters_used([1.6]) == set()
+    own = Code(combination=["a*G + gamma_Q*Q"], parameters=values)
+    assert (own.parameters_used(), own.factors_used()) == ({"a"}, {"gamma_Q"})
+    assert own.at({"a": 2}).design_load(10, [10], [0.7]) == pytest.approx(35)
+    assert Code(combination="6.10ab").describe() == "EN 1990 eq. 6.10a/b with γ_G = 1.35, γ_Q = 1.5, ξ = 0.85, K_FI = 1"
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"combination": "8.15"}, "unknown combination"),
+        ({"combination": []}, "at least one"),
+        ({"combination": ["1.2*D"]}, "unknown name 'D'"),
+        ({"combination": ["1.4"]}, "holds no load"),
+        ({"combination": ["G + Q1 + psi0*Q2"]}, "two ways"),
+        ({"combination": ["G + Q"], "parameters": {"Q": 1}}, "both a parameter and an input"),
+        ({"combination": ["G - 9*Q"]}, "design load of -.* at load_ratio = 0.5"),
+        ({"combination": ["G + gamma_Q*Q"]}, "differ in gamma_Q"),
+        ({"gamma_G": "g"}, "unknown name 'g'"),
+    ],
+)
+def test_bad_combinations(keys, cause):
+    loads = DEFAULT_LOADS | {"snow": replace(DEFAULT_LOADS["snow"], gamma_Q=2.0)}
+    with pytest.raises(CalibrationError, match=cause):
+        design_load_factor(Code(**keys), loads, grid(**ONE, load="imposed+snow"))
 
 
 @pytest.mark.parametrize(
