@@ -1,0 +1,16 @@
+"""Calibrating any constants of a design rule together, for any limit state. See docs/constants.md."""
+
+from ..factors import Criterion
+from .limit_state import ConstantsWarning, calibrate_constants
+from .parameters import Parameter
+from .results import CalibratedConstants, Constant, ConstantStatus
+
+__all__ = [
+    "CalibratedConstants",
+    "Constant",
+    "ConstantStatus",
+    "ConstantsWarning",
+    "Criterion",
+    "Parameter",
+    "calibrate_constants",
+]

@@ -1,0 +1,69 @@
+"""The free constants of a rule."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from ..errors import CalibrationError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A constant to calibrate. The search begins at `start` and stays between `lower` and `upper`."""
+
+    start: float
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.start):
+            raise CalibrationError(f"start must be a finite number, not {self.start}")
+        if not self.lower < self.upper:
+            raise CalibrationError(f"lower ({self.lower:g}) must be below upper ({self.upper:g})")
+        if not self.lower <= self.start <= self.upper:
+            raise CalibrationError(f"start ({self.start:g}) is outside its bounds, {self.lower:g} to {self.upper:g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The parameters as arrays. A *point* is an array with a value for each."""
+
+    names: tuple[str, ...]
+    start: Array
+    lower: Array
+    upper: Array
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, Parameter]) -> Space:
+        if not parameters:
+            raise CalibrationError("there is no parameter to calibrate")
+        for name, parameter in parameters.items():
+            if not isinstance(parameter, Parameter):
+                raise CalibrationError(f"{name}: give a Parameter(start, lower, upper), not {parameter!r}")
+        start, lower, upper = np.array([(p.start, p.lower, p.upper) for p in parameters.values()], dtype=float).T
+        return cls(tuple(parameters), start, lower, upper)
+
+    def named(self, point: Array) -> dict[str, float]:
+        # They stay numpy's floats: in Python's own, a root of a negative trial value would be complex.
+        return dict(zip(self.names, point, strict=True))
+
+    def clip(self, point: Array) -> Array:
+        return np.clip(point, self.lower, self.upper)
+
+    def scale(self, point: Array) -> Array:
+        """What counts as a large change of each parameter, in its own units. Never zero."""
+        typical = np.where(self.start == 0, np.minimum(1, self.upper - self.lower), np.abs(self.start))
+        return np.minimum(np.maximum(np.abs(point), typical), self.upper - self.lower)
+
+
+def moved(point: Array, index: int, value: float) -> Array:
+    """The point with one parameter at another value."""
+    other = point.copy()
+    other[index] = value
+    return other

@@ -1,0 +1,199 @@
+"""The search for free constants: solve the criterion on lines, analyse at the answer, and repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from ..errors import CalibrationError
+from ..factors import Criterion
+from .fit import Fit, score
+from .identification import identify
+from .lines import Lines, Measure
+from .parameters import Parameter, Space
+from .results import CalibratedConstants, Constant, ConstantStatus
+from .rounding import round_for_print
+
+_ROUNDS = 30
+_FULL_STEPS = 10  # after so many rounds the search may be swinging about the answer, so it takes half steps
+_HALVINGS = 6
+_JUMPS = 3
+_LEAST_SHARED = 0.9  # of the weight: a step that leaves less with a β has gone too far
+_NEARLY_SETTLED = 2e-3  # in β
+
+
+def calibrate_design(
+    log_design: Measure,
+    assess: Callable[[Array], tuple[Array, Array]],
+    parameters: Mapping[str, Parameter],
+    weights: Any,
+    criterion: Criterion,
+    *,
+    tolerance: float = 1e-4,
+) -> CalibratedConstants:
+    """Calibrate parameters that change the design, and leave the true resistance and loads alone.
+
+    `log_design(values)` gives x = ln(design resistance / design load factor) for each situation, and is cheap.
+    Where the rule has no value it may give NaN or raise a ValueError. `assess(x)` gives β and dβ/dx, which
+    is negative; it is called a few times only. `tolerance` is on β, and must be above the noise of `assess`.
+    """
+
+    def analyse(values: Mapping[str, float]) -> Lines:
+        with np.errstate(all="ignore"):
+            x = np.asarray(log_design(values), dtype=float)
+        if bad := int((~np.isfinite(x)).sum()):
+            raise CalibrationError(
+                f"at {_listed(values)} the design resistance or load is not a positive number "
+                f"in {bad} of {x.size} situations; choose other starting values"
+            )
+        beta, slope = assess(x)
+        return Lines(beta, slope, x, log_design)
+
+    return search(analyse, parameters, weights, criterion, tolerance)
+
+
+def search(
+    analyse: Callable[[Mapping[str, float]], Lines],
+    parameters: Mapping[str, Parameter],
+    weights: Any,
+    criterion: Criterion,
+    tolerance: float,
+) -> CalibratedConstants:
+    """`analyse` gives β at some values, with the lines that predict it at others."""
+    space = Space.of(parameters)
+    first = analyse(space.named(space.start))
+    weights = _checked_weights(weights, len(first.beta))
+    if not weights[first.known].any():
+        raise CalibrationError(f"no situation has a β at {_listed(space.named(space.start))}; choose other starts")
+    state = _Search(analyse, Fit(first, space, weights, criterion), space.start, tolerance)
+    settled = state.settle()
+    fit, point = state.fit, state.point
+    rounded, beta_rounded = state.rounded()
+    floor_met = fit.meets_floor(point)
+
+    constants = []
+    for name, value, short, verdict in zip(space.names, point, rounded, identify(fit, point), strict=True):
+        status = verdict.status
+        if status is ConstantStatus.FOUND and not (settled and floor_met):
+            status = ConstantStatus.NOT_SETTLED
+        constants.append(Constant(name, float(value), float(short), status, verdict.confounded_with))
+    return CalibratedConstants(
+        constants=tuple(constants),
+        beta_start=first.beta,
+        beta=fit.lines.beta,
+        beta_rounded=beta_rounded,
+        settled=settled,
+        floor_met=floor_met,
+        analyses=state.analyses,
+        _fit=fit,
+    )
+
+
+@dataclass
+class _Search:
+    analyse: Callable[[Mapping[str, float]], Lines]
+    fit: Fit  # on the lines of the analysis at `point`
+    point: Array
+    tolerance: float
+    analyses: int = 1
+
+    def settle(self) -> bool:
+        """Find the nearest answer, then any better one that lies beyond a kink."""
+        settled = self._descend()
+        for _ in range(_JUMPS):
+            fit, point = self.fit, self.point
+            beyond = self._aim().beyond_kinks(self._aim().nearest(point))
+            if self._gap(beyond) < self.tolerance:
+                break
+            # The lines are rough so far from their analysis, so the jump is judged only once it has settled.
+            lines = self._analyse(beyond)
+            if self._shared_weight(lines) < _LEAST_SHARED:
+                break
+            self.fit, self.point = replace(fit, lines=lines), beyond
+            settled_there = self._descend()
+            if not self.fit.score(self.point) < fit.score(point):
+                self.fit, self.point = fit, point
+                break
+            settled = settled_there
+        return settled
+
+    def _aim(self) -> Fit:
+        """The margin leaves what remains of the error on the safe side of a floor."""
+        return self.fit.with_margin(2 * self.tolerance)
+
+    def _descend(self) -> bool:
+        for number in range(_ROUNDS):
+            wanted = self._aim().nearest(self.point)
+            if self._gap(wanted) < self.tolerance:
+                return True
+            if not self._advance(wanted, 1.0 if number < _FULL_STEPS else 0.5):
+                break
+        return self._gap(self.fit.nearest(self.point)) < max(self.tolerance, _NEARLY_SETTLED)
+
+    def rounded(self) -> tuple[Array, Array]:
+        """The rounded point, and β from an analysis there."""
+        floor = self.fit.criterion.floor if self.fit.meets_floor(self.point) else None
+        for margin in (0, 1e-3, 4e-3):
+            aim = self.fit.with_margin(margin)
+            centre = aim.nearest(self.point) if margin else self.point
+            rounded = round_for_print(aim, centre)
+            if np.array_equal(rounded, self.point):
+                break
+            beta = self._analyse(rounded).beta
+            if floor is None or not (beta < floor).any():
+                return rounded, beta
+        return self.point, self.fit.lines.beta
+
+    def _analyse(self, point: Array) -> Lines:
+        self.analyses += 1
+        return self.analyse(self.fit.space.named(point))
+
+    def _gap(self, wanted: Array) -> float:
+        """The most that any β would move."""
+        return float(np.abs(self.fit.beta(wanted) - self.fit.beta(self.point)).max())
+
+    def _advance(self, wanted: Array, share: float) -> bool:
+        """Move towards `wanted`, less far if the analysis there belies the lines. False if no step helps."""
+        for _ in range(_HALVINGS):
+            trial = wanted if share == 1 else self.point + share * (wanted - self.point)
+            share /= 2
+            if np.isfinite(self.fit.score(trial)):
+                lines = self._analyse(trial)
+                if self._shared_weight(lines) >= _LEAST_SHARED and self._no_worse(lines):
+                    self.fit, self.point = replace(self.fit, lines=lines), trial
+                    return True
+        return False
+
+    def _shared_weight(self, lines: Lines) -> float:
+        """The share of the weight that still has a β in another analysis."""
+        return float(self.fit.weights @ lines.known[self.fit.lines.known])
+
+    def _no_worse(self, lines: Lines) -> bool:
+        fit, both = self.fit, self.fit.lines.known & lines.known
+        before, after, criterion = fit.lines.beta[both], lines.beta[both], fit.criterion
+        if criterion.floor is not None:
+            if not fit.meets_floor(self.point) and after.min() > before.min():
+                return True
+            # A step along a floor dips below it by the lines' own error, which the next round mends.
+            criterion = replace(criterion, floor=criterion.floor - 0.05)
+        weights = fit.all_weights[both] / fit.all_weights[both].sum()
+        # A little worse will do: the slopes may not be exact, as those of FORM are not for a sampled β.
+        return score(after, weights, criterion) <= 1.001 * score(before, weights, criterion) + self.tolerance
+
+
+def _checked_weights(weights: Any, count: int) -> Array:
+    weights = np.asarray(1.0 if weights is None else weights, dtype=float)
+    if weights.shape not in ((), (count,)):
+        raise CalibrationError(f"there are {weights.size} weights for {count} situations")
+    if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.any()):
+        raise CalibrationError("weights must be numbers from 0 up, and not all 0")
+    return np.broadcast_to(weights, (count,))
+
+
+def _listed(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
