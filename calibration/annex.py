@@ -10,6 +10,7 @@ from .assessor import Assessor
 from .evidence.statistics import class_name
 from .factors import round_up
 from .results import AnnexFactors, ClassFactors
+from .v_min import count_by_class, governed
 
 ANNEX_STEP = 0.01
 CODE_GAMMA_KEPT = "code γ_c kept"
@@ -19,7 +20,7 @@ TWO_STAGE = "two-stage"
 def annex_factors(assessor: Assessor, answer: Answer, factors: list[ClassFactors]) -> list[AnnexFactors]:
     """Both splits with each factor rounded up, and β at the product of the two."""
     problem = assessor.problem
-    step, v_min = problem.round_to or ANNEX_STEP, problem.model.v_min
+    step, model = problem.round_to or ANNEX_STEP, problem.model
     assessor.runner.enter("β at the rounded factors")
     splits = {
         CODE_GAMMA_KEPT: np.full(problem.class_count, problem.code_gamma),
@@ -32,7 +33,8 @@ def annex_factors(assessor: Assessor, answer: Answer, factors: list[ClassFactors
         usable = np.isfinite(gamma_m)
         if not usable.any():
             continue
-        assessment = assessor.assess(np.where(usable, gamma_m, problem.code_gamma)[assessor.classes])
+        each = np.where(usable, gamma_m, problem.code_gamma)[assessor.classes]
+        assessment, on_floor = assessor.assess(each), count_by_class(assessor, governed(assessor, each))
         beta = assessor.by_class(assessment.beta)
         own = statuses.of_assessment(assessment, assessor.classes)
         if split == TWO_STAGE:
@@ -44,12 +46,15 @@ def annex_factors(assessor: Assessor, answer: Answer, factors: list[ClassFactors
                 gamma_c=gamma_c[i],
                 gamma_rd=gamma_rd[i],
                 gamma_m=gamma_m[i],
-                v_min=None if v_min is None else v_min / gamma_m[i],
+                v_min=None if model.v_min is None else model.v_min_coefficient(gamma_m[i]),
                 beta_min=beta.lowest[i],
                 beta_mean=beta.mean[i],
                 beta_max=beta.highest[i],
                 beta_sd=beta.sd[i],
                 status=own[i],
+                c_rd_c=None if model.c_rd_c is None else model.c_rd_c / gamma_m[i],
+                v_min_text=model.v_min_text(gamma_m[i]),
+                v_min_governs=None if model.floor is None else on_floor[i],
             )
             for i in np.flatnonzero(usable)
         ]

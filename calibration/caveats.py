@@ -36,8 +36,14 @@ def notes(problem: CalibrationProblem, situations: Situations, factors: list[Cla
     texts += problem.notes
     if note := nominal_strength_note(problem.true_model, situations):
         texts.append(note)
-    if model.checked == "M":
-        texts.append("This formula was written from memory and is supported only by its fit to tests.")
+    texts += model.cautions
+    if model.load_code and isinstance(problem.probabilistic.code.combination, str):
+        texts.append(
+            f"This formula belongs with the load factors of {model.load_code}, but is run with those of EN 1990: "
+            "this is not that code's β."
+        )
+    elif model.load_code:
+        texts.append(f"This is not the β of {model.load_code} unless the loads' statistics are also that code's.")
     if problem.calibrating and any(row.gamma_m < 1 for row in factors):
         texts.append(
             "γ_M is below 1 because tests far exceed this formula: its own bias more than provides the margin."
@@ -70,6 +76,8 @@ def doubts(problem: CalibrationProblem, factors: list[ClassFactors], annex: list
         "incomplete": "some situations have no β, and the figures leave them out",
     }
     texts = [f"For {row.depth_class}, {reasons[row.status]}." for row in factors if row.status != "ok"]
+    if problem.model.v_min_rule == "kept" and any(row.status == "target-unreachable" for row in factors):
+        texts.append("The kept v_min may be why: no factor raises the β of a member that it governs.")
     if not texts and any(row.status == "incomplete" for row in annex):
         texts.append(f"At the annex's rounded factors, {reasons['incomplete']}.")
     return texts

@@ -18,7 +18,8 @@ from .design.assessment import Assessment
 from .errors import CalibrationError
 
 GAMMA_RANGE = (0.1, 20.0)
-_ROUNDS = 15
+_ROUNDS = 20
+_FREE_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -77,17 +78,31 @@ def calibrate(
 ) -> Factors:
     """A situation's factor is its group's times `shape`. `tolerance` is on ln γ."""
     low, high = np.log(GAMMA_RANGE)
-    offset, last = np.log(shape), start
+    offset = np.log(shape)
     margin = tolerance if criterion.floor is not None else 0  # so that what is left over is on the safe side
     t = np.bincount(groups, start.log_gamma - offset) / np.bincount(groups)
-    wanted = criterion.solve(start, groups, weights, offset, margin)
+
+    def wanted_from(last: Assessment) -> Array:
+        wanted = criterion.solve(last, groups, weights, offset, margin)
+        # Where a kept v_min governs every situation the lines are flat, and only a lower factor can move β.
+        summary = summarise(last.beta, weights, groups)
+        too_safe = (summary.mean > criterion.target) & (summary.lowest >= (criterion.floor or -np.inf))
+        return np.where(np.isnan(wanted) & too_safe, t - 0.3, wanted)
+
+    wanted = wanted_from(start)
+    too_low, too_high = np.full(len(t), -np.inf), np.full(len(t), np.inf)
     for round_ in range(_ROUNDS):
         step = np.clip(np.nan_to_num(wanted - t), -1, 1)
-        t = np.clip(t + step * (1 if round_ < 7 else 0.5), low, high)
+        if round_ >= _FREE_ROUNDS:
+            # The search is swinging about a kink, so close in on it from both sides.
+            too_low, too_high = np.where(step > 0, t, too_low), np.where(step < 0, t, too_high)
+            half_way = np.where(step > 0, too_high - t, t - too_low) / 2
+            step = np.clip(step, -half_way, half_way)
+        t = np.clip(t + step, low, high)
         last = evaluate(np.exp(t[groups] + offset))
-        wanted = criterion.solve(last, groups, weights, offset, margin)
+        wanted = wanted_from(last)
         out = np.isnan(wanted) | ((t >= high) & (wanted > t)) | ((t <= low) & (wanted < t))
-        gap = np.where(out, 0, np.abs(wanted - t))
+        gap = np.where(out, 0, np.minimum(np.abs(wanted - t), too_high - too_low))
         if gap.max() < tolerance:
             break
     return Factors(np.where(out, np.nan, np.exp(t)), gap < max(tolerance, 2e-3), last)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from shearcal.reliability.expression import Expression
 
+from .design.loads import load_names
 from .evidence.assumptions import Uncertainty
 from .problem import CalibrationProblem
 from .results import Premises
@@ -34,6 +35,8 @@ def premises(problem: CalibrationProblem) -> Premises:
         criterion=_criterion(problem),
         method=METHOD_NAMES[problem.method.name],
         loads=_loads(problem),
+        model_title=problem.model.title,
+        factor_symbol=problem.model.factor_symbol,
     )
 
 
@@ -53,11 +56,7 @@ def _criterion(problem: CalibrationProblem) -> str:
 
 
 def _loads(problem: CalibrationProblem) -> str:
-    code, period = problem.probabilistic.code, problem.probabilistic.reference_period
-    text = (
-        f"{', '.join(sorted(set(problem.grid.values('load'))))}; {period:g}-year period; "
-        f"EN 1990 eq. {code.combination.replace('ab', 'a/b')} with γ_G = {code.gamma_G:g}, γ_Q = {code.gamma_Q:g}"
-    )
-    if code.combination != "6.10":
-        text += f", ξ = {code.xi:g}"
-    return f"{text}, K_FI = {code.k_fi:g}"
+    probabilistic, labels = problem.probabilistic, sorted(set(problem.grid.values("load")))
+    own_factors = {name: probabilistic.loads[name].gamma_Q for label in labels for name in load_names(label)}
+    rule = probabilistic.code.describe(own_factors)
+    return f"{', '.join(labels)}; {probabilistic.reference_period:g}-year period; {rule}"

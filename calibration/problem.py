@@ -14,6 +14,7 @@ from shearcal.reliability.expression import Expression
 from .design.assessment import Method
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel, limit_states
+from .design.loads import design_load_factor
 from .errors import CalibrationError
 from .evidence.assumptions import Uncertainty
 from .evidence.model_fit import ModelFit
@@ -94,6 +95,7 @@ class CalibrationProblem:
                 raise CalibrationError(f"check.gamma_m must lie between {low} and {high:g} at every depth")
         corners = self.grid.corners()
         try:
+            design_load_factor(self.probabilistic.code, self.probabilistic.loads, corners)
             design = self.probabilistic.design_resistance(corners, self.code_gamma)
             for model in (self.model, self.true_model):
                 if model.checked == "U":

@@ -22,6 +22,7 @@ from .design.assessment import Outcome
 from .premises import premises
 from .problem import CalibrationProblem
 from .remedies import compare_remedies
+from .v_min import v_min_note, v_min_use
 
 
 class Calibration(results.CalibrationResult):
@@ -53,6 +54,9 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     final = assessor.by_depth(answer.final.beta)
     doubts = caveats.doubts(problem, factors, annex) + checks.doubts
     notes = caveats.notes(problem, assessor.situations, factors) + checks.notes
+    v_min = v_min_use(assessor, answer)
+    if v_min and (note := v_min_note(v_min, assessor.situations.size)):
+        notes.append(note)
     optional = _side_analyses(assessor, answer, notes)
     if checks.sampling:
         optional["sampling_check"] = checks.sampling
@@ -72,6 +76,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         today=assessor.by_depth(answer.today.beta),
         final=final,
         shortfall=shortfall(assessor, answer, final),
+        v_min=v_min,
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,

@@ -53,6 +53,8 @@ class Premises(Result):
     criterion: str
     method: str
     loads: str
+    model_title: str = ""  # the name that people use
+    factor_symbol: str = "γ_c"  # what the model's code calls its factor
 
 
 class DepthProfile(Result):
@@ -102,6 +104,20 @@ class AnnexFactors(Result):
     beta_max: Number
     beta_sd: Number
     status: Status = "ok"  # of this row's own analyses; see `CalibrationResult.status_of`
+    c_rd_c: float | None = None
+    v_min_text: str | None = None  # in MPa, rounded down
+    v_min_governs: int | None = None  # situations
+
+
+class VMinUse(Result):
+    """The floor on the resistance. The counts are of situations, by class."""
+
+    rule: str  # "scaled" or "kept"
+    as_in_code: bool
+    text: str
+    governs_today: list[int]
+    governs: list[int]  # at the final factors
+    beta_min_if_kept: float | None  # where the code's own v_min would lower some β
 
 
 class Shortfall(Result):
@@ -243,6 +259,7 @@ class CalibrationResult(Result):
     today: DepthProfile  # at the code's factor
     final: DepthProfile  # at the calibrated or the given factors
     shortfall: Shortfall
+    v_min: VMinUse | None = None
     sampling_check: SamplingCheck | None = None
     openturns: EngineCheck | None = None
     outcomes: dict[str, int]  # the count of situations of each status

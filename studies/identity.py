@@ -33,6 +33,8 @@ _PROBES = {
     "fy": (200, 900),
     "rs": (300, 40_000),
     "u0": (300, 40_000),
+    "column_aspect": (1, 5),
+    "column_is_round": (1, 1),
     "gamma": (0.5, 5),
 }
 _LIBRARIES = ("numpy", "scipy", "math", "shearcal")  # whose functions depend on their arguments alone

@@ -18,7 +18,8 @@ from . import verify_arguments
 
 _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lambda", "δ": "delta", "ρ": "rho", "ξ": "xi",
           "≤": "<=", "≥": ">=", "←": "<-", "−": "-", "–": "-", "·": "*", "√": "sqrt", "×": "x", "±": "+-", "…": "...",
-          "²": "2", "ž": "z", "á": "a"}  # fmt: skip
+          "²": "2", "φ": "phi", "⅓": "1/3", "⅔": "2/3", "τ": "tau", "ψ": "psi",
+          "ž": "z", "á": "a"}  # fmt: skip
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="the design value, with the code's factor unless --gamma is given",
     )
+    add("--v-min", choices=["scaled", "kept"], help="divide v_min by the factor too (default), or keep the code's")
     add("--json", **json_flag)
 
     verify_arguments.declare(command("verify", verify_arguments.SUMMARY))

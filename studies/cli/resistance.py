@@ -57,7 +57,7 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
 
 
 def _chosen_model(args: Namespace) -> Model:
-    model, rule = get_model(args.model), getattr(args, "v_min", None)
+    model, rule = get_model(args.model), args.v_min
     if rule is None:
         return model
     model = model.with_v_min(rule)

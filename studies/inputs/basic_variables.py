@@ -65,7 +65,7 @@ def loads(study: Study, labels: Iterable[str]) -> dict[str, Load]:
             base,
             maximum=_override(f"loads.{name}", base.maximum, section),
             theta=_override(f"loads.{name}.theta", base.theta, section.theta),
-            **section.model_dump(include={"psi0", "basic_period"}, exclude_none=True),
+            **section.model_dump(include={"psi0", "basic_period", "gamma_Q"}, exclude_none=True),
         )
     for label in sorted(set(labels)):
         names = load_names(label)

@@ -131,6 +131,8 @@ def _problem(
     study = variant.study
     limits, scatter = grid.class_limits(study.class_limits), basic_variables.scatter(study, grid)
     notes = list(study_notes)
+    if model.floor:
+        model = model.with_v_min(study.code.v_min)
     request = uncertainty_request(study, _reference(study, own, notes), files)
     try:
         resolved = resolve(request, model, limits)
@@ -184,13 +186,17 @@ def _reference(study: Study, own: Mapping[str, Model], notes: list[str]) -> Mode
 
 def _code(study: Study) -> Code:
     section = study.code
-    return Code(
-        gamma_G=section.gamma_G,
-        gamma_Q=section.gamma_Q,
-        xi=section.xi,
-        k_fi=section.k_fi or K_FI[section.consequence_class],
-        combination=section.combination,
-    )
+    combination = section.combination
+    try:
+        return Code(
+            gamma_G=section.gamma_G,
+            gamma_Q=section.gamma_Q,
+            xi=section.xi,
+            k_fi=section.k_fi or K_FI[section.consequence_class],
+            combination=combination if isinstance(combination, str) else tuple(combination),
+        )
+    except CalibrationError as error:
+        raise InputError(f"code: {error}") from None
 
 
 def _criterion(variant: Variant, notes: list[str]) -> Criterion:

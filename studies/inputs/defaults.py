@@ -19,7 +19,12 @@ def with_defaults(case: Case) -> dict[str, Any]:
     keys["variables"] |= {name: _scatter_keys(scatter) for name, scatter in probabilistic.scatter.items()}
     keys["loads"] = {
         name: _scatter_keys(load.maximum)
-        | {"psi0": load.psi0, "basic_period": load.basic_period, "theta": _scatter_keys(load.theta)}
+        | {
+            "psi0": load.psi0,
+            "basic_period": load.basic_period,
+            "gamma_Q": load.gamma_Q,
+            "theta": _scatter_keys(load.theta),
+        }
         for name, load in probabilistic.loads.items()
     }
     keys["uncertainty"]["d_ref"] = problem.uncertainty.d_ref

@@ -83,8 +83,8 @@ class ModelFunction:
 
     model: Model
 
-    def __call__(self, /, gamma: Any = 1.0, fck: Any = None, **inputs: Any) -> Array:
-        nominal = {} if fck is None else {"fck": np.asarray(fck)}
+    def __call__(self, /, gamma: Any = None, fck: Any = None, d_nominal: Any = None, **inputs: Any) -> Array:
+        nominal = {name: np.asarray(x) for name, x in (("fck", fck), ("d_nominal", d_nominal)) if x is not None}
         return self.model.evaluate(self.model.prepare(inputs, check=False) | nominal, gamma)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from shearcal.calibration.design.combinations import FACTOR_SYMBOLS, Code
 from shearcal.calibration.design.limit_states import limit_states
 from shearcal.calibration.design.loads import BASE_PERIOD, DEFAULT_LOADS, K_FI, TARGET_BETA, load_names
 from shearcal.calibration.design.scatter import DEFAULT_SCATTER
@@ -58,6 +59,8 @@ def _overrides(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             f"code.k_fi = {code.k_fi:g} is used in place of {K_FI[code.consequence_class]:g}, which EN 1990 gives "
             f"for {code.consequence_class}."
         )
+    if code.v_min != problem.model.v_min_rule:
+        yield _idle("code.v_min", "the formula has no v_min that shearcal knows of")
     formula = study.formulas.get(problem.model.name)
     if formula and _changed(formula, "code_gamma") and problem.code_gamma != formula.code_gamma:
         yield _idle(f"formulas.{problem.model.name}.code_gamma", "code.gamma_c overrides it")
@@ -127,6 +130,12 @@ def _correlations(problem: CalibrationProblem) -> Iterator[str]:
             yield f"The correlation of {first} and {second} acts only under some of the loads: under others {why}."
 
 
+def _reduces_a_single_load(code: Code) -> bool:
+    if isinstance(code.combination, str):
+        return code.combination in ("6.10ab", "8.13")
+    return any("psi0" in formula for formula in code.combination)
+
+
 def _loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
     labels = [load_names(label) for label in set(problem.grid.values("load"))]
     acting = {name for names in labels for name in names}
@@ -137,12 +146,17 @@ def _loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
         if name not in acting and load != default:
             yield f"loads.{name} has no effect on the factors: situations.load does not name it."
         elif default and name not in paired:  # a load of one's own must give these keys, needed or not
-            if load.psi0 != default.psi0 and code.combination == "6.10":
+            if load.psi0 != default.psi0 and not _reduces_a_single_load(code):
                 yield _idle(f"loads.{name}.psi0", "the load acts alone, and this combination never reduces it")
             if load.basic_period != default.basic_period and period >= BASE_PERIOD:
                 yield _idle(f"loads.{name}.basic_period", "the load acts alone, over 50 years or more")
-    if _changed(study.code, "xi") and code.combination == "6.10":
-        yield _idle("code.xi", "this combination has no ξ")
+        if load.gamma_Q is not None and name in acting and "gamma_Q" not in code.factors_used():
+            yield _idle(f"loads.{name}.gamma_Q", "the combination does not use gamma_Q")
+    for factor in FACTOR_SYMBOLS:
+        if _changed(study.code, factor) and factor not in code.factors_used():
+            yield _idle(f"code.{factor}", "the combination does not use it")
+    if _changed(study.code, "gamma_Q") and all(problem.probabilistic.loads[name].gamma_Q for name in acting):
+        yield _idle("code.gamma_Q", "every load has its own")
     ratios = np.asarray(problem.grid.values("load_ratio"))
     if _changed(study.code, "gamma_Q") and not ratios.any():
         yield _idle("code.gamma_Q", "every load_ratio is 0")

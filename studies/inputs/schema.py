@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from shearcal.calibration.design.combinations import COMBINATIONS
 from shearcal.calibration.design.situations import AXES
 from shearcal.calibration.factors import GAMMA_RANGE
 from shearcal.calibration.problem import COMPARISONS
@@ -22,6 +23,7 @@ Positive = Annotated[float, Field(gt=0)]
 Cov = Annotated[float, Field(ge=0, le=2)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
+LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # or a parameter
 
 
 class Range(Section):
@@ -99,10 +101,11 @@ class UncertaintySection(Section):
 
 class CodeSection(Section):
     gamma_c: Factor | None = None
-    gamma_G: Annotated[float, Field(gt=0, le=5)] = 1.35
-    gamma_Q: Annotated[float, Field(gt=0, le=5)] = 1.5
-    xi: Annotated[float, Field(gt=0, le=1)] = 0.85
-    combination: Literal["6.10", "6.10ab"] = "6.10"
+    v_min: Literal["scaled", "kept"] = "scaled"
+    gamma_G: LoadFactor = 1.35
+    gamma_Q: LoadFactor = 1.5
+    xi: Annotated[float, Field(gt=0, le=1)] | str = 0.85
+    combination: str | Annotated[list[str], Field(min_length=1)] = "6.10"
     consequence_class: Literal["CC1", "CC2", "CC3"] = "CC2"
     k_fi: Annotated[float, Field(gt=0, le=3)] | None = None
     reference_period: Annotated[float, Field(ge=1, le=1000)] = 50.0
@@ -110,6 +113,8 @@ class CodeSection(Section):
     @field_validator("combination", mode="before")
     @classmethod
     def _spelling(cls, value: Any) -> Any:
+        if isinstance(value, int | float):
+            raise ValueError(f"write it in quotes; choose from {', '.join(COMBINATIONS)}")
         return "6.10ab" if value == "6.10a/b" else value
 
 
@@ -136,6 +141,7 @@ class ScatterSection(Section):
 
 class LoadSection(ScatterSection):
     psi0: Share | None = None
+    gamma_Q: LoadFactor | None = None
     basic_period: Annotated[float, Field(gt=0, le=50)] | None = None
     theta: ScatterSection = Field(default_factory=ScatterSection)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from shearcal.calibration.results import AnnexFactors, ClassFactors
 
 from ..record import FinishedCase, StudyRecord
-from ..table import Column, Table
+from ..table import Column, Table, some
 from .frames import data_frame, keyed
 from .wording import star_note, starred_class, unless_ok
 
@@ -34,12 +34,14 @@ class Row:
 
     @property
     def c_rd_c(self) -> float | None:
-        """EN 1992-1-1:2004, 6.2.2(1), with γ_M in the place of γ_c."""
+        if self.annex.c_rd_c:
+            return round_down(self.annex.c_rd_c)
+        # The first release stored none, and had a v_min only for EN 1992-1-1:2004, 6.2.2(1).
         return round_down(0.18 / self.annex.gamma_m) if self.annex.v_min else None
 
     @property
     def v_min_text(self) -> str | None:
-        return f"{round_down(self.annex.v_min):.4f}·k^1.5·√fck" if self.annex.v_min else None
+        return f"{round_down(self.annex.v_min):.4f}·k^1.5·√fck" if self.annex.v_min else self.annex.v_min_text
 
 
 COLUMNS: list[Column[Row]] = [
@@ -64,6 +66,9 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.variant, key="variant"),
     Column(lambda row: unless_ok(row.status), "status"),
     Column(lambda row: row.status, key="status"),
+    Column(lambda row: row.c_rd_c, key="c_rd_c"),
+    Column(lambda row: row.case.v_min and row.case.v_min.rule, key="v_min_rule"),
+    Column(lambda row: row.annex.v_min_governs, key="situations_on_v_min"),
 ]
 
 
@@ -87,6 +92,15 @@ def table(cases: list[FinishedCase], split: str) -> Table:
         notes.append(f"They were calibrated for d = {least:g} to {most:g} mm.")
     if any(row.annex.beta_min < row.case.target for row in rows):
         notes.append("Some situations stay below the target: see the lowest β, and the remedies.")
-    if any(row.annex.v_min for row in rows):
-        notes.append("C_Rd,c and v_min already hold γ_M. The β hold only with this v_min, not the code's.")
+    if any(row.v_min_text for row in rows):
+        notes.append("C_Rd,c and v_min are as they are to be printed: no factor divides them again.")
+    if any(row.v_min_text and not (row.case.v_min and row.case.v_min.as_in_code) for row in rows):
+        notes.append("The β hold only with this v_min, not the code's.")
+    if on_floor := [row for row in rows if row.annex.v_min_governs]:
+        counts = [
+            f"{row.annex.v_min_governs} of {row.factors.situations} for {row.annex.depth_class}" for row in on_floor
+        ]
+        if len({row.case.title for row in rows}) > 1:
+            counts = [f"{count} ({row.case.title})" for count, row in zip(counts, on_floor, strict=True)]
+        notes.append(f"Situations that v_min governs: {some(counts, 4)}.")
     return Table.declared(f"Factors for an annex: {split}", columns, rows, notes)

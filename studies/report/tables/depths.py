@@ -60,6 +60,15 @@ def table(case: FinishedCase) -> Table:
 
 
 def shortfall_text(case: FinishedCase) -> str:
+    if case.v_min and case.v_min.beta_min_if_kept is not None:
+        return (
+            f"{_shortfall(case)} That holds only with v_min divided by γ_M too; with the code's own v_min the "
+            f"lowest β is {case.v_min.beta_min_if_kept:.2f}."
+        )
+    return _shortfall(case)
+
+
+def _shortfall(case: FinishedCase) -> str:
     shortfall, target = case.shortfall, f"the target β = {case.target:g}"
     if not shortfall.situations:
         if any(factors.status != "ok" for factors in case.factors):

@@ -89,6 +89,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.variant, key="variant"),
     Column(lambda row: unless_ok(row.factors.gamma_c_status), "status of γ_c"),
     Column(lambda row: row.case.status_of(row.factors.gamma_c_status), key="status_of_gamma_c"),
+    Column(lambda row: row.case.v_min and row.case.v_min.rule, key="v_min_rule"),
+    Column(lambda row: row.case.v_min and row.case.v_min.governs[row.index], key="situations_on_v_min"),
 ]
 
 

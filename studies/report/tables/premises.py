@@ -24,4 +24,5 @@ def lines(cases: list[FinishedCase]) -> list[str]:
     texts = [f"Assumption {premises.assumption}: {premises.assumption_text}." for premises in everyone]
     texts += [f"Criterion: {premises.criterion}. Method: {premises.method}." for premises in everyone]
     texts += [f"Loads: {premises.loads}." for premises in everyone]
+    texts += [f"v_min of {case.model}: {case.v_min.text}." for case in cases if case.v_min]
     return list(dict.fromkeys(texts))
