@@ -12,11 +12,15 @@ from .family import Family
 from .members import COLUMN_INPUTS, MEMBER_FAMILIES, PUNCHING
 from .model import REGISTRY, Model, suggest
 from .quantities import ModelError
+from .surface import shipped_model
 
 FAMILIES = {
     family.name: family
     for family in (beams.BEAM, punching.PUNCHING, dowel.DOWEL, cracks.CRACK, joints.JOINT, criteria.CRITERION)
 }
+
+for _family in MEMBER_FAMILIES.values():
+    REGISTRY[_family.kind.surface.model] = shipped_model(_family)
 
 
 def get_model(name: str) -> Model:

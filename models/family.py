@@ -12,6 +12,54 @@ Range = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
+class SurfaceInput:
+    """One of the few quantities that tell one test from another."""
+
+    name: str
+    label: str
+    unit: str
+    step: float  # a change by this factor makes about as different a member, whichever input changes
+    decimals: int  # to which its tested range is quoted
+    derived_from: tuple[str, ...] = ()  # the arguments of `derive`; without them it is a model's input as it stands
+    derive: Callable[..., Array] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceTerm:
+    """ln v changes by a fitted constant times this."""
+
+    label: str
+    inputs: tuple[str, ...]  # those that tests must vary to fix its constant
+    value: Callable[[Mapping[str, Array]], Array]  # of the surface's inputs, with d held within the tested depths
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceForm:
+    """ln v = c0 + Σ c·term + size(d), with v on the family's area. Tests supply the constants."""
+
+    model: str  # the name of the shipped median
+    arguments: tuple[str, ...]  # of that model's formula
+    inputs: tuple[SurfaceInput, ...]
+    terms: tuple[SurfaceTerm, ...]
+    member: Callable[[Mapping[str, float]], dict[str, float]]  # from the surface's inputs back to a model's
+    series_share: tuple[str, ...]  # without names, tests that share these count as one series
+    deep_over: float  # mm: a deeper test is a deep one
+
+    def input(self, name: str) -> SurfaceInput:
+        return next(one for one in self.inputs if one.name == name)
+
+    def locate(self, member: Mapping[str, Array]) -> dict[str, Array]:
+        """The surface's inputs, as far as a model's prepared inputs give them."""
+        located = {}
+        for one in self.inputs:
+            if one.derive is None and one.name in member:
+                located[one.name] = member[one.name]
+            elif one.derive is not None and all(name in member for name in one.derived_from):
+                located[one.name] = one.derive(*(member[name] for name in one.derived_from))
+        return located
+
+
+@dataclass(frozen=True, eq=False)
 class MemberKind:
     """What a study needs to know of a beam or a slab."""
 
@@ -20,6 +68,7 @@ class MemberKind:
     lengths: tuple[str, ...]  # the inputs that grow with d when a member is scaled; the aggregate does not
     typical_depth: float  # mm, of the tests
     reference_model: str  # the mechanical model with the least scatter on the public tests
+    surface: SurfaceForm
 
 
 @dataclass(frozen=True, eq=False)

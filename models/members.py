@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .family import Family, MemberKind
+from .data import tested_ranges
+from .family import Family, MemberKind, SurfaceForm, SurfaceInput, SurfaceTerm
 from .quantities import DEPTH, DG, FC, FY, RHO, Array, ModelError, Quantity, length
 
 _SHARED_AXES: dict[str, list[Any]] = {
@@ -26,6 +27,28 @@ def _shared_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
     return {"fc": axes["fck"], "d": axes["d"], "rho": axes["rho"], "dg": axes["dg"], "fy": axes["fy"]}
 
 
+REFERENCE_FC = 35.0  # MPa, about which a strength surface and its scatter are written
+
+
+def _steel_term(inputs: Mapping[str, Array]) -> Array:
+    return np.log(inputs["rho"] / 0.01)
+
+
+def _concrete_term(inputs: Mapping[str, Array]) -> Array:
+    return np.log(inputs["fc"] / REFERENCE_FC)
+
+
+_SHARED_SURFACE_INPUTS = (
+    SurfaceInput("d", "d", "mm", step=1.5, decimals=0),
+    SurfaceInput("fc", "fc", "MPa", step=1.35, decimals=0),
+    SurfaceInput("rho", "ρ", "", step=1.5, decimals=4),
+)
+_SHARED_TERMS = (
+    SurfaceTerm("ln(ρ/0.01)", ("rho",), _steel_term),
+    SurfaceTerm("ln(fc/35)", ("fc",), _concrete_term),
+)
+
+
 def _web_area(values: Mapping[str, Array]) -> Array:
     return values["b"] * values["d"]
 
@@ -33,6 +56,33 @@ def _web_area(values: Mapping[str, Array]) -> Array:
 def _beam_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
     return _shared_inputs(axes) | {"a_over_d": axes["a_over_d"], "b": axes["b"]}
 
+
+def _span_term(inputs: Mapping[str, Array]) -> Array:
+    return 3 / inputs["a_over_d"] - 1
+
+
+def _deep_concrete_term(inputs: Mapping[str, Array]) -> Array:
+    """Strong concrete gains less in a deep member."""
+    return _concrete_term(inputs) * np.log(inputs["d"] / 300)
+
+
+def _beam_at(inputs: Mapping[str, float]) -> dict[str, float]:
+    return {**inputs, "b": 1000.0}
+
+
+_BEAM_SURFACE = SurfaceForm(
+    model="evidence",
+    arguments=("d", "fc", "rho", "a_over_d"),
+    inputs=(*_SHARED_SURFACE_INPUTS, SurfaceInput("a_over_d", "a/d", "", step=1.25, decimals=1)),
+    terms=(
+        *_SHARED_TERMS,
+        SurfaceTerm("3/(a/d) − 1", ("a_over_d",), _span_term),
+        SurfaceTerm("ln(fc/35)·ln(d/300)", ("fc", "d"), _deep_concrete_term),
+    ),
+    member=_beam_at,
+    series_share=("b", "d"),
+    deep_over=1000.0,
+)
 
 BEAM = Family(
     "beam",
@@ -45,7 +95,7 @@ BEAM = Family(
         "dg": DG,
         "fy": FY,
     },
-    tested={"d": (146, 1200), "fc": (20, 105), "rho": (0.005, 0.066), "a_over_d": (2.4, 8.3)},
+    tested=tested_ranges("beam"),
     needs=("b", "d"),
     area=_web_area,
     member=MemberKind(
@@ -54,6 +104,7 @@ BEAM = Family(
         lengths=(),  # the width cancels out of a stress, and the span is given over d
         typical_depth=300.0,
         reference_model="csct",
+        surface=_BEAM_SURFACE,
     ),
 )
 
@@ -98,6 +149,46 @@ def _slab_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
     }
 
 
+def _perimeter_over_d(u0: Array, d: Array) -> Array:
+    return perimeter(u0, d / 2) / d
+
+
+def _radius_over_d(rs: Array, d: Array) -> Array:
+    return rs / d
+
+
+def _perimeter_term(inputs: Mapping[str, Array]) -> Array:
+    return np.log(inputs["b0_over_d"] / 10)
+
+
+def _radius_term(inputs: Mapping[str, Array]) -> Array:
+    return np.log(inputs["rs_over_d"] / 7)
+
+
+def _slab_at(inputs: Mapping[str, float]) -> dict[str, float]:
+    d = inputs["d"]
+    side = (inputs["b0_over_d"] - np.pi) * d / 4
+    return {"d": d, "fc": inputs["fc"], "rho": inputs["rho"], "square_column": side, "rs": inputs["rs_over_d"] * d}
+
+
+_SLAB_SURFACE = SurfaceForm(
+    model="punching-evidence",
+    arguments=("d", "fc", "rho", "rs", "u0"),
+    inputs=(
+        *_SHARED_SURFACE_INPUTS,
+        SurfaceInput("b0_over_d", "b0/d", "", step=1.3, decimals=1, derived_from=("u0", "d"), derive=_perimeter_over_d),
+        SurfaceInput("rs_over_d", "rs/d", "", step=1.35, decimals=1, derived_from=("rs", "d"), derive=_radius_over_d),
+    ),
+    terms=(
+        *_SHARED_TERMS,
+        SurfaceTerm("ln(b0/(10·d))", ("b0_over_d",), _perimeter_term),
+        SurfaceTerm("ln(rs/(7·d))", ("rs_over_d",), _radius_term),
+    ),
+    member=_slab_at,
+    series_share=("d", "rs"),
+    deep_over=300.0,
+)
+
 PUNCHING = Family(
     "punching",
     {
@@ -113,7 +204,7 @@ PUNCHING = Family(
         "fy": FY,
         "eccentricity": Quantity("eccentricity factor on the load, which divides V", "", 1, 3, default=1),
     },
-    tested={"d": (30, 500), "fc": (9, 125), "rho": (0.002, 0.05)},
+    tested=tested_ranges("punching"),
     needs=("d", "eccentricity"),
     derive=_column,
     area=_control_area,
@@ -130,6 +221,7 @@ PUNCHING = Family(
         lengths=("u0", "rs"),
         typical_depth=120.0,
         reference_model="punching-mc2010-2",
+        surface=_SLAB_SURFACE,
     ),
 )
 
