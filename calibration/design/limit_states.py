@@ -20,6 +20,7 @@ from shearcal.reliability.nataf import cholesky_factor
 
 from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty
+from ..evidence.region import Untested
 from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, load_names, turkstra
 from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, Scatter
 from .situations import Situations
@@ -40,6 +41,37 @@ class ProbabilisticModel:
     loads: Mapping[str, Load] = field(default_factory=lambda: DEFAULT_LOADS)
     reference_period: float = BASE_PERIOD
     correlations: tuple[tuple[str, str, float], ...] = ()
+
+    @property
+    def true_model(self) -> Model:
+        """The formula that gives the real strength: the studied one, unless the assumption names another."""
+        if self.uncertainty is None or self.uncertainty.true_model is None:
+            return self.model
+        return self.uncertainty.true_model
+
+    def mean_member(self, situations: Situations) -> dict[str, Array]:
+        """The nominal member with the mean fc in place of fck, which is how a test would report it."""
+        member = situations.member()
+        if "fc" not in self.scatter:
+            return member
+        fck, index = np.unique(member["fc"], return_inverse=True)
+        u, weights = np.polynomial.hermite_e.hermegauss(15)
+        strengths = self.scatter["fc"].around(fck).from_u(u[:, None])
+        return member | {"fc": np.asarray(np.average(strengths, axis=0, weights=weights)[index])}
+
+    def theta(self, situations: Situations) -> Distribution:
+        """θR, on `true_model`."""
+        if self.uncertainty is None:
+            return Constant(np.ones(()))
+        if self.uncertainty.surface is not None:
+            return self.uncertainty.theta(self.model, self.mean_member(situations))
+        return self.uncertainty.theta(self.model, situations.member())
+
+    def untested(self, situations: Situations) -> Untested:
+        """Which situations lie outside the tests behind θR, and by which inputs."""
+        if self.uncertainty is None:
+            raise CalibrationError("a perfect model rests on no tests")
+        return self.uncertainty.region(self.model).untested(self.mean_member(situations), situations.size)
 
     def design_resistance(self, situations: Situations, gamma: Any) -> Array:
         resistance = self.model.evaluate(situations.member(), gamma, design=True)
@@ -139,11 +171,7 @@ def limit_states(
         member = part.member()
         nominal = {f"{name}_nominal": member[name] for name in ("d", "rho", "b") if name in member}
         fixed = member | nominal | {"fck": member["fc"], "Gk": total * (1 - chi)}
-        basic = {
-            "theta_R": probabilistic.uncertainty.theta(probabilistic.model, member)
-            if probabilistic.uncertainty
-            else Constant(np.ones(()))
-        }
+        basic = {"theta_R": probabilistic.theta(part)}
         basic |= {
             name: scatter.around(member[name] if name in IN_OWN_UNITS else 1.0)
             for name, scatter in probabilistic.scatter.items()
@@ -165,8 +193,7 @@ def _build(
         raise CalibrationError("no variable scatters, so there is no β")
     constants = {name: v.value for name, v in variables.items() if isinstance(v, Constant)}
     parameters = {name: v for name, v in {**fixed, **constants}.items() if name not in random and name != "rho"}
-    truth = (probabilistic.uncertainty and probabilistic.uncertainty.reference) or probabilistic.model
-    margin = Margin(truth, tuple(name for name in MEMBER_VARIABLES if name in random))
+    margin = Margin(probabilistic.true_model, tuple(name for name in MEMBER_VARIABLES if name in random))
     pairs = {(a, b): value for a, b, value in probabilistic.correlations if a in random and b in random}
     cholesky = cholesky_factor(random, pairs) if pairs else None
     return LimitState(rows, margin, Problem(margin.logarithm, random, parameters, cholesky, margin.derivatives))

@@ -1,4 +1,4 @@
-"""Depth assumptions: each turns test statistics into a distribution of θR for every situation."""
+"""Assumptions on the real strength: each gives a distribution of θR for every situation."""
 
 from __future__ import annotations
 
@@ -11,54 +11,102 @@ from shearcal.models import Model, size_law
 from shearcal.models.quantities import Array
 from shearcal.models.terms import D0
 from shearcal.reliability import Distribution, variable
-from shearcal.reliability.distributions import Exponentiated, StudentT
+from shearcal.reliability.distributions import Exponentiated, Lognormal, StudentT
 
 from ..errors import CalibrationError
+from .region import Region
+from .shipped import shipped_surface
 from .statistics import FEWEST_TESTS, Statistics, class_name, depth_class
+from .surface import Surface
+
+FAR_FROM_SURFACE = 0.10
+_NO_STATISTICS = Statistics(np.nan, np.nan, kind="none", source="")
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
+    """Under "evidence" give only `surface`; `statistics` are then those of its own tests."""
+
     assumption: str
-    statistics: Statistics
-    d_ref: float
+    statistics: Statistics = _NO_STATISTICS
+    d_ref: float = np.nan  # mm, for "size-law"
     d0: float = D0
     distribution: str = "lognormal"
     reference: Model | None = None  # the true resistance, whose statistics these then are
+    surface: Surface | None = None
+
+    def __post_init__(self) -> None:
+        if self.assumption == "evidence":
+            if self.surface is None:
+                raise CalibrationError('the "evidence" assumption needs a surface')
+            object.__setattr__(self, "statistics", self.surface.statistics)
+        elif self.surface is not None:
+            raise CalibrationError(f'a surface needs assumption = "evidence", not "{self.assumption}"')
+        elif self.statistics.kind == _NO_STATISTICS.kind:
+            raise CalibrationError(f'the "{self.assumption}" assumption needs statistics')
+        elif self.assumption == "size-law" and np.isnan(self.d_ref):
+            raise CalibrationError('the "size-law" assumption needs d_ref')
+
+    @property
+    def true_model(self) -> Model | None:
+        """What θR multiplies, where that is not the studied formula."""
+        return self.reference if self.surface is None else self.surface.model
+
+    def region(self, model: Model) -> Region:
+        """Where the tests behind θR lie. Typed statistics have none, so that of the public tests stands in."""
+        return self.statistics.region or shipped_surface(model.family.name).region.within(self.statistics.tested)
 
     def check(self) -> None:
         """Refuse statistics that cannot carry the assumption."""
-        s = self.statistics
-        if self.assumption == "trend" and s.trend is None:
+        statistics = self.statistics
+        if self.assumption == "evidence":
+            if self.distribution != "lognormal":
+                raise CalibrationError('"evidence" sets the distribution of θR; remove variables.theta_R')
+            if self.reference is not None:
+                raise CalibrationError('under "evidence" the surface is the true resistance; remove reference_model')
+        if self.assumption == "trend" and statistics.trend is None:
             raise CalibrationError(
                 'the "trend" assumption needs tests at several depths: give statistics = "fitted" or { tests = "…" }'
             )
         if self.assumption == "by-class":
-            for i, c in enumerate(s.classes):
-                if c.n is not None and c.n < FEWEST_TESTS:
+            for index, one in enumerate(statistics.classes):
+                if one.n is not None and one.n < FEWEST_TESTS:
+                    held = "1 test" if one.n == 1 else f"{one.n:g} tests"
                     raise CalibrationError(
-                        f'"by-class" needs {FEWEST_TESTS} tests in each class, but {class_name(s.class_limits, i)} '
-                        f'holds {c.n:g} test{"s" * (c.n != 1)}. Use assumption "size-law", "trend" or "reference", '
+                        f'"by-class" needs {FEWEST_TESTS} tests in each class, but '
+                        f"{class_name(statistics.class_limits, index)} holds {held}. "
+                        'Use assumption "evidence", "size-law", "trend" or "reference", '
                         "lower class_limits, or type each class's figures: { mean = [..], cov = [..] }"
                     )
-        elif s.kind == "typed" and s.classes:
+        elif statistics.kind == "typed" and statistics.classes:
             raise CalibrationError('a mean and CoV for each class need assumption = "by-class"')
 
     def theta(self, model: Model, member: Mapping[str, Array]) -> Distribution:
-        s, d = self.statistics, member["d"]
+        """Under "evidence" the member's fc is its mean strength; ProbabilisticModel.theta sees to that."""
+        statistics, d = self.statistics, member["d"]
+        if self.surface is not None:
+            self.surface.check_family(model)
+            return Lognormal(np.zeros(()), np.asarray(self.surface.sd_ln(member)))
         if self.assumption == "trend":
-            assert s.trend is not None
-            t, gap = s.trend, np.log(d) - s.trend.centre_ln_d
-            scale = t.residual_sd * np.sqrt(1 + 1 / t.n + gap**2 / t.spread)
-            return _predictive(t.centre_ln_ratio + t.slope * gap, scale, t.n - 2)
+            assert statistics.trend is not None
+            trend, gap = statistics.trend, np.log(d) - statistics.trend.centre_ln_d
+            scale = trend.residual_sd * np.sqrt(1 + 1 / trend.n + gap**2 / trend.spread)
+            return _predictive(trend.centre_ln_ratio + trend.slope * gap, scale, trend.n - 2)
         if self.assumption == "by-class":
-            rows = np.array([[c.mean, c.cov, c.n or np.nan, c.mean_ln, c.sd_ln] for c in s.classes])
-            mean, cov, n, mean_ln, sd_ln = rows[depth_class(d, s.class_limits)].T
-            if s.kind == "typed":
-                return variable(self.distribution, mean, cov=cov)
-            return _predictive(mean_ln, sd_ln * np.sqrt(1 + 1 / n), n - 1)
+            return self._theta_by_class(d)
         shortfall = self.size_shortfall(model, member) if self.assumption == "size-law" else 1.0
-        return variable(self.distribution, s.mean * shortfall, cov=s.cov)
+        return variable(self.distribution, statistics.mean * shortfall, cov=statistics.cov)
+
+    def _theta_by_class(self, d: Array) -> Distribution:
+        index = depth_class(d, self.statistics.class_limits)
+
+        def figure(name: str) -> Array:
+            return np.array([getattr(one, name) for one in self.statistics.classes], dtype=float)[index]
+
+        if self.statistics.kind == "typed":
+            return variable(self.distribution, figure("mean"), cov=figure("cov"))
+        n = figure("n")
+        return _predictive(figure("mean_ln"), figure("sd_ln") * np.sqrt(1 + 1 / n), n - 1)
 
     def size_shortfall(self, model: Model, member: Mapping[str, Array]) -> Array:
         """Strength that follows λ(d) above d_ref, over the model's; never above 1."""
@@ -67,12 +115,18 @@ class Uncertainty:
         return np.where(d > self.d_ref, np.minimum(1, real / model.stress_at_depth(member, d)), 1.0)
 
     def describe(self) -> str:
-        s = self.statistics
+        if self.surface is not None:
+            return (
+                f"a strength surface fitted to {self.surface.n} tests, none deeper than "
+                f"{self.surface.median.depths[1]:.0f} mm, is the true resistance, with a scatter that widens away "
+                "from the tests; the studied formula only designs"
+            )
+        slope = self.statistics.trend.slope if self.statistics.trend else 0
         return {
             "size-law": f"the statistics hold up to d = {self.d_ref:g} mm; above that, real strength is taken to "
             f"follow the size-effect law with d0 = {self.d0:g} mm, and never to exceed the formula's trend",
             "pooled": "one mean and CoV at every depth, which hides any size effect that the formula misses",
-            "trend": f"ln θR runs in a straight line with ln d (slope {s.trend.slope if s.trend else 0:+.3f}), "
+            "trend": f"ln θR runs in a straight line with ln d (slope {slope:+.3f}), "
             "with a Student t scatter that widens away from the tests",
             "by-class": "a mean and CoV for each depth class, which hides any size effect within a class",
             "reference": f"{self.reference.name if self.reference else ''} is the true resistance at every depth, "
@@ -82,3 +136,25 @@ class Uncertainty:
 
 def _predictive(location: Array, scale: Array, dof: Array | float) -> Distribution:
     return Exponentiated(StudentT(np.asarray(location), np.asarray(scale), np.asarray(dof, dtype=float)))
+
+
+@dataclass(frozen=True)
+class SurfaceGap:
+    """An assumption against the tests, for a member at the centre of the deep ones."""
+
+    ratio: float  # its median resistance over the surface's; above 1 it takes the member to be stronger than tests do
+    member: Mapping[str, float]  # a model's inputs, with a measured fc
+    deep_tests: int
+
+    @property
+    def is_far(self) -> bool:
+        return abs(self.ratio - 1) > FAR_FROM_SURFACE
+
+
+def surface_gap(uncertainty: Uncertainty, model: Model, surface: Surface | None = None) -> SurfaceGap:
+    """Against `surface`: by default the assumption's own if it has one, and else the shipped one."""
+    surface = surface or uncertainty.surface or shipped_surface(model.family.name)
+    surface.check_family(model)
+    member = surface.model.prepare(surface.deep_member, check=False)
+    median = uncertainty.theta(model, member).quantile(0.5) * (uncertainty.true_model or model).evaluate(member)
+    return SurfaceGap(np.asarray(median / surface.model.evaluate(member)).item(), surface.deep_member, surface.deep.n)

@@ -13,6 +13,7 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 
 from ..errors import CalibrationError
+from .region import Region
 from .statistics import FEWEST_TESTS, Statistics, from_sums, terms
 
 RANGE_INPUTS = ("d", "fc", "rho", "a_over_d")
@@ -82,7 +83,8 @@ class ModelFit:
         tested = {name: (float(self.column(name).min()), float(self.column(name).max())) for name in present}
         d = np.sort(self.column("d"))
         sparse = float(d[max(len(d) - FEWEST_TESTS, 0)])
-        return replace(fitted, tested=tested, d_median=float(np.median(d)), d_sparse=sparse)
+        region = Region.of(self.model.family, self.values) if self.model.family.member else None
+        return replace(fitted, tested=tested, d_median=float(np.median(d)), d_sparse=sparse, region=region)
 
     @cached_property
     def groups(self) -> Array:

@@ -1,4 +1,4 @@
-"""The statistics that ship with shearcal."""
+"""The statistics and strength surfaces that ship with shearcal. studies/scripts/fit_statistics.py writes the fits."""
 
 from __future__ import annotations
 
@@ -8,9 +8,17 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from shearcal.models import get_model
+import numpy as np
 
+from shearcal.models import get_model
+from shearcal.models.data import fitted_constants
+from shearcal.models.surface import shipped_median
+
+from .region import Region
 from .statistics import ClassStatistics, Statistics, Trend
+from .surface import DeepTests, LawScatter, Surface
+from .surface_fit import member_family
+from .surface_sums import ResidualSums, Sums
 
 MISMATCH = 0.10
 
@@ -21,20 +29,53 @@ def _data(name: str) -> dict[str, Any]:
     return tomllib.loads(text) if name.endswith(".toml") else json.loads(text)
 
 
+def _ranges(stored: dict[str, list[float]]) -> dict[str, tuple[float, float]]:
+    return {name: (low, high) for name, (low, high) in stored.items()}
+
+
+@cache
+def shipped_surface(family: str = "beam") -> Surface:
+    """The strength surface of the public "beam" or "punching" tests."""
+    stored = _data("surfaces.json")["families"][member_family(family).name]
+    return Surface(
+        origin="shipped",
+        source=fitted_constants(family)["source"],
+        median=shipped_median(family),
+        power=_law_scatter(stored["power"]),
+        size_effect=_law_scatter(stored["size_effect"]),
+        sums=Sums(**stored["sums"] | {"products": np.array(stored["sums"]["products"])}),
+        scatter_spread=stored["scatter_spread"],
+        region=_region(family, stored["region"]),
+        deep=DeepTests(**stored["deep"]),
+        deepest=tuple(stored["deepest"]),
+    )
+
+
+def _region(family: str, stored: dict[str, Any]) -> Region:
+    outlines = tuple(tuple((x, y) for x, y in outline) for outline in stored["outlines"])
+    return Region(family, _ranges(stored["ranges"]), outlines, tuple(map(tuple, stored["reach"])))
+
+
+def _law_scatter(stored: dict[str, Any]) -> LawScatter:
+    sums = stored["residuals"]
+    residuals = ResidualSums(sums["squares"], np.array(sums["weighted_squares"]), np.array(sums["scores"]))
+    return LawScatter(stored["s"], stored["q"], np.array(stored["covariance"]), residuals)
+
+
 def published_statistics(model: str) -> Statistics | None:
     """What a model's source paper reports, if anything."""
     for paper in _data("published.toml")["papers"]:
         if model in paper["models"]:
-            figures, fitted = paper["models"][model], fitted_statistics(model)
-            # The papers give no range, so that of the fitted tables stands in.
+            figures, tested = paper["models"][model], _ranges(paper["tested"])
             return Statistics(
                 figures["mean"],
                 figures["cov"],
                 "published",
                 paper["source"],
                 paper["n"],
-                get_model(model).family.tested,
-                d_sparse=fitted.d_sparse if fitted else None,
+                tested,
+                d_sparse=paper["d_sparse"],
+                region=shipped_surface(get_model(model).family.name).region.within(tested),
             )
     return None
 
@@ -44,15 +85,19 @@ def fitted_statistics(model: str) -> Statistics | None:
     entry = _data("fitted.json")["models"].get(model)
     if entry is None:
         return None
+    family = get_model(model).family
     nested = {
-        "tested": get_model(model).family.tested,
+        "tested": family.tested,
+        "region": shipped_surface(family.name).region,
         "trend": Trend(**entry["trend"]),
         "class_limits": tuple(entry["class_limits"]),
-        "classes": tuple(
-            ClassStatistics(**{k: float("nan") if v is None else v for k, v in c.items()}) for c in entry["classes"]
-        ),
+        "classes": tuple(_class_statistics(stored) for stored in entry["classes"]),
     }
     return Statistics(**(entry | nested))
+
+
+def _class_statistics(stored: dict[str, float | None]) -> ClassStatistics:
+    return ClassStatistics(**{name: np.nan if value is None else value for name, value in stored.items()})
 
 
 def mismatch_note(model: str) -> str | None:

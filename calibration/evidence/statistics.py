@@ -9,6 +9,8 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
+from .region import Region
+
 FEWEST_TESTS = 10
 
 
@@ -50,6 +52,7 @@ class Statistics:
     trend: Trend | None = None
     class_limits: tuple[float, ...] = ()
     classes: tuple[ClassStatistics, ...] = ()
+    region: Region | None = None  # where the tests lie, by their inputs together
 
 
 def depth_class(d: Array, limits: Sequence[float]) -> Array:
@@ -62,7 +65,9 @@ def class_name(limits: Sequence[float], index: int) -> str:
         return "all depths"
     if index == len(limits):
         return f"d > {limits[-1]:g} mm"
-    return (f"{limits[index - 1]:g} < " if index else "") + f"d ≤ {limits[index]:g} mm"
+    if index == 0:
+        return f"d ≤ {limits[0]:g} mm"
+    return f"{limits[index - 1]:g} < d ≤ {limits[index]:g} mm"
 
 
 def terms(ratio: Array, d: Array, limits: Sequence[float]) -> Array:

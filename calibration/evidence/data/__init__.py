@@ -1,1 +1,1 @@
-"""Shipped statistics: published.toml is typed from the papers, fitted.json is generated (docs/models.md)."""
+"""published.toml is typed from the papers; fitted.json and surfaces.json are generated (docs/evidence.md)."""

@@ -1,0 +1,178 @@
+"""Where a set of tests lies, judged on the inputs together. A member is tested if all of these hold.
+
+- Each input lies within its tested range.
+- For each pair of inputs, tests surround it: one is both as deep and as slender, one as deep and as stocky, and so on.
+- For three or more inputs, it lies within a convex shell around the tests.
+
+A region keeps only its rounded outline and how far the shell reaches. It holds no test, and two regions join exactly.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shearcal.models.family import Family, Range, SurfaceForm
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.quantities import Array
+
+# How far a combination may lie beyond the tests, in steps of the inputs: 22 % in d, or 12 % in a/d.
+# Without it a round a/d = 3 would be untested beside tests at 2.9.
+_ALLOWANCE = 0.5
+_ROUNDING = 1e-9
+_QUADRANTS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+
+Outline = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """An input outside its tested range, or inputs that were each tested but never together."""
+
+    inputs: tuple[str, ...]
+    text: str  # "d", or "d with a/d"
+    members: Array  # True for each member that it holds for
+
+
+@dataclass(frozen=True, eq=False)
+class Untested:
+    members: Array  # True for each untested member
+    causes: tuple[Cause, ...]  # single inputs first
+
+    def inputs(self, among: Array | slice = slice(None)) -> list[str]:
+        """The names of the inputs that make any of these members untested."""
+        holding = [cause for cause in self.causes if cause.members[among].any()]
+        return list(dict.fromkeys(name for cause in holding for name in cause.inputs))
+
+    def reasons(self, among: Array | slice = slice(None)) -> list[str]:
+        """The causes, in words, that hold for any of these members."""
+        return [cause.text for cause in self.causes if cause.members[among].any()]
+
+    def texts(self) -> Array:
+        """For each member its causes, as in "d; d with a/d". Empty for a tested one."""
+        texts = np.full(len(self.members), "", dtype=object)
+        for cause in self.causes:
+            earlier = texts[cause.members]
+            texts[cause.members] = np.where(earlier == "", cause.text, earlier + f"; {cause.text}")
+        return texts
+
+
+@dataclass(frozen=True)
+class Region:
+    family: str
+    ranges: Range  # of each input alone, in the order of the family's surface
+    outlines: tuple[Outline, ...]  # the corners of the tests in each pair of those inputs
+    reach: tuple[tuple[float, ...], ...]  # for each larger set of them, in each of its `_directions`
+
+    @classmethod
+    def of(cls, family: Family, tests: Mapping[str, Array]) -> Region:
+        """Of tests, as a model's prepared inputs. An input that they do not report is not judged."""
+        form = family.kind.surface
+        located = form.locate(tests)
+        inputs = dict(zip(located, np.broadcast_arrays(*map(np.atleast_1d, located.values())), strict=True))
+        ranges = {name: (float(values.min()), float(values.max())) for name, values in inputs.items()}
+        outlines = [_outline(np.column_stack([inputs[x], inputs[y]])) for x, y in itertools.combinations(ranges, 2)]
+        steps = _in_steps(form, inputs)
+        reach = [
+            tuple(float(along.max()) for along in _directions([steps[name] for name in names]))
+            for names in _larger_sets(ranges)
+        ]
+        return cls(family.name, ranges, tuple(outlines), tuple(reach))
+
+    def joined(self, other: Region) -> Region:
+        ranges = {
+            name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
+            for name, (low, high) in self.ranges.items()
+        }
+        outlines = [_outline(np.array(own + more)) for own, more in zip(self.outlines, other.outlines, strict=True)]
+        reach = [tuple(map(max, own, more)) for own, more in zip(self.reach, other.reach, strict=True)]
+        return Region(self.family, ranges, tuple(outlines), tuple(reach))
+
+    def within(self, ranges: Range) -> Region:
+        """With these ranges for the inputs that they name."""
+        return replace(self, ranges={name: ranges.get(name, ends) for name, ends in self.ranges.items()})
+
+    def untested(self, members: Mapping[str, Array], size: int | None = None) -> Untested:
+        """`members` are a model's prepared inputs. Their fc must be a mean or measured strength, not fck."""
+        form = MEMBER_FAMILIES[self.family].kind.surface
+        located = form.locate({name: np.asarray(values) for name, values in members.items()})
+        inputs = {name: values for name, values in located.items() if name in self.ranges}
+        size = size or max(np.size(values) for values in inputs.values())
+        outside: dict[tuple[str, ...], Array] = {}
+        for name, values in inputs.items():
+            low, high = self.ranges[name]
+            outside[name,] = ~((values >= low * (1 - _ROUNDING)) & (values <= high * (1 + _ROUNDING)))
+
+        # An input out of range is named already. Held at its edge, it drags no other in with it.
+        steps = _in_steps(form, {name: np.clip(values, *self.ranges[name]) for name, values in inputs.items()})
+        explained = np.zeros(size, bool)
+        for (x, y), outline in zip(itertools.combinations(self.ranges, 2), self.outlines, strict=True):
+            if x in steps and y in steps:
+                corners = np.log(outline) / np.log([form.input(x).step, form.input(y).step])
+                outside[x, y] = ~_surrounded(steps[x], steps[y], corners)
+                explained |= outside[x, y]
+        for names, reach in zip(_larger_sets(self.ranges), self.reach, strict=True):
+            if set(names) <= set(steps):
+                beyond = np.zeros(size, bool)
+                for along, limit in zip(_directions([steps[name] for name in names]), reach, strict=True):
+                    beyond |= along > limit + _ALLOWANCE * math.sqrt(len(names))
+                outside[names] = beyond & ~explained  # the fewest inputs that explain it will do
+                explained |= beyond
+
+        causes, untested = [], np.zeros(size, bool)
+        for names, holds in outside.items():
+            if np.any(holds):
+                causes.append(Cause(names, _in_words(form, names), np.broadcast_to(holds, (size,))))
+                untested |= holds
+        return Untested(untested, tuple(causes))
+
+
+def _in_words(form: SurfaceForm, names: tuple[str, ...]) -> str:
+    first, *others = (form.input(name).label for name in names)
+    return f"{first} with {' and '.join(others)}" if others else first
+
+
+def _in_steps(form: SurfaceForm, inputs: Mapping[str, Array]) -> dict[str, Array]:
+    return {name: np.log(values) / np.log(form.input(name).step) for name, values in inputs.items()}
+
+
+def _outline(points: Array) -> Outline:
+    """The points, to two digits, that no other outdoes in both inputs, towards each of the four corners."""
+    unit = 10 ** (np.floor(np.log10(points)) - 1)
+    points = np.round(np.round(points / unit) * unit, 10)
+    corners = set()
+    for signs in _QUADRANTS:
+        x, y = (points * signs).T
+        order = np.lexsort([-y, -x])
+        best_so_far = np.maximum.accumulate(y[order])
+        corners |= {
+            (first, second) for first, second in points[order][np.diff(best_so_far, prepend=-np.inf) > 0].tolist()
+        }
+    return tuple(sorted(corners))
+
+
+def _surrounded(x: Array, y: Array, corners: Array) -> Array:
+    """Whether each quadrant about (x, y) holds a corner. All are in steps."""
+    surrounded = np.ones(np.broadcast_shapes(np.shape(x), np.shape(y)), bool)
+    for signs in _QUADRANTS:
+        corner_x, corner_y = (corners * signs + _ALLOWANCE).T
+        order = np.argsort(corner_x)
+        highest_beyond = np.append(np.maximum.accumulate(corner_y[order][::-1])[::-1], -np.inf)
+        surrounded &= highest_beyond[np.searchsorted(corner_x[order], signs[0] * x)] >= signs[1] * y
+    return surrounded
+
+
+def _larger_sets(inputs: Range) -> Iterator[tuple[str, ...]]:
+    """Of three or more inputs. Stored regions follow this order and that of `_directions`."""
+    for count in range(3, len(inputs) + 1):
+        yield from itertools.combinations(inputs, count)
+
+
+def _directions(steps: list[Array]) -> Iterator[Array]:
+    """How far members lie along each diagonal, such as "deep, strong and lightly reinforced"."""
+    for signs in itertools.product((-1, 1), repeat=len(steps)):
+        yield np.asarray(sum(sign * values for sign, values in zip(signs, steps, strict=True)))
