@@ -21,7 +21,7 @@ from shearcal.reliability.nataf import cholesky_factor
 from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
-from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, load_names, turkstra
+from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, load_names, turkstra, variable_shares
 from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, Scatter
 from .situations import Situations
 
@@ -41,6 +41,7 @@ class ProbabilisticModel:
     loads: Mapping[str, Load] = field(default_factory=lambda: DEFAULT_LOADS)
     reference_period: float = BASE_PERIOD
     correlations: tuple[tuple[str, str, float], ...] = ()
+    design_model: Model | None = None  # designs in place of `model`, which the statistics still describe
 
     @property
     def true_model(self) -> Model:
@@ -74,7 +75,7 @@ class ProbabilisticModel:
         return self.uncertainty.region(self.model).untested(self.mean_member(situations), situations.size)
 
     def design_resistance(self, situations: Situations, gamma: Any) -> Array:
-        resistance = self.model.evaluate(situations.member(), gamma, design=True)
+        resistance = (self.design_model or self.model).evaluate(situations.member(), gamma, design=True)
         resistance = np.broadcast_to(resistance, (situations.size,))
         if len(bad := np.flatnonzero(~(np.isfinite(resistance) & (resistance > 0)))):
             where = ", ".join(f"{name} = {situations[name][bad[0]]:g}" for name in ("d", "fck", "rho", "dg"))
@@ -88,13 +89,14 @@ class Margin:
 
     model: Model
     random: tuple[str, ...]  # the member's variables that scatter
+    width_moves: bool = False  # b differs from its nominal value, by scatter or by bias
 
     def strength(self, x: Mapping[str, Array]) -> Array:
         # A normal variable can be drawn below zero, where a member simply has no strength left.
         v = {**x} | {name: np.maximum(x[name], 1e-9) for name in self.random}
         shrink = x["d_nominal"] / v["d"]
         v["rho"] = x["rho_nominal"] * v["As"] * shrink
-        if "b" in self.random:
+        if self.width_moves:
             v["rho"] = v["rho"] * x["b_nominal"] / v["b"]
         if "a_over_d" in self.model.arguments:
             v["a_over_d"] = x["a_over_d"] * shrink
@@ -164,9 +166,9 @@ def limit_states(
         if not len(rows):
             continue
         part, loads = situations.take(rows), [probabilistic.loads[name] for name in load_names(label)]
-        chi, second = part["load_ratio"], part["second_share"]
-        shares = [chi] if len(loads) == 1 else [chi * (1 - second), chi * second]
-        total = take(design_resistance, rows) / probabilistic.code.design_load(1 - chi, shares, [q.psi0 for q in loads])
+        chi, shares = part["load_ratio"], variable_shares(part, len(loads))
+        psi0, gamma_Q = [load.psi0 for load in loads], [load.gamma_Q for load in loads]
+        total = take(design_resistance, rows) / probabilistic.code.design_load(1 - chi, shares, psi0, gamma_Q)
 
         member = part.member()
         nominal = {f"{name}_nominal": member[name] for name in ("d", "rho", "b") if name in member}
@@ -193,7 +195,8 @@ def _build(
         raise CalibrationError("no variable scatters, so there is no β")
     constants = {name: v.value for name, v in variables.items() if isinstance(v, Constant)}
     parameters = {name: v for name, v in {**fixed, **constants}.items() if name not in random and name != "rho"}
-    margin = Margin(probabilistic.true_model, tuple(name for name in MEMBER_VARIABLES if name in random))
+    width_moves = "b" in random or ("b" in constants and bool(np.any(constants["b"] != fixed["b_nominal"])))
+    margin = Margin(probabilistic.true_model, tuple(name for name in MEMBER_VARIABLES if name in random), width_moves)
     pairs = {(a, b): value for a, b, value in probabilistic.correlations if a in random and b in random}
     cholesky = cholesky_factor(random, pairs) if pairs else None
     return LimitState(rows, margin, Problem(margin.logarithm, random, parameters, cholesky, margin.derivatives))

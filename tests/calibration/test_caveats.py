@@ -105,3 +105,15 @@ def test_a_comparison_that_fails_leaves_the_others(tmp_path):
     )
     assert {"pooled", "wind"} <= set(results.comparisons.alternative)
     assert any("Left out of the comparisons (trend)" in note for note in results.notes)
+
+
+def test_typed_figures_are_marked_as_the_published_ones():
+    situations = {"d": [500, 1100, 1200], "fck": 30, "rho": 0.01, "load_ratio": 0.3}
+    sweep = {"uncertainty.statistics": ["published", {"mean": 0.94, "cov": 0.228}]}
+    assert list(run(situations=situations, sweep=sweep).factors.extrapolated) == [False, True, False, True]
+
+
+@pytest.mark.parametrize("name", ["b", "d", "As", "fc"])
+def test_a_bias_acts_alike_with_no_scatter_and_with_next_to_none(name):
+    gamma = [run(situations=TWO, variables={name: {"bias": 0.9, "cov": cov}}).factors.gamma_m[0] for cov in (0, 1e-6)]
+    assert gamma[0] == pytest.approx(gamma[1], abs=1e-4)
