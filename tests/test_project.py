@@ -65,8 +65,8 @@ def test_the_wheel_holds_every_file_and_runs_the_default_study(source, tmp_path_
         assert {name for name in archive.namelist() if name.startswith("shearcal/")} == files
     out = install_and_run(wheel, tmp_path_factory.mktemp("elsewhere"))
     factors = pd.read_csv(out / "factors.csv")
-    assert (len(factors), len(pd.read_csv(out / "beta.csv"))) == (16, 2880)
-    assert factors.gamma_m[:2].tolist() == pytest.approx([2.010, 2.825], abs=0.003)
+    assert (len(factors), len(pd.read_csv(out / "beta.csv"))) == (18, 6480)
+    assert factors.gamma_m[:2].tolist() == pytest.approx([1.466, 2.135], abs=0.003)
     assert all(
         (out / "figures" / f"{name}.png").exists() for name in ("beta_vs_d_csct", "size_effect", "alpha_squared_csct")
     )

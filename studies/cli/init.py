@@ -10,6 +10,8 @@ from ..errors import InputError
 
 # name: (template, the command that uses it)
 _TEMPLATES = {
+    "default": ("default.toml", "run"),
+    "paper": ("paper.toml", "run"),
     "punching": ("punching.toml", "run"),
     "check": ("check.toml", "run"),
     "sweep": ("sweep.toml", "run"),

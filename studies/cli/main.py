@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="?",
         type=Path,
         metavar="STUDY.toml",
-        help="without one, the default study of eight beam models",
+        help="without one, the default study of nine beam models",
     )
     add("--out", type=Path, metavar="DIR", help="where results go (default: results, or STUDY-results)")
     add("--jobs", type=int, metavar="N", help="worker processes (default: all cores)")
@@ -60,7 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     add = command("init", "write a commented study file or another template")
-    kinds = "punching, check, sweep, problem or tests for those; any other name gives a beam study, NAME.toml"
+    kinds = (
+        "annex-2023, national, constants, punching, check, sweep, default, paper, problem or tests for those; "
+        "any other name gives a beam study, NAME.toml"
+    )
     add("name", nargs="?", default="study", metavar="NAME", help=kinds)
 
     add = command("models", "list the models with their inputs, units, ranges and statistics")

@@ -6,6 +6,7 @@ import warnings
 from argparse import Namespace
 from dataclasses import asdict, dataclass
 
+from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import Model, ModelError, get_model
 
 from ..errors import InputError
@@ -56,6 +57,16 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
     return line.replace("·", " ")  # so that a console without Greek gets plain ASCII
 
 
+def _scatter(model: Model, inputs: dict[str, float], notes: list[str]) -> float | None:
+    """The sd of ln V, if the model is a strength surface. Inputs that were never tested together are noted."""
+    if model.family.member is None or model.name != model.family.kind.surface.model:
+        return None
+    surface, member = shipped_surface(model.family.name), model.prepare(inputs)
+    if reasons := surface.region.untested(member).reasons():
+        notes.append(f"{model.name} is extrapolated: no tests match in {', or '.join(reasons)}")
+    return float(surface.sd_ln(member))
+
+
 def _chosen_model(args: Namespace) -> Model:
     model, rule = get_model(args.model), args.v_min
     if rule is None:
@@ -81,6 +92,7 @@ def main(args: Namespace) -> int:
     gamma = args.gamma or (model.code_gamma if args.design else None)
     v_min = _v_min(model, inputs, gamma)
     notes = [str(warning.message) for warning in caught]
+    scatter = _scatter(model, inputs, notes)
     used = {name: quantity.default for name, quantity in model.inputs.items()} | inputs
     for note in notes:
         tell(f"warning: {note}")
@@ -90,6 +102,7 @@ def main(args: Namespace) -> int:
             {
                 "model": model.name,
                 key: value,
+                **({} if scatter is None else {"sd_ln": scatter}),
                 "gamma": gamma or 1.0,
                 "design": args.design,
                 "inputs": used,
@@ -105,6 +118,8 @@ def main(args: Namespace) -> int:
     defaults = [f"{name} = {number:g}" for name, number in used.items() if name not in inputs]
     basis = ", ".join([kind, f"{factor} = {gamma or 1:.4g}", *defaults])
     print(f"{model.name}: {symbol} = {value:.5g} {unit}".rstrip() + f" ({basis})")
+    if scatter is not None:
+        print(f"Unfactored, this is the median of tests at a measured fc; ln V has an sd of {scatter:.4f}.")
     if v_min:
         print(_v_min_line(model, v_min, gamma))
     for caution in model.cautions:

@@ -13,26 +13,15 @@ from shearcal.calibration.workload import seconds_per_unit, work
 
 from ..inputs.cases import RefusedCase, read_cases
 from ..inputs.schema import Study
-from ..inputs.study_file import load_study
+from ..inputs.study_file import default_study, load_study
 from ..results import typed_record
 from ..run import execute, worker_count
 from ..running.progress import duration
 from .output import tell
 
-TABLE_1 = [
-    "ec2-2004",
-    "ec2-2004-sel",
-    "pren-2018",
-    "bazant-yu",
-    "mc2010-1",
-    "mc2010-1-sel",
-    "csct-fixed",
-    "csct",
-]
-
 
 def main(args: Namespace) -> int:
-    study = load_study(args.study) if args.study else Study(name="Default study", models=TABLE_1)
+    study = load_study(args.study) if args.study else default_study()
     if args.dry_run:
         return _dry_run(study, worker_count(args.jobs))
     out = args.out or Path(f"{args.study.stem}-results" if args.study else "results")

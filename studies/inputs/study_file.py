@@ -6,8 +6,10 @@ import copy
 import itertools
 import json
 import math
+import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,11 @@ def load_study(path: str | Path) -> Study:
         raise InputError(f"{path}: {error}") from None
     study._file = Path(path)
     return study
+
+
+def default_study() -> Study:
+    """What `shearcal run` does without a file."""
+    return Study(**tomllib.loads(files("shearcal.studies.templates").joinpath("default.toml").read_text("utf-8")))
 
 
 @dataclass(frozen=True)

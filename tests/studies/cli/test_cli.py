@@ -81,4 +81,4 @@ def test_exit_status(cli, tmp_path, keys, flag, status):
 
 def test_dry_run_writes_nothing(cli, tmp_path):
     done = cli("run", "--dry-run")
-    assert (done.status, "2,880 situations" in done.out, list(tmp_path.iterdir())) == (0, True, [])
+    assert (done.status, "6,480 situations" in done.out, list(tmp_path.iterdir())) == (0, True, [])
