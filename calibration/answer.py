@@ -13,6 +13,8 @@ from . import statuses
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
 from .design.assessment import Assessment, Outcome
+from .design.limit_states import ProbabilisticModel
+from .evidence.region import Untested
 from .evidence.statistics import class_name
 from .factors import Factors, round_up
 from .results import ClassFactors, DepthProfile, Shortfall, Status
@@ -22,6 +24,7 @@ _PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    today_model: ProbabilisticModel  # as the problem gives it; free constants change it
     today: Assessment  # at the code's factor
     final: Assessment  # at the calibrated or the given factors
     gamma_m: Array  # by class, as are the rest; NaN where there is none
@@ -44,6 +47,7 @@ def _checked(assessor: Assessor, today: Assessment) -> Answer:
     gamma = none if isinstance(problem.given, Expression) else np.array(problem.given)
     final = assessor.assess(problem.given_factor(assessor.situations["d"]))
     return Answer(
+        assessor.probabilistic,
         today,
         final,
         gamma_m=gamma,
@@ -72,18 +76,27 @@ def _calibrated(assessor: Assessor, today: Assessment) -> Answer:
     material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
     gamma_c = np.where(material.settled, material.gamma, np.nan)
     return Answer(
-        today, final, gamma_m=gamma, unrounded=factors.gamma, gamma_c=gamma_c, statuses=by_class, perfect=material
+        assessor.probabilistic,
+        today,
+        final,
+        gamma_m=gamma,
+        unrounded=factors.gamma,
+        gamma_c=gamma_c,
+        statuses=by_class,
+        perfect=material,
     )
 
 
-def class_factors(assessor: Assessor, answer: Answer, gamma_c_statuses: list[Status]) -> list[ClassFactors]:
+def class_factors(
+    assessor: Assessor, answer: Answer, untested: Untested, gamma_c_statuses: list[Status]
+) -> list[ClassFactors]:
     problem = assessor.problem
     today, final = assessor.by_class(answer.today.beta), assessor.by_class(answer.final.beta)
     factors = []
     for i, gamma in enumerate(answer.gamma_m):
         rows = np.flatnonzero(assessor.classes == i)
         members = assessor.situations.take(rows)
-        outside = extrapolated_inputs(problem.uncertainty, members)
+        outside = extrapolated_inputs(assessor.probabilistic, members)
         factors.append(
             ClassFactors(
                 depth_class=class_name(problem.class_limits, i),
@@ -103,6 +116,8 @@ def class_factors(assessor: Assessor, answer: Answer, gamma_c_statuses: list[Sta
                 extrapolated=bool(outside),
                 extrapolated_in=outside,
                 status=answer.statuses[i],
+                untested=int(untested.members[rows].sum()),
+                untested_because=untested.reasons(rows),
                 gamma_c_status=gamma_c_statuses[i],
             )
         )

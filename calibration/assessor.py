@@ -80,14 +80,19 @@ class Assessor:
             rows += [np.nanargmin(within), np.nanargmax(within)]
         return np.array(rows, dtype=int)
 
-    def sample(self, most: int, beta: Array) -> tuple[Array, Assessor]:
+    def sample(self, most: int, beta: Array, weakest: bool = False) -> tuple[Array, Assessor]:
         """About `most` rows, weighted to stand for all. A row that a criterion could turn on is never missed:
-        the heavy ones are taken whole, and the extremes of `beta` with no weight."""
+        the heavy ones are taken whole, and the extremes of `beta` with no weight. `weakest` adds as many again of
+        the weakest of each class."""
         if self.situations.size <= most:
             return np.arange(self.situations.size), self
         heavy = self.weights > 2 * self.weights.sum() / most
         drawn = np.union1d(self.sample_rows(most), np.flatnonzero(heavy))
         rows = np.union1d(drawn, self.extremes(beta))
+        if weakest:
+            order = np.lexsort([beta, self.classes])
+            rank = np.arange(len(order)) - np.searchsorted(self.classes[order], self.classes[order])
+            rows = np.union1d(rows, order[rank < most // self.problem.class_count])
         light = np.where(heavy, 0, self.weights)
         weights = np.where(np.isin(rows, drawn), light[rows], 0)
         in_sample = np.bincount(self.classes[rows], weights, self.problem.class_count)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from shearcal.models.quantities import Array
 
 from .design.assessment import Outcome
 from .design.situations import Situations
+from .evidence.region import Untested
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class SituationResults:
     beta_code: Array  # at today's factor
     beta_calibrated: Array  # at gamma_m
     outcome: Array  # the worse of the two β, as `Outcome`
+    untested: Untested
     beta_code_openturns: Array | None = None
     beta_calibrated_openturns: Array | None = None
 
@@ -35,8 +37,13 @@ class SituationResults:
             "beta_calibrated_openturns": self.beta_calibrated_openturns,
         }
         statuses = np.array([outcome.text for outcome in Outcome], dtype=object)
+        causes = tuple(
+            replace(cause, text=" with ".join(cause.inputs), members=cause.members[rows])
+            for cause in self.untested.causes
+        )
         return {
             **inputs,
             **{name: values[rows].round(5) for name, values in figures.items() if values is not None},
             "status": statuses[self.outcome[rows]],
+            "untested_in": Untested(self.untested.members[rows], causes).texts(),
         }

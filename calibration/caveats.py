@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from .design.limit_states import ProbabilisticModel
 from .design.loads import BASE_PERIOD
 from .design.situations import Situations
-from .evidence.assumptions import Uncertainty
+from .evidence.region import Untested
 from .evidence.statistics import FEWEST_TESTS
 from .factors import GAMMA_RANGE
 from .formula_checks import nominal_strength_note
@@ -12,30 +15,51 @@ from .problem import CalibrationProblem
 from .results import AnnexFactors, ClassFactors
 
 
-def extrapolated_inputs(uncertainty: Uncertainty, situations: Situations) -> list[str]:
-    """The inputs that leave the tested range. Depths that only a handful of tests reach count too."""
-    statistics, member = uncertainty.statistics, situations.member()
-    outside = []
-    if statistics.d_sparse is not None and member["d"].min() > statistics.d_sparse:
-        outside.append("d")
-    for name, (low, high) in statistics.tested.items():
-        if name in member and name not in outside and (member[name].min() < low or member[name].max() > high):
-            outside.append(name)
+def extrapolated_inputs(probabilistic: ProbabilisticModel, situations: Situations) -> list[str]:
+    """The inputs that make any of these untested. Depths that only a handful of tests reach count too."""
+    assert probabilistic.uncertainty is not None
+    outside, d_sparse = probabilistic.untested(situations).inputs(), probabilistic.uncertainty.statistics.d_sparse
+    if d_sparse is not None and situations["d"].min() > d_sparse and "d" not in outside:
+        return ["d", *outside]
     return outside
 
 
-def notes(problem: CalibrationProblem, situations: Situations, factors: list[ClassFactors]) -> list[str]:
+def _extrapolation(problem: CalibrationProblem, situations: Situations, untested: Untested) -> str | None:
+    model, tested = problem.model, problem.uncertainty.statistics.tested
+    # Tests report a measured strength, while a code's limits are on fck.
+    as_tested, nominal = problem.probabilistic.mean_member(situations), situations.member()
+    reasons = [
+        note.replace("fc reaches", "the mean fc reaches")
+        for note in replace(model, limits={}).outside_range(as_tested, tested)
+    ]
+    reasons += [note for note in model.outside_range(nominal) if "source's limits" in note]
+    causes = [cause for cause in untested.causes if len(cause.inputs) > 1 or cause.inputs[0] not in tested]
+    if causes:
+        reasons.append(f"no tests match in {', or '.join(cause.text for cause in causes)}")
+    if not reasons:
+        return None
+    count = int(untested.members.sum())
+    lead = f"Extrapolation, in {count} of {situations.size} situations" if count else "Extrapolation"
+    return f"{lead}: {'; '.join(reasons)}. There β and the factors rest on the assumption, not on tests."
+
+
+def notes(
+    problem: CalibrationProblem, situations: Situations, factors: list[ClassFactors], untested: Untested
+) -> list[str]:
     model, statistics = problem.model, problem.uncertainty.statistics
     texts = []
-    if outside := model.outside_range(situations.member(), statistics.tested):
-        texts.append(
-            f"Extrapolation: {'; '.join(outside)}. There β and the factors rest on the assumption, not on tests."
-        )
+    if note := _extrapolation(problem, situations, untested):
+        texts.append(note)
     if statistics.d_sparse is not None and situations["d"].max() > statistics.d_sparse:
         texts.append(f"Fewer than {FEWEST_TESTS} of the tests at hand are deeper than {statistics.d_sparse:g} mm.")
     texts += problem.notes
     if note := nominal_strength_note(problem.true_model, situations):
         texts.append(note)
+    elif problem.calibrating and nominal_strength_note(model, situations):
+        texts.append(
+            f"{model.name} takes its strength from fck, so γ_c and the two-stage split miss the concrete's real mean "
+            "and scatter. γ_M does not; write fc for the strength to get both."
+        )
     texts += model.cautions
     if model.load_code and isinstance(problem.probabilistic.code.combination, str):
         texts.append(

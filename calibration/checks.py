@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -66,6 +66,10 @@ def run_checks(assessor: Assessor, answer: Answer) -> Checks:
     return checks
 
 
+def _today_and_final(assessor: Assessor, answer: Answer) -> list[tuple[Assessor, Assessment]]:
+    return [(replace(assessor, probabilistic=answer.today_model), answer.today), (assessor, answer.final)]
+
+
 def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Array:
     def sample(rows: Array, precision: float) -> Array:
         return assessor.on_rows(rows).by("mc", precision).assess(np.exp(assessment.log_gamma[rows])).beta
@@ -97,13 +101,13 @@ def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
     sample = assessor.sample_rows(assessor.problem.sizes.checked_situations)
     largest_gap, unsafe = 0.0, False
     flagged: list[Disagreement] = []
-    for assessment in (answer.today, answer.final):
+    for by, assessment in _today_and_final(assessor, answer):
         beta = assessment.beta
         if np.isnan(beta).all():
             continue
         rows = np.union1d(sample, assessor.extremes(beta))
         rows = rows[np.isfinite(beta[rows])]
-        sampled = _sampled_beta(assessor, assessment, rows)
+        sampled = _sampled_beta(by, assessment, rows)
         gap = sampled - beta[rows]
         disagrees = ~(np.abs(gap) <= AGREEMENT)  # a situation that could not be sampled is not confirmed either
         largest_gap = np.nanmax(np.abs(gap), initial=largest_gap)
@@ -138,14 +142,14 @@ def _by_openturns(assessor: Assessor, answer: Answer, checks: Checks) -> None:
     assessor.runner.enter("solving with OpenTURNS")
     gaps = []
 
-    def solve(assessment: Assessment) -> Array:
+    def solve(assessor: Assessor, assessment: Assessment) -> Array:
         gamma, known = np.exp(assessment.log_gamma), np.isfinite(assessment.beta)
         ours = assessment.beta if assessor.method.name == "form" else assessor.by("form").assess(gamma).beta
         theirs = np.where(known, assessor.by("openturns").assess(gamma).beta, np.nan)
         gaps.append(np.abs(theirs - ours)[known])
         return theirs
 
-    checks.openturns_today, checks.openturns_final = solve(answer.today), solve(answer.final)
+    checks.openturns_today, checks.openturns_final = (solve(*pair) for pair in _today_and_final(assessor, answer))
     gap = np.concatenate(gaps)
     largest, unsolved = np.nanmax(gap, initial=0), int(np.isnan(gap).sum())
     checks.openturns = EngineCheck(solved=len(gap) - unsolved, unsolved=unsolved, largest_difference=largest)

@@ -10,12 +10,13 @@ import numpy as np
 from shearcal.models import get_model
 
 from . import statuses
+from .against_tests import median_over_surface
 from .answer import Answer
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
 from .design.loads import DEFAULT_LOADS
 from .evidence.shipped import fitted_statistics, published_statistics
-from .evidence.sources import ASSUMPTIONS, BY_DEPTH, UncertaintyRequest, resolve
+from .evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures, UncertaintyRequest, resolve
 from .premises import METHOD_NAMES, statistics_label
 from .problem import CalibrationProblem
 from .results import Comparison
@@ -32,10 +33,12 @@ class Alternative:
 
 
 def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = False) -> Comparison:
-    today = assessor.assess(assessor.problem.code_gamma)
+    problem = assessor.problem
+    today = assessor.assess(problem.code_gamma)
     factors = assessor.calibrate(today)
     uncertainty = assessor.probabilistic.uncertainty
     assert uncertainty is not None
+    own_tests = uncertainty.statistics.kind == "tests"
     at_today, searched = statuses.of_assessment(today, assessor.classes), statuses.of_search(factors, assessor.classes)
     by_class = [assessor.situations.take(np.flatnonzero(assessor.classes == i)) for i in range(len(searched))]
     return Comparison(
@@ -43,14 +46,15 @@ def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = Fal
         alternative=label,
         studied=studied,
         assumption=uncertainty.assumption,
-        statistics=statistics_label(uncertainty),
+        statistics=statistics_label(uncertainty, problem.out_of_scope_kept if own_tests else 0),
         method=METHOD_NAMES[assessor.method.name],
         situations=assessor.situations.size,
         gamma_m=np.where(factors.settled, factors.gamma, np.nan).tolist(),
         beta_code_mean=assessor.by_class(today.beta).mean.tolist(),
+        median_over_surface=median_over_surface(uncertainty, problem.model, problem.uncertainty.surface),
         profile=assessor.by_depth(today.beta),
         statuses=[statuses.worst(*pair) for pair in zip(at_today, searched, strict=True)],
-        extrapolated=[bool(extrapolated_inputs(uncertainty, members)) for members in by_class],
+        extrapolated=[bool(extrapolated_inputs(assessor.probabilistic, members)) for members in by_class],
     )
 
 
@@ -58,9 +62,9 @@ def _other_assumptions(problem: CalibrationProblem) -> Iterator[Alternative]:
     request, model = problem.request, problem.model
     reference = request.reference or get_model(model.family.kind.reference_model)
     for assumption in ASSUMPTIONS:
-        if assumption == request.assumption:
+        if assumption in (request.assumption, "evidence"):  # every row is measured against that one
             continue
-        if "reference" in (assumption, request.assumption) and problem.uncertainty.statistics.kind == "typed":
+        if "reference" in (assumption, request.assumption) and isinstance(request.statistics, TypedFigures):
             continue  # typed figures belong to one model, and cannot be lent to another
         if assumption == "reference" and reference.name == model.name:
             continue
@@ -71,6 +75,13 @@ def _other_assumptions(problem: CalibrationProblem) -> Iterator[Alternative]:
 def _other_statistics(problem: CalibrationProblem) -> Iterator[Alternative]:
     request, uncertainty = problem.request, problem.uncertainty
     owner = (uncertainty.reference or problem.model).name
+    if request.assumption == "evidence":
+        if isinstance(request.statistics, OwnTests):
+            yield Alternative("statistics", "the shipped surface", replace(request, statistics="fitted"))
+        elif request.statistics == "published" and published_statistics(owner):  # else that row has the fitted ones
+            fitted = replace(request, assumption="size-law", statistics="fitted")
+            yield Alternative("statistics", "size-law, fitted", fitted)
+        return
     kinds = []
     if published_statistics(owner) and request.assumption not in BY_DEPTH:
         kinds.append("published")

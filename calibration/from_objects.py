@@ -32,7 +32,7 @@ def calibrate(
     situations: Mapping[str, Any] | None = None,
     *,
     weights: Mapping[str, Sequence[float]] | None = None,
-    assumption: str = "size-law",
+    assumption: str = "evidence",
     statistics: str | Statistics | Tests | None = None,
     reference_model: Model | str | None = None,
     criterion: Criterion | None = None,
@@ -43,8 +43,9 @@ def calibrate(
     """The partial factors of a beam or punching model, for each depth class.
 
     `situations` gives values for any axis, as in {"d": [300, 2000], "fck": 30}; every combination is
-    a situation. `statistics` is "published", "fitted", your `Tests`, or `Statistics` of which the mean
-    and CoV are used. The other arguments are the study keys of those names. Loads and scatter are the
+    a situation. Under "evidence", `statistics` may be your `Tests`, to fit the surface to. Under the
+    other assumptions it may also be "published", "fitted", or `Statistics` of which the mean and CoV are
+    used. The other arguments are the study keys of those names. Loads and scatter are the
     defaults; a study can change them. An extrapolated or doubtful result is warned of.
     """
     model = get_model(model) if isinstance(model, str) else model
@@ -54,6 +55,8 @@ def calibrate(
         _one_of("compare", name, COMPARISONS)
     if reference_model is not None and assumption != "reference" and "assumptions" not in compare:
         raise CalibrationError('reference_model has no effect without assumption = "reference"')
+    if assumption == "evidence" and not isinstance(statistics, Tests | None):
+        raise CalibrationError('under "evidence" statistics can only be tests; name another assumption, as "size-law"')
     grid = _grid(model, situations or {}, weights or {})
     limits = grid.class_limits(class_limits)
     reference = get_model(reference_model) if isinstance(reference_model, str) else reference_model

@@ -12,20 +12,25 @@ from .results import Premises
 METHOD_NAMES = {"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo"}
 
 
-def statistics_label(uncertainty: Uncertainty) -> str:
+def statistics_label(uncertainty: Uncertainty, out_of_scope_kept: int = 0) -> str:
+    if out_of_scope_kept:
+        return f"{statistics_label(uncertainty)}, with {out_of_scope_kept} tests kept that the model is not for"
+    if surface := uncertainty.surface:
+        origin = {"shipped": "the shipped", "own": "your", "updated": "the shipped and your"}[surface.origin]
+        return f"surface of {origin} {surface.n} tests"
     statistics = uncertainty.statistics
     parts = statistics.classes if uncertainty.assumption == "by-class" else (statistics,)
     label = f"{statistics.kind} " + " and ".join(f"{part.mean:.3f} / {part.cov:.3f}" for part in parts)
     return f"{label} of {uncertainty.reference.name}" if uncertainty.reference else label
 
 
-def premises(problem: CalibrationProblem) -> Premises:
+def premises(problem: CalibrationProblem, median_over_surface: float) -> Premises:
     uncertainty = problem.uncertainty
     statistics = uncertainty.statistics
     return Premises(
         assumption=uncertainty.assumption,
         assumption_text=uncertainty.describe(),
-        statistics=statistics_label(uncertainty),
+        statistics=statistics_label(uncertainty, problem.out_of_scope_kept),
         statistics_source=f"{statistics.source}, {statistics.n:g} tests" if statistics.n else statistics.source,
         mean=statistics.mean,
         cov=statistics.cov,
@@ -35,6 +40,9 @@ def premises(problem: CalibrationProblem) -> Premises:
         criterion=_criterion(problem),
         method=METHOD_NAMES[problem.method.name],
         loads=_loads(problem),
+        family=problem.model.family.name,
+        median_over_surface=median_over_surface,
+        out_of_scope_kept=problem.out_of_scope_kept,
         model_title=problem.model.title,
         factor_symbol=problem.model.factor_symbol,
     )

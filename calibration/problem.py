@@ -48,6 +48,7 @@ class CalibrationProblem:
     compare: tuple[str, ...] = ()  # of COMPARISONS
     sizes: SampleSizes = field(default_factory=SampleSizes)
     confirm_with_openturns: bool = False
+    out_of_scope_kept: int = 0  # tests behind the uncertainty that the model is not for
     notes: tuple[str, ...] = ()  # on the inputs, which the result passes on
 
     @property
@@ -61,12 +62,12 @@ class CalibrationProblem:
 
     @property
     def true_model(self) -> Model:
-        return self.uncertainty.reference or self.model
+        return self.probabilistic.true_model
 
     @property
     def has_interval(self) -> bool:
-        """Whether the tests behind the factors are at hand, to be resampled."""
-        return self.calibrating and self.fit is not None
+        """Whether the tests behind the factors are at hand, to give an interval."""
+        return self.given is None and (self.fit is not None or self.uncertainty.surface is not None)
 
     @property
     def compared_situations(self) -> int:

@@ -9,7 +9,7 @@ from typing import TypedDict
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from . import caveats, results, sensitivity
+from . import against_tests, caveats, results, sensitivity
 from .annex import annex_factors
 from .answer import Answer, class_factors, find_answer, shortfall
 from .assessor import Assessor
@@ -19,9 +19,11 @@ from .checks import Checks, run_checks
 from .chunks import ChunkRunner, PlainLoop
 from .comparisons import compare
 from .design.assessment import Outcome
+from .evidence.region import Untested
 from .premises import premises
 from .problem import CalibrationProblem
 from .remedies import compare_remedies
+from .spread import spread, spread_note
 from .v_min import v_min_note, v_min_use
 
 
@@ -49,11 +51,18 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     assessor = Assessor.of(problem, runner or PlainLoop())
     answer = find_answer(assessor)
     checks = run_checks(assessor, answer)
-    factors = class_factors(assessor, answer, checks.gamma_c_statuses)
+    untested = problem.probabilistic.untested(assessor.situations)
+    factors = class_factors(assessor, answer, untested, checks.gamma_c_statuses)
     annex = annex_factors(assessor, answer, factors) if problem.calibrating else []
     final = assessor.by_depth(answer.final.beta)
     doubts = caveats.doubts(problem, factors, annex) + checks.doubts
-    notes = caveats.notes(problem, assessor.situations, factors) + checks.notes
+    notes = caveats.notes(problem, assessor.situations, factors, untested) + checks.notes
+    gap = against_tests.median_over_surface(problem.uncertainty, problem.model)
+    if note := against_tests.gap_note(problem, gap):
+        notes.append(note)
+    found_spread = spread(assessor, answer, untested)
+    if found_spread and problem.calibrating and (note := spread_note(found_spread, problem.criterion.target)):
+        notes.append(note)
     v_min = v_min_use(assessor, answer)
     if v_min and (note := v_min_note(v_min, assessor.situations.size)):
         notes.append(note)
@@ -62,6 +71,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         optional["sampling_check"] = checks.sampling
     if checks.openturns:
         optional["openturns"] = checks.openturns
+    depth_bins, _ = assessor.situations.depth_bins()
     return Calibration(
         model=problem.model.name,
         status="doubtful" if doubts else "ok",
@@ -70,18 +80,20 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         code_gamma=problem.code_gamma,
         class_limits=list(problem.class_limits),
         situations=assessor.situations.size,
-        premises=premises(problem),
+        premises=premises(problem, gap),
         factors=factors,
         annex=annex,
         today=assessor.by_depth(answer.today.beta),
         final=final,
         shortfall=shortfall(assessor, answer, final),
+        untested_share=(np.bincount(depth_bins, untested.members) / np.bincount(depth_bins)).tolist(),
+        spread=found_spread,
         v_min=v_min,
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
         notes=notes,
-        by_situation=_by_situation(assessor, answer, checks),
+        by_situation=_by_situation(assessor, answer, checks, untested),
         **optional,
     )
 
@@ -105,7 +117,10 @@ def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Opt
     if "remedies" in problem.compare and problem.calibrating:
         with dispensable("remedies"):
             parts["remedies"] = compare_remedies(assessor, answer)
-    if "bootstrap" in problem.compare:
+    if problem.uncertainty.surface is not None and problem.calibrating:
+        with dispensable("the interval"):
+            parts["bootstrap"] = against_tests.surface_interval(assessor, answer, notes)
+    elif "bootstrap" in problem.compare:
         with dispensable("bootstrap"):
             parts["bootstrap"] = bootstrap(assessor, answer, notes)
     if "sobol" in problem.compare:
@@ -114,7 +129,7 @@ def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Opt
     return parts
 
 
-def _by_situation(assessor: Assessor, answer: Answer, checks: Checks) -> SituationResults:
+def _by_situation(assessor: Assessor, answer: Answer, checks: Checks, untested: Untested) -> SituationResults:
     unreachable = answer.final.outcome == Outcome.TARGET_UNREACHABLE
     return SituationResults(
         situations=assessor.situations,
@@ -122,6 +137,7 @@ def _by_situation(assessor: Assessor, answer: Answer, checks: Checks) -> Situati
         beta_code=answer.today.beta,
         beta_calibrated=answer.final.beta,
         outcome=checks.outcome,
+        untested=untested,
         beta_code_openturns=checks.openturns_today,
         beta_calibrated_openturns=checks.openturns_final,
     )

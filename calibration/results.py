@@ -55,6 +55,10 @@ class Premises(Result):
     loads: str
     model_title: str = ""  # the name that people use
     factor_symbol: str = "γ_c"  # what the model's code calls its factor
+    family: str = "beam"
+    # The assumption's median over the shipped surface's, for a member at the centre of the deep tests:
+    median_over_surface: Number = nan
+    out_of_scope_kept: int = 0  # tests that the model is not for
 
 
 class DepthProfile(Result):
@@ -88,6 +92,8 @@ class ClassFactors(Result):
     extrapolated_in: list[str]
     status: Status
     gamma_c_status: Status = "ok"  # of the calibration with a perfect model, and so of the two-stage split
+    untested: int | None = None  # situations outside the tests, by their inputs together
+    untested_because: list[str] = []  # such as "d" or "d with a/d"
 
 
 class AnnexFactors(Result):
@@ -127,6 +133,39 @@ class Shortfall(Result):
     first_depth: float | None
     first_depth_of_mean: float | None
     crossing: float | None  # between the depths studied
+
+
+class AxisProfile(Result):
+    """β against one axis, over all the others."""
+
+    axis: str
+    values: list[float | str]
+    beta_min: list[Number]
+    beta_mean: list[Number]
+    beta_max: list[Number]
+    beta_code_mean: list[Number]  # at today's factor
+    share: Number  # of the variance of β, by this axis alone
+
+
+class WeakMember(Result):
+    name: str | None  # from a table of situations
+    situation: Situation
+    beta: Number
+    untested: list[str]  # why, if it is
+
+
+class Spread(Result):
+    """Over all situations, at the final factors. The means are weighted."""
+
+    beta_min: Number
+    beta_mean: Number
+    beta_max: Number
+    beta_sd: Number
+    design_stress: Number  # MPa, the mean design resistance on the family's area
+    loss_mean: Number  # of design resistance, against today's rule
+    loss_max: Number
+    axes: list[AxisProfile]
+    weakest: list[WeakMember]
 
 
 class Disagreement(AtSituation):
@@ -207,6 +246,7 @@ class Comparison(Result):
     profile: DepthProfile  # at today's factor
     statuses: list[Status] = []
     extrapolated: list[bool] = []
+    median_over_surface: Number = nan  # as in Premises, but over the study's own surface if it has one
 
 
 class RemedyResult(Result):
@@ -259,6 +299,8 @@ class CalibrationResult(Result):
     today: DepthProfile  # at the code's factor
     final: DepthProfile  # at the calibrated or the given factors
     shortfall: Shortfall
+    untested_share: list[float] = []  # of the situations at each depth of those profiles
+    spread: Spread | None = None
     v_min: VMinUse | None = None
     sampling_check: SamplingCheck | None = None
     openturns: EngineCheck | None = None

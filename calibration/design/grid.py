@@ -26,6 +26,7 @@ class SituationGrid:
     axes: Mapping[str, Any]  # the values of each
     weights: Mapping[str, Sequence[float]] = field(default_factory=dict)  # for the values of an axis
     table: Mapping[str, Array] = field(default_factory=dict)  # by column
+    row_names: Sequence[str] = ()  # of the table's rows, if it names them
 
     @property
     def size(self) -> int:
@@ -37,6 +38,12 @@ class SituationGrid:
 
     def values(self, name: str) -> Any:
         return self.table[name] if name in self.table else self.axes[name]
+
+    def row_name(self, situation: int) -> str | None:
+        """The name of the table's row that a situation comes from."""
+        if not len(self.row_names):
+            return None
+        return self.row_names[situation * len(self.row_names) // self.size] or None
 
     def build(self) -> Situations:
         grid = Situations.grid(self.family, self.axes, self.weights)

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from shearcal.models import Model
+from shearcal.models import Model, get_model
 from shearcal.models.terms import D0
 
 from ..errors import CalibrationError
 from .assumptions import Uncertainty
 from .model_fit import ModelFit, Tests
-from .shipped import fitted_statistics, mismatch_note, published_statistics
+from .shipped import fitted_statistics, mismatch_note, published_statistics, shipped_surface
 from .statistics import ClassStatistics, Statistics
+from .surface_fit import fit_surface, update_surface
 
-ASSUMPTIONS = ("size-law", "pooled", "trend", "by-class", "reference")
+ASSUMPTIONS = ("evidence", "size-law", "pooled", "trend", "by-class", "reference")
 BY_DEPTH = ("trend", "by-class")  # the assumptions that need tests at several depths
 
 
@@ -32,6 +33,7 @@ class UsableTests:
 
     tests: Tests
     notes: Sequence[str] = ()
+    out_of_scope_kept: int = 0  # tests that the model is not for, kept at the user's wish
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class OwnTests:
     """A user's table. Which of its rows are usable depends on the inputs that a model needs."""
 
     usable_for: Callable[[Model], UsableTests]
+    add_to_shipped: bool = False  # under "evidence"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +61,21 @@ class ResolvedUncertainty:
     uncertainty: Uncertainty
     fit: ModelFit | None = None  # where the user's tests are behind it
     notes: list[str] = field(default_factory=list)
+    out_of_scope_kept: int = 0
 
 
 def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ...]) -> ResolvedUncertainty:
     assumption, source = request.assumption, request.statistics
+    if assumption == "evidence":
+        return _evidence(request, studied)
     reference = _reference(request, studied) if assumption == "reference" else None
     model = reference or studied
     d_ref = request.d_ref or model.family.kind.typical_depth
-    fit = None
+    fit, kept = None, 0
     if isinstance(source, OwnTests):
         usable = source.usable_for(model)
         fit = ModelFit(model, usable.tests, limits)
-        statistics = fit.statistics()
+        statistics, kept = fit.statistics(), usable.out_of_scope_kept
         notes = [*usable.notes, *_table_notes(statistics, assumption, d_ref)]
     elif isinstance(source, TypedFigures):
         statistics, notes = _typed(source, model, assumption, limits), []
@@ -79,7 +85,23 @@ def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ..
         raise CalibrationError(f'"{assumption}" sets the distribution of θR; remove variables.theta_R')
     uncertainty = Uncertainty(assumption, statistics, d_ref, request.d0, request.distribution, reference)
     uncertainty.check()
-    return ResolvedUncertainty(uncertainty, fit, notes)
+    return ResolvedUncertainty(uncertainty, fit, notes, kept)
+
+
+def _evidence(request: UncertaintyRequest, studied: Model) -> ResolvedUncertainty:
+    family, source = studied.family, request.statistics
+    surface, notes, kept = shipped_surface(family.name), [], 0
+    if isinstance(source, OwnTests):
+        usable = source.usable_for(get_model(family.kind.surface.model))
+        notes, kept = list(usable.notes), usable.out_of_scope_kept
+        if source.add_to_shipped:
+            surface = update_surface(surface, usable.tests)
+        else:
+            surface = fit_surface(usable.tests, family.name)
+    d_ref = request.d_ref or family.kind.typical_depth
+    uncertainty = Uncertainty("evidence", d_ref=d_ref, distribution=request.distribution, surface=surface)
+    uncertainty.check()
+    return ResolvedUncertainty(uncertainty, None, [*notes, *surface.notes], kept)
 
 
 def _reference(request: UncertaintyRequest, studied: Model) -> Model:
@@ -97,12 +119,18 @@ def _typed(figures: TypedFigures, model: Model, assumption: str, limits: tuple[f
             f"statistics needs {count} mean and {count} cov here: one for each depth class under "
             '"by-class", a single one under the other assumptions'
         )
+    # Typed figures come without a range, as the published ones do, and so get the same stand-in.
+    kind = model.family.kind
+    stand_in = published_statistics(model.name) or published_statistics(kind.reference_model)
+    assert stand_in is not None
     return Statistics(
         figures.mean[0],
         figures.cov[0],
         "typed",
         "typed in the study",
-        tested=model.family.tested,
+        tested=stand_in.tested,
+        d_sparse=stand_in.d_sparse,
+        region=stand_in.region,
         class_limits=limits,
         classes=tuple(map(ClassStatistics, figures.mean, figures.cov)) if assumption == "by-class" else (),
     )
@@ -112,8 +140,8 @@ def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]
     published, fitted = published_statistics(model.name), fitted_statistics(model.name)
     if fitted is None:
         raise CalibrationError(
-            f'{model.name} has no {kind} statistics. Give statistics = {{ tests = "my_tests.xlsx" }} '
-            "or { mean = 1.1, cov = 0.2 }"
+            f'{model.name} has no {kind} statistics. Use assumption = "evidence", which needs none, or give '
+            'statistics = { tests = "my_tests.xlsx" } or { mean = 1.1, cov = 0.2 }'
         )
     notes = []
     if mismatch := mismatch_note(model.name):

@@ -163,6 +163,7 @@ def _problem(
         compare=compare,
         sizes=SampleSizes(sampling.checked_situations, sampling.compared_situations, sampling.bootstrap),
         confirm_with_openturns=study.engine == "openturns",
+        out_of_scope_kept=resolved.out_of_scope_kept,
         notes=(*resolved.notes, *notes),
     )
     problem.try_out()

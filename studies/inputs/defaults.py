@@ -28,6 +28,8 @@ def with_defaults(case: Case) -> dict[str, Any]:
         for name, load in probabilistic.loads.items()
     }
     keys["uncertainty"]["d_ref"] = problem.uncertainty.d_ref
+    if problem.uncertainty.surface is not None and keys["uncertainty"]["statistics"] == "published":
+        del keys["uncertainty"]["statistics"]  # the surface takes their place
     keys["calibration"]["floor"] = problem.criterion.floor
     keys |= {"target_beta": problem.criterion.target, "class_limits": list(problem.class_limits)}
     return _without_none(keys)

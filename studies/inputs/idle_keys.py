@@ -17,7 +17,7 @@ from shearcal.calibration.design.scatter import DEFAULT_SCATTER
 from shearcal.calibration.problem import COMPARISONS, CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
 
-from .schema import Study
+from .schema import OwnTestsSection, Study
 from .validation import Section
 
 # The input of a formula through which an axis or a variable acts
@@ -166,6 +166,19 @@ def _loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
 
 def _uncertainty(study: Study) -> Iterator[str]:
     section = study.uncertainty
+    own_tests = isinstance(section.statistics, OwnTestsSection)
+    given = "statistics" in section.model_fields_set and section.statistics != "fitted"
+    if section.assumption == "evidence" and given and not own_tests:
+        yield (
+            'uncertainty.statistics has no effect on the factors: under "evidence" the surface takes its place. '
+            "It serves the comparisons only."
+        )
+    if (
+        isinstance(section.statistics, OwnTestsSection)
+        and section.statistics.add_to_shipped
+        and section.assumption != "evidence"
+    ):
+        yield _idle("uncertainty.statistics.add_to_shipped", 'it belongs to assumption = "evidence"')
     typical_depths = [family.kind.typical_depth for family in MEMBER_FAMILIES.values()]
     owners = {}
     if section.d_ref not in (None, *typical_depths):
@@ -200,8 +213,8 @@ def _sampling(study: Study, problem: CalibrationProblem) -> Iterator[str]:
         yield _idle("sampling.compared_situations", "compare is empty")
     elif _changed(section, "compared_situations") and problem.criterion.floor is not None:
         yield _idle("sampling.compared_situations", "a floor must hold for every situation, so all are compared")
-    if _changed(section, "bootstrap") and not ("bootstrap" in study.compare and problem.has_interval):
-        yield _idle("sampling.bootstrap", "no interval from the tests is computed")
+    if _changed(section, "bootstrap") and not ("bootstrap" in study.compare and problem.has_interval and problem.fit):
+        yield _idle("sampling.bootstrap", "no tests are resampled")
     if "bootstrap" in asked_for and not problem.has_interval:
         yield _idle('"bootstrap" in compare', "it needs a calibration that rests on tests")
     if "remedies" in asked_for and not problem.calibrating:

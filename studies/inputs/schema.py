@@ -80,9 +80,13 @@ class TypedStatistics(Section):
     cov: Annotated[list[Annotated[float, Field(ge=0, le=1)]], Listed, Field(min_length=1)]
 
 
+class OwnTestsSection(TestStatistics):
+    add_to_shipped: bool = False
+
+
 class UncertaintySection(Section):
-    assumption: Literal["size-law", "pooled", "trend", "by-class", "reference"] = "size-law"
-    statistics: Literal["published", "fitted"] | TypedStatistics | TestStatistics = "published"
+    assumption: Literal["evidence", "size-law", "pooled", "trend", "by-class", "reference"] = "size-law"
+    statistics: Literal["published", "fitted"] | TypedStatistics | OwnTestsSection = "published"
     d_ref: Annotated[float, Field(ge=20, le=30_000)] | None = None
     d0: Annotated[float, Field(ge=5)] = D0
     reference_model: str | None = None
@@ -93,7 +97,7 @@ class UncertaintySection(Section):
         """Choose the form first, so that an error speaks of that form alone."""
         if isinstance(value, dict):
             typed = value.keys() & {"mean", "cov"} and "tests" not in value
-            return (TypedStatistics if typed else TestStatistics).model_validate(value)
+            return (TypedStatistics if typed else OwnTestsSection).model_validate(value)
         if isinstance(value, Section) or value in ("published", "fitted"):
             return value
         raise ValueError('use "published", "fitted", { mean = 1.1, cov = 0.2 } or { tests = "my_tests.xlsx" }')

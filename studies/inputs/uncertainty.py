@@ -8,15 +8,15 @@ from shearcal.calibration.evidence.sources import OwnTests, TypedFigures, Uncert
 from shearcal.models import Model
 
 from .named_files import NamedFiles
-from .schema import Study, TypedStatistics
+from .schema import OwnTestsSection, Study, TypedStatistics
 from .tables.section import TestStatistics
 
 
 def uncertainty_request(study: Study, reference: Model | None, files: NamedFiles) -> UncertaintyRequest:
     section, theta = study.uncertainty, study.variables.get("theta_R")
     source: str | TypedFigures | OwnTests
-    if isinstance(section.statistics, TestStatistics):
-        source = OwnTests(partial(_usable_tests, section.statistics, files))
+    if isinstance(section.statistics, OwnTestsSection):
+        source = OwnTests(partial(_usable_tests, section.statistics, files), section.statistics.add_to_shipped)
     elif isinstance(section.statistics, TypedStatistics):
         source = TypedFigures(section.statistics.mean, section.statistics.cov)
     else:

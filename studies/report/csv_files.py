@@ -9,10 +9,10 @@ import pandas as pd
 from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
-from .tables import annex, comparisons, factors, remedies
+from .tables import annex, comparisons, factors, ranking, remedies, spread
 
 # Excel reads a CSV as the local code page, so our own words in them keep to ASCII.
-_SPELT_OUT = {"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<="}
+_SPELT_OUT = {"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"}
 
 
 def _as_text(value: object) -> object:
@@ -38,7 +38,7 @@ def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
     names.append("weight")
     if any(problem.confirm_with_openturns for problem in problems):
         names += ["beta_code_openturns", "beta_calibrated_openturns"]
-    return list(dict.fromkeys([*names, "variant"]))
+    return list(dict.fromkeys([*names, "variant", "untested_in"]))
 
 
 def append_beta(folder: Path, frame: pd.DataFrame) -> None:
@@ -46,7 +46,9 @@ def append_beta(folder: Path, frame: pd.DataFrame) -> None:
 
 
 def read_beta(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype={"model": str, "variant": str}).fillna({"variant": ""})
+    return pd.read_csv(path, dtype={"model": str, "variant": str, "untested_in": str}).fillna(
+        {"variant": "", "untested_in": ""}
+    )
 
 
 def write_tables(record: StudyRecord, folder: Path) -> None:
@@ -55,6 +57,8 @@ def write_tables(record: StudyRecord, folder: Path) -> None:
         "annex": annex.frame(record),
         "comparisons": comparisons.frame(record),
         "remedies": remedies.frame(record),
+        "ranking": ranking.frame(record),
+        "spread": spread.frame(record),
     }
     for name, frame in frames.items():
         if len(frame):

@@ -12,7 +12,7 @@ from shearcal.calibration.results import Skipped
 from .blocks import Block, Bullets, Heading, Paragraph, Picture, Section, Verbatim
 from .messages import messages
 from .record import FinishedCase, StudyRecord
-from .tables import annex, checks, comparisons, depths, factors, premises, remedies, sensitivity
+from .tables import annex, checks, comparisons, depths, factors, premises, ranking, remedies, sensitivity, spread
 
 
 def sections(record: StudyRecord) -> list[Section]:
@@ -38,6 +38,7 @@ def _answer(record: StudyRecord) -> Section:
             Bullets(warnings) if warnings else Paragraph("Every situation lies within the tested range."),
             Heading("The factors in full"),
             factors.table(record),
+            ranking.table(record.first_variant),
             annex.table(cases, TWO_STAGE),
             Picture("sweep", "The calibrated factors of each variant"),
             Picture("size_effect", "Stress against depth in each formula, beside slopes of −1/2 and −1/3"),
@@ -56,6 +57,8 @@ def _chapter(case: FinishedCase) -> Section:
         Picture(f"beta_vs_d_{case.model}", "β against depth, before and after"),
         Paragraph(f"{when}: {depths.shortfall_text(case)}"),
         depths.table(case),
+        spread.axes_table(case),
+        spread.weakest_table(case),
     ]
     if case.remedies:
         blocks += [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .record import StudyRecord
 from .table import printable, wrap
-from .tables import checks, comparisons, depths, factors, premises
+from .tables import checks, comparisons, depths, factors, premises, ranking, spread
 
 _MOST_CHECKS = 20
 
@@ -17,7 +17,13 @@ def summary(record: StudyRecord) -> str:
         checked = [case for case in cases if case.mode == "check"]
         for case in checked[:_MOST_CHECKS] or [first]:
             blocks.append(f"{depths.table(case).text()}\n{wrap(depths.shortfall_text(case))}")
-        for table in (comparisons.alternatives_table(first), comparisons.methods_table(first)):
+        for table in (
+            spread.axes_table(first),
+            spread.weakest_table(first),
+            ranking.table(record.first_variant),
+            comparisons.alternatives_table(first),
+            comparisons.methods_table(first),
+        ):
             if table.rows:
                 blocks.append(table.text())
         blocks.append("\n".join([premises.table(cases).text(), *(wrap(line, "  ") for line in premises.lines(cases))]))

@@ -16,7 +16,7 @@ from .csv_files import read_beta
 from .messages import messages
 from .record import StudyRecord
 from .table import printable
-from .tables import annex, comparisons, depths, factors, premises, remedies
+from .tables import annex, comparisons, depths, factors, premises, ranking, remedies, spread
 
 MOST_SITUATIONS = 10_000
 
@@ -46,6 +46,8 @@ def write_workbook(record: StudyRecord, beta: Path, path: Path) -> None:
         "annex": annex.frame(record),
         "factors": factors.frame(record),
         "beta by depth": depths.frame(record),
+        "ranking": ranking.frame(record),
+        "spread": spread.frame(record),
         "remedies": remedies.frame(record),
         "comparisons": comparisons.frame(record),
     }

@@ -31,7 +31,8 @@ def test_factors_of_the_default_study(default_study):
     assert found[COLUMNS].values == pytest.approx(np.array([[2.010, 1.130, 1.779], [2.825, 1.126, 2.508]]), abs=0.003)
     assert found[["beta_min", "beta_max"]].values == pytest.approx(np.array([[3.21, 4.15], [2.83, 4.52]]), abs=0.005)
     assert found.gamma_rd_code_gamma_c.values == pytest.approx(found.gamma_m.values / 1.5, abs=1e-4)
-    assert found[["d_min", "d_max", "extrapolated"]].values.tolist() == [[200, 1000, False], [1250, 4000, True]]
+    assert found[["d_min", "d_max"]].values.tolist() == [[200, 1000], [1250, 4000]]
+    assert found.extrapolated_in[0].startswith("d; rho")  # no beam near 1 m deep had as little as 0.5 % of steel
 
 
 def test_pooled():

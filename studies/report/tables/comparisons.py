@@ -51,6 +51,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.comparison.situations, key="situations"),
     Column(lambda row: row.case.variant, key="variant"),
     Column(lambda row: row.status, key="status"),
+    Column(lambda row: row.comparison.median_over_surface, key="median_over_surface"),
 ]
 
 
@@ -81,10 +82,12 @@ def alternatives_table(case: FinishedCase) -> Table:
         Column(lambda row: row.group, ""),
         Column(lambda row: row.alternative, "alternative"),
         Column(lambda row: row.statistics, "statistics"),
+        Column(lambda row: row.median_over_surface - 1, "against the tests", "+.0%"),
         *_figures(case),
     ]
     notes = [
-        "Each row changes one thing and calibrates again by FORM, unrounded.",
+        "Each row changes one thing and calibrates again by FORM, unrounded. Against the tests: how far its median "
+        "strength lies from the surface's, for a member at the centre of the deep tests.",
         sample_note(case, [row.situations for row in rows]),
     ]
     return Table.declared(f"How far the alternatives move the factors: {case.title}", columns, rows, notes)

@@ -22,9 +22,11 @@ class Row:
         return self.case.today.d[self.index]
 
     @property
-    def tested(self) -> bool:
+    def untested_share(self) -> float:
+        if self.case.untested_share:
+            return self.case.untested_share[self.index]
         low, high = self.case.premises.tested["d"]
-        return low <= self.d <= high
+        return 0.0 if low <= self.d <= high else 1.0
 
 
 def _columns(final: str) -> list[Column[Row]]:
@@ -37,9 +39,9 @@ def _columns(final: str) -> list[Column[Row]]:
         Column(lambda row: row.case.final.beta_min[row.index], f"{final}: lowest β", ".2f", key="beta_calibrated_min"),
         Column(lambda row: row.case.final.beta_mean[row.index], "mean", ".2f", key="beta_calibrated_mean"),
         Column(lambda row: row.case.final.beta_max[row.index], "highest", ".2f", key="beta_calibrated_max"),
-        Column(lambda row: "" if row.tested else "untested", ""),
+        Column(lambda row: row.untested_share or None, "untested", ".0%"),
         Column(lambda row: row.case.variant, key="variant"),
-        Column(lambda row: not row.tested, key="untested"),
+        Column(lambda row: row.untested_share, key="untested_share"),
         Column(lambda row: unless_ok(row.case.status), "status"),
         Column(lambda row: row.case.status, key="status"),
     ]

@@ -91,6 +91,9 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.status_of(row.factors.gamma_c_status), key="status_of_gamma_c"),
     Column(lambda row: row.case.v_min and row.case.v_min.rule, key="v_min_rule"),
     Column(lambda row: row.case.v_min and row.case.v_min.governs[row.index], key="situations_on_v_min"),
+    Column(lambda row: row.factors.beta_sd, key="beta_sd"),
+    Column(lambda row: row.factors.untested, key="situations_untested"),
+    Column(lambda row: "; ".join(row.factors.extrapolated_in), key="extrapolated_in"),
 ]
 
 
@@ -125,5 +128,5 @@ def table(record: StudyRecord) -> Table:
         ):
             notes.append("Those were made on a sample of the situations.")
     if any(case.bootstrap for case in record.finished):
-        notes.append("The interval is that of γ_M over resamples of the tests.")
+        notes.append("The interval is that of γ_M that the finite number of tests leaves.")
     return Table.declared("Calibrated factors" if calibrated else "Factors checked", COLUMNS, rows, notes)

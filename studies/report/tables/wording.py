@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from shearcal.calibration.results import ClassFactors, Situation
+from shearcal.calibration.spread import AXIS_LABELS
 
 from ..record import FinishedCase
 from ..table import show
@@ -14,12 +15,18 @@ def symbol(variable: str) -> str:
     return _SYMBOLS.get(variable, variable)
 
 
+def axis_label(axis: str) -> str:
+    return AXIS_LABELS.get(axis, axis)
+
+
 def starred_class(factors: ClassFactors) -> str:
     return f"{factors.depth_class} *" if factors.extrapolated else factors.depth_class
 
 
 def star_note(cases: list[FinishedCase]) -> str:
-    inputs = dict.fromkeys(name for case in cases for factors in case.factors for name in factors.extrapolated_in)
+    inputs = dict.fromkeys(
+        axis_label(name) for case in cases for factors in case.factors for name in factors.extrapolated_in
+    )
     return f"* Extrapolated beyond the tests (in {', '.join(inputs)})." if inputs else ""
 
 

@@ -1,0 +1,67 @@
+"""A study's formulas on equal terms: each at the factors that meet the study's criterion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shearcal.calibration.results import Spread
+
+from ..record import FinishedCase, StudyRecord
+from ..table import Column, Table
+from .frames import data_frame, keyed
+from .wording import unless_ok
+
+
+@dataclass(frozen=True)
+class Row:
+    case: FinishedCase
+    spread: Spread
+    rank: int  # by the sd of β, within its variant and family
+    first_stress: float  # MPa, of the study's first formula
+
+
+COLUMNS: list[Column[Row]] = [
+    Column(lambda row: row.case.model, "model", key="model"),
+    Column(lambda row: row.rank, "rank", "d", key="rank"),
+    Column(lambda row: row.spread.beta_sd, "sd of β", ".2f", key="beta_sd"),
+    Column(lambda row: row.spread.beta_min, "lowest β", ".2f", key="beta_min"),
+    Column(lambda row: row.spread.beta_mean, key="beta_mean"),
+    Column(lambda row: row.spread.beta_max, "highest β", ".2f", key="beta_max"),
+    Column(lambda row: row.spread.design_stress, "mean design resistance, MPa", ".3f", key="design_stress_mean"),
+    Column(lambda row: row.spread.design_stress / row.first_stress, "over the first's", ".2f", key="over_first_model"),
+    Column(lambda row: row.case.premises.assumption, key="assumption"),
+    Column(lambda row: row.case.extrapolated, key="extrapolated"),
+    Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: unless_ok(row.case.status), "status"),
+    Column(lambda row: row.case.status, key="status"),
+]
+
+
+def rows_of(cases: list[FinishedCase]) -> list[Row]:
+    """Given factors meet no common criterion, so a check is not ranked."""
+    rivals: dict[tuple[str, str], list[tuple[FinishedCase, Spread]]] = {}
+    for case in cases:
+        if case.spread and case.mode != "check":
+            rivals.setdefault((case.variant, case.premises.family), []).append((case, case.spread))
+    rows = []
+    for group in rivals.values():
+        if len(group) > 1:
+            _, first = group[0]
+            ranked = sorted(group, key=lambda rival: rival[1].beta_sd)
+            rows += [Row(case, spread, rank, first.design_stress) for rank, (case, spread) in enumerate(ranked, 1)]
+    return rows
+
+
+def frame(record: StudyRecord) -> pd.DataFrame:
+    return data_frame(COLUMNS, keyed(COLUMNS, rows_of(record.finished)))
+
+
+def table(cases: list[FinishedCase]) -> Table:
+    notes = ["Each formula at its own calibrated factors; the narrowest spread of β comes first."]
+    if any(case.premises.assumption not in ("evidence", "reference") for case in cases):
+        notes.append('Here each formula is its own truth, so the terms are not equal; "evidence" makes them so.')
+    if any(case.extrapolated for case in cases):
+        notes.append("The figures include extrapolated situations.")
+    return Table.declared("The formulas compared", COLUMNS, rows_of(cases), notes)

@@ -1,0 +1,162 @@
+"""Studies under "evidence". The expected figures come from a separate implementation."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import REFERENCE, SMALL, run
+from shearcal.calibration import CalibrationError, calibrate
+from shearcal.models import get_model
+from shearcal.studies import InputError, load_study
+from shearcal.studies.inputs.study_file import default_study
+from shearcal.studies.report.tables import ranking
+from shearcal.studies.results import typed_record
+
+EVIDENCE = {"assumption": "evidence"}
+QUICK = {"sampling": {"checked_situations": 20}}
+FACTORS = {
+    "ec2-2004": (1.466, 2.135, 1.36, 6.20, 0.83),
+    "ec2-2023": (1.249, 1.330, 1.65, 5.56, 0.73),
+    "mc2010-2": (1.342, 1.617, 2.31, 5.28, 0.63),
+    "bazant-yu": (1.272, 1.334, 2.64, 4.99, 0.46),
+}
+
+
+@pytest.fixture(scope="module")
+def four():
+    situations = {"a_over_d": [3, 5]}
+    return run(models=list(FACTORS), situations=situations, uncertainty=EVIDENCE, compare=["assumptions"], **QUICK)
+
+
+def test_the_factors_and_their_spread(four):
+    for case in four.record["cases"]:
+        shallow, deep, lowest, highest, sd = FACTORS[case["model"]]
+        assert [row["gamma_m"] for row in case["factors"]] == pytest.approx([shallow, deep], abs=0.005)
+        spread = case["spread"]
+        assert (spread["beta_min"], spread["beta_max"], spread["beta_sd"]) == pytest.approx(
+            (lowest, highest, sd), abs=0.006
+        )
+    factors = four.factors
+    assert (
+        (factors.gamma_m_bootstrap_low < factors.gamma_m) & (factors.gamma_m < factors.gamma_m_bootstrap_high)
+    ).all()
+    assert any("still runs from 1.36 to 6.20" in note and "a/d" in note for note in four.notes)
+
+
+def test_beta_of_every_situation(four):
+    reference = pd.read_csv(REFERENCE / "evidence_study_beta.csv")
+    both = four.beta.query("model == 'ec2-2004'").merge(reference, on=["d", "fck", "rho", "load_ratio", "a_over_d"])
+    assert len(both) == 720
+    assert both.beta_code.values == pytest.approx(both.beta_form.values, abs=0.003)
+
+
+def test_the_spread_by_axis_and_the_weakest_against_pandas(four):
+    beta, spread = four.beta.query("model == 'ec2-2004'"), four.record["cases"][0]["spread"]
+    for profile in spread["axes"]:
+        groups = beta.groupby(profile["axis"]).beta_calibrated
+        assert profile["beta_min"] == pytest.approx(list(groups.min()), abs=1e-4)
+        assert profile["beta_mean"] == pytest.approx(list(groups.mean()), abs=1e-4)
+        assert profile["share"] == pytest.approx(groups.mean().var(ddof=0) / beta.beta_calibrated.var(ddof=0), abs=1e-4)
+    assert {profile["axis"] for profile in spread["axes"]} == {"d", "fck", "rho", "load_ratio", "a_over_d"}
+    by_member = beta.groupby(["d", "fck", "rho", "a_over_d"]).beta_calibrated.min().nsmallest(5)
+    assert [member["beta"] for member in spread["weakest"]] == pytest.approx(list(by_member), abs=1e-4)
+
+
+def test_the_ranking(four):
+    ranked = ranking.frame(typed_record(four))
+    assert list(ranked.model) == ["bazant-yu", "mc2010-2", "ec2-2023", "ec2-2004"]
+    rows = four.beta.query("model == 'ec2-2004'")
+    design = get_model("ec2-2004")(b=1000, d=rows.d, fc=rows.fck, rho=rows.rho, gamma=rows.gamma_m) / (1000 * rows.d)
+    assert ranked.design_stress_mean.iloc[-1] == pytest.approx(design.mean(), abs=1e-4)
+
+
+def test_other_assumptions_are_measured_against_the_tests(four):
+    rows = four.comparisons.query("model == 'ec2-2004'").groupby("alternative")
+    assert list(rows.get_group("size-law").gamma_m) == pytest.approx([2.010, 2.825], abs=0.003)
+    # The deep tests are 1.19 times that assumption's median, and 0.97 times a surface fitted without them.
+    assert rows.get_group("size-law").median_over_surface.iloc[0] == pytest.approx(0.98 / 1.19, abs=0.015)
+    assert any('use assumption = "evidence"' in note for note in run(situations=SMALL).notes)
+    assert not any('"evidence"' in note for note in run(situations=SMALL, uncertainty={"statistics": "fitted"}).notes)
+
+
+@pytest.mark.parametrize(
+    ("d", "a_over_d", "inputs"), [(300, 3, ""), (300, 5, ""), (1400, 3, ""), (1400, 5, "d; a_over_d")]
+)
+def test_extrapolation_is_judged_on_the_inputs_together(d, a_over_d, inputs):
+    member = {"d": d, "a_over_d": a_over_d, "fck": 25, "rho": 0.01, "load_ratio": 0.3}
+    results = run(situations=member, uncertainty=EVIDENCE)
+    assert (results.factors.extrapolated[0], results.factors.extrapolated_in[0]) == (bool(inputs), inputs)
+    assert results.beta.untested_in[0] == inputs.replace(";", " with")
+
+
+def test_a_formula_needs_no_statistics_and_a_fixed_multiple_moves_only_its_factor():
+    formulas = {"low": {"stress": "0.1*sqrt(fc)"}, "high": {"stress": "0.2*sqrt(fc)"}}
+    results = run(formulas=formulas, situations=SMALL, uncertainty=EVIDENCE)
+    low, high = results.factors.gamma_m.values.reshape(2, 2)
+    assert high == pytest.approx(2 * low, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"method": "sorm"},
+        {"method": "mc"},
+        {"calibration": {"criterion": "floor"}, "compare": ["remedies"]},
+        {"calibration": {"criterion": "penalised"}, "compare": ["loads", "methods", "sobol"]},
+        {"models": "punching-ec2-2023"},
+        {"check": {"gamma_m": 2}},
+    ],
+)
+def test_it_works_with_every_way_of_running(keys):
+    results = run(situations=SMALL, uncertainty=EVIDENCE, **keys)
+    assert results.trustworthy
+    assert not any("Left out" in note for note in results.notes)
+    assert results.factors.gamma_m_bootstrap_high.notna().all() == ("check" not in keys)
+
+
+def own_tests(path, d, strength=1.0, seed=1):
+    """Synthetic, from the shipped median."""
+    rng = np.random.default_rng(seed)
+    ranges = {"b": (150, 400), "fc": (22, 80), "rho": (0.006, 0.03), "a_over_d": (2.5, 6)}
+    members = {name: rng.uniform(*ends, len(d)) for name, ends in ranges.items()} | {"d": d}
+    measured = get_model("evidence")(**members) * strength * rng.lognormal(0, 0.11, len(d))
+    pd.DataFrame(members | {"V [N]": measured}).to_csv(path, index=False)
+    return str(path)
+
+
+def test_a_users_tests_alone_and_added(tmp_path):
+    def factors(**statistics):
+        return run(situations=SMALL, uncertainty=EVIDENCE | ({"statistics": statistics} if statistics else {}))
+
+    shipped = factors().factors
+    weaker = factors(tests=own_tests(tmp_path / "many.csv", np.geomspace(150, 2000, 400), strength=0.8))
+    assert weaker.factors.gamma_m[0] == pytest.approx(shipped.gamma_m[0] / 0.8, rel=0.04)
+    assert any("weaker than those tests show" in note for note in weaker.notes)
+
+    deep = own_tests(tmp_path / "deep.csv", np.linspace(1900, 2500, 10), strength=0.8)
+    with pytest.raises(InputError, match="add_to_shipped"):
+        factors(tests=deep)
+    added = factors(tests=deep, add_to_shipped=True)
+    assert added.factors.gamma_m[1] > 1.04 * shipped.gamma_m[1]
+    assert any("counts twice" in note for note in added.notes)
+    assert added.factors.gamma_m_bootstrap_low.notna().all() and weaker.factors.gamma_m_bootstrap_low.notna().all()
+
+
+def test_resistance_gives_the_median_and_its_scatter(cli):
+    done = cli("resistance", "evidence", "b=1000", "d=2000", "fc=35", "rho=0.01", "a_over_d=3", "--json")
+    answer = json.loads(done.out)
+    assert (answer["V_kN"], answer["sd_ln"]) == pytest.approx((0.5825 * 2000, 0.1220), rel=1e-3)
+    assert "d with a/d" in cli("resistance", "evidence", "b=1000", "d=1400", "fc=35", "rho=0.01", "a_over_d=5").err
+
+
+def test_the_defaults(cli, tmp_path):
+    cli("init", "paper")
+    default, paper = default_study(), load_study(tmp_path / "paper.toml")
+    assert default.models == [*paper.models, "ec2-2023"]
+    assert (default.uncertainty.assumption, default.situations.a_over_d) == ("evidence", [3, 5])
+    assert (paper.uncertainty.assumption, paper.uncertainty.statistics) == ("size-law", "published")
+    assert calibrate("ec2-2004").factors[0].gamma_m == pytest.approx(1.354, abs=0.005)
+    with pytest.raises(CalibrationError, match="another assumption"):
+        calibrate("ec2-2004", statistics="published")
