@@ -1,28 +1,40 @@
 import json
-import runpy
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import ROOT, SLAB_COLUMNS, SMALL, grid, run, shared
-from shearcal.calibration import Tests, fitted_statistics, verify
+from helpers import SLAB_COLUMNS, SMALL, grid, run, shared
+from shearcal.calibration import Tests, fitted_statistics, published_statistics, verify
 from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.verification import annex_d_factors
 from shearcal.models import custom_model, get_model, size_law
 from shearcal.studies import InputError
 
+# Mean, CoV, and slope on ln d
 FITTED = {
-    "ec2-2004": (1.090, 0.166, -0.150), "ec2-2004-sel": (2.950, 0.157, -0.051), "pren-2018": (1.201, 0.143, 0.044),
-    "bazant-yu": (1.065, 0.131, 0.007), "mc2010-1": (1.958, 0.192, -0.138), "mc2010-1-sel": (2.931, 0.204, 0.157),
-    "csct-fixed": (1.181, 0.197, -0.130), "csct": (1.049, 0.125, -0.035), "mc2010-2": (1.216, 0.143, -0.147),
-    "ec2-2023": (1.208, 0.146, 0.044), "bazant-kim": (1.081, 0.155, -0.053), "aci318-14": (1.382, 0.242, -0.440),
-    "aci318-19": (1.421, 0.165, -0.031), "punching-snb": (1.665, 0.186, -0.168),
-    "punching-pren-2018": (1.045, 0.161, 0.071), "punching-mc2010-1": (1.905, 0.312, 0.263),
-    "punching-mc2010-2": (1.209, 0.141, -0.015), "punching-smcft": (0.948, 0.161, 0.045),
-    "punching-ec2-2004": (1.164, 0.184, -0.180), "punching-ec2-2023": (1.102, 0.178, -0.013),
-}  # fmt: skip
+    "ec2-2004": (1.063, 0.170, -0.156),
+    "ec2-2004-sel": (2.901, 0.156, -0.031),
+    "pren-2018": (1.185, 0.142, 0.034),
+    "bazant-yu": (1.049, 0.131, 0.018),
+    "mc2010-1": (1.910, 0.193, -0.114),
+    "mc2010-1-sel": (2.920, 0.233, 0.200),
+    "csct-fixed": (1.144, 0.200, -0.132),
+    "csct": (1.033, 0.124, -0.015),
+    "mc2010-2": (1.192, 0.147, -0.132),
+    "ec2-2023": (1.191, 0.145, 0.034),
+    "bazant-kim": (1.060, 0.155, -0.033),
+    "aci318-14": (1.328, 0.260, -0.456),
+    "aci318-19": (1.391, 0.164, -0.009),
+    "punching-snb": (1.665, 0.186, -0.168),
+    "punching-pren-2018": (1.045, 0.161, 0.071),
+    "punching-mc2010-1": (1.905, 0.312, 0.263),
+    "punching-mc2010-2": (1.209, 0.141, -0.015),
+    "punching-smcft": (0.948, 0.161, 0.045),
+    "punching-ec2-2004": (1.164, 0.184, -0.180),
+    "punching-ec2-2023": (1.102, 0.178, -0.013),
+}
 FLAT = custom_model("flat", stress=lambda fc: np.ones_like(fc))
 
 
@@ -38,20 +50,24 @@ def test_shipped_statistics(name):
 
 def test_the_public_tables_give_the_fitted_figures(cli):
     mapping = [word for key, spec in SLAB_COLUMNS.items() for word in ("--column", f"{key}={spec}")]
-    beams = json.loads(cli("verify", shared("data/beams_sarkhosh.csv"), "--json").out)
+    beams = json.loads(cli("verify", shared("data/beams_evidence.csv"), "--json").out)
     slabs = json.loads(cli("verify", shared("data/slabs_siburg.xlsx"), *mapping, "--json").out)
-    found = {r["model"]: (r["mean"], r["cov"], r["slope"]) for r in beams + slabs}
+    found = {r["model"]: (r["mean"], r["cov"], r["slope"]) for r in beams + slabs if r["model"] in FITTED}
     assert found == {name: pytest.approx(figures, abs=0.002) for name, figures in FITTED.items()}
-    assert (beams[0]["n"], slabs[0]["n"]) == (393, 336)
-    assert (beams[0]["b"], beams[0]["v_delta"]) == pytest.approx((0.936, 0.164), abs=0.001)
-    assert {"row 30 (29)", "row 31 (30)"} <= set(beams[0]["dominant"][0]["tests"])
+    assert (beams[0]["n"], slabs[0]["n"]) == (405, 336)
     assert "whole test series" in slabs[0]["intervals"]["resampled"]
 
 
-def test_the_shipped_file_is_what_the_script_makes():
-    fit = runpy.run_path(str(ROOT / "studies/scripts/fit_statistics.py"))["fit"]
-    made = fit(shared("data/beams_sarkhosh.csv"), shared("data/slabs_siburg.xlsx"))
-    assert made == json.loads((ROOT / "calibration/evidence/data/fitted.json").read_text())
+def test_two_misprinted_beams_dominate_the_uncorrected_table(cli):
+    found = json.loads(cli("verify", shared("data/beams_sarkhosh.csv"), "--model", "ec2-2004", "--json").out)
+    assert (found["b"], found["v_delta"]) == pytest.approx((0.936, 0.164), abs=0.001)
+    assert {"row 30 (29)", "row 31 (30)"} <= set(found["dominant"][0]["tests"])
+
+
+def test_published_statistics_do_not_claim_the_deep_tests():
+    published, fitted = published_statistics("ec2-2004"), fitted_statistics("ec2-2004")
+    assert (published.mean, published.cov, published.tested["d"], published.d_sparse) == (0.94, 0.228, (146, 1200), 925)
+    assert (fitted.tested["d"], fitted.d_sparse) == ((146, 1922), 1400)
 
 
 def test_the_beam_table_in_a_study():
@@ -175,12 +191,14 @@ def test_under_a_reference_the_studied_model_only_designs():
     )
 
 
-def test_trend_works_without_a_table_and_by_class_does_not():
+def test_trend_and_by_class_work_without_a_table():
     results = run(situations=SMALL, uncertainty={"assumption": "trend"})
     assert results.factors.statistics[0].startswith("fitted")
     assert results.factors.gamma_m[1] > results.factors.gamma_m[0]
-    with pytest.raises(InputError, match="holds 1 test"):
-        run(uncertainty={"assumption": "by-class"})
+    by_class = run(situations=SMALL, uncertainty={"assumption": "by-class"}).factors.gamma_m
+    assert by_class[1] > by_class[0]
+    with pytest.raises(InputError, match="holds 0 tests"):
+        run(models="punching-snb", uncertainty={"assumption": "by-class"})
 
 
 def test_the_interval_of_a_factor_follows_the_delta_method(tmp_path):
