@@ -1,4 +1,4 @@
-"""A model against tests: prediction, trends, probability plot and size effect."""
+"""A model against tests: prediction, trends, probability plot and size effect; and the surface's residuals."""
 
 from __future__ import annotations
 
@@ -8,9 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.model_fit import ModelFit, Tests
+from shearcal.calibration.evidence.shipped import shipped_surface
+from shearcal.calibration.evidence.surface import Surface
+from shearcal.calibration.evidence.surface_checks import BAND, SurfaceChecks, ln_ratios
+from shearcal.calibration.evidence.surface_fit import Sample
 from shearcal.calibration.evidence.verification import trend_inputs
-from shearcal.models import size_law
+from shearcal.models import get_model, size_law
 
 from .drawing import log_axis, save, style
 from .table import printable
@@ -32,11 +36,14 @@ def _cloud(axes: Any, x: Any, y: Any, **extra: Any) -> None:
 
 def _log(axes: Any, which: str, values: Any) -> None:
     decades = np.log10(np.max(values) / np.min(values))
-    log_axis(
-        axes,
-        which,
-        (1,) if decades > 3 else (1, 3) if decades > 1.6 else (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 5, 7),
-    )
+    if decades > 3:
+        log_axis(axes, which, (1,))
+    elif decades > 1.6:
+        log_axis(axes, which, (1, 3))
+    elif decades > 0.8:
+        log_axis(axes, which, (1, 2, 5))
+    else:
+        log_axis(axes, which, (1, 1.5, 2, 3, 5, 7))
 
 
 def _title(figure: Any, evidence: ModelFit) -> None:
@@ -47,7 +54,7 @@ def _title(figure: Any, evidence: ModelFit) -> None:
 
 
 def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
-    evidence, found = data
+    evidence, verification = data
     left, right = figure.subplots(1, 2)
     unit = evidence.model.output[1]
     scale, unit = (1e-3, "kN") if unit == "N" else (1, unit)
@@ -57,10 +64,10 @@ def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     left.plot(ends, ends, color="black", linewidth=0.8, label="test = prediction")
     left.plot(
         ends,
-        ends * found["mean"],
+        ends * verification["mean"],
         color=style(1)["color"],
         linestyle="--",
-        label=f"mean ratio {found['mean']:.3f}",
+        label=f"mean ratio {verification['mean']:.3f}",
     )
     _log(left, "x", predicted)
     _log(left, "y", measured)
@@ -77,14 +84,16 @@ def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
         linewidth=1,
         label="lognormal",
     )
-    right.plot(found["mean"] + u * found["sd"], u, color=style(1)["color"], linestyle="--", label="normal")
+    right.plot(
+        verification["mean"] + u * verification["sd"], u, color=style(1)["color"], linestyle="--", label="normal"
+    )
     right.set(xlabel="test / prediction", ylabel="standard normal quantile")
     right.legend()
     _title(figure, evidence)
 
 
 def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
-    evidence, found = data
+    evidence, verification = data
     names = trend_inputs(evidence)
     rows = -(-len(names) // 2)
     figure.set_size_inches(8, 0.6 + 2.5 * rows)
@@ -92,7 +101,7 @@ def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
         axes, x, slope = (
             figure.add_subplot(rows, 2, i + 1),
             evidence.column(name),
-            found["trends"][name]["slope"],
+            verification["trends"][name]["slope"],
         )
         _cloud(axes, x, evidence.ratio)
         line = np.geomspace(x.min(), x.max(), 30)
@@ -111,10 +120,11 @@ def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
 def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     evidence, size = data[0], data[1]["size_effect"]
     axes = figure.subplots()
-    d, strength = (np.array([b[key] for b in size["bins"]]) for key in ("d", "strength"))
+    d, strength = (np.array([depth_bin[key] for depth_bin in size["bins"]]) for key in ("d", "strength"))
     axes.plot(d, strength, "o", color=style(0)["color"], label="mean of a depth bin, with its count")
-    for b in size["bins"]:
-        axes.annotate(b["n"], (b["d"], b["strength"]), xytext=(5, 4), textcoords="offset points")
+    for depth_bin in size["bins"]:
+        place = depth_bin["d"], depth_bin["strength"]
+        axes.annotate(depth_bin["n"], place, xytext=(5, 4), textcoords="offset points")
     curves = {
         f"tests: slope {size['exponent']:.2f}": d ** size["exponent"],
         f"model: slope {size['model_exponent']:.2f}": d ** size["model_exponent"],
@@ -131,11 +141,39 @@ def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
 
 
 def write_figures(evidence: ModelFit, found: dict[str, Any], folder: Path) -> None:
-    wanted = {
-        "prediction": (_prediction, True),
-        "trends": (_trends, found["trends"]),
-        "size_effect": (_size, found["size_effect"]),
-    }
-    for name, (draw, has) in wanted.items():
-        if has:
-            save(draw, (evidence, found), folder / f"{name}_{evidence.model.name}")
+    name = evidence.model.name
+    save(_prediction, (evidence, found), folder / f"prediction_{name}")
+    if found["trends"]:
+        save(_trends, (evidence, found), folder / f"trends_{name}")
+    if found["size_effect"]:
+        save(_size, (evidence, found), folder / f"size_effect_{name}")
+
+
+def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Surface, Sample]) -> None:
+    checks, surface, sample = data
+    ratio = np.exp(ln_ratios(surface, sample))
+    sd_ln = surface.sd_ln(sample.members)
+    outside = np.abs(np.log(ratio)) > BAND * sd_ln
+    rows = -(-len(checks.residuals) // 2)
+    figure.set_size_inches(8, 0.9 + 2.5 * rows)
+    for number, residuals in enumerate(checks.residuals, start=1):
+        axes, x = figure.add_subplot(rows, 2, number), sample.inputs[residuals.name]
+        _cloud(axes, x[~outside], ratio[~outside], label="test inside its 90 % band")
+        axes.plot(x[outside], ratio[outside], "x", color="black", markersize=3.5, mew=0.7, label="test outside it")
+        centres, means = [one.centre for one in residuals.bins], [one.score.ratio for one in residuals.bins]
+        axes.plot(centres, means, **style(1), label="mean of a bin")
+        axes.axhline(1, color="black", linewidth=0.8)
+        _log(axes, "x", x)
+        axes.set(xlabel=f"{residuals.label}, {residuals.unit}".rstrip(", "), ylabel="test / median")
+        axes.set_title(f"slope {residuals.slope:+.3f} ± {residuals.error:.3f}", fontsize=9)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    title = f"The strength surface against {checks.tests_source}, {checks.score.n} tests"
+    figure.suptitle(printable(title), fontsize=10)
+
+
+def write_surface_figure(checks: SurfaceChecks, tests: Tests, folder: Path, surface: Surface | None = None) -> None:
+    """Of the tests and the surface that `checks` came from. No figure where no input varies."""
+    family = get_model(checks.model).family
+    if checks.residuals:
+        data = checks, surface or shipped_surface(family.name), Sample.of(tests, family)
+        save(_surface_residuals, data, folder / f"surface_residuals_{family.name}")
