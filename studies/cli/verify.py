@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from argparse import Namespace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +18,73 @@ from ..errors import InputError
 from ..inputs.formulas import formula_model
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
+from ..inputs.tables.commands import column_argument, command_line
 from ..inputs.tables.experiments import TestTable, family_of, open_tests
+from ..inputs.tables.inputs import needed_inputs, used_inputs
+from ..inputs.tables.options import TableOptions
+from ..inputs.tables.questions import Proposal, TableRefusal
 from ..report import verification_text as text
 from ..report.table import some
 from .output import print_json, tell
 
 
-def _models(names: list[str], own: dict[str, Model], args: Namespace, columns: dict[str, str]) -> dict[Model, bool]:
+@dataclass(frozen=True)
+class Verified:
+    fit: ModelFit
+    result: dict[str, Any]  # as --json prints it
+
+
+@dataclass(frozen=True)
+class Skipped:
+    model: Model
+    reason: str
+    error: InputError
+
+
+def main(args: Namespace) -> int:
+    study = load_study(args.study) if args.study else Study()
+    options = _options(args)
+    models = _models(args, study, options)
+    try:
+        verified = _verify_all(args.tests, models, options, study)
+    except TableRefusal as refusal:
+        raise _with_command(refusal, args) from None
+    if args.out:
+        _write(args.out, verified)
+
+    results = [one.result for one in verified]
+    if args.json:
+        for note in dict.fromkeys(note for result in results for note in result["notes"]):
+            tell(f"  {note}")
+        print_json(results[0] if list(models.values()) == [True] else results)
+    else:
+        detail = "Name one model for its intervals, trends, classes and fit."
+        if len(results) == 1:
+            detail = text.details(results[0])
+        print("\n\n".join(filter(None, [text.overview(results), detail, text.rows_of_note(results)])))
+    tell(f"Plots and ratios.csv are in {args.out}." if args.out else "--out DIR writes the plots.")
+    return 0
+
+
+def _options(args: Namespace) -> TableOptions:
+    columns = {}
+    for item in args.column:
+        name, equals, spec = item.partition("=")
+        if not equals:
+            raise InputError(f'--column {item!r}: write NAME=HEADER or NAME=HEADER [UNIT], as in "V=V_test [MN]"')
+        columns[name.strip()] = spec
+    return TableOptions(columns, args.where, args.sheet, args.encoding, args.keep_all, args.cube_factor)
+
+
+def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model, bool]:
     """Each model, and whether it was asked for by name."""
+    own = {name: formula_model(name, section) for name, section in study.formulas.items()}
     models: dict[Model, bool] = {}
-    for name in names:
-        family = family_of(args.tests, columns, args.sheet) if name == "all" else name
+    for name in (name.strip() for item in args.model or ["all"] for name in item.split(",")):
+        family = family_of(args.tests, options) if name == "all" else name
         if family in FAMILIES:
-            group = [m for m in own.values() if m.family.name == family] + list_models(family)
-            models |= {m: models.get(m, False) for m in group}
+            group = [model for model in own.values() if model.family.name == family] + list_models(family)
+            models |= {model: models.get(model, False) for model in group}
         else:
             try:
                 models[own.get(name) or get_model(name)] = True
@@ -37,70 +93,121 @@ def _models(names: list[str], own: dict[str, Model], args: Namespace, columns: d
     return models
 
 
-def main(args: Namespace) -> int:
-    study = load_study(args.study) if args.study else Study()
+def _verify_all(path: Path, models: dict[Model, bool], options: TableOptions, study: Study) -> list[Verified]:
+    """A model that came with its family is skipped if the table lacks its inputs. A named one is not."""
     limits = [1000.0] if study.class_limits is None else study.class_limits
-    if bad := [item for item in args.column if "=" not in item]:
-        raise InputError(f'--column {bad[0]!r}: write NAME=HEADER or NAME=HEADER [UNIT], as in "V=V_test [MN]"')
-    columns = {key.strip(): spec for key, _, spec in (item.partition("=") for item in args.column)}
-    names = [name.strip() for item in args.model or ["all"] for name in item.split(",")]
-    own = {name: formula_model(name, section) for name, section in study.formulas.items()}
-    models = _models(names, own, args, columns)
-
-    tables: dict[Any, TestTable] = {}
-    results, skipped, ratios = [], [], []
+    tables: dict[tuple[str, str], TestTable] = {}
+    verified, skipped = [], []
     for model, named in models.items():
         try:
-            if (key := (model.family.name, model.output[1])) not in tables:
-                tables[key] = open_tests(args.tests, model, columns, args.where, args.sheet)
-                read = tables[key].table
-                unused = [f"not used: {some(read.unused)}"] * bool(read.unused)
-                tell("\n  ".join([f"Read {args.tests}:", *read.account, *unused]))
+            if _kind(model) not in tables:
+                alike = {other: asked for other, asked in models.items() if _kind(other) == _kind(model)}
+                tables[_kind(model)] = _open(path, alike, options)
         except InputError as error:
             if named or model.family.area:
                 raise
-            skipped.append((model, error))  # a family whose models give different quantities
+            skipped.append(Skipped(model, str(error), error))  # a family whose models give different quantities
             continue
+        table = tables[_kind(model)]
         try:
-            selection = tables[key].select(model)
-            found = verify(model, selection.tests, class_limits=limits, seed=study.seed)
-        except (InputError, CalibrationError) as error:
-            if named or not (tables[key].missing_columns(model) or isinstance(error, CalibrationError)):
-                raise InputError(str(error) if isinstance(error, InputError) else f"{args.tests}, {error}") from None
-            skipped.append((model, InputError(str(error))))
-            continue
-        results.append(
-            found | {"excluded": selection.excluded, "notes": selection.notes, "read": tables[key].table.account}
-        )
-        ratios.append(ModelFit(model, selection.tests))
-    if not results:
-        raise skipped[0][1]
-    for model, reason in skipped:
-        tell(f"warning: {model.name} is skipped: {reason}")
-    if args.out:
-        _write(args.out, ratios, results)
+            selection = table.select(model)
+            result = verify(model, selection.tests, class_limits=limits, seed=study.seed)
+        except CalibrationError as error:
+            if named:
+                raise InputError(f"{path}, {error}") from None
+            skipped.append(Skipped(model, str(error), InputError(f"{path}, {error}")))
+        except InputError as error:
+            if named or not (missing := table.missing_columns(model)):
+                raise
+            skipped.append(Skipped(model, "; ".join(point.text for point in table.points_about(missing)), error))
+        else:
+            result["excluded"] = selection.excluded
+            result["notes"] = selection.notes
+            result["read"] = table.account
+            result["out_of_scope_kept"] = selection.out_of_scope_kept
+            verified.append(Verified(ModelFit(model, selection.tests), result))
+    if not verified:
+        raise skipped[0].error
+    for reason in dict.fromkeys(one.reason for one in skipped):
+        names = [one.model.name for one in skipped if one.reason == reason]
+        tell(f"warning: {', '.join(names)} {'is' if len(names) == 1 else 'are'} skipped: {reason}")
+    return verified
 
+
+def _kind(model: Model) -> tuple[str, str]:
+    """Models of one kind read a table alike."""
+    return model.family.name, model.output[1]
+
+
+def _open(path: Path, models: dict[Model, bool], options: TableOptions) -> TestTable:
+    """Asks at once about all that these models need."""
+    # A user's formula may itself be far off, so a built-in model judges the units where there is one.
+    judge = next((model for model in models if model.checked != "U"), next(iter(models)))
+    table = open_tests(path, judge, options)
+    needed = set.intersection(*(set(needed_inputs(model)) for model in models))
+    needed.update(name for model, named in models.items() if named for name in needed_inputs(model))
+    table.require(needed, {name for model in models for name in used_inputs(model)})
+    lines = [f"Read {path}:", *table.account]
+    if table.unused:
+        lines.append(f"not used: {some(table.unused)}")
+    tell("\n  ".join(lines))
+    return table
+
+
+def _with_command(refusal: TableRefusal, args: Namespace) -> InputError:
+    proposal = refusal.proposal
+    command = _command(args, proposal) if proposal.changes_options else None
     if args.json:
-        for note in dict.fromkeys(note for found in results for note in found["notes"]):
-            tell(f"  {note}")
-        print_json(results[0] if list(models.values()) == [True] else results)
-    else:
-        detail = (
-            text.details(results[0])
-            if len(results) == 1
-            else "Name one model for its intervals, trends, classes and fit."
+        print_json(
+            {
+                "proposal": [column.value for column in proposal.columns],
+                "where": proposal.where,
+                "sheet": proposal.sheet,
+                "command": command,
+                "open_points": [point.text for point in refusal.open_points],
+                "verdict": refusal.verdict,
+            }
         )
-        print("\n\n".join(filter(None, [text.overview(results), detail, text.rows_of_note(results)])))
-    tell(f"Plots and ratios.csv are in {args.out}." if args.out else "--out DIR writes the plots.")
-    return 0
+    if command is None:
+        return InputError(refusal.summary)
+    return InputError(f"{refusal.summary}\nCheck our best reading, then run:\n{command}")
 
 
-def _write(folder: Path, evidence: list[ModelFit], results: list[dict[str, Any]]) -> None:
+def _command(args: Namespace, proposal: Proposal) -> str:
+    windows = os.name == "nt"
+    encoding = getattr(sys.stderr, "encoding", None) or "utf-8"
+    values = {
+        "--model": args.model or [],
+        "--sheet": [proposal.sheet],
+        "--encoding": [args.encoding],
+        "--column": [column_argument(column, windows, encoding) for column in proposal.columns],
+        "--where": proposal.where,
+        "--cube-factor": [args.cube_factor],
+        "--study": [args.study],
+        "--out": [args.out],
+    }
+    tests = str(args.tests)
+    arguments = ["shearcal", "verify", os.path.join(".", tests) if tests.startswith("-") else tests]
+    for flag, given in values.items():
+        for value in (str(value) for value in given if value is not None):
+            arguments += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+    if args.keep_all:
+        arguments.append("--keep-all")
+    if args.json:
+        arguments.append("--json")
+    return command_line(arguments, windows)
+
+
+def _write(folder: Path, verified: list[Verified]) -> None:
     import pandas as pd
 
     from ..report.verification_figures import write_figures
 
-    for one, found in zip(evidence, results, strict=True):
-        write_figures(one, found, folder)
-    frames = (pd.DataFrame({"model": e.model.name, "test": e.tests.names, "ratio": e.ratio.round(5)}) for e in evidence)
+    frames = []
+    for one in verified:
+        write_figures(one.fit, one.result, folder)
+        columns = {"model": one.fit.model.name, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)}
+        if any(other.result["out_of_scope_kept"] for other in verified):
+            columns["out_of_scope_kept"] = one.result["out_of_scope_kept"]
+        frames.append(pd.DataFrame(columns))
     pd.concat(frames).to_csv(folder / "ratios.csv", index=False, encoding="utf-8-sig")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-SUMMARY = "statistics of models against a table of tests (CSV, TSV or xlsx)"
+SUMMARY = "statistics of models against a table of tests (CSV, TSV, xlsx, xls or ods)"
 
 
 def declare(add: Callable[..., object]) -> None:
@@ -21,16 +21,23 @@ def declare(add: Callable[..., object]) -> None:
         action="append",
         default=[],
         metavar="NAME=HEADER",
-        help='map a column, as in "V=V_test [MN]"',
+        help='map a column, as in "V=V_test [MN]" or "d=column C"',
     )
     add(
         "--where",
         action="append",
         default=[],
         metavar="FILTER",
-        help='keep only these tests, as in "a/d >= 2.5"',
+        help='keep only these tests, as in "a/d >= 2.5" or "Author != Kani"',
     )
-    add("--sheet", help="the worksheet of an xlsx file")
+    add(
+        "--keep-all",
+        action="store_true",
+        help="keep the tests that the models are not for (stirrups, short spans, flexural failures…)",
+    )
+    add("--cube-factor", type=float, metavar="F", help="cylinder over cube strength, such as 0.8, to convert cubes")
+    add("--sheet", help="the worksheet of a workbook")
+    add("--encoding", metavar="NAME", help="the code page of a text file, such as gbk or cp1250")
     add(
         "--study",
         type=Path,

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from shearcal.models import Model
 
-from .tables.columns import Table
 from .tables.experiments import TestTable, open_tests
 from .tables.section import TestStatistics
-from .tables.situation_table import read_situations
+from .tables.situation_table import SituationTable, read_situations
 from .text_files import decode
 
 
@@ -21,7 +20,7 @@ class NamedFiles:
     hashes: dict[str, str] = field(default_factory=dict)
     accounts: dict[str, list[str]] = field(default_factory=dict)  # how each table was read
     _tests: dict[tuple[str, str], TestTable] = field(default_factory=dict)
-    _situations: dict[tuple[str, str | None], Table] = field(default_factory=dict)
+    _situations: dict[tuple[str, str | None], SituationTable] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.study_file and self.study_file.is_file():
@@ -34,18 +33,18 @@ class NamedFiles:
         # A study written on Windows must run on a cluster too.
         return (self.study_file.parent if self.study_file else Path()) / name.replace("\\", "/")
 
-    def _record(self, name: str, table: Table) -> None:
-        self.hashes[name], self.accounts[name] = table.sha256, table.account
+    def _record(self, name: str, sha256: str, account: list[str]) -> None:
+        self.hashes[name], self.accounts[name] = sha256, account
 
     def tests(self, choice: TestStatistics, model: Model) -> TestTable:
         key = (choice.model_dump_json(), model.family.name)
         if key not in self._tests:
-            self._tests[key] = open_tests(self._path(choice.tests), model, choice.columns, choice.where, choice.sheet)
-            self._record(choice.tests, self._tests[key].table)
+            table = self._tests[key] = open_tests(self._path(choice.tests), model, choice.options(), in_study=True)
+            self._record(choice.tests, table.sha256, table.account)
         return self._tests[key]
 
-    def situations(self, name: str, sheet: str | None) -> Table:
+    def situations(self, name: str, sheet: str | None) -> SituationTable:
         if (name, sheet) not in self._situations:
-            self._situations[name, sheet] = read_situations(self._path(name), sheet)
-            self._record(name, self._situations[name, sheet])
+            table = self._situations[name, sheet] = read_situations(self._path(name), sheet)
+            self._record(name, table.sha256, table.account)
         return self._situations[name, sheet]

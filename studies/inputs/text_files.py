@@ -12,9 +12,12 @@ from ..errors import InputError
 
 MAX_TOML_BYTES = 20_000_000
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -32,7 +35,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def _encoding(data: bytes) -> str:
+def likely_encoding(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -50,12 +53,16 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes, path: Path) -> tuple[str, str]:
-    """The text, with plain line ends, and the name of its encoding."""
-    encoding = _encoding(data)
+def decode(data: bytes, path: Path, stated: str | None = None) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding: the one `stated`, or the likely one."""
+    encoding = stated or likely_encoding(data)
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError:
+    except LookupError:
+        raise InputError(f"{path}: unknown encoding {stated!r}; give one such as gbk, cp1250 or shift_jis") from None
+    except ValueError:
+        if stated:
+            raise InputError(f"{path} is not {stated} text; name another encoding, or save it as UTF-8") from None
         raise InputError(f"{path} is not UTF-8, UTF-16, Windows-1251 or -1252 text; save it as UTF-8") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
@@ -80,4 +87,5 @@ def read_toml(path: Path) -> dict[str, Any]:
             (r"=\s*[A-Za-z]", 'put text in "quotes"'),
         )
         hint = next((f"; {cure}" for pattern, cure in hints if re.search(pattern, line)), "")
-        raise InputError(f"{path} is not valid TOML: {error}{f': {line[:80]}' * bool(line)}{hint}") from None
+        quoted = f": {line[:80]}" if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}{quoted}{hint}") from None

@@ -6,35 +6,51 @@ from typing import Any
 
 from .table import Table, show, some, span, wrap
 
-Found = dict[str, Any]
+Verification = dict[str, Any]
+
+_OVERVIEW = (  # key, heading, format
+    ("model", "model", ""),
+    ("n", "n", "d"),
+    ("min", "min", ".3f"),
+    ("mean", "mean", ".3f"),
+    ("max", "max", ".3f"),
+    ("sd", "sd", ".3f"),
+    ("cov", "CoV", ".3f"),
+    ("correlation", "r", ".3f"),
+    ("unsafe_share", "unsafe", ".1%"),
+    ("b", "b", ".3f"),
+    ("v_delta", "V_δ", ".3f"),
+    ("slope", "slope", "+.3f"),
+    ("characteristic", "charact.", ".3f"),
+    ("design", "design", ".3f"),
+    ("out_of_scope_kept", "out of scope", "d"),
+)
 
 
-def overview(results: list[Found]) -> str:
-    keys = ("n", "min", "mean", "max", "sd", "cov", "correlation", "unsafe_share", "b", "v_delta", "slope")
-    headings = ("n", "min", "mean", "max", "sd", "CoV", "r", "unsafe", "b", "V_δ", "slope")
-    specs = ("d", *[".3f"] * 6, ".1%", ".3f", ".3f", "+.3f")
-    columns = [("model", ""), *zip(headings, specs, strict=True), ("charact.", ".3f"), ("design", ".3f")]
-    rows = [
-        [r["model"], *(r[k] for k in keys), r["annex_d"]["characteristic"], r["annex_d"]["design"]] for r in results
-    ]
+def overview(results: list[Verification]) -> str:
+    rows = []
+    for result in results:
+        figures = result | result["annex_d"] | {"out_of_scope_kept": result["out_of_scope_kept"] or None}
+        rows.append([figures[key] for key, _, _ in _OVERVIEW])
     note = (
-        "r: correlation of test and prediction. unsafe: tests below the prediction. slope: of ln ratio "
-        "on ln d. b, V_δ and "
-        "the characteristic and design values (multiples of the prediction) follow EN 1990 Annex D."
+        "r: correlation of test and prediction. unsafe: tests below the prediction. slope: of ln ratio on ln d. "
+        "b, V_δ and the characteristic and design values (multiples of the prediction) follow EN 1990 Annex D."
     )
-    return Table.of("V_test / V_model", columns, rows, note).text()
+    if any(result["out_of_scope_kept"] for result in results):
+        note += " out of scope: tests that the model is not for, which --keep-all has kept in all these figures."
+    return Table.of("V_test / V_model", [(heading, spec) for _, heading, spec in _OVERVIEW], rows, note).text()
 
 
-def details(r: Found) -> str:
-    ends, annex = r["intervals"], r["annex_d"]
+def details(result: Verification) -> str:
+    ends, annex = result["intervals"], result["annex_d"]
     named = {"mean": "mean", "cov": "CoV", "b": "b", "v_delta": "V_δ", "slope": "slope"}
     intervals = "; ".join(f"{label} {span(*ends[key], spec='.3f')}" for key, label in named.items() if key in ends)
     lines = [f"90 % intervals, resampling {ends['resampled']}: {intervals}."]
     lines.append(f"Annex D, V unknown: k_n = {annex['k_n']:.2f}, k_d,n = {annex['k_dn']:.2f}.")
-    if r["trends"]:
-        trends = "; ".join(f"{name} {t['slope']:+.3f} ± {t['error']:.3f}" for name, t in r["trends"].items())
+    if result["trends"]:
+        trends = "; ".join(f"{name} {t['slope']:+.3f} ± {t['error']:.3f}" for name, t in result["trends"].items())
         lines.append(f"Slope of ln ratio on the logarithm of each input, ± its standard error: {trends}.")
-    if size := r["size_effect"]:
+    if size := result["size_effect"]:
         d0 = f"d0 = {size['d0']:.0f} mm" if size["d0"] else "no d0"
         lines.append(
             f"Size effect, on {len(size['bins'])} depth bins of equal weight: the tests go as "
@@ -42,40 +58,43 @@ def details(r: Found) -> str:
             f"the model as d^{size['model_exponent']:.2f}; the size-effect law fits with {d0}."
         )
     blocks = ["\n".join(wrap(line, "  ") for line in lines)]
-    if r["classes"]:
-        rows = [[c["class"], c["n"], c["mean"], c["cov"]] for c in r["classes"]]
+    if result["classes"]:
+        rows = [[c["class"], c["n"], c["mean"], c["cov"]] for c in result["classes"]]
         blocks.append(Table("By depth", [("class", ""), ("n", "d"), ("mean", ".3f"), ("CoV", ".3f")], rows).text())
-    if fit := r["distribution"]:
+    if fit := result["distribution"]:
         tails = [(f"below {t['p'] * 100:g} %", "") for t in fit["normal"]["lower_tail"]]
         rows = [
-            [name, fit[name]["log_likelihood"], fit[name]["anderson_darling_p"],
-             *(f"{t['observed']} ({t['expected']:.1f}) < {t['fractile']:.3f}" for t in fit[name]["lower_tail"])]
+            [
+                name,
+                fit[name]["log_likelihood"],
+                fit[name]["anderson_darling_p"],
+                *(f"{t['observed']} ({t['expected']:.1f}) < {t['fractile']:.3f}" for t in fit[name]["lower_tail"]),
+            ]
             for name in ("lognormal", "normal")
-        ]  # fmt: skip
+        ]
         columns = [("fit", ""), ("log-likelihood", ".1f"), ("Anderson-Darling p", ".3f"), *tails]
         note = "Tests below each fractile of the fit: observed (expected). More than expected means the fit is unsafe."
         blocks.append(Table(f"The {fit['better']} distribution fits better", columns, rows, note).text())
     return "\n\n".join(blocks)
 
 
-def rows_of_note(results: list[Found]) -> str:
+def rows_of_note(results: list[Verification]) -> str:
     """Each remark once, with the models that it holds for."""
     owners: dict[str, list[str]] = {}
-    for r in results:
-        lines = [f"Left out, {why}: {len(rows)} (rows {some(rows)})." for why, rows in r["excluded"].items()]
-        lines += [f"{note}." for note in r["notes"]]
-        if r["duplicates"]:
-            lines.append(f"Duplicates, kept: {some([' = '.join(names[:4]) for names in r['duplicates']], 6)}.")
-        if r["outliers"]:
-            listed = [f"{o['test']} at {o['ratio']:.2f}" for o in r["outliers"]]
+    for result in results:
+        lines = [f"Left out, {why}: {len(rows)} (rows {some(rows)})." for why, rows in result["excluded"].items()]
+        lines += [f"{note}." for note in result["notes"]]
+        if result["duplicates"]:
+            lines.append(f"Duplicates, kept: {some([' = '.join(names[:4]) for names in result['duplicates']], 6)}.")
+        if result["outliers"]:
+            listed = [f"{o['test']} at {o['ratio']:.2f}" for o in result["outliers"]]
             lines.append(f"Outliers, kept: {some(listed, 6)}.")
         lines += [
             f"{some(d['tests'])}: {d['share']:.0%} of the weight in {d['figure']}, which is "
             f"{show(d['without'], '.3f')} without."
-            for d in r["dominant"]
+            for d in result["dominant"]
         ]
         for line in lines:
-            owners.setdefault(line, []).append(r["model"])
-    return "\n".join(
-        wrap(f"{some(names, 3)}: " * (len(names) < len(results)) + line, "  ") for line, names in owners.items()
-    )
+            owners.setdefault(line, []).append(result["model"])
+    remarks = [line if len(names) == len(results) else f"{some(names, 3)}: {line}" for line, names in owners.items()]
+    return "\n".join(wrap(remark, "  ") for remark in remarks)

@@ -1,246 +1,154 @@
-"""A table of tests: its columns turned into a model's inputs, with every left-out row accounted for."""
+"""A table of tests: refused with all its open points at once, or ready for the models of a family."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from shearcal.calibration import Tests
 from shearcal.models import Model
 from shearcal.models.members import BEAM, COLUMN_INPUTS, PUNCHING
-from shearcal.models.quantities import Array, Quantity, length
-from shearcal.reliability.expression import ExpressionError, parse
 from shearcal.studies.errors import InputError
 
-from .columns import MEASURED, Table, read_table
-from .headers import Fields, squash
-from .sheets import HEAD, read_sheet
-
-_SHAPES = {
-    squash(word): shape
-    for shape, words in {
-        "round": "round circular circle c k kreis rund круглая круг",
-        "square": "square s q quadrat quadratisch квадратная квадрат",
-        "rectangular": "rectangular rectangle r rechteck rechteckig прямоугольная",
-    }.items()
-    for word in words.split()
-}
-
-
-def fields_for(model: Model) -> Fields:
-    unit = model.output[1]
-    quantities: dict[str, Quantity | None] = {
-        MEASURED: Quantity("measured result", unit, 1e-9 if model.family.area else -1e12, 1e12)
-    }
-    quantities |= model.family.quantities
-    if model.family.name == "beam":
-        quantities |= {"a": length("shear span"), "As": Quantity("area of the bars", "mm2", 5, 1e7)}
-    if model.family is PUNCHING:
-        quantities["column_shape"] = None
-    return Fields(quantities | {"series": None, "name": None})
+from .cells import HEAD
+from .columns import as_text
+from .derived import Derived
+from .grid import header_score
+from .guesses import resembles
+from .headers import MEASURED, Fields, heading, words_of
+from .inputs import has_shear_span, input_served, needed_inputs, used_inputs
+from .options import TableOptions
+from .proposal import propose
+from .questions import OpenPoint, Proposal, refusal
+from .reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading, read_table
+from .selection import Selection, select
+from .sheets import read_sheet
 
 
-@dataclass(frozen=True)
-class Selection:
-    """The tests that one model can use."""
-
-    tests: Tests
-    excluded: dict[str, list[int]]  # row numbers, by reason
-    notes: list[str]
-
-
-@dataclass
 class TestTable:
+    """The table as read for one model, and for the others of its family that give the same quantity."""
+
     __test__ = False  # not a pytest class
 
-    table: Table
-    filters: Sequence[str]
-    values: dict[str, Array] = field(init=False)
+    def __init__(self, reading: Reading, in_study: bool = False) -> None:
+        self.reading = reading
+        self.in_study = in_study
+        self.sources = reading.settled_sources()
+        self.derived = reading.derive(self.sources)
+        self.sha256 = reading.grid.sheet.sha256
 
-    def __post_init__(self) -> None:
-        self.values = {k: v for k, v in self.table.values.items() if v.dtype != object}
+    @cached_property
+    def as_proposed(self) -> Derived:
+        return self.reading.derive(self.reading.matches.sources)
 
-    def refuse(self, rows: Array, message: str) -> None:
-        if rows.any():
-            raise InputError(f"{self.table.path}, row {self.table.rows[np.argmax(rows)]}: {message}")
+    @cached_property
+    def account(self) -> list[str]:
+        """How the file and each column were read."""
+        lines = [self.reading.grid.account(), *(source.account() for source in self.sources.values())]
+        columns_by_reason: dict[str, list[str]] = {}
+        for evidence in self.reading.scope.all_evidence():
+            columns_by_reason.setdefault(evidence.reason, []).append(str(evidence.column))
+        scope = [f"{reason} ← {', '.join(columns)}" for reason, columns in columns_by_reason.items()]
+        return lines + self.derived.account + scope
 
-    def derive(self, model: Model) -> None:
-        v = self.values
-        for name, top, bottom in (("rho", "As", ("b", "d")), ("a_over_d", "a", ("d",))):
-            if name in model.family.quantities and all(key in v for key in (top, *bottom)):
-                text = f"{top}/{'(b·d)' if name == 'rho' else 'd'}"
-                derived = np.round(v[top] / np.prod([v[key] for key in bottom], axis=0), 12)
-                quantity = model.family.quantities[name]
-                bad = quantity.implausible(derived) & ~np.isnan(derived)
-                self.refuse(bad, f"{text} = {derived[np.argmax(bad)]:.3g} cannot be right; check these columns' units")
-                if name in v:
-                    apart = np.abs(np.log(v[name] / derived)) > np.log(1.5)
-                    self.refuse(apart, f'{name} and {text} disagree; correct one, or ignore it: --column "{top}="')
-                    derived = np.where(np.isnan(v[name]), derived, v[name])
-                else:
-                    self.table.account.append(f"{name} = {text}")
-                v[name] = derived
-        if model.family is PUNCHING:
-            self.derive_column()
-        if self.table.units.get(MEASURED) == "MPa" and model.output[1] == "N":
-            if model.family.name != "beam":
-                raise InputError(f"{self.table.path}: give the result as a force; a stress depends on whose area it is")
-            if "b" not in v:
-                v["b"] = np.full(len(self.table.rows), 1000.0)  # it cancels
-            v[MEASURED] = v[MEASURED] * v["b"] * v.get("d", np.nan)
-            self.table.account.append("V = stress·b·d")
-
-    def derive_column(self) -> None:
-        """Every shape becomes the square of the same perimeter, which is all that the formulas use."""
-        v, blank = self.values, np.full(len(self.table.rows), np.nan)
-        if not any(name in v for name in COLUMN_INPUTS):
-            return
-        square, round_, c1, c2 = (v.pop(name, blank) for name in COLUMN_INPUTS)
-        side = (c1 + c2) / 2
-        if "column_shape" in self.table.values:
-            words = self.table.values["column_shape"]
-            shapes = np.array([_SHAPES.get(squash(word), "?") if word else "" for word in words])
-            self.refuse(
-                shapes == "?",
-                f"the column shape {words[np.argmax(shapes == '?')]!r} is not round, square or rectangular",
-            )
-            # A lone "r" is as likely round as rectangular.
-            self.refuse(
-                (shapes == "rectangular") & np.isnan(c2) & ~np.isnan(c1),
-                'a rectangular column needs c2; if it is round, write "round"',
-            )
-            self.refuse((shapes == "square") & (np.abs(c1 - c2) > 1), "a square column has two different sides")
-            side = np.select([shapes == "round", shapes == "square"], [np.pi * c1 / 4, c1], side)
-        else:
-            self.refuse(
-                ~np.isnan(c1) & np.isnan(c2),
-                "is this column square or round? Add a column_shape column, or c2",
-            )
-        sides = np.array([square, np.pi * round_ / 4, side])
-        self.refuse(np.sum(~np.isnan(sides), axis=0) > 1, "the column's size is given in more than one way")
-        v["square_column"] = np.fmax.reduce(sides)
+    @property
+    def unused(self) -> list[str]:
+        used = {source.column for source in self.sources.values()}
+        used |= {evidence.column for evidence in self.reading.scope.all_evidence()}
+        return [column.header for column in self.reading.grid.columns if column.header and column not in used]
 
     def missing_columns(self, model: Model) -> list[str]:
-        needed = [MEASURED, *(name for name, q in model.inputs.items() if q.default is None)]
-        return [name for name in needed + ["square_column"] * (model.family is PUNCHING) if name not in self.values]
+        return [name for name in needed_inputs(model) if name not in self.derived.values]
+
+    def points_about(self, inputs: Collection[str]) -> list[OpenPoint]:
+        model = self.reading.model
+        return [p for p in self.reading.matches.points if p.input and input_served(p.input, model) in inputs]
+
+    def open_points(self, needed: Collection[str], used: Collection[str]) -> list[OpenPoint]:
+        """Nothing, if the inputs `needed` are settled and none of those `used` is in doubt; otherwise every point."""
+        reading = self.reading
+        in_use = {*used, "series"}
+        missing = {name for name in needed if name not in self.derived.values}
+        if has_shear_span(reading.model):
+            in_use.add("a_over_d")
+            if "a_over_d" not in self.derived.values and SHORT_SPAN in reading.outside(self.as_proposed):
+                missing.add("a_over_d")  # short spans must not count merely because their column is unsure
+        stopping = [point for point in reading.matches.points if point.input is None]
+        stopping += [point for point in self.points_about(in_use) if not point.only_if_needed]
+        stopping += self.points_about(missing)
+        if not stopping:
+            return []
+        worth_asking = {*used, *reading.matches.sources, *reading.matches.dropped}
+        points = [point for point in reading.matches.points if point in stopping or point.input in worth_asking]
+        for text in reading.options.where:
+            try:
+                reading.filter(text, self.as_proposed, reading.matches.sources)
+            except InputError as error:
+                points.append(OpenPoint(None, str(error)))
+        return points
+
+    def verdict(self, derived: Derived) -> str | None:
+        """That too few tests are of the models' kind, if so. No answer about columns would mend that."""
+        reading = self.reading
+        passing = reading.passing(derived)
+        total = passing.sum()
+        outside = {reason: rows & passing for reason, rows in reading.outside(derived).items()}
+        plain = np.sum(passing & reading.plain(derived))
+        if reading.options.keep_all or plain >= FEWEST_TESTS or plain == total or not reading.model.family.member:
+            return None
+        counts = "; ".join(f"{rows.sum()} × {reason}" for reason, rows in outside.items() if rows.any())
+        columns = dict.fromkeys(str(e.column) for e in reading.scope.all_evidence() if e.reason in outside)
+        seen_in = f" (see {', '.join(columns)})" if columns else ""
+        keep_all, cube_factor = ("keep_all = true", "cube_factor") if self.in_study else ("--keep-all", "--cube-factor")
+        cubes = f" Convert cubes with a factor of your choice: {cube_factor}." if CUBES in outside else ""
+        keys = [e.key for e in reading.scope.all_evidence() if e.reason in outside]
+        misjudged = (
+            f' If such a column means something else, ignore it, as with the mapping "{keys[0]}=".' if keys else ""
+        )
+        return (
+            f"{plain} of its {total} tests {'is' if plain == 1 else 'are'} of the kind that the "
+            f"{reading.model.family.name} models are for, and {FEWEST_TESTS} are the least. Outside them: "
+            f"{counts}{seen_in}.{cubes} With {keep_all} they are kept, and every result says so.{misjudged}"
+        )
+
+    def require(self, needed: Collection[str], used: Collection[str]) -> None:
+        """Raises a TableRefusal with all that stands in the way."""
+        points = self.open_points(needed, used)
+        verdict = self.verdict(self.as_proposed if points else self.derived)
+        if points or verdict:
+            proposal = propose(self.reading) if points else Proposal()
+            raise refusal(str(self.reading.grid.path), points, proposal, verdict, self.in_study)
 
     def select(self, model: Model) -> Selection:
-        table, v = self.table, dict(self.values)
-        if missing := self.missing_columns(model):
-            name = missing[0]
-            other = {
-                "rho": " or As",
-                "a_over_d": " or a",
-                "square_column": ", round_column or c1 with column_shape",
-            }
-            unused = ", ".join(map(repr, table.unused)) or "none"
-            raise InputError(
-                f"{table.path}: {model.name} needs a column for {name}{other.get(name, '')}. Rename one, or map it: "
-                f'--column "{name}=HEADER [UNIT]" (in a study, under columns). Headers not recognised: {unused}'
-            )
-        keep, excluded, notes = np.ones(len(table.rows), bool), dict(table.skipped), []
-
-        def exclude(rows: Array, reason: str) -> None:
-            if (rows & keep).any():
-                excluded[reason] = table.rows[rows & keep].tolist()
-                keep[rows] = False
-
-        defaults = {name: q for name, q in model.inputs.items() if q.default is not None}
-        for name in (MEASURED, *model.inputs, *["square_column"] * (model.family is PUNCHING)):
-            if name not in defaults:
-                exclude(np.isnan(v[name]), f"no value for {name.replace('square_column', 'the column')}")
-        for text in self.filters:
-            passed = self.passes(text)
-            exclude(np.isnan(passed), f"no value to test {text}")
-            exclude(passed == 0, f"not {text}")
-        if keep.sum() < 3:
-            reasons = "; ".join(f"{len(rows)} × {reason}" for reason, rows in excluded.items()) or "none"
-            raise InputError(f"{table.path}: {keep.sum()} usable test(s), and 3 are the least. Left out: {reasons}")
-        for name, q in defaults.items():
-            gaps = np.isnan(v[name][keep]).sum() if name in v else keep.sum()
-            if gaps and name != "eccentricity":
-                notes.append(f"{name} = {q.default:g} {q.unit} filled in for {gaps} of {keep.sum()} tests")
-            v[name] = np.nan_to_num(v.get(name, np.full(len(keep), np.nan)), nan=q.default or 0)
-        if "fck" in squash(table.headers.get("fc", "")):
-            notes.append("fck is taken as the measured strength; a characteristic value would overstate the ratios")
-
-        inputs = {k: x[keep] for k, x in v.items() if k in model.family.quantities and not np.isnan(x[keep]).any()}
-        tests = Tests(inputs, v[MEASURED][keep], self.names(keep), self.series(keep, notes), table.path.name)
-        self.check_scale(model, tests)
-        return Selection(tests, excluded, notes)
-
-    def names(self, keep: Array) -> list[str]:
-        labels = self.table.values.get("name", np.full(len(keep), ""))
-        return [
-            f"row {row}" + f" ({label})" * bool(label)
-            for row, label in zip(self.table.rows[keep], labels[keep], strict=True)
-        ]
-
-    def series(self, keep: Array, notes: list[str]) -> Array | None:
-        if "series" not in self.table.values:
-            return None
-        labels = self.table.values["series"][keep]
-        if blank := int(np.sum(labels == "")):
-            notes.append(f"{blank} tests name no series and count as one series each; fill in merged cells")
-        return np.array([label.casefold() or f"\n{i}" for i, label in enumerate(labels)])
-
-    def passes(self, text: str) -> Array:
-        plain = re.sub(r"\ba\s*/\s*d\b", "a_over_d", text.replace("≥", ">=").replace("≤", "<=").replace("ρ", "rho"))
-        values = self.values | {"row": self.table.rows.astype(float)}
-        try:
-            if not re.search("[<>]|[=!]=", plain):
-                raise ExpressionError("a filter is a comparison, such as a/d >= 2.5")
-            return np.broadcast_to(parse(plain, values)(**values), self.table.rows.shape)
-        except ExpressionError as error:
-            raise InputError(f"filter {text!r}: {error}") from None
-
-    def check_scale(self, model: Model, tests: Tests) -> None:
-        """A wrong unit shows as ratios that no formula would give."""
-        with np.errstate(all="ignore"):
-            ratio = tests.measured / model.evaluate(model.prepare(tests.inputs, check=False))
-        ratio = np.where(np.isfinite(ratio) & (ratio > 0), ratio, np.nan)
-        if np.isnan(ratio).all():
-            return  # refused, with the row, when the statistics are fitted
-        middle, bound = np.nanmedian(ratio), 8 if model.family.area else 50
-        header = self.table.headers[MEASURED]
-        if not 1 / bound < middle < bound:
-            raise InputError(
-                f"{self.table.path}: the tests are typically {middle:.3g} times what {model.name} predicts, which "
-                f"is a unit mistake. Check the unit of {header!r} (N, kN, MN?) and of the lengths"
-            )
-        if len(far := np.flatnonzero(np.abs(np.log(ratio / middle)) > np.log(30))):
-            raise InputError(
-                f"{self.table.path}, {tests.name(far[0])}: the test is {ratio[far[0]]:.3g} times what {model.name} "
-                f"predicts, against a typical {middle:.3g}. Check this row for a unit mistake"
-            )
+        self.require(needed_inputs(model), used_inputs(model))
+        return select(self.reading, self.sources, self.derived, model)
 
 
-def family_of(path: Path, columns: Mapping[str, str], sheet: str | None) -> str:
+def family_of(path: Path, options: TableOptions) -> str:
     """A table that describes a column holds punching tests; any other, beams."""
-    signs = Fields(dict.fromkeys([*COLUMN_INPUTS, "column_shape", "rs"]))
-    beams = Fields(dict.fromkeys([*BEAM.quantities, MEASURED]))
-    if columns.keys() & signs.quantities.keys():
-        return "punching"
+    signs = {*COLUMN_INPUTS, "column_shape", "rs"}
+    if any(spec for name, spec in options.columns.items() if name in signs):
+        return PUNCHING.name
+    fields = Fields(dict.fromkeys([MEASURED, *BEAM.quantities, *sorted(signs)]))
+    score = header_score(fields, {})
+    rows = read_sheet(path, score, options.sheet, options.encoding, HEAD).rows
+    headers = [as_text(cell) for cell in max((row.cells for row in rows), key=score, default=[])]
+    named = {header: known[0] for header in headers if (known := fields.recognise(header))}
+    words = " ".join(map(words_of, headers))
+    if re.search("punch|durchstanz|продавл", words):
+        return PUNCHING.name
+    has_column = signs & set(named.values()) or any(resembles("c1", heading(header)) >= 2 for header in headers)
+    widths = [heading(header).name for header, name in named.items() if name == "b"]
+    is_plan_size = widths == ["B"] and re.search("slab|column|platte|stuetze|плит|колонн", words)
+    has_web = "b" in options.columns or (widths and not is_plan_size) or re.search(r"beam|balken|балк|\bweb\b", words)
+    return PUNCHING.name if has_column and not has_web else BEAM.name
 
-    def score(cells: list[object]) -> int:
-        return sum(bool(signs.recognise(cell) or beams.recognise(cell)) for cell in cells[:300])
 
-    header = max((cells for _, cells in read_sheet(path, score, sheet, HEAD).rows), key=score, default=[])
-    keys = {known[0] for cell in header for fields in (signs, beams) if (known := fields.recognise(cell))}
-    return "punching" if keys & signs.quantities.keys() and "b" not in keys else "beam"
-
-
-def open_tests(
-    path: Path, model: Model, columns: Mapping[str, str], where: Sequence[str], sheet: str | None
-) -> TestTable:
-    """The table as read for `model` and for the others of its family that give the same quantity."""
-    tests = TestTable(read_table(path, fields_for(model), columns, sheet), where)
-    tests.derive(model)
-    return tests
+def open_tests(path: Path, model: Model, options: TableOptions, in_study: bool = False) -> TestTable:
+    return TestTable(read_table(path, model, options), in_study)
 
 
 def read_tests(
@@ -250,8 +158,15 @@ def read_tests(
     columns: Mapping[str, str] | None = None,
     where: Sequence[str] = (),
     sheet: str | None = None,
+    encoding: str | None = None,
+    keep_all: bool = False,
+    cube_factor: float | None = None,
 ) -> Selection:
-    """The tests in a CSV, TSV or xlsx file that `model` can use, for `shearcal.calibration.verify`."""
-    return open_tests(Path(path), model, columns or {}, [where] if isinstance(where, str) else where, sheet).select(
-        model
-    )
+    """The tests in a CSV, TSV, xlsx, xls or ods file that `model` can use, for `shearcal.calibration.verify`.
+
+    Tests that the model is not for are left out unless `keep_all`; cubes count where `cube_factor` converts them.
+    Read the selection's `excluded` and `notes`. Open points raise a `TableRefusal`, which holds a proposal.
+    """
+    filters = [where] if isinstance(where, str) else list(where)
+    options = TableOptions(columns or {}, filters, sheet, encoding, keep_all, cube_factor)
+    return open_tests(Path(path), model, options).select(model)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from shearcal.models.quantities import Quantity
@@ -21,6 +21,8 @@ SPELLINGS = {
     "fc": "fcm fck fccyl fcmcyl fcyl f1c fctest fcprime concretestrength compressivestrength cylinderstrength "
     "concretecompressivestrength druckfestigkeit betondruckfestigkeit betonfestigkeit zylinderdruckfestigkeit "
     "прочностьбетона прочностьбетонанасжатие прочностьнасжатие",
+    "fc_cube": "fcu fcube fcmcube fckcube fccu fcutest fcum βw cubestrength cubecompressivestrength "
+    "würfeldruckfestigkeit würfelfestigkeit кубиковаяпрочность кубиковаяпрочностьбетона",
     "rho": "rhol rhow rhos rhosl reinforcementratio steelratio longitudinalreinforcementratio bewehrungsgrad "
     "längsbewehrungsgrad laengsbewehrungsgrad коэффициентармирования процентармирования "
     "коэффициентпродольногоармирования",
@@ -46,6 +48,22 @@ SPELLINGS = {
     "weight": "gewicht вес",
 }
 _LOOKALIKES = str.maketrans("асеорху", "aceopxy")  # Cyrillic letters typed for Latin ones
+_SPELT = {
+    "ρ": " rho ",
+    "τ": " tau ",
+    "σ": " sigma ",
+    "λ": " lambda ",
+    "μ": " mu ",
+    "η": " eta ",
+    "β": " beta ",
+    "ä": "ae",
+    "ö": "oe",
+    "ü": "ue",
+    "ß": "ss",
+    "ё": "е",
+}
+_FILLERS = {"beam", "slab", "specimen", "value", "of", "the", "input", "data"}
+MEASURED = "V"  # the one column that may be a force or a stress, and whose unit is never assumed
 
 
 def squash(text: str) -> str:
@@ -58,14 +76,52 @@ def squash(text: str) -> str:
 def splits(header: str) -> Iterator[tuple[str, str | None]]:
     """The ways to read a header as a name and a unit, the plainest first."""
     header = " ".join(header.lstrip("#\ufeff").split())[:200]
-    if bracket := re.fullmatch(r"(.*\S)\s*[\[(]([^\[\]()]*)[\])]", header):
+    if bracket := re.fullmatch(r"(.*?\S)\s*[\[(]{1,2}([^\[\]()]*)[\])]{1,2}", header):
         yield bracket[1], bracket[2].strip() or None
         return
     if not header.endswith(("%", "‰")):
         yield header, None
-    for cut in re.finditer(r"(?=\s+in\s+(.+))|(?=[\s_,;/]+(.+))|(?=([%‰]))", header):
+    for cut in re.finditer(r"(?=\s+in\s+(.+))|(?=[\s_,;/]+(.+))|(?=([%‰])$)", header):
         if cut.start() and find_unit(unit := cut[1] or cut[2] or cut[3]):
             yield header[: cut.start()], unit
+
+
+def words_of(text: str) -> str:
+    """Lower-case words between single spaces: "EffectiveDepth_ρw" gives "effective depth rho w"."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text[:400])).lower()
+    for letter, spelt in _SPELT.items():
+        text = text.replace(letter, spelt)
+    return " ".join(re.findall(r"[a-zа-я0-9]+|/", text))
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A header taken apart."""
+
+    name: str  # without the unit
+    unit: str | None  # as written, known or not
+    words: str
+    symbol: str  # the name as one word, less what any header may add: "V_u,beam" gives "vu"
+    parts: tuple[str, ...]  # likewise each piece between spaces: "Web ratio ρ_v" holds "rhov"
+
+
+@lru_cache(maxsize=4096)
+def heading(header: str) -> Heading:
+    name, unit = header.strip(), None
+    for before, after in splits(header):
+        if after and after.lower() in ("ratio", "fraction") and header.rstrip().endswith(after):
+            continue  # "Steel ratio" is all name, and may well be in %
+        if after and find_unit(after):
+            name, unit = before, after
+            break
+        if after:  # an unknown unit in brackets, or a part of the name
+            unit = after
+    if unit and not find_unit(unit) and len(unit) < 3:
+        name = next(splits(header))[0]
+    words = words_of(name)
+    symbol = "".join(word for word in words.split() if word not in _FILLERS).strip("/")
+    parts = tuple(words_of(part).replace(" ", "").strip("/") for part in name.split())
+    return Heading(name, unit, words, symbol.translate(_LOOKALIKES), parts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ..validation import Listed, Section
+from .options import CUBE_FACTORS, TableOptions
 
 
 class TestStatistics(Section):
@@ -16,3 +17,17 @@ class TestStatistics(Section):
     columns: dict[str, str] = Field(default_factory=dict)
     where: Annotated[list[str], Listed] = Field(default_factory=list)
     sheet: str | None = None
+    # None where not given, so that these keys leave the fingerprint of a study without them alone.
+    encoding: str | None = None
+    keep_all: bool | None = None
+    cube_factor: float | None = Field(default=None, ge=CUBE_FACTORS[0], le=CUBE_FACTORS[1])
+
+    def options(self) -> TableOptions:
+        return TableOptions(
+            columns=self.columns,
+            where=self.where,
+            sheet=self.sheet,
+            encoding=self.encoding,
+            keep_all=bool(self.keep_all),
+            cube_factor=self.cube_factor,
+        )

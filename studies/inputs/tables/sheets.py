@@ -1,4 +1,4 @@
-"""A CSV, TSV or xlsx file as rows of cells."""
+"""A file as rows of cells: delimited text here, workbooks through `workbooks`."""
 
 from __future__ import annotations
 
@@ -6,113 +6,87 @@ import csv
 import hashlib
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from shearcal.studies.errors import InputError
 
-from ..text_files import decode, read_bytes
+from ..text_files import decode, likely_encoding, read_bytes
+from .cells import HEAD, MAX_BYTES, MAX_ROWS, Row, Score, Sheet, too_long
+from .workbooks import is_workbook, read_workbook
 
-MAX_ROWS = 200_000
-MAX_BYTES = 200_000_000  # of a text file, and of an xlsx once unpacked
-HEAD = 60  # the header must stand within this many rows
-
-Row = tuple[int, list[Any]]  # its number as the user sees it, and its cells: text or floats
-Score = Callable[[list[Any]], int]
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_OTHER_CODE_PAGES = ("gbk", "cp932", "cp949", "big5", "cp1251", "cp1252", "cp1253", "cp866", "cp850")
 
 
-@dataclass(frozen=True)
-class Sheet:
-    rows: list[Row]  # without the blank ones
-    form: str
-    sha256: str
-    delimiter: str | None = None
-
-
-def read_sheet(path: Path, score: Score, name: str | None, most: int | None = None) -> Sheet:
-    """`score` counts the known headers in a row, which picks the delimiter or the worksheet."""
+def read_sheet(path: Path, score: Score, name: str | None, encoding: str | None, most: int | None = None) -> Sheet:
+    """`score` picks the delimiter, the code page and the worksheet."""
     data = read_bytes(path, MAX_BYTES)
-    digest = hashlib.sha256(data).hexdigest()
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old .xls or a password-protected workbook; save it as plain .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        rows, title = _workbook(path, data, score, name, most)
-        return Sheet(rows, f"xlsx, sheet {title!r}", digest)
-    text, encoding = decode(data, path)
+    notes = []
+    if is_workbook(data):
+        sheet = read_workbook(path, data, score, name, most)
+        if encoding:
+            notes.append(f"the encoding {encoding} has no effect, as the file is a workbook")
+    else:
+        if not encoding and (encoding := _better_code_page(data, score)):
+            notes.append(f"not UTF-8, and taken as {encoding}; if its words look wrong, name its encoding")
+        sheet = _read_text(path, data, score, encoding, most)
+        if name:
+            notes.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
+    return replace(sheet, sha256=hashlib.sha256(data).hexdigest(), notes=sheet.notes + notes)
+
+
+def _better_code_page(data: bytes, score: Score) -> str | None:
+    """A code page in which more headers are known than in the likely one. Figures read alike in all of them."""
+    likely = likely_encoding(data)
+    if likely.startswith("utf"):
+        return None
+
+    def known_headers(encoding: str) -> float:
+        try:
+            lines = data.decode(encoding)[:50_000].splitlines()[:HEAD]
+        except UnicodeDecodeError:
+            return 0
+        # A wrong code page gives box lines and control codes, between which a stray letter may pass for a header.
+        lines = [line for line in lines if not re.search("[\x80-\x9f\u2500-\u25ff\ue000-\uf8ff]", line)]
+        return max(_best_score(lines, delimiter, score) for delimiter in _DELIMITERS)
+
+    scores = {encoding: known_headers(encoding) for encoding in (likely, *_OTHER_CODE_PAGES)}
+    best = max(scores, key=lambda encoding: scores[encoding])
+    return best if scores[best] >= max(scores[likely] + 1, 2) else None
+
+
+def _read_text(path: Path, data: bytes, score: Score, encoding: str | None, most: int | None) -> Sheet:
+    text, encoding = decode(data, path, encoding)
     if text.count("\n") > MAX_ROWS + HEAD and len(re.findall(r"^[^\w\n]*\w", text, re.MULTILINE)) > MAX_ROWS + HEAD:
-        raise _too_long(path)
-    head = text[:200_000].split("\n")[:HEAD]
-    delimiter = max(_DELIMITERS, key=lambda d: max((score(_split(line, d)) for line in head), default=0))
+        raise too_long(path)
+    delimiter = _delimiter(text[:200_000].split("\n")[:HEAD], score)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 1
     try:
         for cells in islice(reader, most):
             # A quote left open swallows the following rows into one cell.
-            if reader.line_num > start and any(c.count(delimiter) >= 3 and "\n" in c for c in cells):
+            if reader.line_num > start and any(cell.count(delimiter) >= 3 and "\n" in cell for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
-            if any(cells := [c.strip() for c in cells]):
-                rows.append((start, cells))
+            if any(cells := [cell.strip() for cell in cells]):
+                rows.append(Row(start, cells))
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {start}: {error}") from None
-    return Sheet(rows, f"{encoding} text with {_DELIMITERS[delimiter]}", digest, delimiter)
+    return Sheet(rows, f"{encoding} text with {_DELIMITERS[delimiter]}", delimiter=delimiter)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    return next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True), [])
+def _delimiter(lines: list[str], score: Score) -> str:
+    scores = {delimiter: _best_score(lines, delimiter, score) for delimiter in _DELIMITERS}
+    if max(scores.values()) < 2:
+        # Unknown headers: take the mark that splits most lines. Commas come last, as they may be decimal.
+        for delimiter in "\t;|,":
+            if sum(line.count(delimiter) >= 2 for line in lines) > sum(map(bool, lines)) / 2:
+                return delimiter
+    return max(scores, key=lambda delimiter: scores[delimiter])
 
 
-def _too_long(path: Path) -> InputError:
-    return InputError(f"{path} has more than {MAX_ROWS} rows, which is the limit")
-
-
-def _workbook(path: Path, data: bytes, score: Score, name: str | None, most: int | None) -> tuple[list[Row], str]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"{path} unpacks to more than {MAX_BYTES // 10**6} MB, which is the limit")
-            parts = [part for part in archive.namelist() if part.startswith("xl/worksheets/")]
-            if any(archive.read(part).count(b"row>") > MAX_ROWS + HEAD for part in parts):
-                raise _too_long(path)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that it skips
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            if name is None:
-                scores = {t: max((score(c) for _, c in islice(_rows(s), HEAD)), default=0) for t, s in sheets.items()}
-                name = max(scores, key=lambda title: scores[title])
-                rivals = [t for t, n in scores.items() if n >= min(4, scores[name]) and n > 1]
-                if len(rivals) > 1:
-                    raise InputError(f"{path}: the sheets {rivals} all hold such a table; name one as sheet (--sheet)")
-            if name not in sheets:
-                raise InputError(f"{path} has no sheet {name!r}; it has {list(sheets)}")
-            return list(islice(_rows(sheets[name]), most)), name
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in many ways, deep in the parser
-        raise InputError(f"{path} cannot be read as an xlsx workbook ({error}); save it again as .xlsx") from None
-
-
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs write a wrong size, which would cut the table short
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        cells = [_cell(cell) for cell in row]
-        if any(cell != "" for cell in cells):
-            yield number, cells
-
-
-def _cell(cell: Any) -> Any:
-    value = cell.value
-    if type(value) not in (int, float):
-        return "" if value is None else str(value).strip()
-    style = cell.number_format or ""
-    # A cell that shows 1.2% holds 0.012. Keep what the user sees, so that it agrees with a header in %.
-    return f"{value * 100:.12e}%" if "%" in style and "%" in re.sub(r'"[^"]*"|\\.', "", style) else float(value)
+def _best_score(lines: list[str], delimiter: str, score: Score) -> float:
+    rows = (next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True), []) for line in lines)
+    return max(map(score, rows), default=0)

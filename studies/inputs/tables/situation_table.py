@@ -2,29 +2,77 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from shearcal.calibration.design.situations import AXES, TEXT_AXES
+from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
-from .columns import Table, read_table
+from .grid import Grid, read_grid
 from .headers import Fields
+from .sources import Source, source_for
 
 _FIELDS = Fields({**AXES, **dict.fromkeys(TEXT_AXES), "name": None})
 
 
-def read_situations(path: Path, sheet: str | None) -> Table:
+@dataclass(frozen=True)
+class SituationTable:
+    values: dict[str, Array]
+    sha256: str
+    account: list[str]
+
+
+def read_situations(path: Path, sheet: str | None) -> SituationTable:
     """Unlike a test, a situation is never left out, and a misspelt column is never passed over."""
-    table = read_table(path, _FIELDS, {}, sheet)
-    table.values.pop("name", None)
-    if table.unused:
-        raise InputError(f"{path}: unknown column {table.unused[0]!r}; use {', '.join(_FIELDS.quantities)}")
-    for name, values in table.values.items():
-        empty = values == "" if name in TEXT_AXES else np.isnan(values)
-        if empty.any():
-            raise InputError(f"{path}, row {table.rows[np.argmax(empty)]}: no value for {name}")
-    for reason, rows in table.skipped.items():
+    grid = read_grid(path, _FIELDS, {}, sheet)
+    if grid.sheet.rivals:
+        raise InputError(f"{path}: the sheets {grid.sheet.rivals} all hold such a table; name one as sheet")
+    sources = _sources(grid)
+    values = {source.name: _values(grid, source) for source in sources}
+    for reason, rows in grid.skipped.items():
         raise InputError(f"{path}, row {rows[0]} is not a situation but {reason}; remove it")
-    return table
+    for row in grid.columns[0].label_rows:
+        # A first situation whose figures are all mistyped must not pass for a row of descriptions.
+        if row.number > grid.header_row and any(str(row.cell(s.column.index))[:1].isdigit() for s in sources):
+            raise InputError(f"{path}, row {row.number} holds neither units nor numbers that can be read")
+    account = [grid.account(), *(source.account() for source in sources), *grid.notes()]
+    return SituationTable(values, grid.sheet.sha256, account)
+
+
+def _sources(grid: Grid) -> list[Source]:
+    sources: dict[str, Source] = {}
+    for column in grid.columns:
+        if not column.header:
+            continue
+        known = _FIELDS.recognise(column.header)
+        if known is None:
+            raise InputError(f"{grid.path}: unknown column {column}; use {', '.join(_FIELDS.quantities)}")
+        name, unit = known
+        if name in sources:
+            raise InputError(f"{grid.path}: both {sources[name].column} and {column} could be {name}; remove one")
+        if name != "name":
+            sources[name] = source_for(name, _FIELDS.quantities[name], column, "recognised", unit)
+    return list(sources.values())
+
+
+def _values(grid: Grid, source: Source) -> Array:
+    place = f"{grid.path}, column {source.column}"
+    if source.quantity is None:
+        values = source.column.texts
+        empty = values == ""
+    else:
+        if problem := source.unit_problem():
+            raise InputError(f"{grid.path}: {problem}; put the unit in the header, as in 'd [mm]'")
+        for position, cause in source.unreadable.items():
+            raise InputError(f"{place}, row {grid.rows[position]}: {cause}")
+        values = source.values
+        for first in np.flatnonzero(source.impossible())[:1]:
+            cause = source.complaint(first) if source.unit else source.quantity.complaint(values[first])
+            raise InputError(f"{place}, row {grid.rows[first]}: {cause}")
+        empty = np.isnan(values)
+    if empty.any():
+        raise InputError(f"{grid.path}, row {grid.rows[np.argmax(empty)]}: no value for {source.name}")
+    return values

@@ -19,23 +19,33 @@ _SPELLINGS: dict[str, dict[str, float]] = {
         "kn/cm2 кн/см2": 10,
         "psi": _POUND / _INCH**2,
         "ksi": 1000 * _POUND / _INCH**2,
-        "kgf/cm2 kp/cm2 кгс/см2": _KGF / 100,
+        "kgf/cm2 kp/cm2 kg/cm2 кгс/см2 кг/см2": _KGF / 100,
     },
-    "N": {"n н": 1, "kn кн": 1e3, "mn мн": 1e6, "lb lbs lbf": _POUND, "kip kips": 1000 * _POUND,
-          "kgf kp кгс": _KGF, "tf тс": 1000 * _KGF},
+    "N": {
+        "kn кн": 1e3,
+        "n н": 1,
+        "mn мн": 1e6,
+        "kip kips": 1000 * _POUND,
+        "lbf lb lbs": _POUND,
+        "tf тс": 1000 * _KGF,
+        "kgf kp кгс": _KGF,
+    },
     "fraction": {"- – — 1 fraction ratio": 1, "% pct percent prozent проц": 0.01, "‰ permille": 0.001},
     "deg": {"deg ° degrees grad град": 1},
     "rad": {"rad рад": 1, "mrad": 1e-3},
     "N/mm": {"n/mm kn/m": 1, "kn/mm": 1000},
     "MPa/mm": {"mpa/mm n/mm3": 1},
     "1/mm": {"1/mm": 1},
-}  # fmt: skip
+}
 
 
 class Unit(NamedTuple):
     base: str
     factor: float
     text: str
+
+    def same_as(self, other: Unit) -> bool:
+        return self.base == other.base and self.factor == other.factor
 
 
 _UNITS = {
@@ -51,3 +61,20 @@ def find_unit(text: str) -> Unit | None:
     bare = text.strip().strip("[](){}").strip()
     found = _UNITS.get(re.sub(r"[\s^.*]", "", unicodedata.normalize("NFKC", bare).lower()))
     return Unit(*found, bare) if found else None
+
+
+# What to offer where a column's unit is open.
+_CHOICES = {
+    "mm": "mm cm m in ft",
+    "mm2": "mm2 cm2 m2 in2",
+    "MPa": "MPa psi ksi kgf/cm2 kPa GPa",
+    "N": "kN N MN kip lbf tf kgf",
+    "fraction": "- % permille",
+    "rad": "rad mrad",
+    "N/mm": "N/mm kN/mm",
+}
+
+
+def units_of(base: str) -> list[Unit]:
+    """The units that convert to `base`, the commonest first."""
+    return [unit for text in _CHOICES.get(base, base).split() if (unit := find_unit(text))]

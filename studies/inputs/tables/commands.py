@@ -1,0 +1,42 @@
+"""A command line to paste, in which the user's text stays text."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Sequence
+
+from .questions import ProposedColumn
+
+_BARE = re.compile(r"[A-Za-z0-9_./:+-]+")
+# Inside double quotes, some shell still acts on each of these. PowerShell takes curly quotes for straight ones.
+_ACTIVE_IN_QUOTES = re.compile(r'["$`\\!“”„]|[\x00-\x1f\x7f-\x9f]')
+
+
+def column_argument(column: ProposedColumn, windows: bool, encoding: str) -> str:
+    """By its header where that can be pasted unharmed, otherwise by its letter."""
+    spec = column.spec
+    survives_printing = spec.encode(encoding, "replace").decode(encoding) == spec
+    if windows and "%" in spec:  # cmd expands what stands between two of them, even in quotes
+        spec = column.spec_by_letter.replace("[%]", "[percent]")
+    elif _ACTIVE_IN_QUOTES.search(spec) or not survives_printing:
+        spec = column.spec_by_letter.replace("[%]", "[percent]") if windows else column.spec_by_letter
+    return f"{column.input}={spec}"
+
+
+def command_line(arguments: Sequence[str], windows: bool) -> str:
+    return " ".join(map(_for_cmd if windows else _for_posix, arguments))
+
+
+def _for_posix(argument: str) -> str:
+    if _BARE.fullmatch(argument):
+        return argument
+    return shlex.quote(argument) if _ACTIVE_IN_QUOTES.search(argument) else f'"{argument}"'
+
+
+def _for_cmd(argument: str) -> str:
+    if _BARE.fullmatch(argument):
+        return argument
+    # A % is safe only outside the quotes, after a caret. Backslashes count double before a quote.
+    pieces = (re.sub(r'(\\+)(?="|$)', r"\1\1", piece).replace('"', '""') for piece in argument.split("%"))
+    return "^%".join(f'"{piece}"' if piece else "" for piece in pieces) or '""'

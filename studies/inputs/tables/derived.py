@@ -1,0 +1,181 @@
+"""From a table's columns to a model's inputs: ρ from As, a/d from a, one size of column, cylinders from cubes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shearcal.models import Model
+from shearcal.models.members import COLUMN_INPUTS
+from shearcal.models.quantities import Array
+
+from .headers import MEASURED
+from .inputs import (
+    COLUMN,
+    CUBE_STRENGTH,
+    has_column,
+    has_shear_span,
+    holds_cube_strength,
+    input_served,
+    shape_named,
+    states_cylinders,
+)
+from .scope import Says, Scope
+from .sources import Source, without_noise
+
+_DISAGREEMENT = 1.5  # between a ratio as given and as worked out
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Rows in which an input cannot be right. A few are left out; most of a column is a question."""
+
+    source: str
+    rows: Array
+    reason: str
+    detail: Callable[[int], str]  # for the row at a position
+    cured_by_ignoring: str | None = None
+
+
+@dataclass
+class Derived:
+    size: int
+    values: dict[str, Array] = field(default_factory=dict)  # NaN where missing
+    faults: list[Fault] = field(default_factory=list)
+    account: list[str] = field(default_factory=list)
+    cubes: Array = field(init=False)  # the rows whose strength was measured on cubes
+    cube_factor: float | None = None  # by which those have been multiplied
+
+    def __post_init__(self) -> None:
+        self.cubes = np.zeros(self.size, bool)
+
+    def blank(self) -> Array:
+        return np.full(self.size, np.nan)
+
+
+def derive(
+    sources: Mapping[str, Source], model: Model, scope: Scope, cube_factor: float | None, stated_shape: str | None
+) -> Derived:
+    derived = Derived(scope.size)
+    for name, source in sources.items():
+        if source.quantity is not None:
+            derived.values[name] = source.values
+            reason = f"an impossible {input_served(name, model).replace(COLUMN, 'column size')}"
+            derived.faults.append(Fault(name, source.impossible(), reason, _impossible(source)))
+    if "fc" in sources:
+        _cylinder_strength(derived, sources, model, scope, cube_factor)
+    if has_shear_span(model):
+        with np.errstate(all="ignore"):
+            _ratio(derived, sources, model, "rho", "As", ("b", "d"))
+            _ratio(derived, sources, model, "a_over_d", "a", ("d",))
+        if MEASURED in sources and sources[MEASURED].base == "MPa":
+            width = derived.values.setdefault("b", np.full(derived.size, 1000.0))  # it cancels
+            derived.values[MEASURED] = derived.values[MEASURED] * width * derived.values.get("d", np.nan)
+            derived.account.append("V = stress·b·d")
+    if has_column(model):
+        _column_size(derived, sources, stated_shape)
+    return derived
+
+
+def _impossible(source: Source) -> Callable[[int], str]:
+    return lambda position: f"in {source.column}, {source.complaint(position)}"
+
+
+def _cylinder_strength(
+    derived: Derived, sources: Mapping[str, Source], model: Model, scope: Scope, cube_factor: float | None
+) -> None:
+    source, fc = sources["fc"], derived.values["fc"]
+    if holds_cube_strength(source.column):
+        derived.cubes[:] = True
+    elif scope.specimen_types and not states_cylinders(source.column):
+        derived.cubes = scope.specimen_types.says == Says.YES
+    if derived.cubes.all() and source.scale < 1:
+        derived.cube_factor = source.scale  # converted in the mapping
+        return
+    if model.family.member and CUBE_STRENGTH in sources:
+        cube = sources[CUBE_STRENGTH]
+        only_cubes = np.isnan(fc) & ~np.isnan(cube.values) & ~cube.impossible()
+        fc = np.where(only_cubes, cube.values, fc)
+        derived.cubes |= only_cubes
+    if cube_factor is not None:
+        fc = np.where(derived.cubes, without_noise(fc * cube_factor), fc)
+        derived.cube_factor = cube_factor
+        too_weak = derived.cubes & (fc < model.family.quantities["fc"].low)
+        derived.faults.append(Fault("fc", too_weak, "an impossible fc", lambda i: f"fc = {fc[i]:.3g} MPa is too low"))
+    derived.values["fc"] = fc
+
+
+def _ratio(
+    derived: Derived, sources: Mapping[str, Source], model: Model, name: str, top: str, bottom: tuple[str, ...]
+) -> None:
+    values = derived.values
+    if not all(key in values for key in (top, *bottom)):
+        return
+    formula = f"{top}/({'·'.join(bottom)})" if len(bottom) > 1 else f"{top}/{bottom[0]}"
+    worked_out = np.round(values[top] / np.prod([values[key] for key in bottom], axis=0), 12)
+    given = values.get(name, derived.blank())
+    impossible = model.family.quantities[name].implausible(worked_out) & ~np.isnan(worked_out) & np.isnan(given)
+    derived.faults.append(
+        Fault(top, impossible, f"an impossible {name}", lambda i: f"{formula} = {worked_out[i]:.3g} cannot be right")
+    )
+    if name in values:
+        derived.faults.append(
+            Fault(
+                top,
+                np.abs(np.log(given / worked_out)) > np.log(_DISAGREEMENT),
+                f"{name} and {formula} disagree",
+                lambda i: f"{name} and {formula} disagree: {given[i]:.3g} against {worked_out[i]:.3g}",
+                cured_by_ignoring=name if sources[name].column.heading.symbol == "rhow" else top,
+            )
+        )
+    else:
+        derived.account.append(f"{name} = {formula}")
+    values[name] = np.where(np.isnan(given), worked_out, given)
+
+
+def _column_size(derived: Derived, sources: Mapping[str, Source], stated_shape: str | None) -> None:
+    """Every shape becomes the square of the same perimeter, which is all that the formulas use."""
+    if not any(name in derived.values for name in (COLUMN, "round_column", "c1")):
+        return
+    square, round_, c1, c2 = (derived.values.get(name, derived.blank()) for name in COLUMN_INPUTS)
+    c2 = np.where(c2 == 0, np.nan, c2)  # tables write 0 for "no second side"
+    has_c1, has_c2 = ~np.isnan(c1), ~np.isnan(c2)
+    derived.faults = [
+        Fault("c2", fault.rows & has_c2, fault.reason, fault.detail) if fault.source == "c2" else fault
+        for fault in derived.faults
+    ]
+    if "column_shape" in sources:
+        words = sources["column_shape"].column.texts
+    else:
+        words = np.where(has_c2, "", stated_shape or "")
+    named = {word: (shape_named(word) or "unknown") if word else "" for word in set(words)}
+    shapes = np.array([named[word] for word in words])
+
+    def unclear(rows: Array, detail: Callable[[int], str]) -> None:
+        source = next(name for name in ("c1", COLUMN, "round_column") if name in sources)
+        derived.faults.append(Fault(source, rows, "a column of unclear shape", detail))
+
+    unclear(
+        (shapes == "unknown") & has_c1,
+        lambda i: f"the column shape {words[i]!r} is not round, square or rectangular; write it as one of these words",
+    )
+    # A lone "r" is as likely round as rectangular.
+    unclear(
+        (shapes == "rectangular") & has_c1 & ~has_c2,
+        lambda i: 'a rectangular column needs c2; if it is round, write "round"',
+    )
+    unclear((shapes == "square") & (np.abs(c1 - c2) > 1), lambda i: "a square column has two different sides")
+    unclear(
+        (shapes == "") & has_c1 & ~has_c2,
+        lambda i: "is this column square or round? Give its shape or c2, or map column_shape=square for all such rows",
+    )
+    unclear(
+        ((shapes == "round") & ~np.isnan(square)) | ((shapes == "square") & ~np.isnan(round_)),
+        lambda i: f"the column is {shapes[i]}, but its size stands under the other shape",
+    )
+    side = np.select([shapes == "round", shapes == "square"], [np.pi * c1 / 4, c1], (c1 + c2) / 2)
+    sides = np.array([square, np.pi * round_ / 4, side])
+    unclear(np.sum(~np.isnan(sides), axis=0) > 1, lambda i: "the column's size is given in more than one way")
+    derived.values[COLUMN] = np.fmax.reduce(sides)

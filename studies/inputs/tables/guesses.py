@@ -1,0 +1,142 @@
+"""Headers that resemble an input. A resemblance is only ever proposed, never applied.
+
+The patterns are matched to `Heading.words` and `Heading.symbol`: lower case, with ä as ae and ρ as rho.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from .headers import Heading, words_of
+
+
+@dataclass(frozen=True)
+class Likeness:
+    words: str  # found anywhere in the header
+    symbol: str = "(?!)"  # the whole header, or one piece of it
+    weak: str = "(?!)"  # the whole header, where it has other meanings too
+    unless: str = "(?!)"  # words that rule the header out
+
+
+CALCULATED = r"pred|\bcal|calc|theor|model|\bcode\b|\baci|\bec ?2|\bcsa|\bmc ?20|\bfe[am]\b|rechn|расч|теор|error"
+MEASURED_WORDS = r"test|exp|measur|observ|versuch|опыт|эксп|\bavg|avg\b|average|mean|mittel|средн"
+CUBE_WORDS = r"cube|cubic|\bf ?c? ?cu(m|\b)|wuerfel|\bbeta w|\bкуб"
+_RATIO = r"/|ratio|\bto\b|\bover\b|verhaeltnis|отношени|относит"
+_WEB = (
+    r"stirrup|\bweb (reinf|steel|bar)|transv|shear reinf|\blinks?\b|\bties?\b|vertical|horizontal|buegel|"
+    r"(querkraft|schub|quer)bew|хомут|поперечн\w+ арм"
+)
+_COLUMN = r"\bcol(umn)?\b|column|load(ing|ed)? (plate|area)|stuetze|lastplatte|колонн|штамп"
+_TESTED = r"(u|ult|max|test|exp|e|t|fail|f|r|n|peak|obs|meas|versuch)"
+
+_LIKENESSES = {
+    "V": Likeness(
+        words=r"(shear|punching) ?(strength|force|capacit|resist|load|stress|at fail)|(ultimate|failure|peak|max\w*|"
+        r"test\w*|experimental|measured) (shear|load|capacity|force)|load at fail|bruchlast|hoechstlast|querkraft|"
+        r"durchstanzlast|traglast|versagenslast|разрушающ|поперечн\w+ сил|несущ\w+ способ|продавливающ",
+        symbol=rf"(v|q|tau)c?{_TESTED}{{1,3}}|[pf](u|ult|max|test|exp|fail|peak){{1,2}}|[qvpf](oп|эк?c|paзp)\w*",
+        weak=r"[pfy]|vc|target|output|result|load|capacity|strength|last|нагрузка",
+        unless=rf"{CALCULATED}|{_RATIO}|crack|\bcr\b|riss|трещин|flex|bieg|axial|bewehr|reinf|span|yield|norm|moment",
+    ),
+    "d": Likeness(
+        words=r"eff\w* (\w+ ){0,2}(depth|height|thick)|depth (\w+ )?eff|flexural depth|nutzhoehe|statische hoehe|"
+        r"(рабоч|полезн|эффективн)\w* высот",
+        symbol=r"d(avg|ave?|average|m|mean|eff?|e|v)|h[o0]",
+        weak=r"d[slx1]?|depth|dordx",
+        unless=rf"{_RATIO}|span|\bb1\b|total|overall",
+    ),
+    "b": Likeness(
+        words=r"width|breadth|web thick|breite|ширин",
+        symbol=r"b(w|web|0|v|eff|avg)",
+        weak=r"b|w|tw",
+        unless=rf"{_RATIO}|flange|plate|bearing|support|crack|column|load|flansch|gurt|riss|полк|трещин|опор",
+    ),
+    "fc": Likeness(
+        words=r"compress\w* (\w+ )?str|concrete (\w+ ){0,2}str|strength (of )?(the )?(\w+ )?concrete|cyl\w* (\w+ )?str|"
+        r"cube (\w+ )?str|druckfest|(beton|zylinder|wuerfel)\w*festig|прочност\w* (бетон|на сжат)|(призменн|кубиков)",
+        symbol=r"f1?c(m|k|p|u|prime|cyl|cube|test|exp|meas|avg|mean|28|d?ay){0,3}|sigma[bc]|rbm?",
+        weak=r"concrete|beton|бетон|cs",
+        unless=rf"{_RATIO}|tens|split|flex|sqrt|type|zug|растяж|steel|shear",
+    ),
+    "rho": Likeness(
+        words=r"(reinf\w*|steel|rebar|bar|long\w*|tens\w*|flex\w*) (\w+ )?(ratio|percent)|(ratio|percent\w*) (of )?"
+        r"(\w+ ){0,2}(reinf|steel)|bewehrungs(grad|gehalt)|армировани",
+        symbol=r"(rho|ro|mu)(l|s|t|x|f|sl|st|long|flex|tens|avg|ave?|mean|m|tot|pct|percent|perc){0,2}|[rp](l|avg|ave)",
+        weak=r"[rp][wst]?|rhow",
+        unless=rf"{_WEB}|compress|druck|сжат|fib|balanc|mechanical",
+    ),
+    "As": Likeness(
+        words=r"area of (\w+ ){0,2}(steel|reinf|bars)|(steel|reinf\w*|bar|rebar) area|bewehrungs(flaeche|querschnitt)|"
+        r"площад\w* (\w+ ){0,2}арматур",
+        symbol=r"as(l|t|1|long|tens|tot|prov)?",
+        unless=rf"{_WEB}|{_RATIO}|compress|druck|сжат",
+    ),
+    "a_over_d": Likeness(
+        words=r"span (\w+ |/ )?(\w+ )?(depth|ratio|d\b)|\ba ?v? (/|to|over) (d|h0)|slenderness|schlankheit|"
+        r"относит\w* пролет|\bm / v ?d",
+        symbol=r"av?/?d(avg|eff|ratio)?|[ac]/h[o0]|m/vd",
+        weak=r"lambda\w?",
+        unless=r"\b(clear|total|effective) span|\bl / d",
+    ),
+    "a": Likeness(
+        words=r"shear ?span|schub(spann|feld|laenge)|lastabstand|пролет\w* среза",
+        symbol=r"av|ashear",
+        weak=r"a",
+        unless=rf"{_RATIO}|depth",
+    ),
+    "dg": Likeness(
+        words=r"aggregate|\bagg\b|korn|заполнител|щебн",
+        symbol=r"d(g|a|agg|max)(max)?",
+        unless=rf"{_RATIO}|type|content",
+    ),
+    "fy": Likeness(
+        words=r"yield\w* (str|point|limit)|steel str|streckgrenze|fliessgrenze|текучест",
+        symbol=r"fs?y(l|m|k|s|t?long|avg|test|x)?|sigmay",
+        unless=rf"{_WEB}|{_RATIO}|strain|compress",
+    ),
+    "c1": Likeness(
+        words=rf"({_COLUMN}).*(size|side|width|dim|diam|length|breite|abmess|durchm|seite)|"
+        rf"(size|side|width|dimension|diameter|размер|сторон|ширин|диаметр).*({_COLUMN})",
+        symbol=r"c[1x]|[bd]c|[bcd]col",
+        weak=r"c|b1|size|col|column",
+        unless=rf"{_RATIO}|second|\b(c ?2|d1|c ?y|2)\b|perim|area of|equiv",
+    ),
+    "c2": Likeness(
+        words=rf"({_COLUMN}).*(second|other|depth|length|\b(c ?2|d1|2)\b)|(second|other|втор).*({_COLUMN})",
+        symbol=r"c[2y]|hc",
+        weak=r"d1|b2",
+        unless=rf"{_RATIO}|perim",
+    ),
+    "column_shape": Likeness(
+        words=rf"{_COLUMN}|shape|form\b|форм|section|geometry",
+        weak=r"type|typ|тип",
+        unless=r"^slab|array|support|platten|плит",
+    ),
+    "rs": Likeness(
+        words=r"radius (\w+ ){0,3}(zero|contraflex|support|slab|load)|(support|slab|load\w*|contraflexure) radius|"
+        r"(platten|auflager|last)radius|momentennull|радиус",
+        symbol=r"r[sq]",
+        unless=rf"{_RATIO}|column|колонн",
+    ),
+    "series": Likeness(words=r"author|research|investigat|series|forscher|\bautor|автор|сери", weak=r"ref|study|paper"),
+}
+
+
+def resembles(name: str, header: Heading, description: str = "") -> float:
+    """From 0, for no likeness to the input `name`, to about 5."""
+    likeness = _LIKENESSES.get(name)
+    if likeness is None:  # a mechanism's input, by its own symbol
+        return 2 if len(name) > 1 and words_of(name).replace(" ", "") in header.parts else 0
+    if re.search(likeness.unless, header.words):
+        return 0
+    score = 0.0
+    if re.search(likeness.words, header.words) or re.fullmatch(likeness.symbol, header.symbol):
+        score = 3
+    elif any(re.fullmatch(likeness.symbol, part) for part in header.parts):
+        score = 2
+    elif re.fullmatch(likeness.weak, header.symbol):
+        score = 1
+    if re.search(likeness.words, description):
+        score += 0.5 if re.search(likeness.unless, description) else 1.5
+    return score

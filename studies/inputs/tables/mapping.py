@@ -1,0 +1,55 @@
+"""The text that maps an input to a column: "header", "0.5 * header [unit]" or "column B"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from .cells import column_letter
+from .headers import heading, squash
+
+
+@dataclass(frozen=True)
+class Place:
+    index: int
+    unit: str | None  # where the mapping gives one
+    scale: float
+
+
+def locate(spec: str, headers: Sequence[str], letters: bool = True) -> list[Place]:
+    """The columns that `spec` may mean. A header that is spelt exactly so comes before a letter."""
+    spec = " ".join(spec.split())
+    headers = [" ".join(header.split()) for header in headers]
+    scale = 1.0
+    if spec not in headers and (scaled := re.fullmatch(r"(\d*\.?\d+) ?\* ?(.+)", spec)):
+        scale, spec = float(scaled[1]), scaled[2]
+    readings: list[tuple[str, str | None]] = [(spec, None)]
+    if bracket := re.fullmatch(r"(.*\S) ?\[([^\[\]]*)\]", spec):
+        readings.append((bracket[1], bracket[2]))
+
+    def is_letter(name: str, index: int) -> bool:
+        letter = column_letter(index)
+        return letters and (name == letter or name.lower() == f"column {letter.lower()}")
+
+    def is_loosely(name: str, text: str) -> bool:
+        if len(name) == 1:
+            return name.lower() == text.lower()
+        return bool(squash(name)) and squash(name) == squash(text)
+
+    tests: list[Callable[[str, int], bool]] = [
+        lambda name, index: name == headers[index],
+        lambda name, index: name == heading(headers[index]).name,
+        # "B" may be the header "b" or the second column, and then both are returned.
+        lambda name, index: is_loosely(name, headers[index]) or is_letter(name, index),
+        lambda name, index: is_loosely(name, heading(headers[index]).name),
+    ]
+    for test in tests:
+        for name, unit in readings:
+            found = [index for index in range(len(headers)) if test(name, index)]
+            # Compared loosely, "rho [%]" is the header "rho": that must not lose the unit.
+            if found and unit is None and len(readings) > 1 and not heading(headers[found[0]]).unit:
+                continue
+            if found:
+                return [Place(index, unit, scale) for index in found]
+    return []

@@ -1,0 +1,325 @@
+"""Which column holds which input: as the user mapped it, as its header says, or as we would guess."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from shearcal.models import Model
+from shearcal.models.model import suggest
+from shearcal.studies.errors import InputError
+
+from .columns import Column
+from .grid import Grid
+from .guesses import CALCULATED, MEASURED_WORDS, resembles
+from .headers import MEASURED, Fields, words_of
+from .inputs import (
+    COLUMN,
+    CUBE_STRENGTH,
+    fields_for,
+    has_column,
+    has_shear_span,
+    holds_cube_strength,
+    input_served,
+    shape_named,
+)
+from .mapping import locate
+from .options import TableOptions
+from .questions import OpenPoint
+from .scope import SCOPE_KEYS, is_stirrup_area
+from .scope_words import WEB_STEEL
+from .sources import Basis, Source, source_for
+
+USUAL_CUBE_FACTOR = 0.8  # of the strength classes in EN 1992-1-1, Table 3.1, such as C20/25 and C40/50
+_CAPITALS = {"D": "an overall depth or a diameter", "A": "an area", "Ag": "a gross area"}
+_CLEAR_LIKENESS = 2
+
+
+@dataclass
+class Matches:
+    sources: dict[str, Source] = field(default_factory=dict)  # those in doubt too
+    points: list[OpenPoint] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)  # inputs that we propose to ignore
+    scope_columns: dict[str, Column | None] = field(default_factory=dict)
+    stated_shape: str | None = None  # of every column that has no second side
+
+    def uses(self, column: Column) -> bool:
+        return any(source.column is column for source in self.sources.values()) or column in self.scope_columns.values()
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    source: Source
+    likeness: float
+    doubt: str | None = None
+
+    @property
+    def is_sure(self) -> bool:
+        return self.source.basis == "recognised" and self.doubt is None
+
+    @property
+    def rank(self) -> float:
+        column = self.source.column
+        words = words_of(column.header)
+        rank = self.likeness + np.mean(column.texts != "")
+        if re.search(MEASURED_WORDS, words):
+            rank += 0.5
+        if re.search(CALCULATED, words) or not _is_credible(self.source):
+            rank -= 3
+        if self.source.name == "fc" and holds_cube_strength(column):
+            rank -= 2
+        if self.source.name == MEASURED and self.source.base == "MPa":
+            rank -= 0.25
+        return float(rank)
+
+
+def match_columns(grid: Grid, model: Model, options: TableOptions) -> Matches:
+    fields, matches = fields_for(model), Matches()
+    decided = _apply_mapping(grid, fields, options, matches)
+    recognised = _recognised(grid, fields, decided, matches)
+    for name, candidates in recognised.items():
+        sure = [candidate for candidate in candidates if candidate.is_sure]
+        if name != CUBE_STRENGTH or model.family.member is None:
+            _choose_among_recognised(sure, matches)
+    _guess(grid, model, fields, decided, recognised, matches)
+    if model.family.member:
+        _choose_among_recognised(
+            [c for c in recognised.get(CUBE_STRENGTH, []) if not matches.uses(c.source.column)], matches
+        )
+    _settle_cubes(fields, options, matches)
+    if has_column(model):
+        _settle_column_shape(fields, matches)
+    return matches
+
+
+def _apply_mapping(grid: Grid, fields: Fields, options: TableOptions, matches: Matches) -> set[str]:
+    """Returns the inputs on which the user has decided."""
+    decided = set()
+    for name, spec in options.columns.items():
+        if name not in fields.quantities and name not in SCOPE_KEYS:
+            names = [*fields.quantities, *SCOPE_KEYS]
+            raise InputError(f"column mapping: unknown quantity {name!r}; {suggest(name, names)}")
+        places = locate(spec, grid.headers) if spec.strip() else []
+        fitting = [p for p in places if (known := fields.recognise(grid.headers[p.index])) and known[0] == name]
+        if len(fitting) == 1:
+            places = fitting
+        if name == "column_shape" and not places and len(spec) > 1 and shape_named(spec):
+            matches.stated_shape = shape_named(spec)
+        elif spec.strip() and not places:
+            headers = ", ".join(str(column) for column in grid.columns if column.header)
+            matches.points.append(OpenPoint(None, f"no column matches {spec!r}, mapped to {name}; there are {headers}"))
+            matches.dropped.append(name)
+            continue
+        decided.add(name)
+        place = max(places, key=lambda place: grid.columns[place.index].filled, default=None)
+        if name in SCOPE_KEYS:
+            matches.scope_columns[name] = grid.columns[place.index] if place else None
+        elif place:
+            column = grid.columns[place.index]
+            source = replace(_source(fields, name, column, "mapped"), scale=place.scale)
+            if place.unit is not None:
+                source = replace(source, unit_text=place.unit, unit_conflict=None, unit_is_mapped=True)
+            matches.sources[name] = source
+        if len(places) > 1:
+            letters = " and ".join(grid.columns[place.index].letter for place in places)
+            text = f"{spec!r}, mapped to {name}, matches the columns {letters}; name one as 'column LETTER'"
+            matches.points.append(OpenPoint(name if name in matches.sources else None, text))
+    return decided
+
+
+def _source(fields: Fields, name: str, column: Column, basis: Basis) -> Source:
+    known = fields.recognise(column.header)
+    unit = known[1] if known else column.heading.unit
+    if not known and unit and not column.unit and len(unit) > 6:
+        unit = None  # a remark in brackets
+    return source_for(name, fields.quantities[name], column, basis, unit)
+
+
+def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches) -> dict[str, list[_Candidate]]:
+    names = {column: known[0] for column in grid.columns if (known := fields.recognise(column.header))}
+    # In a table that capitalises every header, a capital means nothing.
+    has_lower_case = any(re.match("[a-zρ]", c.header) for c, name in names.items() if fields.quantities[name])
+    found: dict[str, list[_Candidate]] = {}
+    for column, name in names.items():
+        if name in decided or matches.uses(column) or (name == "a" and is_stirrup_area(column)):
+            continue
+        rivals = [c for c in grid.columns if c is not column and resembles(name, c.heading) >= _CLEAR_LIKENESS]
+        doubt = None
+        if column.heading.name in _CAPITALS and (has_lower_case or rivals):
+            doubt = f"{column} may be {_CAPITALS[column.heading.name]}"
+        elif column.heading.symbol == "rhow" and (rivals or _looks_like_web_steel(column, grid)):
+            doubt = f"{column} may be the ratio of the stirrups"
+        likeness = max(resembles(name, column.heading, column.description), 1)
+        found.setdefault(name, []).append(_Candidate(_source(fields, name, column, "recognised"), likeness, doubt))
+    return found
+
+
+def _looks_like_web_steel(rho_w: Column, grid: Grid) -> bool:
+    """ρw is the tension steel in ACI 318, and the stirrups in EN 1992."""
+    symbols = [column.heading.symbol for column in grid.columns if column is not rho_w]
+    if any(re.fullmatch(WEB_STEEL.amounts, symbol) for symbol in symbols):
+        return False
+    values = np.nan_to_num(rho_w.numbers.values)
+    fractions = values / 100 if values.max() > 0.1 else values
+    return bool(np.median(fractions) < 0.004 or any(re.fullmatch(WEB_STEEL.properties, symbol) for symbol in symbols))
+
+
+def _is_credible(source: Source) -> bool:
+    """Whether most of the column could be this input, in its stated unit or in some unit."""
+    if source.name == "column_shape":
+        texts = [text for text in source.column.texts[:1000] if text]
+        return sum(shape_named(text) is not None for text in texts) > len(texts) / 2
+    if source.quantity is None:
+        return bool((source.column.texts != "").any())
+    if not source.column.is_numeric or (source.name == "a" and is_stirrup_area(source.column)):
+        return False
+    values = source.column.numbers.values
+    values = values[np.nan_to_num(values) != 0]
+    units = source.possible_units
+    if source.unit:
+        units = [source.unit] if any(unit.base == source.unit.base for unit in units) else []
+    return any(np.sum(~source.quantity.implausible(values * unit.factor)) > len(values) / 2 for unit in units)
+
+
+def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> None:
+    if not candidates:
+        return
+    name = candidates[0].source.name
+    best = candidates[0] if name == "name" else max(candidates, key=lambda candidate: candidate.rank)
+    matches.sources[name] = best.source
+    if len(candidates) > 1 and name != "name":
+        columns = [candidate.source.column for candidate in candidates]
+        repeated = len({column.header for column in columns}) < len(columns)
+        shown = {column: f"{column} (column {column.letter})" if repeated else str(column) for column in columns}
+        listed = " and ".join(shown.values())
+        each = "both" if len(columns) == 2 else "all of"
+        text = f"{each} {listed} could be {name}; we would take {shown[best.source.column]}"
+        matches.points.append(OpenPoint(name, text))
+
+
+def _guess(
+    grid: Grid,
+    model: Model,
+    fields: Fields,
+    decided: set[str],
+    recognised: dict[str, list[_Candidate]],
+    matches: Matches,
+) -> None:
+    """Fill the inputs that are still open, the most convincing column first."""
+    served = {input_served(name, model) for name in matches.sources if name not in ("c2", "column_shape")}
+    candidates = []
+    for name, quantity in fields.quantities.items():
+        if name in decided or name in matches.sources or name in (CUBE_STRENGTH, "name"):
+            continue
+        if input_served(name, model) in served and name not in ("c2", "column_shape"):
+            continue
+        doubtful = recognised.get(name, [])
+        candidates += doubtful
+        is_optional = quantity is not None and quantity.default is not None
+        for column in grid.columns:
+            likeness = resembles(name, column.heading, column.description)
+            if likeness >= (_CLEAR_LIKENESS if is_optional else 1) and all(
+                c.source.column is not column for c in doubtful
+            ):
+                source = _source(fields, name, column, "guessed")
+                if _is_credible(source):
+                    candidates.append(_Candidate(source, likeness))
+
+    # A second side and a shape are of use only once the first side is found.
+    candidates.sort(key=lambda candidate: (candidate.source.name in ("c2", "column_shape"), -candidate.rank))
+    for candidate in candidates:
+        source, name = candidate.source, candidate.source.name
+        if name in matches.sources or matches.uses(source.column):
+            continue
+        if name == "c2" and "c1" not in matches.sources:
+            continue
+        if name not in ("c2", "column_shape"):
+            if input_served(name, model) in served:
+                continue
+            served.add(input_served(name, model))
+        matches.sources[name] = source
+        matches.points.append(_question(candidate, recognised.get(name, []), candidates, model))
+
+
+def _question(chosen: _Candidate, doubtful: list[_Candidate], candidates: list[_Candidate], model: Model) -> OpenPoint:
+    source = chosen.source
+    meaning = f" ({source.quantity.meaning})" if source.quantity else ""
+    text = f"is {source.name}{meaning} in {source.column}?"
+    for candidate in doubtful:
+        text += f" {candidate.doubt}."
+    others = [
+        str(candidate.source.column)
+        for candidate in candidates
+        if candidate.source.name == source.name
+        and candidate is not chosen
+        and candidate not in doubtful
+        and candidate.rank > chosen.rank - 2
+    ]
+    if others:
+        text += f" Less likely: {', '.join(others[:3])}."
+    if may_be_whole_load(source, model):
+        text += " If that is the whole load on a symmetric beam, the shear is half of it, written 0.5 * before it."
+    return OpenPoint(source.name, text, only_if_needed=not doubtful and source.name not in ("c2", "column_shape"))
+
+
+def may_be_whole_load(source: Source, model: Model) -> bool:
+    header = source.column.heading
+    is_load = re.search(r"^[pf]|load|last|нагруз", header.symbol) and not re.search("shear|quer|попер", header.words)
+    return source.name == MEASURED and source.basis == "guessed" and has_shear_span(model) and bool(is_load)
+
+
+def _settle_cubes(fields: Fields, options: TableOptions, matches: Matches) -> None:
+    """A table that has only cube strengths needs a factor from the user."""
+    fc = matches.sources.get("fc")
+    if fc is None or fc.basis != "guessed" or not holds_cube_strength(fc.column):
+        return
+    if options.cube_factor is None and not options.keep_all:
+        matches.sources["fc"] = replace(fc, scale=USUAL_CUBE_FACTOR)
+        text = (
+            f"{fc.column} holds cube strengths, and fc is that of cylinders. Is {USUAL_CUBE_FACTOR} the right factor "
+            "for these cubes and this concrete?"
+        )
+        _replace_point(matches, "fc", OpenPoint("fc", text, only_if_needed=True))
+    elif fields.recognise(fc.column.header):
+        matches.sources["fc"] = replace(fc, basis="recognised")
+        _replace_point(matches, "fc", None)
+
+
+def _settle_column_shape(fields: Fields, matches: Matches) -> None:
+    sources = matches.sources
+    shapes = sources.get("column_shape")
+    sizes = [name for name in (COLUMN, "round_column", "c1") if name in sources]
+
+    def move(old: str, new: str, text: str) -> None:
+        source = sources.pop(old)
+        sources[new] = replace(source, name=new, quantity=fields.quantities[new])
+        if source.basis == "mapped":
+            matches.dropped.append(old)
+        _replace_point(matches, old, OpenPoint(new, text))
+
+    if sizes == ["c1"] and not shapes and "c2" not in sources and not matches.stated_shape:
+        column = sources["c1"].column
+        is_round = re.search(r"diam|durchm|диаметр|^d", column.heading.words)
+        new, other = ("round_column", COLUMN) if is_round else (COLUMN, "round_column")
+        move("c1", new, f"are the columns of size {column} square or round? We would take {new}; else write {other}")
+    elif shapes and len(sizes) == 1 and sizes != ["c1"]:
+        stated = "square" if sizes == [COLUMN] else "round"
+        named = {shape_named(text) for text in shapes.column.texts[~np.isnan(sources[sizes[0]].values)]}
+        if others := sorted(shape for shape in named if shape and shape != stated):
+            text = (
+                f"{sources[sizes[0]].column} is taken for {stated} columns, but {shapes.column} says that some are "
+                f"{' or '.join(others)}. As c1 it follows each row's shape. If it is an equivalent size already, "
+                "ignore the shapes with column_shape="
+            )
+            move(sizes[0], "c1", text)
+    if shapes and shapes.basis == "guessed" and "c1" not in sources:
+        del sources["column_shape"]
+        _replace_point(matches, "column_shape", None)
+
+
+def _replace_point(matches: Matches, name: str, point: OpenPoint | None) -> None:
+    matches.points = [other for other in matches.points if other.input != name]
+    if point:
+        matches.points.append(point)

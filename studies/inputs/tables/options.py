@@ -1,0 +1,28 @@
+"""What a user may say about how to read a test table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from shearcal.studies.errors import InputError
+
+CUBE_FACTORS = (0.5, 1.1)  # wider than any published ratio of cylinder to cube strength
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)  # input: "header", "0.5 * header [unit]", "" to ignore
+    where: Sequence[str] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+    keep_all: bool = False  # keep the tests that the models are not for
+    cube_factor: float | None = None  # cylinder strength over cube strength
+
+    def __post_init__(self) -> None:
+        low, high = CUBE_FACTORS
+        if self.cube_factor is not None and not low <= self.cube_factor <= high:
+            raise InputError(
+                f"the cube factor is cylinder strength over cube strength, such as 0.8: "
+                f"{self.cube_factor:g} is outside {low} to {high}"
+            )

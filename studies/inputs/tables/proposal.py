@@ -1,0 +1,58 @@
+"""A reading written as the options that would give it."""
+
+from __future__ import annotations
+
+from .grid import Grid
+from .mapping import Place, locate
+from .questions import Proposal, ProposedColumn
+from .reading import Reading
+from .sources import Source
+
+
+def propose(reading: Reading) -> Proposal:
+    """The user's own options, and an answer to each open point that has one."""
+    matches, options, grid = reading.matches, reading.options, reading.grid
+    in_doubt = {point.input for point in matches.points}
+    columns = {name: ProposedColumn(name, spec, spec) for name, spec in options.columns.items()}
+    for name in matches.dropped:
+        columns[name] = ProposedColumn(name, "", "")
+    for name, column in matches.scope_columns.items():
+        if column:
+            by_letter = f"column {column.letter}"
+            is_unique = len(locate(options.columns[name], grid.headers)) == 1
+            columns[name] = ProposedColumn(name, options.columns[name] if is_unique else by_letter, by_letter)
+    for name, source in matches.sources.items():
+        proposed = proposed_column(source, grid)
+        if name in matches.dropped or (name in in_doubt and not _changes_nothing(source, reading)):
+            columns[name] = proposed
+        elif name in columns:
+            columns[name] = ProposedColumn(name, columns[name].spec, proposed.spec_by_letter)
+    where = list(options.where)
+    if reading.unreadable_rows:
+        where.append(" and ".join(f"row != {number}" for number in sorted(reading.unreadable_rows)))
+    sheet = grid.sheet.name if grid.sheet.rivals else options.sheet
+    mapping = {name: column.spec for name, column in columns.items()}
+    changes = mapping != dict(options.columns) or len(where) > len(options.where) or sheet != options.sheet
+    return Proposal(list(columns.values()), where, sheet, changes)
+
+
+def _changes_nothing(source: Source, reading: Reading) -> bool:
+    """Where only the cells are at fault, naming the column again would not help."""
+    points = [point for point in reading.matches.points if point.input == source.name]
+    return all(point.about_cells for point in points) and not source.unit_is_mapped
+
+
+def proposed_column(source: Source, grid: Grid) -> ProposedColumn:
+    column = source.column
+    scale = f"{source.scale:.12g} * " if source.scale != 1 else ""
+    is_pure_number = source.quantity is None or not (source.quantity.unit or source.unit_is_mapped)
+    unit = None if is_pure_number else source.unit_to_propose
+    by_letter = f"{scale}column {column.letter}" + (f" [{unit}]" if unit else "")
+    if source.unit_text and not source.unit_is_mapped:
+        unit = None  # the file states it
+    spec = f"{scale}{column.header}" + (f" [{unit}]" if unit else "")
+    expected = Place(column.index, unit, float(f"{source.scale:.12g}"))
+    is_usable = (
+        column.header.isprintable() and 0 < len(column.header) <= 80 and locate(spec, grid.headers) == [expected]
+    )
+    return ProposedColumn(source.name, spec if is_usable else by_letter, by_letter)

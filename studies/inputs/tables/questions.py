@@ -1,0 +1,101 @@
+"""What is open about a table, our best reading of it, and the refusal that carries both."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from shearcal.studies.errors import InputError
+
+
+@dataclass(frozen=True)
+class OpenPoint:
+    input: str | None  # None for a point about the whole table
+    text: str
+    only_if_needed: bool = False  # no column is known for the input, which stops only a model that cannot do without
+    about_cells: bool = False  # the column is the right one, but not all that it holds
+
+
+@dataclass(frozen=True)
+class ProposedColumn:
+    input: str
+    spec: str  # "header [unit]" and the like; "" ignores the input
+    spec_by_letter: str  # the same, for where the header cannot be typed
+
+    @property
+    def value(self) -> str:
+        """As --column takes it."""
+        return f"{self.input}={self.spec}"
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The options with which we would read the table. They include those that the user gave."""
+
+    columns: list[ProposedColumn] = field(default_factory=list)
+    where: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    changes_options: bool = False
+
+    def mapping(self) -> dict[str, str]:
+        return {column.input: column.spec for column in self.columns}
+
+    def as_toml(self) -> str:
+        lines = []
+        if self.columns:
+            pairs = ", ".join(f"{column.input} = {_toml_text(column.spec)}" for column in self.columns)
+            lines.append(f"columns = {{ {pairs} }}")
+        if self.where:
+            lines.append(f"where = [{', '.join(map(_toml_text, self.where))}]")
+        if self.sheet:
+            lines.append(f"sheet = {_toml_text(self.sheet)}")
+        return "\n".join(lines)
+
+    def as_arguments(self) -> str:
+        arguments = {"columns": self.mapping(), "where": self.where, "sheet": self.sheet}
+        return ", ".join(f"{name}={value!r}" for name, value in arguments.items() if value)
+
+
+def _toml_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+class TableRefusal(InputError):
+    """A table that cannot be used as it stands.
+
+    `verdict` says that too few of its tests suit the models, if that is so. `summary` is the message without the
+    proposal, for a caller that shows the proposal in its own way.
+    """
+
+    def __init__(
+        self,
+        summary: str,
+        open_points: Sequence[OpenPoint] = (),
+        proposal: Proposal | None = None,
+        verdict: str | None = None,
+        advice: str = "",
+    ) -> None:
+        super().__init__(f"{summary}\n{advice}" if advice else summary)
+        self.summary = summary
+        self.open_points = list(open_points)
+        self.proposal = proposal or Proposal()
+        self.verdict = verdict
+
+
+def refusal(
+    place: str, points: Sequence[OpenPoint], proposal: Proposal, verdict: str | None, in_study: bool
+) -> TableRefusal:
+    numbered = "".join(f"\n  {number}. {point.text}" for number, point in enumerate(points, 1))
+    if verdict:
+        summary = f"{place}: {verdict}" + (f"\nAlso open:{numbered}" if points else "")
+    elif len(points) == 1:
+        summary = f"{place}: {points[0].text}"
+    else:
+        summary = f"{place} has {len(points)} open points:{numbered}"
+    advice = ""
+    if proposal.changes_options and in_study:
+        advice = f"Check our best reading, then put it beside the key tests:\n{proposal.as_toml()}"
+    elif proposal.changes_options:
+        advice = f"Check our best reading, then pass it:\n{proposal.as_arguments()}"
+    return TableRefusal(summary, points, proposal, verdict, advice)

@@ -1,0 +1,213 @@
+"""The tests of a table that one model can use, with every left-out row accounted for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shearcal.calibration import Tests, fitted_statistics
+from shearcal.models import Model
+from shearcal.models.members import COLUMN_INPUTS
+from shearcal.models.quantities import Array
+from shearcal.studies.errors import InputError
+
+from .derived import Derived
+from .headers import MEASURED, squash
+from .inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
+from .plausibility import ratio_limits, ratios
+from .reading import CUBES, FEWEST_TESTS, Reading, scale_complaint
+from .sources import Source
+
+_FAR_ROW = 30  # times the median ratio, or under it
+_FAR_MEAN = 0.20  # in ln mean, beyond which no choice of plain members explains it
+_MOST_NAMED = 5  # impossible rows, for each cause
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The tests that one model can use."""
+
+    tests: Tests
+    excluded: dict[str, list[int]]  # row numbers, by reason
+    notes: list[str]
+    out_of_scope_kept: int = 0  # tests that the model is not for, and that count only because all were to be kept
+
+
+@dataclass
+class Tally:
+    """The rows still kept. A row that is left out counts under the first reason that meets it."""
+
+    numbers: Array
+    excluded: dict[str, list[int]]
+    notes: list[str] = field(default_factory=list)
+    kept: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.kept = np.ones(len(self.numbers), bool)
+
+    def leave_out(self, rows: Array, reason: str) -> Array:
+        """Returns the positions of the rows that were still kept."""
+        positions = np.flatnonzero(rows & self.kept)
+        if len(positions):
+            self.excluded[reason] = sorted([*self.excluded.get(reason, []), *self.numbers[positions].tolist()])
+            self.kept[positions] = False
+        return positions
+
+    def counts(self) -> str:
+        return "; ".join(f"{len(rows)} × {reason}" for reason, rows in self.excluded.items()) or "none"
+
+
+def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, model: Model) -> Selection:
+    grid = reading.grid
+    tally = Tally(grid.rows, dict(grid.skipped), grid.notes())
+    for text in reading.options.where:
+        passed = reading.filter(text, derived, sources)
+        _leave_out_gaps(tally, derived, model, among=np.isnan(passed))
+        tally.leave_out(np.isnan(passed), f"no value to test {text}")
+        tally.leave_out(passed == 0, f"not {text}")
+    outside = reading.outside(derived)
+    if "fc" not in model.inputs:
+        outside.pop(CUBES, None)
+    if not reading.options.keep_all:
+        for reason, rows in outside.items():
+            tally.leave_out(rows, reason)
+    _leave_out_faulty_rows(tally, derived, model)
+
+    values = dict(derived.values)
+    defaults = {name: quantity for name, quantity in model.inputs.items() if quantity.default is not None}
+    for name, quantity in defaults.items():
+        values[name] = np.nan_to_num(values.get(name, derived.blank()), nan=quantity.default or 0)
+    ratio = ratios(model, values)
+    is_outside = np.any([np.zeros(derived.size, bool), *outside.values()], axis=0)
+    _check_scale(reading, tally, model, ratio, is_outside, sources[MEASURED])
+    kept = tally.kept
+    if kept.sum() < FEWEST_TESTS:
+        details = "".join(f". {note}" for note in tally.notes)
+        raise InputError(
+            f"{grid.path}: {kept.sum()} usable test(s), and {FEWEST_TESTS} are the least. "
+            f"Left out: {tally.counts()}{details}"
+        )
+
+    notes = tally.notes
+    notes += _scope_notes(reading, derived, outside, kept)
+    for name, quantity in defaults.items():
+        gaps = np.isnan(derived.values.get(name, derived.blank())[kept]).sum()
+        if gaps and name != "eccentricity":
+            notes.append(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
+            if name not in sources and (guess := reading.matches.sources.get(name)):
+                notes.append(f"{guess.column} may hold {name}, and is not used unless it is mapped")
+    if "fc" in sources and "fc" in model.inputs:
+        notes += _strength_notes(sources["fc"], derived, kept)
+    notes += _mean_warning(model, ratio[kept])
+    tests = Tests(
+        _inputs(model, values, kept),
+        values[MEASURED][kept],
+        _names(grid.rows, sources.get("name"), kept),
+        _series(sources.get("series"), kept, notes),
+        grid.path.name,
+    )
+    return Selection(tests, tally.excluded, notes, int(np.sum(is_outside & kept)))
+
+
+def _leave_out_faulty_rows(tally: Tally, derived: Derived, model: Model) -> None:
+    for fault in derived.faults:
+        if input_served(fault.source, model) in used_inputs(model):
+            positions = tally.leave_out(fault.rows, fault.reason)
+            tally.notes += [f"row {tally.numbers[i]} is left out: {fault.detail(i)}" for i in positions[:_MOST_NAMED]]
+    _leave_out_gaps(tally, derived, model, among=tally.kept)
+
+
+def _leave_out_gaps(tally: Tally, derived: Derived, model: Model, among: Array) -> None:
+    for name in needed_inputs(model):
+        tally.leave_out(among & np.isnan(derived.values[name]), f"no value for {name.replace(COLUMN, 'the column')}")
+
+
+def _check_scale(
+    reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, measured: Source
+) -> None:
+    """A slip of unit or of typing shows as a ratio that no formula would give."""
+    known = tally.kept & ~np.isnan(ratio)
+    plain = known & ~is_outside
+    has_plain = plain.sum() >= FEWEST_TESTS
+    if known.sum() < FEWEST_TESTS:
+        return  # refused, with the rows, further on
+    middle = float(np.median(ratio[plain if has_plain else known]))
+    low, high = ratio_limits(model, plain_members=bool(has_plain))
+    if not low < middle < high:
+        raise InputError(f"{reading.grid.path}: {scale_complaint(model, middle, measured)}")
+    far = np.abs(np.log(ratio / middle)) > np.log(_FAR_ROW)
+    for position in tally.leave_out(far, f"a ratio over {_FAR_ROW} times off the others")[:_MOST_NAMED]:
+        tally.notes.append(
+            f"row {tally.numbers[position]} is left out: the test is {ratio[position]:.3g} times what {model.name} "
+            f"predicts, against a typical {middle:.3g}"
+        )
+
+
+def _scope_notes(reading: Reading, derived: Derived, outside: Mapping[str, Array], kept: Array) -> list[str]:
+    notes = reading.scope.warnings(kept)
+    counts = [f"{np.sum(rows & kept)} × {reason}" for reason, rows in outside.items() if (rows & kept).any()]
+    if counts:
+        notes.append(f"warning: all tests are kept as asked, also those that the model is not for: {'; '.join(counts)}")
+    if has_shear_span(reading.model) and "a_over_d" in derived.values:
+        unknown = np.sum(~(derived.values["a_over_d"][kept] > 0))
+        if unknown:
+            notes.append(f"{unknown} test(s) have no a/d, and are taken as slender")
+    return notes
+
+
+def _strength_notes(fc: Source, derived: Derived, kept: Array) -> list[str]:
+    notes = []
+    if derived.cube_factor is not None:
+        notes.append(
+            f"{np.sum(derived.cubes & kept)} cube strength(s) converted to cylinders by × {derived.cube_factor:g}"
+        )
+    if "fck" in squash(fc.column.header):
+        notes.append("fck is taken as the measured strength; a characteristic value would overstate the ratios")
+    if fc.column.heading.symbol == "f1c" and fc.scale == 1:
+        notes.append("f1c is taken as the cylinder strength; databases often define it as 0.95 times that")
+    return notes
+
+
+def _mean_warning(model: Model, ratio: Array) -> list[str]:
+    shipped = fitted_statistics(model.name)
+    if shipped is None or np.isnan(ratio).any():
+        return []
+    by_chance = 2 * shipped.cov / np.sqrt(len(ratio))
+    if abs(np.log(ratio.mean() / shipped.mean)) <= max(_FAR_MEAN, by_chance):
+        return []
+    if ratio.mean() > shipped.mean:
+        causes = "web steel, short spans or prestress that the table does not show, or a whole load in place of a shear"
+    else:
+        causes = "very deep members, or FRP bars, cube strengths or flexural failures that the table does not show"
+    return [
+        f"warning: the mean ratio for {model.name}, {ratio.mean():.2f}, is far from the {shipped.mean:.2f} of the "
+        f"shipped tests. Look for {causes}"
+    ]
+
+
+def _inputs(model: Model, values: Mapping[str, Array], kept: Array) -> dict[str, Array]:
+    """Also those that the model does not use, for the trends, where every test has them."""
+    return {
+        name: values[name][kept]
+        for name, quantity in model.family.quantities.items()
+        if name in values
+        and (name == COLUMN or name not in COLUMN_INPUTS)
+        and (name in used_inputs(model) or not quantity.implausible(values[name][kept]).any())
+    }
+
+
+def _names(numbers: Array, names: Source | None, kept: Array) -> list[str]:
+    labels = names.column.texts if names else np.full(len(kept), "")
+    pairs = zip(numbers[kept], labels[kept], strict=True)
+    return [f"row {number} ({label})" if label else f"row {number}" for number, label in pairs]
+
+
+def _series(series: Source | None, kept: Array, notes: list[str]) -> Array | None:
+    if series is None:
+        return None
+    labels = series.column.texts[kept]
+    if blank := int(np.sum(labels == "")):
+        notes.append(f"{blank} tests name no series and count as one series each; fill in merged cells")
+    return np.array([label.casefold() or f"\n{position}" for position, label in enumerate(labels)])

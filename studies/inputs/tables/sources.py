@@ -1,0 +1,142 @@
+"""An input's column and unit, and its values in shearcal's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from shearcal.models.quantities import Array, Quantity
+
+from .columns import Column
+from .headers import MEASURED
+from .units import Unit, find_unit, units_of
+
+Basis = Literal["mapped", "recognised", "guessed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    name: str
+    quantity: Quantity | None  # None for text
+    column: Column
+    basis: Basis
+    unit_text: str | None = None
+    unit_conflict: str | None = None
+    unit_is_mapped: bool = False
+    scale: float = 1.0
+
+    @property
+    def unit(self) -> Unit | None:
+        return find_unit(self.unit_text) if self.unit_text else None
+
+    @property
+    def base(self) -> str:
+        """The unit of `values`."""
+        if self.unit:
+            return self.unit.base
+        return (self.quantity.unit if self.quantity else "") or "fraction"
+
+    @property
+    def possible_units(self) -> list[Unit]:
+        return units_for(self.name, self.quantity)
+
+    @property
+    def unit_to_propose(self) -> str | None:
+        """The unit in use, as we spell it."""
+        units = self.possible_units
+        same = [unit for unit in units if self.unit and unit.same_as(self.unit)]
+        return same[0].text if same else self.unit_text or (units[0].text if units else None)
+
+    @cached_property
+    def values(self) -> Array:
+        factor = (self.unit.factor if self.unit else 1.0) * self.scale
+        values = self.column.numbers.values
+        return values if factor == 1 else without_noise(values * factor)
+
+    @cached_property
+    def unreadable(self) -> dict[int, str]:
+        """Why a cell gives no value, by its position."""
+        causes = dict(self.column.numbers.unreadable)
+        for position, typed in self.column.numbers.typed_units.items():
+            if self.unit is None or not typed.same_as(self.unit):
+                causes[position] = f"{self.column.cells[position]!r} is not in the unit of the rest of its column"
+        return dict(sorted(causes.items()))
+
+    def unit_problem(self) -> str | None:
+        """What is wrong with the unit, whatever the values are."""
+        if self.quantity is None:
+            return None
+        if self.unit_conflict:
+            return self.unit_conflict
+        if self.unit_text and not self.unit:
+            return f"in {self.column}, {self.unit_text!r} is not a unit that shearcal knows"
+        if self.unit and self.unit.base not in {unit.base for unit in self.possible_units}:
+            return f"in {self.column}, {self.unit.text} is no unit for the {self.quantity.meaning}"
+        if self.name == MEASURED and not self.unit and self.base != "fraction":
+            return f"which unit has {self.column}: kN, MN, kip, MPa…? It is never guessed"
+        return None
+
+    def impossible(self) -> Array:
+        assert self.quantity is not None
+        return self.quantity.implausible(self.values) & ~np.isnan(self.values)
+
+    def complaint(self, position: int) -> str:
+        """Why one value is impossible, in the file's own unit."""
+        assert self.quantity is not None
+        factor = (self.unit.factor if self.unit else 1.0) * self.scale
+        written = self.column.numbers.values[position]
+        if written <= 0 < self.quantity.low:
+            return self.quantity.complaint(written)
+        unit = f" {self.unit.text}" if self.unit and self.unit.text != "-" else ""
+        return f"{written:g}{unit} is outside {self.quantity.low / factor:.3g} to {self.quantity.high / factor:g}{unit}"
+
+    def account(self) -> str:
+        origin = f"{self.name} ← {self.column}"
+        if self.quantity is None:
+            return origin
+        if self.base == "fraction" and (self.unit is None or self.unit.factor == 1):
+            how = "as plain numbers"
+        else:
+            how = f"in {self.unit.text}" if self.unit else f"no unit given, so in {self.base}"
+        if self.scale != 1:
+            how += f" × {self.scale:g}"
+        if np.isnan(self.values).all():
+            return f"{origin}, {how}: empty"
+        shown, unit = self.values, self.base
+        if self.base == "N":
+            shown, unit = self.values / 1000, "kN"
+        elif self.base == "fraction":
+            unit = "as a fraction" if self.unit and self.unit.factor != 1 else ""
+        return f"{origin}, {how}: {np.nanmin(shown):.5g} to {np.nanmax(shown):.5g} {unit}".rstrip()
+
+
+def units_for(name: str, quantity: Quantity | None) -> list[Unit]:
+    if quantity is None:
+        return []
+    if name == MEASURED and quantity.unit == "N":
+        return units_of("N") + units_of("MPa")
+    return units_of(quantity.unit or "-")
+
+
+def source_for(
+    name: str,
+    quantity: Quantity | None,
+    column: Column,
+    basis: Basis,
+    header_unit: str | None,
+) -> Source:
+    """With the unit that the file states."""
+    if quantity is None:
+        return Source(name, None, column, basis)
+    stated = column.stated_unit(header_unit)
+    return Source(name, quantity, column, basis, stated.text, stated.conflict)
+
+
+def without_noise(values: Array) -> Array:
+    """To 13 figures, so that 0.7 % is the very 0.007 that a filter names."""
+    with np.errstate(all="ignore"):
+        power = 10.0 ** np.clip(12 - np.floor(np.log10(np.abs(values))), 0, 22)
+        return np.round(values * power) / power
