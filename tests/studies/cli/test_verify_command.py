@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pandas as pd
 import pytest
@@ -30,3 +31,234 @@ def test_verify_a_mechanism(cli, tmp_path, model, table):
     (tmp_path / "t.csv").write_text(table)
     assert json.loads(cli("verify", "t.csv", "--model", model, "--json").out)["mean"] == pytest.approx(1.1)
     assert cli("verify", "t.csv", "--model", model, "--out", "plots").status == 0
+
+
+# Made-up tables that each stand for a kind of mistake.
+TABLES = {
+    "boundary": """\
+b,d,fc,rho [%],V [kN]
+200,300,30,0.7,55
+200,300,30,0.7,52
+200,300,30,1.0,60
+200,300,30,1.0,66
+200,300,30,1.0,63
+200,300,30,1.1,70
+""",
+    "cube": """\
+b [mm],d [mm],a/d,fc [MPa],specimen type,rho [%],V [kN]
+200,300,3,38,cube 150,1.5,72
+200,400,3,44,cube 150,1.5,92
+250,350,3,40,cylinder,1.8,115
+200,250,3,35,cube 150,1.2,55
+""",
+    "deep_called_unit_mistake": """\
+b [mm],d [mm],a/d,fc [MPa],rho [%],V [kN]
+200,500,0.6,30,1.5,640
+200,600,0.7,35,1.5,780
+200,550,0.8,28,1.2,600
+250,650,0.6,40,1.8,1100
+""",
+    "flexural": """\
+name,d [mm],square_column [mm],fc [MPa],rho [%],failure mode,V [kN]
+A,120,200,30,1.2,punching,390
+B,150,250,35,1.0,punching,590
+C,200,300,32,1.1,punching,1020
+D,120,200,30,0.25,flexure,150
+E,150,250,35,0.25,flexure,240
+""",
+    "format_code_as_unit": """\
+b [mm],d [mm],fc [MPa],rho [%],V [kN]
+web width,effective depth,cylinder strength; format %.1f,steel ratio,failure shear
+200,300,30,1.5,72
+200,400,35,1.5,92
+250,350,40,1.8,115
+200,250,28,1.2,55
+""",
+    "frp_fibre_axial": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho [%],FRP type,Ef [GPa],Vf [%],N [kN],prestress [MPa],V [kN]
+A,200,300,3,30,1.5,,,0,0,0,72
+B,200,400,3,35,1.5,GFRP,42,0,0,0,52
+C,200,300,3,30,1.5,,,1.0,0,0,135
+D,200,400,3,35,1.5,,,0,600,0,160
+E,250,350,3,40,1.8,,,0,0,6,210
+""",
+    "gbk": """\
+b [mm],d [mm],fc [MPa],ρ [%],τ [MPa]
+200,300,30,1.5,1.2
+200,400,35,1.5,1.15
+250,350,40,1.8,1.3
+200,250,28,1.2,1.1
+""",
+    "high_rho": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho [%],V [kN]
+A,200,300,3,30,1.5,72
+B,200,400,3,35,1.5,92
+C,250,350,3,40,1.8,115
+D,200,250,3,28,1.2,55
+E,200,300,3,30,10.5,110
+""",
+    "rho_w_taken_as_rho": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho_t [%],rho_w [%],fyw [MPa],V [kN]
+A,200,300,3,30,1.5,0.20,500,130
+B,200,400,3,35,1.5,0.15,500,160
+C,250,350,3,40,1.8,0.30,500,240
+D,200,250,3,28,1.2,0.25,500,115
+""",
+    "same_header_twice": """\
+b [mm],d [mm],fc [MPa],rho [%],V [kN],,summary,d [mm]
+200,300,30,1.5,72,,least,250
+200,400,35,1.5,92,,most,400
+250,350,40,1.8,115,,,
+200,250,28,1.2,55,,,
+""",
+    "short_spans": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho [%],V [kN]
+A,200,300,0.8,30,1.5,330
+B,200,400,1.0,35,1.5,380
+C,200,350,1.2,28,1.2,240
+D,250,450,1.5,40,1.8,370
+""",
+    "slab_plan_size_as_d": """\
+name,B [mm],D [mm],davg [mm],fc [MPa],rho [%],V [kN]
+A,1500,1500,200,30,1.2,900
+B,1800,1600,220,35,1.0,1100
+C,1600,1400,210,32,1.1,1000
+D,2000,1800,250,28,1.3,1400
+""",
+    "square_overrides_shape": """\
+name,d [mm],size [mm],shape,fc [MPa],rho [%],V [kN]
+A,100,400,round,30,1.2,380
+B,120,500,round,35,1.0,530
+C,150,600,round,32,1.1,830
+D,110,450,round,28,1.3,470
+""",
+    "stirrups": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho [%],rho_v [%],stirrups,V [kN]
+A,200,300,3,30,1.5,0,no,72
+B,200,400,3,35,1.5,0,no,92
+C,200,300,3,30,1.5,0.4,yes,185
+D,200,400,3,35,1.5,0.5,yes,270
+E,250,350,3,40,1.8,0.3,yes,240
+""",
+    "zero_fy": """\
+fc [MPa],rho [%],fy [MPa],V [MPa]
+30,0,0,2.0
+30,0.5,300,4.0
+35,0.8,320,5.9
+40,1.0,340,7.5
+""",
+    "zero_rho": """\
+name,b [mm],d [mm],a/d,fc [MPa],rho [%],V [kN]
+A,200,300,3,30,1.5,72
+B,200,400,3,35,1.5,92
+C,250,350,3,40,1.8,115
+D,200,250,3,28,1.2,55
+E,200,300,3,30,0,60
+""",
+}
+PUNCHING = ("--model", "punching-ec2-2004")
+BEAM = ("--model", "ec2-2004")
+
+
+@pytest.fixture
+def verify(cli, tmp_path):
+    def save_and_verify(table, *options):
+        (tmp_path / "t.csv").write_text(TABLES[table], encoding="gbk")
+        return cli("verify", "t.csv", *options)
+
+    return save_and_verify
+
+
+def pasted(cli, refused):
+    assert refused.status == 2
+    return cli(*shlex.split(refused.err.splitlines()[-1])[1:])
+
+
+@pytest.mark.parametrize(
+    ("table", "counts", "outside", "mean"),
+    [
+        ("stirrups", ["3 × web steel"], 3, 1.94),
+        ("frp_fibre_axial", ["1 × FRP bars", "1 × fibres", "1 × axial force", "1 × prestress"], 4, 1.42),
+        ("short_spans", ["4 × a short span"], 4, 3.71),
+    ],
+)
+def test_too_few_plain_members(verify, table, counts, outside, mean):
+    refused = verify(table, *BEAM)
+    assert refused.status == 2 and all(count in refused.err for count in counts)
+    kept = json.loads(verify(table, *BEAM, "--keep-all", "--json").out)
+    assert (kept["out_of_scope_kept"], kept["mean"]) == (outside, pytest.approx(mean, abs=0.005))
+
+
+def test_every_result_says_that_all_were_kept(verify, tmp_path):
+    done = verify("stirrups", *BEAM, "--keep-all", "--out", "plots")
+    assert "out of scope" in done.out and "3 × web steel" in " ".join(done.out.split())
+    assert set(pd.read_csv(tmp_path / "plots/ratios.csv").out_of_scope_kept) == {3}
+
+
+def test_flexural_failures_are_left_out(verify):
+    result = json.loads(verify("flexural", *PUNCHING, "--json").out)
+    assert (result["mean"], list(result["excluded"].values())) == (pytest.approx(1.169, abs=5e-4), [[5, 6]])
+
+
+def test_cubes_need_a_factor(verify):
+    assert "3 × cube strength" in verify("cube", *BEAM).err
+    as_cylinders = json.loads(verify("cube", *BEAM, "--keep-all", "--json").out)
+    converted = json.loads(verify("cube", *BEAM, "--cube-factor", "0.8", "--json").out)
+    assert converted["notes"] == ["3 cube strength(s) converted to cylinders by × 0.8"]
+    assert converted["mean"] / as_cylinders["mean"] == pytest.approx((3 / 0.8 ** (1 / 3) + 1) / 4, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("table", "model", "proposal", "doubt"),
+    [
+        ("rho_w_taken_as_rho", BEAM, "rho=rho_t [%]", "'rho_w [%]' may be the ratio of the stirrups"),
+        ("slab_plan_size_as_d", PUNCHING, "d=davg [mm]", "'D [mm]' may be an overall depth"),
+        ("slab_plan_size_as_d", (), "d=davg [mm]", "'D [mm]' may be an overall depth"),
+    ],
+)
+def test_a_doubtful_match_is_asked_about(verify, table, model, proposal, doubt):
+    refused = verify(table, *model, "--json")
+    assert (refused.status, json.loads(refused.out)["proposal"]) == (2, [proposal])
+    assert doubt in refused.err
+
+
+def test_a_mapping_does_not_make_round_columns_square(cli, verify):
+    refused = verify("square_overrides_shape", *PUNCHING, "--column", "square_column=size [mm]", "--json")
+    assert json.loads(pasted(cli, refused).out)["mean"] == pytest.approx(1.254, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "count", "excluded"),
+    [
+        ("zero_rho", (*BEAM, "--where", "rho > 0"), 4, {"not rho > 0": [6]}),
+        ("zero_fy", ("--model", "joint-mau-hsu", "--where", "rho > 0"), 3, {"not rho > 0": [2]}),
+        ("high_rho", BEAM, 4, {"an impossible rho": [6]}),
+        ("boundary", (*BEAM, "--where", "rho >= 0.007", "--where", "rho <= 0.011"), 6, {}),
+        ("same_header_twice", (*BEAM, "--column", "d=B"), 4, {}),
+        ("format_code_as_unit", BEAM, 4, {}),
+        ("gbk", BEAM, 4, {}),
+        ("gbk", (*BEAM, "--encoding", "gbk"), 4, {}),
+    ],
+)
+def test_tables_that_are_read(verify, table, options, count, excluded):
+    done = verify(table, *options, "--json")
+    result = json.loads(done.out)
+    assert (result["n"], result["excluded"]) == (count, excluded)
+    assert "percentage" not in done.err
+
+
+def test_the_advice_for_a_repeated_header_works(cli, verify):
+    assert json.loads(pasted(cli, verify("same_header_twice", *BEAM, "--json")).out)["n"] == 4
+
+
+def test_short_spans_are_not_called_a_unit_mistake(verify):
+    refused = verify("deep_called_unit_mistake")
+    assert refused.status == 2 and "short span" in refused.err and "unit" not in refused.err
+    assert verify("deep_called_unit_mistake", "--keep-all").status == 0
+
+
+def test_a_header_that_a_shell_would_act_on_is_named_by_its_letter(cli, tmp_path):
+    (tmp_path / "my tests.csv").write_text(TABLES["high_rho"].replace("V [kN]", "Failure shear $x `y` !"))
+    refused = cli("verify", "my tests.csv", *BEAM, "--where", "name != B")
+    assert '--column "V=column G [kN]"' in refused.err
+    assert "Left out, not name != B: 1" in pasted(cli, refused).out

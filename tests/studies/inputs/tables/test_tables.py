@@ -13,6 +13,7 @@ from helpers import run
 from shearcal.models import get_model
 from shearcal.studies import InputError, read_tests
 from shearcal.studies.inputs.tables.numbers import read_number
+from shearcal.studies.inputs.tables.situation_table import read_situations
 
 HEADER = ["b [mm]", "d [mm]", "fc [MPa]", "rho [%]", "a/d", "V [kN]"]
 ROWS = np.array([[200, 300, 30.5, 1.25, 3, 81.5], [300, 500, 42, 0.8, 2.5, 160], [1500, 1200, 35, 1.1, 4, 1234.5],
@@ -103,16 +104,15 @@ MISTAKES = {
     "looks like metres": text(["b", "d", *HEADER[2:]], ROWS * [1, 1e-3, 1, 1, 1, 1]),
     "typically 0.001": text([*HEADER[:5], "V [N]"]),
     r"typically 1.*e\+03": text([*HEADER[:5], "V [MN]"]),
-    "row 3: the test is .* unit mistake": text(rows=changed(1, 5, 160_000)),
     "'t' is not a unit": text([*HEADER[:5], "V [t]"]),
     "kN is no unit for the effective depth": text([HEADER[0], "d [kN]", *HEADER[2:]]),
     r"'fc \[MPa\]', row 3: 'abc' is not a number": text(rows=changed(1, 2, "abc")),
     "row 2: '30.05.2024' is not a number": text(rows=changed(0, 2, "30.05.2024")),
-    "row 4: -300 is not possible": text(rows=changed(2, 1, -300)),
+    "row 2, -300 is not possible.* 3 more rows": text(rows=ROWS * [1, -1, 1, 1, 1, 1]),
     "row 2: 7 cells under 6 headers": text().replace("30.5", "30,5"),
     "may mean 1200 or 1.200": text(rows=[[200, "1,200", 30, 1, 3, 99]] * 3, by="\t"),
-    "both 'd .mm.' and 'h0' could be d": text([*HEADER, "h0"], [[*r, 1] for r in ROWS]),
-    "needs a column for fc.*'fcu'": text([*HEADER[:2], "fcu", *HEADER[3:]]),
+    "both 'd .mm.' and 'h0' could be d": text([*HEADER, "h0"], [[*r, r[1] + 5] for r in ROWS]),
+    "'fcu' holds cube strengths": text([*HEADER[:2], "fcu", *HEADER[3:]]),
     "says mm, but row 2 says cm": text(under="cm,mm,MPa,%,-,kN\n"),
     "new headers or units": text(below="b [in],d [in],fc [psi],rho [%],a/d,V [kip]\n8,20,4000,1,3,20\n"),
     "rho and As.* disagree": text([*HEADER, "As"], [[*r, 9000 if r[0] > 1000 else 100] for r in ROWS]),
@@ -121,7 +121,8 @@ MISTAKES = {
     "no header row": "1,2,3\n4,5,6\n",
     "0 rows of data": text(rows=[]),
     "not a text file": bytes(range(1, 128)) * 9 + b"\0abc",
-    "old .xls": b"\xd0\xcf\x11\xe0....",
+    "no column is known for fc.*'x'": text([*HEADER[:2], "x", *HEADER[3:]]),
+    "If it has a password": b"\xd0\xcf\x11\xe0....",
     "cannot be read as an xlsx": workbook([HEADER, *ROWS])[:900],
     "sheets .* all hold": workbook([HEADER, *ROWS], [HEADER, *ROWS]),
     "more than 200000 rows": text() + "1,1\n" * 200_100,
@@ -132,6 +133,85 @@ MISTAKES = {
 def test_mistakes_are_named(read, cause):
     with pytest.raises(InputError, match=f"t.csv.*{cause}"):
         read(MISTAKES[cause])
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason", "cause"),
+    [
+        (changed(2, 1, -300), "an impossible d", "-300 is not possible"),
+        (changed(2, 5, 1_234_500), "a ratio over 30 times off the others", "times what csct predicts"),
+    ],
+)
+def test_one_impossible_row_is_named_and_left_out(read, rows, reason, cause):
+    found = read(text(rows=rows))
+    assert found.excluded == {reason: [4]}
+    assert found.notes[0].startswith("row 4 is left out") and cause in found.notes[0]
+
+
+@pytest.mark.parametrize("label", ["SD", "Max", "min", "CoV"])
+@pytest.mark.parametrize("position", [0, 1, 3])
+def test_a_test_labelled_like_a_statistic_is_a_test(read, label, position):
+    rows = [[label if i == position else "x", *row] for i, row in enumerate(ROWS)]
+    assert len(read(text(["id", *HEADER], rows)).tests.measured) == 4
+
+
+def test_true_summary_rows_are_left_out(read):
+    summaries = [["Max", *ROWS.max(axis=0)], ["Min", *ROWS.min(axis=0)], ["SD", *ROWS.std(axis=0, ddof=1).round(2)]]
+    found = read(text(["id", *HEADER], [["x", *row] for row in ROWS] + summaries))
+    assert found.excluded == {"a total or an average": [6, 7, 8]}
+
+
+def ods(rows, hidden=(), repeat=1):
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    body = "".join(
+        f'<table:table-row table:visibility="{"filter" if number in hidden else "visible"}" '
+        f'table:number-rows-repeated="{repeat if number > 1 else 1}">{"".join(map(cell, row))}</table:table-row>'
+        for number, row in enumerate(rows, 1)
+    )
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="T">{body}'
+            "</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    return buffer.getvalue()
+
+
+def test_hidden_rows_are_read_and_counted(read):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([HEADER, *ROWS])))
+    for number in (3, 4, 9):
+        book.worksheets[1].row_dimensions[number].hidden = True
+    book.save(buffer := io.BytesIO())
+    for data in (buffer.getvalue(), ods([HEADER, *ROWS], hidden=(3, 4))):
+        found = read(data)
+        assert found.tests.measured == pytest.approx(1000 * ROWS[:, 5])
+        assert found.notes[0].startswith("2 hidden row(s) are read")
+
+
+def test_an_ods_that_repeats_its_rows_past_the_limit(read):
+    with pytest.raises(InputError, match="more than 200000 rows"):
+        read(ods([HEADER, *ROWS], repeat=10**8))
+
+
+def test_percent_cells_that_come_as_fractions_are_asked_about(read):
+    with pytest.raises(InputError, match="as small as fractions") as refusal:
+        read(ods([HEADER, *ROWS / [1, 1, 1, 50, 1, 1]]))
+    assert refusal.value.proposal.mapping() == {"rho": "rho [%] [-]"}
+
+
+def test_a_stated_encoding(read):
+    data = text(["梁宽", *HEADER[1:]]).encode("gbk")
+    assert read(data, columns={"b": "梁宽"}, encoding="gbk").tests.inputs["b"] == pytest.approx(ROWS[:, 0])
+    for encoding, cause in (("utf-8", "is not utf-8 text"), ("zip", "unknown encoding"), ("nope", "unknown encoding")):
+        with pytest.raises(InputError, match=cause):
+            read(data, encoding=encoding)
 
 
 def test_a_workbook_that_unpacks_too_far(read):
@@ -166,7 +246,7 @@ def test_column_shapes(read):
     )
     expected = [model(**slab, round_column=300), model(**slab, square_column=300), model(**slab, c1=300, c2=500)]
     assert model(**read(data, model).tests.inputs) == pytest.approx(expected)
-    with pytest.raises(InputError, match="row 2: a rectangular column needs c2"):
+    with pytest.raises(InputError, match="row 2 is left out: a rectangular column needs c2"):
         read(data.replace("round", "r"), model)
 
 
@@ -188,3 +268,13 @@ def test_situations_from_a_table(tmp_path):
     path.write_text("d,wieght,fck\n300,1,30\n")
     with pytest.raises(InputError, match="unknown column 'wieght'"):
         run(situations={"table": str(path)})
+
+
+def test_a_situation_is_never_left_out(tmp_path):
+    path = tmp_path / "s.csv"
+    path.write_text("name,d,a/d\nMax,300,1.5\nSD,500,3\nMin,900,2\n")
+    assert read_situations(path, None).values["a_over_d"].tolist() == [1.5, 3, 2]
+    for last, cause in (("x,-5,3", "row 3: -5 is not possible"), ("x,400,", "no value"), ("Mean,300,3", "an average")):
+        path.write_text(f"name,d,a/d\nA,300,3\n{last}\n")
+        with pytest.raises(InputError, match=cause):
+            read_situations(path, None)
