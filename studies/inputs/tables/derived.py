@@ -22,7 +22,8 @@ from .inputs import (
     shape_named,
     states_cylinders,
 )
-from .scope import Says, Scope
+from .scope import Scope
+from .scope_evidence import Says
 from .sources import Source, without_noise
 
 _DISAGREEMENT = 1.5  # between a ratio as given and as worked out

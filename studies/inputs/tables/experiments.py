@@ -23,9 +23,10 @@ from .inputs import has_shear_span, input_served, needed_inputs, used_inputs
 from .options import TableOptions
 from .proposal import propose
 from .questions import OpenPoint, Proposal, refusal
-from .reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading, read_table
+from .reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading
 from .selection import Selection, select
 from .sheets import read_sheet
+from .table_checks import read_table
 
 
 class TestTable:
@@ -143,7 +144,9 @@ def family_of(path: Path, options: TableOptions) -> str:
     has_column = signs & set(named.values()) or any(resembles("c1", heading(header)) >= 2 for header in headers)
     widths = [heading(header).name for header, name in named.items() if name == "b"]
     is_plan_size = widths == ["B"] and re.search("slab|column|platte|stuetze|плит|колонн", words)
-    has_web = "b" in options.columns or (widths and not is_plan_size) or re.search(r"beam|balken|балк|\bweb\b", words)
+    guessed_widths = [words_of(header) for header in headers if resembles("b", heading(header)) >= 2]
+    is_of_beam = re.search(r"beam|balken|балк|\bweb\b", " ".join(guessed_widths))
+    has_web = "b" in options.columns or (widths and not is_plan_size) or is_of_beam
     return PUNCHING.name if has_column and not has_web else BEAM.name
 
 

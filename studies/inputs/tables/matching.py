@@ -28,7 +28,8 @@ from .inputs import (
 from .mapping import locate
 from .options import TableOptions
 from .questions import OpenPoint
-from .scope import SCOPE_KEYS, is_stirrup_area
+from .scope import SCOPE_KEYS
+from .scope_features import is_stirrup_area
 from .scope_words import WEB_STEEL
 from .sources import Basis, Source, source_for
 
@@ -42,6 +43,7 @@ class Matches:
     sources: dict[str, Source] = field(default_factory=dict)  # those in doubt too
     points: list[OpenPoint] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)  # inputs that we propose to ignore
+    not_found: list[str] = field(default_factory=list)  # inputs mapped to a header that the table lacks
     scope_columns: dict[str, Column | None] = field(default_factory=dict)
     stated_shape: str | None = None  # of every column that has no second side
 
@@ -110,7 +112,7 @@ def _apply_mapping(grid: Grid, fields: Fields, options: TableOptions, matches: M
         elif spec.strip() and not places:
             headers = ", ".join(str(column) for column in grid.columns if column.header)
             matches.points.append(OpenPoint(None, f"no column matches {spec!r}, mapped to {name}; there are {headers}"))
-            matches.dropped.append(name)
+            matches.not_found.append(name)
             continue
         decided.add(name)
         place = max(places, key=lambda place: grid.columns[place.index].filled, default=None)
@@ -187,9 +189,9 @@ def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> 
     if not candidates:
         return
     name = candidates[0].source.name
-    best = candidates[0] if name == "name" else max(candidates, key=lambda candidate: candidate.rank)
-    matches.sources[name] = best.source
+    best = candidates[0]
     if len(candidates) > 1 and name != "name":
+        best = max(candidates, key=lambda candidate: candidate.rank)
         columns = [candidate.source.column for candidate in candidates]
         repeated = len({column.header for column in columns}) < len(columns)
         shown = {column: f"{column} (column {column.letter})" if repeated else str(column) for column in columns}
@@ -197,6 +199,7 @@ def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> 
         each = "both" if len(columns) == 2 else "all of"
         text = f"{each} {listed} could be {name}; we would take {shown[best.source.column]}"
         matches.points.append(OpenPoint(name, text))
+    matches.sources[name] = best.source
 
 
 def _guess(

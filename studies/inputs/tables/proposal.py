@@ -13,7 +13,11 @@ def propose(reading: Reading) -> Proposal:
     """The user's own options, and an answer to each open point that has one."""
     matches, options, grid = reading.matches, reading.options, reading.grid
     in_doubt = {point.input for point in matches.points}
-    columns = {name: ProposedColumn(name, spec, spec) for name, spec in options.columns.items()}
+    columns = {
+        name: ProposedColumn(name, spec, spec)
+        for name, spec in options.columns.items()
+        if name not in matches.not_found
+    }
     for name in matches.dropped:
         columns[name] = ProposedColumn(name, "", "")
     for name, column in matches.scope_columns.items():
@@ -23,7 +27,9 @@ def propose(reading: Reading) -> Proposal:
             columns[name] = ProposedColumn(name, options.columns[name] if is_unique else by_letter, by_letter)
     for name, source in matches.sources.items():
         proposed = proposed_column(source, grid)
-        if name in matches.dropped or (name in in_doubt and not _changes_nothing(source, reading)):
+        if name in (*matches.dropped, *matches.not_found) or (
+            name in in_doubt and not _changes_nothing(source, reading)
+        ):
             columns[name] = proposed
         elif name in columns:
             columns[name] = ProposedColumn(name, columns[name].spec, proposed.spec_by_letter)

@@ -17,8 +17,9 @@ from .derived import Derived
 from .headers import MEASURED, squash
 from .inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
 from .plausibility import ratio_limits, ratios
-from .reading import CUBES, FEWEST_TESTS, Reading, scale_complaint
+from .reading import CUBES, FEWEST_TESTS, Reading
 from .sources import Source
+from .unit_checks import scale_complaint
 
 _FAR_ROW = 30  # times the median ratio, or under it
 _FAR_MEAN = 0.20  # in ln mean, beyond which no choice of plain members explains it

@@ -1,0 +1,45 @@
+"""Columns that tell whether a strength was measured on cubes."""
+
+from __future__ import annotations
+
+import re
+
+from shearcal.models.quantities import Array
+
+from . import scope_words as known
+from .columns import Column
+from .headers import words_of
+from .scope_evidence import Says, each_cell, is_yes, is_yes_or_no, mostly
+
+
+def holds_specimen_types(column: Column) -> bool:
+    if _is_cube_flag(column):
+        return True
+    if column.is_numeric or re.search("additional|second", column.heading.words):
+        return False
+    if mostly(column, [known.CUBE_CELL, known.CYLINDER_CELL]):
+        return True
+    if not re.search(known.SPECIMEN_HEADER, column.heading.words):
+        return False
+    # "Specimen type" may as well be the type of the beam.
+    return bool(re.search(r"strength|\bf ?c|pruef", column.heading.words) or (cube_rows(column) == Says.YES).any())
+
+
+def _is_cube_flag(column: Column) -> bool:
+    return bool(re.search(known.CUBE_CELL, column.heading.words)) and is_yes_or_no(column)
+
+
+def cube_rows(column: Column) -> Array:
+    is_flag = _is_cube_flag(column)
+
+    def read(text: str) -> Says:
+        words = words_of(text)
+        if is_flag:
+            return Says.YES if is_yes(text) else Says.NO
+        is_cube = re.search(rf"{known.CUBE_CELL}|^(cu|w) ?\d*$|^(\d+) ?x ?\2 ?x ?\2", words)
+        is_cylinder = re.search(rf"{known.CYLINDER_CELL}|^(cy|z)(\b|\d)", words)
+        if bool(is_cube) == bool(is_cylinder):
+            return Says.UNCLEAR
+        return Says.YES if is_cube else Says.NO
+
+    return each_cell(column, read)

@@ -1,0 +1,59 @@
+"""What one column says, row by row, about one reason to leave a test out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from . import scope_words as known
+from .columns import Column
+from .headers import words_of
+
+FAILURE_MODE, SPECIMEN_TYPE = "failure_mode", "specimen_type"
+
+
+class Says(IntEnum):
+    """What a cell says about a feature."""
+
+    NOTHING = 0
+    NO = 1
+    YES = 2
+    UNCLEAR = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What one column says about one reason, row by row."""
+
+    reason: str
+    key: str
+    column: Column
+    says: Array
+    decisive: bool = True  # otherwise it counts only in rows of which no decisive column says anything
+
+
+def each_cell(column: Column, read: Callable[[str], Says]) -> Array:
+    meanings = {text: read(text) if text else Says.NOTHING for text in set(column.texts)}
+    return np.array([meanings[text] for text in column.texts], dtype=int)
+
+
+def mostly(column: Column, patterns: Collection[str]) -> bool:
+    """Whether most of a column's cells are short and hold one of these words."""
+    texts = [text for text in column.texts[:1000] if text]
+    pattern = "|".join(patterns)
+    return sum(len(text) < 30 and bool(re.search(pattern, words_of(text))) for text in texts) > len(texts) / 2
+
+
+def is_yes(text: str) -> bool:
+    return bool(re.fullmatch(f"{known.YES}|1", words_of(text)))
+
+
+def is_yes_or_no(column: Column) -> bool:
+    answers = set(column.texts) - {""}
+    return bool(answers) and all(is_yes(t) or re.fullmatch(f"{known.NO}|no|нет|0", words_of(t)) for t in answers)

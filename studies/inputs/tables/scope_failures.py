@@ -1,0 +1,64 @@
+"""Columns that tell how a test failed."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from . import scope_words as known
+from .columns import Column
+from .headers import words_of
+from .scope_evidence import FAILURE_MODE, Evidence, Says, each_cell, is_yes, is_yes_or_no, mostly
+
+OTHER_FAILURE = "a failure other than shear or punching (flexure, bond…)"
+
+
+def holds_failure_modes(column: Column) -> bool:
+    words = column.heading.words
+    if re.search(known.FAILED, words) and is_yes_or_no(column):
+        return _other_failure(column.heading.name) != Says.UNCLEAR or bool(re.search(known.FAILURE_HEADER, words))
+    if column.is_numeric:  # codes, which are warned of; but "Versagenslast" is a load
+        is_coded = len(set(column.texts)) <= 8 and np.nanmax(column.numbers.values) < 10
+        return bool(is_coded and re.search(known.FAILURE_HEADER, words))
+    if re.search(known.FAILURE_HEADER, words):
+        return True
+    return mostly(column, [known.SHEAR_FAILURE_WORDS, r"^(flexur\w+|bending|bieg\w+|изгиб)( failure)?$"]) and not (
+        re.search(known.WEB_STEEL.words, words) or mostly(column, [known.WEB_STEEL.words])
+    )
+
+
+def other_failures(column: Column) -> Array:
+    asked = _other_failure(column.heading.name)
+    if asked == Says.UNCLEAR or not is_yes_or_no(column):
+        return each_cell(column, _other_failure)
+    # The header names the mode, as in "Flexural failure", and the cells answer.
+    denied = Says.NO if asked == Says.YES else Says.YES
+    return each_cell(column, lambda text: asked if is_yes(text) else denied)
+
+
+def failures_in_remarks(column: Column) -> Evidence | None:
+    if column.is_numeric or not re.search(known.REMARK_HEADER, column.heading.words):
+        return None
+    says = each_cell(
+        column, lambda text: Says.UNCLEAR if re.search(known.OTHER_FAILURE_REMARK, words_of(text)) else Says.NOTHING
+    )
+    return Evidence(OTHER_FAILURE, FAILURE_MODE, column, says, decisive=False) if says.any() else None
+
+
+def _other_failure(text: str) -> Says:
+    """A mixed mode, such as flexure with punching, is no clean shear failure."""
+    words = re.sub(r"\b(without|no|before|ohne|vor|без|до) (\w+ )?(yield|fliess|текуч)\w*", "", words_of(text))
+    codes = words.replace("/", " ").split()
+    only_codes = all(len(code) <= 2 for code in codes)
+    if re.search(known.OTHER_FAILURE_WORDS, words):
+        return Says.YES
+    if only_codes and any(re.fullmatch(known.OTHER_FAILURE_CODES, code) for code in codes):
+        return Says.YES
+    if re.search(known.SHEAR_FAILURE_WORDS, words):
+        return Says.NO
+    if codes and all(re.fullmatch(known.SHEAR_FAILURE_CODES, code) for code in codes):
+        return Says.NO
+    return Says.UNCLEAR
