@@ -22,6 +22,7 @@ from ..inputs.tables.commands import column_argument, command_line
 from ..inputs.tables.experiments import TestTable, family_of, open_tests
 from ..inputs.tables.inputs import needed_inputs, used_inputs
 from ..inputs.tables.options import TableOptions
+from ..inputs.tables.proposal import propose
 from ..inputs.tables.questions import Proposal, TableRefusal
 from ..report import verification_text as text
 from ..report.table import some
@@ -46,7 +47,7 @@ def main(args: Namespace) -> int:
     options = _options(args)
     models = _models(args, study, options)
     try:
-        verified = _verify_all(args.tests, models, options, study)
+        verified = _verify_all(args, models, options, study)
     except TableRefusal as refusal:
         raise _with_command(refusal, args) from None
     if args.out:
@@ -93,8 +94,9 @@ def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model,
     return models
 
 
-def _verify_all(path: Path, models: dict[Model, bool], options: TableOptions, study: Study) -> list[Verified]:
+def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOptions, study: Study) -> list[Verified]:
     """A model that came with its family is skipped if the table lacks its inputs. A named one is not."""
+    path = args.tests
     limits = [1000.0] if study.class_limits is None else study.class_limits
     tables: dict[tuple[str, str], TestTable] = {}
     verified, skipped = [], []
@@ -131,6 +133,10 @@ def _verify_all(path: Path, models: dict[Model, bool], options: TableOptions, st
     for reason in dict.fromkeys(one.reason for one in skipped):
         names = [one.model.name for one in skipped if one.reason == reason]
         tell(f"warning: {', '.join(names)} {'is' if len(names) == 1 else 'are'} skipped: {reason}")
+    for kind, table in tables.items():
+        proposal = propose(table.reading)
+        if proposal.changes_options and any(_kind(one.model) == kind for one in skipped):
+            tell(f"Our best reading of the other columns, to check:\n{_command(args, proposal)}")
     return verified
 
 

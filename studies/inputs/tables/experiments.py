@@ -142,7 +142,7 @@ def family_of(path: Path, options: TableOptions) -> str:
     if re.search("punch|durchstanz|продавл", words):
         return PUNCHING.name
     has_column = signs & set(named.values()) or any(resembles("c1", heading(header)) >= 2 for header in headers)
-    widths = [heading(header).name for header, name in named.items() if name == "b"]
+    widths = [heading(header).name for header, name in named.items() if name == "b" and "*" not in header]
     is_plan_size = widths == ["B"] and re.search("slab|column|platte|stuetze|плит|колонн", words)
     guessed_widths = [words_of(header) for header in headers if resembles("b", heading(header)) >= 2]
     is_of_beam = re.search(r"beam|balken|балк|\bweb\b", " ".join(guessed_widths))

@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from .headers import Heading, words_of
+from .headers import MEASURED, Heading, words_of
+from .units import find_unit
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ _LIKENESSES = {
         words=r"(shear|punching) ?(strength|force|capacit|resist|load|stress|at fail)|(ultimate|failure|peak|max\w*|"
         r"test\w*|experimental|measured) (shear|load|capacity|force)|load at fail|bruchlast|hoechstlast|querkraft|"
         r"durchstanzlast|traglast|versagenslast|разрушающ|поперечн\w+ сил|несущ\w+ способ|продавливающ",
-        symbol=rf"(v|q|tau)c?{_TESTED}{{1,3}}|[pf](u|ult|max|test|exp|fail|peak){{1,2}}|[qvpf](oп|эк?c|paзp)\w*",
+        symbol=rf"(v|q|tau)c?{_TESTED}{{1,3}}|[pf](u|ult|max|test|exp|fail|peak){{1,2}}|v(u|exp|test)\w*|[qvpf](oп|эк?c|paзp)\w*",
         weak=r"[pfy]|vc|target|output|result|load|capacity|strength|last|нагрузка",
         unless=rf"{CALCULATED}|{_RATIO}|crack|\bcr\b|riss|трещин|flex|bieg|axial|bewehr|reinf|span|yield|norm|moment",
     ),
@@ -62,8 +63,9 @@ _LIKENESSES = {
     "rho": Likeness(
         words=r"(reinf\w*|steel|rebar|bar|long\w*|tens\w*|flex\w*) (\w+ )?(ratio|percent)|(ratio|percent\w*) (of )?"
         r"(\w+ ){0,2}(reinf|steel)|bewehrungs(grad|gehalt)|армировани",
-        symbol=r"(rho|ro|mu)(l|s|t|x|f|sl|st|long|flex|tens|avg|ave?|mean|m|tot|pct|percent|perc){0,2}|[rp](l|avg|ave)",
-        weak=r"[rp][wst]?|rhow",
+        symbol=r"(rho|ro|mu)(l|s|t|x|f|sl|st|long|flex|tens|avg|ave?|mean|m|tot|pct|percent|perc){0,2}|[rp](l|avg|ave)|"
+        r"100rho[ls]?|(100)?as/bw?d",
+        weak=r"[rp][wst]?|rhow|steel|reinf\w*",
         unless=rf"{_WEB}|compress|druck|сжат|fib|balanc|mechanical",
     ),
     "As": Likeness(
@@ -137,6 +139,8 @@ def resembles(name: str, header: Heading, description: str = "") -> float:
         score = 2
     elif re.fullmatch(likeness.weak, header.symbol):
         score = 1
+    elif name == MEASURED and (unit := find_unit(header.unit or "?")) and unit.base == "N":
+        score = 1  # any force may be the result
     if re.search(likeness.words, description):
         score += 0.5 if re.search(likeness.unless, description) else 1.5
     return score

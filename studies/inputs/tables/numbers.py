@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -75,4 +76,7 @@ def read_number(cell: str, marks: set[str]) -> tuple[float, Unit | None]:
         if not (grouped := _GROUPED.fullmatch(digits)):
             raise ValueError(f"{cell[:40]!r} is not a number; if it is a date, the spreadsheet has changed it")
         digits = digits.replace(grouped["by"], "")
-    return float(sign + digits.replace(",", ".") + exponent), find_unit(unit) if unit else None
+    number = float(sign + digits.replace(",", ".") + exponent)
+    if math.isinf(number):
+        raise ValueError(f"{cell[:40]!r} is too large a number; correct it, or leave the cell empty")
+    return number, find_unit(unit) if unit else None

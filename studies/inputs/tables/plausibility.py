@@ -81,7 +81,7 @@ def ratio_limits(model: Model, plain_members: bool) -> tuple[float, float]:
 
 
 def _median(values: Array) -> float | None:
-    positive = values[values > 0]
+    positive = values[(values > 0) & np.isfinite(values)]
     return float(np.median(positive)) if len(positive) else None
 
 

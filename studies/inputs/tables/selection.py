@@ -164,7 +164,7 @@ def _strength_notes(fc: Source, derived: Derived, kept: Array) -> list[str]:
         notes.append(
             f"{np.sum(derived.cubes & kept)} cube strength(s) converted to cylinders by × {derived.cube_factor:g}"
         )
-    if "fck" in squash(fc.column.header):
+    if "fck" in squash(fc.column.heading.name):
         notes.append("fck is taken as the measured strength; a characteristic value would overstate the ratios")
     if fc.column.heading.symbol == "f1c" and fc.scale == 1:
         notes.append("f1c is taken as the cylinder strength; databases often define it as 0.95 times that")

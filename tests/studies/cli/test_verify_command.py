@@ -262,3 +262,11 @@ def test_a_header_that_a_shell_would_act_on_is_named_by_its_letter(cli, tmp_path
     refused = cli("verify", "my tests.csv", *BEAM, "--where", "name != B")
     assert '--column "V=column G [kN]"' in refused.err
     assert "Left out, not name != B: 1" in pasted(cli, refused).out
+
+
+def test_models_skipped_for_an_unsure_column_come_with_a_command(cli, tmp_path):
+    (tmp_path / "t.csv").write_text(TABLES["high_rho"].replace("rho [%]", "Long. steel ratio"))
+    done = cli("verify", "t.csv")
+    assert done.status == 0 and "ec2-2004" not in done.out
+    command = next(line for line in done.err.splitlines() if line.startswith("shearcal verify"))
+    assert "ec2-2004" in cli(*shlex.split(command)[1:]).out

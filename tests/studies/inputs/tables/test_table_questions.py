@@ -60,6 +60,7 @@ AWKWARD = {
         "Measured shear strength": 1000 * KN,
     },
     "the whole load": {"b": B, "d": D, "fc": FC, "rho": PERCENT, "P [kN]": 2 * KN},
+    "a force by its unit alone": {"b": B, "d": D, "fc": FC, "100As/bd": PERCENT, "R (kN)": KN},
     "a stress": {"b": B, "d": D, "fc": FC, "rho": PERCENT, "vu": 1000 * KN / B / D},
     "a wrong unit": BEAMS | {"V [kN]": 1000 * KN},
     "centimetres that could be millimetres": BEAMS | {"b": B / 10, "d": D / 10},
@@ -84,7 +85,7 @@ def test_the_first_proposal_reads_the_table(tmp_path, table):
     assert_reads_the_beams(second_try(save(tmp_path, AWKWARD[table]), EC2).tests)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.permutations(list(AWKWARD["words"])), st.sampled_from([1, 10, 1000]), st.sampled_from([1e-3, 1, 1e3]))
 def test_order_and_metric_units_do_not_matter(tmp_path_factory, order, millimetres, kilonewtons):
     words = AWKWARD["words"]

@@ -107,6 +107,7 @@ MISTAKES = {
     "'t' is not a unit": text([*HEADER[:5], "V [t]"]),
     "kN is no unit for the effective depth": text([HEADER[0], "d [kN]", *HEADER[2:]]),
     r"'fc \[MPa\]', row 3: 'abc' is not a number": text(rows=changed(1, 2, "abc")),
+    "'1e999' is too large": text(rows=changed(0, 2, "1e999")),
     "row 2: '30.05.2024' is not a number": text(rows=changed(0, 2, "30.05.2024")),
     "row 2, -300 is not possible.* 3 more rows": text(rows=ROWS * [1, -1, 1, 1, 1, 1]),
     "row 2: 7 cells under 6 headers": text().replace("30.5", "30,5"),
