@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,63 +19,152 @@ from ..errors import InputError
 from .schema import FormulaSection
 
 
+def function_name(model: Model) -> str:
+    return model.name.replace("-", "_")
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A built-in model inside a study's formula: its force in N, for the member at hand unless an input is given."""
+
+    model: Model
+    member: Mapping[str, Any] = field(default_factory=dict)
+
+    def __call__(self, /, **given: Any) -> Array:
+        member = {name: value for name, value in self.member.items() if name not in ("gamma", "design")}
+        if "gamma" in given:
+            gamma = given.pop("gamma")
+            return self.model.evaluate(member | given, gamma, self.member["design"])
+        if self.member["design"] and self.member.get("gamma") is not None:
+            # γ will divide the whole formula, so this leaves the model's own design value, wherever its γ acts.
+            return self.model.evaluate(member | given, self.member["gamma"], design=True) * self.member["gamma"]
+        return self.model.evaluate(member | given)
+
+
 @dataclass(frozen=True)
 class Formula:
     """An expression, after the named terms that it may use."""
 
     terms: tuple[tuple[str, Expression], ...]
     result: Expression
+    constants: Mapping[str, float]  # the parameters that it uses, at their present values
+    built_ins: tuple[Model, ...] = ()
+    divides: bool = False  # by γ, which it then takes for its built-in models' sake
 
-    def __call__(self, /, **values: Any) -> Array:
-        values["Es"] = ES
-        for name, term in self.terms:
-            values[name] = term(**values)
-        return self.result(**values)
+    def __call__(self, /, **member: Any) -> Array:
+        for_models = member if self.divides else member | {"gamma": None}
+        calls = {function_name(model): BuiltIn(model, for_models) for model in self.built_ins}
+        values = {**member, **self.constants, "Es": ES}
+        for name, expression in (*self.terms, ("", self.result)):
+            if calls:
+                values |= {key: call() for key, call in calls.items() if key in expression.names}
+                expression = replace(expression, functions=calls)
+            values[name] = expression(**values)
+        return values[""] / member["gamma"] if self.divides else values[""]
+
+    @property
+    def lines(self) -> dict[str, str]:
+        return {name: term.text for name, term in self.terms}
 
 
-def formula_model(name: str, section: FormulaSection) -> Model:
+def with_constants(model: Model, values: Mapping[str, float]) -> Model:
+    formula = model.formula
+    assert isinstance(formula, Formula)
+    return replace(model, formula=replace(formula, constants={name: values[name] for name in formula.constants}))
+
+
+def formula_model(
+    name: str, section: FormulaSection, parameters: Mapping[str, float] | None = None, v_min: str = "scaled"
+) -> Model:
+    """`parameters` are a study's free constants, at their start values."""
     if (section.stress is None) == (section.force is None):
         raise InputError(f"formulas.{name}: give either stress (MPa) or force (N)")
-    inputs = formula_arguments(FAMILIES[section.family])
-    # The inputs behind each name, so that an unused term does not make the model need its inputs.
-    behind: dict[str, set[str]] = {key: {key} for key in inputs} | {"Es": set()}
-    kind, terms = "stress" if section.stress is not None else "force", []
-
-    def read(key: str, text: Any) -> tuple[Expression, set[str]]:
-        try:
-            expression = parse(str(text), behind)
-        except ExpressionError as error:
-            raise InputError(f"formulas.{name}.{key}: {error}") from None
-        return expression, set().union(*(behind[n] for n in expression.names))
-
+    family, parameters = FAMILIES[section.family], parameters or {}
+    inputs, kind = formula_arguments(family), "stress" if section.stress is not None else "force"
+    models = {function_name(m): m.with_v_min(v_min) if m.floor else m for m in list_models(family.name)}
+    # A term or a parameter may bear a model's name, as it could before models could be called.
+    models = {key: model for key, model in models.items() if key not in (*section.terms, *parameters)}
+    names = [*inputs, "Es", *parameters, *models]
+    expressions: dict[str, Expression] = {}
     for key, text in section.terms.items():
-        if key in behind:
-            raise InputError(f"formulas.{name}.terms.{key}: this is the name of an input; choose another")
-        term, behind[key] = read(f"terms.{key}", text)
-        terms.append((key, term))
-    result, used = read(kind, getattr(section, kind))
-    formula: Any = {kind: Formula(tuple((key, term) for key, term in terms if behind[key] <= used), result)}
+        if key in names:
+            what = "a parameter" if key in parameters else "an input"
+            raise InputError(f"formulas.{name}.terms.{key}: this is the name of {what}; choose another")
+        expressions[key] = _read(f"formulas.{name}.terms.{key}", str(text), [*names, *expressions], models)
+    result = _read(f"formulas.{name}.{kind}", getattr(section, kind), [*names, *expressions], models)
+
+    # An unused term must not make the model need its inputs.
+    used = {*result.names, *result.functions}
+    for key, term in reversed(expressions.items()):
+        if key in used:
+            used |= {*term.names, *term.functions}
+    built_ins = tuple(model for key, model in models.items() if key in used)
+    formula = Formula(
+        terms=tuple((key, term) for key, term in expressions.items() if key in used),
+        result=result,
+        constants={key: value for key, value in parameters.items() if key in used},
+        built_ins=built_ins,
+        divides=bool(built_ins) and "gamma" not in used,
+    )
+    function: dict[str, Any] = {kind: formula}
     try:
-        return custom_model(
+        model = custom_model(
             name,
             family=section.family,
             code_gamma=section.code_gamma,
             source=section.source,
-            arguments=used,
-            **formula,
+            arguments=used & set(inputs),
+            **function,
         )
     except ModelError as error:
         raise InputError(f"formulas.{name}: {error}") from None
+    return _with_built_ins(model, built_ins, section) if built_ins else model
 
 
-def unused_terms(section: FormulaSection) -> list[str]:
-    """Of a section that `formula_model` has accepted."""
-    names = [*formula_arguments(FAMILIES[section.family]), "Es", *section.terms]
-    used = set(parse(str(section.stress or section.force), names).names)
-    for key, text in reversed(section.terms.items()):
-        if key in used:
-            used |= parse(str(text), names).names
-    return [key for key in section.terms if key not in used]
+def _read(place: str, text: str, names: list[str], models: Mapping[str, Model]) -> Expression:
+    def bare(call: re.Match[str]) -> str:
+        return call[1] if call[1] in models else call[0]
+
+    functions = {key: BuiltIn(model) for key, model in models.items()}
+    try:
+        expression = parse(re.sub(r"(\w+)\s*\(\s*\)", bare, text), names, functions)
+    except ExpressionError as error:
+        raise InputError(f"{place}: {error}") from None
+    for kind, function, arguments in expression.steps:
+        if kind == "call":
+            model = models[function]
+            takes = dict.fromkeys([*formula_arguments(model.family), "gamma"])
+            if unknown := [argument for argument in arguments if argument not in takes]:
+                raise InputError(f"{place}: {function} has no input {unknown[0]!r}; it takes {', '.join(takes)}")
+    return expression
+
+
+def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: FormulaSection) -> Model:
+    """The formula needs their inputs, and takes over what must be said of them."""
+    arguments = [*model.arguments, "gamma", "design"]
+    cautions: list[str] = []
+    for one in built_ins:
+        area = ("d", *one.family.kind.lengths, *one.family.needs) if one.per_area else ()
+        arguments += [
+            name for name in (*one.arguments, *area) if name not in ("eccentricity", "rs") or name in one.arguments
+        ]
+        cautions += one.cautions
+        if one.floor and one.v_min_rule == "scaled" and not one.floor.divided_in_code:
+            cautions.append(f"The v_min of {one.name} is divided by γ_M and multiplied as the rest of it is.")
+    first = built_ins[0]
+    return replace(
+        model,
+        arguments=tuple(dict.fromkeys(arguments)),
+        code_gamma=section.code_gamma if "code_gamma" in section.model_fields_set else first.code_gamma,
+        factor_symbol=first.factor_symbol,
+        load_code=first.load_code,
+        cautions=tuple(dict.fromkeys(cautions)),
+    )
+
+
+def unused_terms(section: FormulaSection, model: Model) -> list[str]:
+    assert isinstance(model.formula, Formula)
+    return [key for key in section.terms if key not in model.formula.lines]
 
 
 @dataclass(frozen=True)
@@ -89,4 +179,4 @@ class ModelFunction:
 
 
 def model_functions() -> Mapping[str, ModelFunction]:
-    return {model.name.replace("-", "_"): ModelFunction(model) for model in list_models()}
+    return {function_name(model): ModelFunction(model) for model in list_models()}
