@@ -10,6 +10,9 @@ from ..errors import InputError
 
 # name: (template, the command that uses it)
 _TEMPLATES = {
+    "annex-2023": ("annex-2023.toml", "run"),
+    "national": ("national.toml", "run"),
+    "constants": ("constants.toml", "run"),
     "default": ("default.toml", "run"),
     "paper": ("paper.toml", "run"),
     "punching": ("punching.toml", "run"),

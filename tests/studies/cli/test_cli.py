@@ -44,7 +44,9 @@ def test_a_console_without_greek(tmp_path):
     assert "gamma = 1" in done.stdout
 
 
-@pytest.mark.parametrize("name", ["study", "punching", "check", "sweep", "problem", "tests", "mine.toml"])
+@pytest.mark.parametrize(
+    "name", ["study", "annex-2023", "national", "constants", "punching", "check", "sweep", "problem", "tests"]
+)
 def test_every_template_works_and_is_never_overwritten(cli, name):
     command = cli("init", name).out.split("then: shearcal ")[1].split()
     assert cli(*command, *["--jobs", 1] * (command[0] == "run")).status == 0
