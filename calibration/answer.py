@@ -132,7 +132,7 @@ def shortfall(assessor: Assessor, answer: Answer, profile: DepthProfile) -> Shor
     low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < target]
     first_depth = d[below].min() if below.any() else None
     crossing = None
-    if not problem.calibrating and first_depth is not None and first_depth > d.min():
+    if problem.mode == "check" and first_depth is not None and first_depth > d.min():
         crossing = _crossing(assessor, answer.final.beta, first_depth)
     return Shortfall(
         situations=int(below.sum()),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,18 +73,44 @@ def _why_no_interval(fit: ModelFit, problem: CalibrationProblem, index: int, dro
     return None
 
 
+@dataclass(frozen=True, eq=False)
+class Resamples:
+    statistics: list[Statistics]
+    carried: Array  # for each resample and class, whether it holds the tests needed
+    gives_interval: list[bool]  # by class
+
+
+def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[str]) -> Resamples:
+    sums = fit.resample(fit.terms, problem.sizes.resamples, problem.method.seed)
+    whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
+    carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
+    gives_interval = []
+    for i in range(problem.class_count):
+        name, dropped = class_name(problem.class_limits, i), int(np.sum(~carried[:, i]))
+        reason = _why_no_interval(fit, problem, i, dropped / len(drawn))
+        gives_interval.append(reason is None)
+        if reason:
+            notes.append(f"For {name}, there is no interval: {reason}.")
+        elif dropped:
+            notes.append(f"For {name}, the interval leaves out {dropped} of {len(drawn)} resamples, which lack tests.")
+    if fit.tests.series is not None and len(np.unique(fit.tests.series)) < FEWEST_SERIES:
+        notes.append(
+            f"The tests come from fewer than {FEWEST_SERIES} series, so single tests were resampled: the interval "
+            "leaves out how series differ, and is too narrow."
+        )
+    return Resamples([_completed(statistics, whole) for statistics in drawn], carried, gives_interval)
+
+
 def bootstrap(assessor: Assessor, answer: Answer, notes: list[str]) -> FactorInterval | None:
     """90 % intervals of γ_M over resamples of the user's tests."""
     problem, fit = assessor.problem, assessor.problem.fit
     if fit is None or not problem.calibrating or np.isnan(answer.unrounded).any():
         return None
     assessor.runner.enter("bootstrap")
-    sums = fit.resample(fit.terms, problem.sizes.resamples, problem.method.seed)
-    whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
-    carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
+    resamples = resample(fit, problem, notes)
     rows, sample = assessor.sample(BOOTSTRAP_SITUATIONS, answer.final.beta)
     start = answer.final.take(rows)
-    trials = [whole, *(_completed(statistics, whole) for statistics in drawn)]
+    trials = [fit.statistics(), *resamples.statistics]
     batches = [trials[first : first + _RESAMPLES_A_CHUNK] for first in range(0, len(trials), _RESAMPLES_A_CHUNK)]
     tasks = [
         (sample.probabilistic, batch, sample.situations, start, sample.classes, problem.criterion) for batch in batches
@@ -92,29 +118,19 @@ def bootstrap(assessor: Assessor, answer: Answer, notes: list[str]) -> FactorInt
     chunks = assessor.runner.map(recalibrate_chunk, tasks, 2 * len(trials) * cost(Method(), len(rows)))
     gamma = np.concatenate([chunk["gamma"] for chunk in chunks])
     # As ratios, which carry over from FORM on a sample to the study's own method and situations.
-    ratios = np.where(carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
+    ratios = np.where(resamples.carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
     low, high = np.full((2, problem.class_count), np.nan)
-    for i in range(problem.class_count):
-        name, dropped = class_name(problem.class_limits, i), int(np.sum(~carried[:, i]))
-        if reason := _why_no_interval(fit, problem, i, dropped / len(drawn)):
-            notes.append(f"For {name}, γ_M has no interval: {reason}.")
-            continue
+    for i in np.flatnonzero(resamples.gives_interval).tolist():
         with np.errstate(invalid="ignore"):
             low[i], high[i] = fit.interval(ratios[:, i]) * answer.unrounded[i]
-        if dropped:
-            notes.append(f"For {name}, the interval leaves out {dropped} of {len(drawn)} resamples, which lack tests.")
         if not np.isfinite(high[i]):
+            name = class_name(problem.class_limits, i)
             notes.append(f"For {name}, the interval has no upper end: in many resamples no factor reaches the target.")
-    if fit.tests.series is not None and len(np.unique(fit.tests.series)) < FEWEST_SERIES:
-        notes.append(
-            f"The tests come from fewer than {FEWEST_SERIES} series, so single tests were resampled: the interval "
-            "leaves out how series differ, and is too narrow."
-        )
-    usable = int(carried.all(axis=1).sum())
+    usable = int(resamples.carried.all(axis=1).sum())
     return FactorInterval(
         resampled=fit.resampled,
         replicates=usable,
-        unusable=len(drawn) - usable,
+        unusable=len(resamples.statistics) - usable,
         low=low.tolist(),
         high=high.tolist(),
     )

@@ -96,7 +96,8 @@ def doubts(problem: CalibrationProblem, factors: list[ClassFactors], annex: list
     reasons = {
         "target-unreachable": f"no factor from {GAMMA_RANGE[0]:g} to {GAMMA_RANGE[1]:g} reaches the target "
         f"β = {problem.criterion.target:g}, so none is given",
-        "not-settled": "the search for γ_M did not settle; the value is its last try",
+        "not-settled": f"the search for {'γ_M' if problem.free is None else 'the constants'} did not settle; "
+        "the value is its last try",
         "incomplete": "some situations have no β, and the figures leave them out",
     }
     texts = [f"For {row.depth_class}, {reasons[row.status]}." for row in factors if row.status != "ok"]

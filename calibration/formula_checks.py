@@ -1,4 +1,4 @@
-"""A user's formula may not mean what it seems to. Both checks here try it on a few members."""
+"""A user's formula may not mean what it seems to. Each check here tries it on a few members."""
 
 from __future__ import annotations
 
@@ -35,6 +35,17 @@ def require_elementwise(model: Model, situations: Situations) -> None:
                 f"{model.name} gives a member another resistance when it is evaluated with others. A formula gets "
                 "arrays: write np.minimum(a, b) for np.min([a, b]), and use no mean, sum or max over an input"
             )
+
+
+def require_plausible(model: Model, situations: Situations) -> None:
+    """A force given as a stress is too large by the area, some hundred thousand times."""
+    member = situations.member()
+    stress = np.min(model.stress_at_depth(member, member["d"]))
+    if model.per_area and stress > 2000:
+        raise CalibrationError(
+            f"{model.name} gives a stress of {stress:.3g} MPa or more. If the formula is a force in N, as a built-in "
+            "model inside it is, give it as force, not stress"
+        )
 
 
 def nominal_strength_note(truth: Model, situations: Situations) -> str | None:

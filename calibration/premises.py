@@ -58,7 +58,9 @@ def _criterion(problem: CalibrationProblem) -> str:
         text += f", a miss below it counting {criterion.penalty:g} times"
     if criterion.floor is not None:
         text += f", with no situation below {criterion.floor:g}"
-    if problem.round_to:
+    if problem.free is not None:
+        text += f", by the constants {', '.join(problem.free.parameters)}"
+    elif problem.round_to:
         text += f"; γ_M rounded up to {problem.round_to:g}"
     return text
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from .evidence.model_fit import ModelFit
 from .evidence.sources import UncertaintyRequest
 from .evidence.statistics import depth_class
 from .factors import GAMMA_RANGE, Criterion
-from .formula_checks import require_elementwise
+from .formula_checks import require_elementwise, require_plausible
+from .free_rule import FreeRule
 
 COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
 
@@ -45,6 +47,7 @@ class CalibrationProblem:
     method: Method = field(default_factory=Method)
     round_to: float | None = None
     given: Sequence[float] | Expression | None = None  # the factors to check, in place of calibrating
+    free: FreeRule | None = None  # constants to calibrate, in place of a factor for each class
     compare: tuple[str, ...] = ()  # of COMPARISONS
     sizes: SampleSizes = field(default_factory=SampleSizes)
     confirm_with_openturns: bool = False
@@ -75,8 +78,15 @@ class CalibrationProblem:
         return self.grid.size if self.criterion.floor is not None else self.sizes.compared_situations
 
     @property
+    def mode(self) -> Literal["calibration", "check", "constants"]:
+        if self.given is not None:
+            return "check"
+        return "calibration" if self.free is None else "constants"
+
+    @property
     def calibrating(self) -> bool:
-        return self.given is None
+        """A factor for each class."""
+        return self.mode == "calibration"
 
     @property
     def class_count(self) -> int:
@@ -102,6 +112,12 @@ class CalibrationProblem:
                 if model.checked == "U":
                     require_elementwise(model, corners)
             list(limit_states(self.probabilistic, corners, design))
+            if self.model.checked == "U":
+                require_plausible(self.model, corners)
+            if self.free is not None:
+                starts = {name: parameter.start for name, parameter in self.free.parameters.items()}
+                if not np.all(self.free.factor(corners, starts, self.code_gamma) > 0):
+                    raise CalibrationError("calibration.gamma_m must be positive at the parameters' start values")
         except (ValueError, TypeError) as error:
             message = str(error)
             if "array" in message and not isinstance(error, CalibrationError):

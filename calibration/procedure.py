@@ -18,8 +18,10 @@ from .by_situation import SituationResults
 from .checks import Checks, run_checks
 from .chunks import ChunkRunner, PlainLoop
 from .comparisons import compare
+from .constants_interval import constants_interval
 from .design.assessment import Outcome
 from .evidence.region import Untested
+from .free_constants import calibrated_rule, constants_notes, find_constants
 from .premises import premises
 from .problem import CalibrationProblem
 from .remedies import compare_remedies
@@ -39,6 +41,7 @@ class _Optional(TypedDict, total=False):
 
     sampling_check: results.SamplingCheck
     openturns: results.EngineCheck
+    rule: results.CalibratedRule
     size_curve: results.SizeCurve
     importance: results.Importance
     comparisons: list[results.Comparison]
@@ -49,7 +52,11 @@ class _Optional(TypedDict, total=False):
 
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
     assessor = Assessor.of(problem, runner or PlainLoop())
-    answer = find_answer(assessor)
+    constants = None
+    if problem.free is None:
+        answer = find_answer(assessor)
+    else:
+        assessor, answer, constants = find_constants(assessor)
     checks = run_checks(assessor, answer)
     untested = problem.probabilistic.untested(assessor.situations)
     factors = class_factors(assessor, answer, untested, checks.gamma_c_statuses)
@@ -67,6 +74,13 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     if v_min and (note := v_min_note(v_min, assessor.situations.size)):
         notes.append(note)
     optional = _side_analyses(assessor, answer, notes)
+    if constants:
+        notes += constants_notes(assessor, answer, constants)
+        intervals = {}
+        if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
+            with _dispensable("the interval", notes):
+                intervals = constants_interval(assessor, answer, constants, notes)
+        optional["rule"] = calibrated_rule(assessor, constants, intervals)
     if checks.sampling:
         optional["sampling_check"] = checks.sampling
     if checks.openturns:
@@ -75,7 +89,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     return Calibration(
         model=problem.model.name,
         status="doubtful" if doubts else "ok",
-        mode="calibration" if problem.calibrating else "check",
+        mode=problem.mode,
         target=problem.criterion.target,
         code_gamma=problem.code_gamma,
         class_limits=list(problem.class_limits),
@@ -98,33 +112,35 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     )
 
 
-def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Optional:
-    @contextmanager
-    def dispensable(name: str) -> Iterator[None]:
-        try:
-            yield
-        except ValueError as error:  # a side analysis must not cost the night's answer
-            notes.append(f"Left out of the report ({name}): {error}")
+@contextmanager
+def _dispensable(name: str, notes: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:  # a side analysis must not cost the night's answer
+        notes.append(f"Left out of the report ({name}): {error}")
 
+
+def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Optional:
     problem = assessor.problem
     parts: _Optional = {}
-    with dispensable("size_curve"):
+    with _dispensable("size_curve", notes):
         parts["size_curve"] = sensitivity.size_curve(assessor)
-    with dispensable("importance"):
+    with _dispensable("importance", notes):
         parts["importance"] = sensitivity.importance(assessor, answer)
-    with dispensable("comparisons"):
-        parts["comparisons"] = compare(assessor, answer, notes)
+    if problem.free is None:
+        with _dispensable("comparisons", notes):
+            parts["comparisons"] = compare(assessor, answer, notes)
     if "remedies" in problem.compare and problem.calibrating:
-        with dispensable("remedies"):
+        with _dispensable("remedies", notes):
             parts["remedies"] = compare_remedies(assessor, answer)
     if problem.uncertainty.surface is not None and problem.calibrating:
-        with dispensable("the interval"):
+        with _dispensable("the interval", notes):
             parts["bootstrap"] = against_tests.surface_interval(assessor, answer, notes)
     elif "bootstrap" in problem.compare:
-        with dispensable("bootstrap"):
+        with _dispensable("bootstrap", notes):
             parts["bootstrap"] = bootstrap(assessor, answer, notes)
     if "sobol" in problem.compare:
-        with dispensable("sobol"):
+        with _dispensable("sobol", notes):
             parts["sobol"] = sensitivity.sobol_indices(assessor, answer)
     return parts
 

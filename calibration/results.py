@@ -285,10 +285,31 @@ class FactorInterval(Result):
     high: list[Number]  # NaN for a class that has none; the notes say why
 
 
+class ParameterResult(Result):
+    """Unless its status is "found", `value` is only where the search left it, and `caveat` says why."""
+
+    name: str
+    value: float
+    rounded: float
+    status: str
+    caveat: str | None
+    low: Number  # of the 90 % interval that the tests leave
+    high: Number
+    start: float
+    lower: Number
+    upper: Number
+
+
+class CalibratedRule(Result):
+    parameters: list[ParameterResult]
+    lines: list[str]  # its formulas, with the rounded constants in them
+    loads: str
+
+
 class CalibrationResult(Result):
     model: str
     status: Literal["ok", "doubtful"]
-    mode: Literal["calibration", "check"]
+    mode: Literal["calibration", "check", "constants"]
     target: float
     code_gamma: float
     class_limits: list[float]
@@ -301,6 +322,7 @@ class CalibrationResult(Result):
     shortfall: Shortfall
     untested_share: list[float] = []  # of the situations at each depth of those profiles
     spread: Spread | None = None
+    rule: CalibratedRule | None = None  # with free constants; `today` is then at their start values
     v_min: VMinUse | None = None
     sampling_check: SamplingCheck | None = None
     openturns: EngineCheck | None = None

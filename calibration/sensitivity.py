@@ -88,7 +88,8 @@ def _shares(state: LimitState, form: str, seed: int) -> SobolShares:
 
 
 def size_curve(assessor: Assessor) -> SizeCurve:
-    situations, model, d_ref = assessor.situations, assessor.problem.model, assessor.problem.uncertainty.d_ref
+    situations, d_ref = assessor.situations, assessor.problem.uncertainty.d_ref
+    model = assessor.probabilistic.design_model or assessor.problem.model
     member = situations.take(np.array([_typical_row(situations)])).member()
     d = np.geomspace(min(100, situations["d"].min()), max(4000, situations["d"].max()), 60)
     ratio = model.stress_at_depth(member, d) / model.stress_at_depth(member, d_ref)

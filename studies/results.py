@@ -17,7 +17,7 @@ from .report import terminal
 from .report.csv_files import read_beta
 from .report.messages import messages
 from .report.record import StudyRecord
-from .report.tables import comparisons, factors, remedies
+from .report.tables import comparisons, factors, parameters, ranking, remedies
 
 RESULTS_FORMAT = 1
 
@@ -53,6 +53,14 @@ class Results:
     @property
     def remedies(self) -> pd.DataFrame:
         return remedies.frame(self._typed)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        return parameters.frame(self._typed)
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        return ranking.frame(self._typed)
 
     @property
     def notes(self) -> list[str]:

@@ -20,6 +20,7 @@ from . import basic_variables
 from .formulas import formula_model, unused_terms
 from .idle_keys import idle_key_notes
 from .named_files import NamedFiles
+from .parameters import free_rule, refuse_unused, start_values
 from .schema import Study
 from .situations import situation_grid
 from .study_file import Variant, variants
@@ -70,11 +71,11 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
     total = 0
     for number, variant in enumerate(variants(study)):
         own = {model.name: model for model in own_models}
-        own |= {name: formula_model(name, section) for name, section in variant.study.formulas.items()}
+        own |= study_formulas(variant.study)
         names = variant.study.models or list(own) or ["ec2-2004"]
         if len(set(names)) < len(names):
             raise InputError("models: a model is listed twice")
-        notes = [*variant.notes, *_unused_models(variant.study, names, own_models)]
+        notes = [*variant.notes, *_unused_models(variant.study, names, own_models, own)]
         for name in names:
             model = _find_model(name, own)
             grid = situation_grid(variant.study, model.family, files)
@@ -93,10 +94,22 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
     refused = [case for case in cases if isinstance(case, RefusedCase)]
     if len(refused) == len(cases):
         raise InputError(refused[0].reason)
+    rules = [case.problem.free for case in cases if isinstance(case, Case)]
+    if not refused:
+        declared = dict.fromkeys(name for case in cases for name in case.variant.study.calibration.parameters)
+        refuse_unused(declared, [name for rule in rules if rule for name in rule.parameters])
     return cases
 
 
-def _unused_models(study: Study, names: list[str], python_models: Sequence[Model]) -> list[str]:
+def study_formulas(study: Study) -> dict[str, Model]:
+    """With any parameters at their start values."""
+    starts = start_values(study)
+    return {name: formula_model(name, section, starts, study.code.v_min) for name, section in study.formulas.items()}
+
+
+def _unused_models(
+    study: Study, names: list[str], python_models: Sequence[Model], own: Mapping[str, Model]
+) -> list[str]:
     notes = []
     for model in python_models:
         if model.name in study.formulas:
@@ -105,7 +118,8 @@ def _unused_models(study: Study, names: list[str], python_models: Sequence[Model
         if name not in names and name != study.uncertainty.reference_model:
             notes.append(f"Your formula {name} has no effect: models does not list it.")
     for name, section in study.formulas.items():
-        notes += [f"formulas.{name}.terms.{term} has no effect: it is never used." for term in unused_terms(section)]
+        for term in unused_terms(section, own[name]):
+            notes.append(f"formulas.{name}.terms.{term} has no effect: it is never used.")
     return notes
 
 
@@ -148,6 +162,12 @@ def _problem(
         correlations=basic_variables.correlations(study, scatter),
     )
     criterion = _criterion(variant, notes)
+    try:
+        free = free_rule(study, probabilistic, grid)
+    except CalibrationError as error:
+        raise InputError(f"loads: {error}") from None
+    if study.calibration.parameters and free is None:
+        notes.append("No parameter stands in this rule, so it gets a factor for each depth class.")
     code_gamma, sampling = study.code.gamma_c or model.code_gamma or 1.5, study.sampling
     problem = CalibrationProblem(
         probabilistic=probabilistic,
@@ -157,6 +177,7 @@ def _problem(
         request=request,
         fit=resolved.fit,
         given=_given_factors(study, limits, code_gamma),
+        free=free,
         criterion=criterion,
         method=Method(study.method, sampling.precision, sampling.max_samples, study.seed),
         round_to=study.calibration.round_to,
@@ -195,6 +216,7 @@ def _code(study: Study) -> Code:
             xi=section.xi,
             k_fi=section.k_fi or K_FI[section.consequence_class],
             combination=combination if isinstance(combination, str) else tuple(combination),
+            parameters=start_values(study),
         )
     except CalibrationError as error:
         raise InputError(f"code: {error}") from None

@@ -7,7 +7,7 @@ from typing import Any
 
 from shearcal.calibration.design.scatter import Scatter
 
-from .cases import Case
+from .cases import Case, study_formulas
 
 
 def with_defaults(case: Case) -> dict[str, Any]:
@@ -30,6 +30,8 @@ def with_defaults(case: Case) -> dict[str, Any]:
     keys["uncertainty"]["d_ref"] = problem.uncertainty.d_ref
     if problem.uncertainty.surface is not None and keys["uncertainty"]["statistics"] == "published":
         del keys["uncertainty"]["statistics"]  # the surface takes their place
+    for name, model in study_formulas(case.variant.study).items():
+        keys["formulas"][name]["code_gamma"] = model.code_gamma
     keys["calibration"]["floor"] = problem.criterion.floor
     keys |= {"target_beta": problem.criterion.target, "class_limits": list(problem.class_limits)}
     return _without_none(keys)

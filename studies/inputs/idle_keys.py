@@ -17,6 +17,7 @@ from shearcal.calibration.design.scatter import DEFAULT_SCATTER
 from shearcal.calibration.problem import COMPARISONS, CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
 
+from .formulas import Formula
 from .schema import OwnTestsSection, Study
 from .validation import Section
 
@@ -33,7 +34,7 @@ def idle_key_notes(study: Study, problem: CalibrationProblem, table_columns: Seq
         *_correlations(problem),
         *_loads(study, problem),
         *_uncertainty(study),
-        *_criterion(study),
+        *_criterion(study, problem),
         *_sampling(study, problem),
     ]
 
@@ -59,10 +60,12 @@ def _overrides(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             f"code.k_fi = {code.k_fi:g} is used in place of {K_FI[code.consequence_class]:g}, which EN 1990 gives "
             f"for {code.consequence_class}."
         )
-    if code.v_min != problem.model.v_min_rule:
+    formula = problem.model.formula
+    models = (problem.model, *formula.built_ins) if isinstance(formula, Formula) else (problem.model,)
+    if code.v_min == "kept" and not any(model.floor for model in models):
         yield _idle("code.v_min", "the formula has no v_min that shearcal knows of")
-    formula = study.formulas.get(problem.model.name)
-    if formula and _changed(formula, "code_gamma") and problem.code_gamma != formula.code_gamma:
+    section = study.formulas.get(problem.model.name)
+    if section and _changed(section, "code_gamma") and problem.code_gamma != section.code_gamma:
         yield _idle(f"formulas.{problem.model.name}.code_gamma", "code.gamma_c overrides it")
 
 
@@ -192,13 +195,16 @@ def _uncertainty(study: Study) -> Iterator[str]:
             yield f'uncertainty.{key} has no effect on the factors: it belongs to assumption = "{owner}".'
 
 
-def _criterion(study: Study) -> Iterator[str]:
+def _criterion(study: Study, problem: CalibrationProblem) -> Iterator[str]:
     section = study.calibration
     if study.check is not None:
         for key in type(section).model_fields:
             if _changed(section, key):
                 yield f"calibration.{key} has no effect on the check: [check] turns calibration off."
-    elif _changed(section, "penalty") and section.criterion != "penalised":
+        return
+    if problem.free is not None and _changed(section, "round_to"):
+        yield _idle("calibration.round_to", "constants are rounded to the digits that β needs")
+    if _changed(section, "penalty") and section.criterion != "penalised":
         yield _idle("calibration.penalty", 'it belongs to criterion = "penalised"')
 
 
@@ -217,5 +223,8 @@ def _sampling(study: Study, problem: CalibrationProblem) -> Iterator[str]:
         yield _idle("sampling.bootstrap", "no tests are resampled")
     if "bootstrap" in asked_for and not problem.has_interval:
         yield _idle('"bootstrap" in compare', "it needs a calibration that rests on tests")
-    if "remedies" in asked_for and not problem.calibrating:
+    for name in asked_for if problem.free else ():
+        if name not in ("bootstrap", "sobol"):
+            yield _idle(f'"{name}" in compare', "it compares factors by class, not constants; sweep the key instead")
+    if "remedies" in asked_for and problem.mode == "check":
         yield _idle('"remedies" in compare', "[check] turns calibration off")

@@ -155,11 +155,19 @@ class Correlation(Section):
     value: Annotated[float, Field(gt=-1, lt=1)]
 
 
+class ParameterSection(Section):
+    start: float
+    lower: float | None = None
+    upper: float | None = None
+
+
 class CalibrationSection(Section):
     criterion: Literal["least-squares", "penalised", "floor"] = "least-squares"
     penalty: Annotated[float, Field(ge=1, le=1e6)] = 10.0
     floor: Positive | None = None
     round_to: Annotated[float, Field(ge=0.001, le=0.5)] | None = None
+    parameters: dict[str, ParameterSection] = Field(default_factory=dict)
+    gamma_m: str | None = None  # a formula in the parameters
 
 
 class CheckSection(Section):

@@ -9,7 +9,7 @@ import pandas as pd
 from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
-from .tables import annex, comparisons, factors, ranking, remedies, spread
+from .tables import annex, comparisons, factors, parameters, ranking, remedies, spread
 
 # Excel reads a CSV as the local code page, so our own words in them keep to ASCII.
 _SPELT_OUT = {"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"}
@@ -57,6 +57,7 @@ def write_tables(record: StudyRecord, folder: Path) -> None:
         "annex": annex.frame(record),
         "comparisons": comparisons.frame(record),
         "remedies": remedies.frame(record),
+        "parameters": parameters.frame(record),
         "ranking": ranking.frame(record),
         "spread": spread.frame(record),
     }

@@ -12,7 +12,19 @@ from shearcal.calibration.results import Skipped
 from .blocks import Block, Bullets, Heading, Paragraph, Picture, Section, Verbatim
 from .messages import messages
 from .record import FinishedCase, StudyRecord
-from .tables import annex, checks, comparisons, depths, factors, premises, ranking, remedies, sensitivity, spread
+from .tables import (
+    annex,
+    checks,
+    comparisons,
+    depths,
+    factors,
+    parameters,
+    premises,
+    ranking,
+    remedies,
+    sensitivity,
+    spread,
+)
 
 
 def sections(record: StudyRecord) -> list[Section]:
@@ -27,6 +39,8 @@ def _answer(record: StudyRecord) -> Section:
         if message.level != "warning"
     ]
     blocks += [Paragraph(depths.shortfall_text(case), f"{case.title}.") for case in cases if case.mode == "check"]
+    blocks.append(parameters.table(cases))
+    blocks += [Bullets(parameters.rule_lines(case)) for case in record.first_variant]
     if cases:
         warnings = [message.text for message in said if message.level == "warning"]
         blocks += [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .record import StudyRecord
 from .table import printable, wrap
-from .tables import checks, comparisons, depths, factors, premises, ranking, spread
+from .tables import checks, comparisons, depths, factors, parameters, premises, ranking, spread
 
 _MOST_CHECKS = 20
 
@@ -30,6 +30,10 @@ def summary(record: StudyRecord) -> str:
         confirmed = [case for case in cases if case is first or case.openturns]
         blocks.append("\n".join(wrap(f"{case.title}: {checks.text(case)}", "  ") for case in confirmed))
         blocks.append(factors.table(record).text())  # last, where the eye lands
+    if constants := [case for case in cases if case.rule]:
+        blocks.append(parameters.table(constants).text())
+        for case in constants[:_MOST_CHECKS]:
+            blocks.append("\n".join(wrap(line, "  ") for line in [f"{case.title}:", *parameters.rule_lines(case)]))
     if record.failed:
         blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
     return "\n\n".join(blocks)

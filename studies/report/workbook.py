@@ -16,7 +16,7 @@ from .csv_files import read_beta
 from .messages import messages
 from .record import StudyRecord
 from .table import printable
-from .tables import annex, comparisons, depths, factors, premises, ranking, remedies, spread
+from .tables import annex, comparisons, depths, factors, parameters, premises, ranking, remedies, spread
 
 MOST_SITUATIONS = 10_000
 
@@ -44,6 +44,7 @@ def _sheet(book: Any, name: str, header: list[str], rows: Iterable[Any], widths:
 def write_workbook(record: StudyRecord, beta: Path, path: Path) -> None:
     tables = {
         "annex": annex.frame(record),
+        "parameters": parameters.frame(record),
         "factors": factors.frame(record),
         "beta by depth": depths.frame(record),
         "ranking": ranking.frame(record),

@@ -11,8 +11,6 @@ from shearcal.calibration import CalibrationError, calibrate
 from shearcal.models import get_model
 from shearcal.studies import InputError, load_study
 from shearcal.studies.inputs.study_file import default_study
-from shearcal.studies.report.tables import ranking
-from shearcal.studies.results import typed_record
 
 EVIDENCE = {"assumption": "evidence"}
 QUICK = {"sampling": {"checked_situations": 20}}
@@ -65,7 +63,7 @@ def test_the_spread_by_axis_and_the_weakest_against_pandas(four):
 
 
 def test_the_ranking(four):
-    ranked = ranking.frame(typed_record(four))
+    ranked = four.ranking
     assert list(ranked.model) == ["bazant-yu", "mc2010-2", "ec2-2023", "ec2-2004"]
     rows = four.beta.query("model == 'ec2-2004'")
     design = get_model("ec2-2004")(b=1000, d=rows.d, fc=rows.fck, rho=rows.rho, gamma=rows.gamma_m) / (1000 * rows.d)

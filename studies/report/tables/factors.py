@@ -129,4 +129,9 @@ def table(record: StudyRecord) -> Table:
             notes.append("Those were made on a sample of the situations.")
     if any(case.bootstrap for case in record.finished):
         notes.append("The interval is that of γ_M that the finite number of tests leaves.")
-    return Table.declared("Calibrated factors" if calibrated else "Factors checked", COLUMNS, rows, notes)
+    return Table.declared(
+        "Factors checked" if all(row.case.mode == "check" for row in rows) else "Calibrated factors",
+        COLUMNS,
+        rows,
+        notes,
+    )

@@ -14,8 +14,8 @@ def keyed(columns: Sequence[Column[Row]], rows: Iterable[Row]) -> list[dict[str,
     return [{column.key: column.value(row) for column in columns if column.key} for row in rows]
 
 
-def data_frame(columns: Sequence[Column[Row]], rows: list[dict[str, Any]]) -> pd.DataFrame:
+def data_frame(columns: Sequence[Column[Row]], rows: list[dict[str, Any]], decimals: int = 5) -> pd.DataFrame:
     keys = [column.key for column in columns if column.key]
     # These are numbers even where every cell is empty.
     numbers = [key for key in keys if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
-    return pd.DataFrame(rows, columns=keys).astype(dict.fromkeys(numbers, float)).round(5)
+    return pd.DataFrame(rows, columns=keys).astype(dict.fromkeys(numbers, float)).round(decimals)
