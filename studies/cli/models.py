@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import inspect
 from argparse import Namespace
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
 
 from shearcal.calibration import Statistics, fitted_statistics, published_statistics
 from shearcal.calibration.evidence.shipped import mismatch_note
@@ -16,7 +14,7 @@ from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.model import CHECKED
 
 from ..errors import InputError
-from ..report.table import Table, span, wrap
+from ..report.table import Column, Table, span, wrap
 
 
 def main(args: Namespace) -> int:
@@ -42,28 +40,19 @@ def _figures(statistics: Statistics | None) -> str | None:
     return f"{statistics.mean:.3f} / {statistics.cov:.3f}" if statistics else None
 
 
-class _Column(NamedTuple):
-    heading: str
-    value: Callable[[Any], Any]
-    number_format: str = ""
-
-
-def _table(title: str, columns: list[_Column], items: Iterable[Any], note: str = "") -> str:
-    rows = [[column.value(item) for column in columns] for item in items]
-    return Table.of(title, [(column.heading, column.number_format) for column in columns], rows, note).text()
-
-
 def _inputs(family: Family, names: list[str]) -> str:
     quantities, tested = family.quantities, family.tested
-    columns = [
-        _Column("input", lambda name: name),
-        _Column("unit", lambda name: quantities[name].unit),
-        _Column("default", lambda name: quantities[name].default, "g"),
-        _Column("tested range", lambda name: span(*tested[name], spec="g") if name in tested else ""),
-        _Column("meaning", lambda name: quantities[name].meaning),
+    columns: list[Column[str]] = [
+        Column(lambda name: name, "input"),
+        Column(lambda name: quantities[name].unit, "unit"),
+        Column(lambda name: quantities[name].default, "default", "g"),
+        Column(lambda name: span(*tested[name], spec="g") if name in tested else "", "tested range"),
+        Column(lambda name: quantities[name].meaning, "meaning"),
     ]
     note = "Give the column as square_column, round_column, or c1 and c2." if "square_column" in quantities else ""
-    return _table(f"Inputs ({family.name})", columns, [name for name in quantities if name in names], note)
+    return Table.declared(
+        f"Inputs ({family.name})", columns, [name for name in quantities if name in names], [note]
+    ).text()
 
 
 def _gives(model: Model) -> str:
@@ -74,16 +63,16 @@ def _gives(model: Model) -> str:
 
 
 def _family(family: Family) -> str:
-    columns = [
-        _Column("model", lambda model: model.name),
-        _Column("gives", _gives),
-        _Column("code γ", lambda model: model.code_gamma, ".3g"),
-        _Column("published", lambda model: _figures(published_statistics(model.name))),
-        _Column("fitted", lambda model: _figures(fitted_statistics(model.name))),
-        _Column("checked", lambda model: model.checked),
-        _Column("inputs", lambda model: " ".join(model.inputs)),
+    columns: list[Column[Model]] = [
+        Column(lambda model: model.name, "model"),
+        Column(_gives, "gives"),
+        Column(lambda model: model.code_gamma, "code γ", ".3g"),
+        Column(lambda model: _figures(published_statistics(model.name)), "published"),
+        Column(lambda model: _figures(fitted_statistics(model.name)), "fitted"),
+        Column(lambda model: model.checked, "checked"),
+        Column(lambda model: " ".join(model.inputs), "inputs"),
     ]
-    listing = _table(f"{family.name.capitalize()} models", columns, list_models(family.name))
+    listing = Table.declared(f"{family.name.capitalize()} models", columns, list_models(family.name)).text()
     return f"{listing}\n\n{_inputs(family, list(family.quantities))}"
 
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 import os
 import sys
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.surface_checks import SurfaceChecks, check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
 
 from ..errors import InputError
-from ..inputs.formulas import formula_model
+from ..inputs.cases import study_formulas
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
 from ..inputs.tables.commands import column_argument, command_line
@@ -25,6 +26,7 @@ from ..inputs.tables.options import TableOptions
 from ..inputs.tables.proposal import propose
 from ..inputs.tables.questions import Proposal, TableRefusal
 from ..report import verification_text as text
+from ..report.surface_text import surface_text
 from ..report.table import some
 from .output import print_json, tell
 
@@ -33,6 +35,7 @@ from .output import print_json, tell
 class Verified:
     fit: ModelFit
     result: dict[str, Any]  # as --json prints it
+    surface: SurfaceChecks | None = None  # if the model is a strength surface
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Skipped:
 
 def main(args: Namespace) -> int:
     study = load_study(args.study) if args.study else Study()
+    if study.calibration.parameters:
+        tell("warning: the study's parameters are taken at their start values")
     options = _options(args)
     models = _models(args, study, options)
     try:
@@ -62,7 +67,8 @@ def main(args: Namespace) -> int:
         detail = "Name one model for its intervals, trends, classes and fit."
         if len(results) == 1:
             detail = text.details(results[0])
-        print("\n\n".join(filter(None, [text.overview(results), detail, text.rows_of_note(results)])))
+        surfaces = [surface_text(one.surface) for one in verified if one.surface]
+        print("\n\n".join(filter(None, [text.overview(results), detail, *surfaces, text.rows_of_note(results)])))
     tell(f"Plots and ratios.csv are in {args.out}." if args.out else "--out DIR writes the plots.")
     return 0
 
@@ -79,7 +85,7 @@ def _options(args: Namespace) -> TableOptions:
 
 def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model, bool]:
     """Each model, and whether it was asked for by name."""
-    own = {name: formula_model(name, section) for name, section in study.formulas.items()}
+    own = study_formulas(study)
     models: dict[Model, bool] = {}
     for name in (name.strip() for item in args.model or ["all"] for name in item.split(",")):
         family = family_of(args.tests, options) if name == "all" else name
@@ -124,10 +130,13 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
             skipped.append(Skipped(model, "; ".join(point.text for point in table.points_about(missing)), error))
         else:
             result["excluded"] = selection.excluded
-            result["notes"] = selection.notes
+            result["notes"] = [*selection.notes, *(caution.rstrip(".") for caution in model.cautions)]
             result["read"] = table.account
             result["out_of_scope_kept"] = selection.out_of_scope_kept
-            verified.append(Verified(ModelFit(model, selection.tests), result))
+            surface = check_surface(selection.tests, model.family.name) if model.checked == "F" else None
+            if surface:
+                result["surface"] = asdict(surface)
+            verified.append(Verified(ModelFit(model, selection.tests), result, surface))
     if not verified:
         raise skipped[0].error
     for reason in dict.fromkeys(one.reason for one in skipped):
@@ -207,11 +216,13 @@ def _command(args: Namespace, proposal: Proposal) -> str:
 def _write(folder: Path, verified: list[Verified]) -> None:
     import pandas as pd
 
-    from ..report.verification_figures import write_figures
+    from ..report.verification_figures import write_figures, write_surface_figure
 
     frames = []
     for one in verified:
         write_figures(one.fit, one.result, folder)
+        if one.surface:
+            write_surface_figure(one.surface, one.fit.tests, folder)
         columns = {"model": one.fit.model.name, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)}
         if any(other.result["out_of_scope_kept"] for other in verified):
             columns["out_of_scope_kept"] = one.result["out_of_scope_kept"]

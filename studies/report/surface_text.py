@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from shearcal.calibration.evidence.surface_checks import HoldOut, InputResiduals, ResidualBin, Score, SurfaceChecks
 
-from .table import Table, wrap
+from .table import Column, Table, wrap
 
 
 @dataclass(frozen=True)
@@ -20,24 +19,16 @@ class _Line:
     score: Score
 
 
-@dataclass(frozen=True)
-class _Column:
-    heading: str
-    format: str
-    value: Callable[[_Line], Any]
-
-
 def _table(title: str, subject: str, tests: str, lines: Iterable[_Line], note: str) -> Table:
-    columns = [
-        _Column(subject, "", lambda line: line.subject),
-        _Column(tests, "", lambda line: line.tests),
-        _Column("n", "d", lambda line: line.score.n),
-        _Column("test over median", ".3f", lambda line: line.score.ratio),
-        _Column("inside the 90 % band", "d", lambda line: line.score.inside),
-        _Column("below it", "d", lambda line: line.score.below),
+    columns: list[Column[_Line]] = [
+        Column(lambda line: line.subject, subject, ""),
+        Column(lambda line: line.tests, tests, ""),
+        Column(lambda line: line.score.n, "n", "d"),
+        Column(lambda line: line.score.ratio, "test over median", ".3f"),
+        Column(lambda line: line.score.inside, "inside the 90 % band", "d"),
+        Column(lambda line: line.score.below, "below it", "d"),
     ]
-    rows = [[column.value(line) for column in columns] for line in lines]
-    return Table(title, [(column.heading, column.format) for column in columns], rows, note)
+    return Table.declared(title, columns, lines, [note])
 
 
 def _span(residuals: InputResiduals, one: ResidualBin) -> str:

@@ -51,13 +51,6 @@ class Table:
     note: str = ""
 
     @classmethod
-    def of(cls, title: str, columns: list[tuple[str, str]], rows: Iterable[list[Any]], note: str = "") -> Table:
-        """Without the columns that hold nothing."""
-        body = list(rows)
-        keep = [i for i in range(len(columns)) if any(row[i] not in (None, "", "–") for row in body)]
-        return cls(title, [columns[i] for i in keep], [[row[i] for i in keep] for row in body], note)
-
-    @classmethod
     def declared(
         cls, title: str, columns: Sequence[Column[Row]], rows: Iterable[Row], notes: Iterable[str] = ()
     ) -> Table:

@@ -46,9 +46,11 @@ def _log(axes: Any, which: str, values: Any) -> None:
         log_axis(axes, which, (1, 1.5, 2, 3, 5, 7))
 
 
-def _title(figure: Any, evidence: ModelFit) -> None:
+def _title(figure: Any, evidence: ModelFit, found: dict[str, Any]) -> None:
+    kept = found.get("out_of_scope_kept")
+    caveat = f", {kept} of them out of scope" if kept else ""
     figure.suptitle(
-        printable(f"{evidence.model.name} against {evidence.tests.source}, {len(evidence.ratio)} tests"),
+        printable(f"{evidence.model.name} against {evidence.tests.source}, {len(evidence.ratio)} tests{caveat}"),
         fontsize=10,
     )
 
@@ -89,7 +91,7 @@ def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     )
     right.set(xlabel="test / prediction", ylabel="standard normal quantile")
     right.legend()
-    _title(figure, evidence)
+    _title(figure, evidence, data[1])
 
 
 def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
@@ -114,7 +116,7 @@ def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
             ylabel="test / prediction",
         )
         axes.legend()
-    _title(figure, evidence)
+    _title(figure, evidence, data[1])
 
 
 def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
@@ -137,7 +139,7 @@ def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
     log_axis(axes, "y", (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9))
     axes.set(xlabel="effective depth d, mm", ylabel="stress, relative to the model at the median d")
     axes.legend()
-    _title(figure, evidence)
+    _title(figure, evidence, data[1])
 
 
 def write_figures(evidence: ModelFit, found: dict[str, Any], folder: Path) -> None:

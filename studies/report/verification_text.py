@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
 from typing import Any
 
-from .table import Table, show, some, span, wrap
+from .table import Column, Table, show, some, span, wrap
 
 Verification = dict[str, Any]
 
-_OVERVIEW = (  # key, heading, format
-    ("model", "model", ""),
-    ("n", "n", "d"),
-    ("min", "min", ".3f"),
-    ("mean", "mean", ".3f"),
-    ("max", "max", ".3f"),
-    ("sd", "sd", ".3f"),
-    ("cov", "CoV", ".3f"),
-    ("correlation", "r", ".3f"),
-    ("unsafe_share", "unsafe", ".1%"),
-    ("b", "b", ".3f"),
-    ("v_delta", "V_δ", ".3f"),
-    ("slope", "slope", "+.3f"),
-    ("characteristic", "charact.", ".3f"),
-    ("design", "design", ".3f"),
-    ("out_of_scope_kept", "out of scope", "d"),
-)
+_OVERVIEW: list[Column[Verification]] = [
+    Column(itemgetter("model"), "model"),
+    Column(itemgetter("n"), "n", "d"),
+    Column(itemgetter("min"), "min", ".3f"),
+    Column(itemgetter("mean"), "mean", ".3f"),
+    Column(itemgetter("max"), "max", ".3f"),
+    Column(itemgetter("sd"), "sd", ".3f"),
+    Column(itemgetter("cov"), "CoV", ".3f"),
+    Column(itemgetter("correlation"), "r", ".3f"),
+    Column(itemgetter("unsafe_share"), "unsafe", ".1%"),
+    Column(itemgetter("b"), "b", ".3f"),
+    Column(itemgetter("v_delta"), "V_δ", ".3f"),
+    Column(itemgetter("slope"), "slope", "+.3f"),
+    Column(lambda result: result["annex_d"]["characteristic"], "charact.", ".3f"),
+    Column(lambda result: result["annex_d"]["design"], "design", ".3f"),
+    Column(lambda result: result["out_of_scope_kept"] or None, "out of scope", "d"),
+]
+_CLASSES: list[Column[dict[str, Any]]] = [
+    Column(itemgetter("class"), "class"),
+    Column(itemgetter("n"), "n", "d"),
+    Column(itemgetter("mean"), "mean", ".3f"),
+    Column(itemgetter("cov"), "CoV", ".3f"),
+]
 
 
 def overview(results: list[Verification]) -> str:
-    rows = []
-    for result in results:
-        figures = result | result["annex_d"] | {"out_of_scope_kept": result["out_of_scope_kept"] or None}
-        rows.append([figures[key] for key, _, _ in _OVERVIEW])
     note = (
         "r: correlation of test and prediction. unsafe: tests below the prediction. slope: of ln ratio on ln d. "
         "b, V_δ and the characteristic and design values (multiples of the prediction) follow EN 1990 Annex D."
     )
     if any(result["out_of_scope_kept"] for result in results):
         note += " out of scope: tests that the model is not for, which --keep-all has kept in all these figures."
-    return Table.of("V_test / V_model", [(heading, spec) for _, heading, spec in _OVERVIEW], rows, note).text()
+    return Table.declared("V_test / V_model", _OVERVIEW, results, [note]).text()
 
 
 def details(result: Verification) -> str:
@@ -59,23 +62,28 @@ def details(result: Verification) -> str:
         )
     blocks = ["\n".join(wrap(line, "  ") for line in lines)]
     if result["classes"]:
-        rows = [[c["class"], c["n"], c["mean"], c["cov"]] for c in result["classes"]]
-        blocks.append(Table("By depth", [("class", ""), ("n", "d"), ("mean", ".3f"), ("CoV", ".3f")], rows).text())
-    if fit := result["distribution"]:
-        tails = [(f"below {t['p'] * 100:g} %", "") for t in fit["normal"]["lower_tail"]]
-        rows = [
-            [
-                name,
-                fit[name]["log_likelihood"],
-                fit[name]["anderson_darling_p"],
-                *(f"{t['observed']} ({t['expected']:.1f}) < {t['fractile']:.3f}" for t in fit[name]["lower_tail"]),
-            ]
-            for name in ("lognormal", "normal")
-        ]
-        columns = [("fit", ""), ("log-likelihood", ".1f"), ("Anderson-Darling p", ".3f"), *tails]
-        note = "Tests below each fractile of the fit: observed (expected). More than expected means the fit is unsafe."
-        blocks.append(Table(f"The {fit['better']} distribution fits better", columns, rows, note).text())
+        blocks.append(Table.declared("By depth", _CLASSES, result["classes"]).text())
+    if result["distribution"]:
+        blocks.append(_distributions(result["distribution"]).text())
     return "\n\n".join(blocks)
+
+
+def _distributions(fits: dict[str, Any]) -> Table:
+    def tail_column(index: int) -> Column[str]:
+        def counts(name: str) -> str:
+            tail = fits[name]["lower_tail"][index]
+            return f"{tail['observed']} ({tail['expected']:.1f}) < {tail['fractile']:.3f}"
+
+        return Column(counts, f"below {fits['normal']['lower_tail'][index]['p'] * 100:g} %")
+
+    columns: list[Column[str]] = [
+        Column(str, "fit"),
+        Column(lambda name: fits[name]["log_likelihood"], "log-likelihood", ".1f"),
+        Column(lambda name: fits[name]["anderson_darling_p"], "Anderson-Darling p", ".3f"),
+        *map(tail_column, range(len(fits["normal"]["lower_tail"]))),
+    ]
+    note = "Tests below each fractile of the fit: observed (expected). More than expected means the fit is unsafe."
+    return Table.declared(f"The {fits['better']} distribution fits better", columns, ["lognormal", "normal"], [note])
 
 
 def rows_of_note(results: list[Verification]) -> str:
