@@ -106,7 +106,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
-        notes=notes,
+        notes=list(dict.fromkeys(notes)),
         by_situation=_by_situation(assessor, answer, checks, untested),
         **optional,
     )

@@ -22,6 +22,22 @@ FAMILIES = {
 for _family in MEMBER_FAMILIES.values():
     REGISTRY[_family.kind.surface.model] = shipped_model(_family)
 
+# Users' formulas could bear these names before the models existed, and so still may.
+_OPEN_NAMES = (
+    "ec2-2023-av",
+    "ec2-2023-kvd",
+    "ec2-2004-de",
+    "ec2-2004-fr-slab",
+    "ec2-2004-dk",
+    "sp63",
+    "csa-a23-simplified",
+    "jsce",
+    "evidence",
+    "punching-ec2-2023-apd",
+    "punching-aci318-19",
+    "punching-evidence",
+)
+
 
 def get_model(name: str) -> Model:
     """A built-in model by name."""
@@ -64,7 +80,7 @@ def custom_model(
         raise ModelError("give either stress or force")
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,47}", name):
         raise ModelError(f"the name {name!r} must be up to 48 letters, digits, - _ or ., a letter or digit first")
-    if name.lower() in REGISTRY:
+    if name.lower() in REGISTRY and name.lower() not in _OPEN_NAMES:
         raise ModelError(f"{name!r} is a built-in model; choose another name")
     if family not in MEMBER_FAMILIES:
         raise ModelError(f"family must be one of {', '.join(MEMBER_FAMILIES)}")

@@ -43,6 +43,7 @@ class SurfaceForm:
     terms: tuple[SurfaceTerm, ...]
     member: Callable[[Mapping[str, float]], dict[str, float]]  # from the surface's inputs back to a model's
     series_share: tuple[str, ...]  # without names, tests that share these count as one series
+    caution: str  # what the shipped surface is known to miss
     deep_over: float  # mm: a deeper test is a deep one
 
     def input(self, name: str) -> SurfaceInput:

@@ -81,6 +81,9 @@ _BEAM_SURFACE = SurfaceForm(
     ),
     member=_beam_at,
     series_share=("b", "d"),
+    caution=(
+        "The beam surface knows nothing of aggregate size, and when carried to twice its depth it was 8 % too high."
+    ),
     deep_over=1000.0,
 )
 
@@ -186,6 +189,10 @@ _SLAB_SURFACE = SurfaceForm(
     ),
     member=_slab_at,
     series_share=("d", "rs"),
+    caution=(
+        "Slabs that the surface was not fitted on scatter twice as much as it expects, and a quarter fell "
+        "below its 90 % band: factors for slabs may be too low."
+    ),
     deep_over=300.0,
 )
 

@@ -22,6 +22,7 @@ CHECKED = {
     "X": "equal to another package",
     "S": "seen in a secondary source",
     "O": "seen in one secondary source only",
+    "F": "fitted to tests",
     "M": "written from memory and unconfirmed",
     "U": "the user's own",
 }
@@ -159,7 +160,7 @@ class Model:
         """The unfactored stress of the same member scaled to depth d."""
         scale = d / values["d"]
         scaled = {**values, "d": np.asarray(d), "d_nominal": np.asarray(d)}
-        scaled |= {name: values[name] * scale for name in self.family.kind.lengths}
+        scaled |= {name: values[name] * scale for name in self.family.kind.lengths if name in values}
         assert self.family.area is not None
         return self.evaluate(scaled) / self.family.area(scaled)
 

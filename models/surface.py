@@ -69,6 +69,8 @@ class Median:
             code_gamma=GAMMA_C,
             far_slope=-(self.m + 1 / 2) / 2,
             limits=limits,
+            title="Strength surface of the tests",
+            cautions=(form.caution,) if checked == "F" else (),
         )
 
 
@@ -85,4 +87,4 @@ def shipped_median(family: str) -> Median:
 
 
 def shipped_model(family: Family) -> Model:
-    return shipped_median(family.name).as_model(fitted_constants(family.name)["source"], checked="", limits={})
+    return shipped_median(family.name).as_model(fitted_constants(family.name)["source"], checked="F", limits={})

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .inputs.schema import Study
     from .inputs.study_file import load_study
     from .inputs.tables.experiments import read_tests
+    from .inputs.tables.questions import TableRefusal
     from .results import Results, load_results
     from .run import run_study
 
@@ -19,6 +20,7 @@ __all__ = [
     "Results",
     "RunError",
     "Study",
+    "TableRefusal",
     "load_results",
     "load_study",
     "read_tests",
@@ -32,6 +34,7 @@ _HOMES = {
     "run_study": "run",
     "Study": "inputs.schema",
     "load_study": "inputs.study_file",
+    "TableRefusal": "inputs.tables.questions",
     "read_tests": "inputs.tables.experiments",
 }
 

@@ -138,7 +138,7 @@ def _typed(figures: TypedFigures, model: Model, assumption: str, limits: tuple[f
 
 def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]) -> tuple[Statistics, list[str]]:
     published, fitted = published_statistics(model.name), fitted_statistics(model.name)
-    if fitted is None:
+    if fitted is None or model.checked == "U":  # a user's formula may bear a built-in model's name
         raise CalibrationError(
             f'{model.name} has no {kind} statistics. Use assumption = "evidence", which needs none, or give '
             'statistics = { tests = "my_tests.xlsx" } or { mean = 1.1, cov = 0.2 }'

@@ -146,7 +146,7 @@ class Surface:
     @property
     def notes(self) -> list[str]:
         """What a reader of any figure from this surface must be told."""
-        notes = []
+        notes = [] if self.origin == "own" else [MEMBER_FAMILIES[self.family].kind.surface.caution]
         if self.origin == "updated":
             notes.append(
                 "Your tests were added to the shipped ones, which are not at hand to compare: "

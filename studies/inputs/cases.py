@@ -13,6 +13,7 @@ from shearcal.calibration.design.loads import K_FI, TARGET_BETA, Code
 from shearcal.calibration.evidence.sources import resolve
 from shearcal.calibration.problem import CalibrationProblem, SampleSizes
 from shearcal.models import Model, ModelError, get_model
+from shearcal.models.model import REGISTRY
 from shearcal.reliability.expression import Expression, ExpressionError, parse
 
 from ..errors import InputError
@@ -115,6 +116,8 @@ def _unused_models(
         if model.name in study.formulas:
             notes.append(f"formulas.{model.name} is used in place of the Python model of that name.")
     for name in dict.fromkeys([*(model.name for model in python_models), *study.formulas]):
+        if name in REGISTRY:
+            notes.append(f"Your formula {name} is used in place of the built-in model of that name.")
         if name not in names and name != study.uncertainty.reference_model:
             notes.append(f"Your formula {name} has no effect: models does not list it.")
     for name, section in study.formulas.items():

@@ -58,4 +58,5 @@ def situation_grid(study: Study, family: Family, files: NamedFiles) -> Situation
         {name: axis.values() if isinstance(axis, Range) else axis for name, axis in axes.items()},
         {name: weights for name, weights in study.weights.items() if name in axes},
         table,
+        files.situations(section.table, section.sheet).names if section.table else (),
     )

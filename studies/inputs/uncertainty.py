@@ -33,6 +33,6 @@ def uncertainty_request(study: Study, reference: Model | None, files: NamedFiles
 
 def _usable_tests(section: TestStatistics, files: NamedFiles, model: Model) -> UsableTests:
     selection = files.tests(section, model).select(model)
-    notes = [f"{section.tests}: {note}." for note in selection.notes]
+    notes = [f"{section.tests}: {note.removeprefix('warning: ')}." for note in selection.notes]
     notes += [f"{section.tests}: {len(rows)} row(s) left out: {why}." for why, rows in selection.excluded.items()]
-    return UsableTests(selection.tests, notes)
+    return UsableTests(selection.tests, notes, selection.out_of_scope_kept)

@@ -42,7 +42,7 @@ def test_pooled():
 
 @pytest.mark.parametrize(
     ("alternative", "expected"),
-    [("pooled", [1.875, 1.872]), ("fitted", [1.451, 2.039]), ("SORM", [2.026, 2.845]), ("Monte Carlo", [2.026, 2.845])],
+    [("pooled", [1.875, 1.872]), ("SORM", [2.026, 2.845]), ("Monte Carlo", [2.026, 2.845])],
 )
 def test_comparisons(default_study, alternative, expected):
     rows = default_study.comparisons.query("alternative == @alternative")

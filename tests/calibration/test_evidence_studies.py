@@ -158,3 +158,25 @@ def test_the_defaults(cli, tmp_path):
     assert calibrate("ec2-2004").factors[0].gamma_m == pytest.approx(1.354, abs=0.005)
     with pytest.raises(CalibrationError, match="another assumption"):
         calibrate("ec2-2004", statistics="published")
+
+
+def test_the_weakest_members_go_by_their_names(tmp_path):
+    (tmp_path / "m.csv").write_text("name,d,a_over_d\nstocky,500,3\nslender,500,6\nraft,900,4\n")
+    situations = {"table": str(tmp_path / "m.csv"), "fck": 30, "rho": 0.01}
+    weakest = run(situations=situations, uncertainty=EVIDENCE).record["cases"][0]["spread"]["weakest"]
+    assert [(member["name"], member["situation"]["d"]) for member in weakest][-1] == ("stocky", 500)
+
+
+def test_verify_checks_the_surface(cli, tmp_path):
+    tests = own_tests(tmp_path / "t.csv", np.geomspace(150, 1900, 200), strength=0.9)
+    surface = json.loads(cli("verify", tests, "--model", "evidence", "--json").out)["surface"]
+    assert surface["score"]["ratio"] == pytest.approx(0.9, abs=0.025)
+    assert "inside the 90 % band" in cli("verify", tests).out
+
+
+def test_tests_kept_out_of_scope_mark_every_result(tmp_path):
+    tests = own_tests(tmp_path / "t.csv", np.geomspace(150, 900, 40))
+    pd.read_csv(tests).assign(**{"rho_w [%]": [0.2, 0] * 20}).to_csv(tests, index=False)
+    assert any("20 row(s) left out" in note for note in run(uncertainty={"statistics": {"tests": tests}}).notes)
+    kept = run(situations=SMALL, uncertainty={"statistics": {"tests": tests, "keep_all": True}}, compare=["remedies"])
+    assert all("20 tests kept" in label for label in [*kept.factors.statistics, *kept.remedies.statistics])

@@ -173,7 +173,7 @@ def _strength_notes(fc: Source, derived: Derived, kept: Array) -> list[str]:
 
 def _mean_warning(model: Model, ratio: Array) -> list[str]:
     shipped = fitted_statistics(model.name)
-    if shipped is None or np.isnan(ratio).any():
+    if shipped is None or model.checked == "U" or np.isnan(ratio).any():
         return []
     by_chance = 2 * shipped.cov / np.sqrt(len(ratio))
     if abs(np.log(ratio.mean() / shipped.mean)) <= max(_FAR_MEAN, by_chance):

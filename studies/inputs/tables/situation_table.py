@@ -23,6 +23,7 @@ class SituationTable:
     values: dict[str, Array]
     sha256: str
     account: list[str]
+    names: list[str]  # of its rows, if it has a column for them
 
 
 def read_situations(path: Path, sheet: str | None) -> SituationTable:
@@ -39,7 +40,8 @@ def read_situations(path: Path, sheet: str | None) -> SituationTable:
         if row.number > grid.header_row and any(str(row.cell(s.column.index))[:1].isdigit() for s in sources):
             raise InputError(f"{path}, row {row.number} holds neither units nor numbers that can be read")
     account = [grid.account(), *(source.account() for source in sources), *grid.notes()]
-    return SituationTable(values, grid.sheet.sha256, account)
+    named = [column for column in grid.columns if column.header and _FIELDS.recognise(column.header) == ("name", None)]
+    return SituationTable(values, grid.sheet.sha256, account, named[0].texts.tolist() if named else [])
 
 
 def _sources(grid: Grid) -> list[Source]:

@@ -34,7 +34,7 @@ def test_resistance_warns_and_refuses(cli):
 
 
 def test_models(cli):
-    assert all(word in cli("models").out for word in ("0.940 / 0.228", "146 to 1200", "punching-smcft", "dowel-zinov"))
+    assert all(word in cli("models").out for word in ("0.940 / 0.228", "146 to 1922", "punching-smcft", "dowel-zinov"))
     assert "eq. (5)" in cli("models", "dowel-zinov").out
     assert cli("models", "nothing").status == 2
 

@@ -139,3 +139,10 @@ def test_fck_for_the_strength_is_warned_of(stress, warned):
 def test_a_function_that_mixes_members_is_refused(stress):
     with pytest.raises(InputError, match=r"np\.minimum"):
         run_study(Study(uncertainty=TYPED, situations=SMALL), models=[custom_model("x", stress=stress)])
+
+
+def test_a_stored_formula_may_bear_the_name_of_a_later_model():
+    formulas = {"sp63": {"stress": "0.17*sqrt(fc)"}}
+    assert "in place of the built-in" in notes(formulas=formulas, uncertainty=TYPED)
+    with pytest.raises(InputError, match="no fitted statistics"):
+        notes(formulas=formulas, uncertainty={"statistics": "fitted"})
