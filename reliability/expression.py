@@ -11,12 +11,15 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .distributions import Array
+from .names import Masked, look_alikes, mask, spell_out
 
 MAX_LENGTH = 10_000  # characters
 MAX_DEPTH = 50  # levels of brackets, calls, signs and powers
 MAX_TERMS = 500  # in one unbracketed sum or product
+MAX_STEPS = 20_000  # with every named term written out
 
 
 class ExpressionError(ValueError):
@@ -36,13 +39,15 @@ _UNARY = {
     "abs": np.abs, "sqrt": np.sqrt, "cbrt": np.cbrt, "exp": np.exp, "log": np.log, "ln": np.log,
     "log10": np.log10, "sin": np.sin, "cos": np.cos, "tan": np.tan, "asin": np.arcsin, "acos": np.arccos,
     "atan": np.arctan, "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "sign": np.sign,
-    "radians": np.radians,
+    "radians": np.radians, "erf": special.erf, "erfc": special.erfc,
 }  # fmt: skip
 # name: (function, fewest arguments, most arguments)
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
     **{name: (function, 1, 1) for name, function in _UNARY.items()},
     "min": (lambda *x: reduce(np.minimum, x), 2, MAX_TERMS),
     "max": (lambda *x: reduce(np.maximum, x), 2, MAX_TERMS),
+    "hypot": (lambda *x: reduce(np.hypot, x), 2, MAX_TERMS),
+    "atan2": (np.arctan2, 2, 2),
     "where": (_where, 3, 3),
 }
 _OPERATORS: dict[str, Callable[..., Any]] = {
@@ -55,7 +60,46 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 _OPERATIONS = _OPERATORS | {name: entry[0] for name, entry in FUNCTIONS.items()}
 
-Step = tuple[str, Any, Any]  # (number | name | apply | call, its value or name, its arguments)
+_TESTS = ("Lt", "LtE", "Gt", "GtE", "Eq", "NotEq", "And", "Or")
+
+# (number | name | apply | call | term, its value or name, its arguments). A term only names the value before it.
+Step = tuple[str, Any, Any]
+
+
+def operand_count(step: Step) -> int:
+    kind, _, arguments = step
+    if kind == "apply":
+        return arguments
+    if kind == "call":
+        return len(arguments)
+    return 1 if kind == "term" else 0
+
+
+def fold(steps: tuple[Step, ...], combine: Callable[[Step, list[Any]], Any]) -> Any:
+    """Work through a formula from the inside out; `combine` gets each step and the results for its operands."""
+    stack: list[Any] = []
+    for step in steps:
+        first = len(stack) - operand_count(step)
+        stack[first:] = [combine(step, stack[first:])]
+    return stack[0]
+
+
+def _kind_of_value(step: Step, operands: list[str]) -> str:
+    """ "condition" for true or false, "bit" for the number 0 or 1, and "number" for any other."""
+    kind, what, _ = step
+    if kind == "number":
+        return "bit" if what in (0, 1) else "number"
+    if kind == "term":
+        return operands[0]
+    if kind != "apply":
+        return "number"
+    if what in _TESTS or (what in ("min", "max") and "condition" in operands):
+        return "condition"
+    if what == "where":
+        return "number" if "number" in operands[1:] else "condition"
+    if what in ("Add", "Sub", "Mult", "UAdd", "abs") and "number" not in operands:
+        return "condition"
+    return "number"
 
 
 @dataclass(frozen=True)
@@ -67,6 +111,16 @@ class Expression:
     steps: tuple[Step, ...]
     functions: Mapping[str, Callable[..., Any]]
 
+    @classmethod
+    def from_steps(cls, text: str, steps: tuple[Step, ...], functions: Mapping[str, Callable[..., Any]]) -> Expression:
+        used = frozenset(what for kind, what, _ in steps if kind == "name")
+        return cls(text, used, steps, {what: functions[what] for kind, what, _ in steps if kind == "call"})
+
+    @property
+    def is_condition(self) -> bool:
+        """Whether the result is true or false, as that of `R < Q` is, and no quantity."""
+        return fold(self.steps, _kind_of_value) == "condition"
+
     def __call__(self, /, **values: Any) -> Array:
         stack: list[Any] = []
         with np.errstate(all="ignore"):
@@ -77,14 +131,22 @@ class Expression:
                     stack.append(np.asarray(values[what], dtype=float))
                 elif kind == "apply":
                     stack[-arguments:] = [_OPERATIONS[what](*stack[-arguments:])]
-                else:
+                elif kind == "call":
                     keywords = dict(zip(arguments, stack[-len(arguments) :], strict=True))
                     stack[-len(arguments) :] = [self.functions[what](**keywords)]
         return np.asarray(stack[0], dtype=float)
 
 
-def parse(text: str, names: Collection[str], functions: Mapping[str, Callable[..., Any]] | None = None) -> Expression:
-    """Parse a formula over `names`. Extra `functions` are called with named arguments only."""
+def parse(
+    text: str,
+    names: Collection[str],
+    functions: Mapping[str, Callable[..., Any]] | None = None,
+    terms: Mapping[str, Expression] | None = None,
+) -> Expression:
+    """Parse a formula over `names`. Extra `functions` are called with named arguments only.
+
+    `terms` are formulas over the same names and functions, which this one may use by name.
+    """
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
     flat = " ".join(text.replace("−", "-").replace("·", "*").replace("×", "*").split())
@@ -92,36 +154,43 @@ def parse(text: str, names: Collection[str], functions: Mapping[str, Callable[..
         raise ExpressionError("write a power as x**2, not x^2")
     if "#" in flat:
         raise ExpressionError("a formula cannot hold a # comment")
+    known = [*names, *(terms or {})]
+    masked = mask(flat, known)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            tree = ast.parse(flat, mode="eval")
+            tree = ast.parse(masked.text, mode="eval")
     except SyntaxError as error:
-        at = max((error.offset or 1) - 1, 0)
+        at = len(masked.restore(masked.text[: max((error.offset or 1) - 1, 0)]))
         near = flat[max(at - 15, 0) : at + 15]
         raise ExpressionError(f"cannot read the formula near {near!r}: {error.msg}") from None
     except (RecursionError, MemoryError):
         raise ExpressionError("the formula is nested too deeply or has too many terms") from None
     except ValueError:
         raise ExpressionError("the formula holds a character that cannot be read") from None
-    compiler = _Compiler(flat, names, functions or {})
+    compiler = _Compiler(masked, known, functions or {}, terms or {})
     compiler.visit(tree.body, 0)
-    used = frozenset(what for kind, what, _ in compiler.steps if kind == "name")
-    called = {what: compiler.functions[what] for kind, what, _ in compiler.steps if kind == "call"}
-    return Expression(text, used, tuple(compiler.steps), called)
+    return Expression.from_steps(text, tuple(compiler.steps), compiler.functions)
 
 
 def _unknown(kind: str, name: str, known: Collection[str]) -> ExpressionError:
     close = difflib.get_close_matches(name, list(known), 1)
     hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(sorted(known)[:40])}"
-    return ExpressionError(f"unknown {kind} {name!r}; {hint}")
+    return ExpressionError(f"unknown {kind} {spell_out(name)}; {hint}")
 
 
 class _Compiler:
     """Turns the syntax tree into steps for a stack, working out constant parts as it goes."""
 
-    def __init__(self, text: str, names: Collection[str], functions: Mapping[str, Callable[..., Any]]):
-        self.text, self.names, self.functions = text, names, functions
+    def __init__(
+        self,
+        masked: Masked,
+        names: Collection[str],
+        functions: Mapping[str, Callable[..., Any]],
+        terms: Mapping[str, Expression],
+    ):
+        self.masked, self.names, self.functions, self.terms = masked, names, functions, terms
+        self.spellings: dict[str, str] = {}  # how the formula writes each name
         self.steps: list[Step] = []
 
     def visit(self, node: ast.expr, depth: int) -> None:
@@ -131,12 +200,7 @@ class _Compiler:
             number: Any = node.value
             self.number(float(number) if abs(number) < 1e308 else np.inf, node)
         elif isinstance(node, ast.Name):
-            if node.id in self.names:
-                self.steps.append(("name", node.id, None))
-            elif node.id == "pi":
-                self.number(np.pi, node)
-            else:
-                raise _unknown("name", node.id, self.names)
+            self.name(self.masked.restore(node.id), node)
         elif isinstance(node, ast.BinOp):
             self.chain(node, depth)
         elif isinstance(node, ast.UnaryOp):
@@ -157,11 +221,32 @@ class _Compiler:
                 self.visit(value, depth + 1)
                 self.apply(type(node.op).__name__, 2, node)
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-            self.call(node, node.func.id, depth)
+            self.call(node, self.masked.restore(node.func.id), depth)
         elif isinstance(node, ast.Tuple):
             raise ExpressionError("a comma stands outside a function; write decimals with a point")
         else:
             self.refuse(node)
+
+    def name(self, written: str, node: ast.expr) -> None:
+        if written == "pi" and written not in self.names:
+            self.number(np.pi, node)
+            return
+        # Keyboards differ in which µ they give, so a look-alike will do where only one name can be meant.
+        matches = [written] if written in self.names else look_alikes(written, self.names)
+        if len(matches) != 1:
+            raise _unknown("name", written, self.names)
+        name = matches[0]
+        if (other := self.spellings.setdefault(name, written)) != written:
+            raise ExpressionError(
+                f"{spell_out(other)} and {spell_out(written)} look alike, and only {name!r} is defined; "
+                "define both, or write it one way"
+            )
+        if name not in self.terms:
+            self.steps.append(("name", name, None))
+            return
+        self.steps += [*self.terms[name].steps, ("term", name, None)]
+        if len(self.steps) > MAX_STEPS:
+            raise ExpressionError(f"with its terms written out, the formula has more than {MAX_STEPS} operations")
 
     def chain(self, node: ast.BinOp, depth: int) -> None:
         """a + b + c … is a deep tree but no nesting, so walk it without recursion."""
@@ -183,7 +268,7 @@ class _Compiler:
 
     def call(self, node: ast.Call, name: str, depth: int) -> None:
         if name in self.functions:
-            keys = tuple(keyword.arg for keyword in node.keywords)
+            keys = tuple(keyword.arg and self.masked.restore(keyword.arg) for keyword in node.keywords)
             if node.args or not keys or None in keys or len(set(keys)) < len(keys):
                 raise ExpressionError(f"{name} takes named arguments, each once, as in {name}(d=500, …)")
             for keyword in node.keywords:
@@ -194,7 +279,7 @@ class _Compiler:
             raise _unknown("function", name, [*FUNCTIONS, *self.functions])
         _, fewest, most = FUNCTIONS[name]
         if node.keywords or not fewest <= len(node.args) <= most:
-            raise ExpressionError(f"{name} takes {fewest}{' or more' * (most > fewest)} plain argument(s)")
+            raise ExpressionError(f"{name} takes {fewest}{' or more' if most > fewest else ''} plain argument(s)")
         for argument in node.args:
             self.visit(argument, depth + 1)
         self.apply(name, len(node.args), node)
@@ -216,7 +301,7 @@ class _Compiler:
         self.steps.append(("number", np.float64(value), None))
 
     def quote(self, node: ast.expr) -> str:
-        return repr((ast.get_source_segment(self.text, node) or "")[:40])
+        return repr(self.masked.restore(ast.get_source_segment(self.masked.text, node) or "")[:40])
 
     def refuse(self, node: ast.expr) -> None:
         raise ExpressionError(
