@@ -57,6 +57,12 @@ class Distribution:
         return (low + high) / 2
 
     @property
+    def is_discrete(self) -> bool:
+        """Whether x moves in steps, and so has no slope."""
+        parent = getattr(self, "parent", None)
+        return parent is not None and parent.is_discrete
+
+    @property
     def shape(self) -> tuple[int, ...]:
         values = [getattr(self, f.name) for f in fields(self)]
         return np.broadcast_shapes(*(v.shape for v in values if isinstance(v, np.ndarray | Distribution)))
@@ -255,11 +261,22 @@ class Foreign(Distribution):
 
     source: Any
 
+    @property
+    def is_discrete(self) -> bool:
+        if hasattr(self.source, "isContinuous"):
+            return not self.source.isContinuous()
+        return hasattr(self.source, "pmf") and bool(self.source.pmf(self.from_u(np.zeros(1))[0]) > 0)
+
     def _tail(self, p: Array, upper: bool) -> Array:
         if hasattr(self.source, "computeQuantile"):
             return np.asarray(self.source.computeQuantile(p.tolist(), upper)).ravel()
         names = ("isf", "iccdf") if upper else ("ppf", "icdf")
         return np.asarray((getattr(self.source, names[0], None) or getattr(self.source, names[1]))(p))
+
+    def reaches(self, u: float) -> bool:
+        """Whether the library has quantiles this far into both tails. Some end where 1 − p rounds to 1."""
+        with np.errstate(all="ignore"):
+            return bool(np.isfinite(self.from_u(np.array([-u, u]))).all())
 
     def from_u(self, u: Array) -> Array:
         u = np.asarray(u, dtype=float)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from . import distributions as dist
+from .discrete import tabulate
 from .distributions import Array, Distribution
 
 KINDS = (
@@ -81,7 +82,8 @@ def _foreign(source: Any) -> Distribution:
     known = any(hasattr(source, name) for name in ("computeQuantile", "ppf", "icdf"))
     _need(known, f"{source!r} is neither a distribution's name nor a scipy or OpenTURNS distribution")
     _need(not hasattr(source, "getDimension") or source.getDimension() == 1, "give one marginal at a time")
-    return dist.Foreign(source)
+    foreign = dist.Foreign(source)
+    return tabulate(foreign) if foreign.is_discrete else foreign
 
 
 def _moments(kind: str, given: dict[str, Array], fractile: float | None) -> tuple[Array, Array]:
@@ -155,6 +157,9 @@ def _weibull(mean: Array, cov: Array) -> Distribution:
 def _truncate(parent: Distribution, given: dict[str, Array]) -> Distribution:
     if "lower" not in given and "upper" not in given:
         return parent
-    low, high = parent.to_u(given.get("lower", -np.inf)), parent.to_u(given.get("upper", np.inf))
+    upper = given.get("upper", np.asarray(np.inf))
+    if parent.is_discrete:
+        upper = np.nextafter(upper, np.inf)  # the bound itself is kept
+    low, high = parent.to_u(given.get("lower", -np.inf)), parent.to_u(upper)
     _need(high - low > 1e-9, "lower and upper leave no probability between them")
     return dist.Truncated(parent, low, high)
