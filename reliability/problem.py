@@ -6,7 +6,7 @@ Points in standard normal space have shape (variables, situations) or, after `fo
 
 from __future__ import annotations
 
-import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from .distributions import Array, Constant, Distribution, take
-from .expression import parse
+from .expression import Expression, ExpressionError, parse
+from .functions import adapt, takes_arrays
 from .nataf import cholesky_factor
 from .variables import variable
 
@@ -42,6 +43,12 @@ class Problem:
         """The number of situations."""
         shapes = [v.shape for v in self.variables.values()] + [np.shape(p) for p in self.parameters.values()]
         return (np.broadcast_shapes(*shapes) or (1,))[0]
+
+    @property
+    def discrete(self) -> list[str]:
+        """The discrete variables that g uses."""
+        used = getattr(self.g, "names", self.variables)
+        return [name for name, v in self.variables.items() if v.is_discrete and name in used]
 
     def take(self, index: Any) -> Problem:
         per_situation = self.cholesky is not None and self.cholesky.ndim > 2
@@ -122,27 +129,6 @@ class Problem:
         return vector / np.linalg.norm(vector, axis=0)
 
 
-@dataclass(frozen=True)
-class _Function:
-    """A user's function, given just the arguments it names."""
-
-    function: Callable[..., Any]
-    names: tuple[str, ...]
-
-    def __call__(self, /, **values: Any) -> Array:
-        return self.function(**{name: values[name] for name in self.names})
-
-
-def _adapt(g: Callable[..., Any], names: list[str], vectorized: bool) -> _Function:
-    signature = inspect.signature(g).parameters.values()
-    if not any(p.kind is p.VAR_KEYWORD for p in signature):
-        missing = [p.name for p in signature if p.name not in names and p.default is p.empty]
-        if missing:
-            raise ValueError(f"g takes {', '.join(missing)}, but the variables are {', '.join(names)}")
-        names = [p.name for p in signature if p.name in names]
-    return _Function(g if vectorized else np.vectorize(g, otypes=[float]), tuple(names))
-
-
 def limit_state(
     g: str | Callable[..., Any],
     variables: Mapping[str, Any],
@@ -153,8 +139,9 @@ def limit_state(
     """A reliability problem, failing where g ≤ 0.
 
     g is a formula, or a function whose arguments are named after the variables. It gets arrays;
-    with `vectorized=False` it gets one point at a time. A variable is a number, an array over
-    situations, the result of `variable`, or a scipy or OpenTURNS distribution.
+    with `vectorized=False` it gets one point at a time, as it does, with a warning, if a trial
+    shows that it was written for one point. A variable is a number, an array over situations, the
+    result of `variable`, or a scipy or OpenTURNS distribution.
     """
     if not variables:
         raise ValueError("a limit state needs at least one variable")
@@ -167,5 +154,35 @@ def limit_state(
     sizes = {v.shape for v in built.values()} - {()}
     if len(sizes) > 1:
         raise ValueError(f"the variables differ in their number of situations: {sorted(s[0] for s in sizes)}")
-    function = parse(g, built) if isinstance(g, str) else _adapt(g, list(built), vectorized)
-    return Problem(function, built, cholesky=cholesky_factor(built, correlation) if correlation else None)
+    cholesky = cholesky_factor(built, correlation) if correlation else None
+    if isinstance(g, str | Expression):
+        formula = parse(g, built) if isinstance(g, str) else g
+        check_margin(formula)
+        return Problem(formula, built, cholesky=cholesky)
+    function = adapt(g, list(built), vectorized)
+    problem = Problem(function, built, cholesky=cholesky)
+    if vectorized and not takes_arrays(function, _trial_points(problem)):
+        warnings.warn(
+            "g is written for one point: on arrays it fails or mixes the points up. It is called one point at a "
+            "time, which is slow. Pass vectorized=False to say so, or write it with np.minimum, np.where and axis=0",
+            stacklevel=2,
+        )
+        return replace(problem, g=replace(function, vectorized=False))
+    return problem
+
+
+def check_margin(formula: Expression) -> None:
+    """Refuse a condition as g: false is 0, which would count as failure."""
+    if formula.is_condition:
+        raise ExpressionError(
+            "the formula is true or false, but g is a margin that fails at g ≤ 0: write R - Q, not R - Q <= 0 or "
+            "R < Q. For 'or' write min(g1, g2), and for 'and' max(g1, g2)"
+        )
+
+
+def _trial_points(problem: Problem) -> dict[str, Array]:
+    """Shape (points, situations); the first point is the median."""
+    count = min(problem.size, 1000)
+    u = 1.5 * np.random.default_rng(0).standard_normal((len(problem.variables), 25 if count == 1 else 7, count))
+    u[:, 0] = 0
+    return problem.take(np.arange(count)).to_x(u)
