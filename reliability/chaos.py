@@ -17,16 +17,26 @@ from .problem import LimitStateError, Problem
 MAX_TERMS = 400
 
 
+class MissingExtraError(ValueError):
+    """What was asked for needs an optional package that is not installed."""
+
+
 @lru_cache(maxsize=1)
 def _chaospy() -> Any:
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]
-    import chaospy  # sets the root logger to DEBUG, which is put back below
-
-    root.setLevel(level)
-    for handler in set(root.handlers) - set(handlers):
-        root.removeHandler(handler)
-        handler.close()
+    try:
+        import chaospy  # sets the root logger to DEBUG, which is put back below
+    except ImportError as error:
+        raise MissingExtraError(
+            "Sobol indices and surrogates need chaospy, which is not installed or does not load. "
+            'In shearcal\'s folder, run: pip install ".[sobol]"'
+        ) from error
+    finally:
+        root.setLevel(level)
+        for handler in set(root.handlers) - set(handlers):
+            root.removeHandler(handler)
+            handler.close()
     return chaospy
 
 
@@ -65,9 +75,10 @@ class Expansion:
     coefficients: Array  # (terms, situations)
     error: Array  # RMS error on points left out of the fit, over the sd of g
     calls: int
+    constant: Array  # for each situation, whether g varies by no more than its rounding
 
 
-def fit(problem: Problem, order: int, seed: int, spread: float = 1.0) -> Expansion:
+def fit(problem: Problem, order: int, seed: int, spread: float = 1.0, skip_undefined: bool = False) -> Expansion:
     """Least squares on scrambled Sobol points; a `spread` above 1 reaches further into the tails."""
     from scipy.stats import qmc
 
@@ -79,18 +90,28 @@ def fit(problem: Problem, order: int, seed: int, spread: float = 1.0) -> Expansi
     points = qmc.Sobol(k, rng=seed).random_base2(max(6, math.ceil(math.log2(5 * terms))))
     u = spread * special.ndtri(np.clip(points.T, 1e-12, 1 - 1e-12))
     batch = problem.for_samples(np.arange(n))
-    g = batch.defined_at(batch.to_x(np.broadcast_to(u[:, None], (k, n, u.shape[1])))).T
+    x, calls = batch.to_x(np.broadcast_to(u[:, None], (k, n, u.shape[1]))), u.shape[1]
+    if skip_undefined:
+        g = batch.at_x(x).T
+        defined = ~np.isnan(g).any(axis=1)
+        if defined.mean() < 0.5:
+            Problem.defined_at(batch, x)  # raises, and names a point
+        u, g = u[:, defined], g[defined]
+    else:
+        g = batch.defined_at(x).T
     if not np.isfinite(g).all():
         raise LimitStateError("g is infinite at some points, so no polynomial can follow it")
     matrix, cut = basis(u), 3 * len(g) // 4
     coefficients = np.linalg.lstsq(matrix[:cut], g[:cut], rcond=None)[0]
     misses = np.sqrt(np.mean((matrix[cut:] @ coefficients - g[cut:]) ** 2, axis=0))
-    return Expansion(basis, coefficients, misses / np.maximum(g.std(axis=0), 1e-300), len(g))
+    constant = np.ptp(g, axis=0) <= 1e-13 * np.abs(g).max(axis=0)
+    error = np.where(constant, 0.0, misses) / np.maximum(g.std(axis=0), 1e-300)
+    return Expansion(basis, coefficients, error, calls, constant)
 
 
 @dataclass(frozen=True, eq=False)
 class SobolResult:
-    """Shares of the variance of g, shape (variables, situations)."""
+    """Shares of the variance of g, shape (variables, situations); NaN where g has no variance to share."""
 
     first: Array
     total: Array
@@ -111,4 +132,6 @@ def sobol(problem: Problem, *, order: int | None = None, seed: int = 1) -> Sobol
     best = min(fits, key=lambda f: f.error.max())
     cp, arguments = _chaospy(), (best.basis.expansion, best.coefficients)
     rows = np.argsort([int(name[1:]) for name in best.basis.expansion.names])
-    return SobolResult(cp.FirstOrderSobol(*arguments)[rows], cp.TotalOrderSobol(*arguments)[rows], best.error)
+    with np.errstate(all="ignore"):
+        first, total = cp.FirstOrderSobol(*arguments)[rows], cp.TotalOrderSobol(*arguments)[rows]
+    return SobolResult(np.where(best.constant, np.nan, first), np.where(best.constant, np.nan, total), best.error)
