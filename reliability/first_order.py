@@ -7,7 +7,7 @@ each side of the kink.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -15,6 +15,7 @@ from scipy import special
 
 from .distributions import Array
 from .problem import Problem
+from .systems import branches
 
 _BLOCK = 4096  # situations at a time, so that the work arrays stay in the processor's cache
 
@@ -26,6 +27,7 @@ class Status(IntEnum):
     UNDEFINED = 3
     NOT_SMOOTH = 4
     TOO_CURVED = 5
+    DISCRETE = 6
 
     @property
     def text(self) -> str:
@@ -36,6 +38,7 @@ class Status(IntEnum):
             "g is NaN near the design point",
             "g has a kink at the design point, so it has no curvature there",
             "the curvature is too strong for a second-order formula",
+            "a variable is discrete, so g has no gradient along it",
         )[self]
 
 
@@ -65,8 +68,24 @@ def form(
     """The design point nearest to `start`, for each situation.
 
     `tolerance` is on the last step in standard normal space; β is far more accurate than that.
+    Without a `start`, each branch of a min or max is searched by itself, and the nearest point counts.
     This is a local search: `solve` looks for further design points and checks by sampling.
     """
+    layout, formulas, _ = branches(problem) if start is None else (None, [], [])
+    if layout is None:
+        result = local_search(problem, start, tolerance, max_iterations)
+    else:
+        from .batched_systems import system_form
+
+        result = system_form(problem, layout, formulas, tolerance, max_iterations)
+    if problem.discrete:
+        status = np.full_like(result.status, Status.DISCRETE)
+        return replace(result, beta=np.full_like(result.beta, np.nan), status=status)
+    return result
+
+
+def local_search(problem: Problem, start: Array | None, tolerance: float, max_iterations: int) -> FormResult:
+    """FORM itself, which leaves a discrete variable on whichever step it starts from."""
     k = len(problem.variables)
     if start is None:
         # Just off the origin, where symmetry could hold the search on a saddle or a flat spot.

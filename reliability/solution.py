@@ -19,6 +19,16 @@ class DesignPoint:
 
 
 @dataclass(frozen=True)
+class Branch:
+    """One branch of a min or max, taken as a limit state by itself and solved by FORM."""
+
+    name: str  # its term's name, or else its formula
+    beta: float  # NaN unless the status is "converged"
+    status: str
+    design_point: DesignPoint | None  # over the variables that the branch uses
+
+
+@dataclass(frozen=True)
 class Solution:
     """`beta` and `pf` are NaN where there is no answer. Where `is_bound`, they are a one-sided 95 % bound."""
 
@@ -33,6 +43,8 @@ class Solution:
     samples: int = 0
     design_points: tuple[DesignPoint, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    branches: tuple[Branch, ...] = ()
+    system: str | None = None  # how the branches combine, counting from 1: "series(1, parallel(2, 3))"
 
     @classmethod
     def from_beta(cls, method: str, beta: float, problem: str | None = None) -> Solution:

@@ -1,0 +1,55 @@
+"""FORM on a batch whose g has a min or max: each branch by itself, so that its units cannot matter."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from .distributions import Array
+from .expression import Expression
+from .first_order import FormResult, Status, local_search
+from .problem import Problem
+from .systems import Group
+
+
+def system_form(
+    problem: Problem, layout: Group, branches: list[Expression], tolerance: float, max_iterations: int
+) -> FormResult:
+    """The nearest of the branches' design points that lie on the system's boundary, or a nearer corner."""
+    origin = np.zeros((len(problem.variables), problem.size))
+    parts = [replace(problem, g=branch, derivatives=None) for branch in branches]
+    results = [local_search(part, None, tolerance, max_iterations) for part in parts]
+    # The scales are parameters, so that they follow their situations through `take`. No variable has such a name.
+    scales = {
+        f"scale {i}": _scale(part.at(origin), own) for i, (part, own) in enumerate(zip(parts, results, strict=True))
+    }
+
+    def margin(**values: Any) -> Array:
+        return layout.combine([branch(**values) / values[key] for branch, key in zip(branches, scales, strict=True)])
+
+    balanced = replace(problem, g=margin, parameters={**problem.parameters, **scales}, derivatives=None)
+    side = np.where(problem.at(origin) <= 0, -1.0, 1.0)
+    best = local_search(balanced, None, tolerance, max_iterations)
+    best = replace(best, sensitivity=np.full(problem.size, np.nan))  # that of the balanced g is not g's
+    for own in results:
+        exposed = (np.abs(balanced.at(own.u)) < 10 * tolerance) & (own.beta * side >= 0)
+        nearer = exposed & ~(np.abs(own.beta) > np.abs(best.beta) + tolerance)
+        best = FormResult(*(np.where(nearer, getattr(own, f.name), getattr(best, f.name)) for f in fields(best)))
+    if len(rows := np.flatnonzero(best.converged & np.isnan(best.sensitivity))):
+        corner = local_search(problem.take(rows), best.u[:, rows], tolerance, max_iterations)
+        best.sensitivity[rows] = np.where(np.abs(corner.beta - best.beta[rows]) < 0.01, corner.sensitivity, np.nan)
+    for own in results:
+        # A branch whose search broke down this near the origin may be the one that governs.
+        near = np.linalg.norm(own.u, axis=0) < np.abs(best.beta) + 1
+        lost = near & np.isin(own.status, (Status.NOT_CONVERGED, Status.UNDEFINED))
+        best = replace(best, beta=np.where(lost, np.nan, best.beta), status=np.where(lost, own.status, best.status))
+    return best
+
+
+def _scale(at_origin: Array, result: FormResult) -> Array:
+    """The length of the gradient at the design point. A branch without one is put far out."""
+    with np.errstate(all="ignore"):
+        scale = np.where(result.converged, 1 / result.sensitivity, np.abs(at_origin) / 40)
+    return np.where(np.isfinite(scale) & (scale > 0), scale, 1.0)

@@ -1,0 +1,122 @@
+"""A Python function as a formula, found by calling it on stand-ins that record what is done to them.
+
+The formula only serves to find the function's branches. It is used if it gives the function's own values.
+"""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .distributions import Array
+from .expression import FUNCTIONS, MAX_STEPS, Expression, Step
+from .functions import Function
+
+_BY_NUMPY_NAME = {
+    "add": "Add",
+    "subtract": "Sub",
+    "multiply": "Mult",
+    "divide": "Div",
+    "power": "Pow",
+    "negative": "USub",
+    "positive": "UAdd",
+    "square": "square",
+    "less": "Lt",
+    "less_equal": "LtE",
+    "greater": "Gt",
+    "greater_equal": "GtE",
+    "minimum": "min",
+    "fmin": "min",
+    "maximum": "max",
+    "fmax": "max",
+    "absolute": "abs",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "arctan2": "atan2",
+} | {name: name for name in FUNCTIONS}
+
+
+def _steps(value: Any) -> tuple[Step, ...]:
+    if isinstance(value, _StandIn):
+        return value.steps
+    if isinstance(value, numbers.Real):
+        return (("number", np.float64(float(value)), None),)
+    raise TypeError("only numbers can be recorded")
+
+
+def _apply(operation: str, *operands: Any) -> tuple[Step, ...]:
+    steps: tuple[Step, ...] = ()
+    count = 0
+    for part in map(_steps, operands):
+        if operation in ("min", "max") and part[-1][:2] == ("apply", operation):
+            steps, count = steps + part[:-1], count + part[-1][2]
+        else:
+            steps, count = steps + part, count + 1
+    if len(steps) > MAX_STEPS:
+        raise TypeError("too long to record")
+    return (*steps, ("apply", operation, count))
+
+
+class _StandIn(np.lib.mixins.NDArrayOperatorsMixin):
+    def __init__(self, steps: tuple[Step, ...], answer: bool, operands: tuple[Any, ...] = ()):
+        self.steps, self.operands = steps, operands
+        self.answer = answer  # to any comparison that the function asks about
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> _StandIn:
+        options.pop("out", None)  # of x += y, which goes on with the result
+        if method != "__call__" or options:
+            raise TypeError("only plain operations can be recorded")
+        return _StandIn(_apply(_BY_NUMPY_NAME[ufunc.__name__], *operands), self.answer, operands)
+
+    def __array_function__(self, function: Callable[..., Any], types: Any, args: Any, kwargs: Any) -> Any:
+        if function is np.where:
+            return _StandIn(_apply("where", *args), self.answer)
+        if function is np.clip:
+            return np.minimum(np.maximum(args[0], args[1]), args[2])
+        if function in (np.stack, np.vstack):
+            return list(args[0])
+        raise TypeError("only plain operations can be recorded")
+
+    def __bool__(self) -> bool:
+        """Python's min and max, and numpy's on a list, compare two values and go on with one of them.
+
+        Whichever is said to be the lower becomes the min of the two from here on, and the other their max.
+        """
+        operation = self.steps[-1][1]
+        if operation not in ("Lt", "LtE", "Gt", "GtE") or not all(isinstance(x, _StandIn) for x in self.operands):
+            raise TypeError("a choice cannot be recorded")
+        left, right = self.operands
+        lower, higher = (left, right) if (operation in ("Lt", "LtE")) == self.answer else (right, left)
+        pair = (left, right) if len(left.steps) >= len(right.steps) else (right, left)
+        lower.steps, higher.steps = _apply("min", *pair), _apply("max", *pair)
+        return self.answer
+
+
+def _record(function: Function, answer: bool) -> Expression | None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            result = function.call(*(_StandIn((("name", name, None),), answer) for name in function.names))
+        return Expression.from_steps("", _steps(result), {})
+    except Exception:  # the function needs real numbers, and may say so in any way
+        return None
+
+
+def trace(function: Function, points: Mapping[str, Array]) -> Expression | None:
+    """The function as a formula, if it has a min or max and the two agree at `points`."""
+    first = _record(function, False)
+    if first is None or not any(step[:2] in (("apply", "min"), ("apply", "max")) for step in first.steps):
+        return None
+    # With its comparisons answered the other way, a min or max gives the same, and most other choices do not.
+    second = _record(function, True)
+    if second is None:
+        return None
+    with np.errstate(all="ignore"):
+        true = function(**points)
+    same = all(np.allclose(formula(**points), true, rtol=1e-9, atol=0, equal_nan=True) for formula in (first, second))
+    return first if same else None
