@@ -1,58 +1,164 @@
-"""All the design points of one situation, from many starting points solved as one batch."""
+"""All the design points of one situation: FORM from many starts, then a search for what FORM has missed."""
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from scipy import special
 
 from .distributions import Array
-from .first_order import FormResult, form
+from .first_order import FormResult, Status, local_search
 from .problem import Problem
+from .rays import Boundary, unit
 
-_MOST = 16
-_MARGIN = 2.0  # a point this much further out than the nearest holds next to no probability
+MARGIN = 2.0  # a point this much further out than the nearest holds next to no probability
+_TOLERANCE = 1e-5
+_APART = 0.3  # nearer points count as one
+_NEAR_PLANE = 0.25  # failure this far short of a known point's tangent plane still belongs to that point
+_ROUNDS, _STARTS_IN_A_ROUND, _CORNERS_IN_A_ROUND = 10, 24, 4
+_MOST_FOUND = 200  # a sphere has no end of design points
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """What is known of one situation's failure boundary."""
+
+    points: FormResult  # the distinct design points, nearest first; there may be none
+    corners: Array  # (variables, count): locally nearest points with no gradient, as at a jump
+    failure: Status  # how FORM ended, should there be no point
+    complete: bool = True  # false if the search stopped while it was still finding more
+
+    @property
+    def targets(self) -> Array:
+        """Every point to aim sampling at."""
+        return np.hstack([self.points.u, self.corners])
+
+    @property
+    def nearest(self) -> float:
+        return float(np.linalg.norm(self.targets, axis=0).min(initial=np.inf))
+
+    @property
+    def converged(self) -> bool:
+        """Whether the nearest point of the boundary is a design point."""
+        return bool(len(self.points.beta) and abs(self.points.beta[0]) < self.nearest + 0.01)
+
+    @property
+    def status(self) -> str:
+        if self.converged:
+            return Status.CONVERGED.text
+        if self.corners.size:
+            return f"not converged: the boundary comes within {self.nearest:.2f} of the origin, at a jump or a corner"
+        return self.failure.text
+
+    def explains(self, u: Array) -> Array:
+        """Whether failure at each point is accounted for by a point already found."""
+        radii = np.linalg.norm(self.targets, axis=0)[:, None]
+        past_a_plane = (unit(self.targets).T @ u >= radii - _NEAR_PLANE).any(axis=0)
+        return past_a_plane & (np.linalg.norm(u, axis=0) > self.nearest - 0.01)
 
 
 def select(result: FormResult, rows: Array) -> FormResult:
     return FormResult(*(getattr(result, f.name)[..., rows] for f in fields(result)))
 
 
-def design_points(problem: Problem, seed: int = 1, max_iterations: int = 200) -> FormResult:
-    """The distinct design points, nearest first; or the search from the origin alone, if none converged."""
-    central = form(problem, tolerance=1e-5, max_iterations=max_iterations)
-    starts = np.hstack([np.nan_to_num(central.u), _starts(problem, np.random.default_rng(seed))])
-    found = form(problem, start=starts, tolerance=1e-5, max_iterations=max_iterations)
-    # A point whose β has the wrong sign lies on the far side of a failure region.
-    origin_fails = problem.at(np.zeros((len(starts), 1)))[0] < 0
-    usable = np.flatnonzero(found.converged & (((found.beta < 0) == origin_fails) | (abs(found.beta) < 1e-9)))
-    if not len(usable) or max_iterations < 20:
-        return central
-    order = usable[np.argsort(np.abs(found.beta[usable]), kind="stable")]
-    order = order[np.abs(found.beta[order]) < np.abs(found.beta[order[0]]) + _MARGIN]
-    distinct: list[int] = []
-    while len(order) and len(distinct) < _MOST:
-        distinct.append(order[0])
-        order = order[np.linalg.norm(found.u[:, order] - found.u[:, order[:1]], axis=0) > 0.3]
-    return select(found, np.array(distinct))
+def join(results: list[FormResult]) -> FormResult:
+    return FormResult(*(np.concatenate([getattr(r, f.name) for r in results], axis=-1) for f in fields(FormResult)))
 
 
-def _starts(problem: Problem, rng: np.random.Generator) -> Array:
-    """Points along the axes and at random, and the nearest ones past the boundary in wide samples."""
+def distinct(found: FormResult, apart: float = _APART) -> FormResult:
+    """The converged points, each once and nearest first, less the far ones that together add nothing."""
+    order = np.flatnonzero(found.converged)
+    order = order[np.argsort(np.abs(found.beta[order]), kind="stable")]
+    kept: list[int] = []
+    while len(order):
+        kept.append(order[0])
+        order = order[np.linalg.norm(found.u[:, order] - found.u[:, order[:1]], axis=0) > apart]
+    points = select(found, np.array(kept, dtype=int))
+    if not kept:
+        return points
+    radii = np.abs(points.beta)
+    from_here_on = np.cumsum(special.softmax(special.log_ndtr(-radii))[::-1])[::-1]
+    many_far_ones = (from_here_on > 1e-3) & (np.sum(radii >= radii[0] + MARGIN) > 1)
+    return select(points, np.flatnonzero((radii < radii[0] + MARGIN) | many_far_ones))
+
+
+def design_points(problem: Problem, seed: int = 1, max_iterations: int = 200, *, quick: bool = False) -> Search:
+    """With `quick`, one FORM search will do if it accounts for all the failure that a wide sample shows."""
+    boundary, rng = Boundary(problem), np.random.default_rng(seed)
     k = len(problem.variables)
+    central = local_search(problem, None, _TOLERANCE, max_iterations)
+    failure = Status.NOT_CONVERGED if central.converged[0] else Status(central.status[0])
+    search = Search(_facing(central, boundary), np.empty((k, 0)), failure)
+    if max_iterations < 20:
+        return search
+    beyond = wide_samples(boundary, rng)
+    if quick and search.converged and search.explains(np.hstack(beyond)).all():
+        return search
     axes = np.eye(k)[:, : min(k, 12)]
-    spread = rng.standard_normal((k, 16))
-    starts = [3 * axes, -3 * axes, 3 * spread / np.linalg.norm(spread, axis=0)]
-    origin_fails = problem.at(np.zeros((k, 1)))[0] <= 0
-    for sd in (1.5, 2.5, 4.0):
-        u = sd * rng.standard_normal((k, 2000))
-        g = problem.at(u)
-        beyond = u[:, g > 0 if origin_fails else g <= 0]
-        beyond = beyond[:, np.argsort(np.linalg.norm(beyond, axis=0))]
-        for _ in range(8):  # the nearest, then the nearest in some other direction
-            starts.append(beyond[:, :1])
-            if beyond.size:
-                unit = beyond / np.linalg.norm(beyond, axis=0)
-                beyond = beyond[:, unit[:, 0] @ unit < 0.8]
-    stacked = np.hstack(starts)
-    return stacked + 0.03 * rng.standard_normal(stacked.shape)
+    starts = np.hstack([3 * axes, -3 * axes, 3 * unit(rng.standard_normal((k, 16))), *(_varied(u, 8) for u in beyond)])
+    starts = np.hstack([np.nan_to_num(central.u), starts + 0.03 * rng.standard_normal(starts.shape)])
+    found = local_search(problem, starts, _TOLERANCE, max_iterations)
+    return explore(boundary, replace(search, points=_facing(found, boundary)), np.hstack(beyond), rng)
+
+
+def _facing(found: FormResult, boundary: Boundary) -> FormResult:
+    """A point whose β has the wrong sign lies on the far side of a failure region. One with no failure
+    next to it is where a branch on a large scale gives way to one on a small scale."""
+    rows = np.flatnonzero(found.converged & (found.beta * boundary.side > -1e-9))
+    rows = rows[boundary.passes_by(found.u[:, rows], boundary.side * found.alpha[:, rows])]
+    return distinct(select(found, rows))
+
+
+def wide_samples(boundary: Boundary, rng: np.random.Generator) -> list[Array]:
+    """The points beyond the boundary in each of three ever wider samples."""
+    samples = [sd * rng.standard_normal((len(boundary.problem.variables), 2000)) for sd in (1.5, 2.5, 4.0)]
+    return [u[:, boundary.beyond(u)] for u in samples]
+
+
+def _varied(u: Array, most: int) -> Array:
+    """The nearest point, then the nearest in some other direction, and so on."""
+    order, directions = np.argsort(np.linalg.norm(u, axis=0)), unit(u)
+    chosen: list[int] = []
+    while len(order) and len(chosen) < most:
+        chosen.append(order[0])
+        order = order[directions[:, order[0]] @ directions[:, order] < 0.8]
+    return u[:, chosen]
+
+
+def explore(boundary: Boundary, search: Search, beyond: Array, rng: np.random.Generator) -> Search:
+    """Follow the failure that no known point accounts for, until that leads to nothing more.
+
+    FORM follows the value of g, and so misses a region that a branch of another scale, a jump or a discrete
+    variable hides. `beyond` are points beyond the boundary; the ends of the axes are added to them.
+    """
+    k = len(beyond)
+    reach = search.nearest + MARGIN if search.targets.size else 12.0
+    ends = reach * np.hstack([np.eye(k), -np.eye(k)]) + 0.03 * rng.standard_normal((k, 2 * k))
+    ends = ends[:, boundary.beyond(ends)]
+    for _ in range(_ROUNDS):
+        beyond = beyond[:, ~search.explains(beyond)]
+        starts = np.hstack([ends[:, ~search.explains(ends)], _varied(beyond, _STARTS_IN_A_ROUND)])
+        if not starts.size:
+            return search
+        with np.errstate(all="ignore"):
+            found = boundary.slide(starts, search.explains)
+        before = search.targets
+        search = replace(search, points=distinct(join([search.points, found])))
+        search = _with_corners(boundary, search, found.u[:, ~found.converged], rng)
+        if np.array_equal(search.targets, before):
+            return search
+        if search.targets.shape[1] > max(_MOST_FOUND, 2 * k):
+            break
+    return replace(search, complete=False)
+
+
+def _with_corners(boundary: Boundary, search: Search, stuck: Array, rng: np.random.Generator) -> Search:
+    for start in _varied(stuck, _CORNERS_IN_A_ROUND).T:
+        if search.explains(start[:, None])[0]:
+            continue
+        corner = boundary.creep(start, rng)[:, None]
+        if not search.explains(corner)[0]:
+            search = replace(search, corners=np.hstack([search.corners, corner]))
+    near = np.linalg.norm(search.corners, axis=0) < search.nearest + MARGIN
+    return replace(search, corners=search.corners[:, near])

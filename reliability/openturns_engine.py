@@ -1,4 +1,4 @@
-"""OpenTURNS as a second opinion on FORM, and for subset and directional sampling."""
+"""OpenTURNS as a second opinion on FORM, and for subset sampling."""
 
 from __future__ import annotations
 
@@ -98,11 +98,17 @@ def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) ->
     return _End(sign * result.getHasoferReliabilityIndex(), result.getPhysicalSpaceDesignPoint(), quick)
 
 
-def sample(problem: Problem, method: str, seed: int, cov: float, max_samples: int) -> tuple[float, float, int]:
-    """pf, its coefficient of variation and the calls of g, by "subset" or "directional" sampling.
+def subset(
+    margin: Callable[[Array], Array], k: int, seed: int, cov: float, max_samples: int
+) -> tuple[float, float, int]:
+    """pf, its coefficient of variation and the calls of g, which takes k standard normal variables.
 
     The error comes from independent repeats, since subset sampling understates its own.
     """
+    # Its test for having reached g = 0 is absolute, so g is scaled to a size of about 1.
+    trial = margin(np.random.default_rng(seed).standard_normal((k, 100)))
+    trial = trial[np.isfinite(trial)]
+    scale = (float(np.median(np.abs(trial))) if trial.size else 0.0) or 1.0
     calls = before = 0
     undefined: list[LimitStateError] = []
 
@@ -112,12 +118,12 @@ def sample(problem: Problem, method: str, seed: int, cov: float, max_samples: in
         if calls - before > 100_000:  # 20 levels; on a g that cannot fail it would never stop
             raise RuntimeError("no failure within reach")
         try:
-            return problem.defined_at(problem.to_x(u))
+            return np.clip(margin(u) / scale, -1e100, 1e100)
         except LimitStateError as error:  # OpenTURNS would count NaN as safe, and rewrap the error
             undefined.append(error)
             raise
 
-    event = _event(g, ot.Normal(len(problem.variables)))[1]()
+    event = _event(g, ot.Normal(k))[1]()
     state, shown = ot.RandomGenerator.GetState(), ot.Log.Flags()
     ot.RandomGenerator.SetSeed(seed)
     ot.Log.Show(ot.Log.NONE)
@@ -126,7 +132,7 @@ def sample(problem: Problem, method: str, seed: int, cov: float, max_samples: in
     try:
         while len(estimates) < 10 or (reached > cov and calls < max_samples and len(estimates) < 100):
             before = calls
-            estimates.append(_one_run(event, method, max_samples))
+            estimates.append(_one_run(event, max_samples))
             pf = float(np.mean(estimates))
             if len(estimates) > 1 and pf > 0:
                 reached = float(np.std(estimates, ddof=1) / np.sqrt(len(estimates)) / pf)
@@ -140,16 +146,12 @@ def sample(problem: Problem, method: str, seed: int, cov: float, max_samples: in
     return pf, reached, calls
 
 
-def _one_run(event: Any, method: str, max_samples: int) -> float:
-    if method == "subset":
-        algorithm = ot.SubsetSampling(event)
-        algorithm.setConditionalProbability(0.1)
-        algorithm.setMinimumProbability(1e-18)
-        algorithm.setBlockSize(500)
-        algorithm.setMaximumOuterSampling(int(np.clip(max_samples // 25_000, 2, 10)))
-    else:
-        algorithm = ot.DirectionalSampling(event, ot.SafeAndSlow(), ot.RandomDirection())
-        algorithm.setMaximumOuterSampling(int(np.clip(max_samples // 400, 10, 200)))
+def _one_run(event: Any, max_samples: int) -> float:
+    algorithm = ot.SubsetSampling(event)
+    algorithm.setConditionalProbability(0.1)
+    algorithm.setMinimumProbability(1e-18)
+    algorithm.setBlockSize(500)
+    algorithm.setMaximumOuterSampling(int(np.clip(max_samples // 25_000, 2, 10)))
     algorithm.setMaximumCoefficientOfVariation(0.0)
     algorithm.run()
     return float(algorithm.getResult().getProbabilityEstimate())

@@ -8,18 +8,21 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from .design_points import design_points
-from .distributions import Array
-from .first_order import FormResult, Status
-from .problem import Problem
+from .directional import directional
+from .distributions import Array, Foreign
+from .expression import Expression
+from .first_order import Status
+from .problem import LimitStateError, Problem
 from .sampling import SamplingResult, monte_carlo
-from .second_order import sorm
-from .solution import DesignPoint, Solution
+from .solution import Solution
+from .survey import Survey
+from .undefined import LARGEST_SHARE, UndefinedFails, undefined_probability
 
 METHODS = ("auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate")
 AGREEMENT = 0.15  # the largest gap in β between an approximation and sampling that passes without a warning
 _AIM_COV = 0.01
 _CHECK_COV = 0.004  # sampling must be this sharp before FORM's own figure is let stand
+_UNFINISHED = "The search for design points was still finding more when it stopped"
 
 
 def solve(
@@ -36,7 +39,7 @@ def solve(
 
     `cov` is the largest coefficient of variation accepted on a sampled pf; sampling aims lower
     where that is cheap. `max_samples` caps each sampling stage; it defaults to 10 million, fewer
-    with over 30 variables. A NaN in g raises LimitStateError.
+    with over 30 variables. A NaN in g raises LimitStateError, unless it is far less likely than failure.
     """
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
@@ -45,19 +48,42 @@ def solve(
     if not 0 < cov < 1 or max_iterations < 1 or seed < 0:
         raise ValueError("cov must lie between 0 and 1, max_iterations be positive and seed not negative")
     budget = min(10**7, 3 * 10**8 // len(problem.variables)) if max_samples is None else max_samples
-    solver = _Solver(problem, seed, cov, budget, max_iterations, jobs)
-    if method == "mc":
-        return solver.crude()
-    if method in ("subset", "directional"):
-        return solver.openturns(method)
-    if method == "surrogate":
-        return solver.surrogate()
-    solution = {"auto": solver.auto, "form": solver.form, "sorm": solver.sorm, "is": solver.importance}[method]()
-    return replace(solution, design_points=solver.listed_points())
+
+    def run(problem: Problem) -> Solution:
+        return _Solver(problem, seed, cov, budget, max_iterations, jobs).solve(method)
+
+    try:
+        return run(problem)
+    except LimitStateError as error:
+        undefined = undefined_probability(problem, seed)
+        if undefined > LARGEST_SHARE / 2:
+            raise
+        solution = run(UndefinedFails.of(problem))
+        rare = min(solution.pf, 1 - solution.pf)
+        if solution.is_bound or not undefined <= LARGEST_SHARE * rare:
+            raise
+        place = str(error).partition(". ")[0]
+        note = (
+            f"{place}. The probability of such a point is at most {undefined:.1e}, so it cannot change β by more "
+            "than 0.01; it counts as failure."
+        )
+        return _warn(solution, note)
 
 
 def _warn(solution: Solution, *notes: str) -> Solution:
     return replace(solution, warnings=(*notes, *solution.warnings))
+
+
+def _doubt(solution: Solution, note: str) -> Solution:
+    return _warn(replace(solution, converged=False), note)
+
+
+def _overlap(one: Solution, other: Solution) -> bool:
+    """Whether two sampled results agree: their 95 % intervals meet when each is stretched by half."""
+    lower, higher = sorted((one, other), key=lambda solution: solution.beta)
+    assert lower.beta_interval and higher.beta_interval
+    reach = (lower.beta_interval[1] - lower.beta) + (higher.beta - higher.beta_interval[0])
+    return higher.beta - lower.beta <= 1.5 * reach + 0.01
 
 
 @dataclass
@@ -69,27 +95,36 @@ class _Solver:
     max_iterations: int
     jobs: int
 
+    def solve(self, method: str) -> Solution:
+        aimed = {"auto": self.auto, "form": self.form, "sorm": self.sorm, "is": self.importance}
+        others = {"mc": self.crude, "subset": self.subset, "directional": self.directional, "surrogate": self.surrogate}
+        solution = (aimed | others)[method]()
+        solution, survey = self.within_tails(solution), self.survey
+        return replace(
+            solution,
+            warnings=(*solution.warnings, *survey.notes),
+            design_points=survey.listed_points() if method in aimed else (),
+            branches=survey.branches(),
+            system=str(survey.system.layout) if survey.system else None,
+        )
+
+    def within_tails(self, solution: Solution) -> Solution:
+        """Past its last quantile a library's variable is infinite, which passes for failure of about 1e-16."""
+        if not solution.converged or abs(solution.beta) < 7.5:
+            return solution
+        for name, v in self.problem.variables.items():
+            if isinstance(v, Foreign) and not v.reaches(min(abs(solution.beta) + 1, 30)):
+                return _doubt(solution, f"The library's quantiles of {name} do not reach as far out as this β needs.")
+        return solution
+
     @cached_property
-    def points(self) -> FormResult:
-        return design_points(self.problem, self.seed, self.max_iterations)
+    def survey(self) -> Survey:
+        return Survey(self.problem, self.seed, self.max_iterations)
 
     @cached_property
     def pilot(self) -> SamplingResult:
         """A plain sample: it finds NaN, and holds any aimed method to account."""
         return monte_carlo(self.problem, max_samples=min(self.budget, 100_000), seed=[self.seed, 0])
-
-    def listed_points(self) -> tuple[DesignPoint, ...]:
-        if not self.points.converged[0]:
-            return ()
-        x, alpha = self.problem.to_x(self.points.u), self.problem.importance(self.points.alpha)
-        return tuple(
-            DesignPoint(
-                float(beta),
-                {name: float(values[i]) for name, values in x.items()},
-                {name: float(a) + 0.0 for name, a in zip(x, alpha[:, i], strict=True)},
-            )
-            for i, beta in enumerate(self.points.beta)
-        )
 
     def sample(self, around: Array | None, aim: float, most: int) -> Solution:
         result = monte_carlo(
@@ -108,19 +143,34 @@ class _Solver:
     def crude(self) -> Solution:
         return self.sample(None, _AIM_COV, self.budget)
 
-    def openturns(self, method: str) -> Solution:
-        from .openturns_engine import sample
+    def subset(self) -> Solution:
+        return self.cross_checked(self.unchecked_subset)
+
+    @cached_property
+    def unchecked_subset(self) -> Solution:
+        from .openturns_engine import subset
 
         if self.pilot.is_bound[0] and self.pilot.pf[0] > 0.5:
             return Solution.from_sampling("mc", self.pilot)
-        pf, cov, calls = sample(self.problem, method, self.seed, min(self.cov, 3 * _AIM_COV), self.budget)
+        aim = min(self.cov, 3 * _AIM_COV)
+        return self.estimate(
+            "subset", *subset(self.survey.guide, len(self.problem.variables), self.seed, aim, self.budget)
+        )
+
+    def directional(self) -> Solution:
+        if self.pilot.is_bound[0] and self.pilot.pf[0] > 0.5:
+            return Solution.from_sampling("mc", self.pilot)
+        result = directional(self.problem, self.seed, self.cov, self.budget)
+        return self.cross_checked(self.estimate("directional", *result))
+
+    def estimate(self, method: str, pf: float, cov: float, calls: int) -> Solution:
         solution = Solution.from_estimate(method, pf, cov, calls, self.cov)
-        return solution if pf > 0 else _warn(Solution.from_sampling("mc", self.pilot), *solution.warnings)
+        return solution if 0 < pf < 1 else _warn(Solution.from_sampling("mc", self.pilot), *solution.warnings)
 
     def surrogate(self) -> Solution:
         from .surrogate import surrogate
 
-        result = surrogate(self.problem, self.seed)
+        result = surrogate(self.problem, self.seed, system=self.survey.system)
         details = {
             "beta_uncorrected": result.beta_uncorrected,
             "validation_error": result.validation_error,
@@ -128,104 +178,165 @@ class _Solver:
         }
         solution = replace(Solution.from_sampling("surrogate", result.corrected), details=details)
         if not result.settled:
-            note = "The surrogate does not match the true g near the design point: sample g directly."
-            return _warn(replace(solution, converged=False), note)
+            return _doubt(solution, "The surrogate does not match the true g near the design point: sample g directly.")
+        if result.missed:
+            return _doubt(solution, "The true g also fails where the surrogate does not: sample g directly.")
         if result.validation_error > 0.05:
             note = f"The surrogate's validation error is {result.validation_error:.0%} of the scatter of g"
-            return _warn(solution, f"{note}, so it may miss failure away from the design point.")
-        return solution
+            solution = _warn(solution, f"{note}, so it may miss failure away from the design point.")
+        # A formula is never slow, so nothing is saved by taking its surrogate on trust.
+        return self.cross_checked(solution) if isinstance(self.problem.g, Expression) else solution
 
-    def contradicted(self, pf: float, cov: float = 0.0) -> bool:
+    def contradicted(self, solution: Solution) -> bool:
         """Whether the plain sample's count of failures would be a one in 10⁴ event at this pf."""
+        if solution.is_bound:
+            return not self.pilot.is_bound[0] and not _overlap(solution, Solution.from_sampling("mc", self.pilot))
         n = int(self.pilot.samples[0])
         failed = round(n * self.pilot.pf[0]) if not self.pilot.is_bound[0] else n * (self.pilot.pf[0] > 0.5)
-        low, high = pf * np.exp(-3 * cov), min(1.0, pf * np.exp(3 * cov))
+        # A rough estimate gets no more leeway than an acceptable one, as its β is printed all the same.
+        leeway = np.exp(3 * min(solution.pf_cov or 0.0, self.cov))
+        low, high = solution.pf / leeway, min(1.0, solution.pf * leeway)
         too_many = failed > 0 and special.bdtrc(failed - 1, n, high) < 1e-4
         return bool(too_many or special.bdtr(failed, n, low) < 1e-4)
 
-    def importance(self, aim: float = _AIM_COV, most: int | None = None) -> Solution:
-        if not self.points.converged[0]:
-            return _warn(self.crude(), f"FORM: {self.status}. With no point to aim at, sampling was crude.")
-        solution = self.sample(self.points.u.T[:, :, None], aim, most or self.budget)
+    def cross_checked(self, solution: Solution) -> Solution:
+        """Not converged where a plain sample, or a quick one around the design points, says otherwise."""
+        if not solution.converged:
+            return solution
+        if self.contradicted(solution):
+            return _doubt(solution, f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts this result.")
+        check = self.quick_check
+        if check.method == "is" and check.converged and not _overlap(solution, check):
+            note = f"Sampling around the design points gives β = {check.beta:.3f}, which contradicts this result."
+            return _doubt(solution, note)
+        return solution
+
+    @cached_property
+    def quick_check(self) -> Solution:
+        check = self.aimed(0.05, 50_000) if self.survey.search.targets.size else None
+        return check if check and not check.details else Solution.from_sampling("mc", self.pilot)
+
+    def aimed(self, aim: float, most: int) -> Solution:
+        solution = self.sample(self.survey.search.targets.T[:, :, None], aim, most)
         if solution.is_bound:
             return Solution.from_sampling("mc", self.pilot)  # its bound is the tighter one
-        if self.contradicted(solution.pf, min(solution.pf_cov or 0, 10)):
+        if self.contradicted(solution):
             note = f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts importance sampling."
             return replace(solution, converged=False, warnings=(note,), details={"contradicted": True})
         return solution
 
-    @property
-    def status(self) -> str:
-        return Status(self.points.status[0]).text
+    def importance(self, aim: float = _AIM_COV, most: int | None = None) -> Solution:
+        search = self.survey.search
+        if not search.targets.size:
+            return _warn(self.crude(), f"FORM: {search.status}. With no point to aim at, sampling was crude.")
+        solution = self.aimed(aim, most or self.budget)
+        if search.complete or not solution.converged:
+            return solution
+        second = self.unchecked_subset
+        if second.converged and _overlap(solution, second):
+            return _warn(solution, f"{_UNFINISHED}; subset sampling agrees with this result.")
+        return _doubt(solution, f"{_UNFINISHED}, and subset sampling does not confirm this result.")
 
     def first_order(self) -> Solution:
         _ = self.pilot  # raises where g is NaN
-        if not self.points.converged[0]:
-            return Solution.from_beta("form", np.nan, f"FORM: {self.status}.")
-        solution = Solution.from_beta("form", self.points.beta[0])
-        if len(self.points.beta) > 1:
-            betas = ", ".join(f"{beta:.3f}" for beta in self.points.beta)
-            return _warn(solution, f"There are several design points (β = {betas}); FORM counts the nearest.")
-        return solution
+        if obstacle := self.survey.obstacle:
+            return Solution.from_beta("form", np.nan, f"FORM: {obstacle}.")
+        return Solution.from_beta("form", self.survey.search.points.beta[0])
 
     def checked(self, solution: Solution) -> Solution:
         """Add a warning where a quick sample disagrees with an approximation."""
         if not solution.converged:
             return solution
-        check = self.importance(0.05, 50_000)
-        if check.method != "is" or check.details:
-            check = Solution.from_sampling("mc", self.pilot)
-        low, high = check.beta_interval or (-np.inf, np.inf)
+        if not self.survey.search.complete:
+            solution = _doubt(solution, f"{_UNFINISHED}: use auto.")
+        low, high = self.quick_check.beta_interval or (-np.inf, np.inf)
         if low - AGREEMENT <= solution.beta <= high + AGREEMENT:
             return solution
         note = f"Sampling gives β between {low:.2f} and {high:.2f}, so do not rely on this result: use auto."
         return _warn(solution, note)
 
     def form(self) -> Solution:
-        return self.checked(self.first_order())
+        solution = self.first_order()
+        if solution.converged and len(betas := self.survey.search.points.beta) > 1:
+            listed = ", ".join(f"{beta:.3f}" for beta in betas[:8])
+            if len(betas) > 8:
+                listed += f" and {len(betas) - 8} more"
+            together = self.survey.combined(betas)
+            note = f"There are several design points (β = {listed}); FORM counts the nearest."
+            solution = replace(solution, details={"beta_all_points": together})
+            solution = _warn(solution, f"{note} Together they give β = {together:.3f}.")
+        return self.checked(solution)
 
     def sorm(self) -> Solution:
         if not self.first_order().converged:
-            return Solution.from_beta("sorm", np.nan, f"SORM needs a design point. FORM: {self.status}.")
-        second = sorm(self.problem, self.points)
+            return Solution.from_beta("sorm", np.nan, f"SORM needs a design point. FORM: {self.survey.obstacle}.")
+        search, second = self.survey.search, self.survey.second_order()
         formulas = {"tvedt": second.tvedt, "hohenbichler": second.hohenbichler, "breitung": second.breitung}
         betas = np.array(list(formulas.values()))
         best = betas[np.argmax(np.isfinite(betas), axis=0), np.arange(betas.shape[1])]
         if np.isnan(best[0]):
             return Solution.from_beta("sorm", np.nan, f"SORM does not apply: {Status(second.status[0]).text}.")
-        best = np.where(np.isnan(best), self.points.beta, best)
-        side = -1 if self.points.beta[0] < 0 else 1
-        beta = -side * special.ndtri_exp(min(special.logsumexp(special.log_ndtr(-side * best)), -1e-16))
-        note = f"pf is the sum over {len(best)} design points." if len(best) > 1 else None
         details = {f"beta_{name}": float(values[0]) for name, values in formulas.items()}
-        return self.checked(replace(Solution.from_beta("sorm", beta, note), details=details))
+        beta = self.survey.combined(np.where(np.isnan(best), search.points.beta, best))
+        solution = replace(Solution.from_beta("sorm", beta), details=details)
+        if flat := int(np.isnan(best).sum()):
+            solution = _warn(solution, f"SORM does not apply at {flat} of the design points, which count as flat.")
+        if len(best) > 1:
+            solution = _warn(solution, f"pf is the sum over {len(best)} design points, less their overlap.")
+        if search.corners.size:
+            radius = np.linalg.norm(search.corners, axis=0).min()
+            solution = _warn(solution, f"SORM leaves out failure past a jump or a corner at β = {radius:.2f}.")
+        return self.checked(solution)
 
     def auto(self) -> Solution:
+        """Whichever way the answer came, the plain sample has the last word."""
+        solution = self.best_guess()
+        if not self.contradicted(solution):
+            return solution
+        note = f"A plain sample contradicts β = {solution.beta:.3f} ({solution.method}), so crude sampling took over."
+        crude = self.crude()
+        if self.contradicted(crude):
+            crude = replace(Solution.from_sampling("mc", self.pilot), converged=False)
+        return _warn(crude, note)
+
+    def best_guess(self) -> Solution:
         first = self.first_order()
         if not first.converged:
-            return _warn(self.without_points(), f"FORM: {self.status}. Sampling took over.")
-        if abs(first.beta) > 30 and not self.contradicted(first.pf):
+            aimed = self.importance(_CHECK_COV, self.budget // 10 + 1) if self.survey.search.targets.size else None
+            sampled = aimed if aimed and aimed.converged else self.without_points(aimed)
+            return _warn(sampled, f"FORM: {self.survey.obstacle}. Sampling took over.")
+        if abs(first.beta) > 30 and not self.contradicted(first):
             return _warn(first, "β is too far out to sample around; a plain sample does not contradict it.")
         if abs(first.pf - self.pilot.pf[0]) > 0.5:
             note = f"FORM (β = {first.beta:.3f}) is far from a plain sample, so sampling took over."
             return _warn(replace(self.without_points(), details={"beta_form": first.beta}), note)
-        aimed = self.importance(_CHECK_COV, self.budget // 10 + 1)
+        aimed, betas = self.importance(_CHECK_COV, self.budget // 10 + 1), self.survey.search.points.beta
         if aimed.converged and abs(first.pf - aimed.pf) <= 2.5 * min(aimed.pf_cov or 0, _CHECK_COV) * aimed.pf:
-            details = {"beta_sampled": aimed.beta}
-            return replace(aimed, beta=first.beta, pf=first.pf, method="form", details=details)
+            # Further points add too little for sampling to see, but they do add.
+            every = Solution.from_beta("form", self.survey.combined(betas))
+            if abs(every.pf - first.pf) <= 0.02 * first.pf:
+                details = {"beta_sampled": aimed.beta}
+                return replace(aimed, beta=every.beta, pf=every.pf, method="form", details=details)
         if aimed.converged:
-            count = len(self.points.beta)
-            why = f"there are {count} design points" if count > 1 else "the failure boundary is not flat"
+            why = f"there are {len(betas)} design points" if len(betas) > 1 else "the failure boundary is not flat"
             note = f"FORM (β = {first.beta:.3f}) and sampling disagree, as {why}; this is the sampled result."
             return _warn(replace(aimed, details={"beta_form": first.beta}), note)
         note = f"Sampling around the design point (β = {first.beta:.3f}) did not settle, so FORM was set aside."
-        return _warn(replace(self.without_points(), details={"beta_form": first.beta}), note)
+        return _warn(replace(self.without_points(aimed), details={"beta_form": first.beta}), note)
 
-    def without_points(self) -> Solution:
-        """Crude sampling where the budget is enough for it, subset sampling otherwise."""
+    def without_points(self, rough: Solution | None = None) -> Solution:
+        """Crude sampling where the budget is enough for it, subset sampling otherwise.
+
+        `rough` is what sampling around the design points gave, though it did not settle.
+        """
         rare = min(self.pilot.pf[0], 1 - self.pilot.pf[0])
         if not self.pilot.is_bound[0] and rare * self.budget * self.cov**2 > 1.5:
             affordable = np.sqrt(len(self.problem.variables) / (rare * 1e8))
             return self.sample(None, max(_AIM_COV, min(affordable, 0.9 * self.cov)), self.budget)
-        subset = self.openturns("subset")
-        return _warn(self.crude(), subset.warnings[0]) if subset.is_bound else subset
+        subset = self.unchecked_subset
+        if subset.is_bound:
+            return _warn(self.crude(), *subset.warnings[:1])
+        if rough and (rough.pf_cov or 1) < 0.3 and abs(rough.beta) < abs(subset.beta) and not _overlap(rough, subset):
+            note = f"Sampling around the design points gives β = {rough.beta:.3f}, which contradicts this result."
+            return _doubt(subset, note)
+        return subset

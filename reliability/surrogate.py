@@ -1,8 +1,12 @@
-"""β of a slow limit state from a polynomial surrogate, corrected on the true g near the design point."""
+"""β of a slow limit state from a polynomial surrogate, corrected on the true g near the design point.
+
+No polynomial follows a min or max, so each branch of a system has its own.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,19 +16,37 @@ from .design_points import design_points
 from .distributions import Array, Normal
 from .first_order import form
 from .problem import Problem
+from .rays import unit
 from .sampling import SamplingResult, monte_carlo
+from .system_points import SolvedSystem
+from .systems import System
+from .undefined import UndefinedFails
 
 _SAMPLES = 6000  # one chunk of monte_carlo for up to 21 variables, so they are ranked together
 _BATCH, _MOST_RECHECKED = 100, 3000
+_STEP = 0.05  # in u
+
+Margin = Callable[[Array], Array]  # g at points in u, of shape (variables, points)
 
 
 @dataclass(frozen=True, eq=False)
 class SurrogateResult:
     corrected: SamplingResult
     beta_uncorrected: float
-    validation_error: float  # RMS on points left out of the fit, over the sd of g
-    calls: int  # of the true g
+    validation_error: float  # RMS on points left out of the fit, over the sd of g; the largest of a system's
+    calls: int  # of the true g, or of one of its branches
     settled: bool  # the true g and the surrogate came to agree on which samples fail
+    missed: bool  # the true g also fails in a direction that the surrogate knows nothing of
+
+
+def _in_u(margin: Margin, k: int) -> Problem:
+    names = [f"u{i}" for i in range(k)]
+
+    def g(**values: Array) -> Array:
+        u = np.array([values[name] for name in names])
+        return margin(u.reshape(k, -1)).reshape(u.shape[1:])
+
+    return Problem(g, dict.fromkeys(names, Normal(np.asarray(0.0), np.asarray(1.0))))
 
 
 @dataclass
@@ -35,75 +57,141 @@ class _Model:
     expansion: chaos.Expansion
     plane: Array  # slopes, then the constant
     calls: int
-    settled: bool = False
 
-    def true(self, u: Array) -> Array:
-        self.calls += u.shape[1]
-        return self.problem.defined_at(self.problem.to_x(u))
+    @classmethod
+    def fit(cls, problem: Problem, order: int, seed: int, skip_undefined: bool) -> _Model:
+        k = len(problem.variables)
+        while order > 1 and math.comb(k + order, order) > chaos.MAX_TERMS:
+            order -= 1
+        expansion = chaos.fit(problem, order, seed, spread=1.5, skip_undefined=skip_undefined)
+        return cls(problem, expansion, np.zeros(k + 1), expansion.calls)
 
     def cheap(self, u: Array) -> Array:
         return self.expansion.basis(u) @ self.expansion.coefficients[:, 0] + self.plane[:-1] @ u + self.plane[-1]
 
-    def rechecked(self, u: Array) -> Array:
-        """The true g for the samples nearest the surrogate's boundary, outward until it stops changing
-        the verdict (Li and Xiu 2010)."""
-        g, self.settled = self.cheap(u), False
-        order = np.argsort(np.abs(g))
-
-        def changes(rows: Array) -> int:
-            before, g[rows] = g[rows] <= 0, self.true(u[:, rows])
-            return int(np.sum(before != (g[rows] <= 0)))
-
-        for end in range(_BATCH, min(_MOST_RECHECKED, len(g) - _BATCH), _BATCH):
-            if changes(order[end - _BATCH : end]) <= 1:
-                # An even spread over the rest shows a boundary that the surrogate does not have at all.
-                self.settled = changes(order[end :: (len(g) - end) // _BATCH]) <= 2
-                break
-        return g
-
-    def as_problem(self, which: str) -> Problem:
-        names = list(self.problem.variables)
-
-        def g(**values: Array) -> Array:
-            u = np.array([values[name] for name in names])
-            flat = u.reshape(len(names), -1)
-            return getattr(self, which if flat.shape[1] > 1 else "cheap")(flat).reshape(u.shape[1:])
-
-        return Problem(g, dict.fromkeys(names, Normal(np.asarray(0.0), np.asarray(1.0))))
+    def as_problem(self) -> Problem:
+        return _in_u(self.cheap, len(self.problem.variables))
 
     def match_at(self, point: Array) -> None:
         """Set the plane so that value and gradient are the true ones there. The differences are wide,
         as slow models are often solved only to a tolerance."""
         k = len(point)
         stencil = point + 0.2 * np.hstack([np.zeros((k, 1)), np.eye(k), -np.eye(k)])
-        gap = self.true(stencil) - self.cheap(stencil)
-        slopes = (gap[1 : k + 1] - gap[k + 1 :]) / 0.4
-        self.plane = self.plane + np.append(slopes, gap[0] - slopes @ point[:, 0])
+        gap = self.problem.at(stencil) - self.cheap(stencil)
+        self.calls += len(gap)
+        if np.isfinite(gap).all():
+            slopes = (gap[1 : k + 1] - gap[k + 1 :]) / 0.4
+            self.plane = self.plane + np.append(slopes, gap[0] - slopes @ point[:, 0])
+
+    def settle(self, points: Array) -> Array:
+        """Match at the nearest design point until it stays put, and return where all have moved to."""
+        for _ in range(5):
+            plane = self.plane
+            self.match_at(points[:, :1])
+            moved = form(self.as_problem(), start=points)
+            if not moved.converged[0]:
+                self.plane = plane
+                break
+            distance, points = np.linalg.norm(moved.u[:, 0] - points[:, 0]), np.nan_to_num(moved.u)
+            if distance < 0.1:
+                break
+        return points
 
 
-def surrogate(problem: Problem, seed: int = 1, order: int = 3) -> SurrogateResult:
-    k = len(problem.variables)
-    while order > 1 and math.comb(k + order, order) > chaos.MAX_TERMS:
-        order -= 1
-    expansion = chaos.fit(problem, order, seed, spread=1.5)
-    model = _Model(problem, expansion, np.zeros(k + 1), expansion.calls)
-    cheap = model.as_problem("cheap")
+@dataclass
+class _Recheck:
+    """The true g for the samples nearest the surrogate's boundary, outward until it stops changing the
+    verdict (Li and Xiu 2010)."""
 
-    def sampled(which: str, points: Array) -> SamplingResult:
-        result = monte_carlo(model.as_problem(which), around=points.T[:, :, None], max_samples=_SAMPLES, seed=seed)
-        return replace(result, converged=result.converged & (result.pf_cov <= 0.1))
+    problem: Problem
+    cheap: Margin
+    calls: int = 0
+    settled: bool = True
 
-    points = np.nan_to_num(design_points(cheap, seed).u)
-    uncorrected = float(sampled("cheap", points).beta[0])
-    for _ in range(5):
-        plane = model.plane
-        model.match_at(points[:, :1])
-        moved = form(cheap, start=points)
-        if not moved.converged[0]:
-            model.plane = plane
-            break
-        distance, points = np.linalg.norm(moved.u[:, 0] - points[:, 0]), np.nan_to_num(moved.u)
-        if distance < 0.1:
-            break
-    corrected = sampled("rechecked", points)
-    return SurrogateResult(corrected, uncorrected, float(expansion.error[0]), model.calls, model.settled)
+    def __call__(self, u: Array) -> Array:
+        g = self.cheap(u)
+        order, settled = np.argsort(np.abs(g)), False
+
+        def changes(rows: Array) -> int:
+            self.calls += len(rows)
+            before, g[rows] = g[rows] <= 0, self.problem.defined_at(self.problem.to_x(u[:, rows]))
+            return int(np.sum(before != (g[rows] <= 0)))
+
+        if len(g) <= 2 * _BATCH:  # the origin, or the last few of several chunks
+            changes(order)
+            return g
+        for end in range(_BATCH, min(_MOST_RECHECKED, len(g) - _BATCH), _BATCH):
+            if changes(order[end - _BATCH : end]) <= 1:
+                # An even spread over the rest shows a boundary that the surrogate does not have at all.
+                settled = changes(order[end :: (len(g) - end) // _BATCH]) <= 2
+                break
+        self.settled &= settled
+        return g
+
+    def misses_a_region(self, points: Array, beta: float, seed: int) -> bool:
+        """Whether a wide sample of the true g fails towards some other point, not much further out."""
+        side, spread = (-1.0 if beta < 0 else 1.0), max(1.0, abs(beta) / 1.5)
+        u = spread * np.random.default_rng([seed, 4]).standard_normal((len(points), _BATCH))
+        u = u[:, side * self.cheap(u) > 0]
+        self.calls += u.shape[1]
+        u = u[:, side * self.problem.at(u) < 0]
+        if not u.size:
+            return False
+        u = u[:, np.argsort((unit(points).T @ unit(u)).max(axis=0))[:5]]
+        k, count = u.shape
+        # Does it still fail when pulled in to about β? That shows a jump.
+        pulled = (abs(beta) + 0.5) * unit(u)
+        aside = (unit(points).T @ unit(u)).max(axis=0) < 0.5
+        jump = aside & (side * self.problem.at(pulled) < 0) & (side * self.cheap(pulled) > 0)
+        # Does its tangent plane there pass near the origin? That shows a branch, in any number of variables.
+        stencil = u[:, None] + _STEP * np.eye(k, k + 1)[:, :, None]
+        g = self.problem.at(stencil.reshape(k, -1)).reshape(k + 1, count)
+        self.calls += g.size + count
+        with np.errstate(all="ignore"):
+            gradient = (g[:-1] - g[-1]) / _STEP
+            distance = side * (g[-1] - np.sum(gradient * u, axis=0)) / np.linalg.norm(gradient, axis=0)
+            elsewhere = (unit(points).T @ unit(-side * gradient)).max(axis=0) < 0.8
+        return bool(np.any(jump | (elsewhere & (np.abs(distance) < abs(beta) + 1))))
+
+
+def _sampled(margin: Margin, points: Array, seed: int) -> SamplingResult:
+    around = points.T[:, :, None] if points.size else np.zeros((1, len(points), 1))
+    result = monte_carlo(_in_u(margin, len(points)), around=around, max_samples=_SAMPLES, seed=seed)
+    return replace(result, converged=result.converged & (result.pf_cov <= 0.1))
+
+
+def _as_system(system: System, models: list[_Model], seed: int) -> tuple[SolvedSystem, Array]:
+    """The system of the surrogates as they stand, and its design points."""
+    parts = tuple(replace(part, problem=m.as_problem()) for part, m in zip(system.components, models, strict=True))
+    solved = SolvedSystem.of(System(system.layout, parts), seed, 200)
+    at_origin = solved.margin(np.zeros((len(parts[0].axes), 1)))[0]
+    return solved, solved.search(1.0 if at_origin > 0 else -1.0, 200).targets
+
+
+def surrogate(problem: Problem, seed: int = 1, order: int = 3, system: System | None = None) -> SurrogateResult:
+    cheap: Margin
+    if system is None:
+        models = [_Model.fit(problem, order, seed, isinstance(problem, UndefinedFails))]
+        cheap, points = models[0].cheap, design_points(models[0].as_problem(), seed).targets
+        uncorrected = _sampled(cheap, points, seed)
+        points = models[0].settle(points) if points.size else points
+    else:
+        models = [_Model.fit(part.problem, order, seed, True) for part in system.components]
+        solved, points = _as_system(system, models, seed)
+        uncorrected = _sampled(solved.margin, points, seed)
+        for model, part in zip(models, solved.parts, strict=True):
+            if part.search.targets.size:
+                model.settle(part.search.targets)
+        solved, points = _as_system(system, models, seed)
+        cheap = solved.margin
+    recheck = _Recheck(problem, cheap)
+    corrected = _sampled(recheck, points, seed)
+    missed = bool(points.size) and recheck.misses_a_region(points, float(corrected.beta[0]), seed)
+    return SurrogateResult(
+        corrected,
+        float(uncorrected.beta[0]),
+        max(float(model.expansion.error[0]) for model in models),
+        recheck.calls + sum(model.calls for model in models),
+        recheck.settled,
+        missed,
+    )

@@ -1,0 +1,136 @@
+"""What the searches find out about one limit state: its branches, and its design points with their curvature."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .design_points import Search, design_points, explore, select, wide_samples
+from .distributions import Array
+from .first_order import FormResult, Status
+from .problem import Problem
+from .rays import Boundary
+from .second_order import SormResult, sorm
+from .solution import Branch, DesignPoint
+from .system_points import SolvedComponent, SolvedSystem
+from .systems import System, split
+from .union import union_beta
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Each part is worked out when it is first asked for."""
+
+    problem: Problem
+    seed: int
+    max_iterations: int
+
+    @cached_property
+    def boundary(self) -> Boundary:
+        return Boundary(self.problem)
+
+    @cached_property
+    def _split(self) -> tuple[System | None, list[str]]:
+        return split(self.problem)
+
+    @property
+    def system(self) -> System | None:
+        return self._split[0]
+
+    @property
+    def notes(self) -> list[str]:
+        return self._split[1]
+
+    @cached_property
+    def solved(self) -> SolvedSystem | None:
+        return SolvedSystem.of(self.system, self.seed, self.max_iterations) if self.system else None
+
+    @cached_property
+    def search(self) -> Search:
+        if self.solved is None:
+            return design_points(self.problem, self.seed, self.max_iterations)
+        search = self.solved.search(self.boundary.side, self.max_iterations)
+        # The branches were tried against g near the origin only, so g itself has the last word.
+        true = self._agrees_at(0.99 * search.points.u) & self._agrees_at(1.01 * search.points.u)
+        search = replace(search, points=select(search.points, np.flatnonzero(true)))
+        if self.max_iterations < 20:
+            return search
+        rng = np.random.default_rng(self.seed)
+        corners = np.hstack([1.01 * part.component.axes @ part.search.corners for part in self.solved.parts])
+        beyond = [corners[:, self.boundary.beyond(corners)], *wide_samples(self.boundary, rng)]
+        return explore(self.boundary, search, np.hstack(beyond), rng)
+
+    def _agrees_at(self, u: Array) -> Array:
+        """Whether g and its system agree on which of these points fail."""
+        assert self.solved
+        return (self.problem.at(u) <= 0) == (self.solved.margin(u) <= 0)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why FORM has no answer, if it has none."""
+        if discrete := self.problem.discrete:
+            return f"g has no gradient along a discrete variable ({', '.join(discrete)})"
+        return None if self.search.converged else self.search.status
+
+    def guide(self, u: Array) -> Array:
+        """A g with the same sign as the true one, and each branch on its own scale."""
+        g = self.problem.defined_at(self.problem.to_x(u))
+        if self.solved is None:
+            return g
+        margin = self.solved.margin(u)
+        return np.where(g <= 0, np.fmin(margin, -1e-9), np.fmax(margin, 1e-9))
+
+    def combined(self, betas: Array) -> float:
+        """β of all the design points together, from a β for each."""
+        side = self.boundary.side
+        return side * union_beta(side * betas, self.search.points.alpha)
+
+    def second_order(self) -> SormResult:
+        """At each design point, on the branch that it belongs to."""
+        points = self.search.points
+        if self.solved is None:
+            return sorm(self.problem, points)
+        formulas, status = np.full((3, len(points.beta)), np.nan), np.full(len(points.beta), Status.NOT_SMOOTH)
+        for i, point in enumerate(points.u.T):
+            if owner := self.solved.owner(point):
+                second = sorm(*owner)
+            elif np.isfinite(points.sensitivity[i]):  # found on g itself
+                second = sorm(self.problem, select(points, np.array([i])))
+            else:
+                continue
+            formulas[:, i] = second.breitung[0], second.hohenbichler[0], second.tvedt[0]
+            status[i] = second.status[0]
+        breitung, hohenbichler, tvedt = formulas
+        return SormResult(breitung, hohenbichler, tvedt, np.empty((len(status), 0)), status)
+
+    def listed_points(self) -> tuple[DesignPoint, ...]:
+        return () if self.obstacle else _listed(self.problem, self.search.points)
+
+    def branches(self) -> tuple[Branch, ...]:
+        return tuple(map(_branch, self.solved.parts)) if self.solved else ()
+
+
+def _branch(part: SolvedComponent) -> Branch:
+    name, problem = part.component.name, part.component.problem
+    if problem.discrete:
+        return Branch(name, np.nan, Status.DISCRETE.text, None)
+    if part.search.converged:
+        point = _listed(problem, part.search.points)[0]
+        return Branch(name, point.beta, part.search.status, point)
+    if not part.search.corners.size and part.search.failure == Status.NO_BOUNDARY:
+        return Branch(name, np.nan, "no failure found" if part.at_origin > 0 else "fails wherever searched", None)
+    return Branch(name, np.nan, part.search.status, None)
+
+
+def _listed(problem: Problem, points: FormResult) -> tuple[DesignPoint, ...]:
+    x, alpha = problem.to_x(points.u), problem.importance(points.alpha)
+    return tuple(
+        DesignPoint(
+            float(beta),
+            {name: float(values[i]) for name, values in x.items()},
+            {name: float(a) + 0.0 for name, a in zip(x, alpha[:, i], strict=True)},
+        )
+        for i, beta in enumerate(points.beta)
+    )

@@ -1,0 +1,147 @@
+"""The design points of a system, from those of its components, each on its own scale."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .design_points import MARGIN, Search, design_points, distinct, join, select
+from .distributions import U_MAX, Array
+from .first_order import FormResult, Status
+from .problem import Problem
+from .rays import unit
+from .systems import Component, Group, System
+
+_MOST_SETS = 1000
+_ON_BOUNDARY = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedComponent:
+    component: Component
+    search: Search  # in the component's own variables
+
+    @cached_property
+    def at_origin(self) -> float:
+        return float(self.component.problem.at(np.zeros((self.component.axes.shape[1], 1)))[0])
+
+    @cached_property
+    def scale(self) -> float:
+        """What g is divided by, so that it is about β at the origin."""
+        if 0.1 < self.search.nearest < np.inf:
+            scale = abs(self.at_origin) / self.search.nearest
+        elif self.search.converged:
+            scale = 1 / float(self.search.points.sensitivity[0])
+        else:
+            scale = abs(self.at_origin) / 40
+        return scale if 0 < scale < np.inf else 1.0
+
+    @cached_property
+    def points(self) -> FormResult:
+        """In the system's variables."""
+        own, axes = self.search.points, self.component.axes
+        return replace(own, u=axes @ own.u, alpha=axes @ own.alpha)
+
+    def margin(self, u: Array) -> Array:
+        return self.component.problem.at(self.component.axes.T @ u) / self.scale
+
+    def gradient(self, u: Array) -> Array:
+        axes = self.component.axes
+        return axes @ self.component.problem.linearise(axes.T @ u)[1] / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedSystem:
+    layout: Group
+    parts: tuple[SolvedComponent, ...]
+
+    @classmethod
+    def of(cls, system: System, seed: int, max_iterations: int) -> SolvedSystem:
+        searches = (design_points(c.problem, seed, max_iterations, quick=True) for c in system.components)
+        return cls(system.layout, tuple(map(SolvedComponent, system.components, searches)))
+
+    def margin(self, u: Array) -> Array:
+        """A g with the system's failure region, which no branch's units can tilt."""
+        return self.layout.combine([part.margin(u) for part in self.parts])
+
+    def owner(self, point: Array) -> tuple[Problem, FormResult] | None:
+        """The component of which this is a design point, and the point in its variables. None for a corner."""
+        for part in self.parts:
+            if len(rows := np.flatnonzero(np.linalg.norm(part.points.u - point[:, None], axis=0) < 0.01)):
+                return part.component.problem, select(part.search.points, rows[:1])
+        return None
+
+    def search(self, side: float, max_iterations: int) -> Search:
+        """`side` is the sign of β. The boundary is crossed where all the components of some set have crossed."""
+        distances = [0.0 if (p.at_origin > 0) != (side > 0) else p.search.nearest for p in self.parts]
+        sets, complete = _crossing_sets(self.layout, side > 0, distances)
+        found, nearest = [select(self.parts[0].points, np.empty(0, int))], np.inf
+        for members in sets:
+            least = max(distances[i] for i in members)
+            if len(members) == 1:
+                found.append(self.parts[min(members)].points)
+            elif least < nearest + MARGIN:
+                found += self._joint_points([self.parts[i] for i in sorted(members)], side, max_iterations)
+            nearest = min(nearest, np.abs(found[-1].beta).min(initial=np.inf))
+        points = join(found)
+        # One component's point may lie deep in the region of another.
+        exposed = (np.abs(self.margin(points.u)) < _ON_BOUNDARY) & (points.beta * side > -1e-9)
+        failures = {part.search.failure for part in self.parts if not part.search.converged}
+        return Search(
+            distinct(select(points, np.flatnonzero(exposed)), apart=0.01),
+            np.empty((len(points.u), 0)),
+            failures.pop() if len(failures) == 1 else Status.NOT_CONVERGED,
+            complete and all(part.search.complete for part in self.parts),
+        )
+
+    def _joint_points(self, parts: list[SolvedComponent], side: float, max_iterations: int) -> list[FormResult]:
+        """The nearest points at which all these components have crossed their boundaries."""
+        own = join([part.points for part in parts])
+        crossed = np.all([side * part.margin(own.u) < 1e-6 for part in parts], axis=0) & (own.beta * side > -1e-9)
+        alone = select(own, np.flatnonzero(crossed))
+        ahead = own.u[:, own.beta * side > 0]
+        if crossed.any() and all(len(part.points.beta) <= 1 for part in parts):
+            return [alone]
+        from scipy.optimize import minimize
+
+        constraint = {
+            "type": "ineq",
+            "fun": lambda u: np.array([-side * part.margin(u[:, None])[0] for part in parts]),
+            "jac": lambda u: np.array([-side * part.gradient(u[:, None])[:, 0] for part in parts]),
+        }
+        if all(len(part.points.beta) <= 1 for part in parts):
+            ahead = ahead[:, np.argsort(-np.linalg.norm(ahead, axis=0))[:2]]
+        found = [alone]
+        for start in ahead.T:
+            end = minimize(
+                lambda u: (0.5 * u @ u, u),
+                start,
+                jac=True,
+                method="SLSQP",
+                constraints=constraint,
+                options={"maxiter": max_iterations, "ftol": 1e-9},
+            )
+            if end.success and np.linalg.norm(end.x) < U_MAX:
+                u = end.x[:, None]
+                status, iterations = np.array([Status.CONVERGED], np.int8), np.array([end.nit])
+                beta = side * np.linalg.norm(u, axis=0)
+                found.append(FormResult(beta, u, side * unit(u), np.array([np.nan]), status, iterations))
+        return [join(found)]
+
+
+def _crossing_sets(group: Group | int, failing: bool, distances: list[float]) -> tuple[list[frozenset[int]], bool]:
+    """The cut sets if `failing`, otherwise the path sets, nearest first; and whether they are all there."""
+    if isinstance(group, int):
+        return [frozenset([group])], True
+    any_part_will_do = group.series == failing
+    sets: list[frozenset[int]] = [] if any_part_will_do else [frozenset()]
+    complete = True
+    for part in group.parts:
+        own, all_there = _crossing_sets(part, failing, distances)
+        sets = sets + own if any_part_will_do else [a | b for a in sets for b in own]
+        sets = sorted(dict.fromkeys(sets), key=lambda members: (max(distances[i] for i in members), len(members)))
+        complete = complete and all_there and len(sets) <= _MOST_SETS
+        sets = sets[:_MOST_SETS]
+    return sets, complete
