@@ -5,12 +5,14 @@ from __future__ import annotations
 from argparse import Namespace
 from dataclasses import asdict, replace
 
-from shearcal.reliability import LimitStateError, Solution, solve
+from shearcal.reliability import DesignPoint, LimitStateError, Solution, solve
 
 from ..errors import InputError
 from ..inputs.problem_file import load_problem
 from ..report.table import Table, show, span
 from .output import print_json, tell
+
+_MOST_POINTS, _MOST_VARIABLES = 4, 20  # in the text; the JSON has all
 
 
 def main(args: Namespace) -> int:
@@ -32,19 +34,49 @@ def main(args: Namespace) -> int:
     return 0 if solution.converged else 1
 
 
-def _text(s: Solution) -> str:
-    beta_sign, pf_sign = ("=", "=") if not s.is_bound else (">", "<") if s.pf < 0.5 else ("<", ">")
-    lines = [f"β {beta_sign} {show(s.beta, '.4f')}", f"pf {pf_sign} {show(s.pf, '.4g')}"]
-    lines.append(f"method: {s.method}" + ", NOT CONVERGED" * (not s.converged))
-    if s.pf_cov is not None and s.beta_interval:
-        lead = "confirmed by sampling" if s.method == "form" else "sampling"
-        lines.append(
-            f"{lead}: β {span(*s.beta_interval, spec='.4f')} (95 %), CoV of pf {s.pf_cov:.2%}, {s.samples} samples"
-        )
-    lines += [f"{name}: {show(value, '.5g')}" for name, value in s.details.items() if not isinstance(value, bool)]
-    for point in s.design_points[:4]:
-        names = sorted(point.x, key=lambda name: -abs(point.alpha[name]))[:20]
-        rows = [[name, point.x[name], point.alpha[name], point.alpha[name] ** 2] for name in names]
-        columns = [("variable", ""), ("value", ".5g"), ("α", "+.3f"), ("α²", ".3f")]
-        lines.append("\n" + Table(f"Design point at β = {point.beta:.4f}", columns, rows).text())
+def _text(solution: Solution) -> str:
+    parts = [_summary(solution)]
+    if solution.branches:
+        parts.append(_branches(solution))
+    parts += [_design_point(point) for point in solution.design_points[:_MOST_POINTS]]
+    if (more := len(solution.design_points) - _MOST_POINTS) > 0:
+        parts.append(f"--json lists {more} more design points.")
+    return "\n\n".join(parts)
+
+
+def _summary(solution: Solution) -> str:
+    beta_sign, pf_sign = "=", "="
+    if solution.is_bound:
+        beta_sign, pf_sign = (">", "<") if solution.pf < 0.5 else ("<", ">")
+    lines = [f"β {beta_sign} {show(solution.beta, '.4f')}", f"pf {pf_sign} {show(solution.pf, '.4g')}"]
+    lines.append(f"method: {solution.method}" + ("" if solution.converged else ", NOT CONVERGED"))
+    if solution.pf_cov is not None and solution.beta_interval:
+        lead = "confirmed by sampling" if solution.method == "form" else "sampling"
+        interval = span(*solution.beta_interval, spec=".4f")
+        lines.append(f"{lead}: β {interval} (95 %), CoV of pf {solution.pf_cov:.2%}, {solution.samples} samples")
+    for name, value in solution.details.items():
+        if not isinstance(value, bool):
+            lines.append(f"{name}: {show(value, '.5g')}")
     return "\n".join(lines)
+
+
+def _branches(solution: Solution) -> str:
+    rows = [
+        [number, _shortened(branch.name), branch.beta, "" if branch.design_point else branch.status]
+        for number, branch in enumerate(solution.branches, 1)
+    ]
+    columns = [("", "d"), ("branch", ""), ("β", ".4f"), ("note", "")]
+    return Table.of("Each branch by itself, by FORM", columns, rows, f"System: {solution.system}").text()
+
+
+def _shortened(formula: str) -> str:
+    return formula if len(formula) <= 80 else f"{formula[:50]} … {formula[-27:]}"
+
+
+def _design_point(point: DesignPoint) -> str:
+    names = sorted(point.x, key=lambda name: -abs(point.alpha[name]))
+    rows = [[name, point.x[name], point.alpha[name], point.alpha[name] ** 2] for name in names[:_MOST_VARIABLES]]
+    columns = [("variable", ""), ("value", ".5g"), ("α", "+.3f"), ("α²", ".3f")]
+    more = len(names) - _MOST_VARIABLES
+    note = f"--json lists {more} more variables, of no greater α²." if more > 0 else ""
+    return Table(f"Design point at β = {point.beta:.4f}", columns, rows, note).text()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,6 +13,7 @@ from pydantic import Field, field_validator
 from shearcal.models import ModelError
 from shearcal.reliability import Distribution, ExpressionError, Problem, limit_state, variable
 from shearcal.reliability.expression import Expression, parse
+from shearcal.reliability.problem import check_margin
 
 from ..errors import InputError
 from .formulas import ModelFunction, model_functions
@@ -40,6 +41,7 @@ class ProblemFile(Section):
     format_version: Literal[1] = 1
     name: str | None = None
     limit_state: str
+    terms: dict[str, str | float] = Field(default_factory=dict)  # named formulas; each may use those before it
     variables: dict[str, VariableSection] = Field(min_length=1, max_length=MAX_VARIABLES)
     correlation: list[Correlation] = Field(default_factory=list)
 
@@ -59,7 +61,7 @@ def _library_distribution(name: str, parameters: list[float] | dict[str, float])
         if library == "scipy":
             import scipy.stats
 
-            if isinstance(family := vars(scipy.stats).get(kind), scipy.stats.rv_continuous):
+            if isinstance(family := vars(scipy.stats).get(kind), scipy.stats.rv_continuous | scipy.stats.rv_discrete):
                 frozen = family(*plain, **named)
                 if np.isnan(frozen.median()):
                     raise TypeError("they are out of range")
@@ -85,14 +87,20 @@ def _variable(section: VariableSection) -> Distribution:
 
 
 def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
-    """The problem in a file, and notes on the models that it calls."""
+    """The problem in a file, and notes on the models that it calls and on what it leaves unused."""
     keys, where = read_toml(Path(path)), "limit_state"
     try:
         file = validate(ProblemFile, keys, ProblemFile)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     try:
-        g = parse(file.limit_state, file.variables, model_functions())
+        functions, terms = model_functions(), dict[str, Expression]()
+        for name, text in file.terms.items():
+            where = f"terms.{name}"
+            terms[name] = _term(file, name, str(text), terms, functions)
+        where = "limit_state"
+        g = parse(file.limit_state, file.variables, functions, terms)
+        check_margin(g)
         if not g.names:
             raise ExpressionError("it uses none of the variables")
         variables = {}
@@ -105,9 +113,34 @@ def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
             raise ValueError("give each pair once")
         problem = limit_state(g, variables, correlation=pairs)
         where = "limit_state"
-        return problem, _model_notes(g, problem)
+        return problem, [*_model_notes(g, problem), *_unused(file, g)]
     except ValueError as error:
         raise InputError(f"{path}: {where}: {error}") from None
+
+
+def _term(
+    file: ProblemFile, name: str, text: str, earlier: Mapping[str, Expression], functions: Mapping[str, ModelFunction]
+) -> Expression:
+    if name in file.variables:
+        raise ValueError("this is the name of a variable; choose another")
+    if later := parse(text, [*file.variables, *file.terms], functions).names - {*file.variables, *earlier}:
+        raise ValueError(f"it uses {min(later)!r}, but a term can use only the terms above it")
+    return parse(text, file.variables, functions, earlier)
+
+
+def _unused(file: ProblemFile, g: Expression) -> list[str]:
+    used = g.names | {name for kind, name, _ in g.steps if kind == "term"}
+    idle = [f"variables.{name}" for name in file.variables if name not in used]
+    idle += [f"terms.{name}" for name in file.terms if name not in used]
+    for name, section in file.variables.items():
+        if section.distribution.strip().lower() == "constant":
+            ignored = {"fractile", "lower", "upper"}
+        elif "." in section.distribution or (section.mean is None and section.value is None):
+            ignored = {"fractile"}
+        else:
+            continue
+        idle += [f"variables.{name}.{key}" for key in sorted(ignored & section.model_fields_set)]
+    return [f"These have no effect on the limit state: {', '.join(idle)}."] if idle else []
 
 
 def _model_notes(g: Expression, problem: Problem) -> list[str]:
@@ -124,6 +157,8 @@ def _model_notes(g: Expression, problem: Problem) -> list[str]:
             except ModelError as error:
                 raise ModelError(f"at the variables' medians, {error}") from None
             notes.append(f"{model.name} gives {model.output[0]} in {model.output[1] or 'no unit'}.")
+            if "fck" in inputs and "fck" not in model.arguments:
+                notes.append(f"{model.name} has no switch that fck decides, so fck has no effect; its strength is fc.")
             notes.extend(f"{model.name} is extrapolated: {note}." for note in model.outside_range(values))
             return function(**inputs)
 
