@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 from dataclasses import asdict, replace
 
-from shearcal.reliability import DesignPoint, LimitStateError, Solution, solve
+from shearcal.reliability import Branch, DesignPoint, LimitStateError, Solution, solve
 
 from ..errors import InputError
 from ..inputs.problem_file import load_problem
-from ..report.table import Table, show, span
+from ..report.table import Column, Table, show, span
 from .output import print_json, tell
 
 _MOST_POINTS, _MOST_VARIABLES = 4, 20  # in the text; the JSON has all
@@ -61,12 +61,14 @@ def _summary(solution: Solution) -> str:
 
 
 def _branches(solution: Solution) -> str:
-    rows = [
-        [number, _shortened(branch.name), branch.beta, "" if branch.design_point else branch.status]
-        for number, branch in enumerate(solution.branches, 1)
+    columns: list[Column[Branch]] = [
+        Column(lambda branch: solution.branches.index(branch) + 1, "", "d"),
+        Column(lambda branch: _shortened(branch.name), "branch"),
+        Column(lambda branch: branch.beta, "β", ".4f"),
+        Column(lambda branch: "" if branch.design_point else branch.status, "note"),
     ]
-    columns = [("", "d"), ("branch", ""), ("β", ".4f"), ("note", "")]
-    return Table.of("Each branch by itself, by FORM", columns, rows, f"System: {solution.system}").text()
+    notes = [f"System: {solution.system}"]
+    return Table.declared("Each branch by itself, by FORM", columns, solution.branches, notes).text()
 
 
 def _shortened(formula: str) -> str:
@@ -75,8 +77,12 @@ def _shortened(formula: str) -> str:
 
 def _design_point(point: DesignPoint) -> str:
     names = sorted(point.x, key=lambda name: -abs(point.alpha[name]))
-    rows = [[name, point.x[name], point.alpha[name], point.alpha[name] ** 2] for name in names[:_MOST_VARIABLES]]
-    columns = [("variable", ""), ("value", ".5g"), ("α", "+.3f"), ("α²", ".3f")]
+    columns: list[Column[str]] = [
+        Column(str, "variable"),
+        Column(lambda name: point.x[name], "value", ".5g"),
+        Column(lambda name: point.alpha[name], "α", "+.3f"),
+        Column(lambda name: point.alpha[name] ** 2, "α²", ".3f"),
+    ]
     more = len(names) - _MOST_VARIABLES
     note = f"--json lists {more} more variables, of no greater α²." if more > 0 else ""
-    return Table(f"Design point at β = {point.beta:.4f}", columns, rows, note).text()
+    return Table.declared(f"Design point at β = {point.beta:.4f}", columns, names[:_MOST_VARIABLES], [note]).text()

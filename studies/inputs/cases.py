@@ -255,9 +255,12 @@ def _given_factors(study: Study, limits: tuple[float, ...], code_gamma: float) -
     gamma, count = study.check.gamma_m, len(limits) + 1
     if isinstance(gamma, str):
         try:
-            return parse(gamma, ["d"])
+            formula = parse(gamma, ["d"])
         except ExpressionError as error:
             raise InputError(f"check.gamma_m: {error}") from None
+        if formula.is_condition:
+            raise InputError("check.gamma_m: this is true or false, not a factor; write where(d > 1000, 2.1, 1.5)")
+        return formula
     gamma = [code_gamma] if gamma is None else gamma
     if len(gamma) not in (1, count):
         raise InputError(f"check.gamma_m: {len(gamma)} factors for {count} depth classes; give one, or one each")

@@ -92,6 +92,11 @@ def formula_model(
             raise InputError(f"formulas.{name}.terms.{key}: this is the name of {what}; choose another")
         expressions[key] = _read(f"formulas.{name}.terms.{key}", str(text), [*names, *expressions], models)
     result = _read(f"formulas.{name}.{kind}", getattr(section, kind), [*names, *expressions], models)
+    last = result
+    while last.text.strip(" ()") in expressions:
+        last = expressions[last.text.strip(" ()")]
+    if last.is_condition:
+        raise InputError(f"formulas.{name}.{kind}: this is true or false, not a resistance; write where(test, a, b)")
 
     # An unused term must not make the model need its inputs.
     used = {*result.names, *result.functions}

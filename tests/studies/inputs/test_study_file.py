@@ -50,6 +50,8 @@ MISTAKES = {
     "[formulas.x]\nstress = '0.2*fc'": "no published statistics",
     "[formulas.x]\nstress = 'fc.real'": "formulas.x.stress",
     "[formulas.x]\nstress = '1 - d/900'\n[uncertainty]\nstatistics = { mean = 1, cov = 0.1 }": "at d = 4000",
+    "[formulas.x]\nstress = 'k'\nterms.k = 'fc > 20'": "true or false",
+    "[check]\ngamma_m = 'd > 100'": "true or false",
     "[sweep]\ntarget = [3]": "sweep.target: unknown key",
     "[situations]\nd = { from = 200, to = 4000, count = 9000000 }": "past the limit of 10,000,000",
 }
