@@ -142,6 +142,8 @@ def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Opt
     if "sobol" in problem.compare:
         with _dispensable("sobol", notes):
             parts["sobol"] = sensitivity.sobol_indices(assessor, answer)
+            if isinstance(parts["sobol"], results.Skipped):
+                notes.append(parts["sobol"].skipped)
     return parts
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability import sobol
+from shearcal.reliability import MissingExtraError, sobol
 
 from .answer import Answer
 from .assessor import Assessor
@@ -70,11 +70,15 @@ def sobol_indices(assessor: Assessor, answer: Answer) -> SobolIndices | Skipped:
     state = next(limit_states(assessor.probabilistic, members, design))
     if state.problem.cholesky is not None:
         return Skipped(skipped="Sobol indices need independent variables, and this study correlates some.")
+    try:
+        resistance, margin = (_shares(state, form, assessor.method.seed) for form in ("resistance", "difference"))
+    except MissingExtraError as error:
+        return Skipped(skipped=str(error))
     return SobolIndices(
         d=d[rows].tolist(),
         member={name: value for name, value in assessor.describe(typical).items() if name != "d"},
-        resistance=_shares(state, "resistance", assessor.method.seed),
-        margin=_shares(state, "difference", assessor.method.seed),
+        resistance=resistance,
+        margin=margin,
     )
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import platform
+from contextlib import suppress
 from datetime import UTC, datetime
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from .identity import identify
@@ -37,7 +38,7 @@ def provenance(study: Study, cases: StudyCases, command: str | None) -> tuple[Pr
         seeds=sorted({case.problem.method.seed for case in ready}),
         input_hashes=files.hashes,
         tables_read=files.accounts,
-        versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        versions=_versions(),
     )
     return origin, identity.complete
 
@@ -47,3 +48,11 @@ def _models(case: Case) -> list[Any]:
     problem = case.problem
     answers = problem.probabilistic.design_resistance(problem.grid.corners(), problem.code_gamma)
     return [problem.probabilistic, problem.request.reference, answers.astype("float32")]
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in _PACKAGES:
+        with suppress(PackageNotFoundError):  # chaospy is an extra on Windows
+            versions[name] = version(name)
+    return versions
