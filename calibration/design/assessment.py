@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from typing import Any
 
@@ -12,9 +12,11 @@ from shearcal.models.quantities import Array
 from shearcal.reliability import FormResult, form, monte_carlo, sorm
 
 from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
+from .sampled import sample_conditionally
 from .situations import Situations
 
 _TOLERANCE = 1e-3  # on the design point; β is then good to about 1e-6
+_ROUGH = 0.15  # a sampled β with a wider half-width is no answer
 
 
 class Outcome(IntEnum):
@@ -46,8 +48,13 @@ class Assessment:
 
     log_gamma: Array
     beta: Array
-    slope: Array  # dβ/d ln γ, from the design point
+    slope: Array  # dβ/d ln γ, from the design point or from the sample
     outcome: Array
+    half_width: Array = field(default_factory=lambda: np.zeros(()))  # of a sampled β's 95 % interval; else 0
+
+    def __post_init__(self) -> None:
+        if np.ndim(self.half_width) == 0:
+            object.__setattr__(self, "half_width", np.full(np.shape(self.beta), self.half_width))
 
     def take(self, rows: Any) -> Assessment:
         return Assessment(*(getattr(self, f.name)[rows] for f in fields(self)))
@@ -77,23 +84,51 @@ def assess(
     design = probabilistic.design_resistance(situations, gamma)
     # The loads are proportional to the design resistance, which is how γ enters g.
     relief = np.log(design / probabilistic.design_resistance(situations, gamma * np.exp(1e-6))) * 1e6
-    beta, sensitivity, outcome = np.full(n, np.inf), np.zeros(n), np.zeros(n, np.int8)
+    beta, sensitivity, outcome, half_width = np.full(n, np.inf), np.zeros(n), np.zeros(n, np.int8), np.zeros(n)
     for number, state in enumerate(limit_states(probabilistic, situations, design * scale)):
-        found, slope, how = _solve(state, method, [method.seed, stream, number])
-        rows = state.rows
-        sensitivity[rows] = np.where(found < beta[rows], slope, sensitivity[rows])
-        beta[rows], outcome[rows] = np.minimum(beta[rows], found), np.maximum(outcome[rows], how)
-    return Assessment(np.log(gamma) + np.zeros(n), beta, sensitivity * relief, outcome)
+        solve = _sample if method.name == "mc" else _solve
+        found, rows = solve(state, method, stream, number), state.rows
+        lower = found.beta < beta[rows]
+        sensitivity[rows] = np.where(lower, found.sensitivity, sensitivity[rows])
+        half_width[rows] = np.where(lower, found.half_width, half_width[rows])
+        beta[rows], outcome[rows] = np.minimum(beta[rows], found.beta), np.maximum(outcome[rows], found.outcome)
+    half_width[np.isnan(beta)] = np.nan
+    return Assessment(np.log(gamma) + np.zeros(n), beta, sensitivity * relief, outcome, half_width)
 
 
-def _solve(state: LimitState, method: Method, seed: list[int]) -> tuple[Array, Array, Array]:
-    outcome = np.zeros(len(state.rows), np.int8)
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    """One limit state, over its situations."""
+
+    beta: Array
+    sensitivity: Array  # dβ/d ln(R/E)
+    outcome: Array
+    half_width: Array
+
+
+def _sample(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
+    """Conditional sampling, and plain importance sampling where that does not apply."""
+    # The combinations of two loads share their points: the lower of two independent estimates would be biased.
+    found = sample_conditionally(state, method.precision, method.max_samples, method.seed, [stream, state.rows[0]])
+    rough = ~found.converged & ~(found.half_width < _ROUGH)
+    outcome = np.select([rough, found.converged], [Outcome.NOT_CONVERGED, Outcome.OK], Outcome.IMPRECISE)
+    solved = _Solved(np.where(rough, np.nan, found.beta), found.change, outcome, found.half_width)
+    # A rough result is not handed on: a plain sample would miss the cause, and look sure of itself.
+    if len(rows := np.flatnonzero(np.isnan(found.beta))):
+        rest = _solve(LimitState(state.rows[rows], state.margin, state.problem.take(rows)), method, stream, number)
+        for column in fields(solved):
+            getattr(solved, column.name)[rows] = getattr(rest, column.name)
+    return solved
+
+
+def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
+    outcome, half_width = np.zeros(len(state.rows), np.int8), np.zeros(len(state.rows))
     if method.name == "openturns":
         from shearcal.reliability.openturns_engine import form_beta
 
         start, member = state.starts()
         beta = form_beta(state.problem, [start, np.where(member, 0.1, start)])
-        return beta, np.zeros_like(beta), np.where(np.isnan(beta), Outcome.NOT_CONVERGED, outcome)
+        return _Solved(beta, np.zeros_like(beta), np.where(np.isnan(beta), Outcome.NOT_CONVERGED, outcome), half_width)
     first = lowest_form(state)
     beta = sorm(state.problem, first).beta if method.name == "sorm" else first.beta.copy()
     rows = np.flatnonzero(np.isnan(beta) | (method.name == "mc"))
@@ -103,14 +138,15 @@ def _solve(state: LimitState, method: Method, seed: list[int]) -> tuple[Array, A
             around=np.nan_to_num(first.u[None][:, :, rows]),
             precision=method.precision,
             max_samples=method.max_samples,
-            seed=seed,
+            seed=[method.seed, stream, number],
         )
-        rough = result.is_bound | ~(result.beta_high - result.beta_low < 0.3)
+        half_width[rows] = (result.beta_high - result.beta_low) / 2
+        rough = result.is_bound | ~(half_width[rows] < _ROUGH)
         beta[rows] = np.where(rough, np.nan, result.beta)
         good = Outcome.OK if method.name == "mc" else Outcome.SAMPLED
         outcome[rows] = np.select([rough, result.converged], [Outcome.NOT_CONVERGED, good], Outcome.IMPRECISE)
     # Without a design point the slope only steers the search, so any likely value will do.
-    return beta, np.where(first.converged, first.sensitivity, 3.0), outcome
+    return _Solved(beta, np.where(first.converged, first.sensitivity, 3.0), outcome, half_width)
 
 
 def design_points(
