@@ -32,7 +32,8 @@ _HEAVY = 3.0  # a point may weigh this many times the design point before it cou
 _MOST_BEND = 0.6  # which widens the sample 1.6 times
 _CONTEST = 0.4  # the loads' share of α², above which two loads get a centre each
 _STEP = 1.3  # the least distance between two centres
-_BLOCK = 2**15
+_BLOCK = 2**15  # probes at a time
+_FIND_BLOCK = 512  # situations whose probes are all kept at once
 
 
 def rough_form(problem: Problem, start: Array) -> FormResult:
@@ -109,6 +110,13 @@ class Scan:
 
     def finds(self, rows: Array) -> list[Find]:
         """On the two rays with the most probability that a sample at the design point would miss."""
+        blocks = [self._finds(rows[start : start + _FIND_BLOCK]) for start in range(0, len(rows), _FIND_BLOCK)]
+        return [
+            Find(self._polish(rows, np.hstack([f.point for f in ray])), np.hstack([f.direction for f in ray]))
+            for ray in zip(*blocks, strict=True)
+        ]
+
+    def _finds(self, rows: Array) -> list[Find]:
         sets = self._probes(fine=True)
         plane, every = self.plane.take(rows), np.arange(len(rows))
         if not sets:
@@ -130,7 +138,7 @@ class Scan:
             along = (direction * plane.normal).sum(axis=0)
             sideways = (plane.normal - along * direction) / np.sqrt(np.maximum(1 - along**2, 1e-4))
             point = (plane.distance * along + radii[best]) * direction + rest[every, best] * sideways
-            finds.append(Find(self._polish(rows, point), direction))
+            finds.append(Find(point, direction))
             merit = np.where(direction.T @ directions > 0.5, -np.inf, merit)  # its neighbours see the same region
         return finds
 
