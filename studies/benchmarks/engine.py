@@ -3,6 +3,7 @@
     python studies/benchmarks/engine.py [--quick]
 
 Every figure is the best of several interleaved repeats in this one run. See docs/benchmarks.md.
+The sampled β of a study has its own benchmark, sampler.py.
 """
 
 from __future__ import annotations
@@ -176,18 +177,6 @@ def crude(situations: Situations) -> None:
         print(f"  {name:42} {count / seconds / 1e6:9.2f} {found['OpenTURNS'][0] / seconds:8.2f} {pf:9.5f}")
 
 
-def aimed(situations: Situations) -> None:
-    few = situations.take(np.linspace(0, situations.size - 1, 16 if QUICK else 1000).astype(int))
-    gamma = np.full(few.size, 2.0)
-    for _ in range(3):  # put every situation at β = 3.8
-        found = assess(CASE, few, gamma, Method("sorm"))
-        gamma = gamma * np.exp((3.8 - found.beta) / found.slope)
-    seconds, result = race(ours=lambda: assess(CASE, few, gamma, Method("mc", 0.01)))["ours"]
-    sharp = assess(CASE, few, gamma, Method("mc", 0.01 if QUICK else 0.002, 10**7, seed=2)).beta
-    print(f"Sampled β within ±0.01 at β = 3.8: {seconds / few.size * 1e3:.2f} ms a situation, FORM included;")
-    print(f"  {np.mean(np.abs(result.beta - sharp) <= 0.01):.1%} of {few.size} lie within 0.01 of a sharper run")
-
-
 if __name__ == "__main__":
     ot.Log.Show(ot.Log.NONE)
     ot.TBB.SetThreadsNumber(1)
@@ -200,4 +189,3 @@ if __name__ == "__main__":
     grid = Situations.grid("beam", get_model("ec2-2004").family.kind.axes | axes, {})
     first_order(grid)
     crude(grid)
-    aimed(grid)
