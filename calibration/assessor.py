@@ -11,7 +11,7 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.distributions import take
 
-from .chunks import CHUNK_SIZE, Arrays, ChunkRunner, cost
+from .chunks import Arrays, ChunkRunner, chunk_size, cost
 from .design.assessment import Assessment, Method, assess
 from .design.limit_states import ProbabilisticModel
 from .design.situations import Situations
@@ -26,7 +26,12 @@ def assess_chunk(
     probabilistic: ProbabilisticModel, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int
 ) -> Arrays:
     assessment = assess(probabilistic, situations, gamma, method, scale, stream)
-    return {"beta": assessment.beta, "slope": assessment.slope, "outcome": assessment.outcome}
+    return {
+        "beta": assessment.beta,
+        "slope": assessment.slope,
+        "outcome": assessment.outcome,
+        "half_width": assessment.half_width,
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +108,7 @@ class Assessor:
 
     def assess(self, gamma: Any, scale: Any = 1.0) -> Assessment:
         """`scale` multiplies the design resistance."""
-        count, size = self.situations.size, CHUNK_SIZE[self.method.name]
+        count, size = self.situations.size, chunk_size(self.method)
         slices = [slice(first, first + size) for first in range(0, count, size)]
         tasks = [
             (self.probabilistic, self.situations.take(rows), take(gamma, rows), self.method, take(scale, rows), stream)
@@ -115,8 +120,35 @@ class Assessor:
 
     def calibrate(self, start: Assessment) -> Factors:
         """γ_M of each depth class."""
-        criterion = self.problem.criterion
-        return calibrate(self.assess, start, self.classes, self.weights, criterion, tolerance=self.tolerance)
+        return self.search(start, self.classes, self.weights)
+
+    def search(
+        self,
+        start: Assessment,
+        groups: Array,
+        weights: Array,
+        *,
+        shape: Any = 1.0,
+        scale: Any = 1.0,
+        tolerance: float | None = None,
+    ) -> Factors:
+        """A factor for each group. A situation's is its group's times `shape`; `scale` multiplies its resistance."""
+        criterion, tolerance = self.problem.criterion, tolerance or self.tolerance
+        if self.method.name == "mc":
+            # FORM misses by nearly the same at every γ, so corrected by that it does the first rounds cheaply.
+            by_form = self.by("form")
+            correction = np.nan_to_num(start.beta - by_form.assess(np.exp(start.log_gamma), scale).beta)
+
+            def corrected(gamma: Array) -> Assessment:
+                assessment = by_form.assess(gamma, scale)
+                return replace(assessment, beta=assessment.beta + correction)
+
+            rough = calibrate(corrected, start, groups, weights, criterion, shape=shape, tolerance=3 * tolerance)
+            if rough.settled.all() and np.isfinite(rough.gamma).all():
+                start = rough.assessment
+        return calibrate(
+            lambda gamma: self.assess(gamma, scale), start, groups, weights, criterion, shape=shape, tolerance=tolerance
+        )
 
     def by_class(self, beta: Array) -> BetaSummary:
         return summarise(beta, self.weights, self.classes)

@@ -22,6 +22,7 @@ class SituationResults:
     beta_calibrated: Array  # at gamma_m
     outcome: Array  # the worse of the two β, as `Outcome`
     untested: Untested
+    half_width: Array | None = None  # of the 95 % interval of a sampled beta_calibrated
     beta_code_openturns: Array | None = None
     beta_calibrated_openturns: Array | None = None
 
@@ -33,6 +34,7 @@ class SituationResults:
             "gamma_m": self.gamma_m,
             "beta_code": self.beta_code,
             "beta_calibrated": self.beta_calibrated,
+            "beta_half_width": self.half_width,
             "beta_code_openturns": self.beta_code_openturns,
             "beta_calibrated_openturns": self.beta_calibrated_openturns,
         }

@@ -9,12 +9,12 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
-from . import statuses
+from . import second_answer, statuses
 from .answer import Answer
 from .assessor import Assessor
 from .design.assessment import Assessment, Outcome
 from .premises import METHOD_NAMES
-from .results import Disagreement, EngineCheck, SamplingCheck, Status, TroubledSituation
+from .results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation
 
 CHECK_PRECISION = 0.03
 ENGINE_AGREEMENT = 0.01
@@ -27,6 +27,7 @@ class Checks:
     outcome: Array  # of each situation, the worse of its two β
     gamma_c_statuses: list[Status]  # by class
     sampling: SamplingCheck | None = None
+    sampled_factors: list[SampledFactors] = field(default_factory=list)
     openturns: EngineCheck | None = None
     openturns_today: Array | None = None  # β of each situation
     openturns_final: Array | None = None
@@ -86,7 +87,7 @@ def _gamma_c_statuses(assessor: Assessor, answer: Answer) -> list[Status]:
     if answer.perfect is None:
         return ["ok" for _ in answer.gamma_c]
     by_class, assessment = statuses.of_search(answer.perfect, assessor.classes), answer.perfect.assessment
-    rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.sizes.checked_situations))
+    rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.checked_situations))
     rows = rows[np.isfinite(assessment.beta[rows])]
     if assessor.method.name != "mc" and len(rows):
         assessor.runner.enter("checking γ_c by sampling")
@@ -98,7 +99,7 @@ def _gamma_c_statuses(assessor: Assessor, answer: Answer) -> list[Status]:
 
 def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
     assessor.runner.enter("checking by sampling")
-    sample = assessor.sample_rows(assessor.problem.sizes.checked_situations)
+    sample = assessor.sample_rows(assessor.problem.checked_situations)
     largest_gap, unsafe = 0.0, False
     flagged: list[Disagreement] = []
     for by, assessment in _today_and_final(assessor, answer):
@@ -127,10 +128,12 @@ def _by_sampling(assessor: Assessor, answer: Answer, checks: Checks) -> None:
     count = checks.count(Outcome.SAMPLING_DISAGREES)
     checks.sampling = SamplingCheck(checked=len(sample), largest_gap=largest_gap, count=count, flagged=flagged)
     if count:
+        checks.sampled_factors = second_answer.sampled_factors(assessor, answer)
         text = (
             f"Sampling does not confirm {METHOD_NAMES[assessor.method.name]} within {AGREEMENT} in {count} of the "
             f"{len(sample)} situations checked (the largest gap is {largest_gap:.2f}); beta.csv marks them. "
-            'Use method = "mc".'
+            f"{second_answer.in_words(assessor, answer, checks.sampled_factors)} "
+            'For the whole study by sampling, use method = "mc".'
         )
         if unsafe:
             checks.doubts.append(text)

@@ -12,12 +12,19 @@ from .design.assessment import Method
 Arrays = dict[str, Array]
 
 # Situations in a chunk. Fixed, as a chunk is also the unit of seeding: results must not depend on the workers.
-CHUNK_SIZE = {"form": 8192, "sorm": 4096, "mc": 32, "openturns": 16}
+_CHUNK_SIZE = {"form": 8192, "sorm": 4096, "mc": 8192, "openturns": 16}
+
+
+def chunk_size(method: Method) -> int:
+    """A fine precision takes long, and a chunk is what an interruption loses."""
+    if method.name == "mc" and method.precision < 0.005:
+        return 256
+    return _CHUNK_SIZE[method.name]
 
 
 def cost(method: Method, situations: int) -> float:
     """The work of one assessment. The unit is one situation by FORM."""
-    each = {"form": 1, "sorm": 3, "mc": max(60, 400 * (0.01 / method.precision) ** 2), "openturns": 3000}
+    each = {"form": 1, "sorm": 3, "mc": max(4, 7 * (0.01 / method.precision) ** 1.3), "openturns": 3000}
     return situations * each[method.name] + 800
 
 

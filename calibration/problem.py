@@ -30,7 +30,7 @@ COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sob
 
 @dataclass(frozen=True)
 class SampleSizes:
-    checked_situations: int = 400  # by sampling
+    checked_situations: int | None = None  # by sampling; see `CalibrationProblem.checked_situations`
     compared_situations: int = 20_000  # in the comparisons and the search for remedies
     resamples: int = 200  # of the tests
 
@@ -71,6 +71,11 @@ class CalibrationProblem:
     def has_interval(self) -> bool:
         """Whether the tests behind the factors are at hand, to give an interval."""
         return self.given is None and (self.fit is not None or self.uncertainty.surface is not None)
+
+    @property
+    def checked_situations(self) -> int:
+        """Checking one costs about as much as calibrating it, so a large study checks a tenth."""
+        return self.sizes.checked_situations or max(50_000, self.grid.size // 10)
 
     @property
     def compared_situations(self) -> int:

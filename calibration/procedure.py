@@ -103,6 +103,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         untested_share=(np.bincount(depth_bins, untested.members) / np.bincount(depth_bins)).tolist(),
         spread=found_spread,
         v_min=v_min,
+        sampled_factors=checks.sampled_factors,
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
@@ -156,6 +157,7 @@ def _by_situation(assessor: Assessor, answer: Answer, checks: Checks, untested: 
         beta_calibrated=answer.final.beta,
         outcome=checks.outcome,
         untested=untested,
+        half_width=answer.final.half_width if assessor.method.name == "mc" else None,
         beta_code_openturns=checks.openturns_today,
         beta_calibrated_openturns=checks.openturns_final,
     )

@@ -30,7 +30,7 @@ def compare_remedies(whole: Assessor, answer: Answer) -> list[RemedyResult]:
     title = f"{problem.class_count} classes, as studied"
     studied = Remedy("classes", title, Rule(problem.class_limits, answer.gamma_m), final)
     start = (final or answer.today).take(rows)
-    search = Remedies(sample.assess, sample.situations, start, problem.criterion, problem.round_to, sample.tolerance)
+    search = Remedies(sample, start)
     results = [_result(whole, sample, Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), answer.today))]
     d = whole.situations["d"]
     for remedy in search.compare(studied, problem.uncertainty.d_ref):

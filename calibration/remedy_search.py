@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from shearcal.models.quantities import Array
-
+from .assessor import Assessor
 from .design.assessment import Assessment
 from .design.situations import Situations
 from .evidence.statistics import depth_class
-from .factors import Criterion, calibrate, round_up
+from .factors import Criterion, round_up
 from .rules import PAPER_LIMIT, Growth, Rule
-
-Evaluate = Callable[[Array, Any], Assessment]  # of the factor and the multiplier on the resistance
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,32 +24,29 @@ class Remedy:
 
 @dataclass(frozen=True, eq=False)
 class Remedies:
-    evaluate: Evaluate
-    situations: Situations
+    assessor: Assessor
     start: Assessment
-    criterion: Criterion
-    step: float | None
-    tolerance: float
+
+    @property
+    def situations(self) -> Situations:
+        return self.assessor.situations
+
+    @property
+    def criterion(self) -> Criterion:
+        return self.assessor.problem.criterion
 
     def fit(self, name: str, title: str, rule: Rule) -> Remedy:
         d, scale = self.situations["d"], rule.scale(self.situations["d"])
         # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
         start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
-        found = calibrate(
-            lambda gamma: self.evaluate(gamma, scale),
-            start,
-            depth_class(d, rule.limits),
-            self.situations["weight"],
-            self.criterion,
-            shape=rule.shape(d),
-            tolerance=self.tolerance,
-        )
+        classes = depth_class(d, rule.limits)
+        found = self.assessor.search(start, classes, self.assessor.weights, shape=rule.shape(d), scale=scale)
         if np.isnan(found.gamma).any() or not found.settled.all():
             return Remedy(name, title, rule, None)
         # Formulas are printed with their constant, so β must be that of the printed value.
-        step = self.step or (0.001 if rule.growth else None)
+        step = self.assessor.problem.round_to or (0.001 if rule.growth else None)
         rule = replace(rule, gamma=round_up(found.gamma, step))
-        return Remedy(name, title, rule, self.evaluate(rule.factor(d), scale) if step else found.assessment)
+        return Remedy(name, title, rule, self.assessor.assess(rule.factor(d), scale) if step else found.assessment)
 
     def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:
         """All the remedies; `studied` is the study's own classes, already calibrated."""
@@ -65,14 +57,7 @@ class Remedies:
         bins, depths = self.situations.depth_bins()
         if len(depths) > 1:
             even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
-            each = calibrate(
-                lambda gamma: self.evaluate(gamma, 1.0),
-                self.start,
-                bins,
-                even,
-                self.criterion,
-                tolerance=2e-3,
-            )
+            each = self.assessor.search(self.start, bins, even, tolerance=2e-3)
             limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
             found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
             if np.isfinite(each.gamma).all():

@@ -181,6 +181,17 @@ class SamplingCheck(Result):
     flagged: list[Disagreement]  # the worst of them
 
 
+class SampledFactors(Result):
+    """One class's answer by sampling, given where the check fails."""
+
+    depth_class: ClassName
+    gamma_m: Number
+    beta_min: Number
+    beta_mean: Number
+    beta_max: Number
+    status: Status
+
+
 class EngineCheck(Result):
     solved: int
     unsolved: int
@@ -325,6 +336,7 @@ class CalibrationResult(Result):
     rule: CalibratedRule | None = None  # with free constants; `today` is then at their start values
     v_min: VMinUse | None = None
     sampling_check: SamplingCheck | None = None
+    sampled_factors: list[SampledFactors] = []
     openturns: EngineCheck | None = None
     outcomes: dict[str, int]  # the count of situations of each status
     troubled: list[TroubledSituation]

@@ -9,7 +9,7 @@ import numpy as np
 
 from .bootstrap import BOOTSTRAP_SITUATIONS
 from .checks import CHECK_PRECISION
-from .chunks import CHUNK_SIZE, cost
+from .chunks import chunk_size, cost
 from .comparisons import METHOD_PRECISION, METHOD_SITUATIONS
 from .design.assessment import Method, assess
 from .design.loads import load_names
@@ -29,7 +29,7 @@ def work(problem: CalibrationProblem) -> float:
     passes = 3 + 2 * _ROUNDS if problem.calibrating else 2
     total = passes * cost(problem.method, size)
     if problem.method.name != "mc":
-        total += 2 * cost(Method("mc", CHECK_PRECISION), min(size, sizes.checked_situations))
+        total += 2 * cost(Method("mc", CHECK_PRECISION), min(size, problem.checked_situations))
     if problem.confirm_with_openturns:
         total += 2 * cost(Method("openturns"), size)
     alternative = (1 + _ROUNDS) * cost(form, compared)
@@ -49,7 +49,7 @@ def work(problem: CalibrationProblem) -> float:
 
 def seconds_per_unit(problem: CalibrationProblem) -> float:
     """Measured on this machine, with this model and method."""
-    corners, size = problem.grid.corners(), CHUNK_SIZE[problem.method.name]
+    corners, size = problem.grid.corners(), chunk_size(problem.method)
     situations = corners.take(np.linspace(0, corners.size - 1, size).astype(int))
     began = time.perf_counter()
     assess(problem.probabilistic, situations, problem.code_gamma, problem.method)

@@ -69,7 +69,7 @@ class Median:
             code_gamma=GAMMA_C,
             far_slope=-(self.m + 1 / 2) / 2,
             limits=limits,
-            title="Strength surface of the tests",
+            title=f"Strength surface of the {self.family} tests",
             cautions=(form.caution,) if checked == "F" else (),
         )
 

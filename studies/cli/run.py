@@ -8,7 +8,7 @@ import subprocess
 from argparse import Namespace
 from pathlib import Path
 
-from shearcal.calibration.chunks import CHUNK_SIZE
+from shearcal.calibration.chunks import chunk_size
 from shearcal.calibration.workload import seconds_per_unit, work
 
 from ..inputs.cases import RefusedCase, read_cases
@@ -58,7 +58,7 @@ def _dry_run(study: Study, jobs: int) -> int:
             continue
         problem, key = case.problem, (case.model, case.problem.method.name)
         rates[key] = rates.get(key) or seconds_per_unit(problem)
-        cores = jobs if problem.grid.size > CHUNK_SIZE[problem.method.name] else 1  # a single chunk stays on one
+        cores = jobs if problem.grid.size > chunk_size(problem.method) else 1  # a single chunk stays on one
         writing = 1 + 1e-5 * problem.grid.size
         seconds += work(problem) * rates[key] / cores + writing
     sizes = [case.problem.grid.size for case in ready]

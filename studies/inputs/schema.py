@@ -182,7 +182,7 @@ class CheckSection(Section):
 class SamplingSection(Section):
     precision: Annotated[float, Field(ge=0.0005, le=0.2)] = 0.01
     max_samples: Annotated[int, Field(ge=1000, le=10**9)] = 400_000
-    checked_situations: Annotated[int, Field(ge=20)] = 400
+    checked_situations: Annotated[int, Field(ge=20)] | None = None
     compared_situations: Annotated[int, Field(ge=100)] = 20_000
     bootstrap: Annotated[int, Field(ge=50, le=100_000)] = 200
 

@@ -61,8 +61,9 @@ def test_check_values(name, inputs, expected):
 
 def test_every_model_has_a_reference_or_a_check_value():
     checked = {row["model"] for row in ROWS} | {check.values[0] for check in CHECKS}
+    checked |= {"evidence", "punching-evidence"}  # their medians are tested with the surface
     assert checked == {m.name for m in list_models("beam") + list_models("punching")}
-    assert (len(list_models("beam")), len(list_models("punching"))) == (21, 9)
+    assert (len(list_models("beam")), len(list_models("punching"))) == (22, 10)
 
 
 @given(members)

@@ -16,7 +16,7 @@ from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface_fit import fit_surface, update_surface
 from shearcal.models import RangeWarning, get_model, list_models
 from shearcal.studies import read_tests
-from shearcal.studies.running.fingerprint import fingerprint
+from shearcal.studies.identity import identify
 
 DEPTHS = np.array([300.0, 1000, 2000, 4000])
 MEMBERS = {"b": 300.0, "d": np.tile(DEPTHS, 2), "fc": np.repeat([35.0, 70], 4), "rho": 0.01, "a_over_d": 3.0}
@@ -235,9 +235,9 @@ def test_the_template_can_be_fitted_alone():
 def test_a_surface_travels_to_workers_and_keys_checkpoints():
     tests = made_up()
     surface, other = fit_surface(tests), fit_surface(replace(tests, measured=1.01 * tests.measured))
-    before = fingerprint([surface, surface.model])
+    before = identify([surface, surface.model])
     copy = pickle.loads(pickle.dumps(surface))
     assert np.array_equal(copy.model(**MEMBERS), surface.model(**MEMBERS))
-    assert fingerprint([copy, copy.model]) == before
-    assert fingerprint(other) != fingerprint(surface)
-    assert fingerprint(other.model) != fingerprint(surface.model)
+    assert identify([copy, copy.model]) == before
+    assert identify(other) != identify(surface)
+    assert identify(other.model) != identify(surface.model)
