@@ -6,7 +6,7 @@ Each map works from the nearer tail, so it stays exact where Φ(u) rounds to 1.
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -62,12 +62,14 @@ class Distribution:
         parent = getattr(self, "parent", None)
         return parent is not None and parent.is_discrete
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         values = [getattr(self, f.name) for f in fields(self)]
         return np.broadcast_shapes(*(v.shape for v in values if isinstance(v, np.ndarray | Distribution)))
 
     def take(self, index: Any) -> Self:
+        if not self.shape:
+            return self
         return replace(self, **{f.name: take(getattr(self, f.name), index) for f in fields(self)})
 
 

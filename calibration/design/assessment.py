@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from shearcal.models.quantities import Array
+from shearcal.models.surface import Median
 from shearcal.reliability import FormResult, form, monte_carlo, sorm
 
 from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
@@ -64,7 +65,7 @@ def lowest_form(state: LimitState) -> FormResult:
     """A cap such as √fc ≤ 8 gives a design point on either side of it, so search from both."""
     start, member = state.starts()
     weak = form(state.problem, start=start, tolerance=_TOLERANCE)
-    if not member.any():
+    if not member.any() or isinstance(state.margin.model.formula, Median):  # a strength surface has no cap
         return weak
     strong = form(state.problem, start=np.where(member, 0.1, np.nan_to_num(weak.u)), tolerance=_TOLERANCE)
     better = (strong.beta < weak.beta - 1e-5) | (strong.converged & ~weak.converged)

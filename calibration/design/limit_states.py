@@ -6,7 +6,7 @@ g = θR·V(fc, d, As) − θE·(θG·G + Σ θQ·Q).
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +27,7 @@ from .situations import Situations
 
 MEMBER_VARIABLES = (*IN_OWN_UNITS, "As")
 VARIABLE_NAMES = ("theta_R", *DEFAULT_SCATTER, "theta_Q", "Q", "theta_Q2", "Q2")
+_FEW_SITUATIONS = 1500
 _TINY = 1e-100
 
 
@@ -120,16 +121,25 @@ class Margin:
 
     def derivatives(self, **x: Array) -> tuple[Array, dict[str, Array]]:
         """Of `logarithm`. Only the formula itself needs finite differences."""
-        strength, load = self.strength(x), self.load(x)
+        steps = {name: 1e-8 * x[name] for name in self.random}
+        (strength, *stepped), load = self._strengths(x, steps), self.load(x)
         partial = {"theta_R": 1 / x["theta_R"], "theta_E": -1 / x["theta_E"]}
-        for name in self.random:
-            step = 1e-8 * x[name]
-            partial[name] = (self.strength(x | {name: x[name] + step}) - strength) / (step * strength)
+        for (name, step), moved in zip(steps.items(), stepped, strict=True):
+            partial[name] = (moved - strength) / (step * strength)
         for size, theta, value in (("Gk", "theta_G", "G"), ("Qk", "theta_Q", "Q"), ("Qk2", "theta_Q2", "Q2")):
             if value in x:
                 share = -x[size] / load
                 partial[theta], partial[value] = share * x[value], share * x[theta]
         return _log_ratio(x["theta_R"] * strength, x["theta_E"] * load), partial
+
+    def _strengths(self, x: dict[str, Array], steps: dict[str, Array]) -> Iterable[Array]:
+        """At x, then with each variable moved by its step."""
+        if not steps or x[self.random[0]].ndim != 1 or x[self.random[0]].size > _FEW_SITUATIONS:
+            return [self.strength(x), *(self.strength(x | {name: x[name] + step}) for name, step in steps.items())]
+        # In one call, where calls cost more than the arithmetic.
+        moved = np.eye(len(steps) + 1)[1:, :, None]
+        stacked = {name: x[name] + moved[i] * step for i, (name, step) in enumerate(steps.items())}
+        return np.broadcast_to(self.strength(x | stacked), stacked[self.random[0]].shape)
 
 
 def _log_ratio(resistance: Array, effect: Array) -> Array:

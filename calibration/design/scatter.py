@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,14 @@ class Scatter:
         return replace(self, **(cleared | changes))
 
     def around(self, nominal: Any = 1.0) -> Distribution:
+        return self._around_one if isinstance(nominal, float) and nominal == 1 else self._around(nominal)
+
+    @cached_property
+    def _around_one(self) -> Distribution:
+        """Asked for in every assessment."""
+        return self._around(1.0)
+
+    def _around(self, nominal: Any) -> Distribution:
         place: dict[str, Any] = {"mean": self.bias * np.asarray(nominal) + self.shift}
         if self.fractile is not None:
             place = {"value": nominal, "fractile": self.fractile}
