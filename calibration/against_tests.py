@@ -17,7 +17,7 @@ from .problem import CalibrationProblem
 from .results import FactorInterval
 from .surface_interval import draw_surfaces, factor_interval
 
-INTERVAL_SITUATIONS = 400
+INTERVAL_SITUATIONS = 200
 
 
 def median_over_surface(uncertainty: Uncertainty, model: Model, surface: Surface | None = None) -> float:

@@ -31,6 +31,7 @@ class Answer:
     unrounded: Array
     gamma_c: Array
     statuses: list[Status]
+    search: Factors | None = None  # for γ_M
     perfect: Factors | None = None  # the search for γ_c
 
 
@@ -83,6 +84,7 @@ def _calibrated(assessor: Assessor, today: Assessment) -> Answer:
         unrounded=factors.gamma,
         gamma_c=gamma_c,
         statuses=by_class,
+        search=factors,
         perfect=material,
     )
 
@@ -96,7 +98,7 @@ def class_factors(
     for i, gamma in enumerate(answer.gamma_m):
         rows = np.flatnonzero(assessor.classes == i)
         members = assessor.situations.take(rows)
-        outside = extrapolated_inputs(assessor.probabilistic, members)
+        outside = extrapolated_inputs(problem.uncertainty, assessor.situations["d"], untested, rows)
         factors.append(
             ClassFactors(
                 depth_class=class_name(problem.class_limits, i),

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .design.limit_states import ProbabilisticModel
+from shearcal.models.quantities import Array
+
 from .design.loads import BASE_PERIOD
 from .design.situations import Situations
+from .evidence.assumptions import Uncertainty
 from .evidence.region import Untested
 from .evidence.statistics import FEWEST_TESTS
 from .factors import GAMMA_RANGE
@@ -15,11 +17,10 @@ from .problem import CalibrationProblem
 from .results import AnnexFactors, ClassFactors
 
 
-def extrapolated_inputs(probabilistic: ProbabilisticModel, situations: Situations) -> list[str]:
-    """The inputs that make any of these untested. Depths that only a handful of tests reach count too."""
-    assert probabilistic.uncertainty is not None
-    outside, d_sparse = probabilistic.untested(situations).inputs(), probabilistic.uncertainty.statistics.d_sparse
-    if d_sparse is not None and situations["d"].min() > d_sparse and "d" not in outside:
+def extrapolated_inputs(uncertainty: Uncertainty, d: Array, untested: Untested, rows: Array) -> list[str]:
+    """The inputs that make any of those rows untested. Depths that only a handful of tests reach count too."""
+    outside, d_sparse = untested.inputs(rows), uncertainty.statistics.d_sparse
+    if d_sparse is not None and d[rows].min() > d_sparse and "d" not in outside:
         return ["d", *outside]
     return outside
 

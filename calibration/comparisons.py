@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .answer import Answer
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
 from .design.loads import DEFAULT_LOADS
+from .evidence.assumptions import Uncertainty
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures, UncertaintyRequest, resolve
 from .premises import METHOD_NAMES, statistics_label
@@ -32,15 +33,39 @@ class Alternative:
     request: UncertaintyRequest
 
 
-def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = False) -> Comparison:
+@dataclass(frozen=True, eq=False)
+class _Whole:
+    """All the situations. Most alternatives rest on the same tests, so each set of them is judged once."""
+
+    assessor: Assessor
+    judged: dict[str, list[bool]] = field(default_factory=dict)
+
+    def extrapolated(self, uncertainty: Uncertainty) -> list[bool]:
+        """For each class."""
+        tests = repr([uncertainty.statistics.source, uncertainty.statistics.n, uncertainty.statistics.tested])
+        if tests not in self.judged:
+            assessor = self.assessor.under(uncertainty)
+            untested, d = assessor.probabilistic.untested(assessor.situations), assessor.situations["d"]
+            by_class = [np.flatnonzero(self.assessor.classes == i) for i in range(assessor.problem.class_count)]
+            self.judged[tests] = [bool(extrapolated_inputs(uncertainty, d, untested, rows)) for rows in by_class]
+        return self.judged[tests]
+
+
+def _recalibrate(
+    whole: _Whole, assessor: Assessor, group: str, label: str, studied: bool, known: Answer | None
+) -> Comparison:
     problem = assessor.problem
-    today = assessor.assess(problem.code_gamma)
-    factors = assessor.calibrate(today)
+    if known is None:
+        today = assessor.assess(problem.code_gamma)
+        factors = assessor.estimate(today)
+    else:
+        today, factors = known.today, known.search or assessor.estimate(known.today)
     uncertainty = assessor.probabilistic.uncertainty
     assert uncertainty is not None
     own_tests = uncertainty.statistics.kind == "tests"
     at_today, searched = statuses.of_assessment(today, assessor.classes), statuses.of_search(factors, assessor.classes)
-    by_class = [assessor.situations.take(np.flatnonzero(assessor.classes == i)) for i in range(len(searched))]
+    # Of all situations: a sample could miss the untested ones.
+    extrapolated = whole.extrapolated(uncertainty)
     return Comparison(
         group=group,
         alternative=label,
@@ -54,7 +79,7 @@ def _recalibrate(assessor: Assessor, group: str, label: str, studied: bool = Fal
         median_over_surface=median_over_surface(uncertainty, problem.model, problem.uncertainty.surface),
         profile=assessor.by_depth(today.beta),
         statuses=[statuses.worst(*pair) for pair in zip(at_today, searched, strict=True)],
-        extrapolated=[bool(extrapolated_inputs(assessor.probabilistic, members)) for members in by_class],
+        extrapolated=extrapolated,
     )
 
 
@@ -104,11 +129,12 @@ def compare(assessor: Assessor, answer: Answer, notes: list[str]) -> list[Compar
         alternatives += _other_assumptions(problem)
     if "statistics" in problem.compare:
         alternatives += _other_statistics(problem)
-    rows = []
+    rows, whole = [], _Whole(assessor)
 
     def add(changed: Assessor, group: str, label: str, studied: bool = False) -> None:
+        same = studied and changed.method == assessor.method and changed.situations is assessor.situations
         try:
-            rows.append(_recalibrate(changed, group, label, studied))
+            rows.append(_recalibrate(whole, changed, group, label, studied, answer if same else None))
         except ValueError as error:  # one that fails must not take the others with it
             notes.append(f"Left out of the comparisons ({label}): {error}")
 
@@ -123,7 +149,8 @@ def compare(assessor: Assessor, answer: Answer, notes: list[str]) -> list[Compar
             if set(by_form.situations.labels["load"]) != {load}:
                 add(by_form.on(by_form.situations.with_column("load", load)), "load", load)
     if rows:
-        rows.insert(0, _recalibrate(by_form, "study", "as studied", studied=True))
+        add(by_form, "study", "as studied", studied=True)
+        rows.sort(key=lambda row: not row.studied)
     if "methods" in problem.compare:
         assessor.runner.enter("comparing FORM, SORM and Monte Carlo")
         _, sample = assessor.sample(METHOD_SITUATIONS, answer.today.beta)

@@ -108,6 +108,30 @@ def calibrate(
     return Factors(np.where(out, np.nan, np.exp(t)), gap < max(tolerance, 2e-3), last)
 
 
+@dataclass(frozen=True, eq=False)
+class Parabolas:
+    """β of each situation against ln γ, from two assessments: close to the truth near them, and free."""
+
+    near: Assessment
+    curvature: Array
+
+    @classmethod
+    def through(cls, near: Assessment, other: Assessment) -> Parabolas:
+        apart = near.log_gamma - other.log_gamma
+        with np.errstate(all="ignore"):
+            curvature = np.where(np.abs(apart) > 0.01, (near.slope - other.slope) / apart, 0)
+        return cls(near, np.clip(np.nan_to_num(curvature), -2, 2))
+
+    def at(self, gamma: Array) -> Assessment:
+        log_gamma = np.log(gamma)
+        step = log_gamma - self.near.log_gamma
+        # Beyond a short way a parabola would turn over, so it goes on straight.
+        bend = self.curvature * np.clip(step, -0.8, 0.8)
+        slope = np.maximum(self.near.slope + bend, self.near.slope / 2)
+        beta = self.near.beta + (self.near.slope + slope) / 2 * step
+        return Assessment(log_gamma, beta, slope, self.near.outcome)
+
+
 def round_up(gamma: Any, step: float | None) -> Array:
     return gamma if step is None else np.round(np.ceil(np.asarray(gamma) / step - 1e-9) * step, 10)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .answer import Answer
 from .assessor import Assessor
-from .factors import round_up, summarise
+from .factors import Parabolas, round_up, summarise
 from .remedy_search import Remedies, Remedy
 from .results import DepthProfile, RemedyResult
 from .rules import Rule
@@ -30,7 +30,7 @@ def compare_remedies(whole: Assessor, answer: Answer) -> list[RemedyResult]:
     title = f"{problem.class_count} classes, as studied"
     studied = Remedy("classes", title, Rule(problem.class_limits, answer.gamma_m), final)
     start = (final or answer.today).take(rows)
-    search = Remedies(sample, start)
+    search = Remedies(sample, Parabolas.through(start, answer.today.take(rows)))
     results = [_result(whole, sample, Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), answer.today))]
     d = whole.situations["d"]
     for remedy in search.compare(studied, problem.uncertainty.d_ref):

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+
+from shearcal.models.quantities import Array
 
 from .assessor import Assessor
 from .design.assessment import Assessment
 from .design.situations import Situations
 from .evidence.statistics import depth_class
-from .factors import Criterion, round_up
+from .factors import Criterion, Parabolas, calibrate, round_up
 from .rules import PAPER_LIMIT, Growth, Rule
+
+_PRINTED = 3e-4  # on ln γ: a remedy's factor is given to three decimals
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +30,7 @@ class Remedy:
 @dataclass(frozen=True, eq=False)
 class Remedies:
     assessor: Assessor
-    start: Assessment
+    curves: Parabolas  # through what is known already
 
     @property
     def situations(self) -> Situations:
@@ -37,16 +42,27 @@ class Remedies:
 
     def fit(self, name: str, title: str, rule: Rule) -> Remedy:
         d, scale = self.situations["d"], rule.scale(self.situations["d"])
+        classes, weights, shape = depth_class(d, rule.limits), self.assessor.weights, rule.shape(d)
         # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
-        start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
-        classes = depth_class(d, rule.limits)
-        found = self.assessor.search(start, classes, self.assessor.weights, shape=rule.shape(d), scale=scale)
+        near = self.curves.near
+        start = self._guess(
+            replace(self.curves, near=replace(near, log_gamma=near.log_gamma + np.log(scale))), classes, weights, shape
+        )
+        tolerance = max(self.assessor.tolerance, _PRINTED if self.criterion.floor is None else 0)
+        found = self.assessor.search(start, classes, weights, shape=shape, scale=scale, tolerance=tolerance)
         if np.isnan(found.gamma).any() or not found.settled.all():
             return Remedy(name, title, rule, None)
         # Formulas are printed with their constant, so β must be that of the printed value.
         step = self.assessor.problem.round_to or (0.001 if rule.growth else None)
         rule = replace(rule, gamma=round_up(found.gamma, step))
         return Remedy(name, title, rule, self.assessor.assess(rule.factor(d), scale) if step else found.assessment)
+
+    def _guess(self, curves: Parabolas, groups: Array, weights: Array, shape: Any = 1.0) -> Assessment:
+        """Where to start a search, so that one assessment is often enough."""
+        if self.assessor.method.name == "mc":  # its search needs a start that was sampled
+            return curves.near
+        guess = calibrate(curves.at, curves.near, groups, weights, self.criterion, shape=shape)
+        return guess.assessment if guess.settled.all() and np.isfinite(guess.gamma).all() else curves.near
 
     def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:
         """All the remedies; `studied` is the study's own classes, already calibrated."""
@@ -57,7 +73,7 @@ class Remedies:
         bins, depths = self.situations.depth_bins()
         if len(depths) > 1:
             even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
-            each = self.assessor.search(self.start, bins, even, tolerance=2e-3)
+            each = self.assessor.search(self._guess(self.curves, bins, even), bins, even, tolerance=2e-3)
             limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
             found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
             if np.isfinite(each.gamma).all():

@@ -48,7 +48,8 @@ class Growth:
 
         bounds = np.log([[depths[0] / 2, 20], [depths[-1], 20_000]])
         starts = np.clip(np.log([[d, 3 * d] for d in (typical, *depths[::3])]), bounds[0] + 0.01, bounds[1] - 0.01)
-        best = min((least_squares(misses, p, bounds=bounds) for p in starts), key=lambda r: r.cost)
+        nearest = sorted(starts, key=lambda p: np.sum(misses(p) ** 2))[:2]
+        best = min((least_squares(misses, p, bounds=bounds) for p in nearest), key=lambda fit: fit.cost)
         start, length = (float(f"{x:.2g}") for x in np.exp(best.x))
         return cls(start, length, round(line(start, length)[1], 3) + 0.0)
 
