@@ -1,0 +1,626 @@
+"""Every study key moves the result by the amount that tests/by_hand.py gives.
+
+A key added to the schema needs an entry in TESTS: `moves(...)` if it acts on the β of one situation, else a function.
+"""
+
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import openpyxl
+import pytest
+from by_hand import (
+    IMPOSED,
+    SNOW,
+    WIND,
+    Design,
+    Load,
+    fixed,
+    from_scipy,
+    gumbel,
+    least_squares,
+    lognormal,
+    normal,
+    sd_of_log,
+    table_of_tests,
+    with_fractile,
+    write_csv,
+)
+from pydantic import BaseModel
+from scipy import stats
+
+from helpers import run
+from shearcal.studies import InputError, Study
+
+BASE = {
+    "situations": {"d": 600, "fck": 30, "rho": 0.01, "load_ratio": 0.4},
+    "uncertainty": {"assumption": "pooled", "statistics": {"mean": 0.94, "cov": 0.228}},
+    "sampling": {"checked_situations": 20},
+}
+BEAM = Design()  # the same, by hand
+TOLERANCE = 2e-4  # on β and on γ_M
+
+
+def merged(keys, changes):
+    """A change to None takes the key out."""
+    both = dict(keys)
+    for key, value in changes.items():
+        nested = isinstance(value, dict) and isinstance(both.get(key), dict)
+        both[key] = merged(both[key], value) if nested else value
+    return {key: value for key, value in both.items() if value is not None}
+
+
+def study(**changes):
+    return run(**merged(BASE, changes))
+
+
+def case(results):
+    return results.record["cases"][0]
+
+
+def close(expected):
+    return pytest.approx(expected, abs=TOLERANCE)
+
+
+def moves(keys, given=({}, BEAM), **changes):
+    """With `keys`, β at γ = 1.5 is that of the design by hand with `changes`. `given` is a study and its design."""
+    given_keys, before = given
+
+    def test():
+        expected = before.but(**changes).beta()
+        assert abs(expected - before.beta()) > 10 * TOLERANCE, "too small a move to tell from none"
+        assert study(**merged(given_keys, keys), check={}).beta.beta_code.tolist() == close([expected])
+
+    return test
+
+
+def each(*tests):
+    def test():
+        for one in tests:
+            one()
+
+    return test
+
+
+def variable(name, keys, by_hand, given=({}, BEAM)):
+    return moves({"variables": {name: keys}}, given, variables={name: by_hand})
+
+
+def imposed(keys, given=({}, BEAM), **changes):
+    loads = (replace(IMPOSED, **changes), *given[1].loads[1:])
+    return moves({"loads": {"imposed": keys}}, given, loads=loads)
+
+
+def truncated(mean, sd, lower=-np.inf, upper=np.inf):
+    return from_scipy(stats.truncnorm((lower - mean) / sd, (upper - mean) / sd, mean, sd))
+
+
+def student(mean, sd, dof):
+    return from_scipy(stats.t(dof, mean, sd * np.sqrt((dof - 2) / dof)))
+
+
+def write_workbook(name, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(name)
+    return name
+
+
+# A plain multiplier cancels out of β, so these made-up formulas add their terms.
+SUM = (
+    {"formulas": {"own": {"stress": "0.1*sqrt(fc) + 9/a_over_d**2 + dg/40 + fy/2000"}}},
+    Design(stress=lambda m: 0.1 * np.sqrt(m.fc) + 9 / m.a_over_d**2 + m.dg / 40 + m.fy / 2000),
+)
+SLAB = (
+    {"formulas": {"own": {"family": "punching", "stress": "0.01*fc + 50*(d/u0)**2 + 3*d/rs"}}},
+    Design(u0_over_d=8, stress=lambda m: 0.01 * m.fc + 50 * (m.d / m.u0) ** 2 + 3 * m.d / m.rs),
+)
+RECTANGULAR = (merged(SLAB[0], {"situations": {"column_shape": "rectangular"}}), SLAB[1].but(u0_over_d=12))
+SHALLOW = ({"situations": {"d": 150}}, Design(d=150))
+SHALLOW_SUM = (merged(SUM[0], SHALLOW[0]), SUM[1].but(d=150))
+NARROW = ({"variables": {"b": {"std": 30}}}, Design(variables={"b": normal(1000, 30)}))
+TWO_LOADS = ({"situations": {"load": "imposed+wind"}}, Design(loads=(IMPOSED, WIND)))
+SIZE_LAW = ({"uncertainty": {"assumption": "size-law"}}, Design(d_ref=300))
+COMBINATION_AB = ({"code": {"combination": "6.10ab"}}, Design(xi=0.85))
+ONE_YEAR = ({"code": {"reference_period": 1}}, Design(period=1))
+
+# Synthetic tests
+DEPTHS = np.geomspace(200, 1100, 24).round()
+RATIOS = 1.1 * (DEPTHS / 400) ** -0.15 * np.exp(0.15 * np.sin(2.4 * np.arange(24)))
+
+
+def format_version():
+    assert study(format_version=1, check={}).beta.beta_code[0] == close(BEAM.beta())
+    with pytest.raises(InputError, match="format_version"):
+        study(format_version=99)
+
+
+def name():
+    assert study(name="Deep beams", check={}).record["name"] == "Deep beams"
+
+
+def models():
+    """Each with its own code factor."""
+
+    def ec2_2023(m):  # eq. (8.27), whose minimum does not govern here
+        return 0.66 * np.cbrt(100 * m.rho * m.fc * 32 / m.d)
+
+    results = study(models=["ec2-2023", "ec2-2004"], check={})
+    assert results.factors.gamma_c_code.tolist() == [1.4, 1.5]
+    assert results.beta.beta_code.tolist() == close([Design(stress=ec2_2023).beta(1.4), BEAM.beta(1.5)])
+
+
+def target_beta():
+    assert study(target_beta=4.1).factors.gamma_m[0] == close(BEAM.factor(4.1))
+
+
+def class_limits():
+    results = study(**merged(SIZE_LAW[0], {"situations": {"d": [300, 600, 900]}}), class_limits=[600])
+    designs = [Design(d=d, d_ref=300) for d in (300, 600, 900)]
+    assert results.factors.gamma_m.tolist() == close([least_squares(designs[:2]), designs[2].factor()])
+
+
+def method():
+    exact = BEAM.exact_beta(2)
+    assert BEAM.beta(2) - exact > 0.04  # FORM's error, of which SORM leaves a tenth
+    for name in ("sorm", "mc"):
+        results = study(method=name, sampling={"precision": 0.005}, check={"gamma_m": 2})
+        assert results.beta.beta_calibrated[0] == pytest.approx(exact, abs=0.01)
+
+
+def engine():
+    """OpenTURNS is compared with our FORM, whatever the method."""
+    results = study(engine="openturns", method="sorm", check={"gamma_m": 2})
+    found = results.beta.loc[0, ["beta_code_openturns", "beta_calibrated_openturns"]].tolist()
+    assert found == pytest.approx([BEAM.beta(1.5), BEAM.beta(2)], abs=0.002)
+    check = case(results)["openturns"]
+    assert (check["solved"], check["unsolved"]) == (2, 0)
+    assert 0 <= check["largest_difference"] < 0.002
+    assert not any("OpenTURNS" in note for note in results.notes)
+
+
+def seed():
+    first, again, other = (study(method="mc", seed=seed, check={}).beta.beta_code[0] for seed in (5, 5, 6))
+    assert first == again != other
+    assert [first, other] == pytest.approx([BEAM.exact_beta()] * 2, abs=0.02)
+
+
+def compare():
+    rows = study(compare=["loads"]).comparisons.set_index("alternative")
+    assert set(rows.group) == {"study", "load"}
+    expected = [Design(loads=(load,)).factor() for load in (IMPOSED, WIND, SNOW)]
+    assert rows.gamma_m[["as studied", "wind", "snow"]].tolist() == close(expected)
+
+
+def ranges():
+    for spacing, middle in (("linear", 500), ("log", 400)):
+        beta = study(situations={"d": {"from": 200, "to": 800, "count": 3, "spacing": spacing}}, check={}).beta
+        assert beta.d.tolist() == [200, middle, 800]
+        assert beta.beta_code.tolist() == close([Design(d=d).beta() for d in (200, middle, 800)])
+
+
+def eccentricity():
+    """It acts on the load in design and in g alike."""
+    beta = study(**SLAB[0], situations={"eccentricity": [1, 1.4]}, check={}).beta
+    assert beta.eccentricity.tolist() == [1, 1.4]
+    assert beta.beta_code.tolist() == close([SLAB[1].beta()] * 2)
+
+
+def weights():
+    results = study(situations={"d": [200, 900], "load_ratio": [0.1, 0.8]}, weights={"d": [1, 3], "load_ratio": [5, 2]})
+    designs = [Design(d=d, load_ratio=chi) for d, chi in product([200, 900], [0.1, 0.8])]
+    assert results.beta.weight.tolist() == [5, 2, 15, 6]
+    assert results.factors.gamma_m[0] == close(least_squares(designs, np.array([5, 2, 15, 6])))
+
+
+def situation_table():
+    """A row's weight multiplies those of the axes that the table lacks."""
+    table = write_csv(Path("members.csv"), [["d", "fck", "weight"], [200, 25, 1], [900, 45, 4]])
+    situations = {"table": table, "d": None, "fck": None, "load_ratio": [0.1, 0.8]}
+    results = study(situations=situations, weights={"load_ratio": [3, 1]})
+    designs = [Design(d=d, fck=fck, load_ratio=chi) for d, fck in ((200, 25), (900, 45)) for chi in (0.1, 0.8)]
+    assert results.beta.weight.tolist() == [3, 1, 12, 4]
+    assert results.beta.beta_code.tolist() == close([design.beta() for design in designs])
+    assert results.factors.gamma_m[0] == close(least_squares(designs, np.array([3, 1, 12, 4])))
+
+
+def situation_sheet():
+    table = write_workbook("members.xlsx", old=[["d", "fck"], [600, 30]], new=[["d", "fck"], [150, 40]])
+    moves({"situations": {"table": table, "sheet": "new", "d": None, "fck": None}}, d=150, fck=40)()
+
+
+def size_law_credits_no_untested_strength():
+    """This formula falls faster than λ(d), so λ(d) would credit it above d_ref, and debit it below."""
+    keys = merged(SIZE_LAW[0], {"formulas": {"own": {"stress": "100*sqrt(fc)/d"}}, "situations": {"d": [150, 900]}})
+    expected = [Design(d=d, stress=lambda m: 100 * np.sqrt(m.fc) / m.d).beta() for d in (150, 900)]
+    assert study(**keys, check={}).beta.beta_code.tolist() == close(expected)
+
+
+def by_class_typed():
+    uncertainty = {"assumption": "by-class", "statistics": {"mean": [1.1, 0.8], "cov": [0.15, 0.25]}}
+    beta = study(situations={"d": [1000, 2000]}, uncertainty=uncertainty, check={}).beta.beta_code
+    assert beta.tolist() == close(
+        [Design(d=1000, mean=1.1, cov=0.15).beta(), Design(d=2000, mean=0.8, cov=0.25).beta()]
+    )
+
+
+def from_tests(tests, assumption="pooled", **keys):
+    return {"assumption": assumption, "statistics": {"mean": None, "cov": None, "tests": tests, **keys}}
+
+
+def log_student(dof, centre, scale):
+    logarithm = from_scipy(stats.t(dof, centre, scale))
+    return {"theta_R": lambda u: np.exp(logarithm(u))}
+
+
+def trend():
+    line, n = stats.linregress(np.log(DEPTHS), np.log(RATIOS)), len(DEPTHS)
+    residual = np.std(np.log(RATIOS) - line.slope * np.log(DEPTHS), ddof=2)
+    scale = np.hypot(residual * np.sqrt(1 + 1 / n), line.stderr * np.log(3000 / stats.gmean(DEPTHS)))
+    theta = log_student(n - 2, line.intercept + line.slope * np.log(3000), scale)
+    keys = from_tests(write_csv(Path("tests.csv"), table_of_tests(DEPTHS, RATIOS)), "trend")
+    moves({"uncertainty": keys, "situations": {"d": 3000}}, d=3000, variables=theta)()
+
+
+def by_class_fitted():
+    expected = []
+    for d, logs in ((300, np.log(RATIOS[DEPTHS <= 450])), (900, np.log(RATIOS[DEPTHS > 450]))):
+        theta = log_student(len(logs) - 1, logs.mean(), logs.std(ddof=1) * np.sqrt(1 + 1 / len(logs)))
+        expected.append(Design(d=d, variables=theta).beta())
+    keys = from_tests(write_csv(Path("tests.csv"), table_of_tests(DEPTHS, RATIOS)), "by-class")
+    results = study(uncertainty=keys, situations={"d": [300, 900]}, class_limits=[450], check={})
+    assert results.beta.beta_code.tolist() == close(expected)
+
+
+def gives_statistics_of(ratios, tests, **keys):
+    moves({"uncertainty": from_tests(tests, **keys)}, mean=ratios.mean(), cov=stats.variation(ratios, ddof=1))()
+
+
+def statistics_tests():
+    gives_statistics_of(RATIOS, write_csv(Path("tests.csv"), table_of_tests(DEPTHS, RATIOS)))
+
+
+def statistics_columns():
+    tests = write_csv(Path("tests.csv"), table_of_tests(DEPTHS, 2 * RATIOS, force="jack"))
+    gives_statistics_of(RATIOS, tests, columns={"V": "0.5 * jack [N]"})
+
+
+def statistics_where():
+    tests = write_csv(Path("tests.csv"), table_of_tests(DEPTHS, RATIOS))
+    gives_statistics_of(RATIOS[DEPTHS > 500], tests, where="d > 500")
+
+
+def statistics_sheet():
+    tests = write_workbook("tests.xlsx", old=table_of_tests(DEPTHS, 2 * RATIOS), new=table_of_tests(DEPTHS, RATIOS))
+    gives_statistics_of(RATIOS, tests, sheet="new")
+
+
+def shipped_statistics():
+    """The published ones are the paper's; the fitted ones are those that the run reports."""
+    assert study(uncertainty={"statistics": "published"}, check={}).beta.beta_code[0] == close(BEAM.beta())
+    basis = case(study(uncertainty={"statistics": "fitted"}, check={}))["basis"]
+    moves({"uncertainty": {"statistics": "fitted"}}, mean=basis["mean"], cov=basis["cov"])()
+
+
+def gamma_c():
+    results = study(code={"gamma_c": 1.3})
+    assert results.beta.beta_code[0] == close(BEAM.beta(1.3))
+    assert results.factors.gamma_rd_code_gamma_c[0] == close(BEAM.factor() / 1.3)
+
+
+def consequence_class():
+    """EN 1990, Tables B2 and B3."""
+    for name, k_fi, targets in (("CC1", 0.9, (3.3, 4.2)), ("CC2", 1, (3.8, 4.7)), ("CC3", 1.1, (4.3, 5.2))):
+        for period, target in zip((50, 1), targets, strict=True):
+            results = study(code={"consequence_class": name, "reference_period": period})
+            assert results.factors.gamma_m[0] == close(Design(k_fi=k_fi, period=period).factor(target))
+
+
+SPREAD = {"situations": {"load_ratio": [0.1, 0.5, 0.9], "load": "snow"}}
+SPREAD_DESIGNS = [Design(load_ratio=chi, loads=(SNOW,)) for chi in (0.1, 0.5, 0.9)]
+
+
+def spread_factor(**calibration):
+    return study(**SPREAD, calibration=calibration).factors.gamma_m[0]
+
+
+def criterion():
+    assert spread_factor(criterion="least-squares") == close(least_squares(SPREAD_DESIGNS))
+    assert spread_factor(criterion="penalised") == close(least_squares(SPREAD_DESIGNS, penalty=10))
+    assert 0 <= spread_factor(criterion="floor") - max(design.factor() for design in SPREAD_DESIGNS) < 1e-3
+
+
+def penalty():
+    assert spread_factor(criterion="penalised", penalty=3) == close(least_squares(SPREAD_DESIGNS, penalty=3))
+
+
+def floor():
+    needed = max(design.factor(3.7) for design in SPREAD_DESIGNS)
+    assert 0 <= spread_factor(criterion="floor", floor=3.7) - needed < 1e-3
+    assert spread_factor(criterion="floor", floor=2) == close(least_squares(SPREAD_DESIGNS))
+
+
+def round_to():
+    results = study(calibration={"round_to": 0.25})
+    assert 1.75 < BEAM.factor() < 1.875  # so that to round up is not to round to the nearest
+    assert results.factors.gamma_m[0] == 2
+    assert results.beta.beta_calibrated[0] == close(BEAM.beta(2))
+
+
+def check_gamma_m():
+    for given, gammas in ((None, [1.5, 1.5]), (2, [2, 2]), ([1.7, 2.4], [1.7, 2.4]), ("1 + d/2000", [1.5, 2])):
+        beta = study(situations={"d": [1000, 2000]}, check={"gamma_m": given}).beta
+        assert beta.gamma_m.tolist() == close(gammas)
+        assert beta.beta_calibrated.tolist() == close([Design(d=1000).beta(gammas[0]), Design(d=2000).beta(gammas[1])])
+
+
+def sampled(**sampling):
+    return study(method="mc", sampling=sampling, check={}).beta.iloc[0]
+
+
+def precision():
+    for precision in (0.003, 0.05):
+        found = sampled(precision=precision, max_samples=10**7)
+        assert found.beta_code == pytest.approx(BEAM.exact_beta(), abs=2 * precision)
+    assert sampled(precision=0.2, max_samples=2000).status == "ok"
+    assert sampled(precision=0.0005, max_samples=2000).status == "imprecise"
+
+
+def max_samples():
+    assert sampled(precision=0.002, max_samples=1000).status == "imprecise"
+    assert sampled(precision=0.002, max_samples=10**7).status == "ok"
+
+
+MANY = {"d": {"from": 200, "to": 1000, "count": 150}}
+
+
+def checked_situations():
+    few, more = (
+        case(study(situations=MANY, sampling={"checked_situations": count}, check={}))["sampling_check"]["checked"]
+        for count in (20, 60)
+    )
+    assert 20 <= few < 60 <= more
+
+
+def compared_situations():
+    rows = study(situations=MANY, sampling={"compared_situations": 100}, compare=["loads"]).comparisons
+    assert rows.situations.between(95, 105).all()
+    expected = least_squares([Design(d=d, loads=(WIND,)) for d in (280, 440, 600, 760, 920)])
+    assert rows.set_index("alternative").gamma_m["wind"] == pytest.approx(expected, abs=0.003)
+
+
+def bootstrap():
+    """Against a bootstrap of our own: γ_M goes with 1/mean, and is smooth in the CoV."""
+    covs = [0.05, 0.15, 0.25]
+    curve = np.polyfit(covs, [Design(mean=1, cov=cov).factor() for cov in covs], 2)
+    drawn = np.random.default_rng(0).choice(RATIOS, (4000, len(RATIOS)))
+    gammas = np.polyval(curve, stats.variation(drawn, axis=1, ddof=1)) / drawn.mean(axis=1)
+    low, high = np.quantile(gammas, [0.04, 0.96])  # 90 %, expanded for 24 tests
+    keys = from_tests(write_csv(Path("tests.csv"), table_of_tests(DEPTHS, RATIOS)))
+    results = study(uncertainty=keys, compare=["bootstrap"], sampling={"bootstrap": 90})
+    assert (case(results)["bootstrap"]["replicates"], case(results)["bootstrap"]["unusable"]) == (90, 0)
+    found = results.factors.loc[0, ["gamma_m_bootstrap_low", "gamma_m_bootstrap_high"]].tolist()
+    assert found == pytest.approx([low, high], abs=0.2 * (high - low))  # three standard errors of 90 resamples
+
+
+def formula_code_gamma():
+    results = study(**merged(SUM[0], {"formulas": {"own": {"code_gamma": 1.25}}}), check={})
+    assert results.beta.beta_code[0] == close(SUM[1].beta(1.25))
+
+
+def formula_source():
+    results = study(**merged(SUM[0], {"formulas": {"own": {"source": "Draft 3"}}}), check={})
+    assert case(results)["basis"]["model_source"] == "Draft 3"
+
+
+def sweep():
+    results = study(sweep={"target_beta": [3.3, 4.3], "code": {"gamma_G": [1.2, 1.5]}})
+    expected = [Design(gamma_G=gamma_G).factor(target) for target, gamma_G in product([3.3, 4.3], [1.2, 1.5])]
+    assert results.factors.gamma_m.tolist() == close(expected)
+
+
+correlation = each(
+    moves({"correlation": [{"between": ["As", "G"], "value": -0.7}]}, normal_correlation={("As", "G"): -0.7}),
+    moves(
+        {"correlation": [{"between": ["theta_R", "theta_E"], "value": 0.4}]},
+        normal_correlation={("theta_R", "theta_E"): np.log(1 + 0.4 * 0.228 * 0.1) / sd_of_log(0.228) / sd_of_log(0.1)},
+    ),
+)
+Q_MEAN = 1 / 1.35
+Q_SD = 0.26 * Q_MEAN
+
+TESTS = {
+    "format_version": format_version,
+    "name": name,
+    "models": models,
+    "target_beta": target_beta,
+    "class_limits": class_limits,
+    "method": method,
+    "engine": engine,
+    "seed": seed,
+    "compare": compare,
+    "situations.d": moves({"situations": {"d": 150}}, d=150),
+    "situations.fck": moves({"situations": {"fck": 60}}, SUM, fck=60),
+    "situations.rho": moves({"situations": {"rho": 0.001}}, rho=0.001),
+    "situations.load_ratio": moves({"situations": {"load_ratio": 0.8}}, load_ratio=0.8),
+    "situations.load": each(
+        moves({"situations": {"load": "wind"}}, loads=(WIND,)),
+        moves({"situations": {"load": "snow"}}, loads=(SNOW,)),
+        moves({"situations": {"load": "snow+wind"}}, loads=(SNOW, WIND)),
+        moves({"situations": {"load": "imposed+snow"}}, loads=(IMPOSED, SNOW)),
+    ),
+    "situations.second_share": each(
+        moves({"situations": {"second_share": 0.2}}, TWO_LOADS, second_share=0.2),
+        moves({"situations": {"second_share": 0.8}}, TWO_LOADS, second_share=0.8),
+    ),
+    "situations.dg": moves({"situations": {"dg": 32}}, SUM, dg=32),
+    "situations.fy": moves({"situations": {"fy": 900}}, SUM, fy=900),
+    "situations.a_over_d": moves({"situations": {"a_over_d": 5}}, SHALLOW_SUM, a_over_d=5),
+    "situations.b": moves({"situations": {"b": 200}}, NARROW, b=200, variables={"b": normal(200, 30)}),
+    "situations.column_shape": each(
+        moves({"situations": {"column_shape": "round"}}, SLAB, u0_over_d=2 * np.pi),
+        moves({"situations": {"column_shape": "rectangular"}}, SLAB, u0_over_d=12),
+    ),
+    "situations.column_over_d": moves({"situations": {"column_over_d": 5}}, SLAB, u0_over_d=20),
+    "situations.column_aspect": moves({"situations": {"column_aspect": 5}}, RECTANGULAR, u0_over_d=24),
+    "situations.rs_over_d": moves({"situations": {"rs_over_d": 2}}, SLAB, rs_over_d=2),
+    "situations.eccentricity": eccentricity,
+    "situations.*.from": ranges,
+    "situations.*.to": ranges,
+    "situations.*.count": ranges,
+    "situations.*.spacing": ranges,
+    "situations.table": situation_table,
+    "situations.sheet": situation_sheet,
+    "weights": weights,
+    "uncertainty.assumption": each(
+        moves(SIZE_LAW[0], d_ref=300),
+        moves(SIZE_LAW[0], SLAB, d_ref=120),
+        size_law_credits_no_untested_strength,
+        trend,
+        by_class_typed,
+        by_class_fitted,
+    ),
+    "uncertainty.statistics": shipped_statistics,
+    "uncertainty.statistics.mean": moves({"uncertainty": {"statistics": {"mean": 1.2}}}, mean=1.2),
+    "uncertainty.statistics.cov": moves({"uncertainty": {"statistics": {"cov": 0.1}}}, cov=0.1),
+    "uncertainty.statistics.tests": statistics_tests,
+    "uncertainty.statistics.columns": statistics_columns,
+    "uncertainty.statistics.where": statistics_where,
+    "uncertainty.statistics.sheet": statistics_sheet,
+    "uncertainty.d_ref": moves({"uncertainty": {"d_ref": 450}}, SIZE_LAW, d_ref=450),
+    "uncertainty.d0": moves({"uncertainty": {"d0": 100}}, SIZE_LAW, d0=100),
+    "uncertainty.reference_model": moves(
+        SUM[0] | {"models": "ec2-2004", "uncertainty": {"assumption": "reference", "reference_model": "own"}},
+        true_stress=SUM[1].stress,
+    ),
+    "code.gamma_c": gamma_c,
+    "code.gamma_G": moves({"code": {"gamma_G": 1.2}}, gamma_G=1.2),
+    "code.gamma_Q": moves({"code": {"gamma_Q": 1.35}}, gamma_Q=1.35),
+    "code.xi": moves({"code": {"xi": 0.925}}, COMBINATION_AB, xi=0.925),
+    "code.combination": each(
+        moves(COMBINATION_AB[0], xi=0.85),
+        moves({"situations": {"load_ratio": 0.1}}, COMBINATION_AB, load_ratio=0.1),  # 6.10a governs
+    ),
+    "code.consequence_class": consequence_class,
+    "code.k_fi": moves({"code": {"k_fi": 1.25, "consequence_class": "CC1"}}, k_fi=1.25),
+    "code.reference_period": each(
+        moves({"code": {"reference_period": 100}, "target_beta": 3.8}, period=100),
+        moves(ONE_YEAR[0], period=1),
+        moves(ONE_YEAR[0], TWO_LOADS, period=1),
+    ),
+    "loads": moves(
+        {
+            "situations": {"load": "crane"},
+            "loads": {"crane": {"bias": 0.9, "cov": 0.12, "psi0": 1, "basic_period": 1}},
+        },
+        loads=(Load(gumbel(0.9, 0.12), fixed(1), psi0=1, basic_period=1),),
+    ),
+    "loads.distribution": imposed({"distribution": "normal"}, maximum=normal(Q_MEAN, Q_SD)),
+    "loads.cov": imposed({"cov": 0.4}, maximum=gumbel(Q_MEAN, 0.4)),
+    "loads.std": imposed({"std": 0.3}, maximum=gumbel(Q_MEAN, 0.3 / Q_MEAN)),
+    "loads.bias": imposed({"bias": 0.6}, maximum=gumbel(0.6, 0.26)),
+    "loads.shift": imposed({"shift": 0.1}, maximum=gumbel(Q_MEAN + 0.1, 0.26)),
+    "loads.fractile": imposed({"fractile": 0.98}, maximum=with_fractile(gumbel(1, 0.26), 1, 0.98)),
+    "loads.lower": imposed({"distribution": "normal", "lower": 0.7}, maximum=truncated(Q_MEAN, Q_SD, lower=0.7)),
+    "loads.upper": imposed({"distribution": "normal", "upper": 0.9}, maximum=truncated(Q_MEAN, Q_SD, upper=0.9)),
+    "loads.dof": imposed({"distribution": "student-t", "dof": 5}, maximum=student(Q_MEAN, Q_SD, 5)),
+    "loads.psi0": imposed({"psi0": 0.9}, TWO_LOADS, psi0=0.9),
+    "loads.basic_period": each(
+        imposed({"basic_period": 10}, ONE_YEAR, basic_period=10),
+        imposed({"basic_period": 20}, TWO_LOADS, basic_period=20),
+    ),
+    "loads.theta.distribution": imposed({"theta": {"distribution": "gumbel"}}, theta=gumbel(1, 0.1)),
+    "loads.theta.cov": imposed({"theta": {"cov": 0.3}}, theta=lognormal(1, 0.3)),
+    "loads.theta.std": imposed({"theta": {"std": 0.3, "bias": 1.2}}, theta=lognormal(1.2, 0.25)),
+    "loads.theta.bias": imposed({"theta": {"bias": 1.2}}, theta=lognormal(1.2, 0.1)),
+    "loads.theta.shift": imposed({"theta": {"shift": -0.1}}, theta=lognormal(0.9, 0.1)),
+    "loads.theta.fractile": imposed({"theta": {"fractile": 0.9}}, theta=with_fractile(lognormal(1, 0.1), 1, 0.9)),
+    "loads.theta.lower": imposed({"theta": {"distribution": "normal", "lower": 1}}, theta=truncated(1, 0.1, lower=1)),
+    "loads.theta.upper": imposed({"theta": {"distribution": "normal", "upper": 1}}, theta=truncated(1, 0.1, upper=1)),
+    "loads.theta.dof": imposed({"theta": {"distribution": "student-t", "dof": 4}}, theta=student(1, 0.1, 4)),
+    "variables": each(
+        variable("As", {"cov": 0.15}, normal(1, 0.15)),
+        variable("fy", {"cov": 0.2, "bias": 1.1}, normal(550, 110), SUM),
+        variable("dg", {"std": 4}, normal(16, 4), SUM),
+        variable("theta_G", {"cov": 0.1}, normal(1, 0.1)),
+        variable("theta_E", {"distribution": "constant"}, fixed(1)),
+        variable("fc", {"distribution": "constant"}, fixed(30)),
+    ),
+    "variables.distribution": each(
+        variable("theta_R", {"distribution": "normal"}, normal(0.94, 0.94 * 0.228)),
+        variable("G", {"distribution": "gumbel"}, gumbel(1, 0.1)),
+    ),
+    "variables.cov": each(
+        variable("fc", {"cov": 0.25}, with_fractile(lognormal(1, 0.25), 30, 0.05)),
+        variable("d", {"cov": 0.1}, normal(600, 60)),
+    ),
+    "variables.std": each(
+        variable("d", {"std": 20}, normal(150, 20), SHALLOW_SUM),  # a/d moves with d
+        variable("G", {"std": 0.2}, normal(1, 0.2)),
+    ),
+    "variables.bias": variable("fc", {"bias": 1.1}, lognormal(33, 0.15)),
+    "variables.shift": variable("fc", {"shift": 4}, lognormal(34, 0.15)),
+    "variables.fractile": variable("fc", {"fractile": 0.2}, with_fractile(lognormal(1, 0.15), 30, 0.2)),
+    "variables.lower": variable("G", {"lower": 1}, truncated(1, 0.1, lower=1)),
+    "variables.upper": variable("G", {"upper": 1.05}, truncated(1, 0.1, upper=1.05)),
+    "variables.dof": variable("G", {"distribution": "student-t", "dof": 5}, student(1, 0.1, 5)),
+    "correlation.between": correlation,
+    "correlation.value": correlation,
+    "calibration.criterion": criterion,
+    "calibration.penalty": penalty,
+    "calibration.floor": floor,
+    "calibration.round_to": round_to,
+    "check.gamma_m": check_gamma_m,
+    "sampling.precision": precision,
+    "sampling.max_samples": max_samples,
+    "sampling.checked_situations": checked_situations,
+    "sampling.compared_situations": compared_situations,
+    "sampling.bootstrap": bootstrap,
+    "formulas.family": moves(SLAB[0], stress=SLAB[1].stress, u0_over_d=8),
+    "formulas.stress": moves(SUM[0], stress=SUM[1].stress),
+    "formulas.force": moves({"formulas": {"own": {"force": "fc*d**3"}}}, stress=lambda m: m.fc * m.d**3 / m.area),
+    "formulas.terms": moves(
+        {"formulas": {"own": {"terms": {"c": 20, "k": "c + fc"}, "stress": "k/50"}}}, stress=lambda m: (20 + m.fc) / 50
+    ),
+    "formulas.code_gamma": formula_code_gamma,
+    "formulas.source": formula_source,
+    "sweep": sweep,
+}
+
+
+def sections_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [section for part in get_args(annotation) for section in sections_in(part)]
+
+
+def keys_of(section, prefix=""):
+    """Dotted, without the names that a user chooses: [loads.snow] psi0 is loads.psi0."""
+    for name, field in section.model_fields.items():
+        key, inner = prefix + (field.alias or name), sections_in(field.annotation)
+        if not inner or prefix == "situations.":
+            yield key
+        for part in inner:  # every axis takes the same keys for a range
+            yield from keys_of(part, "situations.*." if prefix == "situations." else f"{key}.")
+
+
+def test_every_key_has_a_test():
+    keys = set(keys_of(Study))
+    assert sorted(keys - set(TESTS)) == [], "these keys need an entry in TESTS"
+    tables = {key.rpartition(".")[0] for key in keys}
+    assert sorted(set(TESTS) - keys - tables) == [], "these are no keys"
+
+
+FIRST_KEYS = {test: key for key, test in reversed(TESTS.items())}  # a test that serves several keys runs once
+
+
+@pytest.mark.parametrize("key", [key for key in TESTS if key in FIRST_KEYS.values()])
+def test_key(key, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    TESTS[key]()
