@@ -1,4 +1,6 @@
 import pytest
+from by_hand import Design, from_scipy, with_fractile
+from scipy import optimize, stats
 
 from helpers import ROOT, SMALL, SMALL_TOML, run
 from shearcal.models import custom_model
@@ -85,11 +87,24 @@ def test_the_filled_study_gives_the_same_run():
 
 @pytest.mark.parametrize("distribution", ["normal", "weibull", "gamma", "uniform"])
 def test_any_variable_may_change_its_distribution(distribution):
-    variables = {name: {"distribution": distribution} for name in ("theta_R", "fc", "theta_E")}
-    results = run(situations=SMALL, variables=variables, method="mc", sampling={"precision": 0.05}, check={})
-    assert results.trustworthy
-    assert results.beta.beta_code.between(0.5, 4).all()
-    assert not results.beta.beta_code.equals(run(situations=SMALL, check={}).beta.beta_code)
+    def of(mean, cov):
+        shape = optimize.brentq(lambda k: stats.weibull_min.std(k) / stats.weibull_min.mean(k) - cov, 2, 50)
+        kinds = {
+            "normal": stats.norm(mean, mean * cov),
+            "weibull": stats.weibull_min(shape, scale=mean / stats.weibull_min.mean(shape)),
+            "gamma": stats.gamma(cov**-2, scale=mean * cov**2),
+            "uniform": stats.uniform(mean * (1 - 3**0.5 * cov), mean * 12**0.5 * cov),
+        }
+        return from_scipy(kinds[distribution])
+
+    variables = {"theta_R": of(0.94, 0.228), "fc": with_fractile(of(1, 0.15), 30, 0.05), "theta_E": of(1, 0.1)}
+    results = run(
+        situations={"d": 600, "fck": 30, "rho": 0.01, "load_ratio": 0.4},
+        uncertainty={"assumption": "pooled"},
+        variables={name: {"distribution": distribution} for name in variables},
+        check={"gamma_m": 1.2},
+    )
+    assert results.beta.beta_calibrated[0] == pytest.approx(Design(variables=variables).beta(1.2), abs=2e-4)
 
 
 def test_a_formula_as_text_or_function_equals_the_built_in_model():
