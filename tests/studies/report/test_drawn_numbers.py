@@ -1,0 +1,90 @@
+"""The figures draw the values of the results, which are those of tests/made_up_results.py."""
+
+import numpy as np
+import pytest
+from made_up_results import case, record
+from matplotlib.figure import Figure
+
+from shearcal.studies.report.study_figures import drawings
+
+
+def drawn(name, *cases):
+    """The axes of the figure that goes to that file."""
+    drawing, figure = drawings(record(*cases or [case()]))[name], Figure()
+    drawing.draw(figure, drawing.data)
+    return figure.axes
+
+
+def points(xy):
+    return [tuple(point) for point in np.round(xy, 6).tolist()]
+
+
+def curves(axes):
+    return [points(line.get_xydata()) for line in axes.lines]
+
+
+def labelled(axes, text):
+    (line,) = (line for line in axes.lines if text in line.get_label())
+    return points(line.get_xydata())
+
+
+def test_beta_against_depth():
+    (axes,) = drawn("beta_vs_d_ec2-2004")
+    assert labelled(axes, "1.45") == [(300, 2.33), (1000, 2.32), (2500, 2.31)]
+    assert labelled(axes, "calibrated") == [(300, 3.33), (1000, 3.32)]  # no line across the step
+    assert [(2500, 3.31)] in curves(axes)
+    assert {y for _, y in labelled(axes, "target")} == {3.75}
+    assert {x for x, _ in labelled(axes, "class limit")} == {1000}
+    ranges = [{point for path in shape.get_paths() for point in points(path.vertices)} for shape in axes.collections]
+    expected = [
+        {(300, 2.03), (300, 2.63), (1000, 2.02), (1000, 2.62), (2500, 2.01), (2500, 2.61)},
+        {(300, 3.03), (300, 3.63), (1000, 3.02), (1000, 3.62)},
+        {(2500, 3.01), (2500, 3.61)},
+    ]
+    assert set(map(frozenset, ranges)) == set(map(frozenset, expected))
+
+
+def test_the_untested_depths_are_shaded_and_every_depth_is_in_view():
+    (axes,) = drawn("size_effect")
+    left, right = axes.get_xlim()
+    assert left < 100 < 3200 < right
+    shaded = [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in axes.patches]
+    assert np.ravel(shaded) == pytest.approx([left, 300, 1000, right])
+
+
+def test_remedies_break_where_their_rule_steps():
+    (axes,) = drawn("remedies_ec2-2004")
+    assert labelled(axes, "classes") == [(300, 3.63)]
+    assert [(1000, 3.62), (2500, 3.61)] in curves(axes)
+    assert labelled(axes, "lambda-written") == [(300, 3.03), (1000, 3.02)]
+    assert labelled(axes, "continuous") == [(300, 3.83), (1000, 3.82), (2500, 3.81)]
+
+
+def test_alternatives():
+    (axes,) = drawn("alternatives_ec2-2004")
+    assert labelled(axes, "as studied") == [(300, 1.33), (1000, 1.32), (2500, 1.31)]
+    assert labelled(axes, "pooled") == [(300, 1.63), (1000, 1.62), (2500, 1.61)]
+    assert labelled(axes, "SORM") == [(300, 2.53), (1000, 2.52), (2500, 2.51)]
+
+
+def test_sensitivities():
+    assert labelled(drawn("alpha_squared_ec2-2004")[0], "fc") == [(300, 0.21), (1000, 0.22), (2500, 0.23)]
+    resistance, margin = drawn("sobol_ec2-2004")
+    assert labelled(resistance, "fc") == [(300, 0.35), (1000, 0.36), (2500, 0.37)]
+    assert labelled(margin, "fc") == [(300, 0.15), (1000, 0.16), (2500, 0.17)]
+    assert "R − E" in margin.get_ylabel()
+
+
+def test_size_effect():
+    (axes,) = drawn("size_effect")
+    assert labelled(axes, "ec2-2004") == [(100, 1.2), (400, 1), (3200, 0.7)]
+    assert labelled(axes, "−1/3") == [(400, 1), (3200, 0.5)]
+    assert labelled(axes, "−1/2") == [(400, 1), (3200, round(8**-0.5, 6))]
+
+
+def test_the_sweep():
+    first = case(variant="first")
+    (axes,) = drawn("sweep", first, case(variant="second", factors=first.factors[:1]))
+    marks = {points(line.get_xydata())[0]: line.get_fillstyle() for line in axes.lines if line.get_marker() != "None"}
+    assert marks == {(2.01, 0): "full", (2.22, 0): "none", (2.01, 1): "full"}  # hollow where extrapolated
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["ec2-2004 (first)", "ec2-2004 (second)"]
