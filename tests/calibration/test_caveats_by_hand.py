@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from by_hand import Design, table_of_tests, write_csv
-from scipy import optimize, special
+from scipy import optimize
 
 from helpers import run
 
@@ -77,7 +77,8 @@ def test_sobol_indices_in_closed_form():
     found = case(
         situations=ONE | {"d": [300, 2000], "load_ratio": 0},
         formulas={"linear": {"stress": "fc/30"}},
-        variables={name: {"distribution": "constant"} for name in ("d", "As", "theta_E")},
+        variables={name: {"distribution": "constant"} for name in ("d", "As", "theta_E")}
+        | {"fc": {"distribution": "uniform", "bias": 1.2}},
         check={"gamma_m": [0.5, 2]},
         compare=["sobol"],
     )["sobol"]
@@ -85,8 +86,7 @@ def test_sobol_indices_in_closed_form():
     assert found["d"] == [300, 2000]
     assert found["resistance"]["first"]["fc"] == pytest.approx([0.15**2 / product] * 2, abs=0.003)
     assert found["resistance"]["total"]["fc"] == pytest.approx([1 - 0.228**2 / product] * 2, abs=0.003)
-    log_sd = np.sqrt(np.log(1 + 0.15**2))
-    mean_resistance = 0.94 * np.exp(log_sd**2 / 2 - special.ndtri(0.05) * log_sd)
+    mean_resistance = 0.94 * 1.2
     load_variance = (0.1 / (1.35 * np.array([0.5, 2]))) ** 2
     share = load_variance / (load_variance + mean_resistance**2 * product)
     assert found["margin"]["first"]["G"] == pytest.approx(share, abs=0.003)

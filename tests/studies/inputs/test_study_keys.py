@@ -453,7 +453,7 @@ TESTS = {
         moves({"situations": {"load": "wind"}}, loads=(WIND,)),
         moves({"situations": {"load": "snow"}}, loads=(SNOW,)),
         moves({"situations": {"load": "snow+wind"}}, loads=(SNOW, WIND)),
-        moves({"situations": {"load": "imposed+snow"}}, loads=(IMPOSED, SNOW)),
+        moves({"situations": {"load": "imposed+snow", "second_share": 0.2}}, loads=(IMPOSED, SNOW), second_share=0.2),
     ),
     "situations.second_share": each(
         moves({"situations": {"second_share": 0.2}}, TWO_LOADS, second_share=0.2),
