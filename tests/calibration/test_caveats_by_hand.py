@@ -90,3 +90,11 @@ def test_sobol_indices_in_closed_form():
     load_variance = (0.1 / (1.35 * np.array([0.5, 2]))) ** 2
     share = load_variance / (load_variance + mean_resistance**2 * product)
     assert found["margin"]["first"]["G"] == pytest.approx(share, abs=0.003)
+
+
+@pytest.mark.parametrize(("deepest", "warned"), [(300, False), (310, True)])
+def test_depths_that_fewer_than_ten_tests_reach_are_warned_of(tmp_path, deepest, warned):
+    tests = write_csv(tmp_path / "tests.csv", table_of_tests(range(200, 800, 50), 1 + 0.2 * np.sin(np.arange(12))))
+    uncertainty = {"assumption": "pooled", "statistics": {"tests": tests}}
+    notes = case(situations=ONE | {"d": [200, deepest]}, uncertainty=uncertainty, check={})["notes"]
+    assert any("Fewer than 10" in note and "300 mm" in note for note in notes) == warned

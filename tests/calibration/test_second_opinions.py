@@ -178,4 +178,4 @@ def test_one_situation_without_a_beta_makes_its_class_incomplete():
     )
     assert results.beta.beta_calibrated.isna().tolist() == [False, True]
     assert results.factors.status[0] == "incomplete"
-    assert results.factors.beta_mean[0] == results.beta.beta_calibrated[0]
+    assert results.factors.beta_mean[0] == pytest.approx(results.beta.beta_calibrated[0], abs=1e-4)

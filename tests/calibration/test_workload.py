@@ -46,3 +46,11 @@ def test_the_estimate_is_right_within_a_factor_of_two(tmp_path, keys):
 def test_the_cost_of_a_unit_can_be_measured():
     study = Study(uncertainty={"assumption": "pooled"}, compare=[])
     assert 0 < seconds_per_unit(read_cases(study).ready[0].problem) < np.inf
+
+
+def test_a_slower_method_is_more_work():
+    def estimate(method):
+        study = Study(uncertainty={"assumption": "pooled"}, compare=[], method=method)
+        return work(read_cases(study).ready[0].problem)
+
+    assert estimate("form") < estimate("sorm")

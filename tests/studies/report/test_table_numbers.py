@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from made_up_results import SHALLOW, annex_row, case, record
+from made_up_results import SHALLOW, annex_row, case, comparison, record
 
 from shearcal.calibration.results import Shortfall
 from shearcal.studies.report.tables import annex, checks, comparisons, depths, factors, remedies, sensitivity
@@ -163,3 +163,26 @@ def test_design_points_and_sobol_indices():
     assert shown(sobol, "R, d = 300") + shown(sobol, "R, d = 2500") == ["0.310 / 0.350", "0.330 / 0.370"]
     assert shown(sobol, "R − E, d = 300") == ["0.110 / 0.150"]
     assert "3.0%" in sobol.note
+
+
+def test_the_annex_says_so_when_its_lowest_beta_is_below_the_target():
+    assert "below the target" in annex.table([case(target=3.2)], "two-stage").note  # lowest 3.15, mean 3.45
+    assert "below the target" not in annex.table([case(target=3.1)], "two-stage").note
+
+
+def test_the_target_is_not_said_to_be_met_by_situations_without_a_beta():
+    none = Shortfall(situations=0, first_depth=None, first_depth_of_mean=None, crossing=None)
+    shallow, deep = case().factors
+    incomplete = case(shortfall=none, factors=[shallow, deep.model_copy(update={"status": "incomplete"})])
+    assert "that has a β" in depths.shortfall_text(incomplete)
+    assert "that has a β" not in depths.shortfall_text(case(shortfall=none))
+
+
+def test_a_note_on_samples_gives_the_smallest():
+    rows = [comparison("load", "wind", [2, 2], 1, situations=9), comparison("load", "snow", [2, 2], 1, situations=5)]
+    assert numbers(comparisons.alternatives_table(case(comparisons=rows)).note) == ["5", "12"]
+
+
+def test_the_split_is_explained_if_any_case_is_calibrated():
+    assert "γ_c·γ_Rd" in factors.table(record(case(), case(mode="check"))).note
+    assert "γ_c·γ_Rd" not in factors.table(record(case(mode="check"))).note
