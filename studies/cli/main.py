@@ -52,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="check the study, and print its size and an estimate of the time",
     )
+    add("--verbose", action="store_true", help="print every table and every warning in full")
     add("--overwrite", action="store_true", help="replace the finished results in DIR")
     add(
         "--fail-on-shortfall",
@@ -98,7 +99,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", **json_flag)
 
     command("status", "how far the run in a folder has got")("folder", type=Path, metavar="DIR")
-    command("report", "rebuild a finished study's report without computing")("folder", type=Path, metavar="DIR")
+    add = command("report", "rebuild a finished study's report without computing")
+    add("folder", type=Path, metavar="DIR")
+    add("--all-figures", action="store_true", help="draw every figure of every model, not only the report's")
     return parser
 
 
