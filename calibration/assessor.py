@@ -74,7 +74,7 @@ class Assessor:
     @property
     def tolerance(self) -> float:
         """On ln γ. Sampling noise sets how closely a sampled calibration can settle."""
-        return self.method.precision / 10 if self.method.name == "mc" else 1e-4
+        return max(self.method.precision / 30, 1e-4) if self.method.name == "mc" else 1e-4
 
     def sample_rows(self, most: int) -> Array:
         return self.situations.sample_rows(most, self.classes, self.method.seed)
@@ -155,7 +155,7 @@ class Assessor:
                 assessment = by_form.assess(gamma, scale)
                 return replace(assessment, beta=assessment.beta + correction)
 
-            rough = calibrate(corrected, start, groups, weights, criterion, shape=shape, tolerance=3 * tolerance)
+            rough = calibrate(corrected, start, groups, weights, criterion, shape=shape, tolerance=10 * tolerance)
             if rough.settled.all() and np.isfinite(rough.gamma).all():
                 start = rough.assessment
         return calibrate(

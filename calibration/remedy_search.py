@@ -16,8 +16,6 @@ from .evidence.statistics import depth_class
 from .factors import Criterion, Parabolas, calibrate, round_up
 from .rules import PAPER_LIMIT, Growth, Rule
 
-_PRINTED = 3e-4  # on ln γ: a remedy's factor is given to three decimals
-
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
@@ -48,8 +46,7 @@ class Remedies:
         start = self._guess(
             replace(self.curves, near=replace(near, log_gamma=near.log_gamma + np.log(scale))), classes, weights, shape
         )
-        tolerance = max(self.assessor.tolerance, _PRINTED if self.criterion.floor is None else 0)
-        found = self.assessor.search(start, classes, weights, shape=shape, scale=scale, tolerance=tolerance)
+        found = self.assessor.search(start, classes, weights, shape=shape, scale=scale)
         if np.isnan(found.gamma).any() or not found.settled.all():
             return Remedy(name, title, rule, None)
         # Formulas are printed with their constant, so β must be that of the printed value.
