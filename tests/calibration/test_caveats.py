@@ -117,3 +117,19 @@ def test_typed_figures_are_marked_as_the_published_ones():
 def test_a_bias_acts_alike_with_no_scatter_and_with_next_to_none(name):
     gamma = [run(situations=TWO, variables={name: {"bias": 0.9, "cov": cov}}).factors.gamma_m[0] for cov in (0, 1e-6)]
     assert gamma[0] == pytest.approx(gamma[1], abs=1e-4)
+
+
+def test_where_the_check_fails_the_sampled_factors_are_given():
+    results = run(**JUMP)
+    (sampled,) = results.record["cases"][0]["sampled_factors"]
+    by_sampling = run(**JUMP, method="mc").factors.gamma_m[0]
+    assert sampled["gamma_m"] == pytest.approx(by_sampling, rel=0.005)
+    assert sampled["gamma_m"] > 1.2 * results.factors.gamma_m[0]
+    assert any(f"Sampling gives γ_M = {sampled['gamma_m']:.3f}" in note for note in results.notes)
+    checked = run(**JUMP, check={"gamma_m": results.factors.gamma_m[0]}).record["cases"][0]["sampled_factors"]
+    assert checked[0]["beta_min"] == pytest.approx(2.29, abs=0.02)
+
+
+def test_every_situation_of_a_study_is_checked():
+    results = run(situations={"d": {"from": 200, "to": 4000, "count": 40}}, check={})
+    assert results.record["cases"][0]["sampling_check"]["checked"] == 1440

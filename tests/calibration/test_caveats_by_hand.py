@@ -47,7 +47,10 @@ def test_extrapolation_begins_where_the_tests_end(tmp_path, changes, outside):
     depths = [200, 250, 300, 600, *range(680, 1001, 40)]
     tests = write_csv(tmp_path / "tests.csv", table_of_tests(depths, 1 + 0.2 * np.sin(np.arange(13))))
     uncertainty = {"assumption": "pooled", "statistics": {"tests": tests}}
-    (factors,) = case(situations=ONE | changes, uncertainty=uncertainty, class_limits=[], check={})["factors"]
+    exact_fc = {"variables": {"fc": {"distribution": "constant"}}}  # tests are compared with the mean strength
+    (factors,) = case(situations=ONE | changes, uncertainty=uncertainty, class_limits=[], check={}, **exact_fc)[
+        "factors"
+    ]
     assert (factors["extrapolated"], factors["extrapolated_in"]) == (bool(outside), outside)
 
 

@@ -301,6 +301,63 @@ def statistics_sheet():
     gives_statistics_of(RATIOS, tests, sheet="new")
 
 
+def statistics_encoding():
+    rows = table_of_tests(DEPTHS, RATIOS, force="剪力")
+    Path("tests.csv").write_bytes("".join(",".join(map(str, row)) + "\n" for row in rows).encode("gbk"))
+    gives_statistics_of(RATIOS, "tests.csv", encoding="gbk", columns={"V": "剪力 [N]"})
+
+
+def statistics_keep_all():
+    header, *rows = table_of_tests(DEPTHS, RATIOS)
+    stirrups = [[*header, "rho_w [%]"], *([*row, 0.2 if row[1] > 500 else 0] for row in rows)]
+    tests = write_csv(Path("tests.csv"), stirrups)
+    gives_statistics_of(RATIOS[DEPTHS <= 500], tests)
+    gives_statistics_of(RATIOS, tests, keep_all=True)
+
+
+def statistics_cube_factor():
+    header, *rows = table_of_tests(DEPTHS, RATIOS)
+    cubes = [["fcu" if name == "fc" else name for name in header], *([*row[:2], 40, *row[3:]] for row in rows)]
+    gives_statistics_of(RATIOS, write_csv(Path("tests.csv"), cubes), cube_factor=0.75)
+
+
+def statistics_add_to_shipped():
+    """Many tests of one member, each a fifth under the shipped median, draw the surface most of the way to them."""
+    median = 0.7611 * 1e6  # N, at these inputs
+    rows = [[1000 + i, 1000, 35, 0.01, 3, 0.8 * median * (1 + i / 1000) * (1 + 0.1 * np.sin(i))] for i in range(800)]
+    tests = write_csv(Path("tests.csv"), [["b", "d", "fc", "rho", "a/d", "V [N]"], *rows])
+
+    def factor(**uncertainty):
+        keys = {"assumption": "evidence", "statistics": None} | uncertainty
+        return run(
+            situations=BASE["situations"] | {"d": 1000, "fck": 27}, uncertainty=merged({}, keys)
+        ).factors.gamma_m[0]
+
+    assert factor(statistics={"tests": tests, "add_to_shipped": True}) == pytest.approx(factor() / 0.8, rel=0.04)
+
+
+def v_min():
+    """The kept floor governs here, so the design is that of γ = 1.5 with the floor alone."""
+    light = Design(d=200, fck=50, rho=0.003)
+    keys = {"situations": {"d": 200, "fck": 50, "rho": 0.003}, "check": {"gamma_m": 2.4}}
+    assert study(**keys).beta.beta_calibrated[0] == close(light.beta(2.4))
+    assert study(**keys, code={"v_min": "kept"}).beta.beta_calibrated[0] == close(light.beta(1.5))
+
+
+def parameters():
+    def value(gamma_m=None, name="gamma_m", **parameter):
+        return study(
+            calibration={"parameters": {name: parameter}} | ({"gamma_m": gamma_m} if gamma_m else {})
+        ).parameters.value[0]
+
+    assert value(start=1.5) == close(BEAM.factor())
+    assert value(start=1.5, upper=1.6) == close(1.6)
+    assert value(start=3, lower=2.5) == close(2.5)
+    assert value("g*d/300", "g", start=1) == close(BEAM.factor() / 2)
+    # The start decides between two answers that are as good.
+    assert value("g**2", "g", start=-1) == close(-np.sqrt(BEAM.factor()))
+
+
 def shipped_statistics():
     """The published ones are the paper's; the fitted ones are those that the run reports."""
     assert study(uncertainty={"statistics": "published"}, check={}).beta.beta_code[0] == close(BEAM.beta())
@@ -576,6 +633,16 @@ TESTS = {
     "calibration.penalty": penalty,
     "calibration.floor": floor,
     "calibration.round_to": round_to,
+    "calibration.gamma_m": parameters,
+    "calibration.parameters.start": parameters,
+    "calibration.parameters.lower": parameters,
+    "calibration.parameters.upper": parameters,
+    "code.v_min": v_min,
+    "loads.gamma_Q": moves({"loads": {"imposed": {"gamma_Q": 1.8}}}, gamma_Q=1.8),
+    "uncertainty.statistics.add_to_shipped": statistics_add_to_shipped,
+    "uncertainty.statistics.cube_factor": statistics_cube_factor,
+    "uncertainty.statistics.encoding": statistics_encoding,
+    "uncertainty.statistics.keep_all": statistics_keep_all,
     "check.gamma_m": check_gamma_m,
     "sampling.precision": precision,
     "sampling.max_samples": max_samples,

@@ -107,7 +107,7 @@ def test_beta_against_depth():
         beta_calibrated_mean=[3.33, 3.32, 3.31],
         beta_calibrated_max=[3.63, 3.62, 3.61],
     )
-    assert ["untested" in row for row in depths.table(case()).cells()] == [False, False, True]
+    assert ["100%" in row for row in depths.table(case()).cells()] == [False, False, True]
 
 
 def test_the_shortfall_in_words():
