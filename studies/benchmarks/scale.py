@@ -1,74 +1,162 @@
-"""Whole runs of the command line: time, memory, growth with size, and the gain from a second job.
+"""Whole runs of the command line: time and memory, and the ratios between them.
 
-    python studies/benchmarks/scale.py [--quick]
+    python studies/benchmarks/scale.py [--quick] [--baseline GIT_REVISION] [--part NAME ...]
 
 Memory is the peak of the resident sizes of the process and its workers together. See docs/benchmarks.md.
 """
 
 from __future__ import annotations
 
+import argparse
+import io
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import psutil
 
-QUICK = "--quick" in sys.argv
+ROOT = Path(__file__).resolve().parents[2]
+COMMAND = [sys.executable, "-m", "shearcal.studies.cli.main"]
 GRID = """{keys}
 [situations]
 d = {{ from = 200, to = 4000, count = {depths}, spacing = "log" }}
 fck = {{ from = 25, to = 50, count = {count} }}
 rho = {{ from = 0.005, to = 0.015, count = {count} }}
-load_ratio = {{ from = 0.1, to = 0.7, count = {count} }}
+load_ratio = {{ from = 0.1, to = 0.7, count = {ratios} }}
 """
+RULE = """compare = []
+situations.a_over_d = [3, 5]
+uncertainty.assumption = "evidence"
+formulas.rule.stress = "C * (100*rho)**(1/3) * fc**p * (3/a_over_d)**r * (1 + d/200)**-n"
+"""
+STARTS = {"C": 0.3, "n": 0.3, "p": 0.33, "r": 0.1}
 
 
-def measure(label: str, folder: Path, *arguments: str) -> float:
-    began, peak = time.perf_counter(), 0
-    command = [sys.executable, "-m", "shearcal.studies.cli.main", *arguments]
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while True:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-        with suppress(psutil.TimeoutExpired):
-            status = process.wait(0.25)
-            break
-    seconds = time.perf_counter() - began
-    if status:
-        sys.exit(f"{label}: shearcal exited with {status}")
-    print(f"{label:58} {seconds:7.2f} s {peak / 1e9:6.2f} GB", flush=True)
-    return seconds
+@dataclass(frozen=True)
+class Version:
+    """The installed shearcal, or the packages in `path`."""
+
+    label: str
+    folder: Path
+    path: Path | None = None
+
+    def start(self, *arguments: str) -> psutil.Popen:
+        environment = os.environ | ({"PYTHONPATH": str(self.path)} if self.path else {})
+        silent = subprocess.DEVNULL
+        return psutil.Popen([*COMMAND, *arguments], cwd=self.folder, env=environment, stdout=silent, stderr=silent)
+
+    def once(self, *arguments: str) -> tuple[float, int]:
+        began, peak, process = time.perf_counter(), 0, self.start(*arguments)
+        while True:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+            with suppress(psutil.TimeoutExpired):
+                status = process.wait(0.25)
+                break
+        if status:
+            sys.exit(f"shearcal {' '.join(arguments)} exited with {status}")
+        return time.perf_counter() - began, peak
+
+    def measure(self, label: str, *arguments: str, repeats: int = 1) -> float:
+        seconds, peak = min(self.once(*arguments) for _ in range(repeats))
+        print(f"{label + self.label:66} {seconds:7.2f} s {peak / 1e9:6.2f} GB", flush=True)
+        return seconds
+
+    def study(self, method: str, depths: int, count: int, ratios: int, repeats: int = 1) -> float:
+        text = GRID.format(keys=f'method = "{method}"', depths=depths, count=count, ratios=ratios)
+        (self.folder / "study.toml").write_text(text)
+        label = f"{depths * count**2 * ratios:,} situations by {method}"
+        return self.measure(label, "run", "study.toml", "--overwrite", repeats=repeats)
 
 
-def study(folder: Path, keys: str, depths: int, count: int, jobs: int) -> float:
-    (folder / "study.toml").write_text(GRID.format(keys=keys, depths=depths, count=count))
-    label = f"{depths * count**3:,} situations, {'Monte Carlo' if 'mc' in keys else 'FORM'}, {jobs} job(s)"
-    return measure(label, folder, "run", "study.toml", "--overwrite", "--jobs", str(jobs))
+def export(revision: str, folder: Path) -> Version:
+    command = ["git", "archive", "--end-of-options", revision, "reliability", "models", "calibration", "studies"]
+    archive = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+    package = folder / "baseline" / "shearcal"
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(package, filter="data")
+    (package / "__init__.py").touch()  # so that it hides the installed shearcal
+    return Version(f", at {revision}", package.parent, package.parent)
 
 
-def table(folder: Path, rows: int) -> None:
+def verify(ours: Version, rows: int) -> None:
     rng = np.random.default_rng(1)
     d, fc, rho = rng.uniform(150, 1200, rows), rng.uniform(20, 90, rows), rng.uniform(0.6, 3, rows)
     force = 0.3 * d * np.cbrt(rho * fc * 7 / d) * rng.lognormal(0.1, 0.15, rows)
     data = np.column_stack([np.full(rows, 300), d, fc, rho, rng.uniform(2.5, 6, rows), force])
-    np.savetxt(folder / "synthetic.csv", data, "%.2f", ",", header="b,d,fc,rho [%],a/d,V [kN]", comments="")
-    measure(f"verify, {rows:,} synthetic tests, every beam model", folder, "verify", "synthetic.csv")
+    np.savetxt(ours.folder / "synthetic.csv", data, "%.2f", ",", header="b,d,fc,rho [%],a/d,V [kN]", comments="")
+    ours.measure(f"verify, {rows:,} synthetic tests, every beam model", "verify", "synthetic.csv")
+
+
+def default_run(ours: Version, baseline: Version | None) -> None:
+    for label, arguments in (("the default run", ("run", "--overwrite")), ("its report again", ("report", "results"))):
+        seconds = ours.measure(label, *arguments, repeats=3)
+        if baseline:
+            print(f"  {baseline.measure(label, *arguments, repeats=3) / seconds:.2f} times as fast")
+
+
+def sampled(ours: Version, baseline: Version | None, depths: int, count: int, ratios: int, repeats: int) -> None:
+    form = ours.study("form", depths, count, ratios, repeats)
+    print(f"  sampling takes {ours.study('mc', depths, count, ratios, repeats) / form:.2f} times as long as FORM")
+    if baseline:
+        print(f"  FORM takes {form / baseline.study('form', depths, count, ratios, repeats):.2f} of the time it took")
+
+
+def constants() -> None:
+    """In this process, as starting one would hide the difference."""
+    import tomllib
+    import warnings
+
+    from shearcal.studies import Study, run_study
+
+    def seconds(free: str) -> float:
+        keys = tomllib.loads(RULE)
+        keys["formulas"]["rule"]["terms"] = {name: start for name, start in STARTS.items() if name not in free}
+        keys["calibration"] = {"parameters": {name: {"start": STARTS[name]} for name in free}}
+        times = []
+        for _ in range(4):
+            began = time.process_time()
+            run_study(Study(**keys), jobs=1)
+            times.append(time.process_time() - began)
+        return min(times)
+
+    warnings.simplefilter("ignore")
+    ordinary = seconds("")
+    for free in ("Cn", "Cnpr"):
+        print(f"{len(free)} free constants take {seconds(free) / ordinary:.2f} times an ordinary {ordinary:.2f} s")
+
+
+def main() -> None:
+    parts = ["verify", "default", "small", "large", "constants"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a few seconds, to see that it runs")
+    parser.add_argument("--baseline", help="a git revision to compare with")
+    parser.add_argument("--part", nargs="+", choices=parts, default=parts)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        ours = Version("", Path(name))
+        baseline = export(args.baseline, Path(name)) if args.baseline else None
+        ours.measure("shearcal --help", "--help")
+        if "verify" in args.part:
+            verify(ours, 200 if args.quick else 20_000)
+        if args.quick:
+            return
+        if "default" in args.part:
+            default_run(ours, baseline)
+        if "small" in args.part:
+            sampled(ours, baseline, depths=50, count=6, ratios=4, repeats=3)
+        if "large" in args.part:
+            sampled(ours, baseline, depths=1000, count=10, ratios=10, repeats=1)
+        if "constants" in args.part:
+            constants()
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        work = Path(name)
-        measure("shearcal --help", work, "--help")
-        table(work, 200 if QUICK else 20_000)
-        if QUICK:
-            study(work, "compare = []", 4, 2, 1)
-            sys.exit()
-        measure("the default run", work, "run")
-        small, large = (study(work, "", depths, 10, 2) for depths in (100, 1000))
-        print(f"  ten times the situations take {large / small:.1f} times as long")
-        one, two = (study(work, 'method = "mc"\ncompare = []', 40, 5, jobs) for jobs in (1, 2))
-        print(f"  two jobs are {one / two:.2f} times as fast as one")
+    main()
