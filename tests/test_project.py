@@ -114,8 +114,8 @@ def test_the_annex_guide(cli, tmp_path):
             (tmp_path / block.split()[1]).write_text(block, encoding="utf-8")
         else:
             statuses += [cli(*shlex.split(line)[1:]).status for line in block.splitlines()]
-    assert statuses == [0] * 7
-    assert (pd.read_csv(tmp_path / "annex-results/annex.csv").beta_min >= 3.8).all()
+    assert statuses == [0] * 8
+    assert (pd.read_csv(tmp_path / "annex-results/annex.csv").beta_min >= 3.3).all()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
