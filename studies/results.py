@@ -24,7 +24,7 @@ RESULTS_FORMAT = 1
 
 @dataclass(repr=False)
 class Results:
-    """The tables have the columns of the CSV files. `str` gives the summary; `record` is results.json."""
+    """The tables have the columns of the CSV files. `str` gives the long summary; `record` is results.json."""
 
     record: dict[str, Any]
     folder: Path | None

@@ -11,11 +11,11 @@ from shearcal.calibration.by_situation import SituationResults
 from .errors import InputError
 from .inputs.cases import Case
 from .report.csv_files import append_beta, beta_columns, write_tables
-from .report.files import write_report
+from .report.files import figure_files, write_report
 from .report.record import Provenance, StudyRecord
 from .results import Results, load_results, stored_form, typed_record, write_record
 from .running.folder import Folder
-from .running.runner import Runner, local_workers
+from .running.runner import Runner
 
 _ROWS_AT_A_TIME = 100_000
 
@@ -45,7 +45,7 @@ class Writer:
 
     def __init__(self, folder: Folder | None, cases: list[Case], earlier: Results | None):
         self.folder = folder
-        self.outdated = typed_record(earlier).files if earlier else []
+        self.earlier = typed_record(earlier) if earlier else None
         self.columns = beta_columns([case.problem for case in cases])
         self.in_memory: list[pd.DataFrame] = []
         if folder:
@@ -69,11 +69,11 @@ class Writer:
         # The report is made from the stored form, so that `shearcal report` makes the same one.
         stored = typed_record(Results(stored_form(record), None))
         write_tables(stored, folder.staging)
-        with local_workers(runner.jobs):
-            write_report(stored, folder.staging / "beta.csv", folder.staging)
+        write_report(stored, folder.staging / "beta.csv", folder.staging)
         results = Results(stored_form(record) | {"files": folder.staged()}, folder.path)
         write_record(results, folder.staging)
-        folder.publish(self.outdated)
+        # `shearcal report --all-figures` may have drawn figures that the earlier results do not list.
+        folder.publish([*self.earlier.files, *figure_files(self.earlier)] if self.earlier else [])
         if not record.failed:
             folder.checkpoints.clear()
         return results

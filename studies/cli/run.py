@@ -14,6 +14,7 @@ from shearcal.calibration.workload import seconds_per_unit, work
 from ..inputs.cases import RefusedCase, read_cases
 from ..inputs.schema import Study
 from ..inputs.study_file import default_study, load_study
+from ..report import terminal
 from ..results import typed_record
 from ..run import execute, worker_count
 from ..running.progress import duration
@@ -32,12 +33,13 @@ def main(args: Namespace) -> int:
     record = typed_record(results)
     for name, account in record.tables_read.items():
         tell("\n  ".join([f"Read {name}:", *account]))
-    for note in results.notes:
+    verbose = getattr(args, "verbose", False)
+    for note in results.notes if verbose else terminal.brief_warnings(record):
         tell(note)
-    print(results, flush=True)
     if results.already_finished:
-        tell(f"\n{out} already held these results; --overwrite computes them again.")
-    tell(f"\nThe report is {out / 'report.html'}; tables and figures lie beside it.")
+        tell(f"{out} already held these results; --overwrite computes them again.")
+    tell(f"The report is {out / 'report.html'}; tables and figures lie beside it.\n")
+    print(results if verbose else terminal.brief(record), flush=True)
     if not results.trustworthy:
         return 1
     short = [case.title for case in record.finished if case.shortfall.situations]
@@ -59,7 +61,7 @@ def _dry_run(study: Study, jobs: int) -> int:
         problem, key = case.problem, (case.model, case.problem.method.name)
         rates[key] = rates.get(key) or seconds_per_unit(problem)
         cores = jobs if problem.grid.size > chunk_size(problem.method) else 1  # a single chunk stays on one
-        writing = 1 + 1e-5 * problem.grid.size
+        writing = 0.1 + 1e-5 * problem.grid.size
         seconds += work(problem) * rates[key] / cores + writing
     sizes = [case.problem.grid.size for case in ready]
     variants, models = {case.variant.label for case in cases}, {case.model for case in ready}

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import groupby
 
+from .record import FinishedCase
 from .table import Table
 
 
@@ -16,12 +18,17 @@ class Heading:
 class Paragraph:
     text: str
     lead: str = ""  # in bold, before the text
-    style: str = ""  # "small" or "alert"
+    style: str = ""  # "answer", "small" or "alert"
 
 
 @dataclass(frozen=True)
 class Bullets:
     lines: list[str]
+
+
+@dataclass(frozen=True)
+class Equations:
+    lines: list[str]  # such as "v = 0.18*k"
 
 
 @dataclass(frozen=True)
@@ -34,9 +41,41 @@ class Picture:
 class Verbatim:
     text: str
     style: str = ""
+    folded_under: str = ""  # a line to click on; what is folded is not printed
 
 
-Block = Heading | Paragraph | Bullets | Picture | Verbatim | Table
+@dataclass(frozen=True)
+class RowGroup:
+    heading: str
+    cells: list[list[str]]
+
+
+@dataclass(frozen=True)
+class GroupedTable:
+    table: Table
+    groups: list[RowGroup]
+
+
+def by_case(table: Table, cases: list[FinishedCase]) -> GroupedTable:
+    """The model and the variant become headings over their rows, which leaves room for the model's name."""
+    names = {case.model: case.name for case in cases}
+    count = sum(heading in ("model", "variant") for heading, _ in table.columns[:2])
+    groups = []
+    for label, rows in groupby(table.cells(), key=lambda cells: cells[:count]):
+        heading = "; ".join([names.get(label[0], label[0]), *label[1:]]) if label and len(cases) > 1 else ""
+        groups.append(RowGroup(heading, [cells[count:] for cells in rows]))
+    rest = Table(table.title, table.columns[count:], [row[count:] for row in table.rows], table.note)
+    return GroupedTable(rest, groups)
+
+
+@dataclass(frozen=True)
+class Together:
+    """Kept on one printed page."""
+
+    blocks: list[Block]
+
+
+Block = Heading | Paragraph | Bullets | Equations | Picture | Verbatim | Table | GroupedTable | Together
 
 
 @dataclass(frozen=True)
@@ -44,3 +83,4 @@ class Section:
     title: str
     link: str  # its name in the row of links
     blocks: list[Block]
+    style: str = ""  # "front" for page one, "chapter" to begin a page

@@ -14,10 +14,13 @@ _COLOURS = ("#1b4f8a", "#c4501b", "#2b7a4b", "#6d4a9c", "#111111", "#a07a00", "#
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "osD^vPX<>*h"
 _SETTINGS: Any = {
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # placed by hand, which spares measuring every tick label
     "legend.frameon": False,
     "legend.fontsize": 8,
     "legend.handlelength": 3,
@@ -44,12 +47,12 @@ def log_axis(axes: Any, which: str, steps: tuple[float, ...] = (1, 2, 5)) -> Non
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def save(draw: Callable[[Figure, Any], None], data: Any, stem: Path) -> None:
-    """As PNG and as SVG."""
+def save(draw: Callable[[Figure, Any], None], data: Any, stem: Path, own_layout: bool = False) -> None:
+    """As PNG and as SVG. A figure that sets its own margins is drawn in half the time."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure(figsize=(8, 3.8), layout="constrained")
+        figure = Figure(figsize=(8, 3.8), layout=None if own_layout else "constrained")
         draw(figure, data)
-        figure.savefig(f"{stem}.png", dpi=150)
-        figure.set_layout_engine("none")  # already laid out
+        figure.savefig(f"{stem}.png", dpi=150, pil_kwargs={"compress_level": 3})
+        figure.set_layout_engine(None)  # already laid out; any engine would cost one more rendering
         figure.savefig(f"{stem}.svg", metadata={"Date": None, "Creator": None})

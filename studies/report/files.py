@@ -7,13 +7,20 @@ from pathlib import Path
 from .record import StudyRecord
 
 
-def write_report(record: StudyRecord, beta: Path, folder: Path) -> None:
+def write_report(record: StudyRecord, beta: Path, folder: Path, all_figures: bool = False) -> None:
     """Figures, report.html and tables.xlsx, from the record alone."""
-    # Imported here, as a run without a folder needs neither matplotlib nor openpyxl.
+    # Imported here, as a run without a folder needs neither matplotlib nor XlsxWriter.
+    from .figure_list import write_figures
     from .page import write_page
-    from .study_figures import write_figures
     from .workbook import write_workbook
 
-    write_figures(record, folder / "figures")
+    write_figures(record, folder / "figures", all_figures)
     write_page(record, folder)
     write_workbook(record, beta, folder / "tables.xlsx")
+
+
+def figure_files(record: StudyRecord) -> list[str]:
+    """All that can be drawn from this record, by their paths in the output folder."""
+    from .figure_list import drawings
+
+    return [f"figures/{name}.{ending}" for name in drawings(record, all_figures=True) for ending in ("png", "svg")]

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from .record import CaseLabel, StudyRecord
+from .note_kinds import Kind, kind_of
+from .record import CaseLabel, FinishedCase, StudyRecord
 from .table import some
 
 Level = Literal["failed", "doubtful", "warning"]
@@ -15,7 +16,17 @@ Level = Literal["failed", "doubtful", "warning"]
 @dataclass(frozen=True)
 class Message:
     level: Level
-    text: str
+    text: str  # after the models that it holds for
+    note: str  # as the calibration gave it
+    cases: list[CaseLabel]
+
+    def holds_for(self, case: CaseLabel) -> bool:
+        return any(case is other for other in self.cases)
+
+    @property
+    def kind(self) -> Kind:
+        case = self.cases[0]
+        return kind_of(self.note, case) if self.level == "warning" and isinstance(case, FinishedCase) else Kind.OTHER
 
 
 def messages(record: StudyRecord) -> list[Message]:
@@ -36,9 +47,9 @@ def _merged(record: StudyRecord, level: Level, said: Iterable[tuple[str, CaseLab
     for text, cases in cases_by_text.items():
         models = list(dict.fromkeys(case.model for case in cases))
         if level == "warning" and len(cases) == len(record.finished):
-            merged.append(Message(level, text))
+            merged.append(Message(level, text, text, cases))
         elif len(cases) == sum(case.model in models for case in record.cases):  # in every variant
-            merged.append(Message(level, f"{some(models, 6)}: {text}"))
+            merged.append(Message(level, f"{some(models, 6)}: {text}", text, cases))
         else:
-            merged.append(Message(level, f"{some([case.title for case in cases], 2)}: {text}"))
+            merged.append(Message(level, f"{some([case.title for case in cases], 2)}: {text}", text, cases))
     return merged

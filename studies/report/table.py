@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 Row = TypeVar("Row")
 
+WIDTH = 110  # of a terminal
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -89,4 +90,6 @@ class Table:
 def wrap(text: str, indent: str = "") -> str:
     import textwrap
 
-    return textwrap.fill(printable(text), 110, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)
+    return textwrap.fill(
+        printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )

@@ -1,15 +1,101 @@
-"""The summary that a run prints."""
+"""What a run prints: one screen, or every table. Both end with the answer."""
 
 from __future__ import annotations
 
-from .record import StudyRecord
-from .table import printable, wrap
-from .tables import checks, comparisons, depths, factors, parameters, premises, ranking, spread
+from . import findings
+from .messages import Message, messages
+from .note_kinds import Kind
+from .record import FinishedCase, StudyRecord
+from .table import WIDTH, printable, some, wrap
+from .tables import checks, comparisons, depths, factors, overview, parameters, premises, ranking, spread
+from .tables.wording import listed
+from .typeset import plain
 
 _MOST_CHECKS = 20
+_MOST_ROWS = 16
+
+
+def brief_warnings(record: StudyRecord) -> list[str]:
+    """Failures, doubts and all that concerns the user's input, in full. Routine notes on other models are counted."""
+    lines, folded, far = [], [], []
+    for message in messages(record):
+        on_first = bool(record.finished) and message.holds_for(record.finished[0])
+        if message.kind is Kind.FAR_FROM_TESTS:
+            far.append(message)
+        elif on_first and message.kind in (Kind.SPREAD, Kind.V_MIN, Kind.FEW_DEEP_TESTS):
+            continue  # the summary says it
+        elif on_first or not message.kind.routine:
+            lines.append(f"{message.level}: {message.text}")
+        else:
+            folded.append(message)
+    if far:
+        lines.append(f"warning: {_far_from_tests(far)}")
+    if folded:
+        subjects = listed(list(dict.fromkeys(message.kind.value for message in folded)))
+        lines.append(f"warning: {len(folded)} more on the other cases, about {subjects}: see --verbose or the report.")
+    return lines
+
+
+def _far_from_tests(far: list[Message]) -> str:
+    """These differ only in a figure, so one is given in full, and the others' figures after it."""
+    others = dict.fromkeys(
+        f"{case.title} {findings.against_the_tests(case.premises.median_over_surface)}"
+        for message in far[1:]
+        for case in message.cases
+        if isinstance(case, FinishedCase)
+    )
+    return f"{far[0].text} Likewise: {some(list(others))}." if others else far[0].text
+
+
+def brief(record: StudyRecord) -> str:
+    cases = record.finished
+    blocks = [printable(record.name)]
+    if cases:
+        shown = cases[:_MOST_ROWS]
+        table = overview.brief_table(shown, with_names=True).text()
+        if max(map(len, table.splitlines())) > WIDTH:
+            table = overview.brief_table(shown, with_names=False).text()
+        lines = [f"{printable(record.name)}: {table}"]
+        if hidden := cases[_MOST_ROWS:]:
+            lines.append(f"{len(hidden)} more cases are in factors.csv and the report.")
+        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in _other_premises(cases))])]
+        if cases[0].rule:
+            rule = [*map(plain, cases[0].rule.lines), f"Loads: {plain(cases[0].rule.loads)}"]
+            blocks.append("\n".join([parameters.table(cases[:1]).text(), *(wrap(line, "  ") for line in rule)]))
+    return "\n\n".join([*blocks, *_ending(record)])
+
+
+def _other_premises(cases: list[FinishedCase]) -> list[str]:
+    """What the other rows of the table rest on, where the answer does not say it."""
+    first, others, lines = cases[0].premises, cases[1:], []
+    unlike: dict[str, list[str]] = {}
+    for case in others:
+        if (case.premises.assumption, case.premises.statistics) != (first.assumption, first.statistics):
+            unlike.setdefault(case.premises.assumption, []).append(f"{case.model} {case.premises.statistics}")
+    for assumption, statistics in unlike.items():
+        lines.append(f"Under “{assumption}”, with statistics: {some(list(dict.fromkeys(statistics)))}.")
+    for rule, words in (("scaled", "divided by γ_M too"), ("kept", "kept at the code's value")):
+        if models := list(dict.fromkeys(case.model for case in others if case.v_min and case.v_min.rule == rule)):
+            lines.append(f"v_min is {words} in {some(models)}.")
+    return lines
+
+
+def _ending(record: StudyRecord) -> list[str]:
+    blocks = []
+    if record.failed:
+        blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
+    if record.finished:
+        case = record.finished[0]
+        answer = " ".join([*findings.sentences(case), findings.wide_spread(case)])
+        if isinstance(given := case.study.get("check", {}).get("gamma_m"), str):
+            answer = answer.replace(given, plain(given))
+        paragraphs = [findings.which_case(record), findings.v_min(case), answer]
+        blocks.append("\n".join(wrap(paragraph.strip()) for paragraph in paragraphs if paragraph))
+    return blocks
 
 
 def summary(record: StudyRecord) -> str:
+    """With every table."""
     cases = record.finished
     blocks = [printable(record.name)]
     if cases:
@@ -29,11 +115,9 @@ def summary(record: StudyRecord) -> str:
         blocks.append("\n".join([premises.table(cases).text(), *(wrap(line, "  ") for line in premises.lines(cases))]))
         confirmed = [case for case in cases if case is first or case.openturns]
         blocks.append("\n".join(wrap(f"{case.title}: {checks.text(case)}", "  ") for case in confirmed))
-        blocks.append(factors.table(record).text())  # last, where the eye lands
+        blocks.append(factors.table(record).text())
     if constants := [case for case in cases if case.rule]:
         blocks.append(parameters.table(constants).text())
         for case in constants[:_MOST_CHECKS]:
             blocks.append("\n".join(wrap(line, "  ") for line in [f"{case.title}:", *parameters.rule_lines(case)]))
-    if record.failed:
-        blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, *_ending(record)])

@@ -11,7 +11,7 @@ from shearcal.calibration.results import AnnexFactors, ClassFactors
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table, some
 from .frames import data_frame, keyed
-from .wording import star_note, starred_class, unless_ok
+from .wording import in_own_symbol, star_note, starred_class, unless_ok
 
 
 def round_down(coefficient: float) -> float:
@@ -92,8 +92,10 @@ def table(cases: list[FinishedCase], split: str) -> Table:
         notes.append(f"They were calibrated for d = {least:g} to {most:g} mm.")
     if any(row.annex.beta_min < row.case.target for row in rows):
         notes.append("Some situations stay below the target: see the lowest β, and the remedies.")
-    if any(row.v_min_text for row in rows):
+    if any(row.c_rd_c for row in rows):
         notes.append("C_Rd,c and v_min are as they are to be printed: no factor divides them again.")
+    elif any(row.v_min_text for row in rows):
+        notes.append("v_min is as it is to be printed: no factor divides it again.")
     if any(row.v_min_text and not (row.case.v_min and row.case.v_min.as_in_code) for row in rows):
         notes.append("The β hold only with this v_min, not the code's.")
     if on_floor := [row for row in rows if row.annex.v_min_governs]:
@@ -103,4 +105,4 @@ def table(cases: list[FinishedCase], split: str) -> Table:
         if len({row.case.title for row in rows}) > 1:
             counts = [f"{count} ({row.case.title})" for count, row in zip(counts, on_floor, strict=True)]
         notes.append(f"Situations that v_min governs: {some(counts, 4)}.")
-    return Table.declared(f"Factors for an annex: {split}", columns, rows, notes)
+    return in_own_symbol(Table.declared(f"Factors for an annex: {split}", columns, rows, notes), cases)

@@ -36,7 +36,7 @@ def table(case: FinishedCase) -> Table:
     rows = [Row(one.situation, disagrees, one.gamma_m, one.beta, one.beta_sampled) for one in flagged]
     rows += [Row(one.situation, one.status) for one in case.troubled if one.status != disagrees]
     notes = ["The worst are listed; beta.csv marks all."]
-    return Table.declared(f"Situations in doubt: {case.title}", COLUMNS, rows, notes)
+    return Table.declared(f"Situations in doubt: {case.full_name}", COLUMNS, rows, notes)
 
 
 def text(case: FinishedCase) -> str:

@@ -90,11 +90,11 @@ def alternatives_table(case: FinishedCase) -> Table:
         "strength lies from the surface's, for a member at the centre of the deep tests.",
         sample_note(case, [row.situations for row in rows]),
     ]
-    return Table.declared(f"How far the alternatives move the factors: {case.title}", columns, rows, notes)
+    return Table.declared(f"How far the alternatives move the factors: {case.full_name}", columns, rows, notes)
 
 
 def methods_table(case: FinishedCase) -> Table:
     rows = [comparison for comparison in case.comparisons if comparison.group == "method"]
     columns: list[Column[Comparison]] = [Column(lambda row: row.alternative, "method"), *_figures(case)]
     notes = [sample_note(case, [row.situations for row in rows])]
-    return Table.declared(f"FORM against SORM and Monte Carlo: {case.title}", columns, rows, notes)
+    return Table.declared(f"FORM against SORM and Monte Carlo: {case.full_name}", columns, rows, notes)

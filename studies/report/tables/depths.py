@@ -9,7 +9,7 @@ import pandas as pd
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table
 from .frames import data_frame, keyed
-from .wording import unless_ok
+from .wording import before, unless_ok
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,14 @@ class Row:
 
     @property
     def untested_share(self) -> float:
-        if self.case.untested_share:
-            return self.case.untested_share[self.index]
-        low, high = self.case.premises.tested["d"]
-        return 0.0 if low <= self.d <= high else 1.0
+        return self.case.untested_by_depth[self.index]
 
 
-def _columns(final: str) -> list[Column[Row]]:
+def _columns(today: str, final: str) -> list[Column[Row]]:
     return [
         Column(lambda row: row.case.model, key="model"),
         Column(lambda row: row.d, "d, mm", ".0f", key="d"),
-        Column(lambda row: row.case.today.beta_min[row.index], "today: lowest β", ".2f", key="beta_code_min"),
+        Column(lambda row: row.case.today.beta_min[row.index], f"{today}: lowest β", ".2f", key="beta_code_min"),
         Column(lambda row: row.case.today.beta_mean[row.index], "mean", ".2f", key="beta_code_mean"),
         Column(lambda row: row.case.today.beta_max[row.index], "highest", ".2f", key="beta_code_max"),
         Column(lambda row: row.case.final.beta_min[row.index], f"{final}: lowest β", ".2f", key="beta_calibrated_min"),
@@ -52,13 +49,13 @@ def _rows(case: FinishedCase) -> list[Row]:
 
 
 def frame(record: StudyRecord) -> pd.DataFrame:
-    columns = _columns("calibrated")
+    columns = _columns("today", "calibrated")
     return data_frame(columns, keyed(columns, [row for case in record.finished for row in _rows(case)])).round(4)
 
 
 def table(case: FinishedCase) -> Table:
-    columns = _columns("given γ" if case.mode == "check" else "calibrated")
-    return Table.declared(f"β against depth: {case.title}", columns, _rows(case))
+    columns = _columns(before(case), "given γ" if case.mode == "check" else "calibrated")
+    return Table.declared(f"β against depth: {case.full_name}", columns, _rows(case))
 
 
 def shortfall_text(case: FinishedCase) -> str:

@@ -12,7 +12,7 @@ from shearcal.calibration.results import ClassFactors
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
 from .frames import data_frame, keyed
-from .wording import star_note, starred_class, unless_ok
+from .wording import in_own_symbol, star_note, starred_class, unless_ok
 
 _SPLITS = (
     "Only γ_M = γ_c·γ_Rd changes β, so the split is a rule. Two-stage: γ_c is what a perfect model would need, "
@@ -113,25 +113,30 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 
 def table(record: StudyRecord) -> Table:
-    rows = [row for case in record.finished for row in rows_of(case)]
+    return table_of(record.finished)
+
+
+def table_of(cases: list[FinishedCase]) -> Table:
+    rows = [row for case in cases for row in rows_of(case)]
     calibrated = any(row.calibrated for row in rows)
-    notes = [star_note(record.finished), "β today is the mean at the code's factor."]
+    notes = [star_note(cases), "β today is the mean at the code's factor."]
+    if any(row.case.mode == "constants" for row in rows):
+        notes.append("For a rule with free constants, that is at their start values.")
     if calibrated:
         notes.append(_SPLITS)
     if any(isfinite(row.alternatives.low) for row in rows):
         notes.append("γ_M otherwise spans the calibrations under other assumptions, statistics and loads.")
         if any(
             other.situations < case.situations
-            for case in record.finished
+            for case in cases
             for other in case.comparisons
             if other.group != "method"
         ):
             notes.append("Those were made on a sample of the situations.")
-    if any(case.bootstrap for case in record.finished):
+    if any(case.bootstrap for case in cases):
         notes.append("The interval is that of γ_M that the finite number of tests leaves.")
-    return Table.declared(
-        "Factors checked" if all(row.case.mode == "check" for row in rows) else "Calibrated factors",
-        COLUMNS,
-        rows,
-        notes,
-    )
+    return in_own_symbol(Table.declared(title(cases), COLUMNS, rows, notes), cases)
+
+
+def title(cases: list[FinishedCase]) -> str:
+    return "Factors checked" if all(case.mode == "check" for case in cases) else "Calibrated factors"

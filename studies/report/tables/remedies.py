@@ -55,12 +55,15 @@ def table(case: FinishedCase) -> Table:
     notes.append(sample_note(case, [remedy.situations for remedy in case.remedies]))
     if searched := [remedy.searched_situations for remedy in case.remedies if remedy.searched_situations]:
         notes.append(f"The rules were found on a sample of {min(searched)} situations; their figures are of all.")
-    return Table.declared(f"Remedies: {case.title}", COLUMNS, [Row(case, remedy) for remedy in case.remedies], notes)
+    return Table.declared(
+        f"Remedies: {case.full_name}", COLUMNS, [Row(case, remedy) for remedy in case.remedies], notes
+    )
 
 
 def lines(case: FinishedCase) -> list[str]:
     formulas = [
-        f"The continuous factor, with γ_c = {case.code_gamma:.3g} kept: γ_Rd(d) = {remedy.gamma_rd_formula}. "
+        f"The continuous factor, with {case.factor_symbol} = {case.code_gamma:.3g} kept: "
+        f"γ_Rd(d) = {remedy.gamma_rd_formula}. "
         f"Its mean β is {span(*remedy.mean_beta_fitted)} at the depths studied and "
         f"{span(*remedy.mean_beta_between)} halfway between them."
         for remedy in case.remedies

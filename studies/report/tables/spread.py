@@ -55,7 +55,7 @@ def axes_table(case: FinishedCase) -> Table:
         "At the final factors. A share is that of one axis alone; the rest comes from depth and from axes together."
     ]
     rows = [row for row in _rows(case) if row.profile.axis != "d"]
-    return Table.declared(f"What the spread of β is made of: {case.title}", COLUMNS, rows, notes)
+    return Table.declared(f"What the spread of β is made of: {case.full_name}", COLUMNS, rows, notes)
 
 
 def weakest_table(case: FinishedCase) -> Table:
@@ -66,4 +66,4 @@ def weakest_table(case: FinishedCase) -> Table:
         Column(lambda member: "; ".join(member.untested), "untested in"),
         Column(lambda _: unless_ok(case.status), "status"),
     ]
-    return Table.declared(f"The weakest members: {case.title}", columns, case.spread.weakest if case.spread else [])
+    return Table.declared(f"The weakest members: {case.full_name}", columns, case.spread.weakest if case.spread else [])

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from shearcal.calibration.results import ClassFactors, Situation
 from shearcal.calibration.spread import AXIS_LABELS
 
 from ..record import FinishedCase
-from ..table import show
+from ..table import Table, show
 
 _SYMBOLS = {"theta_R": "θR", "theta_E": "θE", "theta_G": "θG", "theta_Q": "θQ", "theta_Q2": "θQ2"}
+_SHORT_LABELS = {
+    "a_over_d": "a/d",
+    "rho": "ρ",
+    "load_ratio": "load ratio",
+    "b0_over_d": "b0/d",
+    "rs_over_d": "rs/d",
+    "column_over_d": "column/d",
+}
 
 
 def symbol(variable: str) -> str:
@@ -16,7 +26,26 @@ def symbol(variable: str) -> str:
 
 
 def axis_label(axis: str) -> str:
-    return AXIS_LABELS.get(axis, axis)
+    return AXIS_LABELS.get(axis) or _SHORT_LABELS.get(axis, axis)
+
+
+def listed(items: list[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def before(case: FinishedCase) -> str:
+    """What `case.today` is."""
+    return "start values" if case.mode == "constants" else "today"
+
+
+def in_own_symbol(table: Table, cases: list[FinishedCase]) -> Table:
+    """The headings and the note speak of γ_c. A model's code may call that factor γ_V or 1/φ."""
+    symbols = list(dict.fromkeys(case.factor_symbol for case in cases))
+    if len(symbols) == 1:
+        columns = [(heading.replace("γ_c", symbols[0]), spec) for heading, spec in table.columns]
+        return Table(table.title.replace("γ_c", symbols[0]), columns, table.rows, table.note.replace("γ_c", symbols[0]))
+    others = dict.fromkeys(f"{case.factor_symbol} in {case.model}" for case in cases if case.factor_symbol != "γ_c")
+    return replace(table, note=f"{table.note} γ_c stands for {listed(list(others))}.") if others else table
 
 
 def starred_class(factors: ClassFactors) -> str:
@@ -42,4 +71,4 @@ def unless_ok(status: str) -> str:
 
 
 def situation_text(situation: Situation) -> str:
-    return ", ".join(f"{name} {show(value, 'g')}" for name, value in situation.items())
+    return ", ".join(f"{_SHORT_LABELS.get(name, name)} {show(value, 'g')}" for name, value in situation.items())
