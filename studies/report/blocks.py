@@ -18,7 +18,7 @@ class Heading:
 class Paragraph:
     text: str
     lead: str = ""  # in bold, before the text
-    style: str = ""  # "answer", "small" or "alert"
+    style: str = ""  # "answer", "small", "alert", or "opening" to stay with what follows
 
 
 @dataclass(frozen=True)

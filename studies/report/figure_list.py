@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ def drawings(record: StudyRecord, all_figures: bool = False) -> dict[str, Drawin
         wanted[f"beta_vs_d_{case.model}"] = Drawing(study_figures.beta_against_depth, case)
     if panel_figures.fit_side_by_side(cases):
         wanted["formulas"] = Drawing(panel_figures.side_by_side, cases)
-    elif len(cases) > 1:
+    elif len(cases) > 1 and any(isfinite(case.beta_range[0]) for case in cases):
         wanted["formulas"] = Drawing(panel_figures.formulas, cases)
     if panel_figures.spread_axes(cases[0]):
         wanted[f"spread_{cases[0].model}"] = Drawing(panel_figures.spread, cases[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from math import isfinite
 
+from shearcal.calibration.evidence.shipped import published_statistics
 from shearcal.calibration.evidence.statistics import FEWEST_TESTS
 from shearcal.calibration.results import ClassFactors, Comparison
 from shearcal.calibration.spread import WIDE, spread_note
@@ -27,8 +28,13 @@ _STATUS_WORDS = {
 
 def sentences(case: FinishedCase) -> list[str]:
     """What today's rule gives, what reaches the target, what that costs, and how far the tests carry it."""
+    return [*without_reach(case), reach(case)]
+
+
+def without_reach(case: FinishedCase) -> list[str]:
+    """Not to be shown without what they rest on."""
     outcome = {"calibration": _calibrated, "check": _checked, "constants": _constants}[case.mode]
-    return [sentence for sentence in (_today(case), outcome(case), _cost(case), reach(case)) if sentence]
+    return [sentence for sentence in (_today(case), outcome(case), _cost(case)) if sentence]
 
 
 def _today(case: FinishedCase) -> str:
@@ -72,21 +78,26 @@ def _factor_text(row: factors.Row) -> str:
 
 def _calibrated(case: FinishedCase) -> str:
     found = [row for row in factors.rows_of(case) if isfinite(row.factors.gamma_m)]
+    lost = [row for row in case.factors if not isfinite(row.gamma_m)]
+    out_of_reach = all(row.status == "target-unreachable" for row in lost)
+    none = "No factor reaches the target" if out_of_reach else "No factor was found"
     if not found:
-        return "No factor reaches the target, so none is given."
+        return f"{none}, so none is given."
     if len(found) > _MOST_CLASSES:
         gammas = [row.factors.gamma_m for row in found]
         values = f"{span(min(gammas), max(gammas))} over {len(found)} depth classes"
     else:
         values = listed([_factor_text(row) for row in found])
-    if lost := [row.depth_class for row in case.factors if not isfinite(row.gamma_m)]:
-        return f"No factor reaches the target for {listed(lost)}; elsewhere γ_M = {values}{_in_doubt(case)}."
+    if lost:
+        return f"{none} for {listed([row.depth_class for row in lost])}; γ_M = {values}{_in_doubt(case)}."
     if case.beta_range[0] > case.target - _HALF_A_DIGIT and all(row.status == "ok" for row in case.factors):
         outcome = "every situation then meets the target"
     elif case.spread:
         outcome = f"the mean β is then {case.spread.beta_mean:.2f}"
     else:
         outcome = f"the mean β is then {listed([f'{row.beta_mean:.2f}' for row in case.factors])}"
+        if len(case.factors) > 1:
+            outcome += ", class by class"
     return f"Calibration to that target gives γ_M = {values}; {outcome}{_in_doubt(case)}."
 
 
@@ -197,7 +208,9 @@ def under_the_paper(case: FinishedCase) -> str:
         if any(row.extrapolated[index : index + 1]):
             remarks.append("extrapolated")
         values.append(value + _for_class(case, own) + (f" ({'; '.join(remarks)})" if remarks else ""))
-    text = f"The published statistics with “size-law” give γ_M = {listed(values)}"
+    published = published_statistics(case.model)
+    source = f" ({published.source})" if published else ""
+    text = f"The published statistics{source} with “size-law” give γ_M = {listed(values)}"
     if row.situations < case.situations:
         text += f", on a sample of {row.situations} situations"
     text += f", and today a mean β of {show(row.profile.beta_mean[-1], '.2f')} at d = {row.profile.d[-1]:.0f} mm."

@@ -54,7 +54,7 @@ def front_page(record: StudyRecord) -> Section:
     room = _PAGE - 2 * (len(record.name) // 55) - _height(opening) - _FIGURE
     claimed = min(_height([Bullets(caveats)]), 8)
     if _height(tables) + claimed > room:
-        tables = [Paragraph(f"The table is too long for this page, and is in the chapter on {case.name}.")]
+        tables = [Paragraph("The values to print do not fit this page, and follow later in the report.")]
     if _height([*tables, *paper]) + claimed > room:
         paper = []
     caveats = _as_many_as_fit(caveats, room - _height([*tables, *paper]))

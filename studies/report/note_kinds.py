@@ -18,10 +18,10 @@ from .record import FinishedCase
 
 class Kind(Enum):
     EXTRAPOLATION = "extrapolation"
-    FEW_DEEP_TESTS = "the few deep tests"
-    SPREAD = "the spread of β"
+    FEW_DEEP_TESTS = "few deep tests"
+    SPREAD = "β's spread"
     V_MIN = "v_min"
-    CAUTION = "the models' cautions"
+    CAUTION = "cautions"
     BELOW_ONE = "factors below 1"
     FAR_FROM_TESTS = "an assumption far from the tests"
     OTHER = "other"

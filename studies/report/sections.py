@@ -15,7 +15,19 @@ from .front_page import front_page, rule_blocks
 from .messages import messages
 from .note_kinds import Kind, kind_of
 from .record import FinishedCase, StudyRecord
-from .tables import annex, checks, comparisons, depths, factors, overview, premises, remedies, sensitivity, spread
+from .tables import (
+    annex,
+    checks,
+    comparisons,
+    depths,
+    factors,
+    overview,
+    parameters,
+    premises,
+    remedies,
+    sensitivity,
+    spread,
+)
 
 
 def sections(record: StudyRecord) -> list[Section]:
@@ -40,13 +52,14 @@ def _sweep(cases: list[FinishedCase]) -> Section:
         overview.sweep_table(cases),
         Picture("sweep", "The calibrated factors of each variant"),
         by_case(annex.table(cases, CODE_GAMMA_KEPT), cases),
+        by_case(parameters.table(cases), cases),
     ]
     return Section("The sweep", "Sweep", blocks)
 
 
 def _source(case: FinishedCase) -> list[Block]:
     """A user's formula is written out, unless its calibrated form is."""
-    blocks: list[Block] = [Paragraph(f"Source: {case.premises.model_source}.", style="small")]
+    blocks: list[Block] = [Paragraph(f"Source: {case.premises.model_source}.", style="small opening")]
     formula = case.study.get("formulas", {}).get(case.model)
     if formula and case.rule is None:
         lines = [f"{name} = {text}" for name, text in formula.get("terms", {}).items()]
@@ -63,7 +76,7 @@ def _in_depth(case: FinishedCase, front: Section) -> Section:
     blocks.append(Heading("β against depth"))
     if figure not in front.blocks:
         blocks.append(figure)
-    blocks += [Paragraph(f"{when}: {depths.shortfall_text(case)}"), depths.table(case)]
+    blocks += [Paragraph(f"{when}: {depths.shortfall_text(case)}", style="opening"), depths.table(case)]
     if case.spread:
         blocks += [
             Heading("The spread of β, and the weakest members"),
@@ -99,7 +112,7 @@ def _in_depth(case: FinishedCase, front: Section) -> Section:
         blocks.append(sensitivity.sobol_table(case.sobol, case.full_name))
         blocks.append(Picture(f"sobol_{case.model}", "Total Sobol indices against depth"))
     blocks += [Heading("Convergence and checks"), Paragraph(checks.text(case)), checks.table(case)]
-    return Section(f"In depth: {case.full_name}", "In depth", blocks, "chapter")
+    return Section(f"In depth: {case.full_name}", "In depth", blocks)
 
 
 def _others(cases: list[FinishedCase]) -> Section:
@@ -107,7 +120,7 @@ def _others(cases: list[FinishedCase]) -> Section:
     reaches = {findings.reach(case) for case in cases}
     shared = reaches.pop() if len(reaches) == 1 else ""
     if shared:
-        opening += f" The tests carry each as far as the first. {shared}"
+        opening += f" For each of them: {shared[0].lower()}{shared[1:]}"
     blocks = [_in_brief(case, already_said=shared) for case in cases[1:]]
     return Section("The other formulas", "Other formulas", [Paragraph(opening, style="opening"), *blocks])
 

@@ -128,7 +128,11 @@ def size_effect(figure: Any, cases: list[FinishedCase]) -> None:
 
 def sweep(figure: Any, cases: list[FinishedCase]) -> None:
     shown = [case for case in cases if case.mode == "calibration"][:60]
-    labels = [parts.folded(case.title + ("" if case.status == "ok" else f", {case.status}"), 60) for case in shown]
+    one_model = len({case.model for case in shown}) == 1
+    labels = []
+    for case in shown:
+        label = case.variant if one_model else case.title
+        labels.append(parts.folded(label if case.status == "ok" else f"{case.status.upper()}: {label}", 62))
     lines = max(label.count("\n") + 1 for label in labels)
     figure.set_size_inches(parts.WIDTH, 1.4 + (0.1 + 0.13 * lines) * len(shown))
     axes = figure.subplots()
@@ -144,7 +148,6 @@ def sweep(figure: Any, cases: list[FinishedCase]) -> None:
     axes.set_yticks(range(len(shown)), labels, fontsize=8)
     axes.set(xlabel="calibrated γ_M", ylim=(len(shown) - 0.5, -0.5))
     axes.grid(axis="x", color="0.9")
-    axes.set_title(
-        f"The sweep (first {len(shown)} of {len(cases)})" if len(shown) < len(cases) else "The sweep", loc="left"
-    )
+    title = f"The sweep of {shown[0].model}" if one_model else "The sweep"
+    axes.set_title(f"{title} (first {len(shown)} of {len(cases)})" if len(shown) < len(cases) else title, loc="left")
     legend(axes)

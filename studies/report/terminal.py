@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from . import findings
 from .messages import Message, messages
 from .note_kinds import Kind
@@ -16,14 +18,14 @@ _MOST_ROWS = 16
 
 
 def brief_warnings(record: StudyRecord) -> list[str]:
-    """Failures, doubts and all that concerns the user's input, in full. Routine notes on other models are counted."""
+    """Failures, doubts and all that concerns the user's input, in full. Most routine notes are counted."""
     lines, folded, far = [], [], []
     for message in messages(record):
         on_first = bool(record.finished) and message.holds_for(record.finished[0])
         if message.kind is Kind.FAR_FROM_TESTS:
             far.append(message)
-        elif on_first and message.kind in (Kind.SPREAD, Kind.V_MIN, Kind.FEW_DEEP_TESTS):
-            continue  # the summary says it
+        elif message.kind in (Kind.SPREAD, Kind.V_MIN, Kind.FEW_DEEP_TESTS):
+            folded.append(message)  # the summary gives their substance
         elif on_first or not message.kind.routine:
             lines.append(f"{message.level}: {message.text}")
         else:
@@ -32,7 +34,7 @@ def brief_warnings(record: StudyRecord) -> list[str]:
         lines.append(f"warning: {_far_from_tests(far)}")
     if folded:
         subjects = listed(list(dict.fromkeys(message.kind.value for message in folded)))
-        lines.append(f"warning: {len(folded)} more on the other cases, about {subjects}: see --verbose or the report.")
+        lines.append(f"warning: --verbose and the report give {len(folded)} more, on {subjects}.")
     return lines
 
 
@@ -58,39 +60,49 @@ def brief(record: StudyRecord) -> str:
         lines = [f"{printable(record.name)}: {table}"]
         if hidden := cases[_MOST_ROWS:]:
             lines.append(f"{len(hidden)} more cases are in factors.csv and the report.")
-        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in _other_premises(cases))])]
+        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases)])])]
         if cases[0].rule:
             rule = [*map(plain, cases[0].rule.lines), f"Loads: {plain(cases[0].rule.loads)}"]
             blocks.append("\n".join([parameters.table(cases[:1]).text(), *(wrap(line, "  ") for line in rule)]))
-    return "\n\n".join([*blocks, *_ending(record)])
+    return "\n\n".join([*blocks, *_ending(record, findings.without_reach)])
 
 
-def _other_premises(cases: list[FinishedCase]) -> list[str]:
-    """What the other rows of the table rest on, where the answer does not say it."""
-    first, others, lines = cases[0].premises, cases[1:], []
-    unlike: dict[str, list[str]] = {}
-    for case in others:
-        if (case.premises.assumption, case.premises.statistics) != (first.assumption, first.statistics):
-            unlike.setdefault(case.premises.assumption, []).append(f"{case.model} {case.premises.statistics}")
-    for assumption, statistics in unlike.items():
-        lines.append(f"Under “{assumption}”, with statistics: {some(list(dict.fromkeys(statistics)))}.")
-    for rule, words in (("scaled", "divided by γ_M too"), ("kept", "kept at the code's value")):
-        if models := list(dict.fromkeys(case.model for case in others if case.v_min and case.v_min.rule == rule)):
-            lines.append(f"v_min is {words} in {some(models)}.")
+def _basis(cases: list[FinishedCase]) -> list[str]:
+    by_assumption: dict[str, list[FinishedCase]] = {}
+    for case in cases:
+        by_assumption.setdefault(case.premises.assumption, []).append(case)
+    lines = []
+    for assumption, alike in by_assumption.items():
+        statistics = list(dict.fromkeys(case.premises.statistics for case in alike))
+        if len(statistics) > 1:
+            statistics = list(dict.fromkeys(f"{case.model} {case.premises.statistics}" for case in alike))
+        lines.append(f"Assumption: {assumption}. Statistics: {some(statistics)}.")
     return lines
 
 
-def _ending(record: StudyRecord) -> list[str]:
+def _v_min(cases: list[FinishedCase]) -> list[str]:
+    sentences = []
+    for rule, words in (("scaled", "divided by γ_M too"), ("kept", "kept at the code's value")):
+        if models := list(dict.fromkeys(case.model for case in cases if case.v_min and case.v_min.rule == rule)):
+            sentences.append(f"v_min is {words} in {some(models)}.")
+    first = cases[0]
+    if first.v_min and sum(first.v_min.governs):
+        sentences.append(f"It governs {sum(first.v_min.governs)} of {first.situations} situations of {first.title}.")
+    if first.v_min and first.v_min.beta_min_if_kept is not None:
+        sentences.append(f"With the code's own, β of {first.title} falls to {first.v_min.beta_min_if_kept:.2f}.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _ending(record: StudyRecord, sentences: Callable[[FinishedCase], list[str]]) -> list[str]:
     blocks = []
     if record.failed:
         blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
     if record.finished:
         case = record.finished[0]
-        answer = " ".join([*findings.sentences(case), findings.wide_spread(case)])
+        answer = " ".join([*sentences(case), findings.wide_spread(case)]).strip()
         if isinstance(given := case.study.get("check", {}).get("gamma_m"), str):
             answer = answer.replace(given, plain(given))
-        paragraphs = [findings.which_case(record), findings.v_min(case), answer]
-        blocks.append("\n".join(wrap(paragraph.strip()) for paragraph in paragraphs if paragraph))
+        blocks.append("\n".join(wrap(paragraph) for paragraph in (findings.which_case(record), answer) if paragraph))
     return blocks
 
 
@@ -120,4 +132,4 @@ def summary(record: StudyRecord) -> str:
         blocks.append(parameters.table(constants).text())
         for case in constants[:_MOST_CHECKS]:
             blocks.append("\n".join(wrap(line, "  ") for line in [f"{case.title}:", *parameters.rule_lines(case)]))
-    return "\n\n".join([*blocks, *_ending(record)])
+    return "\n\n".join([*blocks, *_ending(record, findings.sentences)])

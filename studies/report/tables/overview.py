@@ -14,8 +14,11 @@ from .wording import star_note, unless_ok
 _MOST_CLASS_COLUMNS = 3
 
 
-def _factor(row: ClassFactors) -> str:
-    return f"{show(row.gamma_m, '.2f')}{' *' if row.extrapolated else ''}"
+def _factor(case: FinishedCase, row: ClassFactors) -> str:
+    value = show(row.gamma_m, ".2f")
+    if not isfinite(row.gamma_m):
+        value = "none" if case.mode == "calibration" else "formula"
+    return f"{value} *" if row.extrapolated else value
 
 
 def _factor_columns(cases: list[FinishedCase], stacked: bool = True) -> list[Column[FinishedCase]]:
@@ -23,11 +26,12 @@ def _factor_columns(cases: list[FinishedCase], stacked: bool = True) -> list[Col
     classes = {tuple(row.depth_class for row in case.factors) for case in cases}
     names = next(iter(classes), ())
     if len(classes) != 1 or len(names) > _MOST_CLASS_COLUMNS:
-        return [Column(lambda case: " / ".join(map(_factor, case.factors)), "γ_M by class")]
+        return [Column(lambda case: " / ".join(_factor(case, row) for row in case.factors), "γ_M by class")]
 
     def column(index: int) -> Column[FinishedCase]:
-        on_one_line = names[index] if index else f"γ_M: {names[0]}"
-        return Column(lambda case: _factor(case.factors[index]), f"γ_M\n{names[index]}" if stacked else on_one_line)
+        return Column(
+            lambda case: _factor(case, case.factors[index]), f"γ_M\n{names[index]}" if stacked else names[index]
+        )
 
     return [column(index) for index in range(len(names))]
 
@@ -60,7 +64,7 @@ def _notes(cases: list[FinishedCase]) -> list[str]:
 
 
 def _status() -> Column[FinishedCase]:
-    return Column(lambda case: unless_ok(case.status), "status")
+    return Column(lambda case: unless_ok(case.status_of(*(row.status for row in case.factors))), "status")
 
 
 def brief_table(cases: list[FinishedCase], with_names: bool) -> Table:
@@ -69,7 +73,7 @@ def brief_table(cases: list[FinishedCase], with_names: bool) -> Table:
         columns.append(Column(lambda case: case.model_title if case.model_title != case.model else "", "name"))
     columns += [Column(lambda case: case.variant, "variant"), *_factor_columns(cases, stacked=False)]
     columns += [*_outcome_columns(), _status()]
-    return Table.declared(factors.title(cases), columns, cases, _notes(cases))
+    return Table.declared(f"{factors.title(cases)}, γ_M", columns, cases, _notes(cases))
 
 
 def formulas_table(cases: list[FinishedCase]) -> Table:
