@@ -1,15 +1,16 @@
 import json
-import os
 import re
 import shutil
-import subprocess
+from argparse import Namespace
 
 import openpyxl
 import pandas as pd
 import pytest
+from printing import chromium
 
 from helpers import SMALL
-from shearcal.studies import Study, run_study
+from shearcal.studies import Study, load_results, run_study
+from shearcal.studies.cli import report
 from shearcal.studies.report.csv_files import append_beta
 
 NAME = "=1+1<script>document.title='run'</script><img src=x.png> $\\frac$ [bold]"
@@ -28,17 +29,22 @@ def folder(tmp_path_factory):
 def test_the_answer_comes_first_and_the_rest_in_order(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     parts = [
+        "gives a mean β of",
+        'alt="β against depth"',
         "Factors for an annex",
-        "v<sub>min</sub>",
-        "rest on",
-        "What is extrapolated",
-        "β against depth",
+        "Before you decide",
+        "<h2>The formulas compared",
+        "<h2>In depth: EN 1992-1-1:2004 (ec2-2004)",
+        "The weakest members",
         "Remedies:",
         "How far the alternatives",
         "FORM against SORM",
         "Design points",
         "Sobol indices",
         "Convergence",
+        "<h2>The other formulas",
+        "<h2>Appendix",
+        "rest on</caption>",
         "To reproduce",
     ]
     places = [page.index(part) for part in parts]
@@ -49,9 +55,6 @@ def test_the_answer_comes_first_and_the_rest_in_order(folder):
 
 
 def test_in_a_browser(folder, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("no Chromium on PATH")
     # A copy alone in a folder, and without its policy, so that the escaping itself is what is tested.
     page = re.sub(r"<meta http-equiv[^>]*>", "", (folder / "report.html").read_text(encoding="utf-8"))
     probe = """<script>addEventListener("load", () => document.body.textContent = JSON.stringify({
@@ -59,14 +62,10 @@ def test_in_a_browser(folder, tmp_path):
         fetched: performance.getEntriesByType("resource").filter(r => !r.name.startsWith("data:")).length,
         images: [...document.images].map(i => i.src.startsWith("data:") && i.naturalWidth > 0)}))</script>"""
     (tmp_path / "page.html").write_text(page.replace("</body>", probe + "</body>"), encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-             "--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]  # fmt: skip
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [browser, *flags, "--dump-dom", (tmp_path / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+    dom = chromium(tmp_path / "page.html", "--dump-dom")
     found = json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1].replace("&lt;", "<").replace("&gt;", ">"))
     assert (found["title"], found["heading"], found["scripts"], found["fetched"]) == (NAME, NAME, 1, 0)
-    assert len(found["images"]) >= 8
+    assert len(found["images"]) == 4
     assert all(found["images"])
 
 
@@ -85,3 +84,33 @@ def test_the_report_is_rebuilt_alike(folder, tmp_path, cli):
     assert cli("report", tmp_path).status == 0
     assert (tmp_path / "report.html").read_bytes() == (folder / "report.html").read_bytes()
     assert cli("report", tmp_path / "nothing").status == 2
+
+
+def test_no_formula_is_shown_as_it_is_typed_but_the_csv_keeps_that_form(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    printed = re.sub(r"<style>.*</style>|<details>.*</details>", "", page, flags=re.DOTALL)
+    assert not re.search(r"\*\*|[\w)]\*[\w(]", printed)
+    assert "0.17 · √(<i>f</i><sub>c</sub>)" in printed
+    assert "0.17*sqrt(fc)" in page
+    assert "**" in pd.read_csv(folder / "remedies.csv").query("remedy == 'continuous'").rule.iloc[0]
+
+
+def test_the_workbook_has_every_note_and_the_rows_of_the_csv_files(folder):
+    sheets = pd.read_excel(folder / "tables.xlsx", sheet_name=None, engine="openpyxl")
+    about = "\n".join(sheets["about"].text.dropna())
+    notes = [note for case in load_results(folder).record["cases"] for note in case["notes"]]
+    assert notes
+    assert all(note in about for note in notes)
+    for name in ("beta", "factors", "ranking"):
+        pd.testing.assert_frame_equal(sheets[name], pd.read_csv(folder / f"{name}.csv"), check_dtype=False)
+
+
+def test_all_figures_are_drawn_on_request_and_go_with_their_results(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    report.main(Namespace(folder=tmp_path, all_figures=True))
+    each = {f"{kind}_{model}" for kind in ("beta_vs_d", "remedies", "alpha_squared") for model in ("ec2-2004", "mine")}
+    first_release = each | {"size_effect", "alternatives_ec2-2004", "sobol_ec2-2004"}
+    for ending in ("png", "svg"):
+        assert {path.stem for path in tmp_path.glob(f"figures/*.{ending}")} >= first_release
+    run_study(Study(models=["csct"], situations=SMALL, compare=[]), tmp_path, jobs=1, overwrite=True)
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {"beta_vs_d_csct", "spread_csct"}
