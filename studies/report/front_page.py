@@ -17,7 +17,7 @@ from .table import Table
 from .tables import annex, factors, overview, parameters
 
 # Room on the page, in lines of small print. These follow report.css, with some to spare for other fonts.
-_PAGE = 58.0
+_PAGE = 61.0
 _FIGURE = 19.0
 _LETTERS = 118  # on a line
 _LONGEST_CAVEAT = 480  # letters
@@ -47,7 +47,7 @@ def front_page(record: StudyRecord) -> Section:
     together = fit_side_by_side(rivals) and len(rivals) <= 4
     figure = Picture("formulas" if together else f"beta_vs_d_{case.model}", "β against depth")
     tables: list[Block] = [overview.formulas_table(rivals)] if together else _rule(case)
-    paper = [Paragraph(text, "The paper's answer.") for text in [findings.under_the_paper(case)] if text]
+    paper = [Paragraph(text, "Under the paper's assumptions.") for text in [findings.under_the_paper(case)] if text]
     caveats = _caveats(record, said, rivals if together else [case])
 
     # The caveats have the first claim on the room that the answer leaves.

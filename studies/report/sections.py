@@ -35,8 +35,7 @@ def sections(record: StudyRecord) -> list[Section]:
     found, cases = [front], record.first_variant
     on_front = [block for block in front.blocks if isinstance(block, Picture)]
     if len(cases) > 1 and not any(picture.name == "formulas" for picture in on_front):
-        blocks: list[Block] = [overview.formulas_table(cases), Picture("formulas", "β under each formula")]
-        found.append(Section("The formulas compared", "Formulas", blocks))
+        found.append(_compared(record))
     if any(case.variant for case in record.finished):
         found.append(_sweep(record.finished))
     if cases:
@@ -44,6 +43,15 @@ def sections(record: StudyRecord) -> list[Section]:
     if len(cases) > 1:
         found.append(_others(cases))
     return [*found, _appendix(record)]
+
+
+def _compared(record: StudyRecord) -> Section:
+    blocks: list[Block] = [
+        overview.formulas_table(record.first_variant),
+        Picture("formulas", "β under each formula"),
+        Bullets([message.text for message in messages(record) if message.kind in (Kind.CAUTION, Kind.BELOW_ONE)]),
+    ]
+    return Section("The formulas compared", "Formulas", blocks)
 
 
 def _sweep(cases: list[FinishedCase]) -> Section:
