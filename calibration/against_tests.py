@@ -12,6 +12,7 @@ from .answer import Answer
 from .assessor import Assessor
 from .evidence.assumptions import FAR_FROM_SURFACE, Uncertainty, surface_gap
 from .evidence.shipped import shipped_surface
+from .evidence.statistics import class_name
 from .evidence.surface import Surface
 from .problem import CalibrationProblem
 from .results import FactorInterval
@@ -55,6 +56,11 @@ def surface_interval(assessor: Assessor, answer: Answer, notes: list[str]) -> Fa
         high = np.where(high < 20, high, np.nan)
         notes.append(
             "An interval has no upper end: under many of the surfaces that the tests allow, no factor would do."
+        )
+    for i in np.flatnonzero(multiples.high == 1).tolist():
+        notes.append(
+            f"For {class_name(problem.class_limits, i)}, γ_M lies at the top of its interval: the interval is for a "
+            "known surface, while the factor also pays for the doubt in it, which is large so far from the tests."
         )
     return FactorInterval(
         resampled="surfaces that the tests allow",

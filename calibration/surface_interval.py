@@ -1,6 +1,6 @@
 """How far the finite number of tests leaves a factor open, when a strength surface is the true resistance.
 
-Surfaces that the tests allow are drawn: one of the two size laws, its constants, and its scatter. None needs a
+Surfaces that the tests allow are drawn: a size law between the two, its constants, and its scatter. None needs a
 FORM run. A draw shifts ln R and changes its variance, and β follows from the design point that is already known.
 
 A drawn surface is taken as known, so the interval holds the factor that endless testing would lead to. The
@@ -95,14 +95,15 @@ def _student(rng: np.random.Generator, dof: float, shape: tuple[int, int]) -> Ar
 def _median_shifts(surface: Surface, member: dict[str, Array], draws: int, rng: np.random.Generator) -> Array:
     """Of ln v. The covariance is estimated from the series, so the constants follow Student's t."""
     laws = surface.laws(member)
-    middle = (laws[0].ln_v + laws[1].ln_v) / 2
     shifts = []
     for law, count in zip(laws, (draws // 2, draws - draws // 2), strict=True):
         variances, axes = np.linalg.eigh(law.scatter.covariance)
         root = axes * np.sqrt(np.maximum(variances, 0))
         constants = _student(rng, surface.sums.series - 1, (count, len(root))) @ root.T
-        shifts.append(law.ln_v - middle + constants @ law.gradient.T)
-    return rng.permutation(np.concatenate(shifts))
+        shifts.append(constants @ law.gradient.T)
+    share, error = surface.power_share()
+    power_share = np.clip(share + error * rng.standard_normal((draws, 1)), 0, 1)
+    return rng.permutation(np.concatenate(shifts)) + (power_share - 0.5) * (laws[0].ln_v - laws[1].ln_v)
 
 
 def _variances(surface: Surface, fc: Array, draws: int, rng: np.random.Generator) -> Array:

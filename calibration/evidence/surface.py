@@ -17,7 +17,7 @@ from shearcal.models.surface import Median, power_size, size_effect_size
 from ..errors import CalibrationError
 from .region import Region
 from .statistics import Statistics
-from .surface_sums import ResidualSums, Sums
+from .surface_sums import ResidualSums, Sums, in_basis
 
 FEW_SERIES = 30  # with fewer, the scatter between series is itself poorly known
 
@@ -117,6 +117,24 @@ class Surface:
                 self.size_effect,
             ),
         )
+
+    def power_share(self) -> tuple[float, float]:
+        """Where between the size-effect law (0) and the power law (1) the tests lie, and its standard error.
+
+        This regresses the residuals on the gap between the two fits. Most tables leave it wide open.
+        """
+        median, typical_depth = self.median, MEMBER_FAMILIES[self.family].kind.typical_depth
+        count = len(median.power) - 1
+        power = in_basis(lambda d: power_size(d, median.m, typical_depth), count)
+        size_effect = in_basis(lambda d: size_effect_size(d, median.d0, typical_depth), count)
+        power[: count + 1] += median.power
+        size_effect[: count + 1] += median.size_effect
+        gap = power - size_effect
+        gap_squares = max(float(gap @ self.sums.products[:-1, :-1] @ gap), 1e-12)
+        share = 0.5 + (self.sums.squares(size_effect) - self.sums.squares(power)) / (2 * gap_squares)
+        by_series = gap @ (self.power.residuals.scores + self.size_effect.residuals.scores) @ gap / 2
+        independent = gap_squares * self.power.residuals.squares / self.n
+        return share, float(np.sqrt(max(by_series, independent))) / gap_squares
 
     def sd_ln(self, member: Mapping[str, Array]) -> Array:
         """The sd of ln V: the scatter of tests, the doubt in the constants, and half the gap between the laws.

@@ -92,3 +92,10 @@ def test_each_draw_is_an_assessment_and_one_without_a_beta_takes_no_part():
     assert np.array_equal(draw_surfaces(probabilistic, TESTED, fitted, draws=101).beta, drawn.beta, equal_nan=True)
     with pytest.raises(CalibrationError, match="only under"):
         draw_surfaces(default_model(), TESTED, fitted)
+
+
+@pytest.mark.parametrize("share", [0, 0.5, 1])
+def test_many_tests_tell_which_size_law_holds(share):
+    estimate, error = fit_surface(Truth(share).tests(np.random.default_rng(5), 20_000, 1)).power_share()
+    assert error < 0.06
+    assert estimate == pytest.approx(share, abs=3 * error)
