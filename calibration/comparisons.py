@@ -22,7 +22,7 @@ from .premises import METHOD_NAMES, statistics_label
 from .problem import CalibrationProblem
 from .results import Comparison
 
-METHOD_SITUATIONS = 400
+METHOD_SITUATIONS = 1000
 METHOD_PRECISION = 0.02
 
 

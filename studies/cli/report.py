@@ -14,7 +14,7 @@ def main(args: Namespace) -> int:
     record, folder = typed_record(load_results(args.folder)), Folder(args.folder)
     with folder.held():
         try:
-            write_report(record, args.folder / "beta.csv", folder.stage(), getattr(args, "all_figures", False))
+            write_report(record, args.folder / "beta.csv", folder.stage(), args.all_figures)
         except (KeyError, IndexError) as error:
             raise InputError(
                 f"{args.folder / 'results.json'} has been changed or damaged ({error!r}); run the study again"

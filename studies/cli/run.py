@@ -33,13 +33,12 @@ def main(args: Namespace) -> int:
     record = typed_record(results)
     for name, account in record.tables_read.items():
         tell("\n  ".join([f"Read {name}:", *account]))
-    verbose = getattr(args, "verbose", False)
-    for note in results.notes if verbose else terminal.brief_warnings(record):
+    for note in results.notes if args.verbose else terminal.brief_warnings(record):
         tell(note)
     if results.already_finished:
         tell(f"{out} already held these results; --overwrite computes them again.")
     tell(f"The report is {out / 'report.html'}; tables and figures lie beside it.\n")
-    print(results if verbose else terminal.brief(record), flush=True)
+    print(results if args.verbose else terminal.brief(record), flush=True)
     if not results.trustworthy:
         return 1
     short = [case.title for case in record.finished if case.shortfall.situations]

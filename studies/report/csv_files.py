@@ -38,7 +38,10 @@ def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
     names.append("weight")
     if any(problem.confirm_with_openturns for problem in problems):
         names += ["beta_code_openturns", "beta_calibrated_openturns"]
-    return list(dict.fromkeys([*names, "variant", "untested_in"]))
+    names += ["variant", "untested_in"]
+    if any(problem.method.name == "mc" for problem in problems):
+        names.append("beta_half_width")
+    return list(dict.fromkeys(names))
 
 
 def append_beta(folder: Path, frame: pd.DataFrame) -> None:

@@ -59,7 +59,12 @@ def _for_class(case: FinishedCase, row: ClassFactors) -> str:
 
 
 def _in_doubt(case: FinishedCase) -> str:
-    return "" if case.status == "ok" else ", but that is in doubt"
+    if case.status == "ok":
+        return ""
+    sampled = [row for row in case.sampled_factors if row.status == "ok"]
+    if case.mode == "calibration" and sampled and len(sampled) == len(case.factors):
+        return f", but that is in doubt: sampling gives γ_M = {listed([f'{row.gamma_m:.2f}' for row in sampled])}"
+    return ", but that is in doubt"
 
 
 def _factor_text(row: factors.Row) -> str:

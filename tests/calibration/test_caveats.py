@@ -126,6 +126,7 @@ def test_where_the_check_fails_the_sampled_factors_are_given():
     assert sampled["gamma_m"] == pytest.approx(by_sampling, rel=0.005)
     assert sampled["gamma_m"] > 1.2 * results.factors.gamma_m[0]
     assert any(f"Sampling gives γ_M = {sampled['gamma_m']:.3f}" in note for note in results.notes)
+    assert results.factors.gamma_m_sampled[0] == pytest.approx(sampled["gamma_m"], abs=1e-5)
     checked = run(**JUMP, check={"gamma_m": results.factors.gamma_m[0]}).record["cases"][0]["sampled_factors"]
     assert checked[0]["beta_min"] == pytest.approx(2.29, abs=0.02)
 

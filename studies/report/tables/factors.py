@@ -7,7 +7,7 @@ from math import isfinite, nan
 
 import pandas as pd
 
-from shearcal.calibration.results import ClassFactors
+from shearcal.calibration.results import ClassFactors, SampledFactors
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
@@ -52,6 +52,11 @@ class Row:
         return Span(interval.low[self.index], interval.high[self.index]) if interval else Span()
 
     @property
+    def sampled(self) -> SampledFactors | None:
+        """Where the check by sampling failed."""
+        return self.case.sampled_factors[self.index] if self.case.sampled_factors else None
+
+    @property
     def calibrated(self) -> bool:
         return self.case.mode == "calibration"
 
@@ -94,6 +99,10 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.factors.beta_sd, key="beta_sd"),
     Column(lambda row: row.factors.untested, key="situations_untested"),
     Column(lambda row: "; ".join(row.factors.extrapolated_in), key="extrapolated_in"),
+    Column(lambda row: row.sampled and row.sampled.gamma_m, "γ_M by sampling", ".3f", key="gamma_m_sampled"),
+    Column(lambda row: row.sampled and row.sampled.beta_min, "its lowest β", ".2f", key="beta_min_sampled"),
+    Column(lambda row: row.sampled and row.sampled.beta_mean, key="beta_mean_sampled"),
+    Column(lambda row: row.sampled and row.sampled.status, key="status_sampled"),
 ]
 
 
