@@ -84,8 +84,18 @@ class Family:
     area: Callable[[Mapping[str, Array]], Array] | None = None  # that turns a stress into a force
     member: MemberKind | None = None  # where its models can be calibrated
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process gets its own family of this name, not a copy that no built-in model belongs to."""
+        return _named, (self.name,)
+
     @property
     def kind(self) -> MemberKind:
         if self.member is None:
             raise ModelError(f"a {self.name} model is not a beam or punching model, so it has no factor to calibrate")
         return self.member
+
+
+def _named(name: str) -> Family:
+    from .catalogue import FAMILIES  # which imports this module
+
+    return FAMILIES[name]

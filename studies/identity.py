@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.models import Model
 from shearcal.models.family import Family
 
@@ -66,6 +67,13 @@ def checkpoint_key(value: Any) -> str | None:
 def forget_models() -> None:
     """Between runs in one process, a global that a user's function reads may have changed."""
     _model.cache_clear()
+    _uncertainty.cache_clear()
+
+
+@lru_cache(maxsize=256)
+def _uncertainty(uncertainty: Uncertainty) -> Identity:
+    """It is large, and the same in many chunks."""
+    return identify([getattr(uncertainty, field.name) for field in fields(uncertainty)])
 
 
 @lru_cache(maxsize=256)
@@ -103,7 +111,10 @@ class _Reader:
             self.hash.update(f"{value!r},".encode())
         elif isinstance(value, np.ndarray):
             self.hash.update(f"<{value.dtype.str}{value.shape}>".encode())
-            self.feed(value.tolist()) if value.dtype == object else self.hash.update(value.tobytes())
+            if value.dtype == object:
+                self.feed(value.tolist())
+            else:
+                self.hash.update(value.tobytes())
         elif isinstance(value, list | tuple | set | frozenset):
             self.hash.update(b"[")
             for item in sorted(value, key=repr) if isinstance(value, set | frozenset) else value:
@@ -111,9 +122,10 @@ class _Reader:
             self.hash.update(b"]")
         elif isinstance(value, Mapping):
             self.feed(list(value.items()))
-        elif isinstance(value, Model):
-            self.feed(_model(value).digest)
-            self.complete &= _model(value).complete
+        elif isinstance(value, Model | Uncertainty):
+            identity = _model(value) if isinstance(value, Model) else _uncertainty(value)
+            self.feed(identity.digest)
+            self.complete &= identity.complete
         elif isinstance(value, Family):
             self.feed(value.name)
         elif is_dataclass(value) and not isinstance(value, type):

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import traceback
 import warnings
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from joblib import cpu_count
 
-from shearcal.calibration.procedure import run_calibration
+from shearcal.calibration.procedure import Calibration, run_calibration
 from shearcal.calibration.workload import work
 from shearcal.models import Model, RangeWarning
 
+from .cases_in_parallel import calibrations, workers_agree
 from .errors import InputError, RunError
 from .identity import checkpoint_key, forget_models
 from .inputs.cases import Case, RefusedCase, read_cases
@@ -92,15 +93,24 @@ def execute(
                     "so none of its results is kept for resuming."
                 )
             runner = Runner(progress, checkpoint_key, jobs, folder.checkpoints if folder else None, client)
+            in_python = [
+                case.problem for case in cases.ready if {case.problem.model, case.problem.true_model} & {*models}
+            ]
+            if in_python and not workers_agree(in_python[: len(models)], runner):
+                progress.tell("A Python formula is not the same in a worker process, so one job does all the work.")
+                runner.jobs = 1
             writer = Writer(folder, cases.ready, earlier)
-            outcomes = [_run_case(case, runner, writer) for case in cases.cases]
+            with closing(calibrations([case.problem for case in cases.ready], runner)) as from_workers:
+                outcomes = [_run_case(case, runner, writer, from_workers) for case in cases.cases]
             run = RunFigures(
                 seconds=round(progress.elapsed, 2), chunks_computed=progress.computed, chunks_reused=progress.reused
             )
             return writer.finish(StudyRecord(**dict(origin), run=run, cases=outcomes, files=[]), runner)
 
 
-def _run_case(case: Case | RefusedCase, runner: Runner, writer: Writer) -> FinishedCase | FailedCase:
+def _run_case(
+    case: Case | RefusedCase, runner: Runner, writer: Writer, from_workers: Iterator[Calibration | None]
+) -> FinishedCase | FailedCase:
     label, settings = case.variant.label, case.variant.settings
     title = f"{case.model} {label}".strip()
 
@@ -112,7 +122,7 @@ def _run_case(case: Case | RefusedCase, runner: Runner, writer: Writer) -> Finis
         return failed(case.reason)
     runner.progress.begin(title, work(case.problem))
     try:
-        calibration = run_calibration(case.problem, runner)
+        calibration = next(from_workers, None) or run_calibration(case.problem, runner)
     except Exception as error:
         if isinstance(error, RunError) or (isinstance(error, OSError) and error.errno is not None):
             raise  # the machine's trouble, which the next case would meet too

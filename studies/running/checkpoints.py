@@ -24,7 +24,7 @@ Array = NDArray[Any]
 
 def write_atomically(path: Path, data: bytes) -> None:
     """A reader sees the old file or the whole new one."""
-    partial = path.with_name(f"{path.name}.part")
+    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
         partial.write_bytes(data)
         os.replace(partial, path)

@@ -45,7 +45,8 @@ class Progress:
         self.part = ""
         self.computed = self.reused = 0
         self.stage = "starting"
-        self.began = self.last_line = time.monotonic()
+        self.began = time.monotonic()
+        self.last_line = self.began - _LINE_EVERY  # the first line comes at once
         self.last_status = 0.0
         self.bar: Any = None
         if show and sys.stderr.isatty():
@@ -74,10 +75,8 @@ class Progress:
     def begin(self, part: str, work: float) -> None:
         """The next part of the run; its work is only an estimate."""
         self.done, self.ceiling = self.ceiling, self.ceiling + work
-        self.part, self.last_line = part, time.monotonic()
+        self.part = part
         self.enter("")
-        if self.show and not self.bar:
-            print(self.line(), file=sys.stderr, flush=True)
 
     def enter(self, stage: str) -> None:
         self.stage = f"{self.part}: {stage}" if stage else self.part
@@ -91,6 +90,13 @@ class Progress:
         else:
             self.computed += 1
             self.computed_work += work
+        self.refresh()
+
+    def count(self, computed: int, reused: int) -> None:
+        """The present part was done elsewhere, in so many chunks."""
+        self.computed, self.reused = self.computed + computed, self.reused + reused
+        self.computed_work += (self.ceiling - self.done) * computed / max(computed + reused, 1)
+        self.done = self.ceiling
         self.refresh()
 
     def refresh(self) -> None:

@@ -117,6 +117,15 @@ class Runner:
                 self.progress.log("a worker died; its chunks are run again")
         return [results[i] for i in range(len(tasks))]
 
+    def in_order(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> Any:
+        """function(*task) for each task, on this machine's workers, with no checkpoint of its own."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message=".*tasks .* (cancelled|not used)")
+            with local_workers(self.jobs):
+                parallel = Parallel(return_as="generator", batch_size=1, max_nbytes=None)
+                results = parallel(delayed(function)(*task) for task in tasks)
+            yield from results
+
     def _run(self, todo: list[Any]) -> Any:
         if self.client:
             yield from self._on_cluster(todo)

@@ -16,7 +16,7 @@ import pytest
 
 from helpers import SHEARCAL, SMALL, SMALL_TOML, call
 from shearcal.models import custom_model
-from shearcal.studies import InputError, RunError, Study, run_study, writing
+from shearcal.studies import InputError, RunError, Study, cases_in_parallel, run_study, writing
 from shearcal.studies.running.checkpoints import Checkpoints
 
 STUDY = """method = "mc"
@@ -244,3 +244,29 @@ def test_a_checkpoint_is_never_unpickled(tmp_path):
     key = "0" * 40
     np.savez(tmp_path / f"{key}.npz", format_version=1, key=key, beta=np.array([object()]))
     assert Checkpoints(tmp_path).load(key) is None
+
+
+def test_small_cases_go_to_the_workers_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
+    monkeypatch.setattr(writing, "write_report", lambda *_: None)
+    sweep = {"formulas.x.stress": ["sqrt(fc - 29)", "sqrt(fc)"], "uncertainty.assumption": ["pooled", "evidence"]}
+    study = Study(models=["ec2-2004", "x"], uncertainty=TYPED, situations=SMALL, compare=["assumptions"], sweep=sweep)
+    one, two = (run_study(study, tmp_path / str(jobs), jobs=jobs) for jobs in (1, 2))
+    assert one.record["cases"] == two.record["cases"]
+    assert "NaN" in two.record["cases"][1]["error"]
+    assert tables(tmp_path / "1") == tables(tmp_path / "2")
+    assert (tmp_path / "2/run.log").read_text(encoding="utf-8").count(
+        "calibrating γ_M"
+    ) == 1  # the failed one, run again
+
+
+def reads_a_global(d, fc):
+    return np.sqrt(fc) * (1 + np.sqrt(SIZE / d))
+
+
+def test_workers_never_compute_with_a_stale_module(monkeypatch):
+    monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
+    monkeypatch.setitem(globals(), "SIZE", 2000)
+    study = Study(uncertainty=TYPED, situations=SMALL, compare=[], sweep={"seed": [1, 2, 3, 4]})
+    one, two = (run_study(study, models=[custom_model("x", stress=reads_a_global)], jobs=jobs) for jobs in (1, 2))
+    assert one.factors.equals(two.factors)
