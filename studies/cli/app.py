@@ -1,0 +1,30 @@
+"""shearcal app"""
+
+from __future__ import annotations
+
+import errno
+import socket
+from argparse import Namespace
+from importlib.util import find_spec
+
+from ..errors import InputError
+
+
+def main(args: Namespace) -> int:
+    if not all(find_spec(package) for package in ("shiny", "starlette", "uvicorn")):
+        raise InputError('the app needs Shiny: install shearcal with its extra, pip install ".[app]"')
+    with _listen(args.port) as listener:
+        from ..app.server import serve
+
+        serve(listener, open_browser=not args.no_browser)
+    return 0
+
+
+def _listen(port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port: {port} is not a port; give a number up to 65535, or leave it out")
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be used ({error.strerror})"
+        raise InputError(f"--port: {port} {cause}; choose another, or leave it out to get a free one") from None
