@@ -102,6 +102,10 @@ def _parser() -> argparse.ArgumentParser:
     add = command("report", "rebuild a finished study's report without computing")
     add("folder", type=Path, metavar="DIR")
     add("--all-figures", action="store_true", help="draw every figure of every model, not only the report's")
+
+    add = command("app", "a page in your browser: tests, study, β against depth on sliders, calibration")
+    add("--port", type=int, default=0, metavar="N", help="on this computer only (default: a free one)")
+    add("--no-browser", action="store_true", help="print the address without opening it")
     return parser
 
 
