@@ -1,0 +1,202 @@
+"""The screens, in a real Chromium."""
+
+import json
+import re
+import tomllib
+
+import pandas as pd
+import psutil
+import pytest
+from app_driver import NAMING_A_FILE, SLOW_STUDY, App, User, beams_csv, is_alive, wait_until
+
+from helpers import REFERENCE, SMALL_TOML
+
+MARKUP = "<img src=x onerror=alert(1)></textarea></option><b><script>"
+EVIDENCE = '[situations]\na_over_d = [3, 5]\n[uncertainty]\nassumption = "evidence"\n'
+
+
+def test_from_a_semicolon_table_to_a_report_with_the_command_lines_factors(browser, tmp_path, cli, monkeypatch):
+    (tmp_path / "beams.csv").write_text(beams_csv(), encoding="utf-8")
+    with App(tmp_path) as app:
+        user = User(browser, app)
+        user.page.set_input_files("#upload-table", tmp_path / "beams.csv")
+        user.settle()
+        assert user.rows("first-rows")[0][2:4] == ["179", "33,3"]
+        assert "No column is known for d" in user.text("column-d-doubts")
+        assert user.page.locator("#use-added, #fit").count() == 0
+        user.choose("column-d", "C")
+        user.choose("unit-d", "mm")
+        user.click("confirm")
+        assert user.text("left-out") == "1 × a short span (a/d under 2.4): row 41"
+        verified = json.loads(cli("verify", "beams.csv", "--column", "d=C", "--model", "ec2-2004", "--json").out)
+        assert user.rows("fit")[0][1:4] == ["39", f"{verified['mean']:.3f}", f"{verified['cov']:.3f}"]
+        user.click("use-added")
+
+        user.click("to-study")
+        assert (user.value("uncertainty_assumption"), user.value("situations_a_over_d")) == ("evidence", "3, 5")
+        for field, text in {"d": "300 1000 2000", "fck": "30", "rho": "0.01", "load_ratio": "0.3"}.items():
+            user.fill(f"situations_{field}", text)
+        user.choose("compare", "none")
+        user.click("step-calibrate")
+        user.click("start")
+        user.page.wait_for_selector("#factors, #run_progress .error")
+        shown = user.rows("factors")
+        report = user.download("get-report", tmp_path / "report.html").read_text(encoding="utf-8")
+        workbook = pd.read_excel(user.download("get-tables", tmp_path / "tables.xlsx"), "factors", engine="openpyxl")
+        user.download("get-study", tmp_path / "study.toml")
+
+        processes = start_slow_run(user)  # of another study, and still running when the app stops
+        assert "These results are of an earlier study" in user.text("run_results")
+        assert user.complaints == [] and all(f"//127.0.0.1:{app.port}/" in url for url in user.requested)
+    assert not any(map(is_alive, processes)) and not list(app.scratch.iterdir())
+    user.page.wait_for_selector("#gone")
+    user.page.close()
+
+    monkeypatch.setattr("shearcal.studies.writing.write_report", lambda *_: None)  # only its factors are wanted
+    assert cli("run", "study.toml", "--jobs", 1).status == 0
+    expected = pd.read_csv(tmp_path / "study-results/factors.csv")
+    assert expected.statistics[0] == "surface of the shipped and your 444 tests" and len(expected) == 2
+    for column in ("gamma_m", "gamma_c", "gamma_rd"):
+        assert workbook[column].tolist() == pytest.approx(expected[column].tolist(), abs=1e-9)
+    words = re.sub(r"<[^>]*>", " ", report)
+    assert all(f"{gamma:.3f}" in words for gamma in expected.gamma_m) and str(app.scratch) not in words
+    assert [row[3] for row in shown] == [f"{gamma:.3f}" for gamma in expected.gamma_m]
+    assert shown[1][1] == "d > 1000 mm *" and [row[-1] for row in shown] == ["ok", "ok"]
+
+
+def test_exploring_by_keyboard(user):
+    user.load(EVIDENCE)
+    user.page.focus("#step-explore")
+    user.press("Enter")
+    user.click("reset")
+    lowest = pd.read_csv(REFERENCE / "evidence_study_beta.csv").beta_form.min()
+    assert float(user.text("lowest-beta").removesuffix(" *")) == pytest.approx(lowest, abs=0.008)
+    assert user.text("lowest-beta").endswith("*") and "by FORM" in user.text("exploration")
+    before = user.page.inner_html("#beta-chart")
+
+    user.page.focus("#factor-1")
+    user.press("Tab")
+    user.press("End")
+    assert user.value("factor-1") == "4" and user.page.inner_html("#beta-chart") != before
+    assert user.text("loss") == "31 %"  # half of the situations lose 1 − 1.5/4
+    for key in ("Tab", "Tab", "ArrowRight"):
+        user.press(key)
+    assert [row[:2] for row in user.rows("classes")] == [["d ≤ 1050 mm *", "1.5"], ["d > 1050 mm *", "4"]]
+    for key in ("Tab", "Tab", "Tab", "Enter"):
+        user.press(key)
+    assert (user.value("factor-0"), user.value("factor-1")) == ("1.47", "2.14")  # 1.466 and 2.135 by `shearcal run`
+    assert user.page.evaluate("document.activeElement.id") == "fit-factors"
+
+    user.fill("target", "4.3")
+    user.click("adopt")
+    user.fill("limit-0", "9000")
+    assert "is empty" in user.text("exploration") and user.page.locator("#beta-chart").count() == 0
+    user.click("step-study")
+    assert (user.value("target_beta"), user.value("class_limits")) == ("4.3", "1050")
+
+
+def test_a_bad_upload_or_a_reload_loses_nothing(user):
+    user.load('[uncertainty.statistics]\ntests = "beams.csv"', beams=beams_csv("d [mm]"))
+    user.fill("name", "Typed")
+    user.fill("situations_rho", "1.2")
+    for name, data in {
+        "a.toml": "d = = 1",
+        "c.pdf": "%PDF",
+        "beams.csv": b"\0\1\2" * 9,
+    }.items():
+        user.upload("upload-study", {name: data})
+        assert user.page.inner_text("#notice .error").startswith(name)
+
+    user.click("step-tests")
+    user.click("reading-options-summary")
+    user.fill("where", "d > 200")
+    for name, data in {"beams.csv": b"", "broken.xlsx": b"PK\3\4 not a workbook"}.items():
+        user.upload("upload-table", {name: data})
+        assert user.page.inner_text("#notice .error").startswith(name)
+    user.reload()
+    assert user.value("where") == "d > 200" and user.rows("fit")[0][1] == "39"
+    user.click("confirm")
+    assert "not d > 200" in user.text("left-out")
+    user.click("step-study")
+    assert (user.value("name"), user.value("situations_rho")) == ("Typed", "1.2")
+    assert "percentage" in user.text("situations_rho_note")
+
+
+def test_keys_without_a_field_are_shown_and_saved(user, tmp_path):
+    study = EVIDENCE + '[formulas.mine]\nstress = "0.2 * fc**0.5"\n[sweep]\n"code.gamma_G" = [1.2, 1.35]\n'
+    user.load(study)
+    assert "0.2 * fc**0.5" in user.value("other_keys")
+    user.page.fill("#situations_fck", "40")  # and saved at once, with no pause after typing
+    saved = tomllib.loads(user.download("save-study", tmp_path / "saved.toml").read_text(encoding="utf-8"))
+    assert saved == tomllib.loads(study) | {"format_version": 1, "situations": {"a_over_d": [3, 5], "fck": [40]}}
+
+
+def test_text_stays_text(user):
+    def is_plain():
+        return user.page.locator("main img, main b, main script").count() == 0
+
+    user.click("step-tests")
+    name = "a&amp;'b.csv"
+    user.upload("upload-table", {name: beams_csv(MARKUP, extra_header="name", extra_cell=MARKUP)})
+    assert MARKUP in user.text("first-rows") and user.rows("first-rows")[0][-1] == MARKUP and is_plain()
+    assert MARKUP[:20] in user.text("column-d-doubts") and name in user.text("screen")
+    user.upload("upload-table", {"<img src=x onerror=alert(1)>.csv": beams_csv()})
+    assert "<img src=x" in user.text("notice") and is_plain()
+
+    user.load(f"'{MARKUP}' = 1")
+    assert MARKUP in user.text("notice") and is_plain()
+    formula = f"[formulas.mine]\nstress = '0.2 * fc**0.5'\nsource = '{MARKUP}'"
+    user.load(f"name = '\">{MARKUP}'\nmodels = ['{MARKUP}']\n{formula}")
+    assert user.value("name") == f'">{MARKUP}' and MARKUP in user.value("other_keys")
+    assert MARKUP in user.text("models-note") and user.value("main-model") == MARKUP and is_plain()
+    user.click("step-explore")
+    assert MARKUP in user.text("screen") and is_plain()
+
+
+def test_a_study_reaches_only_the_files_uploaded_with_it(user):
+    private = user.app.scratch.parent / "private.csv"  # in the app's working folder, and a readable table
+    private.write_text(beams_csv("d [mm]"), encoding="utf-8")
+    studies = [NAMING_A_FILE[0].format(private), NAMING_A_FILE[1].format("..\\..\\..\\private.csv")]
+    studies.append(NAMING_A_FILE[2].format("../../../private.csv"))
+    user.load('name = "mine"')
+    for study in studies:
+        user.upload("upload-study", {"s.toml": study, "beams.csv": beams_csv("d [mm]")})
+        assert "is not a plain file name" in user.text("notice"), study
+    assert user.value("name") == "mine"
+
+    # Nor typed into the form, nor by a bare name in the working folder.
+    for name, cause in ((private, "is not a plain file name"), ("private.csv", "has not been uploaded")):
+        user.fill("other_keys", NAMING_A_FILE[3].format(name))
+        assert cause in user.text("study_summary")
+    user.click("step-calibrate")
+    assert user.page.get_attribute("#start", "aria-disabled") == "true"
+
+
+def test_the_limits_on_tables_and_studies_hold(user):
+    user.load(SMALL_TOML.replace("fck = 30", "fck = { from = 20, to = 50, count = 9000000 }"))
+    assert "past the limit of 10,000,000" in user.text("study_summary")
+    user.upload("upload-study", {"s.toml": f"[sweep]\nseed = {list(range(1001))}"})
+    assert "past the limit of 1000" in user.text("notice")
+    user.click("step-tests")
+    user.upload("upload-table", {"long.csv": "d;V [kN]\n" + "1;1\n" * 200_100})
+    assert "long.csv" in user.text("notice") and "200" in user.text("notice")
+
+
+def start_slow_run(user):
+    """Returns its processes."""
+    app = psutil.Process(user.app.process.pid)
+    idle = set(app.children(recursive=True))
+    user.load(SLOW_STUDY)
+    user.click("step-calibrate")
+    user.click("start")
+    return wait_until(lambda: set(app.children(recursive=True)) - idle)
+
+
+def test_a_second_tab_takes_over_and_can_cancel_the_run(user):
+    processes, first_tab = start_slow_run(user), user.page
+    user.open_tab()
+    first_tab.wait_for_selector("#gone")
+    first_tab.close()
+    user.page.wait_for_selector("#run_progress :text('%')")
+    user.click("cancel")
+    assert user.text("run_progress") == "Cancelled." and not any(map(is_alive, processes))
