@@ -8,11 +8,11 @@ from pathlib import Path
 from ..errors import InputError, RunError
 from ..inputs.study_file import load_study
 from ..run import execute
-from ..running.runner import _serve
+from ..running.runner import end_with_parent
 
 
 def main(app_process: str, study_file: str, out: str) -> None:
-    _serve(int(app_process))
+    end_with_parent(int(app_process))
     command = f"shearcal run {study_file} --out {out}"
     try:
         study = load_study(study_file)

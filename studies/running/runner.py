@@ -26,7 +26,7 @@ _WORTH_WORKERS = 500_000  # work, some two seconds; less is done sooner than wor
 _ATTEMPTS = 3
 
 
-def _serve(parent: int) -> None:
+def end_with_parent(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     import psutil
 
@@ -51,7 +51,7 @@ def _call(task: tuple[int, int, Callable[..., Any], tuple[Any, ...]]) -> tuple[i
 
 
 def local_workers(jobs: int) -> Any:
-    return parallel_config(backend="loky", n_jobs=jobs, initializer=_serve, initargs=(os.getpid(),))
+    return parallel_config(backend="loky", n_jobs=jobs, initializer=end_with_parent, initargs=(os.getpid(),))
 
 
 @contextmanager
