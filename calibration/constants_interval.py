@@ -28,6 +28,8 @@ def constants_interval(
     """The 90 % interval of each constant that was found, from FORM on a sample of the situations."""
     problem, rule = assessor.problem, assessor.problem.free
     assert rule is not None
+    if not any(constant.status is ConstantStatus.FOUND for constant in found.constants):
+        return {}
     assessor.runner.enter("the interval from the tests")
     floor = problem.criterion.floor is not None
     _, sample = assessor.sample(INTERVAL_SITUATIONS, answer.final.beta, weakest=floor)
@@ -51,7 +53,7 @@ def constants_interval(
         )
         if plain:
             # Least squares is nearly linear, so that tells which draws lie at the ends; only those are solved.
-            steps = {name: 1e-6 * max(abs(value), 1e-3) for name, value in near.values.items()}
+            steps = {name: 1e-6 * (abs(value) or 1e-3) for name, value in near.values.items()}
             moves = [(log_design(near.values | {n: near.values[n] + step}) - x) / step for n, step in steps.items()]
             root = np.sqrt(sample.weights) * np.isfinite(fitted.beta)
             lines = np.nan_to_num(np.array(moves) * fitted.slope * root).T
@@ -69,6 +71,11 @@ def constants_interval(
         intervals[constant.name] = (np.minimum(low, constant.value), np.maximum(high, constant.value))
         if np.isnan([low, high]).any():
             notes.append(f"{constant.name} has no interval: the tests allow cases that no value would serve.")
+        elif not low < constant.value < high:
+            notes.append(
+                f"{constant.name} lies at an end of its interval: the interval is for a known resistance, while the "
+                "value also pays for the doubt in it."
+            )
         elif low == given.lower or high == given.upper:
             notes.append(f"The interval of {constant.name} is cut short by its bounds.")
     return intervals

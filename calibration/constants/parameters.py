@@ -38,6 +38,7 @@ class Space:
     start: Array
     lower: Array
     upper: Array
+    typical: Array  # the size of each, in its own units
 
     @classmethod
     def of(cls, parameters: Mapping[str, Parameter]) -> Space:
@@ -47,7 +48,7 @@ class Space:
             if not isinstance(parameter, Parameter):
                 raise CalibrationError(f"{name}: give a Parameter(start, lower, upper), not {parameter!r}")
         start, lower, upper = np.array([(p.start, p.lower, p.upper) for p in parameters.values()], dtype=float).T
-        return cls(tuple(parameters), start, lower, upper)
+        return cls(tuple(parameters), start, lower, upper, np.where(start == 0, 1, np.abs(start)))
 
     def named(self, point: Array) -> dict[str, float]:
         # They stay numpy's floats: in Python's own, a root of a negative trial value would be complex.
@@ -58,8 +59,7 @@ class Space:
 
     def scale(self, point: Array) -> Array:
         """What counts as a large change of each parameter, in its own units. Never zero."""
-        typical = np.where(self.start == 0, np.minimum(1, self.upper - self.lower), np.abs(self.start))
-        return np.minimum(np.maximum(np.abs(point), typical), self.upper - self.lower)
+        return np.minimum(np.maximum(np.abs(point), self.typical), self.upper - self.lower)
 
 
 def moved(point: Array, index: int, value: float) -> Array:

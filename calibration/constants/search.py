@@ -15,7 +15,7 @@ from ..factors import Criterion
 from .fit import Fit, score
 from .identification import identify
 from .lines import Lines, Measure
-from .parameters import Parameter, Space
+from .parameters import Parameter, Space, moved
 from .results import CalibratedConstants, Constant, ConstantStatus
 from .rounding import round_for_print
 
@@ -70,6 +70,7 @@ def search(
     weights = _checked_weights(weights, len(first.beta))
     if not weights[first.known].any():
         raise CalibrationError(f"no situation has a β at {_listed(space.named(space.start))}; choose other starts")
+    space = _sized(space, first)
     state = _Search(analyse, Fit(first, space, weights, criterion), space.start, tolerance)
     settled = state.settle()
     fit, point = state.fit, state.point
@@ -92,6 +93,19 @@ def search(
         analyses=state.analyses,
         _fit=fit,
     )
+
+
+def _sized(space: Space, lines: Lines) -> Space:
+    """A start of 0 says nothing of a parameter's units, so its size is the power of ten that first moves β."""
+    typical, here = space.typical.copy(), lines.predict(space, space.start)
+    for index in np.flatnonzero(space.start == 0).tolist():
+        sign = 1 if space.upper[index] > 0 else -1
+        for size in 10.0 ** np.arange(-18, 19):
+            change = np.abs(lines.predict(space, moved(space.start, index, sign * size)) - here).max()
+            if not change < 0.3:  # or the rule has no value there
+                typical[index] = size
+                break
+    return replace(space, typical=typical)
 
 
 @dataclass
