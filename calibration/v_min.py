@@ -32,6 +32,8 @@ def v_min_use(assessor: Assessor, answer: Answer) -> VMinUse | None:
     as_in_code = (model.v_min_rule == "scaled") == model.floor.divided_in_code
     if model.v_min_rule == "kept":
         text = f"kept at {todays}, whatever γ_M is"
+        if not as_in_code:
+            text += " (the code itself divides it by the factor)"
     else:
         text = f"scaled with the factor: {model.v_min_text()}, divided by γ_M"
         if not as_in_code:
@@ -49,7 +51,7 @@ def v_min_use(assessor: Assessor, answer: Answer) -> VMinUse | None:
 def _lowest_if_kept(assessor: Assessor, answer: Answer) -> float | None:
     """The lowest β if the final factors were printed beside the code's own v_min. None if no β would fall."""
     probabilistic, situations = assessor.probabilistic, assessor.situations
-    kept = replace(probabilistic, model=probabilistic.model.with_v_min("kept"))
+    kept = replace(probabilistic, design_model=(probabilistic.design_model or probabilistic.model).with_v_min("kept"))
     gamma, beta = np.exp(answer.final.log_gamma), answer.final.beta.copy()
     raised = kept.design_resistance(situations, gamma) > 1.000001 * probabilistic.design_resistance(situations, gamma)
     rows = np.flatnonzero(raised & np.isfinite(beta))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,8 @@ class BuiltIn:
         if "gamma" in given:
             gamma = given.pop("gamma")
             return self.model.evaluate(member | given, gamma, self.member["design"])
-        if self.member["design"] and self.member.get("gamma") is not None:
-            # γ will divide the whole formula, so this leaves the model's own design value, wherever its γ acts.
+        if self.member["design"]:
+            # γ will divide the formula, so this leaves the model's own design value, wherever its γ acts.
             return self.model.evaluate(member | given, self.member["gamma"], design=True) * self.member["gamma"]
         return self.model.evaluate(member | given)
 
@@ -52,8 +52,7 @@ class Formula:
     divides: bool = False  # by γ, which it then takes for its built-in models' sake
 
     def __call__(self, /, **member: Any) -> Array:
-        for_models = member if self.divides else member | {"gamma": None}
-        calls = {function_name(model): BuiltIn(model, for_models) for model in self.built_ins}
+        calls = {function_name(model): BuiltIn(model, member) for model in self.built_ins}
         values = {**member, **self.constants, "Es": ES}
         for name, expression in (*self.terms, ("", self.result)):
             if calls:
@@ -65,6 +64,33 @@ class Formula:
     @property
     def lines(self) -> dict[str, str]:
         return {name: term.text for name, term in self.terms}
+
+
+@dataclass(frozen=True, eq=False)
+class AroundAFloor(Model):
+    """A formula around a built-in model with a v_min. It answers for that v_min as the model would."""
+
+    @property
+    def _formula(self) -> Formula:
+        assert isinstance(self.formula, Formula)
+        return self.formula
+
+    def evaluate(self, values: Mapping[str, Any], gamma: Any = None, design: bool = False) -> Array:
+        return self._apply(values, 1.0 if gamma is None else gamma, design)
+
+    def with_v_min(self, rule: str) -> Model:
+        built_ins = tuple(model.with_v_min(rule) if model.floor else model for model in self._formula.built_ins)
+        return replace(self, formula=replace(self._formula, built_ins=built_ins), v_min_rule=rule)
+
+    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+        return self._with_floor.floor_governs(values, gamma)
+
+    def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
+        return self._with_floor.v_min_text(gamma, d)
+
+    @property
+    def _with_floor(self) -> Model:
+        return next(model for model in self._formula.built_ins if model.floor)
 
 
 def with_constants(model: Model, values: Mapping[str, float]) -> Model:
@@ -154,9 +180,11 @@ def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: Formula
             name for name in (*one.arguments, *area) if name not in ("eccentricity", "rs") or name in one.arguments
         ]
         cautions += one.cautions
-        if one.floor and one.v_min_rule == "scaled" and not one.floor.divided_in_code:
-            cautions.append(f"The v_min of {one.name} is divided by γ_M and multiplied as the rest of it is.")
     first = built_ins[0]
+    if floored := [one for one in built_ins if one.floor]:
+        parts = {part.name: getattr(model, part.name) for part in fields(model)}
+        model = replace(AroundAFloor(**parts), floor=floored[0].floor, v_min_rule=floored[0].v_min_rule)
+        cautions.append(f"v_min is that inside {floored[0].name}; the rest of the formula then acts on it too.")
     return replace(
         model,
         arguments=tuple(dict.fromkeys(arguments)),

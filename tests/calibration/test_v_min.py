@@ -62,3 +62,14 @@ def test_resistance_has_the_same_choice(cli):
     kept, scaled = (json.loads(cli("resistance", *member, "--v-min", rule).out)["V_kN"] for rule in ("kept", "scaled"))
     assert kept == pytest.approx(0.035 * 2**1.5 * 7 * 200)
     assert scaled == pytest.approx(0.18 / 2.4 * 2 * 24.5 ** (1 / 3) * 200)
+
+
+@pytest.mark.parametrize("force", ["ec2_2004()", "ec2_2004()/gamma", "ec2_2004(gamma=gamma)"])
+def test_a_formula_around_a_model_answers_for_its_v_min(force):
+    keys = {"formulas": {"mine": {"force": force}}, "uncertainty": {"statistics": {"mean": 0.94, "cov": 0.228}}}
+    scaled, kept = (
+        run(situations=LIGHT, check={"gamma_m": 2.4}, code={"v_min": rule}, **keys) for rule in ("scaled", "kept")
+    )
+    assert (scaled.factors.beta_min[0], kept.factors.beta_min[0]) == pytest.approx((3.97, 3.10), abs=0.005)
+    assert any("lowest β would be 3.10" in note for note in scaled.notes)
+    assert kept.factors.situations_on_v_min[0] == 4
