@@ -10,7 +10,7 @@ import builtins
 import dis
 import hashlib
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -39,11 +39,23 @@ _PROBES = {
     "gamma": (0.5, 5),
 }
 _LIBRARIES = ("numpy", "scipy", "math", "shearcal")  # whose functions depend on their arguments alone
-_READ_OUTSIDE = {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "io", "random", "read_tests"}
+_READ_OUTSIDE = {
+    "load",
+    "loadtxt",
+    "genfromtxt",
+    "fromfile",
+    "fromregex",
+    "memmap",
+    "lib",
+    "io",
+    "random",
+    "read_tests",
+}
 _PURE_BUILTINS = {
     *("abs", "all", "any", "min", "max", "sum", "pow", "round", "len", "range", "zip", "enumerate", "map", "sorted"),
     *("float", "int", "bool", "str", "list", "tuple", "dict", "isinstance", "print", "ValueError", "AssertionError"),
 }
+_PLAIN = (str, bytes, bool, int, float, list, tuple, set, frozenset, dict, np.ndarray)
 _MOST_FUNCTIONS = 50
 
 
@@ -107,6 +119,8 @@ class _Reader:
         self.functions: set[int] = set()
 
     def feed(self, value: Any) -> None:
+        if isinstance(value, _PLAIN) and type(value) not in _PLAIN and not _from_library(type(value)):
+            self.complete = False  # a user's subclass may hold more than its items
         if value is None or value is Ellipsis or isinstance(value, str | bytes | int | float | np.generic):
             self.hash.update(f"{value!r},".encode())
         elif isinstance(value, np.ndarray):
@@ -120,7 +134,7 @@ class _Reader:
             for item in sorted(value, key=repr) if isinstance(value, set | frozenset) else value:
                 self.feed(item)
             self.hash.update(b"]")
-        elif isinstance(value, Mapping):
+        elif isinstance(value, dict):
             self.feed(list(value.items()))
         elif isinstance(value, Model | Uncertainty):
             identity = _model(value) if isinstance(value, Model) else _uncertainty(value)
@@ -159,7 +173,7 @@ class _Reader:
             self.complete = False
             return
         self.feed([cell.cell_contents for cell in function.__closure__ or ()])
-        if _from_library(function):
+        if function.__globals__.get("__name__", "").split(".")[0] in _LIBRARIES:  # functools.wraps can fake __module__
             return
         self.feed([function.__code__, function.__defaults__, function.__kwdefaults__, function.__dict__])
         for instruction in _instructions(function.__code__):

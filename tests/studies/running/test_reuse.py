@@ -1,6 +1,7 @@
 """Results are reused only when we can know that they are still right."""
 
 import errno
+import functools
 import json
 import os
 import socket
@@ -21,6 +22,7 @@ from shearcal.studies.running.folder import Folder
 
 STUDY = Study(situations=SMALL, compare=[], uncertainty={"statistics": {"mean": 1, "cov": 0.2}})
 SETTINGS = types.ModuleType("settings")
+CONFIG = type("Config", (dict,), {"k": 1})()
 TABLE = np.array([1.0, 0.5])
 
 
@@ -49,6 +51,8 @@ def test_a_changed_interpolator_is_never_answered_from_the_folder(tmp_path):
         (lambda d: SETTINGS.factor / d, False),
         (lambda d: np.loadtxt("factor.txt") / d, False),
         (lambda d: [float(open("factor.txt").read()) for _ in d], False),  # noqa: SIM115
+        (lambda d: CONFIG.k / d, False),
+        (functools.wraps(np.cbrt)(lambda d: SETTINGS.factor / d), False),
         (np.vectorize(lambda d: 1 / d), False),
     ],
 )
