@@ -130,7 +130,8 @@ def shortfall(assessor: Assessor, answer: Answer, profile: DepthProfile) -> Shor
     """Where the lowest β, and where the mean β, first drop below the target."""
     problem, d = assessor.problem, assessor.situations["d"]
     target = problem.criterion.target
-    below = answer.final.beta < target
+    # A calibration stops a hair from the target, on either side. A check is held to the letter.
+    below = answer.final.beta < (target if problem.mode == "check" else target - 1e-3)
     low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < target]
     first_depth = d[below].min() if below.any() else None
     crossing = None

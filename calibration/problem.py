@@ -112,12 +112,14 @@ class CalibrationProblem:
         corners = self.grid.corners()
         try:
             design_load_factor(self.probabilistic.code, self.probabilistic.loads, corners)
+            self.probabilistic.code.check_proportional()
             design = self.probabilistic.design_resistance(corners, self.code_gamma)
             for model in (self.model, self.true_model):
                 if model.checked == "U":
                     require_elementwise(model, corners)
             list(limit_states(self.probabilistic, corners, design))
-            if self.model.checked == "U":
+            # Where a formula is its own truth its scale cancels, unless it comes from a built-in model.
+            if self.model.checked == "U" and (self.uncertainty.surface or "design" in self.model.arguments):
                 require_plausible(self.model, corners)
             if self.free is not None:
                 starts = {name: parameter.start for name, parameter in self.free.parameters.items()}

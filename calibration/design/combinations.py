@@ -79,7 +79,7 @@ class Code:
             return {"gamma_G", "gamma_Q"}
         if isinstance(self.combination, str):
             return set(FACTOR_SYMBOLS)
-        names = self._formula_names()
+        names = self.formula_names()
         if names & {"gamma_Q1", "gamma_Q2"}:
             names.add("gamma_Q")
         return names & set(FACTOR_SYMBOLS)
@@ -90,7 +90,7 @@ class Code:
         factors = [getattr(self, name) for name in used - {"gamma_Q"}]
         if "gamma_Q" in used:
             factors += [self.gamma_Q if own is None else own for own in gamma_Q]
-        names = self._formula_names() - set(FACTOR_SYMBOLS)
+        names = self.formula_names() - set(FACTOR_SYMBOLS)
         for factor in factors:
             if isinstance(factor, str):
                 names |= _read(factor, tuple(self.parameters)).names
@@ -121,6 +121,18 @@ class Code:
         mostly_permanent = g if self.combination == "8.14" else g + common * accompanying
         return self.k_fi * np.maximum(mostly_permanent, self.value(self.xi) * g + q)
 
+    def check_proportional(self) -> None:
+        """Loads are shares of 1 here, so a formula with G*Q or a constant term would give a number without meaning."""
+        for formula in self._formulas():
+            alone = replace(self, combination=(formula.text,))
+            once, twice = (
+                alone.design_load(np.array(0.6 * k), [0.3 * k, 0.1 * k], [0.7, 0.6]) for k in np.array([1.0, 2.0])
+            )
+            if formula.is_condition or not np.isclose(twice, 2 * once):
+                raise CalibrationError(
+                    f"the combination {formula.text!r} must double when the loads do, as 1.35*G + 1.5*Q does"
+                )
+
     def describe(self, gamma_Q: Mapping[str, Factor | None] | None = None) -> str:
         """The rule in one line. `gamma_Q` has the loads in use by name, each with its own factor or None."""
         if not isinstance(self.combination, str):
@@ -138,7 +150,7 @@ class Code:
                     settings.append(f"{symbol} = {self._text(self.gamma_Q if own is None else own)} for {load}")
             else:
                 settings.append(f"{symbol} = {self._text(getattr(self, name))}")
-        in_formulas = self._formula_names() - set(FACTOR_SYMBOLS)
+        in_formulas = self.formula_names() - set(FACTOR_SYMBOLS)
         settings += [f"{name} = {value:g}" for name, value in self.parameters.items() if name in in_formulas]
         settings.append(f"{'k_F' if self.combination in ('8.12', '8.13', '8.14') else 'K_FI'} = {self.k_fi:g}")
         return f"{rule} with {', '.join(settings)}"
@@ -151,7 +163,7 @@ class Code:
             return []
         return [_read(text, (*_LOAD_NAMES, *FACTOR_SYMBOLS, *self.parameters)) for text in self.combination]
 
-    def _formula_names(self) -> set[str]:
+    def formula_names(self) -> set[str]:
         return {name for formula in self._formulas() for name in formula.names}
 
     def _check_formulas(self) -> None:
@@ -180,7 +192,7 @@ class Code:
             orders = [(0, 1), (1, 0)]
         else:
             raise CalibrationError("a combination given as formulas takes one or two variable loads")
-        if "gamma_Q" in self._formula_names() and factors[0] != factors[1] and not np.isnan(factors).any():
+        if "gamma_Q" in self.formula_names() and factors[0] != factors[1] and not np.isnan(factors).any():
             raise CalibrationError("two loads act together and differ in gamma_Q; write gamma_Q1*Q1 and gamma_Q2*Q2")
         values: dict[str, Any] = dict(self.parameters)
         values |= {"G": permanent, "gamma_G": self.value(self.gamma_G), "xi": self.value(self.xi)}

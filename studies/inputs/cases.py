@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from shearcal.calibration import CalibrationError, Criterion
 from shearcal.calibration.design.assessment import Method
+from shearcal.calibration.design.combinations import FACTOR_SYMBOLS
 from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.design.loads import K_FI, TARGET_BETA, Code
@@ -164,11 +165,9 @@ def _problem(
         reference_period=study.code.reference_period,
         correlations=basic_variables.correlations(study, scatter),
     )
+    _check_load_factors(probabilistic)
     criterion = _criterion(variant, notes)
-    try:
-        free = free_rule(study, probabilistic, grid)
-    except CalibrationError as error:
-        raise InputError(f"loads: {error}") from None
+    free = free_rule(study, probabilistic, grid)
     if study.calibration.parameters and free is None:
         notes.append("No parameter stands in this rule, so it gets a factor for each depth class.")
     code_gamma, sampling = study.code.gamma_c or model.code_gamma or 1.5, study.sampling
@@ -223,6 +222,20 @@ def _code(study: Study) -> Code:
         )
     except CalibrationError as error:
         raise InputError(f"code: {error}") from None
+
+
+def _check_load_factors(probabilistic: ProbabilisticModel) -> None:
+    """Those written as formulas, which the schema's limits do not reach."""
+    code = probabilistic.code
+    factors = {f"code.{name}": getattr(code, name) for name in FACTOR_SYMBOLS}
+    factors |= {f"loads.{name}.gamma_Q": load.gamma_Q for name, load in probabilistic.loads.items() if load.gamma_Q}
+    for key, factor in factors.items():
+        try:
+            value = code.value(factor)
+        except CalibrationError as error:
+            raise InputError(f"{key}: {error}") from None
+        if not 0 < value <= 5:
+            raise InputError(f"{key}: {factor} is {value:g}, but a load factor lies above 0 and up to 5")
 
 
 def _criterion(variant: Variant, notes: list[str]) -> Criterion:

@@ -17,7 +17,6 @@ from shearcal.calibration.design.scatter import DEFAULT_SCATTER
 from shearcal.calibration.problem import COMPARISONS, CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
 
-from .formulas import Formula
 from .schema import OwnTestsSection, Study
 from .validation import Section
 
@@ -33,6 +32,8 @@ def idle_key_notes(study: Study, problem: CalibrationProblem, table_columns: Seq
         *_variables(study, problem),
         *_correlations(problem),
         *_loads(study, problem),
+        *_absent_loads(study, problem),
+        *_undesigned_loads(problem),
         *_uncertainty(study),
         *_criterion(study, problem),
         *_sampling(study, problem),
@@ -60,9 +61,7 @@ def _overrides(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             f"code.k_fi = {code.k_fi:g} is used in place of {K_FI[code.consequence_class]:g}, which EN 1990 gives "
             f"for {code.consequence_class}."
         )
-    formula = problem.model.formula
-    models = (problem.model, *formula.built_ins) if isinstance(formula, Formula) else (problem.model,)
-    if code.v_min == "kept" and not any(model.floor for model in models):
+    if code.v_min == "kept" and problem.model.floor is None:
         yield _idle("code.v_min", "the formula has no v_min that shearcal knows of")
     section = study.formulas.get(problem.model.name)
     if section and _changed(section, "code_gamma") and problem.code_gamma != section.code_gamma:
@@ -112,7 +111,12 @@ def _variables(study: Study, problem: CalibrationProblem) -> Iterator[str]:
         if name == "b" and "b" not in truth.family.quantities:
             yield _idle("variables.b", f"a {truth.family.name} model has no width")
         elif name in _VARIABLE_INPUTS and _VARIABLE_INPUTS[name] not in truth.arguments:
-            yield _idle(f"variables.{name}", f"the true resistance, {truth.name}, does not depend on it")
+            on = (
+                " on γ_M, only on γ_c"
+                if problem.calibrating and _VARIABLE_INPUTS[name] in problem.model.arguments
+                else ""
+            )
+            yield f"variables.{name} has no effect{on}: the true resistance, {truth.name}, does not depend on it."
         elif not (scatter.cov or scatter.std) and study.variables[name].distribution not in (None, "constant"):
             yield _idle(f"The distribution of variables.{name}", "it has no scatter")
 
@@ -160,11 +164,49 @@ def _loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             yield _idle(f"code.{factor}", "the combination does not use it")
     if _changed(study.code, "gamma_Q") and all(problem.probabilistic.loads[name].gamma_Q for name in acting):
         yield _idle("code.gamma_Q", "every load has its own")
-    ratios = np.asarray(problem.grid.values("load_ratio"))
-    if _changed(study.code, "gamma_Q") and not ratios.any():
-        yield _idle("code.gamma_Q", "every load_ratio is 0")
-    if _changed(study.code, "gamma_G") and (ratios == 1).all():
-        yield _idle("code.gamma_G", "every load_ratio is 1")
+
+
+def _absent_loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
+    """A load can be named and yet have no share in any situation."""
+    probabilistic, grid = problem.probabilistic, problem.grid
+    ratios, second = np.asarray(grid.values("load_ratio")), np.asarray(grid.values("second_share"))
+    labels = [load_names(label) for label in set(grid.values("load"))]
+    acting = {names[0] for names in labels if len(names) == 1 or (second < 1).any()}
+    acting |= {names[1] for names in labels if len(names) == 2 and second.any()}
+    absent_variables: tuple[str, ...] = ()
+    if not ratios.any():
+        acting, absent_variables = set(), ("Q", "theta_Q", "Q2", "theta_Q2")
+        if _changed(study.code, "gamma_Q"):
+            yield _idle("code.gamma_Q", "every load_ratio is 0")
+        if _changed(study.code, "xi") and probabilistic.code.combination in ("6.10ab", "8.13", "8.14"):
+            yield _idle("code.xi", "every load_ratio is 0")
+    if (ratios == 1).all():
+        absent_variables = ("G", "theta_G")
+        keys = [f"code.{key}" for key in ("gamma_G", "xi") if _changed(study.code, key)]
+        keys += [
+            f"variables.{name}" for name in absent_variables if probabilistic.scatter[name] != DEFAULT_SCATTER[name]
+        ]
+        yield from (_idle(key, "every load_ratio is 1") for key in keys)
+    for name in sorted({name for names in labels for name in names} - acting):
+        if probabilistic.loads[name] != DEFAULT_LOADS.get(name):
+            yield _idle(f"loads.{name}", "load_ratio and second_share leave it no share in any situation")
+    for first, other, _ in probabilistic.correlations:
+        if first in absent_variables or other in absent_variables:
+            yield _idle(f"The correlation of {first} and {other}", "that load has no share in any situation")
+
+
+def _undesigned_loads(problem: CalibrationProblem) -> Iterator[str]:
+    """Formulas of one's own can leave out a load that acts all the same."""
+    code, grid = problem.probabilistic.code, problem.grid
+    if isinstance(code.combination, str):
+        return
+    names, ratios = code.formula_names(), np.asarray(grid.values("load_ratio"))
+    if "G" not in names and (ratios < 1).any():
+        yield "code.combination has no G: the permanent load acts, but is not designed for."
+    if not names & {"Q", "Q1", "Q2"} and ratios.any():
+        yield "code.combination has no Q: the variable load acts, but is not designed for."
+    elif not names & {"Q", "Q2"} and any("+" in label for label in set(grid.values("load"))):
+        yield "code.combination has Q1 but no Q2: of two loads, the accompanying one acts but is not designed for."
 
 
 def _uncertainty(study: Study) -> Iterator[str]:

@@ -14,7 +14,7 @@ from shearcal.calibration.design.situations import AXES, TEXT_AXES
 from shearcal.calibration.free_rule import FreeRule
 from shearcal.models.catalogue import formula_arguments
 from shearcal.models.members import MEMBER_FAMILIES
-from shearcal.reliability.expression import Expression, ExpressionError, parse
+from shearcal.reliability.expression import FUNCTIONS, Expression, ExpressionError, parse
 
 from ..errors import InputError
 from .formulas import Formula, with_constants
@@ -31,6 +31,8 @@ def parameters(study: Study) -> dict[str, Parameter]:
         place = f"calibration.parameters.{name}"
         if not name.isidentifier():
             raise InputError(f"{place}: a parameter's name is letters, digits and _, with a letter first")
+        if name in FUNCTIONS:
+            raise InputError(f"{place}: {name} is a function; choose another name")
         if name in inputs:
             hint = f'; for γ_M itself write "{FACTOR}"' if name == "gamma" else ""
             raise InputError(f"{place}: {name} is both a parameter and an input; choose another name{hint}")

@@ -165,3 +165,27 @@ def test_combinations_in_a_study_and_a_foreign_code():
     by_load = beta(loads={"imposed": {"gamma_Q": 1.8}}).beta.beta_code
     assert list(by_load) == list(beta(code={"gamma_Q": 1.8}).beta.beta_code)
     assert any("not that code's β" in note for note in beta(models="csa-a23-simplified").notes)
+
+
+def test_a_constant_that_starts_at_zero_is_found_in_any_units():
+    def k(unit):
+        stress = f"C*(100*rho*fc)**(1/3)/sqrt(1 + k*(d*{unit})**2)"
+        found = constants(stress, {"C": {"start": 0.5}, "k": {"start": 0}}).parameters
+        assert list(found.status) == ["ok", "ok"]
+        return found.value[1] * unit**2
+
+    assert [k(1), k(1e-6)] == pytest.approx([k(1e-3)] * 2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ({"combination": ["1.35*G*1.5*Q"]}, "must double"),
+        ({"combination": ["1.35*G + 1.5*Q + 2"]}, "must double"),
+        ({"combination": ["1.35*G > 1.5*Q", "G + Q"]}, "must double"),
+        ({"gamma_Q": "15"}, "up to 5"),
+    ],
+)
+def test_a_combination_without_meaning_is_refused(code, cause):
+    with pytest.raises(InputError, match=cause):
+        run(code=code)

@@ -33,6 +33,12 @@ class Row:
         return self.case.status_of(self.factors.status, self.annex.status)
 
     @property
+    def by_sampling(self) -> float | None:
+        """Where sampling does not confirm these factors."""
+        sampled = [row for row in self.case.sampled_factors if row.depth_class == self.annex.depth_class]
+        return sampled[0].gamma_m if sampled else None
+
+    @property
     def c_rd_c(self) -> float | None:
         if self.annex.c_rd_c:
             return round_down(self.annex.c_rd_c)
@@ -69,6 +75,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.c_rd_c, key="c_rd_c"),
     Column(lambda row: row.case.v_min and row.case.v_min.rule, key="v_min_rule"),
     Column(lambda row: row.annex.v_min_governs, key="situations_on_v_min"),
+    Column(lambda row: row.by_sampling, "γ_M by sampling", ".3f", key="gamma_m_sampled"),
 ]
 
 

@@ -143,7 +143,7 @@ def table_of(cases: list[FinishedCase]) -> Table:
         ):
             notes.append("Those were made on a sample of the situations.")
     if any(case.bootstrap for case in cases):
-        notes.append("The interval is that of γ_M that the finite number of tests leaves.")
+        notes.append("The interval is that which the finite number of tests leaves on γ_M, before any rounding.")
     return in_own_symbol(Table.declared(title(cases), COLUMNS, rows, notes), cases)
 
 

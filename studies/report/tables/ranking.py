@@ -62,6 +62,8 @@ def table(cases: list[FinishedCase]) -> Table:
     notes = ["Each formula at its own calibrated factors; the narrowest spread of β comes first."]
     if any(case.premises.assumption not in ("evidence", "reference") for case in cases):
         notes.append('Here each formula is its own truth, so the terms are not equal; "evidence" makes them so.')
+    if len({case.mode for case in cases}) > 1:
+        notes.append("A rule with free constants has those to fit; the others have a factor for each depth class.")
     if any(case.extrapolated for case in cases):
         notes.append("The figures include extrapolated situations.")
     return Table.declared("The formulas compared", COLUMNS, rows_of(cases), notes)

@@ -79,6 +79,12 @@ IDLE = {
         "code": {"gamma_c": 3},
     },
     "the sweep replaces it": {"situations": {"load": "snow"}, "sweep": {"situations": {"load": ["wind"]}}},
+    "loads.imposed has": {"loads": {"imposed": {"cov": 0.4}}, "situations": {"load_ratio": 0}},
+    "loads.wind has": {"loads": {"wind": {"cov": 0.4}}, "situations": {"load": "snow+wind", "second_share": 0}},
+    "variables.G has": {"variables": {"G": {"cov": 0.2}}, "situations": {"load_ratio": 1}},
+    "only on γ_c": {"models": "csct", "variables": {"dg": {"cov": 0.2}}, "uncertainty": {"assumption": "evidence"}},
+    "has no Q:": {"code": {"combination": ["1.4*G"]}},
+    "no Q2": {"code": {"combination": ["1.35*G + 1.5*Q1"]}, "situations": {"load": "imposed+wind"}},
     "lists a value twice": {"sweep": {"seed": [1, 1]}},
 }
 
