@@ -117,6 +117,8 @@ class Assessor:
             for stream, rows in enumerate(slices)
         ]
         chunks = self.runner.map(assess_chunk, tasks, cost(self.method, count))
+        for chunk in chunks:  # the first release stored none
+            chunk.setdefault("half_width", np.zeros_like(chunk["beta"]))
         joined = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
         return Assessment(log_gamma=np.broadcast_to(np.log(gamma), (count,)), **joined)
 

@@ -7,6 +7,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pickle import PicklingError
+from typing import Any
 
 from shearcal.calibration.chunks import chunk_size
 from shearcal.calibration.problem import CalibrationProblem
@@ -28,10 +29,12 @@ class _Done:
     chunks_reused: int
 
 
-def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None) -> _Done:
+def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None, earlier_key: Any) -> _Done:
     progress, calibration = Progress(0), None
     with suppress(Exception):  # the caller runs it again itself, and reports what went wrong
-        calibration = run_calibration(problem, Runner(progress, checkpoint_key, 1, checkpoints))
+        calibration = run_calibration(
+            problem, Runner(progress, checkpoint_key, 1, checkpoints, earlier_key=earlier_key)
+        )
     return _Done(calibration, progress.computed, progress.reused)
 
 
@@ -56,7 +59,7 @@ def calibrations(problems: list[CalibrationProblem], runner: Runner) -> Generato
     small = all(problem.grid.size <= chunk_size(problem.method) for problem in problems)
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
-        tasks = [(problem, runner.checkpoints) for problem in problems]
+        tasks = [(problem, runner.checkpoints, runner.earlier_key) for problem in problems]
         with suppress(BrokenExecutor, PicklingError), closing(runner.in_order(_calibrate, tasks)) as finished:
             for done in finished:
                 runner.progress.count(done.chunks_computed, done.chunks_reused)

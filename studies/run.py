@@ -16,6 +16,7 @@ from shearcal.models import Model, RangeWarning
 
 from .cases_in_parallel import calibrations, workers_agree
 from .errors import InputError, RunError
+from .first_release_keys import first_release_key
 from .identity import checkpoint_key, forget_models
 from .inputs.cases import Case, RefusedCase, read_cases
 from .inputs.defaults import with_defaults
@@ -93,6 +94,8 @@ def execute(
                     "so none of its results is kept for resuming."
                 )
             runner = Runner(progress, checkpoint_key, jobs, folder.checkpoints if folder else None, client)
+            if folder and folder.checkpoints.files():
+                runner.earlier_key = first_release_key
             in_python = [
                 case.problem for case in cases.ready if {case.problem.model, case.problem.true_model} & {*models}
             ]

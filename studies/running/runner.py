@@ -86,6 +86,7 @@ class Runner:
     jobs: int = 1
     checkpoints: Checkpoints | None = None
     client: Any = None
+    earlier_key: Callable[[Any], str | None] | None = None  # under which an earlier release stored the same chunk
 
     def enter(self, stage: str) -> None:
         self.progress.enter(stage)
@@ -95,7 +96,7 @@ class Runner:
         results: dict[int, Arrays] = {}
         keys = [self.checkpoint_key([function.__name__, task]) if self.checkpoints else None for task in tasks]
         for index, key in enumerate(keys):
-            if self.checkpoints and key and (stored := self.checkpoints.load(key)) is not None:
+            if (stored := self._stored(key, [function.__name__, tasks[index]])) is not None:
                 results[index] = stored
                 self.progress.advance(work / len(tasks), reused=True)
         failures = 0
@@ -116,6 +117,14 @@ class Runner:
                     raise ChildProcessError(f"a worker died {_ATTEMPTS} times in a row; is memory short?") from None
                 self.progress.log("a worker died; its chunks are run again")
         return [results[i] for i in range(len(tasks))]
+
+    def _stored(self, key: str | None, chunk: Any) -> Arrays | None:
+        if self.checkpoints is None or key is None:
+            return None
+        stored = self.checkpoints.load(key)
+        if stored is None and self.earlier_key and (earlier := self.earlier_key(chunk)):
+            return self.checkpoints.load(earlier)
+        return stored
 
     def in_order(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> Any:
         """function(*task) for each task, on this machine's workers, with no checkpoint of its own."""

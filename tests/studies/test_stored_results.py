@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from helpers import ROOT
-from shearcal.studies import InputError, load_results
+from shearcal.studies import InputError, load_results, run_study, writing
 from shearcal.studies.report import findings
 from shearcal.studies.report.table import Column
 from shearcal.studies.report.tables import annex
@@ -44,3 +44,11 @@ def test_version_1_gets_an_answer_without_the_fields_that_it_lacks():
     assert "1.99 for d ≤ 1000 mm and 2.66 for d > 1000 mm (extrapolated)" in calibrated
     assert f"{1 - 1.5 / case.factors[1].gamma_m:.0%} at most" in cost
     assert reach.endswith("β is extrapolated for d > 1000 mm (in d).")
+
+
+def test_a_run_that_the_first_release_left_unfinished_resumes(tmp_path, monkeypatch):
+    monkeypatch.setattr(writing, "write_report", lambda *_: None)
+    shutil.copytree(RELEASED / "checkpoints", tmp_path / "checkpoints")
+    resumed, fresh = (run_study(RELEASED / "study.toml", folder, jobs=1) for folder in (tmp_path, tmp_path / "fresh"))
+    assert resumed.record["run"]["chunks_computed"] == fresh.record["run"]["chunks_computed"] - 1
+    assert resumed.beta.equals(fresh.beta)
