@@ -10,15 +10,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from shearcal.calibration.design.combinations import FACTOR_SYMBOLS, Code
 from shearcal.calibration.design.limit_states import limit_states
-from shearcal.calibration.design.loads import BASE_PERIOD, DEFAULT_LOADS, K_FI, TARGET_BETA, load_names
+from shearcal.calibration.design.loads import K_FI, TARGET_BETA
 from shearcal.calibration.design.scatter import DEFAULT_SCATTER
 from shearcal.calibration.problem import COMPARISONS, CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
 
+from .idle_loads import idle_load_notes
 from .schema import OwnTestsSection, Study
-from .validation import Section
+from .validation import no_effect
 
 # The input of a formula through which an axis or a variable acts
 _AXIS_INPUTS = {"a_over_d": "a_over_d", "dg": "dg", "fy": "fy", "rho": "rho", "rs_over_d": "rs"}
@@ -31,21 +31,11 @@ def idle_key_notes(study: Study, problem: CalibrationProblem, table_columns: Seq
         *_situations(study, problem, table_columns),
         *_variables(study, problem),
         *_correlations(problem),
-        *_loads(study, problem),
-        *_absent_loads(study, problem),
-        *_undesigned_loads(problem),
+        *idle_load_notes(study, problem),
         *_uncertainty(study),
         *_criterion(study, problem),
         *_sampling(study, problem),
     ]
-
-
-def _changed(section: Section, key: str) -> bool:
-    return getattr(section, key) != type(section).model_fields[key].get_default(call_default_factory=True)
-
-
-def _idle(key: str, why: str) -> str:
-    return f"{key} has no effect: {why}."
 
 
 def _overrides(study: Study, problem: CalibrationProblem) -> Iterator[str]:
@@ -62,10 +52,10 @@ def _overrides(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             f"for {code.consequence_class}."
         )
     if code.v_min == "kept" and problem.model.floor is None:
-        yield _idle("code.v_min", "the formula has no v_min that shearcal knows of")
+        yield no_effect("code.v_min", "the formula has no v_min that shearcal knows of")
     section = study.formulas.get(problem.model.name)
-    if section and _changed(section, "code_gamma") and problem.code_gamma != section.code_gamma:
-        yield _idle(f"formulas.{problem.model.name}.code_gamma", "code.gamma_c overrides it")
+    if section and section.changed("code_gamma") and problem.code_gamma != section.code_gamma:
+        yield no_effect(f"formulas.{problem.model.name}.code_gamma", "code.gamma_c overrides it")
 
 
 def _situations(study: Study, problem: CalibrationProblem, table_columns: Sequence[str]) -> Iterator[str]:
@@ -91,16 +81,16 @@ def _situations(study: Study, problem: CalibrationProblem, table_columns: Sequen
     if varied("eccentricity"):
         yield "situations.eccentricity has no effect on β: it acts on the load in design and in reality alike."
     if varied("second_share") and not any("+" in label for label in set(grid.values("load"))):
-        yield _idle("situations.second_share", 'no situation has two loads, as in load = "imposed+wind"')
+        yield no_effect("situations.second_share", 'no situation has two loads, as in load = "imposed+wind"')
     if varied("column_aspect") and "rectangular" not in set(grid.values("column_shape")):
-        yield _idle("situations.column_aspect", 'no column_shape is "rectangular"')
+        yield no_effect("situations.column_aspect", 'no column_shape is "rectangular"')
     if study.situations.sheet is not None and not study.situations.table:
-        yield _idle("situations.sheet", "there is no situations.table")
+        yield no_effect("situations.sheet", "there is no situations.table")
     for name in study.weights:
         if name in ("table", "sheet"):
-            yield _idle(f"weights.{name}", "it is no axis; give the table a column named weight")
+            yield no_effect(f"weights.{name}", "it is no axis; give the table a column named weight")
         elif name in grid.axes and len(grid.axes[name]) == 1:
-            yield _idle(f"weights.{name}", "the axis has a single value")
+            yield no_effect(f"weights.{name}", "the axis has a single value")
 
 
 def _variables(study: Study, problem: CalibrationProblem) -> Iterator[str]:
@@ -109,7 +99,7 @@ def _variables(study: Study, problem: CalibrationProblem) -> Iterator[str]:
         if scatter == DEFAULT_SCATTER[name]:
             continue
         if name == "b" and "b" not in truth.family.quantities:
-            yield _idle("variables.b", f"a {truth.family.name} model has no width")
+            yield no_effect("variables.b", f"a {truth.family.name} model has no width")
         elif name in _VARIABLE_INPUTS and _VARIABLE_INPUTS[name] not in truth.arguments:
             on = (
                 " on γ_M, only on γ_c"
@@ -118,7 +108,7 @@ def _variables(study: Study, problem: CalibrationProblem) -> Iterator[str]:
             )
             yield f"variables.{name} has no effect{on}: the true resistance, {truth.name}, does not depend on it."
         elif not (scatter.cov or scatter.std) and study.variables[name].distribution not in (None, "constant"):
-            yield _idle(f"The distribution of variables.{name}", "it has no scatter")
+            yield no_effect(f"The distribution of variables.{name}", "it has no scatter")
 
 
 def _correlations(problem: CalibrationProblem) -> Iterator[str]:
@@ -132,81 +122,9 @@ def _correlations(problem: CalibrationProblem) -> Iterator[str]:
         lacking = sorted({name for names in random_together for name in (first, second) if name not in names})
         why = f"{' or '.join(lacking)} is absent or has no scatter"
         if not any(acts):
-            yield _idle(f"The correlation of {first} and {second}", why)
+            yield no_effect(f"The correlation of {first} and {second}", why)
         elif not all(acts):
             yield f"The correlation of {first} and {second} acts only under some of the loads: under others {why}."
-
-
-def _reduces_a_single_load(code: Code) -> bool:
-    if isinstance(code.combination, str):
-        return code.combination in ("6.10ab", "8.13")
-    return any("psi0" in formula for formula in code.combination)
-
-
-def _loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
-    labels = [load_names(label) for label in set(problem.grid.values("load"))]
-    acting = {name for names in labels for name in names}
-    paired = {name for names in labels if len(names) == 2 for name in names}
-    code, period = problem.probabilistic.code, problem.probabilistic.reference_period
-    for name, load in problem.probabilistic.loads.items():
-        default = DEFAULT_LOADS.get(name)
-        if name not in acting and load != default:
-            yield f"loads.{name} has no effect on the factors: situations.load does not name it."
-        elif default and name not in paired:  # a load of one's own must give these keys, needed or not
-            if load.psi0 != default.psi0 and not _reduces_a_single_load(code):
-                yield _idle(f"loads.{name}.psi0", "the load acts alone, and this combination never reduces it")
-            if load.basic_period != default.basic_period and period >= BASE_PERIOD:
-                yield _idle(f"loads.{name}.basic_period", "the load acts alone, over 50 years or more")
-        if load.gamma_Q is not None and name in acting and "gamma_Q" not in code.factors_used():
-            yield _idle(f"loads.{name}.gamma_Q", "the combination does not use gamma_Q")
-    for factor in FACTOR_SYMBOLS:
-        if _changed(study.code, factor) and factor not in code.factors_used():
-            yield _idle(f"code.{factor}", "the combination does not use it")
-    if _changed(study.code, "gamma_Q") and all(problem.probabilistic.loads[name].gamma_Q for name in acting):
-        yield _idle("code.gamma_Q", "every load has its own")
-
-
-def _absent_loads(study: Study, problem: CalibrationProblem) -> Iterator[str]:
-    """A load can be named and yet have no share in any situation."""
-    probabilistic, grid = problem.probabilistic, problem.grid
-    ratios, second = np.asarray(grid.values("load_ratio")), np.asarray(grid.values("second_share"))
-    labels = [load_names(label) for label in set(grid.values("load"))]
-    acting = {names[0] for names in labels if len(names) == 1 or (second < 1).any()}
-    acting |= {names[1] for names in labels if len(names) == 2 and second.any()}
-    absent_variables: tuple[str, ...] = ()
-    if not ratios.any():
-        acting, absent_variables = set(), ("Q", "theta_Q", "Q2", "theta_Q2")
-        if _changed(study.code, "gamma_Q"):
-            yield _idle("code.gamma_Q", "every load_ratio is 0")
-        if _changed(study.code, "xi") and probabilistic.code.combination in ("6.10ab", "8.13", "8.14"):
-            yield _idle("code.xi", "every load_ratio is 0")
-    if (ratios == 1).all():
-        absent_variables = ("G", "theta_G")
-        keys = [f"code.{key}" for key in ("gamma_G", "xi") if _changed(study.code, key)]
-        keys += [
-            f"variables.{name}" for name in absent_variables if probabilistic.scatter[name] != DEFAULT_SCATTER[name]
-        ]
-        yield from (_idle(key, "every load_ratio is 1") for key in keys)
-    for name in sorted({name for names in labels for name in names} - acting):
-        if probabilistic.loads[name] != DEFAULT_LOADS.get(name):
-            yield _idle(f"loads.{name}", "load_ratio and second_share leave it no share in any situation")
-    for first, other, _ in probabilistic.correlations:
-        if first in absent_variables or other in absent_variables:
-            yield _idle(f"The correlation of {first} and {other}", "that load has no share in any situation")
-
-
-def _undesigned_loads(problem: CalibrationProblem) -> Iterator[str]:
-    """Formulas of one's own can leave out a load that acts all the same."""
-    code, grid = problem.probabilistic.code, problem.grid
-    if isinstance(code.combination, str):
-        return
-    names, ratios = code.formula_names(), np.asarray(grid.values("load_ratio"))
-    if "G" not in names and (ratios < 1).any():
-        yield "code.combination has no G: the permanent load acts, but is not designed for."
-    if not names & {"Q", "Q1", "Q2"} and ratios.any():
-        yield "code.combination has no Q: the variable load acts, but is not designed for."
-    elif not names & {"Q", "Q2"} and any("+" in label for label in set(grid.values("load"))):
-        yield "code.combination has Q1 but no Q2: of two loads, the accompanying one acts but is not designed for."
 
 
 def _uncertainty(study: Study) -> Iterator[str]:
@@ -223,12 +141,12 @@ def _uncertainty(study: Study) -> Iterator[str]:
         and section.statistics.add_to_shipped
         and section.assumption != "evidence"
     ):
-        yield _idle("uncertainty.statistics.add_to_shipped", 'it belongs to assumption = "evidence"')
+        yield no_effect("uncertainty.statistics.add_to_shipped", 'it belongs to assumption = "evidence"')
     typical_depths = [family.kind.typical_depth for family in MEMBER_FAMILIES.values()]
     owners = {}
     if section.d_ref not in (None, *typical_depths):
         owners["d_ref"] = "size-law"
-    if _changed(section, "d0"):
+    if section.changed("d0"):
         owners["d0"] = "size-law"
     if section.reference_model is not None:
         owners["reference_model"] = "reference"
@@ -241,32 +159,34 @@ def _criterion(study: Study, problem: CalibrationProblem) -> Iterator[str]:
     section = study.calibration
     if study.check is not None:
         for key in type(section).model_fields:
-            if _changed(section, key):
+            if section.changed(key):
                 yield f"calibration.{key} has no effect on the check: [check] turns calibration off."
         return
-    if problem.free is not None and _changed(section, "round_to"):
-        yield _idle("calibration.round_to", "constants are rounded to the digits that β needs")
-    if _changed(section, "penalty") and section.criterion != "penalised":
-        yield _idle("calibration.penalty", 'it belongs to criterion = "penalised"')
+    if problem.free is not None and section.changed("round_to"):
+        yield no_effect("calibration.round_to", "constants are rounded to the digits that β needs")
+    if section.changed("penalty") and section.criterion != "penalised":
+        yield no_effect("calibration.penalty", 'it belongs to criterion = "penalised"')
 
 
 def _sampling(study: Study, problem: CalibrationProblem) -> Iterator[str]:
     section = study.sampling
     asked_for = study.compare if sorted(study.compare) != sorted(COMPARISONS) else []
-    if _changed(section, "precision") and study.method != "mc":
+    if section.changed("precision") and study.method != "mc":
         yield 'sampling.precision acts only on situations that FORM or SORM cannot solve; method = "mc" samples all.'
-    if _changed(section, "checked_situations") and study.method == "mc":
-        yield _idle("sampling.checked_situations", 'method = "mc" samples every situation')
-    if _changed(section, "compared_situations") and not study.compare:
-        yield _idle("sampling.compared_situations", "compare is empty")
-    elif _changed(section, "compared_situations") and problem.criterion.floor is not None:
-        yield _idle("sampling.compared_situations", "a floor must hold for every situation, so all are compared")
-    if _changed(section, "bootstrap") and not ("bootstrap" in study.compare and problem.has_interval and problem.fit):
-        yield _idle("sampling.bootstrap", "no tests are resampled")
+    if section.changed("checked_situations") and study.method == "mc":
+        yield no_effect("sampling.checked_situations", 'method = "mc" samples every situation')
+    if section.changed("compared_situations") and not study.compare:
+        yield no_effect("sampling.compared_situations", "compare is empty")
+    elif section.changed("compared_situations") and problem.criterion.floor is not None:
+        yield no_effect("sampling.compared_situations", "a floor must hold for every situation, so all are compared")
+    if section.changed("bootstrap") and not ("bootstrap" in study.compare and problem.has_interval and problem.fit):
+        yield no_effect("sampling.bootstrap", "no tests are resampled")
     if "bootstrap" in asked_for and not problem.has_interval:
-        yield _idle('"bootstrap" in compare', "it needs a calibration that rests on tests")
+        yield no_effect('"bootstrap" in compare', "it needs a calibration that rests on tests")
     for name in asked_for if problem.free else ():
         if name not in ("bootstrap", "sobol"):
-            yield _idle(f'"{name}" in compare', "it compares factors by class, not constants; sweep the key instead")
+            yield no_effect(
+                f'"{name}" in compare', "it compares factors by class, not constants; sweep the key instead"
+            )
     if "remedies" in asked_for and problem.mode == "check":
-        yield _idle('"remedies" in compare', "[check] turns calibration off")
+        yield no_effect('"remedies" in compare', "[check] turns calibration off")

@@ -18,6 +18,14 @@ class Section(BaseModel):
     # Strict, so that true is not read as 1, nor "1,5" as anything.
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
+    def changed(self, key: str) -> bool:
+        """Whether it differs from its default."""
+        return getattr(self, key) != type(self).model_fields[key].get_default(call_default_factory=True)
+
+
+def no_effect(key: str, why: str) -> str:
+    return f"{key} has no effect: {why}."
+
 
 def as_list(value: Any) -> Any:
     """A lone value stands for a list of one."""
