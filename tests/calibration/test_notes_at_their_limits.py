@@ -133,3 +133,11 @@ def test_a_switch_on_fck_is_no_strength_taken_from_it(switch):
     """49.5 is one of the strengths that are tried about 50."""
     formulas = {"mine": {"stress": f"0.2*sqrt(fc)*where({switch}, 0.9, 1)*where(fck > 80, 0.9, 1)"}}
     assert not said(study(situations=ONE | {"fck": 50}, formulas=formulas, check={}), "strength from fck")
+
+
+def test_the_classes_as_studied_are_no_remedy_where_one_is_out_of_reach():
+    uncertainty = {"assumption": "by-class", "statistics": {"mean": [0.94, 0.05], "cov": [0.228, 0.228]}}
+    results = study(situations=ONE | {"d": [600, 2000]}, uncertainty=uncertainty, compare=["remedies"])
+    row = results.remedies.set_index("remedy").loc["classes"]
+    assert row.status == "target-unreachable"
+    assert np.isnan(row.beta_min)

@@ -1,6 +1,8 @@
 """The checks, under a runner that plants a known gap between sampling and FORM, with no noise in it."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -121,3 +123,11 @@ def test_a_sample_stands_for_all_situations(seed, unit):
         assert sample.weights[within[rows]].sum() == pytest.approx(weights[within].sum())
         assert {by_beta[0], by_beta[-1]} <= set(rows)
         assert set(weak_rows[within[weak_rows]]) == {*rows[within[rows]], *by_beta[:15]}
+
+
+@pytest.mark.parametrize("deepest", [2000, 3000])
+def test_the_continuous_gamma_rd_is_rounded_up_to_three_decimals(deepest):
+    found = run_calibration(problem(d=(300, 600, 1000, deepest), compare=("remedies",)), Gap(0, 0))
+    (row,) = (row for row in found.remedies if row.remedy == "continuous")
+    whole, part = (Fraction(formula.split("*")[0]) for formula in (row.formula, row.gamma_rd_formula))
+    assert part * 1000 == math.ceil(whole / Fraction("1.5") * 1000)
