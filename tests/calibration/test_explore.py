@@ -72,9 +72,9 @@ def test_situations_without_a_beta_are_counted_and_left_out(monkeypatch):
     ready, solve = explorer(situations=SMALL), assessment._solve
 
     def failing_on_the_first(*arguments):
-        beta, slope, outcome = solve(*arguments)
-        beta[0], outcome[0] = np.nan, assessment.Outcome.NOT_CONVERGED
-        return beta, slope, outcome
+        found = solve(*arguments)
+        found.beta[0], found.outcome[0] = np.nan, assessment.Outcome.NOT_CONVERGED
+        return found
 
     monkeypatch.setattr(assessment, "_solve", failing_on_the_first)
     found = ready.at([1, 1], [1000], 3.8)

@@ -24,7 +24,8 @@ SAMPLED = Method("mc")
 @dataclass
 class Given:
     distribution: object
-    reference: object = None
+    true_model: object = None
+    surface: object = None
 
     def theta(self, model, member):
         return self.distribution
@@ -87,7 +88,7 @@ BY_QUADRATURE = {
     "truncated": (few_variables(Given(variable("lognormal", 1.1, cov=0.15, lower=0.75))), truncated_cdf),
     "normal θE": (few_variables(LOGNORMAL, theta_E=Scatter(cov=0.1)), lognormal_cdf),
     "negative load": (few_variables(LOGNORMAL, G=Scatter(cov=0.5)), lognormal_cdf),
-    "reference": (few_variables(replace(LOGNORMAL, reference=get_model("csct"))), lognormal_cdf),
+    "reference": (few_variables(replace(LOGNORMAL, true_model=get_model("csct"))), lognormal_cdf),
 }
 
 

@@ -160,8 +160,8 @@ def test_ten_deep_beams_count_and_widen_the_region():
     assert updated.region.untested(deep).reasons() == []
     assert (updated.n, updated.deep.n, updated.origin) == (415, 23, "updated")
     assert updated.statistics.d_sparse >= 3000
-    assert "counts twice" in updated.notes[0]
-    assert shipped.notes == []
+    assert any("counts twice" in note for note in updated.notes)
+    assert not any("counts twice" in note for note in shipped.notes)
 
 
 def test_an_eccentric_slab_test_counts_by_its_centric_strength():

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
+from invented_results import spread
 from made_up_results import case, record
 from matplotlib.figure import Figure
 
-from shearcal.studies.report.study_figures import drawings
+from shearcal.calibration import results
+from shearcal.studies.report.figure_list import drawings
 
 
 def drawn(name, *cases):
     """The axes of the figure that goes to that file."""
-    drawing, figure = drawings(record(*cases or [case()]))[name], Figure()
+    drawing, figure = drawings(record(*cases or [case()]), all_figures=True)[name], Figure()
     drawing.draw(figure, drawing.data)
     return figure.axes
 
@@ -23,25 +25,53 @@ def curves(axes):
     return [points(line.get_xydata()) for line in axes.lines]
 
 
+def strokes(lines):
+    return [points(ends) for ends in lines.get_segments()]
+
+
 def labelled(axes, text):
     (line,) = (line for line in axes.lines if text in line.get_label())
     return points(line.get_xydata())
 
 
 def test_beta_against_depth():
-    (axes,) = drawn("beta_vs_d_ec2-2004")
+    axes, strip = drawn("beta_vs_d_ec2-2004", case(untested_share=[0.1, 0.4, 1]))
     assert labelled(axes, "1.45") == [(300, 2.33), (1000, 2.32), (2500, 2.31)]
     assert labelled(axes, "calibrated") == [(300, 3.33), (1000, 3.32)]  # no line across the step
     assert [(2500, 3.31)] in curves(axes)
     assert {y for _, y in labelled(axes, "target")} == {3.75}
     assert {x for x, _ in labelled(axes, "class limit")} == {1000}
-    ranges = [{point for path in shape.get_paths() for point in points(path.vertices)} for shape in axes.collections]
-    expected = [
-        {(300, 2.03), (300, 2.63), (1000, 2.02), (1000, 2.62), (2500, 2.01), (2500, 2.61)},
-        {(300, 3.03), (300, 3.63), (1000, 3.02), (1000, 3.62)},
-        {(2500, 3.01), (2500, 3.61)},
-    ]
-    assert set(map(frozenset, ranges)) == set(map(frozenset, expected))
+    bars, *bands = axes.collections
+    assert strokes(bars) == [[(300, 2.03), (300, 2.63)], [(1000, 2.02), (1000, 2.62)], [(2500, 2.01), (2500, 2.61)]]
+    shallow, deep = (set(points(band.get_paths()[0].vertices)) for band in bands)
+    assert shallow == {(300, 3.03), (300, 3.63), (1000, 3.02), (1000, 3.62)}
+    assert {beta for _, beta in deep} == {3.01, 3.61}
+    assert [top for _, top in strokes(strip.collections[0])] == [(300, 0.1), (1000, 0.4), (2500, 1)]
+
+
+def test_the_formulas_and_the_spread():
+    by_fck = results.AxisProfile(
+        axis="fck",
+        values=[25, 50],
+        beta_min=[2.1, 2.2],
+        beta_mean=[3.1, 3.2],
+        beta_max=[4.1, 4.2],
+        beta_code_mean=[1.1, 1.2],
+        share=0.37,
+    )
+    first = case(spread=spread(beta_mean=3.7, beta_sd=0.5, design_stress=0.41, axes=[by_fck]))
+    second = case(model="csct", spread=spread(beta_mean=3.9, beta_sd=0.2, design_stress=0.46))
+
+    betas, stresses = drawn("formulas", first, second)
+    assert ["csct" in label.get_text() for label in betas.get_yticklabels()] == [True, False]  # the more even first
+    assert curves(betas)[0] == [(3.9, 0), (3.7, 1)]
+    assert strokes(betas.collections[1]) == [[(3.7, 0), (4.1, 0)], [(3.2, 1), (4.2, 1)]]
+    assert [bar.get_width() for bar in stresses.patches] == [0.46, 0.41]
+
+    (axes,) = drawn("spread_ec2-2004", first)
+    assert curves(axes)[0] == [(0, 3.1), (1, 3.2)]
+    assert strokes(axes.collections[0]) == [[(0, 2.1), (0, 4.1)], [(1, 2.2), (1, 4.2)]]
+    assert "37%" in axes.get_xlabel()
 
 
 def test_the_untested_depths_are_shaded_and_every_depth_is_in_view():
@@ -87,4 +117,4 @@ def test_the_sweep():
     (axes,) = drawn("sweep", first, case(variant="second", factors=first.factors[:1]))
     marks = {points(line.get_xydata())[0]: line.get_fillstyle() for line in axes.lines if line.get_marker() != "None"}
     assert marks == {(2.01, 0): "full", (2.22, 0): "none", (2.01, 1): "full"}  # hollow where extrapolated
-    assert [label.get_text() for label in axes.get_yticklabels()] == ["ec2-2004 (first)", "ec2-2004 (second)"]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["first", "second"]

@@ -1,7 +1,6 @@
 import html
 import math
 import re
-from argparse import Namespace
 
 import pytest
 from invented_results import case, class_factors, deep, failed, record, spread
@@ -10,7 +9,7 @@ from printing import printed_pages
 
 from shearcal.calibration.spread import spread_note
 from shearcal.studies import load_results
-from shearcal.studies.cli import run
+from shearcal.studies.cli.main import main
 from shearcal.studies.report import terminal
 from shearcal.studies.report.figure_list import drawings
 from shearcal.studies.report.files import write_report
@@ -84,9 +83,8 @@ def test_the_terminal_folds_only_routine_notes():
     assert re.search(r"jsce .* doubtful", terminal.brief(study))
 
 
-def run_default(out, **flags):
-    keys = {"study": None, "dry_run": False, "scheduler": None, "overwrite": False, "fail_on_shortfall": False}
-    assert run.main(Namespace(out=out, jobs=1, **keys, **flags)) == 0
+def run_default(out, *flags):
+    assert main(["run", "--out", str(out), "--jobs", "1", *flags]) == 0
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +103,7 @@ def test_the_default_run(default, tmp_path, capsys):
     assert all(part in out for part in ("Calibrated factors", "evidence", "405 tests", "Extrapolated", "v_min"))
     assert "Calibration to that target gives" in " ".join(out.split("\n\n")[-1].split())
 
-    run_default(default, verbose=True)
+    run_default(default, "--verbose")
     out, err = capsys.readouterr()
     results = load_results(default)
     assert all(note in err for note in results.notes)
