@@ -65,7 +65,10 @@ class Version:
         return time.perf_counter() - began, peak
 
     def measure(self, label: str, *arguments: str, repeats: int = 1) -> float:
-        seconds, peak = min(self.once(*arguments) for _ in range(repeats))
+        return self.best(label, [self.once(*arguments) for _ in range(repeats)])
+
+    def best(self, label: str, runs: list[tuple[float, int]]) -> float:
+        seconds, peak = min(runs)
         print(f"{label + self.label:66} {seconds:7.2f} s {peak / 1e9:6.2f} GB", flush=True)
         return seconds
 
@@ -97,9 +100,13 @@ def verify(ours: Version, rows: int) -> None:
 
 def default_run(ours: Version, baseline: Version | None) -> None:
     for label, arguments in (("the default run", ("run", "--overwrite")), ("its report again", ("report", "results"))):
-        seconds = ours.measure(label, *arguments, repeats=3)
-        if baseline:
-            print(f"  {baseline.measure(label, *arguments, repeats=3) / seconds:.2f} times as fast")
+        if baseline is None:
+            ours.measure(label, *arguments, repeats=5)
+            continue
+        # In turn, so that a slow minute of the machine falls on both.
+        now, before = zip(*((ours.once(*arguments), baseline.once(*arguments)) for _ in range(5)), strict=True)
+        seconds = ours.best(label, list(now))
+        print(f"  {baseline.best(label, list(before)) / seconds:.2f} times as fast")
 
 
 def sampled(ours: Version, baseline: Version | None, depths: int, count: int, ratios: int, repeats: int) -> None:
