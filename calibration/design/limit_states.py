@@ -28,6 +28,7 @@ from .situations import Situations
 MEMBER_VARIABLES = (*IN_OWN_UNITS, "As")
 VARIABLE_NAMES = ("theta_R", *DEFAULT_SCATTER, "theta_Q", "Q", "theta_Q2", "Q2")
 _FEW_SITUATIONS = 1500
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)  # Gauss-Hermite, for a mean
 _TINY = 1e-100
 
 
@@ -57,9 +58,8 @@ class ProbabilisticModel:
         if "fc" not in self.scatter:
             return member
         fck, index = np.unique(member["fc"], return_inverse=True)
-        u, weights = np.polynomial.hermite_e.hermegauss(15)
-        strengths = self.scatter["fc"].around(fck).from_u(u[:, None])
-        return member | {"fc": np.asarray(np.average(strengths, axis=0, weights=weights)[index])}
+        strengths = self.scatter["fc"].around(fck).from_u(_NODES[:, None])
+        return member | {"fc": np.asarray(np.average(strengths, axis=0, weights=_NODE_WEIGHTS)[index])}
 
     def theta(self, situations: Situations) -> Distribution:
         """θR, on `true_model`."""
