@@ -1,4 +1,4 @@
-"""Cases and the workers of this machine. Where each case is a single chunk, the workers take whole cases."""
+"""Cases and the workers of this machine. Where each case is a single chunk, the jobs take whole cases."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from .identity import checkpoint_key, identify
 from .running.checkpoints import Checkpoints
 from .running.progress import Progress
 from .running.runner import Runner
+from .running.team import Team
 
 _FEWEST_CASES = 4
 _LEAST_WORK = 400_000  # less is done sooner than workers start
@@ -54,13 +55,15 @@ def workers_agree(problems: list[CalibrationProblem], runner: Runner) -> bool:
         return False
 
 
-def calibrations(problems: list[CalibrationProblem], runner: Runner) -> Generator[Calibration | None, None, None]:
+def calibrations(
+    problems: list[CalibrationProblem], runner: Runner, team: Team
+) -> Generator[Calibration | None, None, None]:
     """One for each problem, in order. None, or an early end, leaves a problem to the caller."""
     small = all(problem.grid.size <= chunk_size(problem.method) for problem in problems)
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
         tasks = [(problem, runner.checkpoints, runner.earlier_key) for problem in problems]
-        with suppress(BrokenExecutor, PicklingError), closing(runner.in_order(_calibrate, tasks)) as finished:
+        with suppress(BrokenExecutor, PicklingError), closing(team.share(_calibrate, tasks, runner.jobs)) as finished:
             for done in finished:
                 runner.progress.count(done.chunks_computed, done.chunks_reused)
                 yield done.calibration

@@ -8,14 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from joblib import cpu_count
-
 from shearcal.calibration.procedure import Calibration, run_calibration
 from shearcal.calibration.workload import work
 from shearcal.models import Model, RangeWarning
 
 from .cases_in_parallel import calibrations, workers_agree
-from .errors import InputError, RunError
+from .errors import RunError
 from .first_release_keys import first_release_key
 from .identity import checkpoint_key, forget_models
 from .inputs.cases import Case, RefusedCase, read_cases
@@ -27,7 +25,8 @@ from .report.record import FailedCase, FinishedCase, RunFigures, StudyRecord
 from .results import Results, typed_record
 from .running.folder import Folder
 from .running.progress import Progress
-from .running.runner import Runner, connect
+from .running.runner import Runner, connect, worker_count
+from .running.team import Team
 from .writing import Writer, earlier_results
 
 
@@ -55,14 +54,6 @@ def run_study(
     return results
 
 
-def worker_count(jobs: int | None) -> int:
-    if jobs is None or jobs == -1:
-        return cpu_count()
-    if jobs < 1:
-        raise InputError("jobs must be 1 or more, or -1 for all cores")
-    return jobs
-
-
 def execute(
     study: Study,
     out: Path | None,
@@ -72,6 +63,7 @@ def execute(
     overwrite: bool,
     show_progress: bool,
     command: str | None = None,
+    team: Team | None = None,
 ) -> Results:
     jobs = worker_count(jobs)
     forget_models()
@@ -102,13 +94,14 @@ def execute(
             if in_python and not workers_agree(in_python[: len(models)], runner):
                 progress.tell("A Python formula is not the same in a worker process, so one job does all the work.")
                 runner.jobs = 1
+            team = stack.enter_context(closing(team or Team()))
             writer = Writer(folder, cases.ready, earlier)
-            with closing(calibrations([case.problem for case in cases.ready], runner)) as from_workers:
+            with closing(calibrations([case.problem for case in cases.ready], runner, team)) as from_workers:
                 outcomes = [_run_case(case, runner, writer, from_workers) for case in cases.cases]
             run = RunFigures(
                 seconds=round(progress.elapsed, 2), chunks_computed=progress.computed, chunks_reused=progress.reused
             )
-            return writer.finish(StudyRecord(**dict(origin), run=run, cases=outcomes, files=[]), runner)
+            return writer.finish(StudyRecord(**dict(origin), run=run, cases=outcomes, files=[]), runner, team)
 
 
 def _run_case(

@@ -11,11 +11,12 @@ from shearcal.calibration.by_situation import SituationResults
 from .errors import InputError
 from .inputs.cases import Case
 from .report.csv_files import append_beta, beta_columns, write_tables
-from .report.files import figure_files, write_report
+from .report.files import figure_files, write_report, write_spreadsheet
 from .report.record import Provenance, StudyRecord
 from .results import Results, load_results, stored_form, typed_record, write_record
 from .running.folder import Folder
 from .running.runner import Runner
+from .running.team import Team
 
 _ROWS_AT_A_TIME = 100_000
 
@@ -60,7 +61,7 @@ class Writer:
             else:
                 self.in_memory.append(frame)
 
-    def finish(self, record: StudyRecord, runner: Runner) -> Results:
+    def finish(self, record: StudyRecord, runner: Runner, team: Team) -> Results:
         folder = self.folder
         if folder is None:
             frames = self.in_memory or [pd.DataFrame(columns=self.columns)]
@@ -68,8 +69,9 @@ class Writer:
         runner.progress.begin("writing the report", 0)
         # The report is made from the stored form, so that `shearcal report` makes the same one.
         stored = typed_record(Results(stored_form(record), None))
-        write_tables(stored, folder.staging)
-        write_report(stored, folder.staging / "beta.csv", folder.staging)
+        with team.meanwhile(write_spreadsheet, stored, folder.staging / "beta.csv", folder.staging):
+            write_tables(stored, folder.staging)
+            write_report(stored, folder.staging)
         results = Results(stored_form(record) | {"files": folder.staged()}, folder.path)
         write_record(results, folder.staging)
         # `shearcal report --all-figures` may have drawn figures that the earlier results do not list.

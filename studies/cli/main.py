@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import codecs
+import gc
 import io
 import os
 import signal
@@ -14,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
+from ..running.tuning import GARBAGE_THRESHOLD, ONE_THREAD
 from . import verify_arguments
 
 _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lambda", "δ": "delta", "ρ": "rho", "ξ": "xi",
@@ -163,5 +166,14 @@ def main(argv: Sequence[str] | None = None) -> int:
             signal.signal(number, handler)
 
 
+def program() -> int:
+    """`main` in a process of its own, as the command `shearcal`."""
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
+    gc.set_threshold(GARBAGE_THRESHOLD)
+    atexit.register(gc.freeze)  # spares a last search, of half a second
+    return main()
+
+
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

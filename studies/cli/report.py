@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 
 from ..errors import InputError
-from ..report.files import write_report
+from ..report.files import write_report, write_spreadsheet
 from ..results import load_results, typed_record
 from ..running.folder import Folder
 
@@ -14,7 +14,8 @@ def main(args: Namespace) -> int:
     record, folder = typed_record(load_results(args.folder)), Folder(args.folder)
     with folder.held():
         try:
-            write_report(record, args.folder / "beta.csv", folder.stage(), args.all_figures)
+            write_report(record, folder.stage(), args.all_figures)
+            write_spreadsheet(record, args.folder / "beta.csv", folder.staging)
         except (KeyError, IndexError) as error:
             raise InputError(
                 f"{args.folder / 'results.json'} has been changed or damaged ({error!r}); run the study again"

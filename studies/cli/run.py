@@ -6,29 +6,39 @@ import os
 import shlex
 import subprocess
 from argparse import Namespace
+from contextlib import closing
 from pathlib import Path
 
-from shearcal.calibration.chunks import chunk_size
-from shearcal.calibration.workload import seconds_per_unit, work
-
-from ..inputs.cases import RefusedCase, read_cases
-from ..inputs.schema import Study
-from ..inputs.study_file import default_study, load_study
-from ..report import terminal
-from ..results import typed_record
-from ..run import execute, worker_count
-from ..running.progress import duration
+from ..running.runner import worker_count
+from ..running.team import Team
 from .output import tell
+
+_DEFAULT_CASES = 9
 
 
 def main(args: Namespace) -> int:
+    jobs = worker_count(args.jobs)
+    with closing(Team()) as team:
+        if jobs > 1 and not (args.study or args.dry_run or args.scheduler):
+            # The default study is known to need workers, so they load the libraries while this process does.
+            team.start(min(jobs, _DEFAULT_CASES), "shearcal.studies.cases_in_parallel")
+        return _run(args, jobs, team)
+
+
+def _run(args: Namespace, jobs: int, team: Team) -> int:
+    from ..inputs.study_file import default_study, load_study
+    from ..report import terminal
+    from ..results import typed_record
+    from ..run import execute
+    from .dry_run import dry_run
+
     study = load_study(args.study) if args.study else default_study()
     if args.dry_run:
-        return _dry_run(study, worker_count(args.jobs))
+        return dry_run(study, jobs)
     out = args.out or Path(f"{args.study.stem}-results" if args.study else "results")
     words = ["shearcal", "run", *([str(args.study)] if args.study else []), "--out", str(out)]
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
-    results = execute(study, out, (), args.jobs, args.scheduler, args.overwrite, True, command)
+    results = execute(study, out, (), jobs, args.scheduler, args.overwrite, True, command, team)
 
     record = typed_record(results)
     for name, account in record.tables_read.items():
@@ -46,29 +56,3 @@ def main(args: Namespace) -> int:
         tell(f"β falls below the target for {', '.join(short)}.")
         return 3
     return 0
-
-
-def _dry_run(study: Study, jobs: int) -> int:
-    study_cases = read_cases(study)
-    cases, ready = study_cases.cases, study_cases.ready
-    rates: dict[tuple[str, str], float] = {}
-    seconds = 0.0
-    for case in cases:
-        if isinstance(case, RefusedCase):
-            tell(f"would fail: {case.model} ({case.variant.label}): {case.reason}")
-            continue
-        problem, key = case.problem, (case.model, case.problem.method.name)
-        rates[key] = rates.get(key) or seconds_per_unit(problem)
-        cores = jobs if problem.grid.size > chunk_size(problem.method) else 1  # a single chunk stays on one
-        writing = 0.1 + 1e-5 * problem.grid.size
-        seconds += work(problem) * rates[key] / cores + writing
-    sizes = [case.problem.grid.size for case in ready]
-    variants, models = {case.variant.label for case in cases}, {case.model for case in ready}
-    print(f"{len(variants)} variant(s), {len(models)} model(s), {len(cases)} case(s)")
-    print(f"{sum(sizes):,} situations in all, at most {max(sizes):,} in a case")
-    print(f"Estimated time: about {duration(seconds + 5)} with {jobs} job(s), within a factor of two or so")
-    print(
-        f"Estimated memory: {(350 + 130 * jobs + 3e-4 * max(sizes)) / 1000:.1f} GB; disk: "
-        f"{3 + 2.5e-4 * sum(sizes):.0f} MB"
-    )
-    return 0 if len(ready) == len(cases) else 1

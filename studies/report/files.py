@@ -1,4 +1,7 @@
-"""The files of a run that are meant for people."""
+"""The files of a run that are meant for people.
+
+Each is imported when it is written, as a run without a folder needs neither matplotlib nor XlsxWriter.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +10,18 @@ from pathlib import Path
 from .record import StudyRecord
 
 
-def write_report(record: StudyRecord, beta: Path, folder: Path, all_figures: bool = False) -> None:
-    """Figures, report.html and tables.xlsx, from the record alone."""
-    # Imported here, as a run without a folder needs neither matplotlib nor XlsxWriter.
+def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
+    """Figures and report.html, from the record alone."""
     from .figure_list import write_figures
     from .page import write_page
-    from .workbook import write_workbook
 
     write_figures(record, folder / "figures", all_figures)
     write_page(record, folder)
+
+
+def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:
+    from .workbook import write_workbook
+
     write_workbook(record, beta, folder / "tables.xlsx")
 
 

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 from uuid import uuid4
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from ..errors import InputError, RunError
 from .checkpoints import REVISION, Array, Checkpoints
@@ -24,6 +24,14 @@ from .progress import Progress
 Arrays = dict[str, Array]
 _WORTH_WORKERS = 500_000  # work, some two seconds; less is done sooner than workers start
 _ATTEMPTS = 3
+
+
+def worker_count(jobs: int | None) -> int:
+    if jobs is None or jobs == -1:
+        return cpu_count()
+    if jobs < 1:
+        raise InputError("jobs must be 1 or more, or -1 for all cores")
+    return jobs
 
 
 def end_with_parent(parent: int) -> None:

@@ -58,7 +58,7 @@ def test_a_crowded_page_one_still_fits_and_counts_what_it_leaves(tmp_path, class
     first = case("mc2010-1-sel", factors=factors, notes=notes, spread=spread(beta_min=1.4))
     failures = [failed(f"model-{i}", f"Reason {i}. " + "The formula has no value here. " * 20) for i in range(9)]
     study = record(*failures, first, name="A study with a name that runs on for more than one line of the heading")
-    write_report(study, tmp_path / "beta.csv", tmp_path)
+    write_report(study, tmp_path)
     assert printed_pages(tmp_path / "report.html", tmp_path, front_only=True) == 1
     front, rest = front_and_rest(study, tmp_path)
     assert "6 more failures or doubts" in front

@@ -1,0 +1,99 @@
+"""This process and its workers, on whole tasks. A worker takes a second to start, in which this one is at work."""
+
+from __future__ import annotations
+
+import gc
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from multiprocessing import current_process
+from typing import Any, TypeVar
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from .runner import end_with_parent
+from .tuning import GARBAGE_THRESHOLD, ONE_THREAD
+
+Result = TypeVar("Result")
+_GLANCE = 0.2  # seconds; on Windows, Ctrl-C cannot break a wait that has no end
+
+
+def _start_worker(parent: int, module: str) -> None:
+    end_with_parent(parent)
+    gc.set_threshold(GARBAGE_THRESHOLD)
+    import_module(module)
+
+
+class Team:
+    """Its workers last from `start`, or the first `share`, until `close`."""
+
+    def __init__(self) -> None:
+        self._workers: Any = None
+        self._count = 0
+
+    def start(self, jobs: int, module: str) -> None:
+        """The workers import `module` at once. This process is one of the `jobs`."""
+        # A worker of the caller's own multiprocessing.Pool may start none, and then does everything itself.
+        if self._workers is None and not current_process().daemon:
+            self._count = max(1, jobs - 1)
+            self._workers = ProcessPoolExecutor(
+                self._count, initializer=_start_worker, initargs=(os.getpid(), module), env=ONE_THREAD
+            )
+            self._workers.submit(int)  # none starts before the first task
+
+    def close(self) -> None:
+        if self._workers is not None:
+            self._workers.shutdown(kill_workers=True)
+            self._workers, self._count = None, 0
+
+    def share(
+        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], jobs: int
+    ) -> Generator[Result, None, None]:
+        """function(*task) for each task, in order."""
+        answers: deque[Future[Result]] = deque(Future() for _ in tasks)
+        waiting = deque(zip(answers, tasks, strict=True))
+        self.start(min(jobs, len(tasks)), function.__module__)
+        workers = self._workers
+
+        def take_next(call: Callable[..., Result]) -> bool:
+            try:
+                answer, task = waiting.popleft()
+            except IndexError:
+                return False
+            try:
+                answer.set_result(call(*task))
+            except Exception as error:
+                answer.set_exception(error)
+            return True
+
+        def keep_a_worker_busy() -> None:
+            while take_next(lambda *task: workers.submit(function, *task).result()):
+                pass
+
+        try:
+            for _ in range(self._count):
+                threading.Thread(target=keep_a_worker_busy, daemon=True).start()
+            while answers:
+                if answers[0].done():
+                    yield answers.popleft().result()
+                elif not take_next(function):
+                    wait([answers[0]], timeout=_GLANCE)
+        finally:
+            waiting.clear()
+
+    @contextmanager
+    def meanwhile(self, function: Callable[..., None], *arguments: Any) -> Iterator[None]:
+        """A running worker calls it while the block runs. Without one, or if it fails there, it is called after."""
+        call = None
+        if self._workers is not None:
+            with suppress(BrokenExecutor):
+                call = self._workers.submit(function, *arguments)
+        yield
+        while call and not call.done():
+            wait([call], timeout=_GLANCE)
+        if call is None or call.exception():
+            function(*arguments)
