@@ -36,9 +36,7 @@ def constants_interval(
     sample = sample.by("form")
     near = search(sample, {name: replace(given, start=found[name].value) for name, given in rule.parameters.items()})
 
-    def log_design(values: dict[str, float]) -> Array:
-        return rule.log_design(problem.probabilistic, sample.situations, values, problem.code_gamma)
-
+    log_design = rule.log_design(problem.probabilistic, sample.situations, problem.code_gamma)
     levels, x = DesignLevels.of(sample), log_design(near.values)
     if problem.fit is not None:
         ends = _over_resamples(levels, x, near, notes)

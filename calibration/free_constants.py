@@ -56,7 +56,7 @@ def search(assessor: Assessor, parameters: Mapping[str, Parameter]) -> Calibrate
         return assessment.beta, -assessment.slope
 
     return calibrate_design(
-        lambda values: rule.log_design(problem.probabilistic, assessor.situations, values, problem.code_gamma),
+        rule.log_design(problem.probabilistic, assessor.situations, problem.code_gamma),
         beta_and_slope,
         parameters,
         assessor.weights,

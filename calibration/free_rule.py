@@ -38,12 +38,21 @@ class FreeRule:
         return np.broadcast_to(self.gamma_m(**{**situations.columns, **values}), (situations.size,))
 
     def log_design(
-        self, probabilistic: ProbabilisticModel, situations: Situations, values: Values, code_gamma: float
-    ) -> Array:
-        """ln(design resistance / design load factor), through which alone the constants move β."""
-        rule, gamma = self.applied(probabilistic, values), self.factor(situations, values, code_gamma)
-        resistance = rule.design_resistance(situations, np.where(gamma > 0, gamma, np.nan))
-        return np.log(resistance / design_load_factor(rule.code, rule.loads, situations))
+        self, probabilistic: ProbabilisticModel, situations: Situations, code_gamma: float
+    ) -> Callable[[Values], Array]:
+        """ln(design resistance / design load factor) at any values. Through it alone the constants move β."""
+        fixed_loads, own_factors = None, [load.gamma_Q for load in probabilistic.loads.values()]
+        if not probabilistic.code.parameters_used([None, *own_factors]):
+            fixed_loads = design_load_factor(probabilistic.code, probabilistic.loads, situations)
+
+        def at(values: Values) -> Array:
+            rule, gamma = self.applied(probabilistic, values), self.factor(situations, values, code_gamma)
+            resistance = rule.design_resistance(situations, np.where(gamma > 0, gamma, np.nan))
+            if fixed_loads is not None:
+                return np.log(resistance / fixed_loads)
+            return np.log(resistance / design_load_factor(rule.code, rule.loads, situations))
+
+        return at
 
     def written(self, values: Values) -> list[str]:
         def number(match: re.Match[str]) -> str:
