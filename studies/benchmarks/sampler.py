@@ -66,7 +66,9 @@ class Given:
     """An assumption that is simply a distribution of θR for each depth."""
 
     at_depth: Any
-    reference: Any = None
+    true_model: Any = None
+    surface: Any = None
+    reference: Any = None  # the first release's word for true_model
 
     def theta(self, model: Any, member: Any) -> Distribution:
         return self.at_depth(member["d"])
