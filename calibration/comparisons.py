@@ -16,6 +16,7 @@ from .assessor import Assessor
 from .caveats import extrapolated_inputs
 from .design.loads import DEFAULT_LOADS
 from .evidence.assumptions import Uncertainty
+from .evidence.region import Untested
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures, UncertaintyRequest, resolve
 from .premises import METHOD_NAMES, statistics_label
@@ -38,17 +39,24 @@ class _Whole:
     """All the situations. Most alternatives rest on the same tests, so each set of them is judged once."""
 
     assessor: Assessor
+    untested: Untested  # by the study's own tests
     judged: dict[str, list[bool]] = field(default_factory=dict)
 
     def extrapolated(self, uncertainty: Uncertainty) -> list[bool]:
         """For each class."""
-        tests = repr([uncertainty.statistics.source, uncertainty.statistics.n, uncertainty.statistics.tested])
+        tests = _tests_behind(uncertainty)
         if tests not in self.judged:
             assessor = self.assessor.under(uncertainty)
-            untested, d = assessor.probabilistic.untested(assessor.situations), assessor.situations["d"]
+            untested, d = self.untested, assessor.situations["d"]
+            if tests != _tests_behind(assessor.problem.uncertainty):
+                untested = assessor.probabilistic.untested(assessor.situations)
             by_class = [np.flatnonzero(self.assessor.classes == i) for i in range(assessor.problem.class_count)]
             self.judged[tests] = [bool(extrapolated_inputs(uncertainty, d, untested, rows)) for rows in by_class]
         return self.judged[tests]
+
+
+def _tests_behind(uncertainty: Uncertainty) -> str:
+    return repr([uncertainty.statistics.source, uncertainty.statistics.n, uncertainty.statistics.tested])
 
 
 def _recalibrate(
@@ -117,7 +125,7 @@ def _other_statistics(problem: CalibrationProblem) -> Iterator[Alternative]:
             yield Alternative("statistics", kind, replace(request, statistics=kind))
 
 
-def compare(assessor: Assessor, answer: Answer, notes: list[str]) -> list[Comparison]:
+def compare(assessor: Assessor, answer: Answer, untested: Untested, notes: list[str]) -> list[Comparison]:
     """Each row recalibrates with one thing changed, unrounded, by FORM unless the method is that thing."""
     problem = assessor.problem
     if not problem.compare:
@@ -129,7 +137,7 @@ def compare(assessor: Assessor, answer: Answer, notes: list[str]) -> list[Compar
         alternatives += _other_assumptions(problem)
     if "statistics" in problem.compare:
         alternatives += _other_statistics(problem)
-    rows, whole = [], _Whole(assessor)
+    rows, whole = [], _Whole(assessor, untested)
 
     def add(changed: Assessor, group: str, label: str, studied: bool = False) -> None:
         same = studied and changed.method == assessor.method and changed.situations is assessor.situations

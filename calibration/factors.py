@@ -84,6 +84,8 @@ def calibrate(
 
     def wanted_from(last: Assessment) -> Array:
         wanted = criterion.solve(last, groups, weights, offset, margin)
+        if not np.isnan(wanted).any():
+            return wanted
         # Where a kept v_min governs every situation the lines are flat, and only a lower factor can move β.
         summary = summarise(last.beta, weights, groups)
         too_safe = (summary.mean > criterion.target) & (summary.lowest >= (criterion.floor or -np.inf))
@@ -150,13 +152,16 @@ def summarise(beta: Array, weights: Array, groups: Array | None = None) -> BetaS
     """Situations without a β take no part."""
     groups = np.zeros(len(beta), int) if groups is None else groups
     count, known = int(groups.max()) + 1, np.isfinite(beta)
-    groups, beta, weights = groups[known], beta[known], weights[known]
-    weights = np.where(np.bincount(groups, weights, count)[groups] > 0, weights, 1)  # an unweighted depth still shows
+    if not known.all():
+        groups, beta, weights = groups[known], beta[known], weights[known]
+    total = np.bincount(groups, weights, count)
+    if not total.all():  # an unweighted depth still shows
+        weights = np.where(total[groups] > 0, weights, 1)
+        total = np.bincount(groups, weights, count)
     lowest, highest = np.full(count, np.inf), np.full(count, -np.inf)
     np.minimum.at(lowest, groups, beta)
     np.maximum.at(highest, groups, beta)
     with np.errstate(invalid="ignore"):
-        total = np.bincount(groups, weights, count)
         mean = np.bincount(groups, weights * beta, count) / total
         sd = np.sqrt(np.bincount(groups, weights * (beta - mean[groups]) ** 2, count) / total)
     empty = np.where(total > 0, 0, np.nan)

@@ -73,7 +73,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     v_min = v_min_use(assessor, answer)
     if v_min and (note := v_min_note(v_min, assessor.situations.size)):
         notes.append(note)
-    optional = _side_analyses(assessor, answer, notes)
+    optional = _side_analyses(assessor, answer, untested, notes)
     if constants:
         notes += constants_notes(assessor, answer, constants)
         intervals = {}
@@ -121,7 +121,7 @@ def _dispensable(name: str, notes: list[str]) -> Iterator[None]:
         notes.append(f"Left out of the report ({name}): {error}")
 
 
-def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Optional:
+def _side_analyses(assessor: Assessor, answer: Answer, untested: Untested, notes: list[str]) -> _Optional:
     problem = assessor.problem
     parts: _Optional = {}
     with _dispensable("size_curve", notes):
@@ -130,7 +130,7 @@ def _side_analyses(assessor: Assessor, answer: Answer, notes: list[str]) -> _Opt
         parts["importance"] = sensitivity.importance(assessor, answer)
     if problem.free is None:
         with _dispensable("comparisons", notes):
-            parts["comparisons"] = compare(assessor, answer, notes)
+            parts["comparisons"] = compare(assessor, answer, untested, notes)
     if "remedies" in problem.compare and problem.calibrating:
         with _dispensable("remedies", notes):
             parts["remedies"] = compare_remedies(assessor, answer)
