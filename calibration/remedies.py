@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
+
+from shearcal.models.quantities import Array
 
 from .answer import Answer
 from .assessor import Assessor
@@ -13,6 +14,9 @@ from .factors import Parabolas, round_up, summarise
 from .remedy_search import Remedies, Remedy
 from .results import DepthProfile, RemedyResult
 from .rules import Rule
+from .screening import screened_beta
+
+SCREENED_FROM = 100_000  # situations
 
 
 class _ContinuousFigures(TypedDict, total=False):
@@ -31,27 +35,41 @@ def compare_remedies(whole: Assessor, answer: Answer) -> list[RemedyResult]:
     studied = Remedy("classes", title, Rule(problem.class_limits, answer.gamma_m), final)
     start = (final or answer.today).take(rows)
     search = Remedies(sample, Parabolas.through(start, answer.today.take(rows)))
-    results = [_result(whole, sample, Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), answer.today))]
-    d = whole.situations["d"]
+    today = Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), answer.today)
+    results = [_result(whole, sample, today, answer.today.beta)]
     for remedy in search.compare(studied, problem.uncertainty.d_ref):
-        if sample is not whole and remedy is not studied and remedy.assessment is not None:
-            # A rule may be found on a sample, but its lowest β is that of all situations.
-            remedy = replace(remedy, assessment=whole.assess(remedy.rule.factor(d), remedy.rule.scale(d)))
-        results.append(_result(whole, sample, remedy))
+        if remedy.assessment is None:
+            results.append(_unreachable(whole, remedy))
+            continue
+        beta = remedy.assessment.beta
+        if sample is not whole and remedy is not studied:
+            beta = _beta_of_all(whole, answer, remedy.rule, rows, beta)
+        results.append(_result(whole, sample, remedy, beta))
     return results
 
 
-def _result(assessor: Assessor, sample: Assessor, remedy: Remedy) -> RemedyResult:
+def _beta_of_all(whole: Assessor, answer: Answer, rule: Rule, rows: Array, sampled: Array) -> Array:
+    """A rule may be found on a sample, but its lowest β is that of all situations."""
+    d = whole.situations["d"]
+    kinked = whole.problem.model.v_min_rule == "kept"  # β then follows no parabola in γ
+    if kinked or whole.situations.size < SCREENED_FROM:
+        return whole.assess(rule.factor(d), rule.scale(d)).beta
+    known = Parabolas.through(answer.final, answer.today)
+    return screened_beta(whole, known, rule.factor(d), rule.scale(d), rows, sampled)
+
+
+def _unreachable(assessor: Assessor, remedy: Remedy) -> RemedyResult:
+    return RemedyResult(
+        remedy=remedy.name,
+        title=remedy.title,
+        situations=assessor.situations.size,
+        rule="no factor meets the criterion",
+        status="target-unreachable",
+    )
+
+
+def _result(assessor: Assessor, sample: Assessor, remedy: Remedy, beta: Array) -> RemedyResult:
     probabilistic, situations, rule = assessor.probabilistic, assessor.situations, remedy.rule
-    if remedy.assessment is None:
-        return RemedyResult(
-            remedy=remedy.name,
-            title=remedy.title,
-            situations=situations.size,
-            rule="no factor meets the criterion",
-            status="target-unreachable",
-        )
-    beta = remedy.assessment.beta
     summary, profile = summarise(beta, assessor.weights), assessor.by_depth(beta)
     today = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
     loss = 1 - rule.resistance(probabilistic, situations) / today

@@ -1,0 +1,68 @@
+"""β of very many situations at other factors, with an analysis only of those that could be an extreme."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.distributions import take
+
+from .assessor import Assessor
+from .factors import Parabolas
+
+_TAIL = 0.03  # the share of each depth's situations, at either end, that is analysed
+_FEWEST_SAMPLED = 30  # of a depth, to judge the prediction by
+_LARGEST_MISS = 0.05
+
+
+def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
+    """`sampled` is β of the sample `rows`. For each depth the lowest and the highest β come from an analysis.
+
+    Those between are predicted, and serve only for a mean and an sd. A depth where the prediction misses by
+    enough to hide an extreme is analysed in full.
+    """
+    beta = np.full(whole.situations.size, np.nan)
+    beta[rows] = sampled
+    predicted = known.at(gamma / scale).beta
+    bins, _ = whole.situations.depth_bins()
+    depths = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(np.bincount(bins))[:-1])
+
+    def analyse(chosen: Array) -> None:
+        if len(todo := np.flatnonzero(chosen & np.isnan(beta))):
+            beta[todo] = whole.on_rows(todo).assess(gamma[todo], take(scale, todo)).beta
+
+    for within in depths:
+        predicted[within] = _corrected(predicted[within], beta[within])
+    in_tail = np.ones(len(beta), bool)  # and any without a prediction
+    for within in depths:
+        if np.isfinite(guess := predicted[within]).any():
+            low, high = np.nanquantile(guess, [_TAIL, 1 - _TAIL])
+            in_tail[within] = ~((guess > low) & (guess < high))
+    analyse(in_tail)
+
+    in_doubt = np.zeros(len(beta), bool)
+    for within in depths:
+        in_doubt[within] = not _extremes_are_certain(predicted[within], beta[within], in_tail[within])
+    analyse(in_doubt)
+    return np.where(in_tail | in_doubt | np.isfinite(beta), beta, predicted)
+
+
+def _corrected(predicted: Array, analysed: Array) -> Array:
+    """By a straight line through the sample. NaN where there is too little to draw one."""
+    both = np.isfinite(predicted) & np.isfinite(analysed)
+    if both.sum() < _FEWEST_SAMPLED or np.ptp(predicted[both]) < _LARGEST_MISS:
+        return np.full(len(predicted), np.nan)
+    return np.polyval(np.polyfit(predicted[both], analysed[both], 1), predicted)
+
+
+def _extremes_are_certain(predicted: Array, analysed: Array, in_tail: Array) -> bool:
+    """Whether the other situations would stay inside the extremes if they missed by twice the worst that was seen."""
+    if in_tail.all():
+        return True
+    if np.isnan(analysed[in_tail & np.isfinite(predicted)]).any():
+        return False
+    miss, rest = np.nanmax(np.abs(analysed - predicted)), predicted[~in_tail]
+    inside = np.nanmin(analysed) < rest.min() - 2 * miss and np.nanmax(analysed) > rest.max() + 2 * miss
+    return bool(miss < _LARGEST_MISS and inside)
