@@ -41,11 +41,13 @@ from shearcal.reliability.distributions import Exponentiated, StudentT  # noqa: 
 ROOT = Path(__file__).resolve().parents[2]
 EC2 = get_model("ec2-2004")
 DEFAULT = ProbabilisticModel(EC2, Uncertainty("size-law", published_statistics("ec2-2004"), 300))
+_FORM_REPEATS = 30  # each takes milliseconds
 FIRST_RELEASE = {  # what this script must say to run on revision 3fbe3c9
     "shearcal.calibration.design.": "shearcal.calibration.",
     "shearcal.calibration.evidence.": "shearcal.calibration.",
     "import LimitState, ProbabilisticModel,": "import LimitState, Case as ProbabilisticModel,",
     'from_rows("beam", spread)': "from_rows(spread)",
+    "true_model: Any": "reference: Any",
 }
 GRID = {  # the default study's, spelt out so that a baseline gets the same
     "d": [200, 300, 500, 750, 1000, 1250, 1500, 2000, 3000, 4000],
@@ -68,7 +70,6 @@ class Given:
     at_depth: Any
     true_model: Any = None
     surface: Any = None
-    reference: Any = None  # the first release's word for true_model
 
     def theta(self, model: Any, member: Any) -> Distribution:
         return self.at_depth(member["d"])
@@ -237,19 +238,18 @@ def main() -> None:
     if args.times_only:
         times = {name: {"mc": microseconds(CASES[name], Method("mc"), 120, 1)} for name in names}
         for name in names:
-            times[name]["form"] = microseconds(CASES[name], Method(), 4096, 3)
+            times[name]["form"] = microseconds(CASES[name], Method(), 4096, _FORM_REPEATS)
         print(json.dumps(times))
         return
 
     size, repeats = (360, 1) if args.quick else (4096, 3)
-    before = run_baseline(args.baseline, names) if args.baseline else {}
     print("µs a situation by FORM and by sampling; coverage of the 95 % interval; times as fast as the baseline")
     print(f"{'':28}{'FORM':>7}{'±0.01':>7}{'±0.03':>7}{'±0.01':>9}{'±0.03':>8}{'FORM':>8}{'±0.01':>7}")
     for name in names:
         case = CASES[name]
-        first, fine, coarse = (
-            microseconds(case, m, size, repeats) for m in (Method(), Method("mc"), Method("mc", 0.03))
-        )
+        before = run_baseline(args.baseline, [name]) if args.baseline else {}  # in turn, as a machine's speed drifts
+        first = microseconds(case, Method(), size, 1 if args.quick else _FORM_REPEATS)
+        fine, coarse = (microseconds(case, Method("mc", precision), size, repeats) for precision in (0.01, 0.03))
         line = f"{name:28}{first:7.1f}{fine:7.1f}{coarse:7.1f} "
         if args.no_coverage:
             line += " " * 16

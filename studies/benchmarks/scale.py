@@ -127,17 +127,13 @@ def constants() -> None:
         keys = tomllib.loads(RULE)
         keys["formulas"]["rule"]["terms"] = {name: start for name, start in STARTS.items() if name not in free}
         keys["calibration"] = {"parameters": {name: {"start": STARTS[name]} for name in free}}
-        times = []
-        for _ in range(4):
-            began = time.process_time()
-            run_study(Study(**keys), jobs=1)
-            times.append(time.process_time() - began)
-        return min(times)
+        began = time.process_time()
+        run_study(Study(**keys), jobs=1)
+        return time.process_time() - began
 
     warnings.simplefilter("ignore")
-    ordinary = seconds("")
-    for free in ("Cn", "Cnpr"):
-        print(f"{len(free)} free constants take {seconds(free) / ordinary:.2f} times an ordinary {ordinary:.2f} s")
+    ordinary, two, four = np.min([[seconds(free) for free in ("", "Cn", "Cnpr")] for _ in range(8)], axis=0)
+    print(f"2 and 4 free constants take {two / ordinary:.2f} and {four / ordinary:.2f} times {ordinary:.2f} s")
 
 
 def main() -> None:
