@@ -20,8 +20,8 @@ _LARGEST_MISS = 0.05
 def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
     """`sampled` is β of the sample `rows`. For each depth the lowest and the highest β come from an analysis.
 
-    Those between are predicted, and serve only for a mean and an sd. A depth where the prediction misses by
-    enough to hide an extreme is analysed in full.
+    Those between are predicted, and serve only for a mean and an sd. A depth where the prediction is poor is
+    analysed in full.
     """
     beta = np.full(whole.situations.size, np.nan)
     beta[rows] = sampled
@@ -44,7 +44,7 @@ def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, r
 
     in_doubt = np.zeros(len(beta), bool)
     for within in depths:
-        in_doubt[within] = not _extremes_are_certain(predicted[within], beta[within], in_tail[within])
+        in_doubt[within] = _in_doubt(predicted[within], beta[within], in_tail[within])
     analyse(in_doubt)
     return np.where(in_tail | in_doubt | np.isfinite(beta), beta, predicted)
 
@@ -57,12 +57,11 @@ def _corrected(predicted: Array, analysed: Array) -> Array:
     return np.polyval(np.polyfit(predicted[both], analysed[both], 1), predicted)
 
 
-def _extremes_are_certain(predicted: Array, analysed: Array, in_tail: Array) -> bool:
-    """Whether the other situations would stay inside the extremes if they missed by twice the worst that was seen."""
-    if in_tail.all():
-        return True
-    if np.isnan(analysed[in_tail & np.isfinite(predicted)]).any():
-        return False
-    miss, rest = np.nanmax(np.abs(analysed - predicted)), predicted[~in_tail]
-    inside = np.nanmin(analysed) < rest.min() - 2 * miss and np.nanmax(analysed) > rest.max() + 2 * miss
-    return bool(miss < _LARGEST_MISS and inside)
+def _in_doubt(predicted: Array, analysed: Array, in_tail: Array) -> Array:
+    """Those that would be an extreme if their prediction missed by twice the worst that was seen."""
+    misses = np.abs(analysed - predicted)
+    foreseen = in_tail & np.isfinite(predicted)
+    if not foreseen.any() or np.isnan(analysed[foreseen]).any() or np.nanmax(misses) > _LARGEST_MISS:
+        return np.ones(len(predicted), bool)
+    allowance = 2 * np.nanmax(misses)
+    return (predicted - allowance <= np.nanmin(analysed)) | (predicted + allowance >= np.nanmax(analysed))

@@ -33,7 +33,7 @@ def problem(**keys):
 
 def screen(spoil=lambda known: known):
     whole = Assessor.of(problem(), Counting())
-    gamma = np.full(whole.situations.size, 2.1)
+    gamma = np.full(whole.situations.size, 2.4)
     exact, rows = whole.assess(gamma).beta, whole.sample_rows(400)
     known = spoil(Parabolas.through(whole.assess(2.0), whole.assess(1.5)))
     whole.runner.analysed = 0
