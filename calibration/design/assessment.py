@@ -10,12 +10,13 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 from shearcal.models.surface import Median
-from shearcal.reliability import FormResult, form, monte_carlo, sorm
+from shearcal.reliability import FormResult, Problem, form, monte_carlo, sorm
 
 from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
 from .sampled import sample_conditionally
 from .situations import Situations
 
+_PLANE_OFFSET, _PLANE_TILT = 2e-3, 3e-3  # in standard deviations and radians; such a tilt moves β by 2e-5
 _TOLERANCE = 1e-3  # on the design point; β is then good to about 1e-6
 _ROUGH = 0.15  # a sampled β with a wider half-width is no answer
 
@@ -67,9 +68,24 @@ def lowest_form(state: LimitState) -> FormResult:
     weak = form(state.problem, start=start, tolerance=_TOLERANCE)
     if not member.any() or isinstance(state.margin.model.formula, Median):  # a strength surface has no cap
         return weak
-    strong = form(state.problem, start=np.where(member, 0.1, np.nan_to_num(weak.u)), tolerance=_TOLERANCE)
-    better = (strong.beta < weak.beta - 1e-5) | (strong.converged & ~weak.converged)
-    return FormResult(*(np.where(better, getattr(strong, f.name), getattr(weak, f.name)) for f in fields(weak)))
+    second_start = np.where(member, 0.1, np.nan_to_num(weak.u))
+    rows = np.flatnonzero(~_on_tangent_plane(state.problem, weak, second_start))
+    if not len(rows):
+        return weak
+    strong = form(state.problem.take(rows), start=second_start[:, rows], tolerance=_TOLERANCE)
+    better = (strong.beta < weak.beta[rows] - 1e-5) | (strong.converged & ~weak.converged[rows])
+    for column in fields(weak):
+        getattr(weak, column.name)[..., rows[better]] = getattr(strong, column.name)[..., better]
+    return weak
+
+
+def _on_tangent_plane(problem: Problem, found: FormResult, u: Array) -> Array:
+    """Whether g has at u the value and slope of its tangent at the design point. A search from u ends there too."""
+    g, gradient = problem.linearise(u)
+    with np.errstate(all="ignore"):
+        offset = g * found.sensitivity - (found.beta - np.sum(found.alpha * u, axis=0))
+        tilt = np.linalg.norm(gradient * found.sensitivity + found.alpha, axis=0)
+    return (np.abs(offset) < _PLANE_OFFSET) & (tilt < _PLANE_TILT)
 
 
 def assess(
