@@ -19,7 +19,7 @@ from .surface_interval import DRAWS, draw_surfaces
 
 _TAILS = np.array([(1 - LEVEL) / 2, (1 + LEVEL) / 2])
 _SOLVED_DRAWS = 200  # where every draw has to be solved
-_NEIGHBOURS = np.arange(-1, 2)  # the draws about a fractile that are solved
+_NEIGHBOURS = np.array([-1, 0])  # the draws on either side of a fractile, which are solved
 
 
 def constants_interval(
@@ -90,8 +90,8 @@ def _at_linear_ends(linear: Array, beta: Array, slope: Array, near: CalibratedCo
     for i, changes in enumerate(linear):
         order = np.argsort(changes)
         for end, tail in enumerate(_TAILS):
-            draws = order[int(tail * len(order)) + _NEIGHBOURS]
-            ends[end, i] = np.median(_solved(near, beta[draws], slope[draws])[:, i])
+            draws = order[round(tail * len(order)) + _NEIGHBOURS]
+            ends[end, i] = np.mean(_solved(near, beta[draws], slope[draws])[:, i])
     return ends
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .design.loads import design_load_factor
 from .design.situations import Situations
 
 Values = Mapping[str, float]
+_REMEMBERED_FIGURES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +47,17 @@ class FreeRule:
         if not probabilistic.code.parameters_used([None, *own_factors]):
             fixed_loads = design_load_factor(probabilistic.code, probabilistic.loads, situations)
 
-        def at(values: Values) -> Array:
+        # The search comes back to the same values, as does the solving of each draw of an interval.
+        @lru_cache(maxsize=_REMEMBERED_FIGURES // situations.size)
+        def at(*named: tuple[str, float]) -> Array:
+            values = dict(named)
             rule, gamma = self.applied(probabilistic, values), self.factor(situations, values, code_gamma)
             resistance = rule.design_resistance(situations, np.where(gamma > 0, gamma, np.nan))
             if fixed_loads is not None:
                 return np.log(resistance / fixed_loads)
             return np.log(resistance / design_load_factor(rule.code, rule.loads, situations))
 
-        return at
+        return lambda values: at(*values.items())
 
     def written(self, values: Values) -> list[str]:
         def number(match: re.Match[str]) -> str:
