@@ -81,6 +81,11 @@ def _factor_text(row: factors.Row) -> str:
     return f"{text} ({'; '.join(remarks)})" if remarks else text
 
 
+def _whole_factor(case: FinishedCase) -> str:
+    """A drafter of the 2023 edition looks for γ_V."""
+    return "γ_V·γ_Rd = γ_M" if case.factor_symbol == "γ_V" else "γ_M"
+
+
 def _calibrated(case: FinishedCase) -> str:
     found = [row for row in factors.rows_of(case) if isfinite(row.factors.gamma_m)]
     lost = [row for row in case.factors if not isfinite(row.gamma_m)]
@@ -103,7 +108,7 @@ def _calibrated(case: FinishedCase) -> str:
         outcome = f"the mean β is then {listed([f'{row.beta_mean:.2f}' for row in case.factors])}"
         if len(case.factors) > 1:
             outcome += ", class by class"
-    return f"Calibration to that target gives γ_M = {values}; {outcome}{_in_doubt(case)}."
+    return f"Calibration to that target gives {_whole_factor(case)} = {values}; {outcome}{_in_doubt(case)}."
 
 
 def verdict(case: FinishedCase) -> str:

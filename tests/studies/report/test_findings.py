@@ -26,6 +26,7 @@ CHECK = {"mode": "check", "annex": [], "bootstrap": None}
 V_MIN = results.VMinUse(rule="scaled", as_in_code=False, text="x", governs_today=[0], governs=[0], beta_min_if_kept=3.1)
 KINDS = {
     "γ_V": (case("ec2-2023"), "With today's γ_V = 1.4, EN 1992-1-1:2023 (ec2-2023) gives"),
+    "γ_V calibrated": (case("ec2-2023"), "gives γ_V·γ_Rd = γ_M = 1.62 for"),
     "a user's formula under a built-in key": (
         case(premises={"model_source": "mine", "model_title": "ec2-2004"}),
         "With γ_c = 1.5, ec2-2004 gives",
