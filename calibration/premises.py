@@ -16,8 +16,9 @@ def statistics_label(uncertainty: Uncertainty, out_of_scope_kept: int = 0) -> st
     if out_of_scope_kept:
         return f"{statistics_label(uncertainty)}, with {out_of_scope_kept} tests kept that the model is not for"
     if surface := uncertainty.surface:
-        origin = {"shipped": "the shipped", "own": "your", "updated": "the shipped and your"}[surface.origin]
-        return f"surface of {origin} {surface.n} tests"
+        if surface.origin == "updated":
+            return f"surface of the shipped tests and yours, {surface.n} in all"
+        return f"surface of {'your' if surface.origin == 'own' else 'the shipped'} {surface.n} tests"
     statistics = uncertainty.statistics
     parts = statistics.classes if uncertainty.assumption == "by-class" else (statistics,)
     label = f"{statistics.kind} " + " and ".join(f"{part.mean:.3f} / {part.cov:.3f}" for part in parts)

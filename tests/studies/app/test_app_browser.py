@@ -55,7 +55,7 @@ def test_from_a_semicolon_table_to_a_report_with_the_command_lines_factors(brows
     monkeypatch.setattr("shearcal.studies.writing.write_report", lambda *_: None)  # only its factors are wanted
     assert cli("run", "study.toml", "--jobs", 1).status == 0
     expected = pd.read_csv(tmp_path / "study-results/factors.csv")
-    assert expected.statistics[0] == "surface of the shipped and your 444 tests" and len(expected) == 2
+    assert expected.statistics[0] == "surface of the shipped tests and yours, 444 in all" and len(expected) == 2
     for column in ("gamma_m", "gamma_c", "gamma_rd"):
         assert workbook[column].tolist() == pytest.approx(expected[column].tolist(), abs=1e-9)
     words = re.sub(r"<[^>]*>", " ", report)
