@@ -17,7 +17,7 @@ from .design.limit_states import ProbabilisticModel
 from .design.situations import Situations
 from .evidence.assumptions import Uncertainty
 from .evidence.statistics import depth_class
-from .factors import BetaSummary, Factors, Parabolas, calibrate, summarise
+from .factors import BetaSummary, Factors, Parabolas, solve_factors, summarise
 from .problem import CalibrationProblem
 from .results import DepthProfile, Situation
 
@@ -134,7 +134,7 @@ class Assessor:
         if not (rough.settled.all() and np.isfinite(rough.gamma).all()):
             return self.calibrate(start)
         curves = Parabolas.through(rough.assessment, start)
-        return calibrate(curves.at, rough.assessment, self.classes, self.weights, self.problem.criterion)
+        return solve_factors(curves.at, rough.assessment, self.classes, self.weights, self.problem.criterion)
 
     def search(
         self,
@@ -157,10 +157,10 @@ class Assessor:
                 assessment = by_form.assess(gamma, scale)
                 return replace(assessment, beta=assessment.beta + correction)
 
-            rough = calibrate(corrected, start, groups, weights, criterion, shape=shape, tolerance=10 * tolerance)
+            rough = solve_factors(corrected, start, groups, weights, criterion, shape=shape, tolerance=10 * tolerance)
             if rough.settled.all() and np.isfinite(rough.gamma).all():
                 start = rough.assessment
-        return calibrate(
+        return solve_factors(
             lambda gamma: self.assess(gamma, scale), start, groups, weights, criterion, shape=shape, tolerance=tolerance
         )
 

@@ -16,7 +16,7 @@ from .design.limit_states import ProbabilisticModel
 from .design.situations import Situations
 from .evidence.model_fit import FEWEST_SERIES, LEVEL, ModelFit
 from .evidence.statistics import Statistics, class_name, depth_class
-from .factors import Criterion, calibrate
+from .factors import Criterion, solve_factors
 from .problem import CalibrationProblem
 from .results import FactorInterval
 
@@ -40,7 +40,7 @@ def recalibrate_chunk(
             return assess(resampled, situations, gamma, Method())
 
         first = assess_at(np.exp(start.log_gamma))
-        return calibrate(assess_at, first, classes, situations["weight"], criterion, tolerance=1e-3).gamma
+        return solve_factors(assess_at, first, classes, situations["weight"], criterion, tolerance=1e-3).gamma
 
     return {"gamma": np.array([factors(statistics) for statistics in resamples])}
 

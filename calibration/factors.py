@@ -66,7 +66,7 @@ class Factors:
     assessment: Assessment  # at those factors
 
 
-def calibrate(
+def solve_factors(
     evaluate: Callable[[Array], Assessment],
     start: Assessment,
     groups: Array,

@@ -13,7 +13,7 @@ from .assessor import Assessor
 from .design.assessment import Assessment
 from .design.situations import Situations
 from .evidence.statistics import depth_class
-from .factors import Criterion, Parabolas, calibrate, round_up
+from .factors import Criterion, Parabolas, round_up, solve_factors
 from .rules import PAPER_LIMIT, Growth, Rule
 
 
@@ -58,7 +58,7 @@ class Remedies:
         """Where to start a search, so that one assessment is often enough."""
         if self.assessor.method.name == "mc":  # its search needs a start that was sampled
             return curves.near
-        guess = calibrate(curves.at, curves.near, groups, weights, self.criterion, shape=shape)
+        guess = solve_factors(curves.at, curves.near, groups, weights, self.criterion, shape=shape)
         return guess.assessment if guess.settled.all() and np.isfinite(guess.gamma).all() else curves.near
 
     def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:

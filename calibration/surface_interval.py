@@ -130,7 +130,7 @@ def interval_of(values: Array, fitted: Array | float) -> tuple[Array, Array]:
 def factor_interval(
     drawn: SurfaceDraws, classes: Array, weights: Array, criterion: Criterion, shape: Any = 1.0
 ) -> FactorInterval:
-    """The criterion solved for every draw. The arguments are those of `factors.calibrate`."""
+    """The criterion solved for every draw. The arguments are those of `factors.solve_factors`."""
     count, draws, fitted = int(classes.max()) + 1, len(drawn), drawn.fitted
     offset = np.broadcast_to(np.log(shape), classes.shape)
     # All draws are one calibration, with classes of their own for each.

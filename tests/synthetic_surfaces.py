@@ -9,7 +9,7 @@ from shearcal.calibration.design.assessment import Method, assess
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.calibration.evidence.statistics import depth_class
-from shearcal.calibration.factors import Criterion, calibrate
+from shearcal.calibration.factors import Criterion, solve_factors
 from shearcal.models import custom_model, get_model
 from shearcal.reliability.distributions import Lognormal
 
@@ -84,4 +84,6 @@ def calibrated(probabilistic, situations, criterion=None):
     def evaluate(gamma):
         return assess(probabilistic, situations, gamma, Method())
 
-    return calibrate(evaluate, evaluate(1.5), classes_of(situations), situations["weight"], criterion or Criterion())
+    return solve_factors(
+        evaluate, evaluate(1.5), classes_of(situations), situations["weight"], criterion or Criterion()
+    )

@@ -31,7 +31,7 @@ def test_the_search_settles_although_the_slope_is_half_the_true_one():
     def assess(gamma):
         return Assessment(np.log(gamma), 1 + 4 * np.log(gamma), np.array([2.0]), np.zeros(1))
 
-    found = factors.calibrate(assess, assess(np.array([1.5])), np.zeros(1, int), np.ones(1), Criterion(3.8))
+    found = factors.solve_factors(assess, assess(np.array([1.5])), np.zeros(1, int), np.ones(1), Criterion(3.8))
     assert found.settled.all()
     assert found.gamma == pytest.approx([np.exp(0.7)], abs=2e-4)
 

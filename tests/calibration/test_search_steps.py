@@ -5,7 +5,7 @@ import pytest
 
 from shearcal.calibration import statuses
 from shearcal.calibration.design.assessment import Assessment, Outcome
-from shearcal.calibration.factors import Criterion, Factors, Parabolas, calibrate
+from shearcal.calibration.factors import Criterion, Factors, Parabolas, solve_factors
 
 
 def assessment(t, beta, slope):
@@ -17,7 +17,7 @@ def assessment(t, beta, slope):
 def search(curve, start, situations=1, **criterion):
     first = curve(np.full(situations, start))
     groups, weights = np.zeros(situations, int), np.ones(situations)
-    return calibrate(lambda gamma: curve(np.log(gamma)), first, groups, weights, Criterion(**criterion))
+    return solve_factors(lambda gamma: curve(np.log(gamma)), first, groups, weights, Criterion(**criterion))
 
 
 def parabola(t):
