@@ -99,3 +99,30 @@ def test_many_tests_tell_which_size_law_holds(share):
     estimate, error = fit_surface(Truth(share).tests(np.random.default_rng(5), 20_000, 1)).power_share()
     assert error < 0.06
     assert estimate == pytest.approx(share, abs=3 * error)
+
+
+def test_doubt_in_the_power_of_fc_counts_at_the_design_point():
+    """At a mean fc of 35 the term ln(fc/35) vanishes, but failure comes with weaker concrete."""
+    shipped, doubt = shipped_surface("beam"), 0.05
+    law = replace(shipped.power, covariance=np.diag([0, 0, doubt**2, 0, 0, 0]))
+    median = replace(shipped.median, size_effect=shipped.median.power)  # the laws then agree at d = 300
+    sums = replace(shipped.sums, n=10**9, ln_fc_squared=1e9)
+    surface = replace(shipped, origin="own", median=median, power=law, size_effect=law, sums=sums)
+    sigma = np.sqrt(np.log1p(0.15**2))
+    situations = grid(d=300, fck=35 * np.exp(-1.645 * sigma - sigma**2 / 2), rho=0.01, load_ratio=0.3)
+    probabilistic = under_evidence(surface)
+    fitted = calibrated(probabilistic, situations).assessment
+
+    # The slope of β in ln γ is 1/sd of g, so α of fc is its power times sigma times that slope.
+    slope = fitted.slope[0]
+    ln_fc = -(sigma**2) / 2 - sigma * 3.8 * median.power[2] * sigma * slope
+    drawn = draw_surfaces(probabilistic, situations, fitted)
+    assert drawn.beta.std() == pytest.approx(doubt * abs(ln_fc) * slope, rel=0.06)
+
+
+def test_the_surface_describes_its_tests_by_their_scatter():
+    tests = Truth().tests(np.random.default_rng(3))
+    surface = fit_surface(tests)
+    ratio = tests.measured / surface.model.evaluate(tests.inputs)
+    described = surface.statistics
+    assert [described.mean, described.cov] == pytest.approx([ratio.mean(), ratio.std() / ratio.mean()], abs=0.004)

@@ -216,3 +216,18 @@ def test_the_interval_of_a_factor_follows_the_delta_method(tmp_path):
     error = 0.15 * np.sqrt(1 / n + (3.8 * alpha) ** 2 / (2 * n))
     assert row.gamma_m_bootstrap_low < row.gamma_m < row.gamma_m_bootstrap_high
     assert np.log(row.gamma_m_bootstrap_high / row.gamma_m_bootstrap_low) == pytest.approx(3.29 * error, rel=0.2)
+
+
+@pytest.mark.parametrize("in_pairs", [False, True])
+def test_a_trend_and_its_error_against_the_sandwich_in_matrices(in_pairs):
+    rng = np.random.default_rng(4)
+    d, series = np.exp(rng.uniform(5, 7, 24)), np.arange(24) // (2 if in_pairs else 1)
+    ratio = 1.5 * (d / 400) ** -0.2 * rng.lognormal(0, 0.1, 24)
+    x, y = np.column_stack([np.ones(24), np.log(d)]), np.log(ratio)
+    bread = np.linalg.inv(x.T @ x)
+    constants = bread @ x.T @ y
+    scores = np.array([x[series == s].T @ (y - x @ constants)[series == s] for s in set(series)])
+    covariance = bread @ scores.T @ scores @ bread * len(scores) / (len(scores) - 1)
+
+    trend = verify(FLAT, synthetic(d, ratio, series if in_pairs else None))["trends"]["d"]
+    assert [trend["slope"], trend["error"]] == pytest.approx([constants[1], covariance[1, 1] ** 0.5])

@@ -123,3 +123,9 @@ def test_the_default_run(default, tmp_path, capsys):
     assert "do not fit" not in front
     assert printed_pages(default / "report.html", tmp_path, front_only=True) == 1
     assert 5 < printed_pages(default / "report.html", tmp_path) <= 15
+
+
+@pytest.mark.parametrize(("classes", "shown"), [(2, "class 0  class 1"), (9, "γ_M by class")])
+def test_the_terminal_gives_few_classes_a_column_each(classes, shown):
+    factors = [class_factors(depth_class=f"class {i}") for i in range(classes)]
+    assert shown in terminal.brief(record(case(factors=factors)))
