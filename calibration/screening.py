@@ -23,30 +23,30 @@ def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, r
     Those between are predicted, and serve only for a mean and an sd. A depth where the prediction is poor is
     analysed in full.
     """
-    beta = np.full(whole.situations.size, np.nan)
-    beta[rows] = sampled
+    size = whole.situations.size
+    beta, analysed = np.full(size, np.nan), np.zeros(size, bool)
+    beta[rows], analysed[rows] = sampled, True
     predicted = known.at(gamma / scale).beta
     bins, _ = whole.situations.depth_bins()
     depths = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(np.bincount(bins))[:-1])
 
     def analyse(chosen: Array) -> None:
-        if len(todo := np.flatnonzero(chosen & np.isnan(beta))):
-            beta[todo] = whole.on_rows(todo).assess(gamma[todo], take(scale, todo)).beta
+        if len(todo := np.flatnonzero(chosen & ~analysed)):
+            beta[todo], analysed[todo] = whole.on_rows(todo).assess(gamma[todo], take(scale, todo)).beta, True
 
+    in_tail = np.ones(size, bool)  # and any without a prediction
     for within in depths:
-        predicted[within] = _corrected(predicted[within], beta[within])
-    in_tail = np.ones(len(beta), bool)  # and any without a prediction
-    for within in depths:
-        if np.isfinite(guess := predicted[within]).any():
+        guess = predicted[within] = _corrected(predicted[within], beta[within])
+        if np.isfinite(guess).any():
             low, high = np.nanquantile(guess, [_TAIL, 1 - _TAIL])
             in_tail[within] = ~((guess > low) & (guess < high))
     analyse(in_tail)
 
-    in_doubt = np.zeros(len(beta), bool)
+    in_doubt = np.zeros(size, bool)
     for within in depths:
-        in_doubt[within] = _in_doubt(predicted[within], beta[within], in_tail[within])
+        in_doubt[within] = _in_doubt(predicted[within], beta[within], analysed[within])
     analyse(in_doubt)
-    return np.where(in_tail | in_doubt | np.isfinite(beta), beta, predicted)
+    return np.where(analysed, beta, predicted)
 
 
 def _corrected(predicted: Array, analysed: Array) -> Array:
@@ -57,11 +57,13 @@ def _corrected(predicted: Array, analysed: Array) -> Array:
     return np.polyval(np.polyfit(predicted[both], analysed[both], 1), predicted)
 
 
-def _in_doubt(predicted: Array, analysed: Array, in_tail: Array) -> Array:
-    """Those that would be an extreme if their prediction missed by twice the worst that was seen."""
-    misses = np.abs(analysed - predicted)
-    foreseen = in_tail & np.isfinite(predicted)
-    if not foreseen.any() or np.isnan(analysed[foreseen]).any() or np.nanmax(misses) > _LARGEST_MISS:
+def _in_doubt(predicted: Array, beta: Array, analysed: Array) -> Array:
+    """Those that would be an extreme if their prediction missed by twice the worst that was seen.
+
+    All of them, where that miss is large or an analysis gave no β.
+    """
+    misses = np.abs(beta - predicted)[analysed & np.isfinite(predicted)]
+    if not len(misses) or np.isnan(misses).any() or misses.max() > _LARGEST_MISS:
         return np.ones(len(predicted), bool)
-    allowance = 2 * np.nanmax(misses)
-    return (predicted - allowance <= np.nanmin(analysed)) | (predicted + allowance >= np.nanmax(analysed))
+    allowance = 2 * misses.max()
+    return (predicted - allowance <= np.nanmin(beta)) | (predicted + allowance >= np.nanmax(beta))

@@ -58,6 +58,16 @@ def test_a_poor_prediction_or_none_is_not_used(noise):
     assert beta == pytest.approx(exact, abs=1e-6)
 
 
+def test_a_situation_whose_analysis_failed_is_given_no_predicted_beta():
+    whole = Assessor.of(problem(), PlainLoop())
+    gamma, rows = np.full(whole.situations.size, 2.4), whole.sample_rows(400)
+    exact, known = whole.assess(gamma).beta, Parabolas.through(whole.assess(2.0), whole.assess(1.5))
+    shallow = rows[whole.situations["d"][rows] == 300]
+    failed = shallow[np.argsort(exact[shallow])[len(shallow) // 2]]  # far from either tail
+    beta = screened_beta(whole, known, gamma, 1.0, rows, np.where(rows == failed, np.nan, exact[rows]))
+    assert np.flatnonzero(np.isnan(beta)).tolist() == [failed]
+
+
 @pytest.mark.parametrize("model", ["ec2-2004", "csct"])
 def test_every_remedy_keeps_its_figures(model, monkeypatch):
     def figures():
