@@ -160,8 +160,10 @@ def test_ten_deep_beams_count_and_widen_the_region():
     assert updated.region.untested(deep).reasons() == []
     assert (updated.n, updated.deep.n, updated.origin) == (415, 23, "updated")
     assert updated.statistics.d_sparse >= 3000
-    assert any("counts twice" in note for note in updated.notes)
-    assert not any("counts twice" in note for note in shipped.notes)
+    limits, counted_twice = updated.notes
+    assert "counts twice" in counted_twice
+    assert "aggregate size" in limits
+    assert shipped.notes == [limits]
 
 
 def test_an_eccentric_slab_test_counts_by_its_centric_strength():

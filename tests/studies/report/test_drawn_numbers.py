@@ -45,7 +45,8 @@ def test_beta_against_depth():
     assert strokes(bars) == [[(300, 2.03), (300, 2.63)], [(1000, 2.02), (1000, 2.62)], [(2500, 2.01), (2500, 2.61)]]
     shallow, deep = (set(points(band.get_paths()[0].vertices)) for band in bands)
     assert shallow == {(300, 3.03), (300, 3.63), (1000, 3.02), (1000, 3.62)}
-    assert {beta for _, beta in deep} == {3.01, 3.61}
+    # A class of one depth is drawn 2 % wide on either side.
+    assert deep == {(round(d, 6), beta) for d in (2500 / 1.02, 2500 * 1.02) for beta in (3.01, 3.61)}
     assert [top for _, top in strokes(strip.collections[0])] == [(300, 0.1), (1000, 0.4), (2500, 1)]
 
 

@@ -12,7 +12,7 @@ from shearcal.studies import load_results
 from shearcal.studies.cli.main import main
 from shearcal.studies.report import terminal
 from shearcal.studies.report.figure_list import drawings
-from shearcal.studies.report.files import write_report
+from shearcal.studies.report.files import write_report, write_spreadsheet
 from shearcal.studies.report.messages import messages
 from shearcal.studies.report.page import write_page
 from shearcal.studies.results import typed_record
@@ -59,6 +59,7 @@ def test_a_crowded_page_one_still_fits_and_counts_what_it_leaves(tmp_path, class
     failures = [failed(f"model-{i}", f"Reason {i}. " + "The formula has no value here. " * 20) for i in range(9)]
     study = record(*failures, first, name="A study with a name that runs on for more than one line of the heading")
     write_report(study, tmp_path)
+    write_spreadsheet(study, tmp_path / "beta.csv", tmp_path)
     assert printed_pages(tmp_path / "report.html", tmp_path, front_only=True) == 1
     front, rest = front_and_rest(study, tmp_path)
     assert "6 more failures or doubts" in front
