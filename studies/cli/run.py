@@ -13,7 +13,7 @@ from ..running.runner import worker_count
 from ..running.team import Team
 from .output import tell
 
-_DEFAULT_CASES = 9
+_DEFAULT_CASES = 9  # the models of the default study; more jobs would stand idle
 
 
 def main(args: Namespace) -> int:

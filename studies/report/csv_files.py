@@ -22,6 +22,7 @@ def _as_text(value: object) -> object:
 
 
 def _cell(value: object) -> str:
+    """Not by `csv`, which leaves a lone carriage return unquoted when rows end in a line feed."""
     text = str(_as_text(value))
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
 
