@@ -10,13 +10,14 @@ import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
-from ..running.tuning import GARBAGE_THRESHOLD, ONE_THREAD
+from ..running.tuning import GARBAGE_THRESHOLD, ONE_THREAD, report_thread_error
 from . import verify_arguments
 
 _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lambda", "δ": "delta", "ρ": "rho", "ξ": "xi",
@@ -172,6 +173,7 @@ def program() -> int:
         os.environ.setdefault(name, value)
     gc.set_threshold(GARBAGE_THRESHOLD)
     atexit.register(gc.freeze)  # spares a last search, of half a second
+    threading.excepthook = report_thread_error
     return main()
 
 
