@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import Expression
+from shearcal.reliability.formulas.expression import Expression
 
 from . import statuses
 from .assessor import Assessor

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.distributions import take
+from shearcal.reliability.variables.distributions import take
 
 from .chunks import Arrays, ChunkRunner, chunk_size, cost
 from .design.assessment import Assessment, Method, assess

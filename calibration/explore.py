@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import Expression
+from shearcal.reliability.formulas.expression import Expression
 
 from . import caveats, statuses
 from .answer import Answer, class_factors

@@ -11,7 +11,7 @@ import numpy as np
 
 from shearcal.models import Model
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import Expression
+from shearcal.reliability.formulas.expression import Expression
 
 from .constants.parameters import Parameter
 from .design.limit_states import ProbabilisticModel

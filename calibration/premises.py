@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shearcal.reliability.expression import Expression
+from shearcal.reliability.formulas.expression import Expression
 
 from .design.loads import load_names
 from .evidence.assumptions import Uncertainty

@@ -10,7 +10,7 @@ import numpy as np
 
 from shearcal.models import Model
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import Expression
+from shearcal.reliability.formulas.expression import Expression
 
 from .design.assessment import Method
 from .design.grid import SituationGrid

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.distributions import take
+from shearcal.reliability.variables.distributions import take
 
 from .assessor import Assessor
 from .factors import Parabolas

@@ -1,15 +1,15 @@
 """Random variables, limit states and reliability methods, batched over design situations."""
 
 from .chaos import MissingExtraError, SobolResult, sobol
-from .distributions import Distribution
-from .expression import ExpressionError
-from .first_order import FormResult, Status, form
+from .design_points.first_order import FormResult, Status, form
+from .design_points.second_order import SormResult, sorm
+from .formulas.expression import ExpressionError
 from .problem import LimitStateError, Problem, limit_state
-from .sampling import SamplingResult, monte_carlo
-from .second_order import SormResult, sorm
+from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .solution import Branch, DesignPoint, Solution
 from .strategy import solve
-from .variables import variable
+from .variables.distributions import Distribution
+from .variables.variable import variable
 
 __all__ = [
     "Branch",

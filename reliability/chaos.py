@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .distributions import Array, Beta, Uniform
 from .problem import LimitStateError, Problem
+from .variables.distributions import Array, Beta, Uniform
 
 MAX_TERMS = 400
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import openturns as ot
 
-from . import distributions as dist
-from .distributions import Array
 from .problem import LimitStateError, Problem
+from .variables import distributions as dist
+from .variables.distributions import Array
 
 
 def marginal(v: dist.Distribution) -> Any:

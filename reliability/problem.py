@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import Array, Constant, Distribution, take
-from .expression import Expression, ExpressionError, parse
-from .functions import adapt, takes_arrays
-from .nataf import cholesky_factor
-from .variables import variable
+from .formulas.expression import Expression, ExpressionError, parse
+from .formulas.functions import adapt, takes_arrays
+from .variables.distributions import Array, Constant, Distribution, take
+from .variables.nataf import cholesky_factor
+from .variables.variable import variable
 
 _STEP = 1e-6  # in u, so it suits any units
 _SMALL = 2000  # variables × situations

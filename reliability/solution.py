@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .sampling import Z95, SamplingResult
+from .sampling.monte_carlo import Z95, SamplingResult
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from .directional import directional
-from .distributions import Array, Foreign
-from .expression import Expression
-from .first_order import Status
+from .design_points.first_order import Status
+from .formulas.expression import Expression
 from .problem import LimitStateError, Problem
-from .sampling import SamplingResult, monte_carlo
+from .sampling.directional import directional
+from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .solution import Solution
 from .survey import Survey
 from .undefined import LARGEST_SHARE, UndefinedFails, undefined_probability
+from .variables.distributions import Array, Foreign
 
 METHODS = ("auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate")
 AGREEMENT = 0.15  # the largest gap in β between an approximation and sampling that passes without a warning

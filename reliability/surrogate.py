@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import chaos
-from .design_points import design_points
-from .distributions import Array, Normal
-from .first_order import form
+from .design_points.first_order import form
+from .design_points.rays import unit
+from .design_points.search import design_points
+from .design_points.system_points import SolvedSystem
+from .design_points.systems import System
 from .problem import Problem
-from .rays import unit
-from .sampling import SamplingResult, monte_carlo
-from .system_points import SolvedSystem
-from .systems import System
+from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .undefined import UndefinedFails
+from .variables.distributions import Array, Normal
 
 _SAMPLES = 6000  # one chunk of monte_carlo for up to 21 variables, so they are ranked together
 _BATCH, _MOST_RECHECKED = 100, 3000

@@ -7,16 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .design_points import Search, design_points, explore, select, wide_samples
-from .distributions import Array
-from .first_order import FormResult, Status
+from .design_points.first_order import FormResult, Status
+from .design_points.rays import Boundary
+from .design_points.search import Search, design_points, explore, select, wide_samples
+from .design_points.second_order import SormResult, sorm
+from .design_points.system_points import SolvedComponent, SolvedSystem
+from .design_points.systems import System, split
+from .design_points.union import union_beta
 from .problem import Problem
-from .rays import Boundary
-from .second_order import SormResult, sorm
 from .solution import Branch, DesignPoint
-from .system_points import SolvedComponent, SolvedSystem
-from .systems import System, split
-from .union import union_beta
+from .variables.distributions import Array
 
 
 @dataclass(frozen=True, eq=False)

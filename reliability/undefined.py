@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .design_points import design_points
-from .distributions import Array
+from .design_points.search import design_points
 from .problem import Problem
-from .sampling import monte_carlo
+from .sampling.monte_carlo import monte_carlo
+from .variables.distributions import Array
 
 LARGEST_SHARE = 0.01  # of pf; it moves β by 0.01 at most
 

@@ -11,7 +11,7 @@ from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.calibration.evidence.statistics import depth_class
 from shearcal.calibration.factors import Criterion, solve_factors
 from shearcal.models import custom_model, get_model
-from shearcal.reliability.distributions import Lognormal
+from shearcal.reliability.variables.distributions import Lognormal
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import Expression, ExpressionError, parse
+from shearcal.reliability.formulas.expression import Expression, ExpressionError, parse
 
 from ..errors import CalibrationError
 

@@ -15,8 +15,8 @@ import numpy as np
 from shearcal.models import Model
 from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution, Problem
-from shearcal.reliability.distributions import Constant, take
-from shearcal.reliability.nataf import cholesky_factor
+from shearcal.reliability.variables.distributions import Constant, take
+from shearcal.reliability.variables.nataf import cholesky_factor
 
 from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty

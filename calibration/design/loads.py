@@ -9,7 +9,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution
-from shearcal.reliability.distributions import maximum_of
+from shearcal.reliability.variables.distributions import maximum_of
 
 from ..errors import CalibrationError
 from .combinations import Code, Factor

@@ -14,8 +14,8 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution, Problem
-from shearcal.reliability.distributions import Lognormal, take
-from shearcal.reliability.scores import has_score, score, value_at
+from shearcal.reliability.sampling.scores import has_score, score, value_at
+from shearcal.reliability.variables.distributions import Lognormal, take
 
 from .limit_states import LimitState, Margin
 

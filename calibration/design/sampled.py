@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.conditional import MOST_POINTS, SCRAMBLINGS, Aim, Estimate, Sampler
+from shearcal.reliability.sampling.conditional import MOST_POINTS, SCRAMBLINGS, Aim, Estimate, Sampler
 
 from .limit_states import LimitState
 from .pivots import RELIEF, Conditioned, choose_pivots

@@ -16,8 +16,8 @@ from scipy import special
 
 from shearcal.models.quantities import Array
 from shearcal.reliability import FormResult, Problem, form
-from shearcal.reliability.distributions import take
-from shearcal.reliability.scores import value_at
+from shearcal.reliability.sampling.scores import value_at
+from shearcal.reliability.variables.distributions import take
 
 from .limit_states import Margin
 from .pivots import for_formula

@@ -11,7 +11,7 @@ import numpy as np
 
 from shearcal.models.members import BEAM, MEMBER_FAMILIES, PUNCHING
 from shearcal.models.quantities import Array, Quantity
-from shearcal.reliability.distributions import take
+from shearcal.reliability.variables.distributions import take
 
 TEXT_AXES = ("load", "column_shape")
 AXES = {name: BEAM.quantities[name] for name in ("d", "rho", "dg", "fy", "a_over_d", "b")} | {

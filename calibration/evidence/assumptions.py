@@ -11,7 +11,7 @@ from shearcal.models import Model, size_law
 from shearcal.models.quantities import Array
 from shearcal.models.terms import D0
 from shearcal.reliability import Distribution, variable
-from shearcal.reliability.distributions import Exponentiated, Lognormal, StudentT
+from shearcal.reliability.variables.distributions import Exponentiated, Lognormal, StudentT
 
 from ..errors import CalibrationError
 from .region import Region

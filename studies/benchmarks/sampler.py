@@ -36,7 +36,7 @@ from shearcal.calibration.design.situations import Situations  # noqa: E402
 from shearcal.calibration.evidence.assumptions import Uncertainty  # noqa: E402
 from shearcal.models import custom_model, get_model  # noqa: E402
 from shearcal.reliability import Distribution, form, monte_carlo, variable  # noqa: E402
-from shearcal.reliability.distributions import Exponentiated, StudentT  # noqa: E402
+from shearcal.reliability.variables.distributions import Exponentiated, StudentT  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[2]
 EC2 = get_model("ec2-2004")

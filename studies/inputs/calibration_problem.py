@@ -14,7 +14,7 @@ from shearcal.calibration.design.loads import K_FI, TARGET_BETA, Code
 from shearcal.calibration.evidence.sources import resolve
 from shearcal.calibration.problem import CalibrationProblem, SampleSizes
 from shearcal.models import Model, ModelError, get_model
-from shearcal.reliability.expression import Expression, ExpressionError, parse
+from shearcal.reliability.formulas.expression import Expression, ExpressionError, parse
 
 from ..errors import InputError
 from . import basic_variables

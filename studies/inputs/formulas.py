@@ -13,7 +13,7 @@ from shearcal.models import Model, ModelError, custom_model, list_models
 from shearcal.models.catalogue import FAMILIES, formula_arguments
 from shearcal.models.quantities import Array
 from shearcal.models.terms import ES
-from shearcal.reliability.expression import Expression, ExpressionError, parse
+from shearcal.reliability.formulas.expression import Expression, ExpressionError, parse
 
 from ..errors import InputError
 from .schema import FormulaSection

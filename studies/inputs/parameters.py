@@ -14,7 +14,7 @@ from shearcal.calibration.design.situations import AXES, TEXT_AXES
 from shearcal.calibration.free_rule import FreeRule
 from shearcal.models.catalogue import formula_arguments
 from shearcal.models.members import MEMBER_FAMILIES
-from shearcal.reliability.expression import FUNCTIONS, Expression, ExpressionError, parse
+from shearcal.reliability.formulas.expression import FUNCTIONS, Expression, ExpressionError, parse
 
 from ..errors import InputError
 from .formulas import Formula, with_constants

@@ -12,7 +12,7 @@ from pydantic import Field, field_validator
 
 from shearcal.models import ModelError
 from shearcal.reliability import Distribution, ExpressionError, Problem, limit_state, variable
-from shearcal.reliability.expression import Expression, parse
+from shearcal.reliability.formulas.expression import Expression, parse
 from shearcal.reliability.problem import check_margin
 
 from ..errors import InputError

@@ -7,8 +7,8 @@ from scipy import special, stats
 
 from helpers import normal
 from shearcal.reliability import form, limit_state, monte_carlo, variable
-from shearcal.reliability.distributions import Gumbel, maximum_of
-from shearcal.reliability.nataf import normal_correlation
+from shearcal.reliability.variables.distributions import Gumbel, maximum_of
+from shearcal.reliability.variables.nataf import normal_correlation
 
 U = np.array([-8, -3, -0.5, 0, 1.2, 4, 8.0])
 KINDS = {

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shearcal.reliability.expression import ExpressionError, parse
+from shearcal.reliability.formulas.expression import ExpressionError, parse
 
 
 @pytest.mark.parametrize(

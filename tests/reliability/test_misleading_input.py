@@ -11,9 +11,9 @@ from scipy import special, stats
 
 from helpers import normal
 from shearcal.reliability import ExpressionError, LimitStateError, Status, form, limit_state, sobol, solve, variable
-from shearcal.reliability.distributions import Exponentiated, StudentT
-from shearcal.reliability.expression import parse
-from shearcal.reliability.nataf import normal_correlation
+from shearcal.reliability.formulas.expression import parse
+from shearcal.reliability.variables.distributions import Exponentiated, StudentT
+from shearcal.reliability.variables.nataf import normal_correlation
 
 MEMBER = {"r": normal(300, 40), "s": normal(320, 40), "e": normal(150, 30)}
 

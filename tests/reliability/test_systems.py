@@ -7,9 +7,10 @@ import pytest
 from scipy import integrate, special, stats
 
 from helpers import normal
-from shearcal.reliability import design_points, form, limit_state, solve, strategy, variable
-from shearcal.reliability.expression import parse
-from shearcal.reliability.formula_text import write
+from shearcal.reliability import form, limit_state, solve, strategy, variable
+from shearcal.reliability.design_points import search as design_points
+from shearcal.reliability.formulas.expression import parse
+from shearcal.reliability.formulas.text import write
 
 METHODS = ["auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate"]
 

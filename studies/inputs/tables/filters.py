@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.expression import FUNCTIONS, ExpressionError, parse
+from shearcal.reliability.formulas.expression import FUNCTIONS, ExpressionError, parse
 from shearcal.studies.errors import InputError
 
 from .columns import Column, as_text

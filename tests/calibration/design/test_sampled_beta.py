@@ -15,7 +15,7 @@ from shearcal.calibration.design.loads import Load
 from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, Scatter
 from shearcal.models import custom_model, get_model
 from shearcal.reliability import LimitStateError, monte_carlo, variable
-from shearcal.reliability.distributions import Exponentiated, StudentT
+from shearcal.reliability.variables.distributions import Exponentiated, StudentT
 
 ONE = {"d": 1000, "fck": 35, "rho": 0.01, "load_ratio": 0.4}
 SAMPLED = Method("mc")

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from . import distributions as dist
-from .distributions import Array, Distribution
+from ..variables import distributions as dist
+from ..variables.distributions import Array, Distribution
 
 _NODES = 2**14
 _GUMBEL_MIDDLE = 94.0  # of the reduced variates −6 to 194, which are the scores −28 to 19

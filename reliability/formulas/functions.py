@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import Array
+from ..variables.distributions import Array
 from .expression import ExpressionError
 from .names import look_alikes, spell_out
 

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .distributions import Array
+from ..problem import Problem
+from ..variables.distributions import Array
 from .first_order import FormResult, Status
-from .problem import Problem
 
 _GRID = np.arange(1, 13) / 12
 _PASSES = 6  # each narrows a crossing to one cell of the grid

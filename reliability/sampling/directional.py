@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .distributions import Array
-from .problem import Problem
+from ..problem import Problem
+from ..variables.distributions import Array
 
 _STEP = 0.5  # in u; a thinner stretch can be missed
 _WIDTH = 0.002  # to which a crossing is narrowed

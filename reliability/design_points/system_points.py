@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .design_points import MARGIN, Search, design_points, distinct, join, select
-from .distributions import U_MAX, Array
+from ..problem import Problem
+from ..variables.distributions import U_MAX, Array
 from .first_order import FormResult, Status
-from .problem import Problem
 from .rays import unit
+from .search import MARGIN, Search, design_points, distinct, join, select
 from .systems import Component, Group, System
 
 _MOST_SETS = 1000

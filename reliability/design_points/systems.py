@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import Array
-from .expression import Expression, Step, fold, operand_count
-from .formula_text import write
-from .functions import Function
-from .problem import Problem
-from .tracing import trace
+from ..formulas.expression import Expression, Step, fold, operand_count
+from ..formulas.functions import Function
+from ..formulas.text import write
+from ..formulas.tracing import trace
+from ..problem import Problem
+from ..variables.distributions import Array
 
 Steps = tuple[Step, ...]
 _MOST_COMBINATIONS = 256  # of the branches of separate mins and maxes, whose counts multiply

@@ -14,7 +14,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from .distributions import LOG_ROOT_2PI, Array
+from ..variables.distributions import LOG_ROOT_2PI, Array
 from .scores import log_probability
 from .sobol_points import pool, pool_size
 

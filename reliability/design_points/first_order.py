@@ -13,8 +13,8 @@ from enum import IntEnum
 import numpy as np
 from scipy import special
 
-from .distributions import Array
-from .problem import Problem
+from ..problem import Problem
+from ..variables.distributions import Array
 from .systems import branches
 
 _BLOCK = 4096  # situations at a time, so that the work arrays stay in the processor's cache

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .distributions import Array
+from ..variables.distributions import Array
 from .names import Masked, look_alikes, mask, spell_out
 
 MAX_LENGTH = 10_000  # characters

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from scipy import special
 
-from .distributions import Array
+from ..problem import Problem
+from ..variables.distributions import Array
 from .first_order import FormResult, Status, local_search
-from .problem import Problem
 from .rays import Boundary, unit
 
 MARGIN = 2.0  # a point this much further out than the nearest holds next to no probability

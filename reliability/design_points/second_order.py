@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .distributions import LOG_ROOT_2PI, Array
+from ..problem import Problem
+from ..variables.distributions import LOG_ROOT_2PI, Array
 from .first_order import FormResult, Status
-from .problem import Problem
 
 _STEP = 0.02
 

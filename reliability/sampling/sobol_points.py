@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from .distributions import Array
+from ..variables.distributions import Array
 
 
 def pool_size(points: int) -> int:

@@ -13,10 +13,10 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import special
 
-from .distributions import Array
-from .first_order import FormResult
-from .problem import Problem
-from .proposal import PLAIN_SHARE, Proposal
+from ..design_points.first_order import FormResult
+from ..problem import Problem
+from ..variables.distributions import Array
+from .mixture import PLAIN_SHARE, Proposal
 
 Z95 = 1.959964
 _BLOCK = 8  # situations in a chunk

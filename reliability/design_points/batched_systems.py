@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import Array
-from .expression import Expression
+from ..formulas.expression import Expression
+from ..problem import Problem
+from ..variables.distributions import Array
 from .first_order import FormResult, Status, local_search
-from .problem import Problem
 from .systems import Group
 
 

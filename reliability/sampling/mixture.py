@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .distributions import Array
+from ..variables.distributions import Array
 
 # (share, mean as a multiple of β, added to the mean, sd)
 _BANDS = np.array([(0.64, 1.0, 0.15, 0.45), (0.20, 1.0, 0.0, 1.0), (0.16, 0.5, 0.0, 1.0)])

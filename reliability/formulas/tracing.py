@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .distributions import Array
+from ..variables.distributions import Array
 from .expression import FUNCTIONS, MAX_STEPS, Expression, Step
 from .functions import Function
 

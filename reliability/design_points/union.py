@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from .distributions import Array
+from ..variables.distributions import Array
 
 
 def union_beta(betas: Array, alphas: Array) -> float:

@@ -1,0 +1,1 @@
+"""Limit states as users write them: formulas in text, and Python functions."""

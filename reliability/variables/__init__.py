@@ -1,0 +1,1 @@
+"""Random variables: their distributions, and the correlation between them."""
