@@ -4,10 +4,10 @@
 137.0
 """
 
-from . import annexes, other_codes  # noqa: F401 (importing them registers their models)
 from .catalogue import custom_model, get_model, list_models
 from .model import Model, RangeWarning
 from .quantities import ModelError
+from .shear import annexes, other_codes  # noqa: F401 (importing them registers their models)
 from .terms import size_law
 
 __all__ = ["Model", "ModelError", "RangeWarning", "custom_model", "get_model", "list_models", "size_law"]

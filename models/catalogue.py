@@ -7,11 +7,12 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from . import beams, cracks, criteria, dowel, joints, punching
 from .family import Family
+from .mechanisms import cracks, criteria, dowel, joints
 from .members import COLUMN_INPUTS, MEMBER_FAMILIES, PUNCHING
 from .model import REGISTRY, Model, suggest
 from .quantities import ModelError
+from .shear import beams, punching
 from .surface import shipped_model
 
 FAMILIES = {

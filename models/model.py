@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .family import Family, Range
-from .floor import V_MIN_RULES, Floor, floor_branch, main_branch
 from .quantities import FORCE, Array, ModelError, Quantity
+from .v_min import V_MIN_RULES, Floor, floor_branch, main_branch
 
 Formula = TypeVar("Formula", bound=Callable[..., Array])
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from .family import Family
-from .model import register
-from .quantities import DEPTH, DG, FC, FCT, STRESS, Array, Quantity
-from .terms import TUR, d_dg, size_law
+from ..family import Family
+from ..model import register
+from ..quantities import DEPTH, DG, FC, FCT, STRESS, Array, Quantity
+from ..terms import TUR, d_dg, size_law
 
 CRITERION = Family(
     "criterion",

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
+from ..family import Family
+from ..model import register
+from ..quantities import FC, FCT, FY, RHO, STRESS, Array, Quantity
+from ..terms import GAMMA_S
 from .cracks import FRICTION, PAPER
-from .family import Family
-from .model import register
-from .quantities import FC, FCT, FY, RHO, STRESS, Array, Quantity
-from .terms import GAMMA_S
 
 JOINT = Family(
     "joint",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..quantities import Array
 from .beams import Z, beam
-from .quantities import Array
 
 # SP 63.13330: the characteristic tensile strength R_bt,n of each cube class B. The first entry is ours: a random
 # strength can fall below the lowest class, and must go on losing resistance there.

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from ..quantities import Array
+from ..terms import ec2_strength, k_depth
+from ..v_min import Floor, Larger
 from .beams import beam
-from .floor import Floor, Larger
-from .quantities import Array
-from .terms import ec2_strength, k_depth
 
 annex = partial(beam, far_slope=0, limits={"fc": (12, 90)})
 

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from ..members import PUNCHING, perimeter
+from ..model import register
+from ..quantities import Array
+from ..terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, lambda_s, softened
+from ..v_min import Floor, Larger
 from .beams import EC2_2004_FLOOR, ec2_2004
-from .floor import Floor, Larger
-from .members import PUNCHING, perimeter
-from .model import register
-from .quantities import Array
-from .terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, lambda_s, softened
 
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
 

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from .family import Family
-from .model import register
-from .quantities import FC, FCT, FY, Array, Quantity, length
-from .terms import ES
+from ..family import Family
+from ..model import register
+from ..quantities import FC, FCT, FY, Array, Quantity, length
+from ..terms import ES
 
 PAPER = "Krivitsky and Mironchuk, dowel action"
 DOWEL = Family(

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from .floor import Floor, Larger
-from .members import BEAM
-from .model import register
-from .quantities import Array
-from .terms import ES, GAMMA_S, TUR, crack_strength, d_dg, ec2_strength, k_depth, k_dg, lambda_s, size_law, softened
+from ..members import BEAM
+from ..model import register
+from ..quantities import Array
+from ..terms import ES, GAMMA_S, TUR, crack_strength, d_dg, ec2_strength, k_depth, k_dg, lambda_s, size_law, softened
+from ..v_min import Floor, Larger
 
 beam = partial(register, family=BEAM, per_area=True, code_gamma=1.5)
 Z = 0.9  # lever arm over d

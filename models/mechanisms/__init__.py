@@ -1,0 +1,1 @@
+"""The mechanisms that carry shear, and the failure criteria behind the size effect."""
