@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .inputs.schema import Study
     from .inputs.study_file import load_study
     from .inputs.tables.experiments import read_tests
-    from .inputs.tables.questions import TableRefusal
+    from .inputs.tables.questions.open_points import TableRefusal
     from .results import Results, load_results
     from .run import run_study
 
@@ -34,7 +34,7 @@ _HOMES = {
     "run_study": "run",
     "Study": "inputs.schema",
     "load_study": "inputs.study_file",
-    "TableRefusal": "inputs.tables.questions",
+    "TableRefusal": "inputs.tables.questions.open_points",
     "read_tests": "inputs.tables.experiments",
 }
 

@@ -11,7 +11,7 @@ from shearcal.models import ModelError
 from ..errors import InputError
 from ..inputs.cases import Case, RefusedCase, read_cases
 from ..inputs.schema import Study
-from ..inputs.tables.questions import TableRefusal
+from ..inputs.tables.questions.open_points import TableRefusal
 from .draft import OTHER_KEYS, STATISTICS, FieldErrors, StudyDraft, as_toml, value_at
 from .fields import ASSUMPTION, FIELDS
 from .uploads import Uploads

@@ -13,10 +13,10 @@ from shearcal.models import Model, list_models
 
 from ..errors import InputError
 from ..inputs.tables.experiments import open_tests
-from ..inputs.tables.options import TableOptions
+from ..inputs.tables.matching.selection import Selection
 from ..inputs.tables.preview import InputPreview, TablePreview, preview_table
-from ..inputs.tables.questions import TableRefusal
-from ..inputs.tables.selection import Selection
+from ..inputs.tables.questions.open_points import TableRefusal
+from ..inputs.tables.questions.options import TableOptions
 from .fields import read_number
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..inputs.schema import OwnTestsSection, Study
 from ..inputs.study_file import variants
-from ..inputs.tables.cells import MAX_BYTES
+from ..inputs.tables.files.cells import MAX_BYTES
 from ..inputs.text_files import MAX_TOML_BYTES
 
 # A calibration runs in a folder with these files, where Python would import one that ends in .py.

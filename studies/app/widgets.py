@@ -13,7 +13,7 @@ from typing import Any
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import ui
 
-from ..inputs.tables.cells import MAX_BYTES
+from ..inputs.tables.files.cells import MAX_BYTES
 from ..report.table import Table, printable
 from .fields import Choice
 from .workspace import Workspace

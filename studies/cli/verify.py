@@ -19,12 +19,12 @@ from ..errors import InputError
 from ..inputs.cases import study_formulas
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
-from ..inputs.tables.commands import column_argument, command_line
+from ..inputs.tables.columns.inputs import needed_inputs, used_inputs
 from ..inputs.tables.experiments import TestTable, family_of, open_tests
-from ..inputs.tables.inputs import needed_inputs, used_inputs
-from ..inputs.tables.options import TableOptions
-from ..inputs.tables.proposal import propose
-from ..inputs.tables.questions import Proposal, TableRefusal
+from ..inputs.tables.matching.as_options import propose
+from ..inputs.tables.questions.commands import column_argument, command_line
+from ..inputs.tables.questions.open_points import Proposal, TableRefusal
+from ..inputs.tables.questions.options import TableOptions
 from ..report import verification_text as text
 from ..report.surface_text import surface_text
 from ..report.table import some

@@ -13,20 +13,20 @@ from shearcal.models import Model
 from shearcal.models.members import BEAM, COLUMN_INPUTS, PUNCHING
 from shearcal.studies.errors import InputError
 
-from .cells import HEAD
-from .columns import as_text
-from .derived import Derived
-from .grid import header_score
-from .guesses import resembles
-from .headers import MEASURED, Fields, heading, words_of
-from .inputs import has_shear_span, input_served, needed_inputs, used_inputs
-from .options import TableOptions
-from .proposal import propose
-from .questions import OpenPoint, Proposal, refusal
-from .reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading
-from .selection import Selection, select
-from .sheets import read_sheet
-from .table_checks import read_table
+from .columns.column import as_text
+from .columns.grid import header_score
+from .columns.guesses import resembles
+from .columns.headers import MEASURED, Fields, heading, words_of
+from .columns.inputs import has_shear_span, input_served, needed_inputs, used_inputs
+from .files.cells import HEAD
+from .files.sheets import read_sheet
+from .matching.as_options import propose
+from .matching.derived import Derived
+from .matching.reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading
+from .matching.selection import Selection, select
+from .matching.table_checks import read_table
+from .questions.open_points import OpenPoint, Proposal, refusal
+from .questions.options import TableOptions
 
 
 class TestTable:

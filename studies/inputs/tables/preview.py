@@ -7,13 +7,13 @@ from pathlib import Path
 
 from shearcal.models import Model, list_models
 
-from .columns import as_text
+from .columns.column import as_text
+from .columns.inputs import fields_for, input_served, needed_inputs, used_inputs
+from .columns.sources import units_for
 from .experiments import TestTable, family_of, open_tests
-from .inputs import fields_for, input_served, needed_inputs, used_inputs
-from .options import TableOptions
-from .proposal import propose, proposed_column
-from .questions import OpenPoint, Proposal
-from .sources import units_for
+from .matching.as_options import propose, proposed_column
+from .questions.open_points import OpenPoint, Proposal
+from .questions.options import TableOptions
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ..validation import Listed, Section
-from .options import CUBE_FACTORS, TableOptions
+from .questions.options import CUBE_FACTORS, TableOptions
 
 
 class TestStatistics(Section):

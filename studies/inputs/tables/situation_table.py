@@ -11,9 +11,9 @@ from shearcal.calibration.design.situations import AXES, TEXT_AXES
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
-from .grid import Grid, read_grid
-from .headers import Fields
-from .sources import Source, source_for
+from .columns.grid import Grid, read_grid
+from .columns.headers import Fields
+from .columns.sources import Source, source_for
 
 _FIELDS = Fields({**AXES, **dict.fromkeys(TEXT_AXES), "name": None})
 

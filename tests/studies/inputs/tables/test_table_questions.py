@@ -15,10 +15,10 @@ from helpers import SLAB_COLUMNS, shared
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.studies import InputError, read_tests
 from shearcal.studies.inputs.named_files import NamedFiles
-from shearcal.studies.inputs.tables.commands import column_argument, command_line
-from shearcal.studies.inputs.tables.options import TableOptions
 from shearcal.studies.inputs.tables.preview import preview_table
-from shearcal.studies.inputs.tables.questions import ProposedColumn, TableRefusal
+from shearcal.studies.inputs.tables.questions.commands import column_argument, command_line
+from shearcal.studies.inputs.tables.questions.open_points import ProposedColumn, TableRefusal
+from shearcal.studies.inputs.tables.questions.options import TableOptions
 from shearcal.studies.inputs.tables.section import TestStatistics
 
 AS = PERCENT * B * D / 100

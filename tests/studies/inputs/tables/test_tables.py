@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from helpers import run
 from shearcal.models import get_model
 from shearcal.studies import InputError, read_tests
-from shearcal.studies.inputs.tables.numbers import read_number
+from shearcal.studies.inputs.tables.columns.numbers import read_number
 from shearcal.studies.inputs.tables.situation_table import read_situations
 
 HEADER = ["b [mm]", "d [mm]", "fc [MPa]", "rho [%]", "a/d", "V [kN]"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array, Quantity
 
-from .columns import Column
+from .column import Column
 from .headers import MEASURED
 from .units import Unit, find_unit, units_of
 

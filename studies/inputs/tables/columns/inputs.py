@@ -8,7 +8,7 @@ from shearcal.models import Model
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Quantity, length
 
-from .columns import Column
+from .column import Column
 from .guesses import CUBE_WORDS
 from .headers import MEASURED, Fields, squash
 

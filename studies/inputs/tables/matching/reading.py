@@ -11,16 +11,16 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
+from ..columns.grid import Grid
+from ..columns.inputs import has_shear_span
+from ..columns.sources import Source
+from ..questions.open_points import OpenPoint
+from ..questions.options import TableOptions
+from ..scope.rows import Scope
+from .choice import Matches
 from .derived import Derived, derive
 from .filters import passes
-from .grid import Grid
-from .inputs import has_shear_span
-from .matching import Matches
-from .options import TableOptions
 from .plausibility import SHORTEST_SPAN
-from .questions import OpenPoint
-from .scope import Scope
-from .sources import Source
 
 FEWEST_TESTS = 3
 SHORT_SPAN = f"a short span (a/d under {SHORTEST_SPAN})"

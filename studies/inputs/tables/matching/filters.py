@@ -12,10 +12,10 @@ from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import FUNCTIONS, ExpressionError, parse
 from shearcal.studies.errors import InputError
 
-from .columns import Column, as_text
-from .grid import Grid
-from .headers import squash
-from .numbers import is_number
+from ..columns.column import Column, as_text
+from ..columns.grid import Grid
+from ..columns.headers import squash
+from ..columns.numbers import is_number
 
 _QUOTED = r"""(?<!\w)(?:"[^"]*"|'[^']*')"""
 _IS = r"==|!=|=|<>|not\s+in\b|in\b|not\s+contains\b|contains\b"

@@ -9,7 +9,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from .cells import Row
+from ..files.cells import Row
 
 _NEVER_A_TEST = re.compile(
     r"(grand |sub)?totals?|sum|mean|average|avg|median|minimum|maximum|std?\.? ?dev\.?|standard deviation|count|"

@@ -11,8 +11,8 @@ from shearcal.models import Model
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 
-from .headers import MEASURED
-from .inputs import (
+from ..columns.headers import MEASURED
+from ..columns.inputs import (
     COLUMN,
     CUBE_STRENGTH,
     has_column,
@@ -22,9 +22,9 @@ from .inputs import (
     shape_named,
     states_cylinders,
 )
-from .scope import Scope
-from .scope_evidence import Says
-from .sources import Source, without_noise
+from ..columns.sources import Source, without_noise
+from ..scope.evidence import Says
+from ..scope.rows import Scope
 
 _DISAGREEMENT = 1.5  # between a ratio as given and as worked out
 

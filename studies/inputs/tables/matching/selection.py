@@ -13,12 +13,12 @@ from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
+from ..columns.headers import MEASURED, squash
+from ..columns.inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
+from ..columns.sources import Source
 from .derived import Derived
-from .headers import MEASURED, squash
-from .inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
 from .plausibility import ratio_limits, ratios
 from .reading import CUBES, FEWEST_TESTS, Reading
-from .sources import Source
 from .unit_checks import scale_complaint
 
 _FAR_ROW = 30  # times the median ratio, or under it

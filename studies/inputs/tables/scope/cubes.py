@@ -6,10 +6,10 @@ import re
 
 from shearcal.models.quantities import Array
 
-from . import scope_words as known
-from .columns import Column
-from .headers import words_of
-from .scope_evidence import Says, each_cell, is_yes, is_yes_or_no, mostly
+from ..columns.column import Column
+from ..columns.headers import words_of
+from . import words as known
+from .evidence import Says, each_cell, is_yes, is_yes_or_no, mostly
 
 
 def holds_specimen_types(column: Column) -> bool:

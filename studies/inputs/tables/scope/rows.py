@@ -9,14 +9,14 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from . import scope_words as known
-from .columns import Column
-from .grid import Grid
-from .scope_cubes import cube_rows, holds_specimen_types
-from .scope_evidence import FAILURE_MODE, SPECIMEN_TYPE, Evidence, Says
-from .scope_failures import OTHER_FAILURE, failures_in_remarks, holds_failure_modes, other_failures
-from .scope_features import amounts, described, feature_in, frp_by_modulus, frp_by_name
-from .scope_words import FEATURES, Feature
+from ..columns.column import Column
+from ..columns.grid import Grid
+from . import words as known
+from .cubes import cube_rows, holds_specimen_types
+from .evidence import FAILURE_MODE, SPECIMEN_TYPE, Evidence, Says
+from .failures import OTHER_FAILURE, failures_in_remarks, holds_failure_modes, other_failures
+from .features import amounts, described, feature_in, frp_by_modulus, frp_by_name
+from .words import FEATURES, Feature
 
 SCOPE_KEYS = (*(feature.key for feature in FEATURES), FAILURE_MODE, SPECIMEN_TYPE)
 

@@ -11,8 +11,8 @@ from itertools import islice
 from pathlib import Path
 
 from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.text_files import decode, likely_encoding, read_bytes
 
-from ..text_files import decode, likely_encoding, read_bytes
 from .cells import HEAD, MAX_BYTES, MAX_ROWS, Row, Score, Sheet, too_long
 from .workbooks import is_workbook, read_workbook
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from shearcal.models import Model
 
-from .grid import read_grid
-from .inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, input_served, needed_inputs
-from .matching import match_columns
-from .options import TableOptions
-from .questions import OpenPoint
+from ..columns.grid import read_grid
+from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, input_served, needed_inputs
+from ..questions.open_points import OpenPoint
+from ..questions.options import TableOptions
+from ..scope.evidence import SPECIMEN_TYPE
+from ..scope.rows import SCOPE_KEYS, find_scope
+from .choice import match_columns
 from .reading import Reading
-from .scope import SCOPE_KEYS, find_scope
-from .scope_evidence import SPECIMEN_TYPE
 from .unit_checks import can_do_without, halve_whole_load, settle_units
 
 _MOST_ROWS_TO_SKIP = 10  # that we propose to filter out, for cells that cannot be read

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from .cells import column_letter
+from ..files.cells import column_letter
 from .headers import heading, squash
 
 

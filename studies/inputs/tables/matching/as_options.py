@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from .grid import Grid
-from .mapping import Place, locate
-from .questions import Proposal, ProposedColumn
+from ..columns.grid import Grid
+from ..columns.mapping import Place, locate
+from ..columns.sources import Source
+from ..questions.open_points import Proposal, ProposedColumn
 from .reading import Reading
-from .sources import Source
 
 
 def propose(reading: Reading) -> Proposal:

@@ -8,10 +8,10 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from . import scope_words as known
-from .columns import Column
-from .headers import words_of
-from .scope_evidence import FAILURE_MODE, Evidence, Says, each_cell, is_yes, is_yes_or_no, mostly
+from ..columns.column import Column
+from ..columns.headers import words_of
+from . import words as known
+from .evidence import FAILURE_MODE, Evidence, Says, each_cell, is_yes, is_yes_or_no, mostly
 
 OTHER_FAILURE = "a failure other than shear or punching (flexure, bond…)"
 

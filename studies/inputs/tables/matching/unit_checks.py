@@ -10,12 +10,12 @@ import numpy as np
 from shearcal.models import Model
 from shearcal.models.quantities import Array
 
-from .headers import MEASURED
-from .inputs import COLUMN, CUBE_STRENGTH, has_shear_span, input_served
-from .matching import may_be_whole_load
+from ..columns.headers import MEASURED
+from ..columns.inputs import COLUMN, CUBE_STRENGTH, has_shear_span, input_served
+from ..columns.sources import Source
+from .choice import may_be_whole_load
 from .plausibility import UnitSearch, ratio_limits, shipped_mean, typical_ratio
 from .reading import Reading
-from .sources import Source
 
 
 def settle_units(reading: Reading) -> None:

@@ -9,14 +9,14 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from . import scope_words as known
-from .columns import Column
-from .guesses import CALCULATED
-from .headers import words_of
-from .numbers import is_number
-from .scope_evidence import Evidence, Says, each_cell
-from .scope_failures import holds_failure_modes
-from .scope_words import Feature
+from ..columns.column import Column
+from ..columns.guesses import CALCULATED
+from ..columns.headers import words_of
+from ..columns.numbers import is_number
+from . import words as known
+from .evidence import Evidence, Says, each_cell
+from .failures import holds_failure_modes
+from .words import Feature
 
 _STEEL_GPA = 160  # no steel bar is less stiff
 

@@ -11,11 +11,11 @@ from shearcal.models import Model
 from shearcal.models.model import suggest
 from shearcal.studies.errors import InputError
 
-from .columns import Column
-from .grid import Grid
-from .guesses import CALCULATED, MEASURED_WORDS, resembles
-from .headers import MEASURED, Fields, words_of
-from .inputs import (
+from ..columns.column import Column
+from ..columns.grid import Grid
+from ..columns.guesses import CALCULATED, MEASURED_WORDS, resembles
+from ..columns.headers import MEASURED, Fields, words_of
+from ..columns.inputs import (
     COLUMN,
     CUBE_STRENGTH,
     fields_for,
@@ -25,13 +25,13 @@ from .inputs import (
     input_served,
     shape_named,
 )
-from .mapping import locate
-from .options import TableOptions
-from .questions import OpenPoint
-from .scope import SCOPE_KEYS
-from .scope_features import is_stirrup_area
-from .scope_words import WEB_STEEL
-from .sources import Basis, Source, source_for
+from ..columns.mapping import locate
+from ..columns.sources import Basis, Source, source_for
+from ..questions.open_points import OpenPoint
+from ..questions.options import TableOptions
+from ..scope.features import is_stirrup_area
+from ..scope.rows import SCOPE_KEYS
+from ..scope.words import WEB_STEEL
 
 USUAL_CUBE_FACTOR = 0.8  # of the strength classes in EN 1992-1-1, Table 3.1, such as C20/25 and C40/50
 _CAPITALS = {"D": "an overall depth or a diameter", "A": "an area", "Ag": "a gross area"}

@@ -12,13 +12,13 @@ import numpy as np
 
 from shearcal.studies.errors import InputError
 
-from .cells import HEAD, MAX_ROWS, Row, Score, Sheet
-from .columns import Column, as_text
+from ..files.cells import HEAD, MAX_ROWS, Row, Score, Sheet
+from ..files.sheets import read_sheet
+from .column import Column, as_text
 from .guesses import resembles
 from .headers import Fields, heading
 from .mapping import locate
 from .numbers import decimal_marks, is_missing, is_number
-from .sheets import read_sheet
 from .summary_rows import summary_rows
 from .units import find_unit
 

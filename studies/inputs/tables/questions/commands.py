@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Sequence
 
-from .questions import ProposedColumn
+from .open_points import ProposedColumn
 
 _BARE = re.compile(r"[A-Za-z0-9_./:+-]+")
 # Inside double quotes, some shell still acts on each of these. PowerShell takes curly quotes for straight ones.

@@ -11,9 +11,9 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from . import scope_words as known
-from .columns import Column
-from .headers import words_of
+from ..columns.column import Column
+from ..columns.headers import words_of
+from . import words as known
 
 FAILURE_MODE, SPECIMEN_TYPE = "failure_mode", "specimen_type"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from .cells import Row, column_letter
+from ..files.cells import Row, column_letter
 from .headers import Heading, heading, words_of
 from .numbers import decimal_marks, is_missing, read_number
 from .units import Unit, find_unit

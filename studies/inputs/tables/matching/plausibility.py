@@ -13,10 +13,10 @@ from shearcal.models import Model
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 
-from .headers import MEASURED
-from .inputs import COLUMN, has_column, has_shear_span, needed_inputs
-from .sources import Source
-from .units import Unit
+from ..columns.headers import MEASURED
+from ..columns.inputs import COLUMN, has_column, has_shear_span, needed_inputs
+from ..columns.sources import Source
+from ..columns.units import Unit
 
 SHORTEST_SPAN = 2.4  # a/d: in a shorter one a strut carries load straight to the support
 

@@ -1,0 +1,1 @@
+"""Finding the table in a sheet, and reading each column's header, unit and numbers."""

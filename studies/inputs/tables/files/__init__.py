@@ -1,0 +1,1 @@
+"""Reading a text file or a workbook into rows of cells."""

@@ -1,0 +1,1 @@
+"""Matching the columns of a table to the inputs of a model, and selecting its tests."""

@@ -1,0 +1,1 @@
+"""Questions to the user about a table, and the options that answer them."""

@@ -1,0 +1,1 @@
+"""Deciding which tests lie outside the models, such as beams with stirrups."""
