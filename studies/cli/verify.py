@@ -25,9 +25,9 @@ from ..inputs.tables.matching.as_options import propose
 from ..inputs.tables.questions.commands import column_argument, command_line
 from ..inputs.tables.questions.open_points import Proposal, TableRefusal
 from ..inputs.tables.questions.options import TableOptions
-from ..report import verification_text as text
-from ..report.surface_text import surface_text
 from ..report.table import some
+from ..report.verification import text
+from ..report.verification.surface_text import surface_text
 from .output import print_json, tell
 
 
@@ -216,7 +216,7 @@ def _command(args: Namespace, proposal: Proposal) -> str:
 def _write(folder: Path, verified: list[Verified]) -> None:
     import pandas as pd
 
-    from ..report.verification_figures import write_figures, write_surface_figure
+    from ..report.verification.figures import write_figures, write_surface_figure
 
     frames = []
     for one in verified:

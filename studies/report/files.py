@@ -12,8 +12,8 @@ from .record import StudyRecord
 
 def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
     """Figures and report.html, from the record alone."""
-    from .figure_list import write_figures
-    from .page import write_page
+    from .figures.catalogue import write_figures
+    from .page.html import write_page
 
     write_figures(record, folder / "figures", all_figures)
     write_page(record, folder)
@@ -27,6 +27,6 @@ def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:
 
 def figure_files(record: StudyRecord) -> list[str]:
     """All that can be drawn from this record, by their paths in the output folder."""
-    from .figure_list import drawings
+    from .figures.catalogue import drawings
 
     return [f"figures/{name}.{ending}" for name in drawings(record, all_figures=True) for ending in ("png", "svg")]

@@ -18,7 +18,7 @@ from shearcal.calibration.evidence.surface_checks import BAND, ln_ratios
 from shearcal.calibration.evidence.surface_fit import Sample
 from shearcal.models.members import BEAM
 from shearcal.studies import read_tests
-from shearcal.studies.report.drawing import log_axis, save, style
+from shearcal.studies.report.figures.drawing import log_axis, save, style
 
 MEMBER = {"fc": np.array(35.0), "rho": np.array(0.01), "a_over_d": np.array(3.0)}
 BIN_EDGES = [200, 300, 400, 650, 1000, 1600]  # mm

@@ -10,8 +10,8 @@ from helpers import ROOT, shared
 from shearcal.calibration.evidence.surface_checks import check_surface
 from shearcal.models import get_model
 from shearcal.studies import read_tests
-from shearcal.studies.report.surface_text import surface_text
-from shearcal.studies.report.verification_figures import write_surface_figure
+from shearcal.studies.report.verification.figures import write_surface_figure
+from shearcal.studies.report.verification.surface_text import surface_text
 
 
 def test_the_hold_out_of_the_beam_table():

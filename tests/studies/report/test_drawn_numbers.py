@@ -7,7 +7,7 @@ from made_up_results import case, record
 from matplotlib.figure import Figure
 
 from shearcal.calibration import results
-from shearcal.studies.report.figure_list import drawings
+from shearcal.studies.report.figures.catalogue import drawings
 
 
 def drawn(name, *cases):

@@ -11,10 +11,10 @@ from shearcal.calibration.spread import spread_note
 from shearcal.studies import load_results
 from shearcal.studies.cli.main import main
 from shearcal.studies.report import terminal
-from shearcal.studies.report.figure_list import drawings
+from shearcal.studies.report.figures.catalogue import drawings
 from shearcal.studies.report.files import write_report, write_spreadsheet
 from shearcal.studies.report.messages import messages
-from shearcal.studies.report.page import write_page
+from shearcal.studies.report.page.html import write_page
 from shearcal.studies.results import typed_record
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from shearcal.calibration.results import SizeCurve, SobolIndices
 from shearcal.calibration.rules import PAPER_LIMIT
 
-from . import figure_parts as parts
+from ..record import FinishedCase
+from ..tables.wording import symbol
+from . import parts
 from .drawing import log_axis, style
-from .figure_parts import Margins, depth_axes, heading, legend, panels, pieces
-from .record import FinishedCase
-from .tables.wording import symbol
+from .parts import Margins, depth_axes, heading, legend, panels, pieces
 
 MOST_LINES = 24
 _MOST_CURVES = 5  # in one panel

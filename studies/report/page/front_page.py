@@ -7,14 +7,14 @@ from math import ceil
 
 from shearcal.calibration.annex import CODE_GAMMA_KEPT
 
-from . import findings
+from .. import findings
+from ..figures.panels import fit_side_by_side
+from ..messages import Message, messages
+from ..note_kinds import Kind
+from ..record import FinishedCase, StudyRecord
+from ..table import Table
+from ..tables import annex, factors, overview, parameters
 from .blocks import Block, Bullets, Equations, GroupedTable, Paragraph, Picture, Section, by_case
-from .messages import Message, messages
-from .note_kinds import Kind
-from .panel_figures import fit_side_by_side
-from .record import FinishedCase, StudyRecord
-from .table import Table
-from .tables import annex, factors, overview, parameters
 
 # Room on the page, in lines of small print. These follow report.css, with some to spare for other fonts.
 _PAGE = 61.0

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import jinja2
 
-from .record import StudyRecord
+from ..record import StudyRecord
+from ..table import printable
+from ..typeset import equation, prose, symbols
 from .sections import sections
-from .table import printable
-from .typeset import equation, prose, symbols
 
 
 def _formulas(record: StudyRecord) -> set[str]:
@@ -36,7 +36,7 @@ def write_page(record: StudyRecord, folder: Path) -> None:
         return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode() if path.exists() else None
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("shearcal.studies.report", "."),
+        loader=jinja2.PackageLoader("shearcal.studies.report.page", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -11,9 +11,9 @@ import numpy as np
 from shearcal.calibration.evidence.statistics import depth_class
 from shearcal.calibration.results import DepthProfile
 
+from ..record import FinishedCase
+from ..table import printable
 from .drawing import log_axis, style
-from .record import FinishedCase
-from .table import printable
 
 WIDTH = 8.0
 LEGEND = WIDTH / 5

@@ -9,13 +9,11 @@ import tomli_w
 from shearcal.calibration.annex import CODE_GAMMA_KEPT, TWO_STAGE
 from shearcal.calibration.results import Skipped
 
-from . import findings
-from .blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
-from .front_page import front_page, rule_blocks
-from .messages import messages
-from .note_kinds import Kind, kind_of
-from .record import FinishedCase, StudyRecord
-from .tables import (
+from .. import findings
+from ..messages import messages
+from ..note_kinds import Kind, kind_of
+from ..record import FinishedCase, StudyRecord
+from ..tables import (
     annex,
     checks,
     comparisons,
@@ -28,6 +26,8 @@ from .tables import (
     sensitivity,
     spread,
 )
+from .blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
+from .front_page import front_page, rule_blocks
 
 
 def sections(record: StudyRecord) -> list[Section]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from operator import itemgetter
 from typing import Any
 
-from .table import Column, Table, show, some, span, wrap
+from ..table import Column, Table, show, some, span, wrap
 
 Verification = dict[str, Any]
 

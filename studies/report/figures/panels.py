@@ -9,13 +9,13 @@ from matplotlib.ticker import MaxNLocator
 
 from shearcal.calibration.results import AxisProfile
 
-from . import figure_parts as parts
+from ..record import FinishedCase
+from ..table import show
+from ..tables import ranking
+from ..tables.wording import axis_label
+from . import parts
 from .drawing import log_axis, style
-from .figure_parts import Margins, folded, panels
-from .record import FinishedCase
-from .table import show
-from .tables import ranking
-from .tables.wording import axis_label
+from .parts import Margins, folded, panels
 
 _IN_A_ROW = 4
 _MOST_FORMULAS = 30

@@ -10,9 +10,10 @@ from typing import Any
 
 from shearcal.calibration.results import SobolIndices
 
-from . import panel_figures, study_figures
+from ..record import FinishedCase, StudyRecord
+from . import depths as study_figures
+from . import panels as panel_figures
 from .drawing import save
-from .record import FinishedCase, StudyRecord
 
 _FEW_MODELS = 3  # up to so many, each gets its figure of β against d
 

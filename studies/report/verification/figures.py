@@ -16,8 +16,8 @@ from shearcal.calibration.evidence.surface_fit import Sample
 from shearcal.calibration.evidence.verification import trend_inputs
 from shearcal.models import get_model, size_law
 
-from .drawing import log_axis, save, style
-from .table import printable
+from ..figures.drawing import log_axis, save, style
+from ..table import printable
 
 
 def _cloud(axes: Any, x: Any, y: Any, **extra: Any) -> None:

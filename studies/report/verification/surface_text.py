@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from shearcal.calibration.evidence.surface_checks import HoldOut, InputResiduals, ResidualBin, Score, SurfaceChecks
 
-from .table import Column, Table, wrap
+from ..table import Column, Table, wrap
 
 
 @dataclass(frozen=True)
