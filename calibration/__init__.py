@@ -3,12 +3,12 @@
 `calibrate` works from objects; `shearcal.studies.run_study` does the same from a study file.
 """
 
+from .design.criterion import Criterion
 from .errors import CalibrationError
 from .evidence.model_fit import Tests
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.statistics import Statistics
 from .evidence.verification import verify
-from .factors import Criterion
 from .from_objects import calibrate
 from .procedure import Calibration
 

@@ -13,6 +13,7 @@ from shearcal.models.members import COLUMN_SHAPES
 from shearcal.models.model import suggest
 
 from .design.assessment import Method
+from .design.criterion import Criterion
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel
 from .design.loads import DEFAULT_LOADS, load_names
@@ -21,10 +22,9 @@ from .errors import CalibrationError
 from .evidence.model_fit import Tests
 from .evidence.sources import ASSUMPTIONS, OwnTests, TypedFigures, UncertaintyRequest, UsableTests, resolve
 from .evidence.statistics import Statistics
-from .factors import Criterion
-from .premises import METHOD_NAMES
 from .problem import COMPARISONS, CalibrationProblem
 from .procedure import Calibration, run_calibration
+from .solving.premises import METHOD_NAMES
 
 
 def calibrate(

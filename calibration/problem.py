@@ -12,7 +12,10 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import Expression
 
+from .constants.free_rule import FreeRule
 from .design.assessment import Method
+from .design.criterion import GAMMA_RANGE, Criterion
+from .design.formula_checks import require_elementwise, require_plausible
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel, limit_states
 from .design.loads import design_load_factor
@@ -21,9 +24,6 @@ from .evidence.assumptions import Uncertainty
 from .evidence.model_fit import ModelFit
 from .evidence.sources import UncertaintyRequest
 from .evidence.statistics import depth_class
-from .factors import GAMMA_RANGE, Criterion
-from .formula_checks import require_elementwise, require_plausible
-from .free_rule import FreeRule
 
 COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
 

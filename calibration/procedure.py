@@ -9,24 +9,27 @@ from typing import TypedDict
 import numpy as np
 from pydantic import Field, InstanceOf
 
-from . import against_tests, caveats, results, sensitivity
-from .annex import annex_factors
-from .answer import Answer, class_factors, find_answer, shortfall
-from .assessor import Assessor
-from .bootstrap import bootstrap
+from . import results
+from .analyses import sensitivity
+from .analyses.comparisons import compare
+from .analyses.spread import spread, spread_note
 from .by_situation import SituationResults
-from .checks import Checks, run_checks
-from .chunks import ChunkRunner, PlainLoop
-from .comparisons import compare
-from .constants_interval import constants_interval
+from .checks.second_opinions import Checks, run_checks
 from .design.assessment import Outcome
 from .evidence.region import Untested
-from .free_constants import calibrated_rule, constants_notes, find_constants
-from .premises import premises
+from .intervals.bootstrap import bootstrap
+from .intervals.from_surface import surface_interval
+from .intervals.of_constants import constants_interval
 from .problem import CalibrationProblem
-from .remedies import compare_remedies
-from .spread import spread, spread_note
-from .v_min import v_min_note, v_min_use
+from .remedies.comparison import compare_remedies
+from .solving import caveats, surface_gap
+from .solving.annex import annex_factors
+from .solving.assessor import Assessor
+from .solving.chunks import ChunkRunner, PlainLoop
+from .solving.free_constants import calibrated_rule, constants_notes, find_constants
+from .solving.main_result import MainResult, class_factors, find_main_result, shortfall
+from .solving.premises import premises
+from .solving.v_min import v_min_note, v_min_use
 
 
 class Calibration(results.CalibrationResult):
@@ -54,32 +57,32 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     assessor = Assessor.of(problem, runner or PlainLoop())
     constants = None
     if problem.free is None:
-        answer = find_answer(assessor)
+        main = find_main_result(assessor)
     else:
-        assessor, answer, constants = find_constants(assessor)
-    checks = run_checks(assessor, answer)
+        assessor, main, constants = find_constants(assessor)
+    checks = run_checks(assessor, main)
     untested = problem.probabilistic.untested(assessor.situations)
-    factors = class_factors(assessor, answer, untested, checks.gamma_c_statuses)
-    annex = annex_factors(assessor, answer, factors) if problem.calibrating else []
-    final = assessor.by_depth(answer.final.beta)
+    factors = class_factors(assessor, main, untested, checks.gamma_c_statuses)
+    annex = annex_factors(assessor, main, factors) if problem.calibrating else []
+    final = assessor.by_depth(main.final.beta)
     doubts = caveats.doubts(problem, factors, annex) + checks.doubts
     notes = caveats.notes(problem, assessor.situations, factors, untested) + checks.notes
-    gap = against_tests.median_over_surface(problem.uncertainty, problem.model)
-    if note := against_tests.gap_note(problem, gap):
+    gap = surface_gap.median_over_surface(problem.uncertainty, problem.model)
+    if note := surface_gap.gap_note(problem, gap):
         notes.append(note)
-    found_spread = spread(assessor, answer, untested)
+    found_spread = spread(assessor, main, untested)
     if found_spread and problem.calibrating and (note := spread_note(found_spread, problem.criterion.target)):
         notes.append(note)
-    v_min = v_min_use(assessor, answer)
+    v_min = v_min_use(assessor, main)
     if v_min and (note := v_min_note(v_min, assessor.situations.size)):
         notes.append(note)
-    optional = _side_analyses(assessor, answer, untested, notes)
+    optional = _side_analyses(assessor, main, untested, notes)
     if constants:
-        notes += constants_notes(assessor, answer, constants)
+        notes += constants_notes(assessor, main, constants)
         intervals = {}
         if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
             with _dispensable("the interval", notes):
-                intervals = constants_interval(assessor, answer, constants, notes)
+                intervals = constants_interval(assessor, main, constants, notes)
         optional["rule"] = calibrated_rule(assessor, constants, intervals)
     if checks.sampling:
         optional["sampling_check"] = checks.sampling
@@ -97,9 +100,9 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         premises=premises(problem, gap),
         factors=factors,
         annex=annex,
-        today=assessor.by_depth(answer.today.beta),
+        today=assessor.by_depth(main.today.beta),
         final=final,
-        shortfall=shortfall(assessor, answer, final),
+        shortfall=shortfall(assessor, main, final),
         untested_share=(np.bincount(depth_bins, untested.members) / np.bincount(depth_bins)).tolist(),
         spread=found_spread,
         v_min=v_min,
@@ -108,7 +111,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         troubled=checks.troubled(assessor),
         doubts=doubts,
         notes=list(dict.fromkeys(notes)),
-        by_situation=_by_situation(assessor, answer, checks, untested),
+        by_situation=_by_situation(assessor, main, checks, untested),
         **optional,
     )
 
@@ -121,43 +124,43 @@ def _dispensable(name: str, notes: list[str]) -> Iterator[None]:
         notes.append(f"Left out of the report ({name}): {error}")
 
 
-def _side_analyses(assessor: Assessor, answer: Answer, untested: Untested, notes: list[str]) -> _Optional:
+def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, notes: list[str]) -> _Optional:
     problem = assessor.problem
     parts: _Optional = {}
     with _dispensable("size_curve", notes):
         parts["size_curve"] = sensitivity.size_curve(assessor)
     with _dispensable("importance", notes):
-        parts["importance"] = sensitivity.importance(assessor, answer)
+        parts["importance"] = sensitivity.importance(assessor, main)
     if problem.free is None:
         with _dispensable("comparisons", notes):
-            parts["comparisons"] = compare(assessor, answer, untested, notes)
+            parts["comparisons"] = compare(assessor, main, untested, notes)
     if "remedies" in problem.compare and problem.calibrating:
         with _dispensable("remedies", notes):
-            parts["remedies"] = compare_remedies(assessor, answer)
+            parts["remedies"] = compare_remedies(assessor, main)
     if problem.uncertainty.surface is not None and problem.calibrating:
         with _dispensable("the interval", notes):
-            parts["bootstrap"] = against_tests.surface_interval(assessor, answer, notes)
+            parts["bootstrap"] = surface_interval(assessor, main, notes)
     elif "bootstrap" in problem.compare:
         with _dispensable("bootstrap", notes):
-            parts["bootstrap"] = bootstrap(assessor, answer, notes)
+            parts["bootstrap"] = bootstrap(assessor, main, notes)
     if "sobol" in problem.compare:
         with _dispensable("sobol", notes):
-            parts["sobol"] = sensitivity.sobol_indices(assessor, answer)
+            parts["sobol"] = sensitivity.sobol_indices(assessor, main)
             if isinstance(parts["sobol"], results.Skipped):
                 notes.append(parts["sobol"].skipped)
     return parts
 
 
-def _by_situation(assessor: Assessor, answer: Answer, checks: Checks, untested: Untested) -> SituationResults:
-    unreachable = answer.final.outcome == Outcome.TARGET_UNREACHABLE
+def _by_situation(assessor: Assessor, main: MainResult, checks: Checks, untested: Untested) -> SituationResults:
+    unreachable = main.final.outcome == Outcome.TARGET_UNREACHABLE
     return SituationResults(
         situations=assessor.situations,
-        gamma_m=np.where(unreachable, np.nan, np.exp(answer.final.log_gamma)),
-        beta_code=answer.today.beta,
-        beta_calibrated=answer.final.beta,
+        gamma_m=np.where(unreachable, np.nan, np.exp(main.final.log_gamma)),
+        beta_code=main.today.beta,
+        beta_calibrated=main.final.beta,
         outcome=checks.outcome,
         untested=untested,
-        half_width=answer.final.half_width if assessor.method.name == "mc" else None,
+        half_width=main.final.half_width if assessor.method.name == "mc" else None,
         beta_code_openturns=checks.openturns_today,
         beta_calibrated_openturns=checks.openturns_final,
     )

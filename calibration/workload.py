@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .bootstrap import BOOTSTRAP_SITUATIONS
-from .checks import CHECK_PRECISION
-from .chunks import chunk_size, cost
-from .comparisons import METHOD_PRECISION, METHOD_SITUATIONS
+from .analyses.comparisons import METHOD_PRECISION, METHOD_SITUATIONS
+from .checks.second_opinions import CHECK_PRECISION
 from .design.assessment import Method, assess
 from .design.loads import load_names
+from .intervals.bootstrap import BOOTSTRAP_SITUATIONS
 from .problem import CalibrationProblem
+from .solving.chunks import chunk_size, cost
 
 _ROUNDS = 3  # of a typical calibration
 

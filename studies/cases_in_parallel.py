@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pickle import PicklingError
 from typing import Any
 
-from shearcal.calibration.chunks import chunk_size
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.procedure import Calibration, run_calibration
+from shearcal.calibration.solving.chunks import chunk_size
 
 from .identity import checkpoint_key, identify
 from .running.checkpoints import Checkpoints

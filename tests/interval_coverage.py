@@ -11,7 +11,7 @@ from synthetic_surfaces import Truth, calibrated, classes_of, under_evidence
 from helpers import grid
 from shearcal.calibration import CalibrationError, Criterion
 from shearcal.calibration.evidence.surface_fit import fit_surface
-from shearcal.calibration.surface_interval import draw_surfaces, factor_interval
+from shearcal.calibration.intervals.surface_draws import draw_surfaces, factor_interval
 
 TESTED = grid(d=[200, 500, 1000, 1250, 1500, 1900], fck=[25, 50], rho=[0.0075, 0.015], load_ratio=0.3, a_over_d=[3, 5])
 SET_UPS = {

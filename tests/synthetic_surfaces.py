@@ -6,10 +6,11 @@ import numpy as np
 
 from shearcal.calibration import Statistics, Tests
 from shearcal.calibration.design.assessment import Method, assess
+from shearcal.calibration.design.criterion import Criterion
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.calibration.evidence.statistics import depth_class
-from shearcal.calibration.factors import Criterion, solve_factors
+from shearcal.calibration.solving.factors import solve_factors
 from shearcal.models import custom_model, get_model
 from shearcal.reliability.variables.distributions import Lognormal
 

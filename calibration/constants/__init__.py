@@ -1,6 +1,6 @@
 """Calibrating any constants of a design rule together, for any limit state. See docs/constants.md."""
 
-from ..factors import Criterion
+from ..design.criterion import Criterion
 from .limit_state import ConstantsWarning, calibrate_constants
 from .parameters import Parameter
 from .results import CalibratedConstants, Constant, ConstantStatus

@@ -10,7 +10,7 @@ from scipy import optimize
 
 from shearcal.models.quantities import Array
 
-from ..factors import Criterion
+from ..design.criterion import Criterion
 from .lines import Lines
 from .parameters import Space, moved
 

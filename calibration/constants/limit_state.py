@@ -15,8 +15,8 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability import Problem, form
 
+from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from ..factors import Criterion
 from .lines import Lines
 from .parameters import Parameter
 from .results import CalibratedConstants

@@ -10,8 +10,8 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
+from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from ..factors import Criterion
 from .fit import Fit, score
 from .identification import identify
 from .lines import Lines, Measure

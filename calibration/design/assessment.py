@@ -13,7 +13,7 @@ from shearcal.models.surface import Median
 from shearcal.reliability import FormResult, Problem, form, monte_carlo, sorm
 
 from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
-from .sampled import sample_conditionally
+from .sampling.sampled import sample_conditionally
 from .situations import Situations
 
 _PLANE_OFFSET, _PLANE_TILT = 2e-3, 3e-3  # in standard deviations and radians; such a tilt moves β by 2e-5

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from htmltools import Tag, TagChild, tags
 
-from shearcal.calibration.explore import Exploration
+from shearcal.calibration.analyses.explore import Exploration
 from shearcal.calibration.results import DepthProfile
 from shearcal.models.quantities import Array
 

@@ -6,10 +6,10 @@ import math
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from shearcal.calibration.explore import Exploration, ExploredClass
-from shearcal.calibration.premises import statistics_label
-from shearcal.calibration.spread import AXIS_LABELS
-from shearcal.calibration.v_min import v_min_note
+from shearcal.calibration.analyses.explore import Exploration, ExploredClass
+from shearcal.calibration.analyses.spread import AXIS_LABELS
+from shearcal.calibration.solving.premises import statistics_label
+from shearcal.calibration.solving.v_min import v_min_note
 
 from ..inputs.cases import Case
 from ..report.table import Column, Table, show

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from shearcal.calibration.explore import Exploration, Explorer
+from shearcal.calibration.analyses.explore import Exploration, Explorer
 from shearcal.calibration.problem import CalibrationProblem
 
 from ..errors import InputError

@@ -7,7 +7,7 @@ from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from shearcal.calibration.premises import statistics_label
+from shearcal.calibration.solving.premises import statistics_label
 from shearcal.models import list_models
 from shearcal.models.members import MEMBER_FAMILIES
 

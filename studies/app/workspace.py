@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from shearcal.calibration.explore import Explorer
+from shearcal.calibration.analyses.explore import Explorer
 from shearcal.models import Model, list_models
 
 from ..errors import InputError

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shearcal.calibration.chunks import chunk_size
+from shearcal.calibration.solving.chunks import chunk_size
 from shearcal.calibration.workload import seconds_per_unit, work
 
 from ..inputs.cases import RefusedCase, read_cases

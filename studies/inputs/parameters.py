@@ -7,11 +7,11 @@ from functools import partial
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.constants import Parameter
+from shearcal.calibration.constants.free_rule import FreeRule
 from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.design.loads import load_names
 from shearcal.calibration.design.situations import AXES, TEXT_AXES
-from shearcal.calibration.free_rule import FreeRule
 from shearcal.models.catalogue import formula_arguments
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability.formulas.expression import FUNCTIONS, Expression, ExpressionError, parse

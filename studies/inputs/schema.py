@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from shearcal.calibration.design.combinations import COMBINATIONS
+from shearcal.calibration.design.criterion import GAMMA_RANGE
 from shearcal.calibration.design.situations import AXES
-from shearcal.calibration.factors import GAMMA_RANGE
 from shearcal.calibration.problem import COMPARISONS
 from shearcal.models.terms import D0
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from math import isfinite
 
+from shearcal.calibration.analyses.spread import WIDE, spread_note
 from shearcal.calibration.evidence.shipped import published_statistics
 from shearcal.calibration.evidence.statistics import FEWEST_TESTS
 from shearcal.calibration.results import ClassFactors, Comparison
-from shearcal.calibration.spread import WIDE, spread_note
-from shearcal.calibration.v_min import v_min_note
+from shearcal.calibration.solving.v_min import v_min_note
 
 from .record import FinishedCase, StudyRecord
 from .table import show, some, span

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from enum import Enum
 
+from shearcal.calibration.analyses.spread import spread_note
 from shearcal.calibration.evidence.assumptions import FAR_FROM_SURFACE
 from shearcal.calibration.evidence.shipped import mismatch_note
-from shearcal.calibration.spread import spread_note
-from shearcal.calibration.v_min import v_min_note
+from shearcal.calibration.solving.v_min import v_min_note
 
 from .record import FinishedCase
 

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from by_hand import Design, least_squares
 
-from shearcal.calibration.assessor import Assessor
-from shearcal.calibration.chunks import PlainLoop
 from shearcal.calibration.design.assessment import Method, Outcome
 from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.evidence.sources import TypedFigures, UncertaintyRequest, resolve
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.procedure import run_calibration
+from shearcal.calibration.solving.assessor import Assessor
+from shearcal.calibration.solving.chunks import PlainLoop
 from shearcal.models import get_model
 
 RATIOS = [0.1, 0.7]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from by_hand import table_of_tests, write_csv
 
-from shearcal.calibration.chunks import PlainLoop
 from shearcal.calibration.procedure import run_calibration
+from shearcal.calibration.solving.chunks import PlainLoop
 from shearcal.calibration.workload import seconds_per_unit, work
 from shearcal.studies import Study
 from shearcal.studies.inputs.cases import read_cases

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from shearcal.calibration.remedies.rules import PAPER_LIMIT
 from shearcal.calibration.results import SizeCurve, SobolIndices
-from shearcal.calibration.rules import PAPER_LIMIT
 
 from ..record import FinishedCase
 from ..tables.wording import symbol

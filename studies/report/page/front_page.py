@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from math import ceil
 
-from shearcal.calibration.annex import CODE_GAMMA_KEPT
+from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT
 
 from .. import findings
 from ..figures.panels import fit_side_by_side

@@ -6,8 +6,8 @@ import re
 
 import tomli_w
 
-from shearcal.calibration.annex import CODE_GAMMA_KEPT, TWO_STAGE
 from shearcal.calibration.results import Skipped
+from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
 
 from .. import findings
 from ..messages import messages

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from shearcal.calibration.analyses.spread import AXIS_LABELS
 from shearcal.calibration.results import ClassFactors, Situation
-from shearcal.calibration.spread import AXIS_LABELS
 
 from ..record import FinishedCase
 from ..table import Table, show

@@ -7,7 +7,7 @@ from invented_results import case, class_factors, deep, failed, record, spread
 from matplotlib.figure import Figure
 from printing import printed_pages
 
-from shearcal.calibration.spread import spread_note
+from shearcal.calibration.analyses.spread import spread_note
 from shearcal.studies import load_results
 from shearcal.studies.cli.main import main
 from shearcal.studies.report import terminal

@@ -1,0 +1,1 @@
+"""What explains a solution: comparisons, sensitivities and the spread of β."""

@@ -1,0 +1,1 @@
+"""Checking a solution by other methods: sampling, and OpenTURNS."""

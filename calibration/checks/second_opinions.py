@@ -1,0 +1,163 @@
+"""Second opinions on a run's β: sampling, OpenTURNS, and the count of what did not converge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.strategy import AGREEMENT
+
+from ..design.assessment import Assessment, Outcome
+from ..results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation
+from ..solving import statuses
+from ..solving.assessor import Assessor
+from ..solving.main_result import MainResult
+from ..solving.premises import METHOD_NAMES
+from . import by_sampling
+
+CHECK_PRECISION = 0.03
+ENGINE_AGREEMENT = 0.01
+_GAMMA_C_SITUATIONS = 400
+_LISTED = 30  # situations; beta.csv marks them all
+
+
+@dataclass
+class Checks:
+    outcome: Array  # of each situation, the worse of its two β
+    gamma_c_statuses: list[Status]  # by class
+    sampling: SamplingCheck | None = None
+    sampled_factors: list[SampledFactors] = field(default_factory=list)
+    openturns: EngineCheck | None = None
+    openturns_today: Array | None = None  # β of each situation
+    openturns_final: Array | None = None
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def count(self, outcome: Outcome) -> int:
+        return int(np.sum(self.outcome == outcome))
+
+    def outcomes(self) -> dict[str, int]:
+        return {outcome.text: self.count(outcome) for outcome in Outcome if self.count(outcome)}
+
+    def troubled(self, assessor: Assessor) -> list[TroubledSituation]:
+        rows = np.flatnonzero((self.outcome != Outcome.OK) & (self.outcome != Outcome.TARGET_UNREACHABLE))
+        worst = rows[np.argsort(-self.outcome[rows], kind="stable")][:_LISTED]
+        return [TroubledSituation(situation=assessor.describe(i), status=Outcome(self.outcome[i]).text) for i in worst]
+
+
+def run_checks(assessor: Assessor, main: MainResult) -> Checks:
+    checks = Checks(
+        np.maximum(main.today.outcome, main.final.outcome).astype(np.int8), _gamma_c_statuses(assessor, main)
+    )
+    if assessor.method.name != "mc":
+        _by_sampling(assessor, main, checks)
+    if assessor.problem.confirm_with_openturns:
+        _by_openturns(assessor, main, checks)
+    if count := checks.count(Outcome.SAMPLED):
+        checks.notes.append(
+            f"{METHOD_NAMES[assessor.method.name]} gave no result for {count} situation(s); they were sampled."
+        )
+    if count := checks.count(Outcome.IMPRECISE):
+        checks.notes.append(
+            f"Sampling fell short of the precision in {count} situation(s); raise sampling.max_samples."
+        )
+    if count := checks.count(Outcome.NOT_CONVERGED):
+        checks.doubts.append(f"{count} situation(s) did not converge by any method; beta.csv marks them.")
+    return checks
+
+
+def _today_and_final(assessor: Assessor, main: MainResult) -> list[tuple[Assessor, Assessment]]:
+    return [(replace(assessor, probabilistic=main.today_model), main.today), (assessor, main.final)]
+
+
+def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Array:
+    def sample(rows: Array, precision: float) -> Array:
+        return assessor.on_rows(rows).by("mc", precision).assess(np.exp(assessment.log_gamma[rows])).beta
+
+    sampled = sample(rows, CHECK_PRECISION)
+    # Look again at the near misses, so that noise raises no flag.
+    close = np.flatnonzero(np.abs(np.abs(sampled - assessment.beta[rows]) - AGREEMENT) < 1.5 * CHECK_PRECISION)
+    if len(close):
+        sampled[close] = sample(rows[close], 0.01)
+    return sampled
+
+
+def _gamma_c_statuses(assessor: Assessor, main: MainResult) -> list[Status]:
+    if main.perfect is None:
+        return ["ok" for _ in main.gamma_c]
+    by_class, assessment = statuses.of_search(main.perfect, assessor.classes), main.perfect.assessment
+    rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.checked_situations))
+    rows = rows[np.isfinite(assessment.beta[rows])]
+    if assessor.method.name != "mc" and len(rows):
+        assessor.runner.enter("checking γ_c by sampling")
+        too_high = ~(_sampled_beta(assessor.under(None), assessment, rows) >= assessment.beta[rows] - AGREEMENT)
+        for i in np.unique(assessor.classes[rows[too_high]]):
+            by_class[i] = statuses.worst(by_class[i], "doubtful")
+    return by_class
+
+
+def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
+    assessor.runner.enter("checking by sampling")
+    sample = assessor.sample_rows(assessor.problem.checked_situations)
+    largest_gap, unsafe = 0.0, False
+    flagged: list[Disagreement] = []
+    for by, assessment in _today_and_final(assessor, main):
+        beta = assessment.beta
+        if np.isnan(beta).all():
+            continue
+        rows = np.union1d(sample, assessor.extremes(beta))
+        rows = rows[np.isfinite(beta[rows])]
+        sampled = _sampled_beta(by, assessment, rows)
+        gap = sampled - beta[rows]
+        disagrees = ~(np.abs(gap) <= AGREEMENT)  # a situation that could not be sampled is not confirmed either
+        largest_gap = np.nanmax(np.abs(gap), initial=largest_gap)
+        if assessment is main.final:
+            unsafe = bool(np.any(disagrees & ~(gap > 0)))
+        checks.outcome[rows[disagrees]] = np.maximum(checks.outcome[rows[disagrees]], Outcome.SAMPLING_DISAGREES)
+        worst = np.argsort(-np.nan_to_num(np.abs(gap), nan=AGREEMENT * 1.001))[: min(disagrees.sum(), _LISTED)]
+        flagged += [
+            Disagreement(
+                situation=assessor.describe(rows[i]),
+                gamma_m=np.exp(assessment.log_gamma[rows[i]]),
+                beta=beta[rows[i]],
+                beta_sampled=sampled[i],
+            )
+            for i in worst
+        ]
+    count = checks.count(Outcome.SAMPLING_DISAGREES)
+    checks.sampling = SamplingCheck(checked=len(sample), largest_gap=largest_gap, count=count, flagged=flagged)
+    if count:
+        checks.sampled_factors = by_sampling.sampled_factors(assessor, main)
+        text = (
+            f"Sampling does not confirm {METHOD_NAMES[assessor.method.name]} within {AGREEMENT} in {count} of the "
+            f"{len(sample)} situations checked (the largest gap is {largest_gap:.2f}); beta.csv marks them. "
+            f"{by_sampling.in_words(assessor, main, checks.sampled_factors)} "
+            'For the whole study by sampling, use method = "mc".'
+        )
+        if unsafe:
+            checks.doubts.append(text)
+        else:
+            checks.notes.append(text)
+
+
+def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:
+    assessor.runner.enter("solving with OpenTURNS")
+    gaps = []
+
+    def solve(assessor: Assessor, assessment: Assessment) -> Array:
+        gamma, known = np.exp(assessment.log_gamma), np.isfinite(assessment.beta)
+        ours = assessment.beta if assessor.method.name == "form" else assessor.by("form").assess(gamma).beta
+        theirs = np.where(known, assessor.by("openturns").assess(gamma).beta, np.nan)
+        gaps.append(np.abs(theirs - ours)[known])
+        return theirs
+
+    checks.openturns_today, checks.openturns_final = (solve(*pair) for pair in _today_and_final(assessor, main))
+    gap = np.concatenate(gaps)
+    largest, unsolved = np.nanmax(gap, initial=0), int(np.isnan(gap).sum())
+    checks.openturns = EngineCheck(solved=len(gap) - unsolved, unsolved=unsolved, largest_difference=largest)
+    if largest > ENGINE_AGREEMENT:
+        checks.notes.append(f"OpenTURNS differs from our FORM by up to {largest:.3f}; beta.csv has both.")
+    if unsolved:
+        checks.notes.append(f"OpenTURNS did not converge in {unsolved} of {len(gap)} analyses.")

@@ -1,0 +1,1 @@
+"""β of a member's limit state by conditional sampling. docs/sampling.md has the method."""

@@ -1,0 +1,117 @@
+"""Sampled β of one limit state, by conditional sampling. docs/sampling.md has the method."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import NamedTuple
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.sampling.conditional import MOST_POINTS, SCRAMBLINGS, Aim, Estimate, Sampler
+
+from ..limit_states import LimitState
+from .pivots import RELIEF, Conditioned, choose_pivots
+from .scan import Plane, Scan, rough_form
+
+_VARIABLE_LOADS = ("Q", "Q2", "theta_Q", "theta_Q2")
+# Least standard deviations of the sample. Above 1 the weights stay bounded, and the estimate's error symmetric.
+_SPREAD, _LOAD_SPREAD = 1.05, 1.15
+_WIDE_MEMBER, _WIDE_REST = 2.2, 1.4  # of the part of a mixture that guards against what the scan missed
+_NARROW = 0.25  # along its ray, of the part that lies on a find in a user's formula
+_POINTS = 16  # in a scrambling, at a precision of 0.01
+_GROWTH = 4
+_HIGHEST_BETA = 18.0  # the tables of `reliability.scores` end soon after
+
+
+def sample_conditionally(
+    state: LimitState, precision: float, max_samples: int, seed: int, stream: Sequence[int]
+) -> Estimate:
+    """β is NaN where the method does not apply. `change` is dβ/d ln(R/E)."""
+    found = Estimate.empty(len(state.rows))
+    # The design point only aims the sample, so a rough one will do; the scan looks for others.
+    first = rough_form(state.problem, state.starts()[0])
+    with np.errstate(all="ignore"):
+        beta = (first.u * first.alpha).sum(axis=0)
+        side = np.where(beta < 0, -1.0, 1.0)
+        plane = Plane(side * beta, side * first.alpha, side * first.sensitivity)
+        for pivot, rows in choose_pivots(state):
+            rows = rows[np.isfinite(beta[rows])]
+            if not len(rows):
+                continue
+            problem = state.problem.take(rows)
+            integrand = Conditioned.on(pivot, state.margin, problem, side[rows])
+            sampler = Sampler(integrand, rows, precision, max_samples, seed, stream)
+            part = _refine(sampler, integrand, Scan(state.margin, problem, plane.take(rows), integrand.sampled))
+            for field in fields(found):
+                getattr(found, field.name)[rows] = getattr(part, field.name)
+    slope = np.where(np.isfinite(found.change), side * found.change / RELIEF, first.sensitivity)
+    beta = np.where(found.beta < _HIGHEST_BETA, side * found.beta, np.nan)
+    return Estimate(beta, found.half_width, slope, found.samples, found.converged)
+
+
+def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
+    """Small sets at the design point where they will do; ever larger ones from a mixture for the rest."""
+    every, plane = np.arange(len(integrand.side)), scan.plane
+    found, survey = Estimate.empty(len(every)), scan.survey(sampler.precision)
+    centre = integrand.locate(every, plane.distance * plane.normal + survey.shift)
+    spread = np.maximum(_least_spread(integrand), integrand.select(survey.spread))
+    central = Aim(centre[:, None], spread[:, None])
+
+    points, *larger = _set_sizes(sampler.precision, sampler.max_samples)
+    if len(rows := np.flatnonzero(~survey.suspicious & ~scan.contested())):
+        sampler.estimate(central, rows, points, found, last=False)
+    rows = np.flatnonzero(~found.converged)
+    if not len(rows):
+        return found
+    mixture = _mixture(central, integrand, scan, rows)
+    for points in larger:
+        sampler.estimate(mixture, rows, points, found, last=points == larger[-1])
+        # NaN comes of an undefined g or of no failure at all, and more points mend neither.
+        rows = rows[~found.converged[rows] & np.isfinite(found.beta[rows])]
+        if not len(rows):
+            break
+    return found
+
+
+def _least_spread(integrand: Conditioned) -> Array:
+    return np.where(np.isin(integrand.sampled, _VARIABLE_LOADS), _LOAD_SPREAD, _SPREAD)
+
+
+class _Part(NamedTuple):
+    centre: Array
+    spread: Array
+
+
+def _mixture(central: Aim, integrand: Conditioned, scan: Scan, rows: Array) -> Aim:
+    """For `rows`: the design point, a wide part, the scan's finds and, with two loads, a point for each."""
+    least, finds = _least_spread(integrand), scan.finds(rows)
+    design = _Part(central.centres[rows, 0], central.spreads[rows, 0])
+    wide = _Part(design.centre / 2, np.where(np.isin(integrand.sampled, scan.margin.random), _WIDE_MEMBER, _WIDE_REST))
+    found = [_Part(integrand.locate(rows, find.point), least) for find in finds]
+    parts = [design, wide, *found]
+    if scan.own_formula:
+        for find, part in zip(finds, found, strict=True):
+            parts.append(_Part(part.centre, np.where(integrand.select(find.direction) != 0, _NARROW, least)))
+        parts += [design, found[0]]
+    if "Q2" in scan.problem.variables:
+        loads = [_Part(integrand.locate(rows, point), least) for point in scan.load_centres(rows)]
+        parts += loads * (len(parts) // 2)  # half of all points
+
+    size, _, variables = central.centres.shape
+    mixture = Aim(np.zeros((size, len(parts), variables)), np.ones((size, len(parts), variables)))
+    for index, part in enumerate(parts):
+        mixture.centres[rows, index], mixture.spreads[rows, index] = part.centre, part.spread
+    return mixture
+
+
+def _set_sizes(precision: float, max_samples: int) -> list[int]:
+    """Points in a scrambling, for each try: at least two sizes, and no more than `max_samples` has room for."""
+    first = int(np.clip(2 ** np.ceil(np.log2(_POINTS * (0.01 / precision) ** 1.3)), 8, MOST_POINTS // _GROWTH))
+    while first > 4 and SCRAMBLINGS * first * (1 + _GROWTH) > max_samples:
+        first //= 2
+    sizes = [first, first * _GROWTH]
+    while sizes[-1] * _GROWTH <= min(MOST_POINTS, max_samples // (SCRAMBLINGS * _GROWTH)):
+        sizes.append(sizes[-1] * _GROWTH)
+    return sizes

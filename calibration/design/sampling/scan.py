@@ -1,0 +1,236 @@
+"""A look along rays from the design point for failure that a small aimed sample would not reach.
+
+A jump or a cap in a formula, or a second load, can hold a second region of failure. At each probe FORM's
+plane stands in for the variables across the ray, so one value of g says how much probability lies there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+from scipy import special
+
+from shearcal.models.quantities import Array
+from shearcal.reliability import FormResult, Problem, form
+from shearcal.reliability.sampling.scores import value_at
+from shearcal.reliability.variables.distributions import take
+
+from ..limit_states import Margin
+from .pivots import for_formula
+
+# Distances from the design point, in standard deviations.
+_FIT = 2.8
+_COARSE = (_FIT, 4.0, 5.5, 7.5)
+_DIAGONAL = (3.5, 5.5)
+_FINE = (1.0, 1.5, 2.0, 2.4, _FIT, *np.arange(3.2, 6, 0.5), 6.5, 7.5)
+_FINEST = (*np.arange(5, 100) / 25, *np.arange(40, 50) / 10, 5.0, 5.5, 6.0, 6.5, 7.5)
+_HEAVY = 3.0  # a point may weigh this many times the design point before it counts as a find
+_MOST_BEND = 0.6  # which widens the sample 1.6 times
+_CONTEST = 0.4  # the loads' share of α², above which two loads get a centre each
+_STEP = 1.3  # the least distance between two centres
+_BLOCK = 2**15  # probes at a time
+_FIND_BLOCK = 512  # situations whose probes are all kept at once
+
+
+def rough_form(problem: Problem, start: Array) -> FormResult:
+    """A design point that is good enough to aim at."""
+    return form(problem, start=start, tolerance=0.1, max_iterations=8)
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """FORM's tangent plane in each situation, turned so that the rare event lies beyond it."""
+
+    distance: Array
+    normal: Array  # (variables, situations), away from the origin
+    per_g: Array  # the distance that a unit of g is worth
+
+    def take(self, rows: Array) -> Plane:
+        return Plane(self.distance[rows], self.normal[:, rows], self.per_g[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """How to move and widen a sample at the design point, as (variables, situations); and where that will not do."""
+
+    shift: Array
+    spread: Array
+    suspicious: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Find:
+    """A likely point of failure, and the ray that it was found on; both as (variables, situations)."""
+
+    point: Array
+    direction: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Probes:
+    directions: Array  # (variables, probes), of unit length
+    radii: Array
+    inner: Array  # the radius of the probe before, from which on a find may reach
+    axes: Array  # the coordinates that the probes run along
+    pairs: Array  # (axes, 2): the probes at ±_FIT on each
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    margin: Margin
+    problem: Problem
+    plane: Plane
+    sampled: tuple[str, ...]
+
+    @property
+    def own_formula(self) -> bool:
+        """A user's formula may have narrow dips. The built-in ones are known to have none."""
+        return "U" in self.margin.model.checked
+
+    def survey(self, precision: float) -> Survey:
+        """Suspicious: probability that could move β by a tenth of `precision` lies out of a small sample's reach."""
+        shift, spread = np.zeros_like(self.plane.normal), np.ones_like(self.plane.normal)
+        suspicious = np.zeros(len(self.plane.distance), bool)
+        for probes in self._probes(fine=self.own_formula):
+            limit = np.log(np.maximum(_HEAVY, 0.3 * precision / special.ndtr(-probes.inner)))
+            offsets = (probes.directions * probes.radii)[probes.axes]
+            for rows, weight, _ in self._weigh(probes, np.arange(len(suspicious))):
+                # A parabola through the weights on each axis, tilt·r + bend·r²/2, is a normal density's logarithm.
+                ahead, behind = np.clip(weight.T[probes.pairs.T], 0, _MOST_BEND * _FIT**2 / 2)
+                tilt, bend = (ahead - behind) / (2 * _FIT), (ahead + behind) / _FIT**2
+                shift[np.ix_(probes.axes, rows)] = tilt / (1 - bend)
+                spread[np.ix_(probes.axes, rows)] = 1 / np.sqrt(1 - bend)
+                left = weight - tilt.T @ offsets - bend.T @ offsets**2 / 2
+                suspicious[rows] |= (left > limit).any(axis=1)
+        return Survey(shift, spread, suspicious)
+
+    def finds(self, rows: Array) -> list[Find]:
+        """On the two rays with the most probability that a sample at the design point would miss."""
+        blocks = [self._finds(rows[start : start + _FIND_BLOCK]) for start in range(0, len(rows), _FIND_BLOCK)]
+        return [
+            Find(self._polish(rows, np.hstack([f.point for f in ray])), np.hstack([f.direction for f in ray]))
+            for ray in zip(*blocks, strict=True)
+        ]
+
+    def _finds(self, rows: Array) -> list[Find]:
+        sets = self._probes(fine=True)
+        plane, every = self.plane.take(rows), np.arange(len(rows))
+        if not sets:
+            return [Find(plane.distance * plane.normal, np.zeros_like(plane.normal))] * 2
+        merits, across = [], []
+        for probes in sets:
+            blocks = list(self._weigh(probes, rows))
+            weight = np.vstack([weight for _, weight, _ in blocks])
+            # The probability there, less the part that the aimed sample takes care of.
+            excess = np.log(np.maximum(-np.expm1(np.minimum(np.log(_HEAVY) - weight, 0)), 1e-30))
+            merits.append(weight + excess - 0.5 * probes.radii**2)
+            across.append(np.vstack([rest for _, _, rest in blocks]))
+        merit, rest = np.hstack(merits), np.hstack(across)
+        directions, radii = np.hstack([p.directions for p in sets]), np.hstack([p.radii for p in sets])
+        finds = []
+        for _ in range(2):
+            best = merit.argmax(axis=1)
+            direction = directions[:, best]
+            along = (direction * plane.normal).sum(axis=0)
+            sideways = (plane.normal - along * direction) / np.sqrt(np.maximum(1 - along**2, 1e-4))
+            point = (plane.distance * along + radii[best]) * direction + rest[every, best] * sideways
+            finds.append(Find(point, direction))
+            merit = np.where(direction.T @ directions > 0.5, -np.inf, merit)  # its neighbours see the same region
+        return finds
+
+    def contested(self) -> Array:
+        """Where there are two variable loads, and they matter so much that either alone may cause the failure."""
+        names = list(self.problem.variables)
+        if "Q2" not in names:
+            return np.zeros(len(self.plane.distance), bool)
+        loads = np.isin(names, ("Q", "theta_Q", "Q2", "theta_Q2"))
+        return (self.plane.normal[loads] ** 2).sum(axis=0) > _CONTEST
+
+    def load_centres(self, rows: Array) -> list[Array]:
+        """For each of two loads, the design point at which it dominates, or else a point some way towards that."""
+        names, plane = list(self.problem.variables), self.plane.take(rows)
+        point = plane.distance * plane.normal
+        first, second = (np.isin(names, (load, f"theta_{load}"))[:, None] for load in ("Q", "Q2"))
+        centres = []
+        for high, low in ((first, second), (second, first)):
+            found = rough_form(self.problem.take(rows), np.where(high, 3.0, np.where(low, 0.0, point)))
+            step = np.where(high, 1.0, np.where(low, -1.0, 0.0))
+            step = step - plane.normal * (step * plane.normal).sum(axis=0)
+            nearby = point + _STEP * step / np.linalg.norm(step, axis=0)
+            nearby = np.where(low, np.maximum(nearby, 0.3), nearby)
+            centres.append(np.where(np.linalg.norm(found.u - point, axis=0) > _STEP, found.u, nearby))
+        return centres
+
+    def _polish(self, rows: Array, point: Array) -> Array:
+        """The design point near `point`, if there is one of its own. Beyond a jump FORM slides back to the first."""
+        plane = self.plane.take(rows)
+        found = rough_form(self.problem.take(rows), point)
+        apart = np.linalg.norm(found.u - plane.distance * plane.normal, axis=0) > _STEP
+        nearer = np.abs(found.beta) < np.linalg.norm(point, axis=0) + 0.5
+        return np.where(apart & nearer, found.u, point)
+
+    def _coupling(self) -> Array:
+        """Whether each variable (row) moves with each coordinate of u (column)."""
+        if self.problem.cholesky is None:
+            return np.eye(len(self.problem.variables), dtype=bool)
+        return np.count_nonzero(np.atleast_3d(self.problem.cholesky), axis=2) > 0
+
+    def _probes(self, fine: bool) -> list[_Probes]:
+        """One set moves the member and one the rest, so that neither pays for the other's part of g."""
+        names = list(self.problem.variables)
+        member = np.flatnonzero(self._coupling()[np.isin(names, self.margin.random)].any(axis=0))
+        axes = [(int(i), (_FINEST if names[i] == "fc" else _FINE) if fine else _COARSE) for i in member]
+        tails = [name for name in ("Q", "Q2", "theta_R", "theta_Q", "theta_Q2") if name in self.sampled]
+        others = [(names.index(name), _FINE if fine else _COARSE) for name in tails]
+        sets = [(axes, True), (others, False)]
+        return [_lay_out(len(names), tuple(group), diagonals) for group, diagonals in sets if group]
+
+    def _weigh(self, probes: _Probes, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """By blocks: rows; ln of a sample's weight at each probe, over that at the design point; and the distance
+        from the ray to the boundary."""
+        moves = np.count_nonzero(self._coupling()[:, probes.axes], axis=1) > 0
+        offsets = probes.directions * probes.radii
+        step = max(1, _BLOCK // len(probes.radii))
+        for start in range(0, len(rows), step):
+            block = rows[start : start + step]
+            plane, column = self.plane.take(block), block[:, None]
+            centre, shift = plane.distance * plane.normal, offsets[:, None, :]
+            if self.problem.cholesky is not None:
+                cholesky = np.atleast_3d(np.asarray(self.problem.take(block).cholesky))
+                centre = (cholesky * centre).sum(axis=1)
+                shift = np.einsum("ijn,jp->inp", cholesky, offsets)
+            x = {name: take(value, column) for name, value in self.problem.parameters.items()}
+            for i, (name, variable) in enumerate(self.problem.variables.items()):
+                z = centre[i, :, None] + shift[i] if moves[i] else centre[i, :, None]
+                x[name] = value_at(variable.take(column), z.astype(np.float32))
+            gap = (self.problem.g(**for_formula(self.margin, x)) * plane.per_g[:, None]).astype(np.float32)
+            along = (plane.normal.T @ probes.directions).astype(np.float32)
+            distance = plane.distance[:, None].astype(np.float32)
+            share = np.sqrt(np.maximum(1 - along**2, 1e-4))
+            rest = np.fmax(distance * share + gap / share, 0)  # NaN counts as failure
+            weight = 0.5 * ((distance * share) ** 2 - rest**2) - distance * along * probes.radii.astype(np.float32)
+            yield block, weight, rest
+
+
+@lru_cache(maxsize=64)
+def _lay_out(variables: int, axes: tuple[tuple[int, tuple[float, ...]], ...], diagonals: bool) -> _Probes:
+    """Both ways along each axis and, for a switch that takes two conditions, along the diagonals between them."""
+    unit = np.eye(variables)
+    rays = [(sign * unit[axis], radii) for axis, radii in axes for sign in (1, -1)]
+    starts = np.cumsum([0] + [len(radii) for _, radii in rays[:-1]])
+    pairs = (starts + [radii.index(_FIT) for _, radii in rays]).reshape(-1, 2)
+    if diagonals:
+        for (first, radii), (second, _) in combinations(axes, 2):
+            corners = [(a * unit[first] + b * unit[second]) / np.sqrt(2) for a in (1, -1) for b in (1, -1)]
+            rays += [(corner, _DIAGONAL if radii == _COARSE else _COARSE) for corner in corners]
+    return _Probes(
+        directions=np.hstack([np.tile(direction[:, None], len(radii)) for direction, radii in rays]),
+        radii=np.hstack([radii for _, radii in rays]),
+        inner=np.hstack([(0, *radii[:-1]) for _, radii in rays]),
+        axes=np.array([axis for axis, _ in axes]),
+        pairs=pairs,
+    )

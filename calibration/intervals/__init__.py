@@ -1,0 +1,1 @@
+"""The intervals that a finite number of tests leaves on factors and constants."""

@@ -1,0 +1,137 @@
+"""How far the finite number of tests leaves γ_M open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from ..design.assessment import Assessment, Method, assess
+from ..design.criterion import Criterion
+from ..design.limit_states import ProbabilisticModel
+from ..design.situations import Situations
+from ..evidence.model_fit import FEWEST_SERIES, LEVEL, ModelFit
+from ..evidence.statistics import Statistics, class_name, depth_class
+from ..problem import CalibrationProblem
+from ..results import FactorInterval
+from ..solving.assessor import Assessor
+from ..solving.chunks import Arrays, cost
+from ..solving.factors import solve_factors
+from ..solving.main_result import MainResult
+
+BOOTSTRAP_SITUATIONS = 400
+_RESAMPLES_A_CHUNK = 20
+
+
+def recalibrate_chunk(
+    probabilistic: ProbabilisticModel,
+    resamples: list[Statistics],
+    situations: Situations,
+    start: Assessment,
+    classes: Array,
+    criterion: Criterion,
+) -> Arrays:
+    def factors(statistics: Statistics) -> Array:
+        assert probabilistic.uncertainty is not None
+        resampled = replace(probabilistic, uncertainty=replace(probabilistic.uncertainty, statistics=statistics))
+
+        def assess_at(gamma: Array) -> Assessment:
+            return assess(resampled, situations, gamma, Method())
+
+        first = assess_at(np.exp(start.log_gamma))
+        return solve_factors(assess_at, first, classes, situations["weight"], criterion, tolerance=1e-3).gamma
+
+    return {"gamma": np.array([factors(statistics) for statistics in resamples])}
+
+
+def _carried_classes(statistics: Statistics, problem: CalibrationProblem) -> list[bool]:
+    """For each class, whether a resample still holds the tests that its assumption needs."""
+    assumption = problem.uncertainty.assumption
+    if assumption == "by-class":
+        return [(one.n or 0) > 2 for one in statistics.classes]
+    return [assumption != "trend" or statistics.trend is not None for _ in range(problem.class_count)]
+
+
+def _completed(resample: Statistics, whole: Statistics) -> Statistics:
+    """With the whole table's figures for what it lacks, so that its other classes can still be calibrated."""
+    pairs = zip(resample.classes, whole.classes, strict=True)
+    classes = tuple(drawn if (drawn.n or 0) > 2 else original for drawn, original in pairs)
+    return replace(resample, classes=classes, trend=resample.trend or whole.trend)
+
+
+def _why_no_interval(fit: ModelFit, problem: CalibrationProblem, index: int, dropped: float) -> str | None:
+    if problem.uncertainty.assumption == "by-class":
+        within = depth_class(fit.column("d"), problem.class_limits) == index
+        if (series := len(np.unique(fit.groups[within]))) < FEWEST_SERIES:
+            return (
+                f"its tests come from {series} series, and it takes {FEWEST_SERIES} to show how series differ. "
+                "Without the series column single tests are resampled, which gives too narrow an interval"
+            )
+    if dropped > (1 - LEVEL) / 2:  # they could be the whole of one tail
+        return f"{dropped:.0%} of the resamples lack the tests that its assumption needs"
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Resamples:
+    statistics: list[Statistics]
+    carried: Array  # for each resample and class, whether it holds the tests needed
+    gives_interval: list[bool]  # by class
+
+
+def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[str]) -> Resamples:
+    sums = fit.resample(fit.terms, problem.sizes.resamples, problem.method.seed)
+    whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
+    carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
+    gives_interval = []
+    for i in range(problem.class_count):
+        name, dropped = class_name(problem.class_limits, i), int(np.sum(~carried[:, i]))
+        reason = _why_no_interval(fit, problem, i, dropped / len(drawn))
+        gives_interval.append(reason is None)
+        if reason:
+            notes.append(f"For {name}, there is no interval: {reason}.")
+        elif dropped:
+            notes.append(f"For {name}, the interval leaves out {dropped} of {len(drawn)} resamples, which lack tests.")
+    if fit.tests.series is not None and len(np.unique(fit.tests.series)) < FEWEST_SERIES:
+        notes.append(
+            f"The tests come from fewer than {FEWEST_SERIES} series, so single tests were resampled: the interval "
+            "leaves out how series differ, and is too narrow."
+        )
+    return Resamples([_completed(statistics, whole) for statistics in drawn], carried, gives_interval)
+
+
+def bootstrap(assessor: Assessor, main: MainResult, notes: list[str]) -> FactorInterval | None:
+    """90 % intervals of γ_M over resamples of the user's tests."""
+    problem, fit = assessor.problem, assessor.problem.fit
+    if fit is None or not problem.calibrating or np.isnan(main.unrounded).any():
+        return None
+    assessor.runner.enter("bootstrap")
+    resamples = resample(fit, problem, notes)
+    rows, sample = assessor.sample(BOOTSTRAP_SITUATIONS, main.final.beta)
+    start = main.final.take(rows)
+    trials = [fit.statistics(), *resamples.statistics]
+    batches = [trials[first : first + _RESAMPLES_A_CHUNK] for first in range(0, len(trials), _RESAMPLES_A_CHUNK)]
+    tasks = [
+        (sample.probabilistic, batch, sample.situations, start, sample.classes, problem.criterion) for batch in batches
+    ]
+    chunks = assessor.runner.map(recalibrate_chunk, tasks, 2 * len(trials) * cost(Method(), len(rows)))
+    gamma = np.concatenate([chunk["gamma"] for chunk in chunks])
+    # As ratios, which carry over from FORM on a sample to the study's own method and situations.
+    ratios = np.where(resamples.carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
+    low, high = np.full((2, problem.class_count), np.nan)
+    for i in np.flatnonzero(resamples.gives_interval).tolist():
+        with np.errstate(invalid="ignore"):
+            low[i], high[i] = fit.interval(ratios[:, i]) * main.unrounded[i]
+        if not np.isfinite(high[i]):
+            name = class_name(problem.class_limits, i)
+            notes.append(f"For {name}, the interval has no upper end: in many resamples no factor reaches the target.")
+    usable = int(resamples.carried.all(axis=1).sum())
+    return FactorInterval(
+        resampled=fit.resampled,
+        replicates=usable,
+        unusable=len(resamples.statistics) - usable,
+        low=low.tolist(),
+        high=high.tolist(),
+    )

@@ -1,0 +1,1 @@
+"""Other shapes of the factor over depth, each calibrated and then compared."""

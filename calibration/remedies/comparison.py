@@ -1,0 +1,117 @@
+"""The remedies side by side: spread of β, lowest β, and the design resistance that each costs."""
+
+from __future__ import annotations
+
+from typing import TypedDict
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from ..results import DepthProfile, RemedyResult
+from ..solving.assessor import Assessor
+from ..solving.factors import Parabolas, round_up, summarise
+from ..solving.main_result import MainResult
+from .rules import Rule
+from .screening import screened_beta
+from .search import Remedies, Remedy
+
+SCREENED_FROM = 100_000  # situations
+
+
+class _ContinuousFigures(TypedDict, total=False):
+    formula: str
+    gamma_rd_formula: str
+    mean_beta_fitted: tuple[float, float]
+    mean_beta_between: tuple[float, float]
+
+
+def compare_remedies(whole: Assessor, main: MainResult) -> list[RemedyResult]:
+    problem = whole.problem
+    whole.runner.enter("comparing remedies")
+    rows, sample = whole.sample(problem.compared_situations, main.today.beta)
+    final = None if np.isnan(main.gamma_m).any() else main.final
+    title = f"{problem.class_count} classes, as studied"
+    studied = Remedy("classes", title, Rule(problem.class_limits, main.gamma_m), final)
+    start = (final or main.today).take(rows)
+    search = Remedies(sample, Parabolas.through(start, main.today.take(rows)))
+    today = Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), main.today)
+    results = [_result(whole, sample, today, main.today.beta)]
+    for remedy in search.compare(studied, problem.uncertainty.d_ref):
+        if remedy.assessment is None:
+            results.append(_unreachable(whole, remedy))
+            continue
+        beta = remedy.assessment.beta
+        if sample is not whole and remedy is not studied:
+            beta = _beta_of_all(whole, main, remedy.rule, rows, beta)
+        results.append(_result(whole, sample, remedy, beta))
+    return results
+
+
+def _beta_of_all(whole: Assessor, main: MainResult, rule: Rule, rows: Array, sampled: Array) -> Array:
+    """A rule may be found on a sample, but its lowest β is that of all situations."""
+    d = whole.situations["d"]
+    kinked = whole.problem.model.v_min_rule == "kept"  # β then follows no parabola in γ
+    if kinked or whole.situations.size < SCREENED_FROM:
+        return whole.assess(rule.factor(d), rule.scale(d)).beta
+    known = Parabolas.through(main.final, main.today)
+    return screened_beta(whole, known, rule.factor(d), rule.scale(d), rows, sampled)
+
+
+def _unreachable(assessor: Assessor, remedy: Remedy) -> RemedyResult:
+    return RemedyResult(
+        remedy=remedy.name,
+        title=remedy.title,
+        situations=assessor.situations.size,
+        rule="no factor meets the criterion",
+        status="target-unreachable",
+    )
+
+
+def _result(assessor: Assessor, sample: Assessor, remedy: Remedy, beta: Array) -> RemedyResult:
+    probabilistic, situations, rule = assessor.probabilistic, assessor.situations, remedy.rule
+    summary, profile = summarise(beta, assessor.weights), assessor.by_depth(beta)
+    today = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
+    loss = 1 - rule.resistance(probabilistic, situations) / today
+    searched = sample is not assessor and remedy.name not in ("today", "classes")
+    warnings = []
+    if reversal := rule.reversal(probabilistic, situations):
+        warnings.append(reversal)
+    if missing := int(np.isnan(beta).sum()):
+        warnings.append(f"{missing} situation(s) have no β.")
+    return RemedyResult(
+        remedy=remedy.name,
+        title=remedy.title,
+        situations=situations.size,
+        rule=str(rule),
+        status="incomplete" if missing else "ok",
+        searched_situations=sample.situations.size if searched else None,
+        gamma_m=list(rule.gamma),
+        class_limits=list(rule.limits),
+        beta_min=summary.lowest[0],
+        beta_mean=summary.mean[0],
+        beta_max=summary.highest[0],
+        beta_sd=summary.sd[0],
+        loss_mean=np.average(loss, weights=assessor.weights),
+        loss_max=loss.max(),
+        warning=" ".join(warnings),
+        profile=profile,
+        **_continuous_figures(sample, rule, profile),
+    )
+
+
+def _continuous_figures(assessor: Assessor, rule: Rule, profile: DepthProfile) -> _ContinuousFigures:
+    """A formula is also tried halfway between the depths that it was fitted on."""
+    if rule.growth is None:
+        return {}
+    bins, depths = assessor.situations.depth_bins()
+    inner = np.flatnonzero(bins < len(depths) - 1)
+    halfway = np.sqrt(depths[:-1] * depths[1:])[bins[inner]]
+    unseen = assessor.on(assessor.situations.take(inner).with_column("d", halfway))
+    between = unseen.by_depth(unseen.assess(rule.factor(halfway)).beta)
+    return {
+        "formula": f"{rule.gamma[0]:g}*{rule.growth}",
+        "gamma_rd_formula": f"{round_up(rule.gamma[0] / assessor.problem.code_gamma, 0.001):g}*{rule.growth}",
+        "mean_beta_fitted": (np.min(profile.beta_mean), np.max(profile.beta_mean)),
+        "mean_beta_between": (np.min(between.beta_mean), np.max(between.beta_mean)),
+    }

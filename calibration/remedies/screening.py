@@ -1,0 +1,69 @@
+"""β of very many situations at other factors, with an analysis only of those that could be an extreme."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.variables.distributions import take
+
+from ..solving.assessor import Assessor
+from ..solving.factors import Parabolas
+
+_TAIL = 0.03  # the share of each depth's situations, at either end, that is analysed
+_FEWEST_SAMPLED = 30  # of a depth, to judge the prediction by
+_LARGEST_MISS = 0.05
+
+
+def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
+    """`sampled` is β of the sample `rows`. For each depth the lowest and the highest β come from an analysis.
+
+    Those between are predicted, and serve only for a mean and an sd. A depth where the prediction is poor is
+    analysed in full.
+    """
+    size = whole.situations.size
+    beta, analysed = np.full(size, np.nan), np.zeros(size, bool)
+    beta[rows], analysed[rows] = sampled, True
+    predicted = known.at(gamma / scale).beta
+    bins, _ = whole.situations.depth_bins()
+    depths = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(np.bincount(bins))[:-1])
+
+    def analyse(chosen: Array) -> None:
+        if len(todo := np.flatnonzero(chosen & ~analysed)):
+            beta[todo], analysed[todo] = whole.on_rows(todo).assess(gamma[todo], take(scale, todo)).beta, True
+
+    in_tail = np.ones(size, bool)  # and any without a prediction
+    for within in depths:
+        guess = predicted[within] = _corrected(predicted[within], beta[within])
+        if np.isfinite(guess).any():
+            low, high = np.nanquantile(guess, [_TAIL, 1 - _TAIL])
+            in_tail[within] = ~((guess > low) & (guess < high))
+    analyse(in_tail)
+
+    in_doubt = np.zeros(size, bool)
+    for within in depths:
+        in_doubt[within] = _in_doubt(predicted[within], beta[within], analysed[within])
+    analyse(in_doubt)
+    return np.where(analysed, beta, predicted)
+
+
+def _corrected(predicted: Array, analysed: Array) -> Array:
+    """By a straight line through the sample. NaN where there is too little to draw one."""
+    both = np.isfinite(predicted) & np.isfinite(analysed)
+    if both.sum() < _FEWEST_SAMPLED or np.ptp(predicted[both]) < _LARGEST_MISS:
+        return np.full(len(predicted), np.nan)
+    return np.polyval(np.polyfit(predicted[both], analysed[both], 1), predicted)
+
+
+def _in_doubt(predicted: Array, beta: Array, analysed: Array) -> Array:
+    """Those that would be an extreme if their prediction missed by twice the worst that was seen.
+
+    All of them, where that miss is large or an analysis gave no β.
+    """
+    misses = np.abs(beta - predicted)[analysed & np.isfinite(predicted)]
+    if not len(misses) or np.isnan(misses).any() or misses.max() > _LARGEST_MISS:
+        return np.ones(len(predicted), bool)
+    allowance = 2 * misses.max()
+    return (predicted - allowance <= np.nanmin(beta)) | (predicted + allowance >= np.nanmax(beta))

@@ -1,0 +1,1 @@
+"""Solving a problem: β today, the factors or constants that meet its criterion, and their caveats."""

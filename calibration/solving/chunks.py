@@ -1,0 +1,46 @@
+"""How work is cut into chunks, and what a calibration asks of whatever runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from shearcal.models.quantities import Array
+
+from ..design.assessment import Method
+
+Arrays = dict[str, Array]
+
+# Situations in a chunk. Fixed, as a chunk is also the unit of seeding: results must not depend on the workers.
+_CHUNK_SIZE = {"form": 8192, "sorm": 4096, "mc": 8192, "openturns": 16}
+
+
+def chunk_size(method: Method) -> int:
+    """A fine precision takes long, and a chunk is what an interruption loses."""
+    if method.name == "mc" and method.precision < 0.005:
+        return 256
+    return _CHUNK_SIZE[method.name]
+
+
+def cost(method: Method, situations: int) -> float:
+    """The work of one assessment. The unit is one situation by FORM."""
+    each = {"form": 1, "sorm": 3, "mc": max(4, 7 * (0.01 / method.precision) ** 1.3), "openturns": 3000}
+    return situations * each[method.name] + 800
+
+
+class ChunkRunner(Protocol):
+    def enter(self, stage: str) -> None:
+        """The calibration says what it does next."""
+
+    def map(self, function: Callable[..., Arrays], tasks: Sequence[tuple[Any, ...]], work: float) -> list[Arrays]:
+        """function(*task) for each task, in order. `work` is the cost of them all."""
+
+
+class PlainLoop:
+    """One chunk after another, in this process and in silence."""
+
+    def enter(self, stage: str) -> None:
+        pass
+
+    def map(self, function: Callable[..., Arrays], tasks: Sequence[tuple[Any, ...]], work: float) -> list[Arrays]:
+        return [function(*task) for task in tasks]

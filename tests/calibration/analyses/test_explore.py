@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import REFERENCE, SMALL, run
+from shearcal.calibration import CalibrationError
+from shearcal.calibration.analyses.explore import Explorer
+from shearcal.calibration.design import assessment
+from shearcal.studies import Study
+from shearcal.studies.inputs.cases import read_cases
+
+EVIDENCE = {"situations": {"a_over_d": [3, 5]}, "uncertainty": {"assumption": "evidence"}}
+
+
+def explorer(most=3000, **keys):
+    return Explorer.of(read_cases(Study(**keys)).ready[0].problem, most)
+
+
+def test_at_todays_factor_it_gives_the_reference_beta():
+    reference = pd.read_csv(REFERENCE / "evidence_study_beta.csv")
+    by_depth = reference.groupby("d").beta_form
+    found = explorer(**EVIDENCE).at([1.5, 1.5], [500], target=3.3)
+    assert [one.profile.d for one in found.classes] == [[200, 300, 500], [750, 1000, 1250, 1500, 2000, 3000, 4000]]
+    for name, expected in (("beta_min", by_depth.min()), ("beta_mean", by_depth.mean()), ("beta_max", by_depth.max())):
+        joined = [beta for one in found.classes for beta in getattr(one.profile, name)]
+        assert joined == pytest.approx(expected.tolist(), abs=0.003)
+    assert found.weakest.beta == pytest.approx(reference.beta_form.min(), abs=0.003)
+    assert found.weakest.situation["d"] == 4000 and "d" in found.weakest.untested
+    assert (reference.beta_form < 3.297).mean() <= found.share_below <= (reference.beta_form < 3.303).mean()
+    assert (found.loss_mean, found.status, found.is_sample, found.extrapolated) == (0, "ok", False, True)
+    assert found.untested_share[-3:] == [1, 1, 1] and found.untested_share[0] < 1  # no beam is deeper than 1922 mm
+
+
+def test_it_agrees_with_a_check_of_the_same_factors():
+    keys = {"situations": SMALL, "weights": {"d": [3, 1, 2]}}
+    found = explorer(**keys).at([1.8, 2.5], [300], 3.8)
+    results = run(**keys, class_limits=[300], check={"gamma_m": [1.8, 2.5]})
+    for name in ("beta_min", "beta_mean", "beta_max", "extrapolated"):
+        assert [getattr(one.factors, name) for one in found.classes] == pytest.approx(results.factors[name], abs=1e-4)
+    beta = results.beta
+    assert found.share_below == pytest.approx(np.average(beta.beta_calibrated < 3.8, weights=beta.weight))
+    assert [one.loss_mean for one in found.classes] == pytest.approx([1 - 1.5 / 1.8, 1 - 1.5 / 2.5])
+    assert (found.loss_mean, found.loss_max) == pytest.approx(((1 - 1.5 / 1.8 + 0.4) / 2, 0.4))
+
+
+def test_a_kept_v_min_loses_no_resistance():
+    thin = {"d": [200, 300], "fck": [50], "rho": [0.001], "load_ratio": [0.3]}
+    found = explorer(situations=thin, code={"v_min": "kept"}).at([3], [], 3.8)
+    assert (found.v_min.rule, found.v_min.governs, found.loss_mean) == ("kept", [2], 0)
+
+
+def test_fitted_factors_are_the_calibrated_ones_rounded_up():
+    assert explorer().fitted([1000], 3.8) == pytest.approx([2.02, 2.83], abs=0.0101)  # 2.010 and 2.825
+    floor = explorer(situations=SMALL, calibration={"criterion": "floor"})
+    assert 3.3 <= floor.at(floor.fitted([1000], 3.3), [1000], 3.3).weakest.beta < 3.33
+    with pytest.raises(CalibrationError, match="target-unreachable"):
+        floor.fitted([1000], 40)
+
+
+def test_a_large_grid_is_sampled_and_says_so():
+    whole, part = (explorer(most, **EVIDENCE).at([1.5, 2], [1000], 3.8) for most in (720, 300))
+    assert (part.is_sample, part.situations, part.of_situations) == (True, 300, 720)
+    assert part.classes[1].factors.beta_mean == pytest.approx(whole.classes[1].factors.beta_mean, abs=0.15)
+
+
+def test_it_is_by_form_whatever_the_studys_method():
+    form, sampled = (explorer(situations=SMALL, method=name).at([2, 2], [1000], 3.8) for name in ("form", "mc"))
+    assert sampled.weakest.beta == form.weakest.beta
+
+
+def test_situations_without_a_beta_are_counted_and_left_out(monkeypatch):
+    ready, solve = explorer(situations=SMALL), assessment._solve
+
+    def failing_on_the_first(*arguments):
+        found = solve(*arguments)
+        found.beta[0], found.outcome[0] = np.nan, assessment.Outcome.NOT_CONVERGED
+        return found
+
+    monkeypatch.setattr(assessment, "_solve", failing_on_the_first)
+    found = ready.at([1, 1], [1000], 3.8)
+    assert (found.without_beta, found.share_below, found.status) == (1, 1, "incomplete")
+    assert [one.factors.status for one in found.classes] == ["incomplete", "ok"]
+
+
+def test_a_limit_between_the_studied_depths_is_warned_of():
+    ready = explorer(situations=SMALL)
+    assert "between 1000 mm and the limit of 1800 mm" in ready.at([2, 2], [1800], 3.8).notes[0]
+    assert not any("the limit of" in note for note in ready.at([2, 2], [1000], 3.8).notes)
+
+
+@pytest.mark.parametrize(
+    ("factors", "limits", "cause"),
+    [([2], [1000], "1 factors for 2"), ([2, 0], [1000], "between 0.1 and 20"), ([2, 2], [5000], "is empty")],
+)
+def test_bad_settings(factors, limits, cause):
+    with pytest.raises(CalibrationError, match=cause):
+        explorer(situations=SMALL).at(factors, limits, 3.8)
