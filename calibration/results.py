@@ -8,12 +8,32 @@ from __future__ import annotations
 from math import nan
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_serializer, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_serializer,
+    model_validator,
+)
+
+from .notes import Kind, Note, Weight
 
 Number = Annotated[float, BeforeValidator(lambda value: nan if value is None else value)]
 ClassName = Annotated[str, Field(validation_alias="class", serialization_alias="class")]  # such as "d ≤ 1000 mm"
 Situation = dict[str, float | str]  # the value on each axis, which differ from study to study
 Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incomplete"]
+
+
+def _as_note(value: Any) -> Note:
+    if not isinstance(value, str):
+        raise ValueError("a note must be text")
+    return value if isinstance(value, Note) else Note(Kind.OTHER, value)
+
+
+StoredNote = Annotated[Note, PlainValidator(_as_note), PlainSerializer(str, return_type=str)]
 
 
 class Result(BaseModel):
@@ -317,6 +337,14 @@ class CalibratedRule(Result):
     loads: str
 
 
+class NoteDetails(Result):
+    """What a note knows besides its words."""
+
+    kind: Kind
+    weight: Weight
+    figures: dict[str, Any]
+
+
 class CalibrationResult(Result):
     model: str
     status: Literal["ok", "doubtful"]
@@ -340,14 +368,35 @@ class CalibrationResult(Result):
     openturns: EngineCheck | None = None
     outcomes: dict[str, int]  # the count of situations of each status
     troubled: list[TroubledSituation]
-    doubts: list[str]  # any of these makes the result doubtful
-    notes: list[str]
+    doubts: list[StoredNote]  # any of these makes the result doubtful
+    notes: list[StoredNote]
+    note_details: list[NoteDetails] = []  # of the doubts and then of the notes, which are stored as plain text
     size_curve: SizeCurve | None = None
     importance: Importance | None = None
     comparisons: list[Comparison] = []
     remedies: list[RemedyResult] = []
     bootstrap: FactorInterval | None = None
     sobol: SobolIndices | Skipped | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pair_notes_with_details(cls, keys: Any) -> Any:
+        """Give new notes their details to store, and give stored sentences their details back."""
+        if not (isinstance(keys, dict) and all(isinstance(keys.get(name), list) for name in ("doubts", "notes"))):
+            return keys
+        notes, doubts = [_as_note(text) for text in (*keys["doubts"], *keys["notes"])], len(keys["doubts"])
+        if "note_details" not in keys:
+            if not any(isinstance(text, Note) for text in (*keys["doubts"], *keys["notes"])):
+                return keys  # no notes, or those of an earlier release, which the loader classifies
+            details = [NoteDetails(kind=note.kind, weight=note.weight, figures=note.figures) for note in notes]
+            return keys | {"note_details": details}
+        details = [NoteDetails.model_validate(stored) for stored in keys["note_details"]]
+        if len(details) != len(notes):
+            raise ValueError("note_details must have one entry for each doubt and each note")
+        notes = [
+            Note.restored(text, one.kind, one.weight, one.figures) for text, one in zip(notes, details, strict=True)
+        ]
+        return keys | {"doubts": notes[:doubts], "notes": notes[doubts:]}
 
     def factors_of(self, depth_class: str) -> ClassFactors:
         return next(factors for factors in self.factors if factors.depth_class == depth_class)
