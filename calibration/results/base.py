@@ -1,0 +1,45 @@
+"""What every part of a result is built from."""
+
+from __future__ import annotations
+
+from math import nan
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_serializer, model_validator
+
+Number = Annotated[float, BeforeValidator(lambda value: nan if value is None else value)]
+ClassName = Annotated[str, Field(validation_alias="class", serialization_alias="class")]  # such as "d ≤ 1000 mm"
+Situation = dict[str, float | str]  # the value on each axis; the axes differ from study to study
+Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incomplete"]
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+
+
+class AtSituation(Result):
+    """Stored flat: the situation's axes beside the other fields."""
+
+    situation: Situation
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or "situation" in keys:
+            return keys
+        return keys | {"situation": {name: value for name, value in keys.items() if name not in cls.model_fields}}
+
+    @model_serializer(mode="wrap")
+    def _flatten(self, usual: Any) -> Any:
+        keys = usual(self)
+        return keys.pop("situation") | keys
+
+
+class DepthProfile(Result):
+    """β over the situations of each depth; the mean and sd are weighted."""
+
+    d: list[float]
+    beta_min: list[Number]
+    beta_mean: list[Number]
+    beta_max: list[Number]
+    beta_sd: list[Number]

@@ -1,0 +1,98 @@
+"""The whole result of one model: a case in results.json."""
+
+# ruff: noqa: RUF012
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from ..notes import Kind, Note, Weight
+from .analyses import Comparison, Importance, SizeCurve, Skipped, SobolIndices, Spread
+from .base import DepthProfile, Result, Status
+from .checks import EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
+from .factors import AnnexFactors, CalibratedRule, ClassFactors, FactorInterval, Premises, Shortfall, VMinUse
+from .remedies import RemedyResult
+
+
+def _as_note(value: Any) -> Note:
+    if not isinstance(value, str):
+        raise ValueError("a note must be text")
+    return value if isinstance(value, Note) else Note(Kind.OTHER, value)
+
+
+StoredNote = Annotated[Note, PlainValidator(_as_note), PlainSerializer(str, return_type=str)]
+
+
+class NoteDetails(Result):
+    """What a note knows besides its words."""
+
+    kind: Kind
+    weight: Weight
+    figures: dict[str, Any]
+
+
+class CalibrationResult(Result):
+    model: str
+    status: Literal["ok", "doubtful"]
+    mode: Literal["calibration", "check", "constants"]
+    target: float
+    code_gamma: float
+    class_limits: list[float]
+    situations: int
+    premises: Annotated[Premises, Field(validation_alias="basis", serialization_alias="basis")]
+    factors: list[ClassFactors]
+    annex: list[AnnexFactors]
+    today: DepthProfile  # at the code's factor
+    final: DepthProfile  # at the calibrated or the given factors
+    shortfall: Shortfall
+    untested_share: list[float] = []  # of the situations at each depth of those profiles
+    spread: Spread | None = None
+    rule: CalibratedRule | None = None  # with free constants; `today` is then at their start values
+    v_min: VMinUse | None = None
+    sampling_check: SamplingCheck | None = None
+    sampled_factors: list[SampledFactors] = []
+    openturns: EngineCheck | None = None
+    outcomes: dict[str, int]  # the count of situations of each status
+    troubled: list[TroubledSituation]
+    doubts: list[StoredNote]  # any of these makes the result doubtful
+    notes: list[StoredNote]
+    note_details: list[NoteDetails] = []  # of the doubts and then of the notes, which are stored as plain text
+    size_curve: SizeCurve | None = None
+    importance: Importance | None = None
+    comparisons: list[Comparison] = []
+    remedies: list[RemedyResult] = []
+    bootstrap: FactorInterval | None = None
+    sobol: SobolIndices | Skipped | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pair_notes_with_details(cls, keys: Any) -> Any:
+        """Give new notes their details to store, and give stored sentences their details back."""
+        if not (isinstance(keys, dict) and all(isinstance(keys.get(name), list) for name in ("doubts", "notes"))):
+            return keys
+        notes, doubts = [_as_note(text) for text in (*keys["doubts"], *keys["notes"])], len(keys["doubts"])
+        if "note_details" not in keys:
+            if not any(isinstance(text, Note) for text in (*keys["doubts"], *keys["notes"])):
+                return keys  # no notes, or those of an earlier release, which the loader classifies
+            details = [NoteDetails(kind=note.kind, weight=note.weight, figures=note.figures) for note in notes]
+            return keys | {"note_details": details}
+        details = [NoteDetails.model_validate(stored) for stored in keys["note_details"]]
+        if len(details) != len(notes):
+            raise ValueError("note_details must have one entry for each doubt and each note")
+        notes = [
+            Note.restored(text, one.kind, one.weight, one.figures) for text, one in zip(notes, details, strict=True)
+        ]
+        return keys | {"doubts": notes[:doubts], "notes": notes[doubts:]}
+
+    def factors_of(self, depth_class: str) -> ClassFactors:
+        return next(factors for factors in self.factors if factors.depth_class == depth_class)
+
+    def status_of(self, *own: Status) -> Status:
+        """What a figure must be shown with: its own trouble if it has any, else the doubt on the whole case."""
+        return next((status for status in own if status != "ok"), self.status)
+
+    @property
+    def extrapolated(self) -> bool:
+        return any(factors.extrapolated for factors in self.factors)
