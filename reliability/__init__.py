@@ -1,7 +1,8 @@
 """Random variables, limit states and reliability methods, batched over design situations."""
 
 from .chaos import MissingExtraError, SobolResult, sobol
-from .design_points.first_order import FormResult, Status, form
+from .design_points.batched_form import form
+from .design_points.first_order import FormResult, Status
 from .design_points.second_order import SormResult, sorm
 from .formulas.expression import ExpressionError
 from .problem import LimitStateError, Problem, limit_state

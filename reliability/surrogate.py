@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import chaos
-from .design_points.first_order import form
+from .design_points.batched_form import form
 from .design_points.rays import unit
 from .design_points.search import design_points
 from .design_points.system_points import SolvedSystem

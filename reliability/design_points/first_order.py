@@ -7,7 +7,7 @@ each side of the kink.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -15,7 +15,6 @@ from scipy import special
 
 from ..problem import Problem
 from ..variables.distributions import Array
-from .systems import branches
 
 _BLOCK = 4096  # situations at a time, so that the work arrays stay in the processor's cache
 
@@ -60,28 +59,6 @@ class FormResult:
     @property
     def converged(self) -> Array:
         return self.status == Status.CONVERGED
-
-
-def form(
-    problem: Problem, *, start: Array | None = None, tolerance: float = 1e-4, max_iterations: int = 200
-) -> FormResult:
-    """The design point nearest to `start`, for each situation.
-
-    `tolerance` is on the last step in standard normal space; β is far more accurate than that.
-    Without a `start`, each branch of a min or max is searched by itself, and the nearest point counts.
-    This is a local search: `solve` looks for further design points and checks by sampling.
-    """
-    layout, formulas, _ = branches(problem) if start is None else (None, [], [])
-    if layout is None:
-        result = local_search(problem, start, tolerance, max_iterations)
-    else:
-        from .batched_systems import system_form
-
-        result = system_form(problem, layout, formulas, tolerance, max_iterations)
-    if problem.discrete:
-        status = np.full_like(result.status, Status.DISCRETE)
-        return replace(result, beta=np.full_like(result.beta, np.nan), status=status)
-    return result
 
 
 def local_search(problem: Problem, start: Array | None, tolerance: float, max_iterations: int) -> FormResult:

@@ -11,15 +11,35 @@ from ..formulas.expression import Expression
 from ..problem import Problem
 from ..variables.distributions import Array
 from .first_order import FormResult, Status, local_search
-from .systems import Group
+from .systems import Group, branches
 
 
-def system_form(
-    problem: Problem, layout: Group, branches: list[Expression], tolerance: float, max_iterations: int
+def form(
+    problem: Problem, *, start: Array | None = None, tolerance: float = 1e-4, max_iterations: int = 200
+) -> FormResult:
+    """The design point nearest to `start`, for each situation.
+
+    `tolerance` is on the last step in standard normal space; β is far more accurate than that.
+    Without a `start`, each branch of a min or max is searched by itself, and the nearest point counts.
+    This is a local search: `solve` looks for further design points and checks by sampling.
+    """
+    layout, formulas, _ = branches(problem) if start is None else (None, [], [])
+    if layout is None:
+        result = local_search(problem, start, tolerance, max_iterations)
+    else:
+        result = _system_form(problem, layout, formulas, tolerance, max_iterations)
+    if problem.discrete:
+        status = np.full_like(result.status, Status.DISCRETE)
+        return replace(result, beta=np.full_like(result.beta, np.nan), status=status)
+    return result
+
+
+def _system_form(
+    problem: Problem, layout: Group, formulas: list[Expression], tolerance: float, max_iterations: int
 ) -> FormResult:
     """The nearest of the branches' design points that lie on the system's boundary, or a nearer corner."""
     origin = np.zeros((len(problem.variables), problem.size))
-    parts = [replace(problem, g=branch, derivatives=None) for branch in branches]
+    parts = [replace(problem, g=branch, derivatives=None) for branch in formulas]
     results = [local_search(part, None, tolerance, max_iterations) for part in parts]
     # The scales are parameters, so that they follow their situations through `take`. No variable has such a name.
     scales = {
@@ -27,7 +47,7 @@ def system_form(
     }
 
     def margin(**values: Any) -> Array:
-        return layout.combine([branch(**values) / values[key] for branch, key in zip(branches, scales, strict=True)])
+        return layout.combine([branch(**values) / values[key] for branch, key in zip(formulas, scales, strict=True)])
 
     balanced = replace(problem, g=margin, parameters={**problem.parameters, **scales}, derivatives=None)
     side = np.where(problem.at(origin) <= 0, -1.0, 1.0)
