@@ -13,7 +13,7 @@ import numpy as np
 
 from .family import Family, Range
 from .quantities import FORCE, Array, ModelError, Quantity
-from .v_min import V_MIN_RULES, Floor, floor_branch, main_branch
+from .v_min import V_MIN_RULES, Floor, main_branch, v_min_branch
 
 Formula = TypeVar("Formula", bound=Callable[..., Array])
 
@@ -58,12 +58,17 @@ class Model:
     cautions: tuple[str, ...] = ()  # sentences that every output of it must carry
     agreement: str = ""  # how many public programs or pages agree on it; they may have copied one another
     c_rd_c: float | None = None  # C_Rd,c before γ_M divides it
-    floor: Floor | None = None
+    floor: Floor | None = None  # `v_min_formula`, under the name that it was released with
     v_min_rule: str = "scaled"  # see `with_v_min`
 
     def __post_init__(self) -> None:
         if not self.title:
             object.__setattr__(self, "title", self.name)
+
+    @property
+    def v_min_formula(self) -> Floor | None:
+        """The code's least resistance v_min, or None if the formula has none."""
+        return self.floor
 
     @property
     def inputs(self) -> dict[str, Quantity]:
@@ -126,27 +131,31 @@ class Model:
         """
         if rule not in V_MIN_RULES:
             raise ModelError(f"unknown rule {rule!r} for v_min; {suggest(rule, V_MIN_RULES)}")
-        if self.floor is None:
+        if self.v_min_formula is None:
             raise ModelError(f"{self.name} has no v_min to scale or keep")
         return self if rule == self.v_min_rule else replace(self, v_min_rule=rule)
 
-    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+    def v_min_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
         """Where v_min sets the resistance at this factor, on prepared values. None without a floor."""
-        if self.floor is None:
+        if self.v_min_formula is None:
             return None
         main, least = self._branches(values, gamma, design=gamma is not None)
         return np.asarray(least > main)
 
+    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+        """The released name of `v_min_governs`."""
+        return self.v_min_governs(values, gamma)
+
     def v_min_coefficient(self, gamma: Any = None, d: Any = None) -> Any:
         """What multiplies `floor.term` at this factor. None without a floor, or if it needs `d` and has none."""
-        coefficient = self.floor.coefficient(d) if self.floor else None
-        return None if coefficient is None else coefficient / self._floor_divisor(gamma)
+        coefficient = self.v_min_formula.coefficient(d) if self.v_min_formula else None
+        return None if coefficient is None else coefficient / self._v_min_divisor(gamma)
 
     def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
         """v_min in MPa at this factor, rounded down for print, such as "0.035·k^1.5·√fck". None without a floor."""
-        return self.floor.text(self._floor_divisor(gamma), d) if self.floor else None
+        return self.v_min_formula.text(self._v_min_divisor(gamma), d) if self.v_min_formula else None
 
-    def _floor_divisor(self, gamma: Any) -> Any:
+    def _v_min_divisor(self, gamma: Any) -> Any:
         if gamma is None:
             return 1.0
         return self.code_gamma if self.v_min_rule == "kept" else gamma
@@ -154,7 +163,7 @@ class Model:
     def _branches(self, values: Mapping[str, Any], gamma: Any, design: bool) -> tuple[Array, Array]:
         """The resistance without the floor, and that of the floor alone."""
         main = self._apply(values, 1.0 if gamma is None else gamma, design, larger=main_branch)
-        return main, self._apply(values, self._floor_divisor(gamma), design, larger=floor_branch)
+        return main, self._apply(values, self._v_min_divisor(gamma), design, larger=v_min_branch)
 
     def stress_at_depth(self, values: Mapping[str, Array], d: Any) -> Array:
         """The unfactored stress of the same member scaled to depth d."""
@@ -188,12 +197,14 @@ def suggest(name: str, known: Any) -> str:
 REGISTRY: dict[str, Model] = {}
 
 
-def register(name: str, family: Family, **details: Any) -> Callable[[Formula], Formula]:
+def register(
+    name: str, family: Family, v_min_formula: Floor | None = None, **details: Any
+) -> Callable[[Formula], Formula]:
     """Make a formula a model. Its arguments are its inputs; γ divides it unless it takes `gamma`."""
 
     def add(formula: Formula) -> Formula:
         arguments = tuple(argument for argument in inspect.signature(formula).parameters if argument != "larger")
-        REGISTRY[name] = Model(name, family, formula, arguments, **details)
+        REGISTRY[name] = Model(name, family, formula, arguments, floor=v_min_formula, **details)
         return formula
 
     return add

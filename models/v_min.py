@@ -20,7 +20,7 @@ def main_branch(main: Array, least: Array) -> Array:
     return main
 
 
-def floor_branch(main: Array, least: Array) -> Array:
+def v_min_branch(main: Array, least: Array) -> Array:
     return least
 
 

@@ -13,7 +13,7 @@ from .beams import beam
 
 annex = partial(beam, far_slope=0, limits={"fc": (12, 90)})
 
-GERMAN_FLOOR = Floor((0.0525, 0.0375), "k^1.5·√fck", divided_in_code=True, depths=(600, 800))
+GERMAN_V_MIN = Floor((0.0525, 0.0375), "k^1.5·√fck", divided_in_code=True, depths=(600, 800))
 
 
 @annex(
@@ -24,11 +24,11 @@ GERMAN_FLOOR = Floor((0.0525, 0.0375), "k^1.5·√fck", divided_in_code=True, de
     agreement="2 on C_Rd,c, 3 on v_min, and 1 on its line between 600 and 800 mm",
     cautions=("The straight line for v_min between d = 600 and 800 mm was seen in one secondary source only.",),
     c_rd_c=0.15,
-    floor=GERMAN_FLOOR,
+    v_min_formula=GERMAN_V_MIN,
 )
 def ec2_2004_de(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
     k = k_depth(d)
-    return k * larger(0.15 * ec2_strength(rho, fc), GERMAN_FLOOR.coefficient(d) * np.sqrt(k * fc))
+    return k * larger(0.15 * ec2_strength(rho, fc), GERMAN_V_MIN.coefficient(d) * np.sqrt(k * fc))
 
 
 @annex(
@@ -42,7 +42,7 @@ def ec2_2004_de(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum)
         "redistribution, so statistics and β that rest on them do not describe such a slab.",
     ),
     c_rd_c=0.18,
-    floor=Floor((0.34,), "√fck", divided_in_code=True),
+    v_min_formula=Floor((0.34,), "√fck", divided_in_code=True),
 )
 def ec2_2004_fr_slab(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
     """The floor has no size effect, and governs for every concrete class."""
@@ -59,7 +59,7 @@ def ec2_2004_fr_slab(d: Array, fc: Array, rho: Array, *, larger: Larger = np.max
     code_gamma=1.45,
     c_rd_c=0.18,
     v_min=0.051,
-    floor=Floor((0.051,), "k^1.5·√fck", divided_in_code=True),
+    v_min_formula=Floor((0.051,), "k^1.5·√fck", divided_in_code=True),
 )
 def ec2_2004_dk(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
     k = k_depth(d)

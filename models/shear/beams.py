@@ -15,8 +15,8 @@ from ..v_min import Floor, Larger
 beam = partial(register, family=BEAM, per_area=True, code_gamma=1.5)
 Z = 0.9  # lever arm over d
 
-EC2_2004_FLOOR = Floor((0.0525,), "k^1.5·√fck", divided_in_code=False)
-EC2_2023_FLOOR = Floor((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
+EC2_2004_V_MIN = Floor((0.0525,), "k^1.5·√fck", divided_in_code=False)
+EC2_2023_V_MIN = Floor((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
 AT_D_FROM_LOAD = "The section is taken at d from a point load, so M/V = a − d."
 FROM_MEMORY = "The formula's constants were written from memory, and no source has confirmed them."
 
@@ -30,7 +30,7 @@ FROM_MEMORY = "The formula's constants were written from memory, and no source h
     limits={"fc": (12, 90)},
     v_min=0.0525,
     c_rd_c=0.18,
-    floor=EC2_2004_FLOOR,
+    v_min_formula=EC2_2004_V_MIN,
 )
 def ec2_2004(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
     """The code's v_min = 0.035·k^1.5·√fc holds no factor, so no calibration could move it. As
@@ -151,7 +151,7 @@ def mc2010_2(d: Array, fc: Array, fck: Array, rho: Array, a_over_d: Array, dg: A
     far_slope=-1 / 3,
     code_gamma=1.4,
     factor_symbol="γ_V",
-    floor=EC2_2023_FLOOR,
+    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023(d: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum) -> Array:
     """dg is the code's D_lower."""
@@ -173,7 +173,7 @@ def tau_min(d: Array, fc: Array, dg: Array, fy: Array) -> Array:
     far_slope=-1 / 3,
     code_gamma=1.4,
     factor_symbol="γ_V",
-    floor=EC2_2023_FLOOR,
+    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023_av(
     d: Array, fc: Array, rho: Array, a_over_d: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum
@@ -194,7 +194,7 @@ def ec2_2023_av(
     far_slope=-1 / 3 - 1 / 10,
     code_gamma=1.4,
     factor_symbol="γ_V",
-    floor=EC2_2023_FLOOR,
+    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023_kvd(
     d: Array, d_nominal: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum

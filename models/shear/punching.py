@@ -11,7 +11,7 @@ from ..model import register
 from ..quantities import Array
 from ..terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, lambda_s, softened
 from ..v_min import Floor, Larger
-from .beams import EC2_2004_FLOOR, ec2_2004
+from .beams import EC2_2004_V_MIN, ec2_2004
 
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
 
@@ -24,7 +24,7 @@ punching = partial(register, family=PUNCHING, code_gamma=1.5)
     code_gamma=1.0,
     limits={"rho": (0.002, 0.1)},
     load_code="SNB 5.03.01-02",
-    floor=Floor((0.07,), "fck^⅔", divided_in_code=False),
+    v_min_formula=Floor((0.07,), "fck^⅔", divided_in_code=False),
     cautions=(
         "The formula is a design value as written, so a factor comes on top of the code's own. Its floor, with "
         "f_ctd = 0.21·fck^⅔/1.5, is our reading.",
@@ -115,7 +115,7 @@ def punching_smcft(d: Array, fc: Array, rho: Array, rs: Array, u0: Array, gamma:
     limits={"fc": (12, 90)},
     v_min=0.0525,
     c_rd_c=0.18,
-    floor=EC2_2004_FLOOR,
+    v_min_formula=EC2_2004_V_MIN,
 )
 def punching_ec2_2004(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger = np.maximum) -> Array:
     return ec2_2004(d, fc, rho, larger=larger) * perimeter(u0, 2 * d) * d

@@ -87,7 +87,7 @@ def _model(model: Model) -> str:
         lines.append(" ".join(description.split()))
     if model.code_gamma is not None:
         lines.append(f"Factor: {model.factor_symbol} = {model.code_gamma:.4g}.")
-    if model.floor:
+    if model.v_min_formula:
         lines.append(f"At that factor, v_min = {model.v_min_text(model.code_gamma)}.")
     if model.load_code:
         lines.append(f"It belongs with the load factors of {model.load_code}; those of EN 1990 do not give its β.")

@@ -37,13 +37,13 @@ class _VMin:
 
 
 def _v_min(model: Model, inputs: dict[str, float], gamma: float | None) -> _VMin | None:
-    if model.floor is None:
+    if model.v_min_formula is None:
         return None
     return _VMin(
         rule="unfactored" if gamma is None else model.v_min_rule,
         coefficient=float(model.v_min_coefficient(gamma, inputs["d"])),
         expression=str(model.v_min_text(gamma, inputs["d"])),
-        governs=bool(model.floor_governs(model.prepare(inputs), gamma)),
+        governs=bool(model.v_min_governs(model.prepare(inputs), gamma)),
     )
 
 
@@ -51,7 +51,7 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
     how = {"scaled": "divided by γ", "kept": "kept whatever γ is", "unfactored": "unfactored"}[v_min.rule]
     line = f"v_min = {v_min.expression} ({how}) {'governs' if v_min.governs else 'does not govern'}."
     rescaled = v_min.rule != "kept" and (gamma or 1.0) != model.code_gamma
-    if rescaled and model.floor and not model.floor.divided_in_code:
+    if rescaled and model.v_min_formula and not model.v_min_formula.divided_in_code:
         line += f" The code's own is {model.v_min_text(model.code_gamma)}"
         line += "." if gamma is None else "; --v-min kept uses that."
     return line.replace("·", " ")  # so that a console without Greek gets plain ASCII

@@ -30,7 +30,7 @@ def test_the_shear_span_helps_between_its_limits():
 
 
 @pytest.mark.parametrize("name", ["ec2-2023-av", "ec2-2023-kvd"])
-def test_the_2023_floor_is_untouched(name):
+def test_the_2023_v_min_is_untouched(name):
     assert stress(name, 1000, fc=30, rho=0.0005, a_over_d=3) == pytest.approx(0.9 * 11 * (30 * 32 * 1.15 / 5e5) ** 0.5)
 
 
@@ -51,7 +51,7 @@ def test_k_vd_switches_on_the_nominal_depth():
     assert annex.evaluate(values | {"d_nominal": 501}) == pytest.approx(k_vd * plain.evaluate(values))
 
 
-def test_the_national_floors():
+def test_the_national_v_mins():
     d = np.array([200, 600, 700, 800, 2000])
     term = (1 + np.sqrt(200 / d)) ** 1.5 * 30**0.5
     light = {"fc": 30, "rho": 0.001, "design": True}

@@ -13,41 +13,41 @@ from shearcal.models import ModelError, get_model, list_models
 from shearcal.studies.cli import resistance
 from shearcal.studies.errors import InputError
 
-WITH_FLOOR = [model for model in list_models() if model.floor]
+WITH_V_MIN = [model for model in list_models() if model.v_min_formula]
 KEPT = get_model("ec2-2004").with_v_min("kept")
 
 
 @pytest.mark.parametrize("gamma", [0.8, 1, 1.5, 2.4, 5])
 @pytest.mark.parametrize("rho", [0.001, 0.005, 0.02])
-def test_a_kept_floor_is_the_code_as_structuralcodes_has_it(gamma, rho):
+def test_a_kept_v_min_is_the_code_as_structuralcodes_has_it(gamma, rho):
     theirs = ec2_2004.VRdc(35, 400, rho * 300 * 400, 300, 0, 300 * 400, 35 / gamma, gamma_c=gamma)
     assert KEPT(b=300, d=400, fc=35, rho=rho, gamma=gamma) == pytest.approx(theirs)
 
 
-@pytest.mark.parametrize("scaled", WITH_FLOOR, ids=lambda model: model.name)
+@pytest.mark.parametrize("scaled", WITH_V_MIN, ids=lambda model: model.name)
 def test_the_two_rules(scaled):
     values = grid(scaled.family.name, rho=[0.0005, 0.005, 0.02]).member()
     kept = pickle.loads(pickle.dumps(scaled.with_v_min("kept")))
     assert np.array_equal(kept.evaluate(values), scaled.evaluate(values))
     assert kept.evaluate(values, kept.code_gamma) == pytest.approx(scaled.evaluate(values, kept.code_gamma))
     assert np.array_equal(kept.with_v_min("scaled").evaluate(values, 2.0), scaled.evaluate(values) / 2)
-    governs = kept.floor_governs(values, 2.0)
+    governs = kept.v_min_governs(values, 2.0)
     assert governs.any()
     assert np.array_equal(governs, kept.evaluate(values, 2.0) == kept.evaluate(values, 2.000001))
 
 
-@pytest.mark.parametrize("model", [m for m in WITH_FLOOR if m.family.name == "beam"], ids=lambda model: model.name)
-def test_the_stated_floor_is_the_one_in_the_formula(model):
+@pytest.mark.parametrize("model", [m for m in WITH_V_MIN if m.family.name == "beam"], ids=lambda model: model.name)
+def test_the_stated_v_min_is_the_one_in_the_formula(model):
     terms = {
         "k^1.5·√fck": (1 + (200 / 700) ** 0.5) ** 1.5 * 6,
         "√fck": 6,
         "√(fck·d_dg/(fyd·d))": 0.9 * (36 * 32 * 1.15 / (500 * 700)) ** 0.5,  # on b·z
     }
     stress = model(b=1000, d=700, fc=36, rho=0.0002, a_over_d=3, gamma=2) / 700_000
-    assert stress == pytest.approx(model.v_min_coefficient(2, 700) * terms[model.floor.term])
+    assert stress == pytest.approx(model.v_min_coefficient(2, 700) * terms[model.v_min_formula.term])
 
 
-def test_the_floor_in_print():
+def test_the_v_min_in_print():
     scaled, german = get_model("ec2-2004"), get_model("ec2-2004-de")
     assert [scaled.v_min_text(gamma) for gamma in (None, 1.5, 2.4)] == [
         f"{c}·k^1.5·√fck" for c in (0.0525, 0.035, 0.0218)
@@ -57,16 +57,16 @@ def test_the_floor_in_print():
     assert (german.v_min_coefficient(1.5), german.c_rd_c, scaled.c_rd_c) == (None, 0.15, 0.18)
 
 
-def test_without_a_floor():
+def test_without_a_v_min():
     model = get_model("csct")
-    assert (model.floor_governs({}, 1.5), model.v_min_text(1.5), model.v_min_coefficient(1.5)) == (None, None, None)
+    assert (model.v_min_governs({}, 1.5), model.v_min_text(1.5), model.v_min_coefficient(1.5)) == (None, None, None)
     with pytest.raises(ModelError, match="csct has no v_min"):
         model.with_v_min("kept")
     with pytest.raises(ModelError, match="did you mean 'kept'"):
         KEPT.with_v_min("kep")
 
 
-def test_a_kept_floor_takes_back_what_a_large_factor_seemed_to_give():
+def test_a_kept_v_min_takes_back_what_a_large_factor_seemed_to_give():
     situations = grid(d=[300, 1000], fck=[35, 50], rho=0.005, load_ratio=0.7)
     scaled = assess(default_model(), situations, 2.4, Method())
     kept = assess(ProbabilisticModel(KEPT, default_model().uncertainty), situations, 2.4, Method())
@@ -111,3 +111,10 @@ def test_the_commands_carry_the_cautions(cli):
     for model in list_models("beam") + list_models("punching"):
         text = " ".join(cli("models", model.name).out.split())
         assert all(sentence in text for sentence in (model.title, model.agreement, *model.cautions))
+
+
+def test_the_released_names_still_work():
+    model = get_model("ec2-2004")
+    values = model.prepare({"b": 1000, "d": 500, "fc": 50, "rho": [0.001, 0.02]})
+    assert model.floor.term == "k^1.5·√fck"
+    assert model.floor_governs(values, 1.5).tolist() == [True, False]
