@@ -20,21 +20,26 @@ from .parameters import Parameter
 
 Values = Mapping[str, float]
 _REMEMBERED_FIGURES = 2_000_000
+# A name before a single = is an argument of a call, and the e of 1e3 is no name.
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*\b(?!\s*=(?!=))")
 
 
 @dataclass(frozen=True, eq=False)
 class FreeRule:
+    """The free constants of a study, and the places where they stand."""
+
     parameters: Mapping[str, Parameter]
-    model_at: Callable[[Values], Model] | None = None  # where some of them stand in the formula
-    gamma_m: Expression | None = None  # in them and the situations' axes; without it, the code's factor
+    model_at: Callable[[Values], Model] | None = None  # the model at given values, if its formula holds any
+    gamma_m: Expression | None = None  # in the constants and the situations' axes; None for the code's factor
     formulas: Mapping[str, str] = field(default_factory=dict)  # the rule's lines, by their left-hand sides
 
     def applied(self, probabilistic: ProbabilisticModel, values: Values) -> ProbabilisticModel:
-        """The constants change the design. The true resistance and the real loads stay as they are."""
+        """Return the model with members designed at these values. The true resistance and loads do not change."""
         design_model = self.model_at(values) if self.model_at else None
         return replace(probabilistic, design_model=design_model, code=probabilistic.code.at(values))
 
     def factor(self, situations: Situations, values: Values, code_gamma: float) -> Array:
+        """Return γ_M of each situation at these values."""
         if self.gamma_m is None:
             return np.full(situations.size, code_gamma)
         return np.broadcast_to(self.gamma_m(**{**situations.columns, **values}), (situations.size,))
@@ -42,12 +47,15 @@ class FreeRule:
     def log_design(
         self, probabilistic: ProbabilisticModel, situations: Situations, code_gamma: float
     ) -> Callable[[Values], Array]:
-        """ln(design resistance / design load factor) at any values. Through it alone the constants move β."""
+        """Return a function from the constants' values to each situation's design level.
+
+        The design level is ln(design resistance / design load factor). The constants change β only through it.
+        """
         fixed_loads, own_factors = None, [load.gamma_Q for load in probabilistic.loads.values()]
         if not probabilistic.code.parameters_used([None, *own_factors]):
             fixed_loads = design_load_factor(probabilistic.code, probabilistic.loads, situations)
 
-        # The search comes back to the same values, as does the solving of each draw of an interval.
+        # The search, and each draw of an interval, ask for the same values many times.
         @lru_cache(maxsize=_REMEMBERED_FIGURES // situations.size)
         def at(*named: tuple[str, float]) -> Array:
             values = dict(named)
@@ -60,12 +68,17 @@ class FreeRule:
         return lambda values: at(*values.items())
 
     def written(self, values: Values) -> list[str]:
-        def number(match: re.Match[str]) -> str:
-            if match[0] not in values:
-                return match[0]
-            text = f"{values[match[0]]:.10g}"
-            return f"({text})" if text.startswith("-") else text
+        """Return the rule's lines with these values in place of the constants' names."""
+        return [f"{side} = {with_numbers(text, values)}" for side, text in self.formulas.items()]
 
-        # A name before a single = is an argument of a call, and the e of 1e3 is no name.
-        name = re.compile(r"(?<![\w.])[^\W\d]\w*\b(?!\s*=(?!=))")
-        return [f"{side} = {name.sub(number, text)}" for side, text in self.formulas.items()]
+
+def with_numbers(formula: str, values: Values) -> str:
+    """Return the text of a formula with these values in place of their names."""
+
+    def number(match: re.Match[str]) -> str:
+        if match[0] not in values:
+            return match[0]
+        text = f"{values[match[0]]:.10g}"
+        return f"({text})" if text.startswith("-") else text
+
+    return _NAME.sub(number, formula)
