@@ -47,6 +47,7 @@ def solve(
         raise ValueError("solve takes one situation; use form, sorm or monte_carlo for a batch")
     if not 0 < cov < 1 or max_iterations < 1 or seed < 0:
         raise ValueError("cov must lie between 0 and 1, max_iterations be positive and seed not negative")
+    problem = problem.take(0)  # a parameter may be a list of one, which the searches cannot spread over their starts
     budget = min(10**7, 3 * 10**8 // len(problem.variables)) if max_samples is None else max_samples
 
     def run(problem: Problem) -> Solution:
