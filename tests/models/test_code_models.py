@@ -44,7 +44,7 @@ def test_the_shear_span_on_the_public_beams():
 
 def test_k_vd_switches_on_the_nominal_depth():
     plain, annex = get_model("ec2-2023"), get_model("ec2-2023-kvd")
-    values = plain.prepare({"b": 300, "d": [490, 500, 510], "fc": 20, "rho": 0.005, "fy": 900})  # above the floor
+    values = plain.prepare({"b": 300, "d": [490, 500, 510], "fc": 20, "rho": 0.005, "fy": 900})  # above v_min
     k_vd = 1.35 * (16 / values["d"]) ** 0.1
     assert annex.evaluate(values) / plain.evaluate(values) == pytest.approx([1, 1, k_vd[2]])
     assert annex.evaluate(values | {"d_nominal": 500}) == pytest.approx(plain.evaluate(values))
@@ -57,7 +57,7 @@ def test_the_national_v_mins():
     light = {"fc": 30, "rho": 0.001, "design": True}
     assert stress("ec2-2004-de", d, **light) / term == pytest.approx([0.035, 0.035, 0.03, 0.025, 0.025])
     assert stress("ec2-2004-dk", d, **light) / term == pytest.approx(0.051 / 1.45)
-    # Even a weak, shallow and heavily reinforced slab stays on the French floor.
+    # Even a weak, shallow and heavily reinforced slab stays on the French v_min.
     assert stress("ec2-2004-fr-slab", 200, fc=12, rho=0.02, design=True) == pytest.approx(0.34 / 1.5 * 12**0.5)
 
 

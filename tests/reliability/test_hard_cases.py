@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from extras import SURROGATE
 
 from helpers import normal, run, shared
 from shearcal.reliability import LimitStateError, Status, form, limit_state, monte_carlo, solve, sorm, variable
@@ -105,7 +106,7 @@ def test_constant_and_unused_variables(c):
     assert np.square(list(result.design_points[0].alpha.values())) == pytest.approx([0.5, 0.5] + [0] * 7, abs=1e-6)
 
 
-@pytest.mark.parametrize("method", [*METHODS, "surrogate"])
+@pytest.mark.parametrize("method", [*METHODS, SURROGATE])
 def test_nan_is_never_safe(method):
     problem = limit_state("sqrt(u + 1) - 0.1", {"u": normal()})
     with pytest.raises(LimitStateError, match=r"NaN .* at u = -"):

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import openturns as ot
 import pytest
+from extras import SURROGATE, needs_chaospy
 from scipy import special, stats
 
 from helpers import normal
@@ -116,7 +117,7 @@ def test_form_does_not_pass_over_a_rare_event():
     assert solve(problem).pf == pytest.approx(1e-6 + special.ndtr(-5.5), rel=0.02)
 
 
-@pytest.mark.parametrize("method", ["auto", "form", "sorm", "is", "directional", "surrogate"])
+@pytest.mark.parametrize("method", ["auto", "form", "sorm", "is", "directional", SURROGATE])
 def test_a_remote_undefined_region_is_bounded(method):
     result = solve(limit_state("3 - a + 0*sqrt(b + 5.5)", {"a": normal(), "b": normal()}), method)
     assert (result.converged, result.beta) == (True, pytest.approx(3, abs=0.02))
@@ -145,6 +146,7 @@ def student(dof, scale=1.0):
         ot.Student(2),
     ],
 )
+@needs_chaospy
 def test_no_variance_means_no_correlation(heavy):
     with pytest.raises(ValueError, match=r"correlation of a and b: b: .* no finite variance"):
         limit_state("a - b", {"a": normal(), "b": heavy}, correlation={("a", "b"): 0.1})
@@ -163,6 +165,7 @@ def test_the_correlation_of_a_discrete_variable():
     assert normal_correlation(variable(stats.bernoulli(0.3)), normal(), 0.3) == pytest.approx(exact, rel=1e-3)
 
 
+@needs_chaospy
 def test_no_variance_means_no_sobol_indices():
     result = sobol(limit_state("5 + c*(a + 2*b)", {"a": normal(), "b": normal(), "c": [0, 1e-9]}))
     assert np.isnan([result.first[:, 0], result.total[:, 0]]).all()

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import openturns as ot
 import pytest
+from extras import SURROGATE, needs_chaospy
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
@@ -71,6 +72,7 @@ def test_intervals_cover_as_often_as_they_claim(beta, aimed, precision):
     assert 0.93 <= np.mean((result.beta_low <= beta) & (beta <= result.beta_high)) <= 0.97
 
 
+@needs_chaospy
 def test_sobol_indices_of_ishigami():
     x = variable("uniform", lower=-np.pi, upper=np.pi)
     level = logging.getLogger().level
@@ -81,12 +83,13 @@ def test_sobol_indices_of_ishigami():
     assert logging.getLogger().level == level
 
 
+@needs_chaospy
 def test_sobol_indices_keep_their_order_past_ten_variables():
     result = sobol(limit_state("c + 2*k + 3*l", dict.fromkeys("abcdefghijkl", normal())), order=1)
     assert result.first[[2, 10, 11], 0] == pytest.approx(np.array([1, 4, 9]) / 14)
 
 
-@pytest.mark.parametrize("method", ["is", "subset", "directional", "surrogate"])
+@pytest.mark.parametrize("method", ["is", "subset", "directional", SURROGATE])
 def test_samplers_find_both_design_points(method):
     result = solve(limit_state("3 - a*b", PLANE), method)
     assert result.converged
@@ -94,10 +97,12 @@ def test_samplers_find_both_design_points(method):
     assert result.pf == pytest.approx(9.8193e-3, rel=3 * result.pf_cov)
 
 
+@needs_chaospy
 def test_a_surrogate_is_corrected_on_the_true_model():
     result = solve(limit_state("exp(3 - a) - 1 + 0*b", PLANE), "surrogate")
     assert abs(result.details["beta_uncorrected"] - 3) > 0.2
-    assert not result.converged or result.beta == pytest.approx(3, abs=0.03)
+    assert not result.converged
+    assert "does not match the true g" in result.warnings[0]
     result = solve(limit_state("tanh((3 - a)/4) + 0*b", PLANE), "surrogate")
     assert result.converged
     assert result.beta == pytest.approx(3, abs=0.02)
@@ -107,3 +112,16 @@ def test_a_surrogate_is_corrected_on_the_true_model():
 def test_a_function_of_single_numbers():
     problem = limit_state(lambda a: math.exp(2) - math.exp(a), PLANE, vectorized=False)
     assert form(problem).beta[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("method", ["auto", "form", "sorm", "mc", "is", "subset", "directional", SURROGATE])
+def test_a_list_of_one_is_one_situation(method):
+    problem = limit_state("r - e", {"r": variable("lognormal", [300.0], cov=0.2), "e": [200.0]})
+    sigma = math.sqrt(math.log(1.04))
+    result = solve(problem, method, max_samples=50_000)
+    assert (result.converged, result.beta) == (True, pytest.approx(math.log(1.5) / sigma - sigma / 2, abs=0.03))
+
+
+def test_one_situation_taken_from_a_batch_is_solved():
+    batch = limit_state("r - 100", {"r": normal([130, 140], 10)})
+    assert solve(batch.take(np.array([1])), "form").beta == pytest.approx(4)

@@ -1,18 +1,20 @@
 """min and max as series and parallel systems. Exact values are products and sums of normal tails."""
 
 from functools import reduce
+from itertools import product
 
 import numpy as np
 import pytest
+from extras import SURROGATE, needs_chaospy
 from scipy import integrate, special, stats
 
 from helpers import normal
-from shearcal.reliability import form, limit_state, solve, strategy, variable
+from shearcal.reliability import form, limit_state, openturns_engine, solve, strategy, variable
 from shearcal.reliability.design_points import search as design_points
 from shearcal.reliability.formulas.expression import parse
 from shearcal.reliability.formulas.text import write
 
-METHODS = ["auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate"]
+METHODS = ["auto", "form", "sorm", "mc", "is", "subset", "directional", SURROGATE]
 
 
 def tail(beta):
@@ -150,33 +152,55 @@ def test_a_choice_in_a_function_is_not_taken_for_a_min():
     assert solve(problem, "form", max_samples=2000).branches == ()
 
 
-@pytest.mark.parametrize("method", ["auto", "form", "sorm", "is", "directional", "surrogate"])
+HIDDEN = {
+    "opaque": (lambda a, b: np.minimum(1e9 * (5.5 - opaque(a)), 1e-9 * (6.5 - b)), 5.4996),
+    "where": ("where(1e9*(5.5 - a) < 1e-9*(6.5 - b), 1e9*(5.5 - a), 1e-9*(6.5 - b))", 5.4996),
+    "jump": (lambda a, b: 5.5 - a - 10 * (opaque(b) > 4.75), index(tail(4.75) + tail(5.5))),
+}
+
+
 @pytest.mark.parametrize(
-    ("g", "exact"),
-    [
-        (lambda a, b: np.minimum(1e9 * (5.5 - opaque(a)), 1e-9 * (6.5 - b)), 5.4996),
-        ("where(1e9*(5.5 - a) < 1e-9*(6.5 - b), 1e9*(5.5 - a), 1e-9*(6.5 - b))", 5.4996),
-        (lambda a, b: 5.5 - a - 10 * (opaque(b) > 4.75), index(tail(4.75) + tail(5.5))),
-    ],
-    ids=["opaque", "where", "jump"],
+    ("hidden", "method"), [*product(HIDDEN, ["auto", "is", "directional"]), ("opaque", "form"), ("where", "form")]
 )
-def test_a_hidden_branch_gives_the_right_beta_or_none(g, exact, method):
+def test_a_hidden_branch_is_found(hidden, method):
+    g, exact = HIDDEN[hidden]
     result = solve(limit_state(g, standard("ab")), method)
-    assert result.converged or method in ("form", "sorm", "surrogate")
-    assert not result.converged or result.beta == pytest.approx(exact, abs=0.015)
+    assert (result.converged, result.beta) == (True, pytest.approx(exact, abs=0.015))
+
+
+@pytest.mark.parametrize(
+    ("hidden", "method", "reason"),
+    [
+        ("opaque", "sorm", "has a kink"),
+        ("where", "sorm", "has a kink"),
+        ("jump", "form", "within 4.75 of the origin, at a jump"),
+        ("jump", "sorm", "within 4.75 of the origin, at a jump"),
+        *(
+            pytest.param(name, "surrogate", "fails where the surrogate does not", marks=needs_chaospy)
+            for name in HIDDEN
+        ),
+    ],
+)
+def test_a_method_that_cannot_follow_a_hidden_branch_says_why(hidden, method, reason):
+    result = solve(limit_state(HIDDEN[hidden][0], standard("ab")), method)
+    assert not result.converged
+    assert reason in result.warnings[0]
 
 
 def test_a_change_of_scale_is_not_taken_for_the_boundary():
     problem = limit_state(lambda a, b: np.maximum(1e9 * (3.5 - opaque(a)), 1e-9 * (3 - b)), standard("ab"))
     first = solve(problem, "form")
-    assert not first.converged or first.beta == pytest.approx(np.hypot(3.5, 3), abs=0.01)
+    assert not first.converged
+    assert f"within {np.hypot(3.5, 3):.2f} of the origin, at a jump or a corner" in first.warnings[0]
     assert solve(problem).beta == pytest.approx(index(tail(3.5) * tail(3)), abs=0.01)
 
 
-def test_subset_sampling_is_held_to_account():
-    problem = limit_state("4.2 - a - 10*(b > 3.9)", standard("ab"))
-    result = solve(problem, "subset", cov=0.3, max_samples=50_000)
-    assert not result.converged or result.beta == pytest.approx(index(tail(4.2) + tail(3.9)), abs=0.15)
+def test_subset_sampling_is_held_to_account(monkeypatch):
+    """A subset run that misses the jump gives the smooth branch's 4.2, with a small error."""
+    monkeypatch.setattr(openturns_engine, "subset", lambda *arguments: (tail(4.2), 0.02, 1000))
+    result = solve(limit_state("4.2 - a - 10*(b > 3.9)", standard("ab")), "subset", max_samples=50_000)
+    assert not result.converged
+    assert "contradicts this result" in result.warnings[0]
 
 
 def hidden_chain(links):

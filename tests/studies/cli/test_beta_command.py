@@ -94,6 +94,8 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_problems_that_invite_a_wrong_beta(cli, tmp_path, case):
     g, variables, flags, expected, tolerance = CASES[case]
+    if case == "surrogate":
+        pytest.importorskip("chaospy", reason='needs chaospy: pip install ".[sobol]"')
     done = beta(cli, tmp_path, g, variables, "--json", *flags.split())
     assert (done.status, json.loads(done.out)["beta"]) == (0, pytest.approx(expected, abs=tolerance))
     assert ("counts as failure" in done.err) == (case == "undefined")
