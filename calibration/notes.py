@@ -34,11 +34,26 @@ class Kind(StrEnum):
     SOLVER = "solver"  # a search or an analysis had trouble, or a second method disagrees
     INTERVAL = "interval"
     CONSTANTS = "constants"  # on the free constants of a rule
+    ASSUMED_INPUT = "assumed-input"  # the formula uses an input that the surface lacks, or knows only by assumption
+    SURFACE_LIMIT = "surface-limit"  # a check that went against the strength surface
+    BENDING = "bending"  # some members would fail in bending before they reach their shear resistance
+    CLASS_LIMIT = "class-limit"  # a limit between two depth classes is not among the studied depths
+    HELD = "held"  # a class keeps today's factor
+    TARGET = "target"  # where the target comes from, and what it compares with
+    PROPOSAL = "proposal"
     LEFT_OUT = "left-out"  # a side analysis could not be made
     OTHER = "other"  # only for sentences that an earlier release stored without their kind
 
 
-_ROUTINE = (Kind.EXTRAPOLATION, Kind.FEW_DEEP_TESTS, Kind.SPREAD, Kind.V_MIN, Kind.CAUTION, Kind.BELOW_ONE)
+_ROUTINE = (
+    Kind.EXTRAPOLATION,
+    Kind.FEW_DEEP_TESTS,
+    Kind.SPREAD,
+    Kind.V_MIN,
+    Kind.CAUTION,
+    Kind.BELOW_ONE,
+    Kind.SURFACE_LIMIT,
+)
 
 
 class Note(str):

@@ -14,7 +14,7 @@ from shearcal.reliability.formulas.expression import Expression
 
 from .constants.free_rule import FreeRule
 from .design.assessment import Method
-from .design.criterion import GAMMA_RANGE, Criterion
+from .design.criterion import GAMMA_RANGE, Criterion, ProposalSettings
 from .design.formula_checks import require_elementwise, require_plausible
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel, limit_states
@@ -24,6 +24,7 @@ from .evidence.assumptions import Uncertainty
 from .evidence.model_fit import ModelFit
 from .evidence.sources import UncertaintyRequest
 from .evidence.statistics import depth_class
+from .notes import Note
 
 COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
 
@@ -52,7 +53,13 @@ class CalibrationProblem:
     sizes: SampleSizes = field(default_factory=SampleSizes)
     confirm_with_openturns: bool = False
     out_of_scope_kept: int = 0  # tests behind the uncertainty that the model is not for
-    notes: tuple[str, ...] = ()  # on the inputs, which the result passes on
+    notes: tuple[Note, ...] = ()  # on the inputs, which the result passes on
+    given_is_gamma_rd: bool = False  # `given` divides today's design resistance, v_min included, and is not γ_M
+    held: tuple[int, ...] = ()  # the classes that keep today's factor, counted from 0
+    target_today: bool = False  # the criterion's target gives way to the safety that the first class has today
+    floor_is_target: bool = False  # the criterion's floor was not given, so it moves with the target
+    proposal: ProposalSettings | None = None  # None if no options are wanted
+    alpha_r: float = 0.8  # of the design value method
 
     @property
     def model(self) -> Model:

@@ -6,6 +6,7 @@ A field that a release adds must have a default, so that the results of earlier 
 
 from .analyses import (
     AxisProfile,
+    Choice,
     Comparison,
     DesignPoint,
     Importance,
@@ -17,13 +18,14 @@ from .analyses import (
     WeakMember,
 )
 from .base import AtSituation, ClassName, DepthProfile, Number, Result, Situation, Status
-from .calibration import CalibrationResult, NoteDetails, StoredNote
+from .calibration import CalibrationResult, NoteDetails, PrintedFactors, StoredNote
 from .checks import Disagreement, EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
 from .factors import (
     AnnexFactors,
     CalibratedRule,
     ClassFactors,
     FactorInterval,
+    LimitCheck,
     ParameterResult,
     Premises,
     Shortfall,
@@ -37,6 +39,7 @@ __all__ = [
     "AxisProfile",
     "CalibratedRule",
     "CalibrationResult",
+    "Choice",
     "ClassFactors",
     "ClassName",
     "Comparison",
@@ -46,10 +49,12 @@ __all__ = [
     "EngineCheck",
     "FactorInterval",
     "Importance",
+    "LimitCheck",
     "NoteDetails",
     "Number",
     "ParameterResult",
     "Premises",
+    "PrintedFactors",
     "RemedyResult",
     "Result",
     "SampledFactors",

@@ -10,7 +10,7 @@ from .base import ClassName, DepthProfile, Number, Result, Situation, Status
 
 
 class AxisProfile(Result):
-    """β against one axis, over all the others."""
+    """β against one axis of the situations, such as fck, summarised over all the other axes."""
 
     axis: str
     values: list[float | str]
@@ -22,14 +22,16 @@ class AxisProfile(Result):
 
 
 class WeakMember(Result):
+    """One of the members with the lowest β."""
+
     name: str | None  # from a table of situations
     situation: Situation
     beta: Number
-    untested: list[str]  # why, if it is
+    untested: list[str]  # the reasons why no tests cover it; empty if they do
 
 
 class Spread(Result):
-    """Over all situations, at the final factors. The means are weighted."""
+    """How widely β varies over all situations at the final factors, and what they cost. The means are weighted."""
 
     beta_min: Number
     beta_mean: Number
@@ -51,6 +53,8 @@ class SizeCurve(Result):
 
 
 class DesignPoint(Result):
+    """The FORM design point of one situation: each variable's sensitivity factor α and its value x."""
+
     depth_class: ClassName
     situation: Situation
     beta: Number
@@ -59,6 +63,8 @@ class DesignPoint(Result):
 
 
 class Importance(Result):
+    """Which random variables matter most, by FORM."""
+
     d: list[float]
     alpha_squared: dict[str, list[Number]]  # by variable, the mean at each depth
     design_points: list[DesignPoint]  # of each class's weakest situation
@@ -66,12 +72,16 @@ class Importance(Result):
 
 
 class SobolShares(Result):
+    """The first-order and total Sobol indices of one quantity."""
+
     first: dict[str, list[Number]]  # by variable, at each depth
     total: dict[str, list[Number]]
     error: Number  # of the polynomial, as a share of the scatter
 
 
 class SobolIndices(Result):
+    """Sobol indices of the resistance R and of the margin R − E, for one typical member at several depths."""
+
     d: list[float]
     member: Situation
     resistance: SobolShares
@@ -79,6 +89,8 @@ class SobolIndices(Result):
 
 
 class Skipped(Result):
+    """Stands in for an analysis that could not be made."""
+
     skipped: str  # why
 
 
@@ -98,3 +110,15 @@ class Comparison(Result):
     statuses: list[Status] = []
     extrapolated: list[bool] = []
     median_over_surface: Number = nan  # as in Premises, but over the study's own surface if it has one
+    statistics_kind: str = ""  # as in Premises
+    cov: Number = nan
+
+
+class Choice(Result):
+    """A row of "what moves the answer": the unrounded γ_M of each class if one choice is made otherwise."""
+
+    group: str  # the name of an axis, or "load", "combination", "criterion", "assumption" or "scatter"
+    label: str
+    gamma_m: list[Number]  # NaN where a class has no factor
+    statuses: list[Status]
+    extrapolated: list[bool]

@@ -14,11 +14,13 @@ Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incompl
 
 
 class Result(BaseModel):
+    """The base of every part of a result. A result cannot be changed once it is made."""
+
     model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
 
 
 class AtSituation(Result):
-    """Stored flat: the situation's axes beside the other fields."""
+    """A result for one situation. In results.json the situation's axes stand beside the other fields."""
 
     situation: Situation
 
@@ -36,10 +38,14 @@ class AtSituation(Result):
 
 
 class DepthProfile(Result):
-    """β over the situations of each depth; the mean and sd are weighted."""
+    """β against depth: its lowest, mean, highest and sd over the situations of each depth.
+
+    The mean and the sd are weighted. They are NaN at a depth where bending governs every situation.
+    """
 
     d: list[float]
     beta_min: list[Number]
     beta_mean: list[Number]
     beta_max: list[Number]
     beta_sd: list[Number]
+    binned: bool = False  # the study has many depths, so each `d` is the geometric mean of several

@@ -4,15 +4,24 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from ..notes import Kind, Note, Weight
-from .analyses import Comparison, Importance, SizeCurve, Skipped, SobolIndices, Spread
+from .analyses import Choice, Comparison, Importance, SizeCurve, Skipped, SobolIndices, Spread
 from .base import DepthProfile, Result, Status
 from .checks import EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
-from .factors import AnnexFactors, CalibratedRule, ClassFactors, FactorInterval, Premises, Shortfall, VMinUse
+from .factors import (
+    AnnexFactors,
+    CalibratedRule,
+    ClassFactors,
+    FactorInterval,
+    LimitCheck,
+    Premises,
+    Shortfall,
+    VMinUse,
+)
 from .remedies import RemedyResult
 
 
@@ -33,7 +42,20 @@ class NoteDetails(Result):
     figures: dict[str, Any]
 
 
+class PrintedFactors(Result):
+    """The parts of a result that change when the calibrated factors are rounded up for print."""
+
+    factors: list[ClassFactors]
+    final: DepthProfile
+    shortfall: Shortfall
+    spread: Spread | None
+    v_min: VMinUse | None
+    class_limit_checks: list[LimitCheck]
+
+
 class CalibrationResult(Result):
+    """Everything that was found for one model. Lists of factors run over the depth classes, the shallowest first."""
+
     model: str
     status: Literal["ok", "doubtful"]
     mode: Literal["calibration", "check", "constants"]
@@ -65,6 +87,11 @@ class CalibrationResult(Result):
     remedies: list[RemedyResult] = []
     bootstrap: FactorInterval | None = None
     sobol: SobolIndices | Skipped | None = None
+    given: str = ""  # in a check: the factors or the formula that were checked
+    given_is_gamma_rd: bool = False  # they are γ_Rd, which divides today's design resistance, and not γ_M
+    class_limit_checks: list[LimitCheck] = []
+    printed: PrintedFactors | None = None  # only where `factors` are not rounded already; see `as_printed`
+    choices: list[Choice] = []  # what moves the answer, the largest effect first
 
     @model_validator(mode="before")
     @classmethod
@@ -86,13 +113,24 @@ class CalibrationResult(Result):
         ]
         return keys | {"doubts": notes[:doubts], "notes": notes[doubts:]}
 
+    def as_printed(self) -> Self:
+        """Return this result with each γ_M rounded up as a code would print it, and with the β and the cost of that.
+
+        Whatever people read takes its figures from here, so that a class has one factor wherever it stands.
+        """
+        if self.printed is None:
+            return self
+        return self.model_copy(update=dict(self.printed))
+
     def factors_of(self, depth_class: str) -> ClassFactors:
+        """Return the factors of the class of that name."""
         return next(factors for factors in self.factors if factors.depth_class == depth_class)
 
     def status_of(self, *own: Status) -> Status:
-        """What a figure must be shown with: its own trouble if it has any, else the doubt on the whole case."""
+        """Return the status to show beside a figure: the first of its own that is not "ok", else that of the case."""
         return next((status for status in own if status != "ok"), self.status)
 
     @property
     def extrapolated(self) -> bool:
+        """Whether any class reaches beyond the tests."""
         return any(factors.extrapolated for factors in self.factors)

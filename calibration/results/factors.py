@@ -5,12 +5,13 @@
 from __future__ import annotations
 
 from math import nan
+from typing import Literal
 
 from .base import ClassName, Number, Result, Status
 
 
 class Premises(Result):
-    """What the factors rest on, in words."""
+    """The assumptions, statistics, loads and criterion that the factors rest on."""
 
     assumption: str
     assumption_text: str
@@ -30,6 +31,16 @@ class Premises(Result):
     # The assumption's median over the shipped surface's, for a member at the centre of the deep tests:
     median_over_surface: Number = nan
     out_of_scope_kept: int = 0  # tests that the model is not for
+    statistics_kind: str = ""  # as `Statistics.kind`, such as "published" or "fitted"
+    surface: str = ""  # which strength surface was used, if any
+    floor: float | None = None  # the lowest β that the criterion allows
+    target_today: bool = False  # the target was taken from today's β of the first class
+    single_factor: bool = False  # the code has one factor for this resistance, so γ_M is printed without a split
+    bending: bool = False  # the design load is limited by the bending resistance too
+    combination: str = ""  # the design load, in one line
+    k_fi: float | None = None  # the factor of the consequence class
+    load_types: list[str] = []
+    reference_period: float | None = None  # years
 
 
 class ClassFactors(Result):
@@ -39,9 +50,9 @@ class ClassFactors(Result):
     d_min: float
     d_max: float
     gamma_m: Number
-    gamma_c: Number  # what a perfect model would need
-    gamma_rd: Number
-    gamma_rd_code_gamma_c: Number  # with the code's γ_c kept
+    gamma_c: Number  # the factor that a perfect model would need
+    gamma_rd: Number  # γ_M/γ_c
+    gamma_rd_code_gamma_c: Number  # γ_M over today's factor
     beta_min: Number
     beta_mean: Number
     beta_max: Number
@@ -55,17 +66,40 @@ class ClassFactors(Result):
     gamma_c_status: Status = "ok"  # of the calibration with a perfect model, and so of the two-stage split
     untested: int | None = None  # situations outside the tests, by their inputs together
     untested_because: list[str] = []  # such as "d" or "d with a/d"
+    gamma_m_unrounded: Number = nan  # as calibrated; the interval and the comparisons refer to this value
+    loss_mean: Number = nan  # of design resistance against today's rule, as a fraction; a gain is negative
+    loss_max: Number = nan
+    held: bool = False  # the study holds this class at today's factor
+    bending_governs: int | None = None  # situations, at today's factor; None if the design is for shear alone
+    below_target_today: int | None = None  # situations
+    depths: int | None = None  # how many different depths were studied
+
+
+class LimitCheck(Result):
+    """β on one side of a class limit that is not among the studied depths.
+
+    The members are those of the nearest studied depth on that side, moved to the limit or to 1 mm over it.
+    """
+
+    limit: float  # mm
+    side: Literal["at", "over"]
+    depth_class: ClassName
+    nearest_depth: float  # mm
+    gamma_m: Number  # NaN where the factor differs between those members
+    beta_min: Number
+    beta_mean: Number
+    beta_code_min: Number  # at today's factor
 
 
 class AnnexFactors(Result):
-    """One split of one class, each factor rounded up as a code would print it, and β at their product."""
+    """The printed γ_M of one class, one way to split it into γ_c·γ_Rd, and β with it."""
 
     split: str
     depth_class: ClassName
     gamma_c: float
     gamma_rd: float
     gamma_m: float
-    v_min: float | None  # the coefficient of k^1.5·√fck
+    v_min: float | None  # the coefficient in `v_min_text`, unrounded; None if it varies with depth
     beta_min: Number
     beta_mean: Number
     beta_max: Number
@@ -77,7 +111,7 @@ class AnnexFactors(Result):
 
 
 class VMinUse(Result):
-    """The floor on the resistance. The counts are of situations, by class."""
+    """How the code's least resistance v_min was treated, and how many situations of each class it governs."""
 
     rule: str  # "scaled" or "kept"
     as_in_code: bool
@@ -90,14 +124,14 @@ class VMinUse(Result):
 class Shortfall(Result):
     """Where β drops below the target. Depths in mm."""
 
-    situations: int
-    first_depth: float | None
-    first_depth_of_mean: float | None
-    crossing: float | None  # between the depths studied
+    situations: int  # how many are below the target
+    first_depth: float | None  # the shallowest with a β below the target
+    first_depth_of_mean: float | None  # the shallowest whose mean β is below it
+    crossing: float | None  # in a check: where the lowest β crosses the target, between two studied depths
 
 
 class FactorInterval(Result):
-    """The 90 % interval of each class's γ_M that the finite number of tests leaves."""
+    """The 90 % interval of each class's γ_M. It covers only the uncertainty due to the limited number of tests."""
 
     resampled: str
     replicates: int
@@ -107,7 +141,10 @@ class FactorInterval(Result):
 
 
 class ParameterResult(Result):
-    """Unless its status is "found", `value` is only where the search left it, and `caveat` says why."""
+    """One calibrated constant.
+
+    Unless its status is "found", `value` is only where the search stopped, and `caveat` says why.
+    """
 
     name: str
     value: float
@@ -122,6 +159,8 @@ class ParameterResult(Result):
 
 
 class CalibratedRule(Result):
+    """A rule with its free constants calibrated."""
+
     parameters: list[ParameterResult]
     lines: list[str]  # its formulas, with the rounded constants in them
     loads: str

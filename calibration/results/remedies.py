@@ -10,7 +10,7 @@ from .base import DepthProfile, Number, Result, Status
 
 
 class RemedyResult(Result):
-    """Where no factor meets the criterion, there is no profile and no figure."""
+    """One remedy: its calibrated rule, β with it, and its cost. If no factor meets the criterion, it has no figures."""
 
     remedy: str
     title: str

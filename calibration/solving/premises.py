@@ -13,6 +13,7 @@ METHOD_NAMES = {"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo"}
 
 
 def statistics_label(uncertainty: Uncertainty, out_of_scope_kept: int = 0) -> str:
+    """Return a short name for the statistics or the surface, such as "published 0.940 / 0.228"."""
     if out_of_scope_kept:
         return f"{statistics_label(uncertainty)}, with {out_of_scope_kept} tests kept that the model is not for"
     if surface := uncertainty.surface:
@@ -26,8 +27,12 @@ def statistics_label(uncertainty: Uncertainty, out_of_scope_kept: int = 0) -> st
 
 
 def premises(problem: CalibrationProblem, median_over_surface: float) -> Premises:
-    uncertainty = problem.uncertainty
+    """Return what the problem's factors rest on, for the report."""
+    probabilistic, uncertainty = problem.probabilistic, problem.uncertainty
     statistics = uncertainty.statistics
+    load_types = sorted({str(label) for label in problem.grid.values("load")})
+    own_factors = {name: probabilistic.loads[name].gamma_Q for label in load_types for name in load_names(label)}
+    combination = probabilistic.code.describe(own_factors)
     return Premises(
         assumption=uncertainty.assumption,
         assumption_text=uncertainty.describe(),
@@ -40,12 +45,20 @@ def premises(problem: CalibrationProblem, median_over_surface: float) -> Premise
         model_source=problem.model.source,
         criterion=_criterion(problem),
         method=METHOD_NAMES[problem.method.name],
-        loads=_loads(problem),
+        loads=f"{', '.join(load_types)}; {probabilistic.reference_period:g}-year period; {combination}",
         family=problem.model.family.name,
         median_over_surface=median_over_surface,
         out_of_scope_kept=problem.out_of_scope_kept,
         model_title=problem.model.title,
         factor_symbol=problem.model.factor_symbol,
+        statistics_kind=statistics.kind,
+        floor=problem.criterion.floor,
+        target_today=problem.target_today,
+        single_factor=problem.model.factor_symbol != "γ_c",
+        combination=combination,
+        k_fi=probabilistic.code.k_fi,
+        load_types=load_types,
+        reference_period=probabilistic.reference_period,
     )
 
 
@@ -64,10 +77,3 @@ def _criterion(problem: CalibrationProblem) -> str:
     elif problem.round_to:
         text += f"; γ_M rounded up to {problem.round_to:g}"
     return text
-
-
-def _loads(problem: CalibrationProblem) -> str:
-    probabilistic, labels = problem.probabilistic, sorted(set(problem.grid.values("load")))
-    own_factors = {name: probabilistic.loads[name].gamma_Q for label in labels for name in load_names(label)}
-    rule = probabilistic.code.describe(own_factors)
-    return f"{', '.join(labels)}; {probabilistic.reference_period:g}-year period; {rule}"
