@@ -20,6 +20,7 @@ from .evidence.region import Untested
 from .intervals.bootstrap import bootstrap
 from .intervals.from_surface import surface_interval
 from .intervals.of_constants import constants_interval
+from .notes import Kind, Note, Weight
 from .problem import CalibrationProblem
 from .remedies.comparison import compare_remedies
 from .solving import caveats, surface_gap
@@ -66,7 +67,8 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     annex = annex_factors(assessor, main, factors) if problem.calibrating else []
     final = assessor.by_depth(main.final.beta)
     doubts = caveats.doubts(problem, factors, annex) + checks.doubts
-    notes = caveats.notes(problem, assessor.situations, factors, untested) + checks.notes
+    notes = caveats.premise_notes(problem, assessor.situations, untested)
+    notes += caveats.factor_notes(problem, factors) + checks.notes
     gap = surface_gap.median_over_surface(problem.uncertainty, problem.model)
     if note := surface_gap.gap_note(problem, gap):
         notes.append(note)
@@ -117,14 +119,14 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
 
 
 @contextmanager
-def _dispensable(name: str, notes: list[str]) -> Iterator[None]:
+def _dispensable(name: str, notes: list[Note]) -> Iterator[None]:
     try:
         yield
     except ValueError as error:  # a side analysis must not cost the night's answer
-        notes.append(f"Left out of the report ({name}): {error}")
+        notes.append(Note(Kind.LEFT_OUT, "Left out of the report ({part}): {why}", part=name, why=str(error)))
 
 
-def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, notes: list[str]) -> _Optional:
+def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, notes: list[Note]) -> _Optional:
     problem = assessor.problem
     parts: _Optional = {}
     with _dispensable("size_curve", notes):
@@ -147,7 +149,8 @@ def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, not
         with _dispensable("sobol", notes):
             parts["sobol"] = sensitivity.sobol_indices(assessor, main)
             if isinstance(parts["sobol"], results.Skipped):
-                notes.append(parts["sobol"].skipped)
+                why = parts["sobol"].skipped
+                notes.append(Note(Kind.LEFT_OUT, "{why}", weight=Weight.ROUTINE, part="sobol", why=why))
     return parts
 
 

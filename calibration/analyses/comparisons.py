@@ -14,6 +14,7 @@ from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
 from ..evidence.shipped import fitted_statistics, published_statistics
 from ..evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures, UncertaintyRequest, resolve
+from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..results import Comparison
 from ..solving import statuses
@@ -88,6 +89,8 @@ def _recalibrate(
         profile=assessor.by_depth(today.beta),
         statuses=[statuses.worst(*pair) for pair in zip(at_today, searched, strict=True)],
         extrapolated=extrapolated,
+        statistics_kind=uncertainty.statistics.kind,
+        cov=uncertainty.statistics.cov,
     )
 
 
@@ -125,7 +128,7 @@ def _other_statistics(problem: CalibrationProblem) -> Iterator[Alternative]:
             yield Alternative("statistics", kind, replace(request, statistics=kind))
 
 
-def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: list[str]) -> list[Comparison]:
+def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: list[Note]) -> list[Comparison]:
     """Each row recalibrates with one thing changed, unrounded, by FORM unless the method is that thing."""
     problem = assessor.problem
     if not problem.compare:
@@ -144,7 +147,7 @@ def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: lis
         try:
             rows.append(_recalibrate(whole, changed, group, label, studied, main if same else None))
         except ValueError as error:  # one that fails must not take the others with it
-            notes.append(f"Left out of the comparisons ({label}): {error}")
+            notes.append(Note(Kind.LEFT_OUT, "Left out of the comparisons ({part}): {why}", part=label, why=str(error)))
 
     for alternative in alternatives:
         try:

@@ -83,7 +83,7 @@ class Explorer:
         whole = Assessor.of(problem, PlainLoop()).by("form")
         _, assessor = whole.sample(most, np.full(whole.situations.size, np.nan))
         untested = assessor.probabilistic.untested(assessor.situations)
-        notes = caveats.notes(problem, assessor.situations, [], untested)
+        notes = caveats.premise_notes(problem, assessor.situations, untested)
         if problem.free is not None:
             notes.append("The rule's free constants stay at their start values here, with a factor for each class.")
         if isinstance(problem.given, Expression):

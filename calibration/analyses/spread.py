@@ -8,6 +8,7 @@ from shearcal.models.quantities import Array
 
 from ..design.situations import Situations
 from ..evidence.region import Untested
+from ..notes import Kind, Note
 from ..results import AxisProfile, Spread, WeakMember
 from ..solving.assessor import Assessor
 from ..solving.factors import summarise
@@ -89,13 +90,19 @@ def _weakest(assessor: Assessor, beta: Array, untested: Untested) -> list[WeakMe
     ]
 
 
-def spread_note(found: Spread, target: float) -> str | None:
-    """For a calibration by depth alone."""
+def spread_note(found: Spread, target: float) -> Note | None:
+    """Return a warning if factors by depth class leave some β far below the target, and say what causes the spread."""
     if not found.beta_min < target - WIDE:
         return None
-    note = f"After calibration β still runs from {found.beta_min:.2f} to {found.beta_max:.2f}"
+    wording = "After calibration β still runs from {lowest:.2f} to {highest:.2f}."
     others = sorted((axis for axis in found.axes if axis.axis != "d" and axis.share >= 0.1), key=lambda a: -a.share)
-    if not others:
-        return f"{note}."
-    causes = ", ".join(f"{AXIS_LABELS.get(axis.axis, axis.axis)} makes {axis.share:.0%}" for axis in others)
-    return f"{note}. Of its variance {causes}, which no factor by depth can mend."
+    if others:
+        wording += " Of the variance of β, {causes}. A factor that depends only on depth cannot remove that."
+    return Note(
+        Kind.SPREAD,
+        wording,
+        lowest=found.beta_min,
+        highest=found.beta_max,
+        shares={axis.axis: axis.share for axis in others},
+        causes=" and ".join(f"{axis.share:.0%} comes from {AXIS_LABELS.get(axis.axis, axis.axis)}" for axis in others),
+    )

@@ -10,6 +10,7 @@ from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
 from ..design.assessment import Assessment, Outcome
+from ..notes import Kind, Note, Weight
 from ..results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation
 from ..solving import statuses
 from ..solving.assessor import Assessor
@@ -32,8 +33,8 @@ class Checks:
     openturns: EngineCheck | None = None
     openturns_today: Array | None = None  # β of each situation
     openturns_final: Array | None = None
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    doubts: list[Note] = field(default_factory=list)
 
     def count(self, outcome: Outcome) -> int:
         return int(np.sum(self.outcome == outcome))
@@ -56,15 +57,14 @@ def run_checks(assessor: Assessor, main: MainResult) -> Checks:
     if assessor.problem.confirm_with_openturns:
         _by_openturns(assessor, main, checks)
     if count := checks.count(Outcome.SAMPLED):
-        checks.notes.append(
-            f"{METHOD_NAMES[assessor.method.name]} gave no result for {count} situation(s); they were sampled."
-        )
+        wording = "{method} gave no result for {count} situation(s); they were sampled."
+        checks.notes.append(Note(Kind.SOLVER, wording, method=METHOD_NAMES[assessor.method.name], count=count))
     if count := checks.count(Outcome.IMPRECISE):
-        checks.notes.append(
-            f"Sampling fell short of the precision in {count} situation(s); raise sampling.max_samples."
-        )
+        wording = "Sampling fell short of the precision in {count} situation(s); raise sampling.max_samples."
+        checks.notes.append(Note(Kind.SOLVER, wording, count=count))
     if count := checks.count(Outcome.NOT_CONVERGED):
-        checks.doubts.append(f"{count} situation(s) did not converge by any method; beta.csv marks them.")
+        wording = "{count} situation(s) did not converge by any method; beta.csv marks them."
+        checks.doubts.append(Note(Kind.SOLVER, wording, weight=Weight.DOUBT, count=count))
     return checks
 
 
@@ -130,16 +130,23 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
     checks.sampling = SamplingCheck(checked=len(sample), largest_gap=largest_gap, count=count, flagged=flagged)
     if count:
         checks.sampled_factors = by_sampling.sampled_factors(assessor, main)
-        text = (
-            f"Sampling does not confirm {METHOD_NAMES[assessor.method.name]} within {AGREEMENT} in {count} of the "
-            f"{len(sample)} situations checked (the largest gap is {largest_gap:.2f}); beta.csv marks them. "
-            f"{by_sampling.in_words(assessor, main, checks.sampled_factors)} "
-            'For the whole study by sampling, use method = "mc".'
+        note = Note(
+            Kind.SOLVER,
+            "Sampling does not confirm {method} within {agreement} in {count} of the {checked} situations checked "
+            "(the largest gap is {largest_gap:.2f}); beta.csv marks them. {by_sampling} "
+            'For the whole study by sampling, use method = "mc".',
+            weight=Weight.DOUBT if unsafe else Weight.IMPORTANT,
+            method=METHOD_NAMES[assessor.method.name],
+            agreement=AGREEMENT,
+            count=count,
+            checked=len(sample),
+            largest_gap=float(largest_gap),
+            by_sampling=by_sampling.in_words(assessor, main, checks.sampled_factors),
         )
         if unsafe:
-            checks.doubts.append(text)
+            checks.doubts.append(note)
         else:
-            checks.notes.append(text)
+            checks.notes.append(note)
 
 
 def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:
@@ -158,6 +165,8 @@ def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:
     largest, unsolved = np.nanmax(gap, initial=0), int(np.isnan(gap).sum())
     checks.openturns = EngineCheck(solved=len(gap) - unsolved, unsolved=unsolved, largest_difference=largest)
     if largest > ENGINE_AGREEMENT:
-        checks.notes.append(f"OpenTURNS differs from our FORM by up to {largest:.3f}; beta.csv has both.")
+        wording = "OpenTURNS differs from our FORM by up to {largest:.3f}; beta.csv has both."
+        checks.notes.append(Note(Kind.SOLVER, wording, largest=float(largest)))
     if unsolved:
-        checks.notes.append(f"OpenTURNS did not converge in {unsolved} of {len(gap)} analyses.")
+        wording = "OpenTURNS did not converge in {unsolved} of {analyses} analyses."
+        checks.notes.append(Note(Kind.SOLVER, wording, unsolved=unsolved, analyses=len(gap)))

@@ -15,6 +15,7 @@ from ..constants.results import CalibratedConstants
 from ..constants.search import calibrate_design
 from ..design.assessment import Assessment
 from ..design.loads import design_load_factor, own_factors
+from ..notes import Kind, Note
 from ..results import CalibratedRule, ParameterResult, Status
 from . import statuses
 from .assessor import Assessor
@@ -123,22 +124,25 @@ def calibrated_rule(
     return CalibratedRule(parameters=parameters, lines=lines, loads=probabilistic.code.describe(own))
 
 
-def constants_notes(assessor: Assessor, main: MainResult, found: CalibratedConstants) -> list[str]:
+def constants_notes(assessor: Assessor, main: MainResult, found: CalibratedConstants) -> list[Note]:
+    """Return what must be said of the calibrated constants."""
     problem, rule = assessor.problem, assessor.problem.free
     assert rule is not None
-    notes = list(found.caveats)
+    notes = [Note(Kind.CONSTANTS, caveat) for caveat in found.caveats]
     if rule.model_at is None:
         return notes
     if problem.true_model is problem.model:
-        notes.append(
+        wording = (
             "The statistics are taken to describe the formula at its start values, which stays the true resistance "
             'while the constants move: the answer depends on those starts. Under "evidence" it does not.'
         )
+        notes.append(Note(Kind.CONSTANTS, wording))
     elif problem.uncertainty.surface is not None and _gains_little_from_fck(assessor, main):
-        notes.append(
+        wording = (
             "The calibrated rule gains little or nothing from fck, because in the tests strong concrete gains little "
             "in deep members and scatters more. That rests on few deep tests, several of them with small aggregate."
         )
+        notes.append(Note(Kind.CONSTANTS, wording))
     return notes
 
 

@@ -9,26 +9,32 @@ from shearcal.models import Model
 from ..evidence.assumptions import FAR_FROM_SURFACE, Uncertainty, surface_gap
 from ..evidence.shipped import shipped_surface
 from ..evidence.surface import Surface
+from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 
 
 def median_over_surface(uncertainty: Uncertainty, model: Model, surface: Surface | None = None) -> float:
-    """For a member at the centre of the deep tests; against the shipped surface unless another is given."""
+    """Return the assumption's median strength over the surface's, for a member at the centre of the deep tests.
+
+    The surface is the shipped one unless another is given.
+    """
     try:
         return surface_gap(uncertainty, model, surface or shipped_surface(model.family.name)).ratio
     except ValueError:  # a user's formula need not have a value for that member
         return nan
 
 
-def gap_note(problem: CalibrationProblem, ratio: float) -> str | None:
+def gap_note(problem: CalibrationProblem, ratio: float) -> Note | None:
+    """Return a warning if that ratio is far from 1."""
     if not abs(ratio - 1) > FAR_FROM_SURFACE:
         return None
     deep = shipped_surface(problem.model.family.name).deep
     how = f"{ratio - 1:.0%} stronger" if ratio > 1 else f"{1 - ratio:.0%} weaker"
-    member = f"a member at the centre of the {deep.n} deep public tests (d = {deep.centre['d']:.0f} mm)"
+    member = "a member at the centre of the {tests} deep public tests (d = {d:.0f} mm)"
     if problem.uncertainty.surface is not None:
-        return f"Your surface takes {member} to be {how} than those tests show."
-    return (
-        f'"{problem.uncertainty.assumption}" with these statistics takes {member} to be {how} than the tests show. '
-        'For factors that rest on the tests, use assumption = "evidence".'
-    )
+        wording = "Your surface takes " + member + " to be {how} than those tests show."
+    else:
+        wording = '"{assumption}" with these statistics takes ' + member + " to be {how} than the tests show. "
+        wording += 'For factors that rest on the tests, use assumption = "evidence".'
+    assumption, d = problem.uncertainty.assumption, deep.centre["d"]
+    return Note(Kind.FAR_FROM_TESTS, wording, ratio=ratio, how=how, assumption=assumption, tests=deep.n, d=d)

@@ -8,6 +8,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
+from ..notes import Kind, Note
 from ..results import VMinUse
 from .assessor import Assessor
 from .main_result import MainResult
@@ -61,16 +62,24 @@ def _lowest_if_kept(assessor: Assessor, main: MainResult) -> float | None:
     return float(np.nanmin(beta))
 
 
-def v_min_note(use: VMinUse, situations: int) -> str | None:
+def v_min_note(use: VMinUse, situations: int) -> Note | None:
+    """Return a note on v_min, unless it governs no situation and the choice of v_min changes no β."""
     governs = sum(use.governs)
     if not governs and use.beta_min_if_kept is None:
         return None
-    note = f"v_min is {use.text}. It governs {governs} of {situations} situations."
+    note = "v_min is {treatment}. It governs {governs} of {situations} situations."
     if use.beta_min_if_kept is not None:
         note += (
-            f" With the code's own v_min the lowest β would be {use.beta_min_if_kept:.2f}: print the scaled one, "
+            " With the code's own v_min the lowest β would be {lowest_if_kept:.2f}: print the scaled one, "
             'or set code.v_min = "kept".'
         )
     if use.rule == "kept":
         note += " No factor can raise their β."
-    return note
+    return Note(
+        Kind.V_MIN,
+        note,
+        treatment=use.text,
+        governs=governs,
+        situations=situations,
+        lowest_if_kept=use.beta_min_if_kept,
+    )
