@@ -66,9 +66,9 @@ def _recalibrate(
     problem = assessor.problem
     if known is None:
         today = assessor.assess(problem.code_gamma)
-        factors = assessor.estimate(today)
+        factors = assessor.calibrate(today)
     else:
-        today, factors = known.today, known.search or assessor.estimate(known.today)
+        today, factors = known.today, known.search or assessor.calibrate(known.today)
     uncertainty = assessor.probabilistic.uncertainty
     assert uncertainty is not None
     own_tests = uncertainty.statistics.kind == "tests"

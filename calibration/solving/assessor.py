@@ -19,9 +19,7 @@ from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
 from ..results import DepthProfile, Situation
 from .chunks import Arrays, ChunkRunner, chunk_size, cost
-from .factors import BetaSummary, Factors, Parabolas, solve_factors, summarise
-
-_SHORT_STEP = 0.04  # in ln γ, over which a parabola is good to about 1e-5
+from .factors import BetaSummary, Factors, solve_factors, summarise
 
 
 def assess_chunk(
@@ -125,16 +123,6 @@ class Assessor:
     def calibrate(self, start: Assessment) -> Factors:
         """γ_M of each depth class."""
         return self.search(start, self.classes, self.weights)
-
-    def estimate(self, start: Assessment) -> Factors:
-        """As `calibrate`, but the last short step is taken on parabolas, so its β are not from an assessment."""
-        if self.method.name == "mc" or self.problem.model.v_min_rule == "kept":
-            return self.calibrate(start)
-        rough = self.search(start, self.classes, self.weights, tolerance=_SHORT_STEP)
-        if not (rough.settled.all() and np.isfinite(rough.gamma).all()):
-            return self.calibrate(start)
-        curves = Parabolas.through(rough.assessment, start)
-        return solve_factors(curves.at, rough.assessment, self.classes, self.weights, self.problem.criterion)
 
     def search(
         self,
