@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from .quantities import Array, ModelError, Quantity
 
@@ -60,16 +60,25 @@ class SurfaceForm:
         return located
 
 
+class ShearAtYield(Protocol):
+    """V_bending in N, from a model's inputs: the design value, or with `design=False` the unfactored one."""
+
+    def __call__(self, member: Mapping[str, Array], *, design: bool) -> Array: ...
+
+
 @dataclass(frozen=True, eq=False)
 class MemberKind:
     """What a study needs to know of a beam or a slab."""
 
+    noun: str  # one such member in a sentence; add an s for several
     axes: Mapping[str, list[Any]]  # of its design situations, with their default values
     inputs: Callable[[Mapping[str, Array]], dict[str, Array]]  # from those axes to a model's nominal inputs
     lengths: tuple[str, ...]  # the inputs that grow with d when a member is scaled; the aggregate does not
     typical_depth: float  # mm, of the tests
     reference_model: str  # the mechanical model with the least scatter on the public tests
     surface: SurfaceForm
+    bending: ShearAtYield  # the shear at which the member fails in bending
+    bending_inputs: tuple[str, ...]  # the inputs that `bending` needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +93,11 @@ class Family:
     area: Callable[[Mapping[str, Array]], Array] | None = None  # that turns a stress into a force
     member: MemberKind | None = None  # where its models can be calibrated
 
+    def __post_init__(self) -> None:
+        _BY_NAME.setdefault(self.name, self)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """A worker process gets its own family of this name, not a copy that no built-in model belongs to."""
+        """Pickle the name alone. Families are compared by identity, so a worker process must use its own object."""
         return _named, (self.name,)
 
     @property
@@ -95,7 +107,9 @@ class Family:
         return self.member
 
 
-def _named(name: str) -> Family:
-    from .catalogue import FAMILIES  # which imports this module
+# Importing the models package creates every family, so this is complete before anything is unpickled.
+_BY_NAME: dict[str, Family] = {}
 
-    return FAMILIES[name]
+
+def _named(name: str) -> Family:
+    return _BY_NAME[name]

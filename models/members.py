@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .bending import beam_shear_at_yield, slab_shear_at_yield
 from .data import tested_ranges
 from .family import Family, MemberKind, SurfaceForm, SurfaceInput, SurfaceTerm
 from .quantities import DEPTH, DG, FC, FY, RHO, Array, ModelError, Quantity, length
@@ -102,12 +103,15 @@ BEAM = Family(
     needs=("b", "d"),
     area=_web_area,
     member=MemberKind(
+        noun="beam",
         axes=_SHARED_AXES | {"a_over_d": [3], "b": [1000]},
         inputs=_beam_inputs,
         lengths=(),  # the width cancels out of a stress, and the span is given over d
         typical_depth=300.0,
         reference_model="csct",
         surface=_BEAM_SURFACE,
+        bending=beam_shear_at_yield,
+        bending_inputs=("b", "d", "fc", "rho", "fy", "a_over_d"),
     ),
 )
 
@@ -216,6 +220,7 @@ PUNCHING = Family(
     derive=_column,
     area=_control_area,
     member=MemberKind(
+        noun="slab",
         axes=_SHARED_AXES
         | {
             "column_shape": ["square"],
@@ -229,6 +234,8 @@ PUNCHING = Family(
         typical_depth=120.0,
         reference_model="punching-mc2010-2",
         surface=_SLAB_SURFACE,
+        bending=slab_shear_at_yield,
+        bending_inputs=("d", "fc", "rho", "fy"),
     ),
 )
 
