@@ -72,6 +72,8 @@ class MemberKind:
 
     noun: str  # one such member in a sentence; add an s for several
     axes: Mapping[str, list[Any]]  # of its design situations, with their default values
+    text_axes: Mapping[str, tuple[str, ...]]  # the allowed values of its axes that hold words, apart from the load
+    slenderness: tuple[str, float]  # the axis that measures it, and the value that is usual in tests
     inputs: Callable[[Mapping[str, Array]], dict[str, Array]]  # from those axes to a model's nominal inputs
     lengths: tuple[str, ...]  # the inputs that grow with d when a member is scaled; the aggregate does not
     typical_depth: float  # mm, of the tests

@@ -105,6 +105,8 @@ BEAM = Family(
     member=MemberKind(
         noun="beam",
         axes=_SHARED_AXES | {"a_over_d": [3], "b": [1000]},
+        text_axes={},
+        slenderness=("a_over_d", 3.0),
         inputs=_beam_inputs,
         lengths=(),  # the width cancels out of a stress, and the span is given over d
         typical_depth=300.0,
@@ -229,6 +231,8 @@ PUNCHING = Family(
             "rs_over_d": [7],
             "eccentricity": [1],
         },
+        text_axes={"column_shape": COLUMN_SHAPES},
+        slenderness=("rs_over_d", 7.0),
         inputs=_slab_inputs,
         lengths=("u0", "rs"),
         typical_depth=120.0,
