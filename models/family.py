@@ -70,7 +70,10 @@ class ShearAtYield(Protocol):
 class MemberKind:
     """What a study needs to know of a beam or a slab."""
 
-    noun: str  # one such member in a sentence; add an s for several
+    noun: str  # one such member, in a sentence
+    plural: str  # several of them
+    told_by: tuple[str, ...]  # the columns that only a table of such members has
+    test_words: tuple[str, ...]  # stems that name its tests in a header or a title, in English, German and Russian
     axes: Mapping[str, list[Any]]  # of its design situations, with their default values
     text_axes: Mapping[str, tuple[str, ...]]  # the allowed values of its axes that hold words, apart from the load
     slenderness: tuple[str, float]  # the axis that measures it, and the value that is usual in tests

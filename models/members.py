@@ -104,6 +104,9 @@ BEAM = Family(
     area=_web_area,
     member=MemberKind(
         noun="beam",
+        plural="beams",
+        told_by=("b",),
+        test_words=(),
         axes=_SHARED_AXES | {"a_over_d": [3], "b": [1000]},
         text_axes={},
         slenderness=("a_over_d", 3.0),
@@ -223,6 +226,9 @@ PUNCHING = Family(
     area=_control_area,
     member=MemberKind(
         noun="slab",
+        plural="slabs at a column",
+        told_by=(*COLUMN_INPUTS, "column_shape", "rs"),
+        test_words=("punch", "durchstanz", "продавл"),
         axes=_SHARED_AXES
         | {
             "column_shape": ["square"],
