@@ -13,7 +13,7 @@ from .record import StudyRecord
 from .tables import annex, comparisons, factors, parameters, ranking, remedies, spread
 
 # Excel reads a CSV as the local code page, so our own words in them keep to ASCII.
-_SPELT_OUT = {"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"}
+_SPELT_OUT = str.maketrans({"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"})
 
 
 def _as_text(value: object) -> object:
@@ -43,6 +43,15 @@ def _write(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
     rows += zip(*(_cells(name, column) for name, column in frame.items()), strict=True)
     with path.open("a" if append else "w", encoding="utf-8", newline="") as file:
         file.write("\n".join([*map(",".join, rows), ""]))
+
+
+def _spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with its Greek letters spelt out. `DataFrame.replace` fails on empty columns in pandas 2."""
+    spelt = frame.copy()
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        cells = [cell.translate(_SPELT_OUT) if isinstance(cell, str) else cell for cell in frame[name]]
+        spelt[name] = pd.Series(cells, frame.index, dtype=object)
+    return spelt
 
 
 def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
@@ -79,4 +88,4 @@ def write_tables(record: StudyRecord, folder: Path) -> None:
     }
     for name, frame in frames.items():
         if len(frame):
-            _write(frame.replace(_SPELT_OUT, regex=True), folder / f"{name}.csv")
+            _write(_spelt_out(frame), folder / f"{name}.csv")
