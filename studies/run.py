@@ -63,8 +63,8 @@ def execute(
     overwrite: bool,
     show_progress: bool,
     command: str | None = None,
-    team: Team | None = None,
 ) -> Results:
+    """Run a study as `run_study` does, but raise no Python warnings. `command` is recorded in the results."""
     jobs = worker_count(jobs)
     forget_models()
     cases = read_cases(study, models)
@@ -94,7 +94,7 @@ def execute(
             if in_python and not workers_agree(in_python[: len(models)], runner):
                 progress.tell("A Python formula is not the same in a worker process, so one job does all the work.")
                 runner.jobs = 1
-            team = stack.enter_context(closing(team or Team()))
+            team = stack.enter_context(closing(Team()))
             writer = Writer(folder, cases.ready, earlier)
             with closing(calibrations([case.problem for case in cases.ready], runner, team)) as from_workers:
                 outcomes = [_run_case(case, runner, writer, from_workers) for case in cases.cases]
@@ -107,6 +107,7 @@ def execute(
 def _run_case(
     case: Case | RefusedCase, runner: Runner, writer: Writer, from_workers: Iterator[Calibration | None]
 ) -> FinishedCase | FailedCase:
+    """Calibrate one case, unless a worker has done so, and write its situations. An error fails this case alone."""
     label, settings = case.variant.label, case.variant.settings
     title = f"{case.model} {label}".strip()
 

@@ -1,4 +1,4 @@
-"""shearcal run"""
+"""`shearcal run`: run or resume a study, and print its summary."""
 
 from __future__ import annotations
 
@@ -6,39 +6,26 @@ import os
 import shlex
 import subprocess
 from argparse import Namespace
-from contextlib import closing
 from pathlib import Path
 
+from ..inputs.study_file import default_study, load_study
+from ..report import terminal
+from ..results import typed_record
+from ..run import execute
 from ..running.runner import worker_count
-from ..running.team import Team
+from .dry_run import dry_run
 from .output import tell
-
-_DEFAULT_CASES = 9  # the models of the default study; more jobs would stand idle
 
 
 def main(args: Namespace) -> int:
     jobs = worker_count(args.jobs)
-    with closing(Team()) as team:
-        if jobs > 1 and not (args.study or args.dry_run or args.scheduler):
-            # The default study is known to need workers, so they load the libraries while this process does.
-            team.start(min(jobs, _DEFAULT_CASES), "shearcal.studies.cases_in_parallel")
-        return _run(args, jobs, team)
-
-
-def _run(args: Namespace, jobs: int, team: Team) -> int:
-    from ..inputs.study_file import default_study, load_study
-    from ..report import terminal
-    from ..results import typed_record
-    from ..run import execute
-    from .dry_run import dry_run
-
     study = load_study(args.study) if args.study else default_study()
     if args.dry_run:
         return dry_run(study, jobs)
     out = args.out or Path(f"{args.study.stem}-results" if args.study else "results")
     words = ["shearcal", "run", *([str(args.study)] if args.study else []), "--out", str(out)]
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
-    results = execute(study, out, (), jobs, args.scheduler, args.overwrite, True, command, team)
+    results = execute(study, out, (), jobs, args.scheduler, args.overwrite, True, command)
 
     record = typed_record(results)
     for name, account in record.tables_read.items():

@@ -1,4 +1,8 @@
-"""This process and its workers, on whole tasks. A worker takes a second to start, in which this one is at work."""
+"""Sharing whole tasks between this process and its workers.
+
+A worker takes a second or two to start. joblib would leave this process idle meanwhile, and would start one worker
+more. On the default study that takes a third longer, which is why this stands beside the runner.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from importlib import import_module
 from multiprocessing import current_process
 from typing import Any, TypeVar
 
-from joblib.externals.loky import ProcessPoolExecutor
+from loky import ProcessPoolExecutor
 
 from .runner import end_with_parent
 from .tuning import GARBAGE_THRESHOLD, ONE_THREAD
@@ -23,29 +27,30 @@ _GLANCE = 0.2  # seconds; on Windows, Ctrl-C cannot break a wait that has no end
 
 
 def _start_worker(parent: int, module: str) -> None:
+    """Prepare a new worker, and import the module that its tasks will need."""
     end_with_parent(parent)
     gc.set_threshold(GARBAGE_THRESHOLD)
     import_module(module)
 
 
 class Team:
-    """Its workers last from `start`, or the first `share`, until `close`."""
+    """This process and a pool of workers. The workers start at the first `share` and last until `close`."""
 
     def __init__(self) -> None:
         self._workers: Any = None
         self._count = 0
 
-    def start(self, jobs: int, module: str) -> None:
-        """The workers import `module` at once. This process is one of the `jobs`."""
+    def _start(self, jobs: int, module: str) -> None:
+        """Start one worker fewer than `jobs`, since this process is one of them."""
         # A worker of the caller's own multiprocessing.Pool may start none, and then does everything itself.
         if self._workers is None and not current_process().daemon:
             self._count = max(1, jobs - 1)
             self._workers = ProcessPoolExecutor(
                 self._count, initializer=_start_worker, initargs=(os.getpid(), module), env=ONE_THREAD
             )
-            self._workers.submit(int)  # none starts before the first task
 
     def close(self) -> None:
+        """End the workers at once, whatever they are doing."""
         if self._workers is not None:
             self._workers.shutdown(kill_workers=True)
             self._workers, self._count = None, 0
@@ -53,10 +58,10 @@ class Team:
     def share(
         self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], jobs: int
     ) -> Generator[Result, None, None]:
-        """function(*task) for each task, in order."""
+        """Yield function(*task) for each task, in order. Whichever process is free takes the next task."""
         answers: deque[Future[Result]] = deque(Future() for _ in tasks)
         waiting = deque(zip(answers, tasks, strict=True))
-        self.start(min(jobs, len(tasks)), function.__module__)
+        self._start(min(jobs, len(tasks)), function.__module__)
         workers = self._workers
 
         def take_next(call: Callable[..., Result]) -> bool:
@@ -87,7 +92,10 @@ class Team:
 
     @contextmanager
     def meanwhile(self, function: Callable[..., None], *arguments: Any) -> Iterator[None]:
-        """A running worker calls it while the block runs. Without one, or if it fails there, it is called after."""
+        """Have a worker call `function` while the `with` block runs in this process.
+
+        If no worker is running, or the call fails there, this process makes the call after the block.
+        """
         call = None
         if self._workers is not None:
             with suppress(BrokenExecutor):

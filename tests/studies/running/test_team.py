@@ -51,7 +51,7 @@ def test_a_call_meanwhile_is_made_with_a_worker_without_one_and_after_its_death(
         return (tmp_path / name).read_text() == str(os.getpid())
 
     assert signed_here("no worker")
-    team.start(2, "os")
+    assert list(team.share(int, [(), ()], 2)) == [0, 0]  # which starts a worker
     assert not signed_here("a worker")
     assert signed_here("it dies", only=os.getpid())
     assert signed_here("it is dead")
