@@ -130,6 +130,7 @@ class Progress:
                 "state": state,
                 "message": message,
                 "progress": f"finished in {duration(self.elapsed)}" if state == "finished" else self.line(),
+                "fraction": 1.0 if state == "finished" else self.done / self.total,
                 "pid": os.getpid(),
                 "updated": f"{datetime.now():%Y-%m-%d %H:%M:%S}",
             }
