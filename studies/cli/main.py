@@ -1,8 +1,7 @@
-"""Arguments and exit statuses. Nothing heavy is imported here, so that --help is quick."""
+"""The entry point: it runs a command, and turns errors and signals into exit statuses."""
 
 from __future__ import annotations
 
-import argparse
 import atexit
 import codecs
 import gc
@@ -13,12 +12,11 @@ import sys
 import threading
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RunError
-from ..running.tuning import GARBAGE_THRESHOLD, ONE_THREAD, report_thread_error
-from . import verify_arguments
+from ..running.tuning import GARBAGE_THRESHOLD, ONE_THREAD
+from .arguments import build_parser
 
 _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lambda", "δ": "delta", "ρ": "rho", "ξ": "xi",
           "≤": "<=", "≥": ">=", "←": "<-", "−": "-", "–": "-", "·": "*", "√": "sqrt", "×": "x", "±": "+-", "…": "...",
@@ -26,114 +24,42 @@ _SPELT = {"β": "beta", "γ": "gamma", "α": "alpha", "θ": "theta", "λ": "lamb
           "ž": "z", "á": "a"}  # fmt: skip
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="shearcal",
-        description="Reliability-based calibration of concrete shear rules. Units: mm and MPa; ρ is a fraction.",
-        epilog="Exit status: 0 success, 1 no trustworthy answer, 2 bad input, 3 a shortfall (--fail-on-shortfall).",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-
-    def command(name: str, text: str) -> Any:
-        return commands.add_parser(name, help=text, description=text, allow_abbrev=False).add_argument
-
-    json_flag: dict[str, Any] = {"action": "store_true", "help": "print JSON"}
-    add = command("run", "run or resume a study: β against depth, and the factors")
-    add(
-        "study",
-        nargs="?",
-        type=Path,
-        metavar="STUDY.toml",
-        help="without one, the default study of nine beam models",
-    )
-    add("--out", type=Path, metavar="DIR", help="where results go (default: results, or STUDY-results)")
-    add("--jobs", type=int, metavar="N", help="worker processes (default: all cores)")
-    add("--scheduler", metavar="ADDRESS", help="run the chunks on this Dask scheduler")
-    add(
-        "--dry-run",
-        action="store_true",
-        help="check the study, and print its size and an estimate of the time",
-    )
-    add("--verbose", action="store_true", help="print every table and every warning in full")
-    add("--overwrite", action="store_true", help="replace the finished results in DIR")
-    add(
-        "--fail-on-shortfall",
-        action="store_true",
-        help="exit with 3 if any situation's β is below the target",
-    )
-
-    add = command("init", "write a commented study file or another template")
-    kinds = (
-        "annex-2023, national, constants, punching, check, sweep, default, paper, problem or tests for those; "
-        "any other name gives a beam study, NAME.toml"
-    )
-    add("name", nargs="?", default="study", metavar="NAME", help=kinds)
-
-    add = command("models", "list the models with their inputs, units, ranges and statistics")
-    add("name", nargs="?", metavar="NAME", help="one model, or one family")
-
-    add = command("resistance", "one model's value, unfactored unless a factor is given")
-    add("model", metavar="MODEL")
-    add("inputs", nargs="*", metavar="NAME=VALUE", help="such as b=1000 d=500 fc=30 rho=0.01")
-    add("--gamma", type=float, metavar="G", help="the partial factor γ_M")
-    add(
-        "--design",
-        action="store_true",
-        help="the design value, with the code's factor unless --gamma is given",
-    )
-    add("--v-min", choices=["scaled", "kept"], help="divide v_min by the factor too (default), or keep the code's")
-    add("--json", **json_flag)
-
-    verify_arguments.declare(command("verify", verify_arguments.SUMMARY))
-
-    add = command("beta", "the reliability index of any limit state")
-    add("problem", type=Path, metavar="PROBLEM.toml")
-    add(
-        "--method",
-        default="auto",
-        choices=["auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate"],
-    )
-    add("--cov", type=float, default=0.05, help="the largest CoV accepted on a sampled pf (default: 0.05)")
-    add("--max-samples", type=int, metavar="N", help="for each sampling stage (default: 10 million)")
-    add("--max-iterations", type=int, default=200, metavar="N", help="of FORM (default: 200)")
-    add("--seed", type=int, default=1)
-    add("--jobs", type=int, default=1, metavar="N", help="worker processes for sampling")
-    add("--json", **json_flag)
-
-    command("status", "how far the run in a folder has got")("folder", type=Path, metavar="DIR")
-    add = command("report", "rebuild a finished study's report without computing")
-    add("folder", type=Path, metavar="DIR")
-    add("--all-figures", action="store_true", help="draw every figure of every model, not only the report's")
-
-    add = command("app", "a page in your browser: tests, study, β against depth on sliders, calibration")
-    add("--port", type=int, default=0, metavar="N", help="on this computer only (default: a free one)")
-    add("--no-browser", action="store_true", help="print the address without opening it")
-    return parser
-
-
 class _Stopped(KeyboardInterrupt):
     """SIGTERM, which is handled as Ctrl-C is."""
 
 
 def _stop(number: int, frame: object) -> None:
-    raise _Stopped
+    """Turn a signal to stop into an exception, so that the run can record how it ended."""
+    # Ending the workers can trip the thread that feeds them. Nothing is lost, so its traceback would only alarm.
+    threading.excepthook = lambda failure: None
+    raise KeyboardInterrupt if number == signal.SIGINT else _Stopped
+
+
+def _stop_signals() -> list[int]:
+    """Return the signals that stop a run. Ctrl-C is left alone where it is ignored, as in a shell's background job."""
+    numbers: list[int] = [signal.SIGTERM]
+    if hasattr(signal, "SIGBREAK"):
+        numbers.append(signal.SIGBREAK)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        numbers.append(signal.SIGINT)
+    return numbers
 
 
 def _spell(error: Any) -> tuple[str, int]:
+    """Spell out the characters that the console's code page lacks."""
     return "".join(_SPELT.get(c, "?") for c in error.object[error.start : error.end]), error.end
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
     # Redirected output on Windows has a code page without Greek.
     codecs.register_error("shearcal", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="shearcal")
-    parser = _parser()
+    parser = build_parser()
     args, rest = parser.parse_known_args(argv)
-    if args.command == "resistance" and not any(item.startswith("-") for item in rest):
+    if args.command in ("resistance", "annex-a") and not any(item.startswith("-") for item in rest):
         args.inputs += rest  # inputs that follow a flag
     elif rest:
         parser.error(f"unrecognised arguments: {' '.join(rest)}")
@@ -145,9 +71,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help()
         return 0
-    before = {s: signal.signal(s, _stop) for s in (signal.SIGTERM, getattr(signal, "SIGBREAK", None)) if s}
+    before = {number: signal.signal(number, _stop) for number in _stop_signals()}
+    thread_hook = threading.excepthook
     try:
-        return import_module(f"{__package__}.{args.command}").main(args)
+        return import_module(f"{__package__}.{args.command.replace('-', '_')}").main(args)
     except (InputError, RunError) as error:
         from ..report.table import printable
 
@@ -163,17 +90,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {error.filename or 'cannot go on'}: {error.strerror or error}", file=sys.stderr)
         return 1
     finally:
+        threading.excepthook = thread_hook
         for number, handler in before.items():
             signal.signal(number, handler)
 
 
 def program() -> int:
-    """`main` in a process of its own, as the command `shearcal`."""
+    """Run `main` as the command `shearcal`, with the settings that suit a process of our own."""
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
     gc.set_threshold(GARBAGE_THRESHOLD)
-    atexit.register(gc.freeze)  # spares a last search, of half a second
-    threading.excepthook = report_thread_error
+    atexit.register(gc.freeze)  # spares the last garbage collection, which takes half a second
     return main()
 
 

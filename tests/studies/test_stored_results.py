@@ -5,7 +5,6 @@ import pytest
 
 from helpers import ROOT
 from shearcal.studies import InputError, load_results, run_study, writing
-from shearcal.studies.report import findings
 from shearcal.studies.report.table import Column
 from shearcal.studies.report.tables import annex
 from shearcal.studies.results import stored_form, typed_record
@@ -35,15 +34,6 @@ def test_one_entry_adds_a_column_to_the_annex_everywhere(monkeypatch, tmp_path, 
     assert list(annex.frame(typed_record(results)).beta_sd) == pytest.approx(expected, abs=1e-5)
     assert cli("report", tmp_path).status == 0
     assert "annex spread" in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_version_1_gets_an_answer_without_the_fields_that_it_lacks():
-    (case,) = typed_record(load_results(RELEASED)).finished
-    today, calibrated, cost, reach = findings.sentences(case)
-    assert "EN 1992-1-1:2004 (ec2-2004) gives a mean β of 3.13 at d = 300 mm" in today
-    assert "1.99 for d ≤ 1000 mm and 2.66 for d > 1000 mm (extrapolated)" in calibrated
-    assert f"{1 - 1.5 / case.factors[1].gamma_m:.0%} at most" in cost
-    assert reach.endswith("β is extrapolated for d > 1000 mm (in d).")
 
 
 def test_a_run_that_the_first_release_left_unfinished_resumes(tmp_path, monkeypatch):

@@ -1,7 +1,9 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -84,3 +86,22 @@ def test_exit_status(cli, tmp_path, keys, flag, status):
 def test_dry_run_writes_nothing(cli, tmp_path):
     done = cli("run", "--dry-run")
     assert (done.status, "6,480 situations" in done.out, list(tmp_path.iterdir())) == (0, True, [])
+
+
+@pytest.mark.parametrize("stopping", [True, False])
+def test_an_error_in_a_thread_is_hidden_only_while_a_run_is_stopping(stopping, cli, monkeypatch):
+    def command(args):
+        try:
+            if stopping:
+                signal.raise_signal(signal.SIGTERM)
+        finally:
+            thread = threading.Thread(target={}.pop, args=["its reason"])
+            thread.start()
+            thread.join()
+        return 0
+
+    monkeypatch.setattr(threading, "excepthook", threading.__excepthook__)
+    monkeypatch.setattr("shearcal.studies.cli.status.main", command)
+    done = cli("status", "out")
+    assert (done.status, "its reason" in done.err) == ((143, False) if stopping else (0, True))
+    assert threading.excepthook is threading.__excepthook__

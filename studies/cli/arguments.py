@@ -1,0 +1,128 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from . import verify_arguments
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser. Each command is run by the `main` of the module that bears its name."""
+    parser = argparse.ArgumentParser(
+        prog="shearcal",
+        description="Reliability-based calibration of concrete shear rules. Units: mm and MPa; ρ is a fraction.",
+        epilog="Exit status: 0 success, 1 no trustworthy answer, 2 bad input, 3 a shortfall (--fail-on-shortfall).",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, text: str) -> Any:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False).add_argument
+
+    json_flag: dict[str, Any] = {"action": "store_true", "help": "print JSON"}
+    add = command("run", "run or resume a study: β against depth, and the factors")
+    add(
+        "study",
+        nargs="?",
+        type=Path,
+        metavar="STUDY.toml",
+        help="without one, the default study of nine beam models",
+    )
+    add("--out", type=Path, metavar="DIR", help="where results go (default: results, or STUDY-results)")
+    add("--jobs", type=int, metavar="N", help="worker processes (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run the chunks on this Dask scheduler")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="check the study, and print its size and an estimate of the time",
+    )
+    add("--verbose", action="store_true", help="print every table and every warning in full")
+    add("--overwrite", action="store_true", help="replace the finished results in DIR")
+    add(
+        "--fail-on-shortfall",
+        action="store_true",
+        help="exit with 3 if any situation's β is below the target",
+    )
+
+    add = command("init", "write a commented study file or another template")
+    kinds = (
+        "annex-2023, national, constants, punching, check, sweep, default, paper, problem or tests for those; "
+        "any other name gives a beam study, NAME.toml"
+    )
+    add("name", nargs="?", default="study", metavar="NAME", help=kinds)
+
+    add = command("models", "list the models with their inputs, units, ranges and statistics")
+    add("name", nargs="?", metavar="NAME", help="one model, or one family")
+
+    add = command("resistance", "one model's value, unfactored unless a factor is given")
+    add("model", metavar="MODEL")
+    add("inputs", nargs="*", metavar="NAME=VALUE", help="such as b=1000 d=500 fc=30 rho=0.01")
+    add("--gamma", type=float, metavar="G", help="the partial factor γ_M")
+    add(
+        "--design",
+        action="store_true",
+        help="the design value, with the code's factor unless --gamma is given",
+    )
+    add("--v-min", choices=["scaled", "kept"], help="divide v_min by the factor too (default), or keep the code's")
+    add("--json", **json_flag)
+
+    verify_arguments.declare(command("verify", verify_arguments.SUMMARY))
+
+    add = command("beta", "the reliability index of any limit state")
+    add("problem", type=Path, metavar="PROBLEM.toml")
+    add(
+        "--method",
+        default="auto",
+        choices=["auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate"],
+    )
+    add("--cov", type=float, default=0.05, help="the largest CoV accepted on a sampled pf (default: 0.05)")
+    add("--max-samples", type=int, metavar="N", help="for each sampling stage (default: 10 million)")
+    add("--max-iterations", type=int, default=200, metavar="N", help="of FORM (default: 200)")
+    add("--seed", type=int, default=1)
+    add("--jobs", type=int, default=1, metavar="N", help="worker processes for sampling")
+    add("--json", **json_flag)
+
+    add = command("annex-a", "γ_S, γ_C and γ_V by the design value method of EN 1992-1-1:2023, Annex A")
+    add(
+        "inputs",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="d=200 beta=3.8 alpha_R=0.8, or any bias or CoV, such as fc.cov=0.15",
+    )
+    add("--json", **json_flag)
+
+    add = command("compare", "two finished studies side by side, and what makes the difference")
+    add("a", type=Path, metavar="A", help="a folder of results")
+    add("b", type=Path, metavar="B", help="another")
+    add("--steps", action="store_true", help="change one key at a time from A to B, and show what each contributes")
+    add("--model", metavar="NAME", help="the model to compare (default: the first that both have)")
+    add(
+        "--files",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="where --steps finds the tables that the studies name",
+    )
+    add("--out", type=Path, metavar="DIR", help="where the page and the figure go (default: A-vs-B)")
+    add("--json", **json_flag)
+
+    command("status", "how far the run in a folder has got")("folder", type=Path, metavar="DIR")
+    add = command("report", "rebuild a finished study's report without computing")
+    add("folder", type=Path, metavar="DIR")
+    add("--all-figures", action="store_true", help="draw every figure of every model, not only the report's")
+
+    add = command("app", "a page in your browser: studies, runs and members, kept in a folder")
+    add(
+        "--workspace",
+        type=Path,
+        metavar="DIR",
+        help="the folder that keeps your work (default: shearcal, in your documents)",
+    )
+    add("--port", type=int, default=0, metavar="N", help="on this computer only (default: a free one)")
+    add("--no-browser", action="store_true", help="print the address without opening it")
+    return parser
