@@ -1,0 +1,128 @@
+"""A proposal: the verdict on today's rule, a few safe rules that differ in price, and the one recommended.
+
+Each option divides today's design resistance by a factor γ_Rd. A loss is 1 − 1/γ_Rd, as a fraction. Means are
+weighted, and leave out the situations that bending governs today; a lowest β is over all situations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from shearcal.models.quantities import Array
+from shearcal.reliability.formulas.expression import parse
+
+from ..constants.free_rule import with_numbers
+from .analyses import WeakMember
+from .base import DepthProfile, Number, Result, Status
+
+SHALLOW = 500.0  # mm: members up to this depth are the everyday ones, so their loss is given too
+
+
+class Verdict(Result):
+    """Whether today's rule is safe enough, and at which depths. Depths are in mm."""
+
+    adequate: bool  # no situation is below the floor, and no class needs more than today's factor
+    beta_min: Number
+    below_floor: int  # situations
+    classes_short: list[str]  # the depth classes that need more than today's factor, beyond its 90 % interval
+    depths_holding: list[tuple[float, float]]  # first and last of each run of studied depths with no β below the floor
+    first_failing_depth: float | None  # the shallowest studied depth with a β below the floor
+    crossing: float | None  # where β drops below the floor, between that depth and the studied one before it
+
+
+class OptionConstant(Result):
+    """A constant of an option's γ_Rd. `lower` and `upper` are the finite limits that the search kept to."""
+
+    name: str  # as in the option's `form`: gamma_0, d1, n, p, r; or gamma_1, gamma_2, … for the classes
+    symbol: str  # as it is printed, such as γ_0
+    meaning: str
+    value: float  # as printed
+    unrounded: float
+    lower: float
+    upper: float
+
+
+class Option(Result):
+    """One rule for γ_Rd. Its figures are those of the rule as printed, unless their names say otherwise."""
+
+    option: str  # keep, classes, depth, strength or slenderness
+    title: str
+    form: str  # a formula in the situations' axes and the constants' names
+    constants: list[OptionConstant]
+    axes: list[str]  # those that `form` reads
+    rule: str  # `form` at the printed constants, without the terms that are 1; `check.gamma_rd` accepts it
+    rule_text: str  # the same for people
+    recommended: bool = False
+    status: Status = "ok"  # "target-unreachable" where no constants keep the floor
+    meets_floor: bool  # at every studied situation
+    beta_min: Number
+    beta_mean: Number
+    beta_max: Number
+    beta_of_mean_pf: Number
+    mean_loss: Number
+    mean_loss_unrounded: Number  # by which the recommendation goes
+    mean_loss_shallow: Number  # for d ≤ SHALLOW; NaN if no such depth counts
+    max_loss: Number
+    profile: DepthProfile
+    weakest: list[WeakMember]  # the lowest β first. Those at the floor are what fixes the constants
+    beta_min_between: Number  # also between the studied values of each axis; NaN if it was not checked
+    beta_min_sampled: Number  # of the weakest situations, by sampling; NaN if it was not checked
+    caveats: list[str] = Field(default_factory=list)  # what must be said wherever this option is offered
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The printed constants, by name."""
+        return {constant.name: constant.value for constant in self.constants}
+
+    def rule_at(self, constants: Mapping[str, float]) -> str:
+        """Return a formula for `check.gamma_rd`, at the printed constants except for those given."""
+        return with_numbers(self.form, self.values | dict(constants))
+
+    def gamma_rd(self, axes: Mapping[str, Any], constants: Mapping[str, float] | None = None) -> Array:
+        """Return γ_Rd for arrays of the axes, at the printed constants except for those given."""
+        values = self.values | dict(constants or {})
+        factor = parse(self.form, [*self.axes, *values])(**{name: axes[name] for name in self.axes}, **values)
+        return np.broadcast_arrays(factor, np.asarray(axes["d"]))[0]
+
+
+class FittedToTests(Result):
+    """The recommended option fitted again, to the situations that tests cover and no others."""
+
+    situations: int
+    deepest: float  # mm
+    rule: str
+    rule_text: str
+    mean_loss: Number  # over all the study's situations, so that it compares with the recommended option's
+    beta_min: Number  # over all the study's situations
+
+
+class Proposal(Result):
+    """What a committee is asked to adopt. `options` always begins with "keep", which is today's rule."""
+
+    floor: float
+    margin: float  # the saving in mean loss that a more complex option must exceed
+    may_relax: bool  # γ_Rd may be below 1
+    verdict: Verdict
+    options: list[Option]
+    left_out: dict[str, str] = Field(default_factory=dict)  # why, for each option that is not among them
+    # "adequate": keep today's rule. "cheapest": by the margin. "chosen": by the study. "unreachable": none is.
+    reason: Literal["adequate", "cheapest", "chosen", "unreachable"]
+    by_convention: str | None  # the option that is recommended unless the study chooses one
+    fitted_to_tests: FittedToTests | None = None  # None for "keep", and where all situations are tested or none
+    untested: int  # situations outside the tests
+    ranges: dict[str, tuple[float, float]]  # of each numeric axis that bears on the rule: its range of validity
+    values: dict[str, list[float]]  # a few studied values of each axis that an option reads, for a design table
+    labels: dict[str, list[str]]  # the studied values of each text axis, such as the load
+
+    @property
+    def recommended(self) -> Option | None:
+        """The recommended option, or None if no option reaches the floor."""
+        return next((option for option in self.options if option.recommended), None)
+
+    def option(self, name: str) -> Option:
+        """Return the option of this name."""
+        return {option.option: option for option in self.options}[name]
