@@ -1,74 +1,89 @@
-"""The parameters that meet a criterion on the lines of one analysis."""
+"""The values of the parameters that best meet a criterion, with β predicted from one analysis."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import optimize
 
 from shearcal.models.quantities import Array
 
-from ..design.criterion import Criterion
+from ..design.criterion import Criterion, beta_of_mean_pf
 from .lines import Lines
 from .parameters import Space, moved
 
-_SHORTFALL_COST = 1e3  # per unit of β below the floor: far more than the least squares could gain there
-_ANCHOR = 3e-4  # a faint pull to where a solve began, so that parameters which β cannot see do not drift
+_SHORTFALL_COST = 1e3  # per unit of β by which a condition is missed: far more than the cost could gain by it
+_ANCHOR = 3e-4  # a faint pull to where a solve began, so that parameters which do not affect β stay there
 _WATCHED = 100  # situations added to the floor's constraints at a time
-_FLOOR_SLACK = 1e-6
+_SLACK = 1e-6  # in β, by which a condition may be missed
 
 
-def score(beta: Array, weights: Array, criterion: Criterion) -> float:
-    """What the search minimises; `weights` add up to 1. Infinite where the rule has no value."""
+def shortfall(beta: Array, weights: Array, criterion: Criterion) -> float:
+    """Return by how much β misses the criterion's conditions: its floor, and the mean pf of "mean-pf".
+
+    The result is negative if there is room to spare, and −inf if the criterion has no condition.
+    """
+    missed = -np.inf if criterion.floor is None else criterion.floor - beta.min()
+    if criterion.kind == "mean-pf":
+        missed = np.maximum(missed, criterion.target - beta_of_mean_pf(beta, weights))
+    return float(missed)
+
+
+def score(beta: Array, weights: Array, criterion: Criterion, margin: float = 0.0) -> float:
+    """Return what the search minimises: the criterion's cost, plus a high price for missing a condition.
+
+    `weights` add up to 1, and `margin` tightens the conditions. The score is infinite if any β is NaN.
+    """
     if np.isnan(beta).any():
         return np.inf
-    miss = beta - criterion.target
-    cost = float(weights @ (miss**2 * np.where(miss < 0, criterion.penalty, 1)))
-    if criterion.floor is None:
-        return cost
-    return cost + _SHORTFALL_COST * max(0.0, criterion.floor - _FLOOR_SLACK - beta.min())
+    missed = shortfall(beta, weights, criterion) + margin - _SLACK
+    return criterion.cost(beta, weights) + _SHORTFALL_COST * max(0.0, missed)
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """A criterion to solve on the `lines` of one analysis. None of its methods analyses a situation."""
+
     lines: Lines
     space: Space
     all_weights: Array
     criterion: Criterion
+    margin: float = 0.0  # in β, by which the criterion's conditions must be exceeded
 
     @cached_property
     def weights(self) -> Array:
-        """Of the situations that have a β."""
+        """The weights of the situations that have a β, scaled to add up to 1."""
         weights = self.all_weights[self.lines.known]
         return weights / weights.sum()
 
     def beta(self, point: Array) -> Array:
+        """Return the predicted β of the situations that have one."""
         return self.lines.predict(self.space, point)
 
     def score(self, point: Array) -> float:
-        return score(self.beta(point), self.weights, self.criterion)
+        """Return the score of a point; lower is better."""
+        return score(self.beta(point), self.weights, self.criterion, self.margin)
 
-    def meets_floor(self, point: Array) -> bool:
-        floor = self.criterion.floor
-        return floor is None or bool(self.beta(point).min() >= floor - _FLOOR_SLACK)
+    def meets_conditions(self, point: Array) -> bool:
+        """Return whether the point keeps the floor and the mean pf, where the criterion has them."""
+        return shortfall(self.beta(point), self.weights, self.criterion) + self.margin <= _SLACK
 
     def with_margin(self, margin: float) -> Fit:
-        """The same with the floor raised, if there is one."""
-        if self.criterion.floor is None:
-            return self
-        return replace(self, criterion=replace(self.criterion, floor=self.criterion.floor + margin))
+        """Return the same fit with its conditions tightened by this much more."""
+        return replace(self, margin=self.margin + margin)
 
     def nearest(self, start: Array) -> Array:
-        """The best point downhill of `start`, at which the rule must have a value."""
-        point = self._least_squares(start, self.weights, self.criterion.target, self.criterion.penalty, 1)
-        if self.criterion.floor is not None and not self.meets_floor(point):
-            point = self._raised_to_floor(point, self.criterion.floor)
+        """Return the best point downhill of `start`. The rule must have a value at `start`."""
+        point = self._least_squares(start, self.weights, self.criterion.residuals)
+        if not self.meets_conditions(point):
+            point = self._raised_to_conditions(point)
         return self._onto_bounds(min(point, start, key=self.score))
 
     def beyond_kinks(self, point: Array) -> Array:
-        """A better point than `nearest` can see, or else `point` itself.
+        """Return a better point that `nearest` cannot reach from here, or else `point` itself.
 
         A parameter inside a min or max acts on some situations only, or on none, and then its slope says
         nothing of what it would do elsewhere. So the search starts again from across its range.
@@ -84,7 +99,28 @@ class Fit:
             best = min(best, self._without_slopes(best), key=self.score)
         return best if self.score(best) < self.score(point) * (1 - 1e-5) - 1e-9 else point
 
+    def constrained(self, start: Array) -> Array:
+        """Return the best point downhill of `start` that meets the conditions, if the solver finds one.
+
+        Only the lowest situations can touch the floor, so the solver is shown those, and more if others drop.
+        """
+        point, watched = start, np.zeros(len(self.weights), bool)
+        beta = self.beta(point)
+        floor = -np.inf if self.criterion.floor is None else self.criterion.floor + self.margin
+        for _ in range(10):
+            if self.criterion.floor is not None:
+                watched[np.argsort(np.where(watched, np.inf, beta))[:_WATCHED]] = True
+            trial = self._slsqp(point, floor, watched)
+            beta = self.beta(trial)
+            if np.isnan(beta).any():
+                break
+            point = trial
+            if not (beta[~watched] < floor).any():
+                break
+        return point
+
     def _across(self, point: Array, index: int) -> Array:
+        """Return five values of one parameter, spread over its range, or around `point` if it has no bounds."""
         reach = 4 * self.space.scale(point)[index]
         lower, upper = self.space.lower[index], self.space.upper[index]
         lower = lower if np.isfinite(lower) else point[index] - reach
@@ -93,7 +129,7 @@ class Fit:
         return spacing(lower, upper, 11)[1::2]
 
     def _on_a_kink(self, point: Array) -> bool:
-        """Or on the edge of where the rule has a value, which unlike a bound the solvers do not know of."""
+        """Return whether a slope jumps at this point, or the rule ceases to have a value beside it."""
         below, above = self.lines.one_sided(self.space, point, 1e-4)
         room = np.minimum(point - self.space.lower, self.space.upper - point) > 1e-4 * self.space.scale(point)
         if (np.isnan(below[0] + above[0]) & room).any():
@@ -101,7 +137,7 @@ class Fit:
         return bool((np.abs(above - below) > 0.02 * np.abs(above + below).max(axis=0) + 1e-12).any())
 
     def _without_slopes(self, start: Array) -> Array:
-        """A search that follows slopes stalls on a kink, with the other parameters short of their best."""
+        """Search by Nelder and Mead's method. One that follows slopes stalls on a kink, short of the best point."""
         scale = self.space.scale(start)
         simplex = np.vstack([np.zeros(len(start)), 0.02 * np.eye(len(start))])
         result = optimize.minimize(
@@ -112,97 +148,96 @@ class Fit:
         )
         return self._onto_bounds(self.space.clip(start + scale * result.x))
 
-    def _least_squares(self, start: Array, weights: Array, target: float, below: float, above: float) -> Array:
-        """A miss counts `below` or `above` times, by its side of the target."""
-        space, scale = self.space, self.space.scale(start)
+    def _least_squares(self, start: Array, weights: Array, misses: Callable[[Array], tuple[Array, Array]]) -> Array:
+        """Minimise the weighted squares of `misses`, which gives residuals and their derivatives from β."""
+        space, scale, root_weights = self.space, self.space.scale(start), np.sqrt(weights)
 
         # The solver's tolerances and first step go by the size of its variables, so they all start at 1.
         def point_at(scaled: Array) -> Array:
             return space.clip(start + scale * (scaled - 1))
 
-        def root_weights(beta: Array) -> Array:
-            return np.sqrt(weights * np.where(beta < target, below, above))
-
         def residuals(scaled: Array) -> Array:
-            beta = self.beta(point_at(scaled))
-            return np.concatenate([root_weights(beta) * (beta - target), _ANCHOR * (scaled - 1)])
+            return np.concatenate([root_weights * misses(self.beta(point_at(scaled)))[0], _ANCHOR * (scaled - 1)])
 
         def jacobian(scaled: Array) -> Array:
             point = point_at(scaled)
             beta = self.beta(point)
             slopes = self.lines.jacobian(space, point, beta) * scale
-            return np.vstack([root_weights(beta)[:, None] * slopes, _ANCHOR * np.eye(len(start))])
+            return np.vstack([(root_weights * misses(beta)[1])[:, None] * slopes, _ANCHOR * np.eye(len(start))])
 
         bounds = (1 + (space.lower - start) / scale, 1 + (space.upper - start) / scale)
         result = optimize.least_squares(residuals, np.ones(len(start)), jacobian, bounds, ftol=1e-11, gtol=1e-7)
         return point_at(result.x)
 
-    def _raised_to_floor(self, start: Array, floor: float) -> Array:
-        """If no point meets the floor, the one that comes nearest."""
-        point = self._constrained(start, floor)
-        if self.meets_floor(point):
+    def _raised_to_conditions(self, start: Array) -> Array:
+        """Return the best point that meets the conditions or, if none does, the one that comes nearest."""
+        point = self.constrained(start)
+        if self.meets_conditions(point):
             return point
-        alike = np.ones_like(self.weights)
-        lifted = self._least_squares(start, alike, floor + 1e-3, below=1, above=0)
-        return min(point, lifted, self._constrained(lifted, floor), key=self.score)
+        level = (self.criterion.floor or self.criterion.target) + self.margin + 1e-3
 
-    def _constrained(self, start: Array, floor: float) -> Array:
-        """Only the lowest situations can touch the floor, so the solver is shown no others."""
-        point, watched = start, np.zeros(len(self.weights), bool)
-        beta = self.beta(point)
-        for _ in range(10):
-            watched[np.argsort(np.where(watched, np.inf, beta))[:_WATCHED]] = True
-            trial = self._slsqp(point, floor, watched)
-            beta = self.beta(trial)
-            if np.isnan(beta).any():
-                break
-            point = trial
-            if not (beta[~watched] < floor).any():
-                break
-        return point
+        def below_level(beta: Array) -> tuple[Array, Array]:
+            return np.minimum(beta - level, 0), (beta < level).astype(float)
+
+        lifted = self._least_squares(start, np.ones_like(self.weights), below_level)
+        return min(point, lifted, self.constrained(lifted), key=self.score)
 
     def _slsqp(self, start: Array, floor: float, watched: Array) -> Array:
-        space, target = self.space, self.criterion.target
+        """Minimise the cost with the `watched` situations on or above the floor, and the mean pf held if it must be."""
+        space, criterion, weights = self.space, self.criterion, self.weights
         scale = space.scale(start)
         # In these variables the cost is about as curved in every direction, which SLSQP assumes at first.
         slopes = self.lines.jacobian(space, start, self.beta(start)) * scale
-        curvature, axes = np.linalg.eigh(2 * slopes.T @ (self.weights[:, None] * slopes))
+        curvature, axes = np.linalg.eigh(2 * slopes.T @ (weights[:, None] * slopes))
         to_point = scale[:, None] * axes / np.sqrt(np.maximum(curvature, 1e-3))
         limits = np.concatenate([start - space.lower, space.upper - start]) / np.tile(scale, 2)
         limit_slopes = np.vstack([to_point, -to_point]) / np.tile(scale, 2)[:, None]
         limit_slopes, limits = limit_slopes[np.isfinite(limits)], limits[np.isfinite(limits)]
 
-        def beta_at(step: Array) -> Array:
+        # SLSQP asks for the cost and then for the constraints at the same step, so the last answer is kept.
+        @lru_cache(maxsize=1)
+        def beta_at(*step: float) -> Array:
             # A hopeless β turns the line search back from where the rule has no value.
-            return np.nan_to_num(self.beta(space.clip(start + to_point @ step)), nan=-100)
+            beta = self.beta(space.clip(start + to_point @ step))
+            return np.where(np.isnan(beta), -100, beta)
 
-        def slopes_at(step: Array) -> Array:
+        @lru_cache(maxsize=1)
+        def slopes_at(*step: float) -> Array:
             point = space.clip(start + to_point @ step)
             return self.lines.jacobian(space, point, self.beta(point)) @ to_point
 
-        def pull(beta: Array) -> Array:
-            return self.weights * np.where(beta < target, self.criterion.penalty, 1) * (beta - target)
+        def cost_slopes(step: Array) -> Array:
+            residuals, derivatives = criterion.residuals(beta_at(*step))
+            return 2 * (weights * residuals * derivatives) @ slopes_at(*step)
 
-        def cost(step: Array) -> float:
-            beta = beta_at(step)
-            return float(pull(beta) @ (beta - target))
+        def room(step: Array) -> Array:
+            beta = beta_at(*step)
+            parts = [beta[watched] - floor, limits + limit_slopes @ step]
+            if criterion.kind == "mean-pf":
+                parts.append([beta_of_mean_pf(beta, weights) - criterion.target - self.margin])
+            return np.concatenate(parts)
+
+        def room_slopes(step: Array) -> Array:
+            parts = [slopes_at(*step)[watched], limit_slopes]
+            if criterion.kind == "mean-pf":
+                beta = beta_at(*step)
+                # The derivative of −Φ⁻¹(Σ w·Φ(−β)) is w·φ(β) over φ at that index.
+                log_ratio = (beta_of_mean_pf(beta, weights) ** 2 - beta**2) / 2
+                parts.append((weights * np.exp(np.minimum(log_ratio, 200))) @ slopes_at(*step))
+            return np.vstack(parts)
 
         result = optimize.minimize(
-            cost,
+            lambda step: criterion.cost(beta_at(*step), weights),
             np.zeros(len(start)),
-            jac=lambda step: 2 * pull(beta_at(step)) @ slopes_at(step),
+            jac=cost_slopes,
             method="SLSQP",
-            constraints={
-                "type": "ineq",
-                "fun": lambda step: np.concatenate([beta_at(step)[watched] - floor, limits + limit_slopes @ step]),
-                "jac": lambda step: np.vstack([slopes_at(step)[watched], limit_slopes]),
-            },
+            constraints={"type": "ineq", "fun": room, "jac": room_slopes},
             options={"ftol": 1e-9, "maxiter": 60},
         )
         return space.clip(start + to_point @ result.x)
 
     def _onto_bounds(self, point: Array) -> Array:
-        """The solvers stop just short of a bound."""
+        """Put a parameter exactly on a bound that the solver stopped just short of, if that costs nothing."""
         near = 1e-6 * self.space.scale(point)
         snapped = np.where(point - self.space.lower < near, self.space.lower, point)
         snapped = np.where(self.space.upper - point < near, self.space.upper, snapped)

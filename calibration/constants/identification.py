@@ -1,4 +1,4 @@
-"""Whether the situations really fix each parameter, from the slopes of β at the answer."""
+"""Whether the situations determine each parameter, judged from the slopes of β at the answer."""
 
 from __future__ import annotations
 
@@ -16,39 +16,41 @@ _ALIKE = 1e-3  # other parameters can undo all but this share of its effect
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Identification:
+    """The status of one parameter, and the others that it cannot be told apart from."""
+
     status: ConstantStatus
     confounded_with: tuple[str, ...] = ()
 
 
-def identify(fit: Fit, point: Array) -> list[Verdict]:
-    """For each parameter."""
+def identify(fit: Fit, point: Array) -> list[Identification]:
+    """Return for each parameter whether it was found, is on a bound, has no effect, or is confounded with others."""
     space, counts = fit.space, fit.weights > 0
     if fit.criterion.floor is not None:
         counts = counts | (fit.beta(point) < fit.criterion.floor + 1e-3)
-    # A step that is not tiny: a search stops near, not on, the edge beyond which a parameter ceases to act.
+    # The step is fairly large, as a search stops only near the edge beyond which a parameter ceases to act.
     below, above = (side[counts] * space.scale(point) for side in fit.lines.one_sided(space, point, 1e-3))
     blocked = np.isnan(below[0]) | np.isnan(above[0])
     idle = (np.abs(below).max(axis=0) < _NO_EFFECT) | (np.abs(above).max(axis=0) < _NO_EFFECT)
     slopes = fit.lines.jacobian(space, point, fit.beta(point))[counts]
     alike = _alike(slopes, ~idle & slopes.any(axis=0))
 
-    verdicts = []
+    found = []
     for index in range(len(point)):
         if idle[index]:
-            verdicts.append(Verdict(ConstantStatus.NO_EFFECT))
+            found.append(Identification(ConstantStatus.NO_EFFECT))
         elif blocked[index]:
-            verdicts.append(Verdict(ConstantStatus.ON_BOUND))
+            found.append(Identification(ConstantStatus.ON_BOUND))
         elif alike[index].any():
             others = tuple(space.names[other] for other in np.flatnonzero(alike[index]))
-            verdicts.append(Verdict(ConstantStatus.CONFOUNDED, others))
+            found.append(Identification(ConstantStatus.CONFOUNDED, others))
         else:
-            verdicts.append(Verdict(ConstantStatus.FOUND))
-    return verdicts
+            found.append(Identification(ConstantStatus.FOUND))
+    return found
 
 
 def _alike(slopes: Array, acting: Array) -> Array:
-    """True for each pair of parameters that can move together and leave every β as it is."""
+    """Return a matrix that is true for each pair of parameters that can move together and leave every β unchanged."""
     columns = slopes[:, acting] / np.linalg.norm(slopes[:, acting], axis=0)
     squares, directions = np.linalg.eigh(columns.T @ columns)
     unseen = directions[:, squares < _ALIKE**2]

@@ -1,4 +1,4 @@
-"""Free constants in any limit state, by FORM.
+"""Calibration of free constants in any limit state, with β by FORM.
 
 To first order a design point does not move with a parameter, so β changes by the change in g at that point
 over the length of g's gradient. That holds wherever the parameter stands: in g, or in a distribution.
@@ -34,7 +34,7 @@ def calibrate_constants(
     weights: Any = None,
     criterion: Criterion | None = None,
 ) -> CalibratedConstants:
-    """The values of `parameters` that bring β nearest to the criterion, by default least squares about 3.8.
+    """Find the values of `parameters` that best meet the criterion, by default least squares about β = 3.8.
 
     `build` takes the parameters by name and returns a `limit_state` over the situations, or a list of
     them, whose situations then follow one another. β is by FORM, from one design point for each situation.

@@ -1,4 +1,4 @@
-"""β near one analysis, for any values of the parameters and without another analysis."""
+"""Prediction of β at any values of the parameters, from one reliability analysis."""
 
 from __future__ import annotations
 
@@ -18,28 +18,33 @@ Measure: TypeAlias = Callable[[Mapping[str, float]], Array]
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """For each situation, β ≈ beta + slope·(measure(values) − origin). A situation without a β has NaN."""
+    """A straight line for each situation: β ≈ beta + slope·(measure(values) − origin).
+
+    The measure is a quantity in which β is nearly linear, such as the logarithm of the design resistance.
+    A situation without a β has NaN.
+    """
 
     beta: Array
     slope: Array
     origin: Array  # the measure where the analysis was made
-    measure: Measure  # cheap, and exact in the parameters, kinks and all
+    measure: Measure  # quick to compute, and exact even where a parameter stands in a min or max
 
     @cached_property
     def known(self) -> Array:
+        """A mask of the situations that have a β and a slope."""
         return np.isfinite(self.beta) & np.isfinite(self.slope)
 
     def predict(self, space: Space, point: Array) -> Array:
-        """β of the known situations. All NaN if the rule has no value in any situation at all."""
+        """Return β of the known situations. All are NaN if there is even one for which the rule has no value."""
         measure = try_measure(self.measure, space.named(point))
         if measure is None:
             return np.full(self.known.sum(), np.nan)
         return (self.beta + self.slope * (measure - self.origin))[self.known]
 
     def one_sided(self, space: Space, point: Array, step: float) -> tuple[Array, Array]:
-        """∂β/∂parameter from below and from above, situations first. NaN where the rule has no value on that side.
+        """Return ∂β/∂parameter from below and from above, each with a row for each situation.
 
-        `step` is a share of each parameter's scale.
+        `step` is a share of each parameter's scale. A column is NaN if the rule has no value on that side.
         """
         here, steps = self.predict(space, point), step * space.scale(point)
         below, above = (
@@ -49,7 +54,7 @@ class Lines:
         return below, above
 
     def jacobian(self, space: Space, point: Array, here: Array) -> Array:
-        """∂β/∂parameter, where β is `here`: from above, or from below where a bound is in the way."""
+        """Return ∂β/∂parameter at `point`, whose β are `here`, by a step up, or down if a bound is in the way."""
         columns = []
         for index, step in enumerate(1e-7 * space.scale(point)):
             column = self._difference(space, point, here, index, step)
@@ -66,7 +71,7 @@ class Lines:
 
 
 def try_measure(measure: Measure, values: Mapping[str, float]) -> Array | None:
-    """None where trial values are of no use, as when they make a resistance negative."""
+    """Return the measure at these values, or None if it has none, as when they make a resistance negative."""
     try:
         with np.errstate(all="ignore"):
             result = measure(values)

@@ -1,4 +1,4 @@
-"""The free constants of a rule."""
+"""The free constants of a rule, with their start values and bounds."""
 
 from __future__ import annotations
 
@@ -42,6 +42,7 @@ class Space:
 
     @classmethod
     def of(cls, parameters: Mapping[str, Parameter]) -> Space:
+        """Check the parameters, and put them into arrays."""
         if not parameters:
             raise CalibrationError("there is no parameter to calibrate")
         for name, parameter in parameters.items():
@@ -51,19 +52,21 @@ class Space:
         return cls(tuple(parameters), start, lower, upper, np.where(start == 0, 1, np.abs(start)))
 
     def named(self, point: Array) -> dict[str, float]:
+        """Return a point's values by name."""
         # They stay numpy's floats: in Python's own, a root of a negative trial value would be complex.
         return dict(zip(self.names, point, strict=True))
 
     def clip(self, point: Array) -> Array:
+        """Return the nearest point within the bounds."""
         return np.clip(point, self.lower, self.upper)
 
     def scale(self, point: Array) -> Array:
-        """What counts as a large change of each parameter, in its own units. Never zero."""
+        """Return the size of a large change in each parameter, in its own units. It is never zero."""
         return np.minimum(np.maximum(np.abs(point), self.typical), self.upper - self.lower)
 
 
 def moved(point: Array, index: int, value: float) -> Array:
-    """The point with one parameter at another value."""
+    """Return a copy of the point with one parameter at another value."""
     other = point.copy()
     other[index] = value
     return other

@@ -1,4 +1,4 @@
-"""Constants with few digits, for print."""
+"""Rounding of calibrated constants to the few digits that a code would print."""
 
 from __future__ import annotations
 
@@ -16,13 +16,16 @@ _MOST_TRIED = 256
 
 
 def round_for_print(fit: Fit, point: Array) -> Array:
-    """The nearest short numbers that hardly move β and keep the floor, on the lines. At worst, `point` itself."""
+    """Return the nearest short numbers that hardly change the predicted β and still meet the criterion's conditions.
+
+    If there are none, `point` itself is returned.
+    """
     exact = fit.beta(point)
     decimals = [_fewest_decimals(fit, point, exact, index) for index in range(len(point))]
-    keep_floor = fit.meets_floor(point)
+    held = fit.criterion.has_conditions and fit.meets_conditions(point)
     # Where several situations touch the floor, every way of rounding may drop one of them: leave room first.
     centres = [point]
-    if keep_floor and fit.criterion.floor is not None:
+    if held:
         centres.append(fit.with_margin(LARGEST_CHANGE / 4).nearest(point))
     for extra, centre in itertools.product(range(5), centres):
         choices = [_neighbours(value, places + extra) for value, places in zip(centre, decimals, strict=True)]
@@ -30,7 +33,7 @@ def round_for_print(fit: Fit, point: Array) -> Array:
         trials = [np.where(_on_bound(fit, point), point, fit.space.clip(np.array(way))) for way in ways]
         step = 10.0 ** -np.array(decimals)
         for trial in sorted(trials, key=lambda trial: np.abs((trial - centre) / step).sum()):
-            if np.abs(fit.beta(trial) - exact).max() <= LARGEST_CHANGE and (not keep_floor or fit.meets_floor(trial)):
+            if np.abs(fit.beta(trial) - exact).max() <= LARGEST_CHANGE and (not held or fit.meets_conditions(trial)):
                 return trial
     return point
 
@@ -40,7 +43,10 @@ def _on_bound(fit: Fit, point: Array) -> Array:
 
 
 def _fewest_decimals(fit: Fit, point: Array, exact: Array, index: int) -> int:
-    """From two digits on, until half a unit of the last one hardly moves β. Negative for tens and hundreds."""
+    """Return the decimals that one constant needs, so that half a unit of the last one hardly changes β.
+
+    It keeps at least two significant digits. A negative count rounds to tens or hundreds.
+    """
     first = 1 - int(np.floor(np.log10(fit.space.scale(point)[index])))
     for places in range(first, first + 10):
         half = 0.5 * 10.0**-places
@@ -51,7 +57,8 @@ def _fewest_decimals(fit: Fit, point: Array, exact: Array, index: int) -> int:
 
 
 def _neighbours(value: float, places: int) -> list[float]:
-    """The nearer first. Adding 0.0 turns −0 into 0."""
+    """Return the rounded numbers on either side of a value, the nearer first."""
+    # Adding 0.0 turns −0 into 0.
     nearer = round(float(value), places) + 0.0
     if nearer == value:
         return [nearer]

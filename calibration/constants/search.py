@@ -1,4 +1,8 @@
-"""The search for free constants: solve the criterion on lines, analyse at the answer, and repeat."""
+"""The search for free constants.
+
+Each round predicts β from the last reliability analysis, solves the criterion on that prediction, and analyses the
+situations at the answer.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from shearcal.models.quantities import Array
 
 from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from .fit import Fit, score
+from .fit import Fit, score, shortfall
 from .identification import identify
 from .lines import Lines, Measure
 from .parameters import Parameter, Space, moved
@@ -64,7 +68,7 @@ def search(
     criterion: Criterion,
     tolerance: float,
 ) -> CalibratedConstants:
-    """`analyse` gives β at some values, with the lines that predict it at others."""
+    """Calibrate the parameters. `analyse` gives β at some values, with the lines that predict it at others."""
     space = Space.of(parameters)
     first = analyse(space.named(space.start))
     weights = _checked_weights(weights, len(first.beta))
@@ -75,14 +79,14 @@ def search(
     settled = state.settle()
     fit, point = state.fit, state.point
     rounded, beta_rounded = state.rounded()
-    floor_met = fit.meets_floor(point)
+    floor_met = fit.meets_conditions(point)
 
     constants = []
-    for name, value, short, verdict in zip(space.names, point, rounded, identify(fit, point), strict=True):
-        status = verdict.status
+    for name, value, short, identified in zip(space.names, point, rounded, identify(fit, point), strict=True):
+        status = identified.status
         if status is ConstantStatus.FOUND and not (settled and floor_met):
             status = ConstantStatus.NOT_SETTLED
-        constants.append(Constant(name, float(value), float(short), status, verdict.confounded_with))
+        constants.append(Constant(name, float(value), float(short), status, identified.confounded_with))
     return CalibratedConstants(
         constants=tuple(constants),
         beta_start=first.beta,
@@ -96,7 +100,7 @@ def search(
 
 
 def _sized(space: Space, lines: Lines) -> Space:
-    """A start of 0 says nothing of a parameter's units, so its size is the power of ten that first moves β."""
+    """Give a typical size to each parameter that starts at 0: the smallest power of ten that clearly changes β."""
     typical, here = space.typical.copy(), lines.predict(space, space.start)
     for index in np.flatnonzero(space.start == 0).tolist():
         sign = 1 if space.upper[index] > 0 else -1
@@ -110,6 +114,8 @@ def _sized(space: Space, lines: Lines) -> Space:
 
 @dataclass
 class _Search:
+    """A search under way: its best point so far, and the analysis there."""
+
     analyse: Callable[[Mapping[str, float]], Lines]
     fit: Fit  # on the lines of the analysis at `point`
     point: Array
@@ -117,7 +123,7 @@ class _Search:
     analyses: int = 1
 
     def settle(self) -> bool:
-        """Find the nearest answer, then any better one that lies beyond a kink."""
+        """Find the nearest answer, then any better one that lies beyond a kink. Return whether the search settled."""
         settled = self._descend()
         for _ in range(_JUMPS):
             fit, point = self.fit, self.point
@@ -137,10 +143,11 @@ class _Search:
         return settled
 
     def _aim(self) -> Fit:
-        """The margin leaves what remains of the error on the safe side of a floor."""
+        """Return the fit with a small margin, so that the error that remains lies on the safe side of a floor."""
         return self.fit.with_margin(2 * self.tolerance)
 
     def _descend(self) -> bool:
+        """Solve and analyse in turn until β stops changing. Return whether it did."""
         for number in range(_ROUNDS):
             wanted = self._aim().nearest(self.point)
             if self._gap(wanted) < self.tolerance:
@@ -150,8 +157,8 @@ class _Search:
         return self._gap(self.fit.nearest(self.point)) < max(self.tolerance, _NEARLY_SETTLED)
 
     def rounded(self) -> tuple[Array, Array]:
-        """The rounded point, and β from an analysis there."""
-        floor = self.fit.criterion.floor if self.fit.meets_floor(self.point) else None
+        """Return the point rounded for print, and β from an analysis there."""
+        held = self.fit.meets_conditions(self.point)
         for margin in (0, 1e-3, 4e-3):
             aim = self.fit.with_margin(margin)
             centre = aim.nearest(self.point) if margin else self.point
@@ -159,7 +166,8 @@ class _Search:
             if np.array_equal(rounded, self.point):
                 break
             beta = self._analyse(rounded).beta
-            if floor is None or not (beta < floor).any():
+            known = np.isfinite(beta)
+            if not (held and known.any() and shortfall(beta[known], self.fit.all_weights[known], aim.criterion) > 0):
                 return rounded, beta
         return self.point, self.fit.lines.beta
 
@@ -168,11 +176,11 @@ class _Search:
         return self.analyse(self.fit.space.named(point))
 
     def _gap(self, wanted: Array) -> float:
-        """The most that any β would move."""
+        """Return the largest predicted change of any β between the current point and `wanted`."""
         return float(np.abs(self.fit.beta(wanted) - self.fit.beta(self.point)).max())
 
     def _advance(self, wanted: Array, share: float) -> bool:
-        """Move towards `wanted`, less far if the analysis there belies the lines. False if no step helps."""
+        """Step towards `wanted`, halving the step while an analysis shows it to be worse. False if no step helps."""
         for _ in range(_HALVINGS):
             trial = wanted if share == 1 else self.point + share * (wanted - self.point)
             share /= 2
@@ -184,20 +192,21 @@ class _Search:
         return False
 
     def _shared_weight(self, lines: Lines) -> float:
-        """The share of the weight that still has a β in another analysis."""
+        """Return the share of the weight that still has a β in another analysis."""
         return float(self.fit.weights @ lines.known[self.fit.lines.known])
 
     def _no_worse(self, lines: Lines) -> bool:
+        """Return whether another analysis is at least about as good as the current one."""
         fit, both = self.fit, self.fit.lines.known & lines.known
         before, after, criterion = fit.lines.beta[both], lines.beta[both], fit.criterion
-        if criterion.floor is not None:
-            if not fit.meets_floor(self.point) and after.min() > before.min():
-                return True
-            # A step along a floor dips below it by the lines' own error, which the next round mends.
-            criterion = replace(criterion, floor=criterion.floor - 0.05)
         weights = fit.all_weights[both] / fit.all_weights[both].sum()
+        comes_nearer = shortfall(after, weights, criterion) < shortfall(before, weights, criterion)
+        if comes_nearer and not fit.meets_conditions(self.point):
+            return True
+        # A step along a floor dips below it by the lines' own error, which the next round mends.
+        new, old = (score(beta, weights, criterion, margin=-0.05) for beta in (after, before))
         # A little worse will do: the slopes may not be exact, as those of FORM are not for a sampled β.
-        return score(after, weights, criterion) <= 1.001 * score(before, weights, criterion) + self.tolerance
+        return new <= 1.001 * old + self.tolerance
 
 
 def _checked_weights(weights: Any, count: int) -> Array:

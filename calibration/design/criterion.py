@@ -53,6 +53,11 @@ class Criterion:
         """Whether the answer is linear in the β of the situations: least squares with no penalty and no floor."""
         return self.kind == "least-squares" and self.penalty == 1 and self.floor is None
 
+    @property
+    def has_conditions(self) -> bool:
+        """Whether a rule must meet a floor or a mean pf, besides having the least cost."""
+        return self.floor is not None or self.kind == "mean-pf"
+
     def describe(self) -> str:
         """Return the criterion in words, such as "least squares about β = 3.8"."""
         text = {
