@@ -1,1 +1,1 @@
-"""Other shapes of the factor over depth, each calibrated and then compared."""
+"""Remedies: other ways to let γ_M vary with depth, each calibrated by the study's criterion and then compared."""

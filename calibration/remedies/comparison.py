@@ -27,6 +27,7 @@ class _ContinuousFigures(TypedDict, total=False):
 
 
 def compare_remedies(whole: Assessor, main: MainResult) -> list[RemedyResult]:
+    """Return the figures of today's rule and of each remedy. In a large study the remedies are found on a sample."""
     problem = whole.problem
     whole.runner.enter("comparing remedies")
     rows, sample = whole.sample(problem.compared_situations, main.today.beta)
@@ -34,7 +35,7 @@ def compare_remedies(whole: Assessor, main: MainResult) -> list[RemedyResult]:
     title = f"{problem.class_count} classes, as studied"
     studied = Remedy("classes", title, Rule(problem.class_limits, main.gamma_m), final)
     start = (final or main.today).take(rows)
-    search = Remedies(sample, Parabolas.through(start, main.today.take(rows)))
+    search = Remedies(sample, start)
     today = Remedy("today", "Today's factor", Rule((), [problem.code_gamma]), main.today)
     results = [_result(whole, sample, today, main.today.beta)]
     for remedy in search.compare(studied, problem.uncertainty.d_ref):
@@ -49,7 +50,7 @@ def compare_remedies(whole: Assessor, main: MainResult) -> list[RemedyResult]:
 
 
 def _beta_of_all(whole: Assessor, main: MainResult, rule: Rule, rows: Array, sampled: Array) -> Array:
-    """A rule may be found on a sample, but its lowest β is that of all situations."""
+    """Return β of all situations, under a rule that was found on the sample `rows`, whose β are `sampled`."""
     d = whole.situations["d"]
     kinked = whole.problem.model.v_min_rule == "kept"  # β then follows no parabola in γ
     if kinked or whole.situations.size < SCREENED_FROM:
@@ -101,7 +102,7 @@ def _result(assessor: Assessor, sample: Assessor, remedy: Remedy, beta: Array) -
 
 
 def _continuous_figures(assessor: Assessor, rule: Rule, profile: DepthProfile) -> _ContinuousFigures:
-    """A formula is also tried halfway between the depths that it was fitted on."""
+    """Return the continuous factor's formulas, and its mean β at the studied depths and halfway between them."""
     if rule.growth is None:
         return {}
     bins, depths = assessor.situations.depth_bins()

@@ -19,7 +19,7 @@ PAPER_LIMIT = 1000.0  # mm: Tur and Varabei apply λ(d) above this
 
 @dataclass(frozen=True)
 class Growth:
-    """(1 + max(0, d − start)/length)^power, d in mm."""
+    """How a continuous factor grows with depth: (1 + max(0, d − start)/length)^power, with d in mm."""
 
     start: float
     length: float
@@ -33,7 +33,7 @@ class Growth:
 
     @classmethod
     def fit(cls, depths: Array, log_gamma: Array, typical: float) -> Growth:
-        """The nearest such curve to one factor for each depth, with its constants rounded for print."""
+        """Fit the curve to one factor for each depth, and round its constants for print."""
         from scipy.optimize import least_squares
 
         def line(start: float, length: float) -> tuple[Array, float]:
@@ -43,7 +43,7 @@ class Growth:
             return y - power * x, power
 
         def misses(p: Array) -> Array:
-            # The faint pull to the size-effect law settles what a few depths leave open.
+            # A few depths cannot fix both constants, so they are pulled faintly towards the size-effect law.
             return np.append(line(*np.exp(p))[0], 1e-3 * (p - np.log([typical, 3 * typical])))
 
         bounds = np.log([[depths[0] / 2, 20], [depths[-1], 20_000]])
@@ -56,7 +56,9 @@ class Growth:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    limits: tuple[float, ...] = ()
+    """A remedy's rule: γ_M is the factor of the member's depth class, times `growth` if there is one."""
+
+    limits: tuple[float, ...] = ()  # between the classes, in mm
     gamma: Any = None  # for each class
     growth: Growth | None = None
     multiplier: str | None = None  # λ(d) over 1 m, "written" as in the paper or "continuous" there
@@ -75,12 +77,15 @@ class Rule:
         return text
 
     def shape(self, d: Array) -> Any:
+        """Return what multiplies the factor of the class at each depth."""
         return self.growth(d) if self.growth else 1.0
 
     def factor(self, d: Array) -> Array:
+        """Return γ_M at each depth."""
         return np.asarray(self.gamma)[depth_class(d, self.limits)] * self.shape(d)
 
     def scale(self, d: Array) -> Any:
+        """Return the multiplier of the design resistance at each depth."""
         if self.multiplier is None:
             return 1.0
         return np.where(
@@ -88,10 +93,11 @@ class Rule:
         )
 
     def resistance(self, probabilistic: ProbabilisticModel, situations: Situations) -> Array:
+        """Return the design resistance of each situation under this rule."""
         return probabilistic.design_resistance(situations, self.factor(situations["d"])) * self.scale(situations["d"])
 
     def reversal(self, probabilistic: ProbabilisticModel, situations: Situations) -> str | None:
-        """A warning where the rule lets a shallower member carry more than a deeper one."""
+        """Return a warning if the rule lets a shallower member carry more than a deeper one."""
         first, last = situations["d"].min(), situations["d"].max()
         edges = [x for x in (*self.limits, PAPER_LIMIT) if first <= x < last]
         depths = np.unique([*np.geomspace(first, last, 300).round(), *edges, *(x + 1 for x in edges)])

@@ -1,4 +1,8 @@
-"""β of very many situations at other factors, with an analysis only of those that could be an extreme."""
+"""β of a very large study at other factors, mostly by prediction.
+
+Only the situations that could be the lowest or the highest of their depth are analysed. On a million situations
+this saves about a quarter of the run.
+"""
 
 from __future__ import annotations
 
@@ -18,10 +22,10 @@ _LARGEST_MISS = 0.05
 
 
 def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
-    """`sampled` is β of the sample `rows`. For each depth the lowest and the highest β come from an analysis.
+    """Return β of every situation at these factors, given the β `sampled` of the sample `rows`.
 
-    Those between are predicted, and serve only for a mean and an sd. A depth where the prediction is poor is
-    analysed in full.
+    For each depth the lowest and the highest β come from an analysis. Those between are predicted, and serve only
+    for a mean and an sd. A depth where the prediction is poor is analysed in full.
     """
     size = whole.situations.size
     beta, analysed = np.full(size, np.nan), np.zeros(size, bool)
@@ -42,25 +46,25 @@ def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, r
             in_tail[within] = ~((guess > low) & (guess < high))
     analyse(in_tail)
 
-    in_doubt = np.zeros(size, bool)
+    uncertain = np.zeros(size, bool)
     for within in depths:
-        in_doubt[within] = _in_doubt(predicted[within], beta[within], analysed[within])
-    analyse(in_doubt)
+        uncertain[within] = _could_be_extreme(predicted[within], beta[within], analysed[within])
+    analyse(uncertain)
     return np.where(analysed, beta, predicted)
 
 
 def _corrected(predicted: Array, analysed: Array) -> Array:
-    """By a straight line through the sample. NaN where there is too little to draw one."""
+    """Correct the predictions by a straight line through the analysed β. NaN if there are too few to draw one."""
     both = np.isfinite(predicted) & np.isfinite(analysed)
     if both.sum() < _FEWEST_SAMPLED or np.ptp(predicted[both]) < _LARGEST_MISS:
         return np.full(len(predicted), np.nan)
     return np.polyval(np.polyfit(predicted[both], analysed[both], 1), predicted)
 
 
-def _in_doubt(predicted: Array, beta: Array, analysed: Array) -> Array:
-    """Those that would be an extreme if their prediction missed by twice the worst that was seen.
+def _could_be_extreme(predicted: Array, beta: Array, analysed: Array) -> Array:
+    """Mark the situations that would be an extreme if their prediction missed by twice the worst miss seen.
 
-    All of them, where that miss is large or an analysis gave no β.
+    All are marked if that miss is large or an analysis gave no β.
     """
     misses = np.abs(beta - predicted)[analysed & np.isfinite(predicted)]
     if not len(misses) or np.isnan(misses).any() or misses.max() > _LARGEST_MISS:

@@ -1,25 +1,24 @@
-"""Ways to hold β steady over depth, each calibrated on the same situations."""
+"""The calibration of each remedy, all on the same situations."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-
-from shearcal.models.quantities import Array
 
 from ..design.assessment import Assessment
 from ..design.criterion import Criterion
 from ..design.situations import Situations
 from ..evidence.statistics import depth_class
 from ..solving.assessor import Assessor
-from ..solving.factors import Parabolas, round_up, solve_factors
+from ..solving.factors import round_up
 from .rules import PAPER_LIMIT, Growth, Rule
 
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
+    """A calibrated rule, and β under it."""
+
     name: str
     title: str
     rule: Rule
@@ -28,8 +27,10 @@ class Remedy:
 
 @dataclass(frozen=True, eq=False)
 class Remedies:
+    """The search for the factors of each remedy."""
+
     assessor: Assessor
-    curves: Parabolas  # through what is known already
+    start: Assessment  # of the same situations, at any factors; every search begins here
 
     @property
     def situations(self) -> Situations:
@@ -40,13 +41,11 @@ class Remedies:
         return self.assessor.problem.criterion
 
     def fit(self, name: str, title: str, rule: Rule) -> Remedy:
+        """Calibrate the factors of a rule whose class limits, growth and multiplier are given."""
         d, scale = self.situations["d"], rule.scale(self.situations["d"])
         classes, weights, shape = depth_class(d, rule.limits), self.assessor.weights, rule.shape(d)
         # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
-        near = self.curves.near
-        start = self._guess(
-            replace(self.curves, near=replace(near, log_gamma=near.log_gamma + np.log(scale))), classes, weights, shape
-        )
+        start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
         found = self.assessor.search(start, classes, weights, shape=shape, scale=scale)
         if np.isnan(found.gamma).any() or not found.settled.all():
             return Remedy(name, title, rule, None)
@@ -55,23 +54,16 @@ class Remedies:
         rule = replace(rule, gamma=round_up(found.gamma, step))
         return Remedy(name, title, rule, self.assessor.assess(rule.factor(d), scale) if step else found.assessment)
 
-    def _guess(self, curves: Parabolas, groups: Array, weights: Array, shape: Any = 1.0) -> Assessment:
-        """Where to start a search, so that one assessment is often enough."""
-        if self.assessor.method.name == "mc":  # its search needs a start that was sampled
-            return curves.near
-        guess = solve_factors(curves.at, curves.near, groups, weights, self.criterion, shape=shape)
-        return guess.assessment if guess.settled.all() and np.isfinite(guess.gamma).all() else curves.near
-
     def compare(self, studied: Remedy, typical_depth: float) -> list[Remedy]:
-        """All the remedies; `studied` is the study's own classes, already calibrated."""
-        d, weights = self.situations["d"], self.situations["weight"]
+        """Return every remedy that these depths allow. `studied` is the study's own classes, already calibrated."""
+        d, weights = self.situations["d"], self.assessor.weights
         found = [self.fit("one-factor", "One factor for all depths", Rule())]
         if studied.rule.limits:
             found.append(studied)
         bins, depths = self.situations.depth_bins()
         if len(depths) > 1:
             even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
-            each = self.assessor.search(self._guess(self.curves, bins, even), bins, even, tolerance=2e-3)
+            each = self.assessor.search(self.start, bins, even, tolerance=2e-3)
             limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
             found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
             if np.isfinite(each.gamma).all():
@@ -90,8 +82,8 @@ class Remedies:
         return found
 
     def best_limit(self, near: Assessment, candidates: list[float]) -> float:
-        """The studied depth that, as the limit between two classes, leaves β closest to the target."""
-        weights = self.situations["weight"]
+        """Return the studied depth that, as the limit between two classes, leaves β closest to the target."""
+        weights = self.assessor.weights
 
         def cost(limit: float) -> float:
             groups = depth_class(self.situations["d"], [limit])
