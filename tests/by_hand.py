@@ -98,6 +98,7 @@ class Design:
     gamma_Q: float = 1.5
     xi: float | None = None  # with it the combination is 6.10a/b, without it 6.10
     k_fi: float = 1
+    bending: bool = False
 
     def but(self, **changes):
         return replace(self, **changes)
@@ -118,6 +119,16 @@ class Design:
 
     def nominal_resistance(self):
         return self.nominal_stress() * self.member().area
+
+    def design_shear(self, gamma):
+        """With `bending`, no more than the shear at which the member reaches its design moment."""
+        if not self.bending:
+            return self.nominal_resistance() / gamma
+        fyd = self.fy / 1.15
+        omega = min(1, self.rho * fyd / (self.fck / 1.5))
+        moment = self.rho * self.d**2 * fyd * (1 - omega / 2)  # for each mm of width
+        limit = 8 * moment if self.u0_over_d else moment * self.b / (self.a_over_d * self.d)
+        return min(self.nominal_resistance() / gamma, limit)
 
     def mean_of_theta(self):
         if self.d_ref is None or self.d <= self.d_ref:
@@ -156,13 +167,14 @@ class Design:
 
     def resistance(self, x):
         member = self.member(**x)
-        return x["theta_R"] * (self.true_stress or self.stress)(member) * member.area
+        member.fc = member.fc * x.get("in_situ", 1)
+        return x["theta_R"] * x.get("residual", 1) * (self.true_stress or self.stress)(member) * member.area
 
     def effect(self, x, gamma):
         load = (1 - self.load_ratio) * x.get("theta_G", 1) * x["G"]
         for suffix, share in zip(("", "2"), self.shares(), strict=False):
             load = load + share * x[f"theta_Q{suffix}"] * x[f"Q{suffix}"]
-        return x["theta_E"] * load * self.nominal_resistance() / gamma / self.design_load()
+        return x["theta_E"] * load * self.design_shear(gamma) / self.design_load()
 
     def form(self, gamma, leading=0):
         """The iteration of Hasofer, Lind, Rackwitz and Fiessler, with central differences."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from typing import Any
 
@@ -12,13 +12,13 @@ from shearcal.models.quantities import Array
 from shearcal.models.surface import Median
 from shearcal.reliability import FormResult, Problem, form, monte_carlo, sorm
 
-from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states
+from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states, limit_states_under
 from .sampling.sampled import sample_conditionally
 from .situations import Situations
 
 _PLANE_OFFSET, _PLANE_TILT = 2e-3, 3e-3  # in standard deviations and radians; such a tilt moves β by 2e-5
 _TOLERANCE = 1e-3  # on the design point; β is then good to about 1e-6
-_ROUGH = 0.15  # a sampled β with a wider half-width is no answer
+_ROUGH = 0.15  # a sampled β whose 95 % interval has a wider half-width counts as not converged
 
 
 class Outcome(IntEnum):
@@ -38,6 +38,8 @@ class Outcome(IntEnum):
 
 @dataclass(frozen=True)
 class Method:
+    """How β is computed."""
+
     name: str = "form"  # form, sorm, mc or openturns
     precision: float = 0.01  # half-width of the 95 % interval of a sampled β
     max_samples: int = 200_000
@@ -46,11 +48,11 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """Arrays over situations."""
+    """β of each situation at given factors. Every field is an array over the situations."""
 
     log_gamma: Array
     beta: Array
-    slope: Array  # dβ/d ln γ, from the design point or from the sample
+    slope: Array  # dβ/d ln γ; 0 where γ does not set the load, as when bending or a kept v_min governs
     outcome: Array
     half_width: Array = field(default_factory=lambda: np.zeros(()))  # of a sampled β's 95 % interval; else 0
 
@@ -59,11 +61,15 @@ class Assessment:
             object.__setattr__(self, "half_width", np.full(np.shape(self.beta), self.half_width))
 
     def take(self, rows: Any) -> Assessment:
+        """Return the assessment of the chosen situations."""
         return Assessment(*(getattr(self, f.name)[rows] for f in fields(self)))
 
 
 def lowest_form(state: LimitState) -> FormResult:
-    """A cap such as √fc ≤ 8 gives a design point on either side of it, so search from both."""
+    """Run FORM from a weak and from a median member, and return the lower β of each situation.
+
+    Two starts are needed because a cap in a formula, such as √fc ≤ 8, gives a design point on either side of it.
+    """
     start, member = state.starts()
     weak = form(state.problem, start=start, tolerance=_TOLERANCE)
     if not member.any() or isinstance(state.margin.model.formula, Median):  # a strength surface has no cap
@@ -80,7 +86,10 @@ def lowest_form(state: LimitState) -> FormResult:
 
 
 def _on_tangent_plane(problem: Problem, found: FormResult, u: Array) -> Array:
-    """Whether g has at u the value and slope of its tangent at the design point. A search from u ends there too."""
+    """Return where g at `u` still follows its tangent plane at the design point that was found.
+
+    A search that started from `u` would end at the same design point there, so it need not be made.
+    """
     g, gradient = problem.linearise(u)
     with np.errstate(all="ignore"):
         offset = g * found.sensitivity - (found.beta - np.sum(found.alpha * u, axis=0))
@@ -96,13 +105,30 @@ def assess(
     scale: Any = 1.0,
     stream: int = 0,
 ) -> Assessment:
-    """`scale` multiplies the design resistance. One `stream` gives the same random numbers at every γ."""
+    """Return β of fully used situations that are designed with the partial factor `gamma`.
+
+    `scale` multiplies the design resistance in shear, before it is compared with that in bending. Calls with the
+    same `stream` draw the same random numbers, so a sampled β is smooth in γ.
+    """
+    design = probabilistic.design_shear(situations, gamma, scale)
+    found = assess_under(
+        probabilistic, situations, probabilistic.characteristic_load(situations, design), method, stream
+    )
+    # γ enters g only through the loads, which are proportional to the design shear. This is −d ln(load)/d ln γ.
+    relief = np.log(design / probabilistic.design_shear(situations, gamma * np.exp(1e-6), scale)) * 1e6
+    return replace(found, log_gamma=np.log(gamma) + np.zeros(situations.size), slope=found.slope * relief)
+
+
+def assess_under(
+    probabilistic: ProbabilisticModel, situations: Situations, total: Array, method: Method, stream: int = 0
+) -> Assessment:
+    """Return β of situations that carry the characteristic load `total` = Gk + Qk, in N.
+
+    No partial factor is involved, so `log_gamma` is 0 and `slope` is −dβ/d ln(total).
+    """
     n = situations.size
-    design = probabilistic.design_resistance(situations, gamma)
-    # The loads are proportional to the design resistance, which is how γ enters g.
-    relief = np.log(design / probabilistic.design_resistance(situations, gamma * np.exp(1e-6))) * 1e6
     beta, sensitivity, outcome, half_width = np.full(n, np.inf), np.zeros(n), np.zeros(n, np.int8), np.zeros(n)
-    for number, state in enumerate(limit_states(probabilistic, situations, design * scale)):
+    for number, state in enumerate(limit_states_under(probabilistic, situations, total)):
         solve = _sample if method.name == "mc" else _solve
         found, rows = solve(state, method, stream, number), state.rows
         lower = found.beta < beta[rows]
@@ -110,12 +136,12 @@ def assess(
         half_width[rows] = np.where(lower, found.half_width, half_width[rows])
         beta[rows], outcome[rows] = np.minimum(beta[rows], found.beta), np.maximum(outcome[rows], found.outcome)
     half_width[np.isnan(beta)] = np.nan
-    return Assessment(np.log(gamma) + np.zeros(n), beta, sensitivity * relief, outcome, half_width)
+    return Assessment(np.zeros(n), beta, sensitivity, outcome, half_width)
 
 
 @dataclass(frozen=True, eq=False)
 class _Solved:
-    """One limit state, over its situations."""
+    """The solution of one limit state, as arrays over its situations."""
 
     beta: Array
     sensitivity: Array  # dβ/d ln(R/E)
@@ -124,13 +150,13 @@ class _Solved:
 
 
 def _sample(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
-    """Conditional sampling, and plain importance sampling where that does not apply."""
+    """Solve a limit state by conditional sampling, and by plain importance sampling where that does not apply."""
     # The combinations of two loads share their points: the lower of two independent estimates would be biased.
     found = sample_conditionally(state, method.precision, method.max_samples, method.seed, [stream, state.rows[0]])
     rough = ~found.converged & ~(found.half_width < _ROUGH)
     outcome = np.select([rough, found.converged], [Outcome.NOT_CONVERGED, Outcome.OK], Outcome.IMPRECISE)
     solved = _Solved(np.where(rough, np.nan, found.beta), found.change, outcome, found.half_width)
-    # A rough result is not handed on: a plain sample would miss the cause, and look sure of itself.
+    # An imprecise result is not tried again: a plain sample would miss the cause and report too small an error.
     if len(rows := np.flatnonzero(np.isnan(found.beta))):
         rest = _solve(LimitState(state.rows[rows], state.margin, state.problem.take(rows)), method, stream, number)
         for column in fields(solved):
@@ -139,6 +165,7 @@ def _sample(state: LimitState, method: Method, stream: int, number: int) -> _Sol
 
 
 def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
+    """Solve a limit state by FORM or SORM, and by importance sampling where those give no β."""
     outcome, half_width = np.zeros(len(state.rows), np.int8), np.zeros(len(state.rows))
     if method.name == "openturns":
         from shearcal.reliability.openturns_engine import form_beta
@@ -169,7 +196,7 @@ def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solv
 def design_points(
     probabilistic: ProbabilisticModel, situations: Situations, gamma: Any
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    """α and the design value of each random variable, from FORM on the governing combination."""
+    """Return α and the design value of each random variable, from FORM on the governing combination of loads."""
     n = situations.size
     beta = np.full(n, np.inf)
     alpha: dict[str, Array] = {}

@@ -65,16 +65,17 @@ class Code:
             self.value(getattr(self, name))
 
     def at(self, parameters: Mapping[str, float]) -> Code:
-        """The same rule at other values of its parameters."""
+        """Return the same rule at other values of its parameters."""
         return replace(self, parameters={**self.parameters, **parameters})
 
     def value(self, factor: Factor) -> float:
+        """Return a load factor as a number, with the parameters at their present values."""
         if not isinstance(factor, str):
             return factor
         return float(_read(factor, tuple(self.parameters))(**self.parameters))
 
     def factors_used(self) -> set[str]:
-        """Those of gamma_G, gamma_Q and xi that the combination reads. The others have no effect."""
+        """Return which of gamma_G, gamma_Q and xi the combination uses. The others have no effect."""
         if self.combination in ("6.10", "8.12"):
             return {"gamma_G", "gamma_Q"}
         if isinstance(self.combination, str):
@@ -85,7 +86,7 @@ class Code:
         return names & set(FACTOR_SYMBOLS)
 
     def parameters_used(self, gamma_Q: Sequence[Factor | None] = (None,)) -> set[str]:
-        """The parameters that the design load depends on. `gamma_Q` has each load's own factor, or None."""
+        """Return the parameters that the design load depends on. `gamma_Q` has each load's own factor, or None."""
         used = self.factors_used()
         factors = [getattr(self, name) for name in used - {"gamma_Q"}]
         if "gamma_Q" in used:
@@ -103,8 +104,9 @@ class Code:
         psi0: Sequence[float],
         gamma_Q: Sequence[Factor | None] | None = None,
     ) -> Array:
-        """From characteristic values. `gamma_Q` has each load's own factor, or None for the code's.
+        """Return the design load, from the characteristic values of the permanent load and the variable loads.
 
+        `gamma_Q` has each load's own factor, or None for the code's.
         EN 1990:2002, eq. (6.10), (6.10a), (6.10b); EN 1990:2023, eq. (8.12) to (8.14).
         """
         factors = [self.value(self.gamma_Q if own is None else own) for own in gamma_Q or [None] * len(psi0)]
@@ -122,7 +124,10 @@ class Code:
         return self.k_fi * np.maximum(mostly_permanent, self.value(self.xi) * g + q)
 
     def check_proportional(self) -> None:
-        """Loads are shares of 1 here, so a formula with G*Q or a constant term would give a number without meaning."""
+        """Refuse a formula that does not double when the loads do, such as one with G*Q or a constant term.
+
+        The loads are passed as shares of 1, so such a formula would give a number without meaning.
+        """
         for formula in self._formulas():
             alone = replace(self, combination=(formula.text,))
             once, twice = (
@@ -134,7 +139,7 @@ class Code:
                 )
 
     def describe(self, gamma_Q: Mapping[str, Factor | None] | None = None) -> str:
-        """The rule in one line. `gamma_Q` has the loads in use by name, each with its own factor or None."""
+        """Return the rule in one line. `gamma_Q` has the loads in use by name, each with its own factor or None."""
         if not isinstance(self.combination, str):
             rule = self.combination[0] if len(self.combination) == 1 else f"max({', '.join(self.combination)})"
         elif self.combination.startswith("6"):
@@ -164,6 +169,7 @@ class Code:
         return [_read(text, (*_LOAD_NAMES, *FACTOR_SYMBOLS, *self.parameters)) for text in self.combination]
 
     def formula_names(self) -> set[str]:
+        """Return the names that the user's combination formulas use; none for a combination of EN 1990."""
         return {name for formula in self._formulas() for name in formula.names}
 
     def _check_formulas(self) -> None:
@@ -185,6 +191,7 @@ class Code:
     def _by_formulas(
         self, permanent: Array, variable: Sequence[Array], psi0: Sequence[float], factors: Sequence[float]
     ) -> Array:
+        """Return the largest design load that any of the user's formulas gives, with either load leading."""
         if len(variable) == 1:
             variable, psi0, factors = [variable[0], np.zeros(())], [psi0[0]] * 2, [factors[0]] * 2
             orders = [(0, 1)]

@@ -1,4 +1,4 @@
-"""A user's formula may not mean what it seems to. Each check here tries it on a few members."""
+"""Checks for common mistakes in a user's resistance formula. Each one tries the formula on a few members."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 
 from ..errors import CalibrationError
+from ..notes import Kind, Note
 from .situations import Situations
 
 _MEMBERS = 8
 
 
 def _few(situations: Situations) -> dict[str, Array]:
-    """Members that differ in every input, as they will once the inputs scatter."""
+    """Return a few members that differ in every input, as members will once the inputs scatter."""
     member = situations.take(np.linspace(0, situations.size - 1, _MEMBERS).astype(int)).member()
     spread = np.linspace(0.99, 1.01, _MEMBERS)
     scattering = ("d", "fc", "rho", "a_over_d", "b", "dg", "fy", "rs", "u0")
@@ -25,7 +26,10 @@ def _few(situations: Situations) -> dict[str, Array]:
 
 
 def require_elementwise(model: Model, situations: Situations) -> None:
-    """np.min([a, b]) or d.mean() runs without complaint on arrays, but mixes the members up."""
+    """Refuse a formula in which one member's resistance depends on the others that are evaluated with it.
+
+    np.min([a, b]) or d.mean() runs without complaint on arrays, but mixes the members up.
+    """
     members = _few(situations)
     together = np.broadcast_to(model.evaluate(members), (_MEMBERS,))
     for i in (0, _MEMBERS // 2, _MEMBERS - 1):
@@ -38,7 +42,7 @@ def require_elementwise(model: Model, situations: Situations) -> None:
 
 
 def require_plausible(model: Model, situations: Situations) -> None:
-    """A force given as a stress is too large by the area, some hundred thousand times."""
+    """Refuse a force that was given as a stress. It would be too large by the area, some hundred thousand times."""
     member = situations.member()
     stress = np.min(model.stress_at_depth(member, member["d"]))
     if model.per_area and stress > 2000:
@@ -48,8 +52,11 @@ def require_plausible(model: Model, situations: Situations) -> None:
         )
 
 
-def nominal_strength_note(truth: Model, situations: Situations) -> str | None:
-    """Codes print fck, but a resistance that grows with fck ignores the real strength and its scatter."""
+def nominal_strength_note(truth: Model, situations: Situations) -> Note | None:
+    """Return a warning if a user's formula takes its strength from fck.
+
+    Codes print fck, but here that is the fixed nominal value, so such a formula ignores the real strength.
+    """
     if truth.checked != "U" or "fck" not in truth.arguments:
         return None
     members, step = _few(situations), 1e-4
@@ -57,11 +64,13 @@ def nominal_strength_note(truth: Model, situations: Situations) -> str | None:
         low, middle, high = (
             np.log(truth.evaluate(members | {"fck": members["fc"] * factor})) for factor in (1 - step, 1, 1 + step)
         )
-        # The lesser of the two slopes, as a switch on fck has none on one side at least.
+        # A mere switch on fck has no slope on at least one side, so the lesser of the two slopes is taken.
         slope = np.minimum(np.abs(middle - low), np.abs(high - middle)) / step
     if not np.any(slope > 0.02):
         return None
-    return (
-        f"{truth.name} takes its strength from fck, the fixed nominal value, so β misses the concrete's real mean "
-        "and scatter, and the factors are not those of the formula. Write fc for the strength; keep fck for switches."
+    return Note(
+        Kind.INPUT,
+        "{model} takes its strength from fck, the fixed nominal value, so β misses the concrete's real mean "
+        "and scatter, and the factors are not those of the formula. Write fc for the strength; keep fck for switches.",
+        model=truth.name,
     )

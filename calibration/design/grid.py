@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,10 +20,10 @@ USUAL_LIMIT = 1000.0  # mm, between the two depth classes
 
 @dataclass(frozen=True, eq=False)
 class SituationGrid:
-    """Each row of the table, if there is one, in every combination of the axes."""
+    """Every combination of the values of the axes, and of the rows of a table of situations if there is one."""
 
     family: str
-    axes: Mapping[str, Any]  # the values of each
+    axes: Mapping[str, Any]  # the values of each axis
     weights: Mapping[str, Sequence[float]] = field(default_factory=dict)  # for the values of an axis
     table: Mapping[str, Array] = field(default_factory=dict)  # by column
     row_names: Sequence[str] = ()  # of the table's rows, if it names them
@@ -37,15 +37,17 @@ class SituationGrid:
         return [*self.axes, *self.table]
 
     def values(self, name: str) -> Any:
+        """Return the values of an axis, or the cells of a column of the table."""
         return self.table[name] if name in self.table else self.axes[name]
 
     def row_name(self, situation: int) -> str | None:
-        """The name of the table's row that a situation comes from."""
+        """Return the name of the table's row that a situation comes from, if it has one."""
         if not len(self.row_names):
             return None
         return self.row_names[situation * len(self.row_names) // self.size] or None
 
     def build(self) -> Situations:
+        """Return all the situations. The table's rows change slowest."""
         grid = Situations.grid(self.family, self.axes, self.weights)
         if not self.table:
             return grid
@@ -60,8 +62,19 @@ class SituationGrid:
             {**grid.labels, **listed.labels},
         )
 
+    def varying_only(self, names: Collection[str]) -> Situations:
+        """Return the situations that differ in the named axes, with each other axis at its first value.
+
+        A formula in those axes takes all its values on them, and they are usually far fewer than the whole grid.
+        """
+        axes = {name: values if name in names else values[:1] for name, values in self.axes.items()}
+        return replace(self, axes=axes, weights={}).build()
+
     def corners(self) -> Situations:
-        """The ends of each axis, with the table's extreme rows and each of its labels: few enough to try things on."""
+        """Return a few extreme situations, on which a study can be tried before it is run.
+
+        They combine the two ends of each numeric axis, every label of each text axis, and the table's extreme rows.
+        """
         ends = {
             name: values if name in TEXT_AXES else sorted({np.min(values), np.max(values)})
             for name, values in self.axes.items()
@@ -76,7 +89,10 @@ class SituationGrid:
         return replace(self, axes=ends, weights={}, table=extremes).build()
 
     def class_limits(self, given: Sequence[float] | None) -> tuple[float, ...]:
-        """Those given, if each class holds a situation that counts; by default 1 m, where depths lie on both sides."""
+        """Return the depths in mm that divide the classes, and refuse limits that leave a class empty.
+
+        If none are given there is one limit at 1 m, provided that depths lie on both sides of it.
+        """
         d = np.asarray(self.values("d"), dtype=float)
         weights = self.table.get("weight") if "d" in self.table else self.weights.get("d")
         if given is None:

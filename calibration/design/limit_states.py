@@ -1,18 +1,19 @@
 """From a resistance model and design situations to limit states.
 
-A situation is fully used: its design resistance equals its design load. Then
-g = θR·V(fc, d, As) − θE·(θG·G + Σ θQ·Q).
+In a study each situation is fully used: its design load equals its design resistance. That fixes its characteristic
+loads, and β follows from the margin g of margin.py. A real member comes with loads of its own.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from shearcal.models import Model
+from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution, Problem
 from shearcal.reliability.variables.distributions import Constant, take
@@ -21,20 +22,20 @@ from shearcal.reliability.variables.nataf import cholesky_factor
 from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
-from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, load_names, turkstra, variable_shares
-from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, Scatter
+from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, design_load_factor, load_names, turkstra, variable_shares
+from .margin import MEMBER_VARIABLES, Margin
+from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, OPTIONAL_SCATTER, Scatter, mean_of
 from .situations import Situations
 
-MEMBER_VARIABLES = (*IN_OWN_UNITS, "As")
-VARIABLE_NAMES = ("theta_R", *DEFAULT_SCATTER, "theta_Q", "Q", "theta_Q2", "Q2")
-_FEW_SITUATIONS = 1500
-_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)  # Gauss-Hermite, for a mean
-_TINY = 1e-100
+VARIABLE_NAMES = ("theta_R", *OPTIONAL_SCATTER, *DEFAULT_SCATTER, "theta_Q", "Q", "theta_Q2", "Q2")
 
 
 @dataclass(frozen=True, eq=False)
 class ProbabilisticModel:
-    """All that fixes β, apart from the situations and the factor. No `uncertainty` is a perfect model."""
+    """Everything that fixes β, apart from the situations and the partial factor.
+
+    With `uncertainty` None the resistance model is taken to be perfect (θR = 1).
+    """
 
     model: Model
     uncertainty: Uncertainty | None
@@ -44,6 +45,7 @@ class ProbabilisticModel:
     reference_period: float = BASE_PERIOD
     correlations: tuple[tuple[str, str, float], ...] = ()
     design_model: Model | None = None  # designs in place of `model`, which the statistics still describe
+    bending: bool = False  # a member is loaded no further than its design strength in bending allows
 
     @property
     def true_model(self) -> Model:
@@ -52,17 +54,32 @@ class ProbabilisticModel:
             return self.model
         return self.uncertainty.true_model
 
+    def scatter_at(self, situations: Situations) -> dict[str, Scatter]:
+        """Return the scatter of each variable in these situations, with its formulas evaluated.
+
+        The optional columns "fc_mean" (MPa) and "fc_cov" hold measurements of fc, and NaN where there are none.
+        """
+        scatter = {name: one.at(situations) for name, one in self.scatter.items()}
+        if situations.columns.keys() & {"fc_mean", "fc_cov"}:
+            mean, cov = (situations.columns.get(name, np.nan) for name in ("fc_mean", "fc_cov"))
+            scatter["fc"] = scatter["fc"].measured(situations["fck"], mean, cov)
+        return scatter
+
     def mean_member(self, situations: Situations) -> dict[str, Array]:
-        """The nominal member with the mean fc in place of fck, which is how a test would report it."""
-        member = situations.member()
-        if "fc" not in self.scatter:
-            return member
-        fck, index = np.unique(member["fc"], return_inverse=True)
-        strengths = self.scatter["fc"].around(fck).from_u(_NODES[:, None])
-        return member | {"fc": np.asarray(np.average(strengths, axis=0, weights=_NODE_WEIGHTS)[index])}
+        """Return the nominal member with its mean strength as fc, as a test would report it, and fck beside that."""
+        member, scatter = situations.member(), self.scatter_at(situations)
+        fck = fc = member["fc"]
+        if "fc" in scatter and scatter["fc"] is self.scatter["fc"]:  # then the mean depends on the grade alone
+            grades, index = np.unique(fck, return_inverse=True)
+            fc = mean_of(scatter["fc"].around(grades))[index]
+        elif "fc" in scatter:
+            fc = mean_of(scatter["fc"].around(situations["fck"]))
+        if "in_situ" in scatter:
+            fc = fc * np.squeeze(mean_of(scatter["in_situ"].around()))
+        return member | {"fck": fck, "fc": np.asarray(fc)}
 
     def theta(self, situations: Situations) -> Distribution:
-        """θR, on `true_model`."""
+        """Return θR, the model uncertainty that multiplies `true_model`."""
         if self.uncertainty is None:
             return Constant(np.ones(()))
         if self.uncertainty.surface is not None:
@@ -70,12 +87,13 @@ class ProbabilisticModel:
         return self.uncertainty.theta(self.model, situations.member())
 
     def untested(self, situations: Situations) -> Untested:
-        """Which situations lie outside the tests behind θR, and by which inputs."""
+        """Return which situations lie outside the tests behind θR, and by which inputs."""
         if self.uncertainty is None:
             raise CalibrationError("a perfect model rests on no tests")
         return self.uncertainty.region(self.model).untested(self.mean_member(situations), situations.size)
 
     def design_resistance(self, situations: Situations, gamma: Any) -> Array:
+        """Return V_Rd of each situation at the partial factor `gamma`, in N. Bending plays no part in it."""
         resistance = (self.design_model or self.model).evaluate(situations.member(), gamma, design=True)
         resistance = np.broadcast_to(resistance, (situations.size,))
         if len(bad := np.flatnonzero(~(np.isfinite(resistance) & (resistance > 0)))):
@@ -83,84 +101,44 @@ class ProbabilisticModel:
             raise CalibrationError(f"{self.model.name} gives a resistance of {resistance[bad[0]]:g} at {where}")
         return resistance
 
+    def bending_limit(self, situations: Situations) -> Array:
+        """Return V_bending, the shear in N at which each situation reaches its design strength in bending."""
+        limit = MEMBER_FAMILIES[situations.family].kind.bending(situations.member(), design=True)
+        return np.broadcast_to(limit, (situations.size,))
 
-@dataclass(frozen=True, eq=False)
-class Margin:
-    """g in its several forms. Each takes the variables and the situation's nominal values by name."""
+    def bending_governs(self, situations: Situations, gamma: Any, scale: Any = 1.0) -> Array:
+        """Return where V_bending is below V_Rd times `scale`, whether or not `bending` is on."""
+        return self.bending_limit(situations) < self.design_resistance(situations, gamma) * scale
 
-    model: Model
-    random: tuple[str, ...]  # the member's variables that scatter
-    width_moves: bool = False  # b differs from its nominal value, by scatter or by bias
+    def design_shear(self, situations: Situations, gamma: Any, scale: Any = 1.0) -> Array:
+        """Return V_Ed of each fully used situation, in N: V_Rd times `scale`, or V_bending if that governs."""
+        return self._within_bending(situations, self.design_resistance(situations, gamma) * scale)
 
-    def strength(self, x: Mapping[str, Array]) -> Array:
-        # A normal variable can be drawn below zero, where a member simply has no strength left.
-        v = {**x} | {name: np.maximum(x[name], 1e-9) for name in self.random}
-        shrink = x["d_nominal"] / v["d"]
-        v["rho"] = x["rho_nominal"] * v["As"] * shrink
-        if self.width_moves:
-            v["rho"] = v["rho"] * x["b_nominal"] / v["b"]
-        if "a_over_d" in self.model.arguments:
-            v["a_over_d"] = x["a_over_d"] * shrink
-        return self.model.evaluate(v)
+    def characteristic_load(self, situations: Situations, design_resistance: Array) -> Array:
+        """Return Gk + Qk of each fully used situation, in N, given its design resistance in shear."""
+        design_shear = self._within_bending(situations, design_resistance)
+        return design_shear / design_load_factor(self.code, self.loads, situations)
 
-    @staticmethod
-    def load(x: Mapping[str, Array]) -> Array:
-        total = x["Gk"] * x["theta_G"] * x["G"] + x["Qk"] * x["theta_Q"] * x["Q"]
-        return total + x["Qk2"] * x["theta_Q2"] * x["Q2"] if "Q2" in x else total
-
-    def resistance(self, **x: Array) -> Array:
-        return x["theta_R"] * self.strength(x)
-
-    def difference(self, **x: Array) -> Array:
-        """R − E, for sampling: a sampled E can be negative."""
-        return x["theta_R"] * self.strength(x) - x["theta_E"] * self.load(x)
-
-    def logarithm(self, **x: Array) -> Array:
-        """ln R − ln E, for FORM: free of scale and nearly linear in u."""
-        return _log_ratio(x["theta_R"] * self.strength(x), x["theta_E"] * self.load(x))
-
-    def derivatives(self, **x: Array) -> tuple[Array, dict[str, Array]]:
-        """Of `logarithm`. Only the formula itself needs finite differences."""
-        steps = {name: 1e-8 * x[name] for name in self.random}
-        (strength, *stepped), load = self._strengths(x, steps), self.load(x)
-        partial = {"theta_R": 1 / x["theta_R"], "theta_E": -1 / x["theta_E"]}
-        for (name, step), moved in zip(steps.items(), stepped, strict=True):
-            partial[name] = (moved - strength) / (step * strength)
-        for size, theta, value in (("Gk", "theta_G", "G"), ("Qk", "theta_Q", "Q"), ("Qk2", "theta_Q2", "Q2")):
-            if value in x:
-                share = -x[size] / load
-                partial[theta], partial[value] = share * x[value], share * x[theta]
-        return _log_ratio(x["theta_R"] * strength, x["theta_E"] * load), partial
-
-    def _strengths(self, x: dict[str, Array], steps: dict[str, Array]) -> Iterable[Array]:
-        """At x, then with each variable moved by its step."""
-        if not steps or x[self.random[0]].ndim != 1 or x[self.random[0]].size > _FEW_SITUATIONS:
-            return [self.strength(x), *(self.strength(x | {name: x[name] + step}) for name, step in steps.items())]
-        # In one call, where calls cost more than the arithmetic.
-        moved = np.eye(len(steps) + 1)[1:, :, None]
-        stacked = {name: x[name] + moved[i] * step for i, (name, step) in enumerate(steps.items())}
-        return np.broadcast_to(self.strength(x | stacked), stacked[self.random[0]].shape)
-
-
-def _log_ratio(resistance: Array, effect: Array) -> Array:
-    return np.log(np.maximum(resistance, _TINY) / np.maximum(effect, _TINY))
+    def _within_bending(self, situations: Situations, shear: Array) -> Array:
+        return np.minimum(shear, self.bending_limit(situations)) if self.bending else shear
 
 
 @dataclass(frozen=True, eq=False)
 class LimitState:
-    """One combination of loads on some of the situations."""
+    """The reliability problem of some of the situations, under one combination of loads."""
 
-    rows: Array
+    rows: Array  # which situations
     margin: Margin
-    problem: Problem  # in the logarithmic form
+    problem: Problem  # with g as ln R − ln E
 
     def as_(self, form: str) -> Problem:
-        """The same with g as "difference" or "resistance"."""
+        """Return the same problem with another of the margin's functions as g: "difference" or "resistance"."""
         p = self.problem
         return Problem(getattr(self.margin, form), p.variables, p.parameters, p.cholesky)
 
     def starts(self) -> tuple[Array, Array]:
-        """A typical design point, with a weak member; and a mask of the member's variables."""
+        """Return a typical design point in normal space, for FORM to start from, and which variables are the
+        member's."""
         typical = {"theta_R": -2.5, "fc": -1.2, "d": -0.4, "As": -0.2, "theta_E": 1.0}
         names = list(self.problem.variables)
         point = np.array([typical.get(name, -0.2 if name in MEMBER_VARIABLES else 0.6) for name in names])
@@ -170,36 +148,46 @@ class LimitState:
 def limit_states(
     probabilistic: ProbabilisticModel, situations: Situations, design_resistance: Array
 ) -> Iterator[LimitState]:
-    """One for each load type, and under Turkstra's rule for each leading load. A situation's β is its lowest."""
+    """Return the limit states of fully used situations, given their design resistance in shear, in N."""
+    total = probabilistic.characteristic_load(situations, design_resistance)
+    return limit_states_under(probabilistic, situations, total)
+
+
+def limit_states_under(probabilistic: ProbabilisticModel, situations: Situations, total: Array) -> Iterator[LimitState]:
+    """Yield the limit states of situations that carry the characteristic load `total` = Gk + Qk, in N.
+
+    There is one for each type of load. Where two loads act together there is one for each leading load (Turkstra's
+    rule), and a situation's β is the lower of the two.
+    """
     for index, label in enumerate(situations.labels["load"]):
         rows = np.flatnonzero(situations["load"] == index)
         if not len(rows):
             continue
-        part, loads = situations.take(rows), [probabilistic.loads[name] for name in load_names(label)]
-        chi, shares = part["load_ratio"], variable_shares(part, len(loads))
-        psi0, gamma_Q = [load.psi0 for load in loads], [load.gamma_Q for load in loads]
-        total = take(design_resistance, rows) / probabilistic.code.design_load(1 - chi, shares, psi0, gamma_Q)
+        part, carried = situations.take(rows), take(total, rows)
+        loads = [probabilistic.loads[name].at(part) for name in load_names(label)]
+        shares = variable_shares(part, len(loads))
 
         member = part.member()
         nominal = {f"{name}_nominal": member[name] for name in ("d", "rho", "b") if name in member}
-        fixed = member | nominal | {"fck": member["fc"], "Gk": total * (1 - chi)}
+        fixed = member | nominal | {"fck": member["fc"], "Gk": carried * (1 - part["load_ratio"])}
         basic = {"theta_R": probabilistic.theta(part)}
         basic |= {
             name: scatter.around(member[name] if name in IN_OWN_UNITS else 1.0)
-            for name, scatter in probabilistic.scatter.items()
+            for name, scatter in probabilistic.scatter_at(part).items()
             if name in member or name not in IN_OWN_UNITS
         }
         for maxima in turkstra(loads, probabilistic.reference_period):
             variables = dict(basic)
             for suffix, load, share, maximum in zip(("", "2"), loads, shares, maxima, strict=False):
                 variables |= {f"theta_Q{suffix}": load.theta.around(), f"Q{suffix}": maximum}
-                fixed[f"Qk{suffix}"] = total * share
+                fixed[f"Qk{suffix}"] = carried * share
             yield _build(probabilistic, rows, variables, fixed)
 
 
 def _build(
     probabilistic: ProbabilisticModel, rows: Array, variables: Mapping[str, Distribution], fixed: Mapping[str, Array]
 ) -> LimitState:
+    """Make a limit state. Variables without scatter become parameters, so that the solvers do not search in them."""
     random = {name: v for name, v in variables.items() if not isinstance(v, Constant)}
     if not random:
         raise CalibrationError("no variable scatters, so there is no β")

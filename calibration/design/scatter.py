@@ -1,32 +1,62 @@
-"""How the basic variables scatter about their nominal values."""
+"""The basic variables of the limit state, and how each scatters about its nominal value."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution, variable
+
+from ..errors import CalibrationError
+from .situations import Situations
+
+# A number, a formula in the situation's axes, or (once that is evaluated) a number for each situation
+Figure: TypeAlias = float | str | Array
+
+LARGEST_COV = 2.0
+# The figures that may be formulas, each with its lowest and highest value and those limits in words
+_FORMULA_LIMITS = {
+    "cov": (0, LARGEST_COV, f"a fraction from 0 to {LARGEST_COV:g}"),
+    "std": (0, np.inf, "0 or more"),
+    "bias": (1e-9, np.inf, "positive"),
+    "shift": (-np.inf, np.inf, "a number"),
+}
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+
+
+def mean_of(distribution: Distribution) -> Array:
+    """Return the mean of a variable in each situation, by Gauss-Hermite quadrature."""
+    return np.average(distribution.from_u(_NODES[:, None]), axis=0, weights=_NODE_WEIGHTS)
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """The mean is bias·nominal + shift, unless the nominal value is the given `fractile`."""
+    """The distribution of a variable, described relative to its nominal value.
+
+    The mean is bias·nominal + shift. If `fractile` is given instead, the variable is placed so that the nominal
+    value is that fractile. `cov`, `std`, `bias` and `shift` may be formulas in the axes of the situations, such as
+    "0.05*(200/d)**(2/3)". Call `at` to evaluate those before `around` is used.
+    """
 
     distribution: str = "normal"
-    cov: float | None = None
-    std: float | None = None
-    bias: float = 1.0
-    shift: float = 0.0
+    cov: Figure | None = None
+    std: Figure | None = None
+    bias: Figure = 1.0
+    shift: Figure = 0.0
     fractile: float | None = None
     lower: float | None = None
     upper: float | None = None
     dof: float | None = None
 
     def override(self, **changes: Any) -> Scatter:
-        """A change displaces the default that it contradicts."""
+        """Return a copy with some figures changed, and without those that the changes contradict.
+
+        For example, a new `std` removes the old `cov`, and a new `bias` removes the old `fractile`.
+        """
         cleared: dict[str, Any] = {}
         if changes.keys() & {"cov", "std"} or changes.get("distribution") == "constant":
             cleared |= {"cov": None, "std": None}
@@ -38,27 +68,56 @@ class Scatter:
             cleared |= {"distribution": "normal"}
         return replace(self, **(cleared | changes))
 
+    @property
+    def formulas(self) -> dict[str, str]:
+        """The figures that are given as formulas, by name."""
+        return {name: getattr(self, name) for name in _FORMULA_LIMITS if isinstance(getattr(self, name), str)}
+
+    def at(self, situations: Situations) -> Scatter:
+        """Return this scatter with each formula replaced by its values in the situations."""
+        figures: dict[str, Any] = {}
+        for name, text in self.formulas.items():
+            values, (lowest, highest, allowed) = situations.evaluate(text), _FORMULA_LIMITS[name]
+            wrong = np.flatnonzero(~(np.isfinite(values) & (values >= lowest) & (values <= highest)))
+            if len(wrong):
+                raise CalibrationError(
+                    f"{name} must be {allowed}, but {text} is {values[wrong[0]]:g}{situations.where(text, wrong[0])}"
+                )
+            figures[name] = values
+        return replace(self, **figures) if figures else self
+
+    def measured(self, nominal: Array, mean: Any, cov: Any) -> Scatter:
+        """Return this scatter with a measured mean and CoV in place of its own. NaN means "not measured"."""
+        scatter = self
+        if not np.isnan(cov).all():
+            own = self.cov
+            if own is None:
+                own = 0.0 if self.std is None else np.asarray(self.std) / self._mean_before_truncation(nominal)
+            scatter = scatter.override(cov=np.where(np.isnan(cov), own, cov))
+        if not np.isnan(mean).all():
+            mean = np.where(np.isnan(mean), scatter._mean_before_truncation(nominal), mean)
+            scatter = scatter.override(bias=mean / nominal, shift=0.0)
+        return scatter
+
     def around(self, nominal: Any = 1.0) -> Distribution:
+        """Return the random variable whose nominal value is `nominal`, a number or an array over situations."""
         return self._around_one if isinstance(nominal, float) and nominal == 1 else self._around(nominal)
 
     @cached_property
     def _around_one(self) -> Distribution:
-        """Asked for in every assessment."""
         return self._around(1.0)
 
     def _around(self, nominal: Any) -> Distribution:
-        place: dict[str, Any] = {"mean": self.bias * np.asarray(nominal) + self.shift}
+        figures = {"std": self.std, "cov": self.cov, "lower": self.lower, "upper": self.upper, "dof": self.dof}
+        given: dict[str, Any] = {name: figure for name, figure in figures.items() if figure is not None}
         if self.fractile is not None:
-            place = {"value": nominal, "fractile": self.fractile}
-        return variable(
-            self.distribution,
-            std=self.std,
-            cov=self.cov,
-            lower=self.lower,
-            upper=self.upper,
-            dof=self.dof,
-            **place,
-        )
+            return variable(self.distribution, value=nominal, fractile=self.fractile, **given)
+        return variable(self.distribution, self._mean_before_truncation(nominal), **given)
+
+    def _mean_before_truncation(self, nominal: Any) -> Array:
+        if self.fractile is not None:
+            return mean_of(replace(self, lower=None, upper=None).around(nominal))
+        return np.asarray(self.bias) * np.asarray(nominal) + np.asarray(self.shift)
 
 
 FIXED = Scatter("constant")
@@ -74,4 +133,10 @@ DEFAULT_SCATTER = {
     "theta_G": FIXED,
     "theta_E": Scatter("lognormal", cov=0.10),
 }
-IN_OWN_UNITS = ("fc", "d", "b", "fy", "dg")  # the others are multiples of their nominal value
+# Factors on the resistance side that are 1 unless a study gives them; margin.py says where each acts. They are kept
+# out of DEFAULT_SCATTER because that is part of the name of every stored checkpoint.
+OPTIONAL_SCATTER = {
+    "in_situ": Scatter("lognormal", cov=0.0),  # the strength in the structure over that of the control specimens
+    "residual": Scatter("lognormal", cov=0.0),  # the effect on the resistance of all that has no variable of its own
+}
+IN_OWN_UNITS = ("fc", "d", "b", "fy", "dg")  # the other variables are multiples of their nominal value

@@ -5,31 +5,61 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from shearcal.models.members import BEAM, MEMBER_FAMILIES, PUNCHING
-from shearcal.models.quantities import Array, Quantity
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.quantities import FC, Array, Quantity
+from shearcal.reliability.formulas.expression import Expression, ExpressionError, parse
 from shearcal.reliability.variables.distributions import take
 
-TEXT_AXES = ("load", "column_shape")
-AXES = {name: BEAM.quantities[name] for name in ("d", "rho", "dg", "fy", "a_over_d", "b")} | {
-    "fck": replace(BEAM.quantities["fc"], meaning="characteristic strength of the concrete"),
+from ..errors import CalibrationError
+
+TEXT_AXES = ("load", *(name for family in MEMBER_FAMILIES.values() for name in family.kind.text_axes))
+# What each numeric axis means and which values it can take. Some axes are inputs of the formulas as they stand.
+AXES = {
+    name: quantity
+    for family in MEMBER_FAMILIES.values()
+    for name, quantity in family.quantities.items()
+    if name in family.kind.axes
+} | {
+    "fck": replace(FC, meaning="characteristic strength of the concrete"),
     "load_ratio": Quantity("variable share of the characteristic load", "fraction", 0, 1),
     "second_share": Quantity("second load's share of the variable load", "fraction", 0, 1),
     "column_over_d": Quantity("column side or diameter over d", "", 0.1, 30),
     "column_aspect": Quantity("second side of a rectangular column over the first", "", 0.05, 20),
     "rs_over_d": Quantity("radius to zero moment over d", "", 0.5, 50),
-    "eccentricity": PUNCHING.quantities["eccentricity"],
     "weight": Quantity("weight", "", 0, 1e12),
 }
 MOST_DEPTH_BINS = 40
 
 
+def numeric_axes(family: str) -> list[str]:
+    """Return the axes of a family's situations that a formula may use."""
+    return [name for name in MEMBER_FAMILIES[family].kind.axes if name not in TEXT_AXES]
+
+
+@lru_cache(maxsize=256)
+def formula_in_axes(text: str, family: str) -> Expression:
+    """Parse a formula in the numeric axes of a family's situations."""
+    try:
+        formula = parse(text, numeric_axes(family))
+    except ExpressionError as error:
+        raise CalibrationError(str(error)) from None
+    if formula.is_condition:
+        raise CalibrationError(f"{text} is true or false, not a number; write where({text}, a, b)")
+    return formula
+
+
 @dataclass(frozen=True, eq=False)
 class Situations:
-    """A column that is the same throughout is a single number. Text columns hold indices into `labels`."""
+    """A set of design situations, held as one column for each axis and one for the weight.
+
+    A column that is the same in every situation is stored as a single number. A text column, such as the type of
+    load, holds indices into its `labels`.
+    """
 
     family: str
     size: int
@@ -38,6 +68,7 @@ class Situations:
 
     @classmethod
     def from_rows(cls, family: str, columns: Mapping[str, Any]) -> Situations:
+        """Return situations that are listed one by one, as columns of equal length or single values."""
         arrays, labels = {"weight": np.asarray(1.0)}, {}
         for name, values in columns.items():
             if name in TEXT_AXES:
@@ -49,7 +80,10 @@ class Situations:
 
     @classmethod
     def grid(cls, family: str, axes: Mapping[str, Sequence[Any]], weights: Mapping[str, Sequence[float]]) -> Situations:
-        """Every combination, the first axis slowest; weights multiply."""
+        """Return every combination of the axes' values, with the first axis changing slowest.
+
+        A situation's weight is the product of the weights of its values.
+        """
         shape = [len(values) for values in axes.values()]
         short = cls.from_rows(family, axes)
 
@@ -67,21 +101,36 @@ class Situations:
     def __getitem__(self, name: str) -> Array:
         return np.broadcast_to(self.columns[name], (self.size,))
 
+    def evaluate(self, text: str) -> Array:
+        """Return the value in each situation of a formula in the numeric axes."""
+        return np.broadcast_to(formula_in_axes(text, self.family)(**self.columns), (self.size,))
+
+    def where(self, text: str, row: Any) -> str:
+        """Name one situation by the axes that a formula uses, as in " at d = 200", for an error message."""
+        names = sorted(formula_in_axes(text, self.family).names)
+        return " at " + ", ".join(f"{name} = {self[name][row]:g}" for name in names) if names else ""
+
     def text(self, name: str) -> Array:
+        """Return a text column as its labels."""
         return np.asarray(self.labels[name], dtype=object)[self[name]]
 
     def take(self, rows: Any) -> Situations:
+        """Return the situations in `rows`, a slice or an array of indices."""
         size = len(range(self.size)[rows]) if isinstance(rows, slice) else len(rows)
         return Situations(self.family, size, {name: take(c, rows) for name, c in self.columns.items()}, self.labels)
 
     def with_column(self, name: str, values: Any) -> Situations:
+        """Return a copy with one column added or replaced. A text column takes a single label."""
         if name in TEXT_AXES:
             columns = {**self.columns, name: np.zeros((), np.int16)}
             return Situations(self.family, self.size, columns, {**self.labels, name: (values,)})
         return replace(self, columns={**self.columns, name: np.asarray(values, dtype=float)})
 
     def sample_rows(self, most: int, groups: Array, seed: int) -> Array:
-        """At most about `most` rows, spread evenly over the depths, with weight in every group."""
+        """Return a random sample of about `most` rows, spread evenly over the depths.
+
+        Each group that has a situation with any weight gets at least one such situation.
+        """
         if self.size <= most:
             return np.arange(self.size)
         order = np.random.default_rng(seed).permutation(self.size)
@@ -92,7 +141,11 @@ class Situations:
         return np.union1d(rows, weighted[first[~np.isin(present, groups[rows][self["weight"][rows] > 0])]])
 
     def depth_bins(self) -> tuple[Array, Array]:
-        """A bin for each situation, and each bin's depth: every depth itself, unless there are many."""
+        """Group the situations by depth. Return each situation's bin, and each bin's depth.
+
+        Every depth has a bin of its own, unless there are more than MOST_DEPTH_BINS. Neighbouring depths then share
+        a bin, whose depth is their geometric mean.
+        """
         d = self["d"]
         depths = np.unique(d)
         if len(depths) <= MOST_DEPTH_BINS:
@@ -101,7 +154,7 @@ class Situations:
         return bins, np.exp(np.bincount(bins, np.log(d)) / np.bincount(bins))
 
     def member(self) -> dict[str, Array]:
-        """The nominal inputs of a model."""
+        """Return the nominal inputs of a resistance model, with fck as fc."""
         axes = {
             name: np.asarray(self.labels[name])[column] if name in self.labels else column
             for name, column in self.columns.items()
