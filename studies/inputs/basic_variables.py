@@ -1,88 +1,132 @@
-"""The [variables], [loads] and [[correlation]] tables, laid over their defaults."""
+"""The [variables], [loads] and [[correlation]] tables of a study, laid over their defaults."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import VARIABLE_NAMES
-from shearcal.calibration.design.loads import DEFAULT_LOADS, Load, load_names
-from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, IN_OWN_UNITS, Scatter
+from shearcal.calibration.design.loads import BUILT_IN_LOADS, DEFAULT_LOADS, Load, built_in_loads, load_names
+from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, IN_OWN_UNITS, OPTIONAL_SCATTER, Scatter
+from shearcal.calibration.design.situations import formula_in_axes
 from shearcal.models.model import suggest
 
-from ..errors import InputError
-from .schema import ScatterSection, Study
+from .schema import LoadSection, ScatterSection, Study
+from .validation import KeyMistake, blaming
+
+_OWN_LOAD = Load(Scatter("gumbel"), FIXED, psi0=0, basic_period=0)  # what a user's load starts from
 
 
-def _override(where: str, base: Scatter, section: ScatterSection, nominal: object = 1.0) -> Scatter:
-    scatter = base.override(**section.changes())
-    try:
-        scatter.around(nominal)
-    except ValueError as error:
-        raise InputError(f"{where}: {error}") from None
+def _override(
+    key: str, base: Scatter, section: ScatterSection, grid: SituationGrid, axis: str | None = None
+) -> Scatter:
+    """Return `base` with the section's changes, once it is known to give a distribution in every situation.
+
+    `axis` holds the variable's nominal values, unless it is a multiple of its nominal value.
+    """
+    scatter, names = base.override(**section.changes()), {axis} if axis else set()
+    for figure, text in scatter.formulas.items():
+        with blaming(f"{key}.{figure}"):
+            names |= formula_in_axes(text, grid.family).names
+    situations = grid.varying_only(names)
+    with blaming(key):
+        scatter.at(situations).around(situations[axis] if axis else 1.0)
     return scatter
 
 
 def scatter(study: Study, grid: SituationGrid) -> dict[str, Scatter]:
-    found = dict(DEFAULT_SCATTER)
+    """Return the scatter of each basic variable. An optional variable is included only if the study gives it."""
+    found, known = dict(DEFAULT_SCATTER), DEFAULT_SCATTER | OPTIONAL_SCATTER
     for name, section in study.variables.items():
+        key = f"variables.{name}"
         if name == "theta_R":
             if set(section.changes()) != {"distribution"}:
-                raise InputError("variables.theta_R takes only distribution; its figures are uncertainty.statistics")
-            _override("variables.theta_R", Scatter(cov=0.2), section)
+                raise KeyMistake(key, "it takes only distribution; its figures are uncertainty.statistics")
+            _override(key, Scatter(cov=0.2), section, grid)
         elif name in ("Q", "theta_Q"):
             table = "loads.imposed" if name == "Q" else "loads.imposed.theta"
-            raise InputError(f"variables.{name}: set it for a load, under [{table}]")
-        elif name not in found:
-            raise InputError(f"variables.{name}: no such variable; {suggest(name, [*found, 'theta_R'])}")
+            raise KeyMistake(key, f"set it for a load, under [{table}]")
+        elif name not in known:
+            raise KeyMistake(key, f"no such variable; {suggest(name, [*known, 'theta_R'])}")
         else:
             axis = "fck" if name == "fc" else name
-            own = name in IN_OWN_UNITS and axis in grid.names
-            found[name] = _override(f"variables.{name}", found[name], section, grid.values(axis) if own else 1.0)
+            in_own_units = name in IN_OWN_UNITS and axis in grid.names
+            found[name] = _override(key, known[name], section, grid, axis if in_own_units else None)
     return found
 
 
-def loads(study: Study, labels: Iterable[str]) -> dict[str, Load]:
-    found = dict(DEFAULT_LOADS)
-    for name, section in study.loads.items():
-        if name not in found:
-            if not name.replace("-", "_").isidentifier():
-                raise InputError(f"loads.{name}: a load's name is letters, digits, - and _")
-            given = {
-                "psi0": section.psi0,
-                "basic_period": section.basic_period,
-                "cov": section.std if section.cov is None else section.cov,
-                "bias (or fractile)": section.bias or section.fractile,
-            }
-            if missing := [key for key, value in given.items() if value is None]:
-                raise InputError(
-                    f"loads.{name}: a load of your own needs {', '.join(missing)}; the built-in ones are "
-                    f"{', '.join(DEFAULT_LOADS)}"
-                )
-        base = found.get(name, Load(Scatter("gumbel"), FIXED, 0, 0))
-        found[name] = replace(
-            base,
-            maximum=_override(f"loads.{name}", base.maximum, section),
-            theta=_override(f"loads.{name}.theta", base.theta, section.theta),
-            **section.model_dump(include={"psi0", "basic_period", "gamma_Q"}, exclude_none=True),
+def _missing_figures(section: LoadSection) -> list[str]:
+    """Return the keys that a section lacks to describe the maximum of a load."""
+    missing = []
+    if section.cov is None and section.std is None:
+        missing.append("cov")
+    if section.bias is None and section.fractile is None:
+        missing.append("bias (or fractile)")
+    return missing
+
+
+def _missing_keys(section: LoadSection) -> list[str]:
+    """Return the keys that a section lacks to describe a whole load."""
+    return [key for key in ("psi0", "basic_period") if getattr(section, key) is None] + _missing_figures(section)
+
+
+def is_own_load(name: str, section: LoadSection) -> bool:
+    """Return whether [loads.NAME] describes a load of the user's own, and does not change a built-in one.
+
+    A stored study may define its own "traffic". So a section of that name which has all the keys that a user's load
+    needs is the user's.
+    """
+    if name in DEFAULT_LOADS:
+        return False
+    return name not in BUILT_IN_LOADS or not _missing_keys(section)
+
+
+def _load(name: str, section: LoadSection, grid: SituationGrid) -> Load:
+    key = f"loads.{name}"
+    if not name.replace("-", "_").isidentifier():
+        raise KeyMistake(key, "a load's name is letters, digits, - and _")
+    base = _OWN_LOAD if is_own_load(name, section) else BUILT_IN_LOADS[name]
+    if base is _OWN_LOAD and (missing := _missing_keys(section)):
+        raise KeyMistake(
+            key, f"a load of your own needs {', '.join(missing)}; the built-in ones are {', '.join(BUILT_IN_LOADS)}"
         )
-    for label in sorted(set(labels)):
+    if section.maximum_over not in (None, base.maximum_over) and (missing := _missing_figures(section)):
+        raise KeyMistake(
+            f"{key}.maximum_over",
+            f"the built-in figures are those of the {base.maximum_over:g}-year maximum, so give "
+            f"{' and '.join(missing)} too. To study another period, set code.reference_period instead",
+        )
+    return replace(
+        base,
+        maximum=_override(key, base.maximum, section, grid),
+        theta=_override(f"{key}.theta", base.theta, section.theta, grid),
+        **section.model_dump(include={"psi0", "basic_period", "gamma_Q", "maximum_over"}, exclude_none=True),
+    )
+
+
+def loads(study: Study, grid: SituationGrid) -> dict[str, Load]:
+    """Return the variable loads by name, and refuse situations that name any other."""
+    labels = sorted(set(grid.values("load")))
+    found = DEFAULT_LOADS | {name: _load(name, section, grid) for name, section in study.loads.items()}
+    found |= {name: load for name, load in built_in_loads(labels).items() if name not in found}
+    for label in labels:
         names = load_names(label)
         if len(names) > 2 or len(set(names)) < len(names):
-            raise InputError(f"situations.load: {label!r} must be one load, or two different ones joined by +")
+            raise KeyMistake("situations.load", f"{label!r} must be one load, or two different ones joined by +")
         for name in names:
             if name not in found:
-                raise InputError(f"situations.load: unknown load {name!r}; {suggest(name, found)}")
+                raise KeyMistake("situations.load", f"unknown load {name!r}; {suggest(name, BUILT_IN_LOADS | found)}")
     return found
 
 
 def correlations(study: Study, scatters: dict[str, Scatter]) -> tuple[tuple[str, str, float], ...]:
+    """Return the two names and the coefficient of each correlated pair of variables."""
+    scatters = OPTIONAL_SCATTER | scatters
     for name in (name for entry in study.correlation for name in entry.between):
         if name not in VARIABLE_NAMES:
-            raise InputError(f"correlation: no variable {name!r}; {suggest(name, VARIABLE_NAMES)}")
+            raise KeyMistake("correlation", f"no variable {name!r}; {suggest(name, VARIABLE_NAMES)}")
         if name in scatters and not (scatters[name].cov or scatters[name].std):
-            raise InputError(f"correlation: {name} has no scatter; give it some under [variables.{name}]")
+            raise KeyMistake("correlation", f"{name} has no scatter; give it some under [variables.{name}]")
     if len({frozenset(entry.between) for entry in study.correlation}) < len(study.correlation):
-        raise InputError("correlation: give each pair once")
+        raise KeyMistake("correlation", "give each pair once")
     return tuple((entry.between[0], entry.between[1], entry.value) for entry in study.correlation)

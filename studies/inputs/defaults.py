@@ -1,16 +1,18 @@
-"""A study with every default written out, as results.json stores it. It reads back as a Study."""
+"""The keys of a study with every default written out, as results.json stores them."""
 
 from __future__ import annotations
 
 from dataclasses import asdict
 from typing import Any
 
+from shearcal.calibration.design.loads import BASE_PERIOD
 from shearcal.calibration.design.scatter import Scatter
 
 from .cases import Case, study_formulas
 
 
 def with_defaults(case: Case) -> dict[str, Any]:
+    """Return the keys of one case with its defaults written out. Read back as a Study, they give the same run."""
     problem, probabilistic = case.problem, case.problem.probabilistic
     keys = case.variant.study.model_dump(by_alias=True, exclude={"sweep"})
     for name, values in problem.grid.axes.items():
@@ -24,6 +26,7 @@ def with_defaults(case: Case) -> dict[str, Any]:
             "basic_period": load.basic_period,
             "gamma_Q": load.gamma_Q,
             "theta": _scatter_keys(load.theta),
+            "maximum_over": None if load.maximum_over == BASE_PERIOD else load.maximum_over,
         }
         for name, load in probabilistic.loads.items()
     }
@@ -32,8 +35,11 @@ def with_defaults(case: Case) -> dict[str, Any]:
         del keys["uncertainty"]["statistics"]  # the surface takes their place
     for name, model in study_formulas(case.variant.study).items():
         keys["formulas"][name]["code_gamma"] = model.code_gamma
-    keys["calibration"]["floor"] = problem.criterion.floor
-    keys |= {"target_beta": problem.criterion.target, "class_limits": list(problem.class_limits)}
+    keys["class_limits"] = list(problem.class_limits)
+    if not problem.target_today:
+        keys["target_beta"] = problem.criterion.target
+    if not (problem.target_today and problem.floor_is_target):
+        keys["calibration"]["floor"] = problem.criterion.floor
     return _without_none(keys)
 
 

@@ -9,23 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.models import Model, ModelError, custom_model, list_models
+from shearcal.models import Model, custom_model, list_models
 from shearcal.models.catalogue import FAMILIES, formula_arguments
 from shearcal.models.quantities import Array
 from shearcal.models.terms import ES
-from shearcal.reliability.formulas.expression import Expression, ExpressionError, parse
+from shearcal.reliability.formulas.expression import Expression, parse
 
-from ..errors import InputError
 from .schema import FormulaSection
+from .validation import KeyMistake, blaming
 
 
 def function_name(model: Model) -> str:
+    """Return the name by which a formula calls a built-in model."""
     return model.name.replace("-", "_")
 
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """A built-in model inside a study's formula: its force in N, for the member at hand unless an input is given."""
+    """A built-in model as a function inside a study's formula.
+
+    It gives the model's force in N for the member at hand. A named argument replaces that input of the member.
+    """
 
     model: Model
     member: Mapping[str, Any] = field(default_factory=dict)
@@ -36,20 +40,20 @@ class BuiltIn:
             gamma = given.pop("gamma")
             return self.model.evaluate(member | given, gamma, self.member["design"])
         if self.member["design"]:
-            # γ will divide the formula, so this leaves the model's own design value, wherever its γ acts.
+            # γ will divide the whole formula. Multiplying by it here leaves the model's own design value.
             return self.model.evaluate(member | given, self.member["gamma"], design=True) * self.member["gamma"]
         return self.model.evaluate(member | given)
 
 
 @dataclass(frozen=True)
 class Formula:
-    """An expression, after the named terms that it may use."""
+    """A user's resistance formula: named terms, which are evaluated in order, and then the result."""
 
     terms: tuple[tuple[str, Expression], ...]
     result: Expression
     constants: Mapping[str, float]  # the parameters that it uses, at their present values
     built_ins: tuple[Model, ...] = ()
-    divides: bool = False  # by γ, which it then takes for its built-in models' sake
+    divides: bool = False  # it takes γ to pass it on to its built-in models, and so must divide by γ itself
 
     def __call__(self, /, **member: Any) -> Array:
         calls = {function_name(model): BuiltIn(model, member) for model in self.built_ins}
@@ -63,12 +67,13 @@ class Formula:
 
     @property
     def lines(self) -> dict[str, str]:
+        """The text of each term, by its name."""
         return {name: term.text for name, term in self.terms}
 
 
 @dataclass(frozen=True, eq=False)
-class AroundAFloor(Model):
-    """A formula around a built-in model with a v_min. It answers for that v_min as the model would."""
+class WithInnerVMin(Model):
+    """A user's formula that calls a built-in model with a v_min. Questions on v_min are passed on to that model."""
 
     @property
     def _formula(self) -> Formula:
@@ -79,21 +84,22 @@ class AroundAFloor(Model):
         return self._apply(values, 1.0 if gamma is None else gamma, design)
 
     def with_v_min(self, rule: str) -> Model:
-        built_ins = tuple(model.with_v_min(rule) if model.floor else model for model in self._formula.built_ins)
+        built_ins = tuple(model.with_v_min(rule) if model.v_min_formula else model for model in self._formula.built_ins)
         return replace(self, formula=replace(self._formula, built_ins=built_ins), v_min_rule=rule)
 
-    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
-        return self._with_floor.floor_governs(values, gamma)
+    def v_min_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+        return self._inner.v_min_governs(values, gamma)
 
     def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
-        return self._with_floor.v_min_text(gamma, d)
+        return self._inner.v_min_text(gamma, d)
 
     @property
-    def _with_floor(self) -> Model:
-        return next(model for model in self._formula.built_ins if model.floor)
+    def _inner(self) -> Model:
+        return next(model for model in self._formula.built_ins if model.v_min_formula)
 
 
 def with_constants(model: Model, values: Mapping[str, float]) -> Model:
+    """Return a model from [formulas] with its free constants at other values."""
     formula = model.formula
     assert isinstance(formula, Formula)
     return replace(model, formula=replace(formula, constants={name: values[name] for name in formula.constants}))
@@ -102,27 +108,27 @@ def with_constants(model: Model, values: Mapping[str, float]) -> Model:
 def formula_model(
     name: str, section: FormulaSection, parameters: Mapping[str, float] | None = None, v_min: str = "scaled"
 ) -> Model:
-    """`parameters` are a study's free constants, at their start values."""
+    """Return the model that [formulas.NAME] describes. `parameters` are the study's free constants."""
     if (section.stress is None) == (section.force is None):
-        raise InputError(f"formulas.{name}: give either stress (MPa) or force (N)")
+        raise KeyMistake(f"formulas.{name}", "give either stress (MPa) or force (N)")
     family, parameters = FAMILIES[section.family], parameters or {}
     inputs, kind = formula_arguments(family), "stress" if section.stress is not None else "force"
-    models = {function_name(m): m.with_v_min(v_min) if m.floor else m for m in list_models(family.name)}
-    # A term or a parameter may bear a model's name, as it could before models could be called.
+    models = {function_name(m): m.with_v_min(v_min) if m.v_min_formula else m for m in list_models(family.name)}
+    # A term or a parameter may bear the name of a built-in model, and then hides that model.
     models = {key: model for key, model in models.items() if key not in (*section.terms, *parameters)}
     names = [*inputs, "Es", *parameters, *models]
     expressions: dict[str, Expression] = {}
     for key, text in section.terms.items():
         if key in names:
             what = "a parameter" if key in parameters else "an input"
-            raise InputError(f"formulas.{name}.terms.{key}: this is the name of {what}; choose another")
+            raise KeyMistake(f"formulas.{name}.terms.{key}", f"this is the name of {what}; choose another")
         expressions[key] = _read(f"formulas.{name}.terms.{key}", str(text), [*names, *expressions], models)
     result = _read(f"formulas.{name}.{kind}", getattr(section, kind), [*names, *expressions], models)
     last = result
     while last.text.strip(" ()") in expressions:
         last = expressions[last.text.strip(" ()")]
     if last.is_condition:
-        raise InputError(f"formulas.{name}.{kind}: this is true or false, not a resistance; write where(test, a, b)")
+        raise KeyMistake(f"formulas.{name}.{kind}", "this is true or false, not a resistance; write where(test, a, b)")
 
     # An unused term must not make the model need its inputs.
     used = {*result.names, *result.functions}
@@ -138,7 +144,7 @@ def formula_model(
         divides=bool(built_ins) and "gamma" not in used,
     )
     function: dict[str, Any] = {kind: formula}
-    try:
+    with blaming(f"formulas.{name}"):
         model = custom_model(
             name,
             family=section.family,
@@ -147,31 +153,29 @@ def formula_model(
             arguments=used & set(inputs),
             **function,
         )
-    except ModelError as error:
-        raise InputError(f"formulas.{name}: {error}") from None
     return _with_built_ins(model, built_ins, section) if built_ins else model
 
 
 def _read(place: str, text: str, names: list[str], models: Mapping[str, Model]) -> Expression:
+    """Parse one line of a formula. A call without arguments, such as ec2_2004(), is read as a plain name."""
+
     def bare(call: re.Match[str]) -> str:
         return call[1] if call[1] in models else call[0]
 
     functions = {key: BuiltIn(model) for key, model in models.items()}
-    try:
+    with blaming(place):
         expression = parse(re.sub(r"(\w+)\s*\(\s*\)", bare, text), names, functions)
-    except ExpressionError as error:
-        raise InputError(f"{place}: {error}") from None
     for kind, function, arguments in expression.steps:
         if kind == "call":
             model = models[function]
             takes = dict.fromkeys([*formula_arguments(model.family), "gamma"])
             if unknown := [argument for argument in arguments if argument not in takes]:
-                raise InputError(f"{place}: {function} has no input {unknown[0]!r}; it takes {', '.join(takes)}")
+                raise KeyMistake(place, f"{function} has no input {unknown[0]!r}; it takes {', '.join(takes)}")
     return expression
 
 
 def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: FormulaSection) -> Model:
-    """The formula needs their inputs, and takes over what must be said of them."""
+    """Return a user's model with the inputs, the cautions and the factor of the built-in models that it calls."""
     arguments = [*model.arguments, "gamma", "design"]
     cautions: list[str] = []
     for one in built_ins:
@@ -181,10 +185,10 @@ def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: Formula
         ]
         cautions += one.cautions
     first = built_ins[0]
-    if floored := [one for one in built_ins if one.floor]:
+    if inner := next((one for one in built_ins if one.v_min_formula), None):
         parts = {part.name: getattr(model, part.name) for part in fields(model)}
-        model = replace(AroundAFloor(**parts), floor=floored[0].floor, v_min_rule=floored[0].v_min_rule)
-        cautions.append(f"v_min is that inside {floored[0].name}; the rest of the formula then acts on it too.")
+        model = replace(WithInnerVMin(**parts), floor=inner.v_min_formula, v_min_rule=inner.v_min_rule)
+        cautions.append(f"v_min is that inside {inner.name}; the rest of the formula then acts on it too.")
     return replace(
         model,
         arguments=tuple(dict.fromkeys(arguments)),
@@ -196,13 +200,17 @@ def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: Formula
 
 
 def unused_terms(section: FormulaSection, model: Model) -> list[str]:
+    """Return the terms of a formula that its result does not depend on."""
     assert isinstance(model.formula, Formula)
     return [key for key in section.terms if key not in model.formula.lines]
 
 
 @dataclass(frozen=True)
 class ModelFunction:
-    """A model inside a limit state. Draws are not range-checked: the tails are meant to be extreme."""
+    """A built-in model as a function inside the limit state of a problem file.
+
+    Its inputs are not checked against their ranges, because values far out in the tails are intended there.
+    """
 
     model: Model
 
@@ -212,4 +220,5 @@ class ModelFunction:
 
 
 def model_functions() -> Mapping[str, ModelFunction]:
+    """Return every built-in model as a function that a limit state can call, by name."""
     return {function_name(model): ModelFunction(model) for model in list_models()}

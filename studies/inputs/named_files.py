@@ -16,8 +16,10 @@ from .text_files import decode
 
 @dataclass
 class NamedFiles:
+    """Reads the tables that a study names, relative to the study file, and remembers them."""
+
     study_file: Path | None
-    hashes: dict[str, str] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)  # SHA-256, by the name that the study gives the file
     accounts: dict[str, list[str]] = field(default_factory=dict)  # how each table was read
     _tests: dict[tuple[str, str], TestTable] = field(default_factory=dict)
     _situations: dict[tuple[str, str | None], SituationTable] = field(default_factory=dict)
@@ -30,13 +32,14 @@ class NamedFiles:
                 self.accounts[name] = [f"not UTF-8, so taken as {encoding}; if its names look wrong, save it as UTF-8"]
 
     def _path(self, name: str) -> Path:
-        # A study written on Windows must run on a cluster too.
+        # Backslashes are accepted, so that a study written on Windows also runs on a cluster.
         return (self.study_file.parent if self.study_file else Path()) / name.replace("\\", "/")
 
     def _record(self, name: str, sha256: str, account: list[str]) -> None:
         self.hashes[name], self.accounts[name] = sha256, account
 
     def tests(self, choice: TestStatistics, model: Model) -> TestTable:
+        """Return the table of tests that `choice` names, read for the model's family."""
         key = (choice.model_dump_json(), model.family.name)
         if key not in self._tests:
             table = self._tests[key] = open_tests(self._path(choice.tests), model, choice.options(), in_study=True)
@@ -44,6 +47,7 @@ class NamedFiles:
         return self._tests[key]
 
     def situations(self, name: str, sheet: str | None) -> SituationTable:
+        """Return the table of situations in a file."""
         if (name, sheet) not in self._situations:
             table = self._situations[name, sheet] = read_situations(self._path(name), sheet)
             self._record(name, table.sha256, table.account)

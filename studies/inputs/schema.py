@@ -1,16 +1,24 @@
-"""The keys of a study file. docs/study-file.md describes each."""
+"""The keys of a study file, with their types and limits. docs/study-file.md describes each.
+
+A run is recognised by its keys with their defaults written out, and None is not written. So a key that is added must
+default to None, or an interrupted run of an earlier release would no longer be recognised.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from shearcal.calibration.design.combinations import COMBINATIONS
-from shearcal.calibration.design.criterion import GAMMA_RANGE
+from shearcal.calibration.design.criterion import GAMMA_RANGE, OPTIONS
+from shearcal.calibration.design.scatter import LARGEST_COV
 from shearcal.calibration.design.situations import AXES
 from shearcal.calibration.problem import COMPARISONS
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.model import suggest
 from shearcal.models.terms import D0
 
 from .tables.section import TestStatistics
@@ -20,13 +28,15 @@ STUDY_FORMAT = 1
 MAX_SITUATIONS = 10_000_000  # for one model in one variant
 
 Positive = Annotated[float, Field(gt=0)]
-Cov = Annotated[float, Field(ge=0, le=2)]
+Cov = Annotated[float, Field(ge=0, le=LARGEST_COV)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
-LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # or a parameter
+LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # a number, or a formula in the parameters
 
 
 class Range(Section):
+    """The values of an axis, given by its two ends and their number."""
+
     start: float = Field(alias="from")
     to: float
     count: int = Field(ge=2, le=MAX_SITUATIONS)
@@ -39,7 +49,7 @@ class Range(Section):
 
 
 def _axis(value: Any, info: ValidationInfo) -> Any:
-    """Check the numbers, or a range's ends, against what the quantity can be."""
+    """Refuse values of an axis, or ends of its range, that the quantity cannot have."""
     name = str(info.field_name)
     ends = [value.start, value.to] if isinstance(value, Range) else value
     for number in np.array(ends)[AXES[name].implausible(np.array(ends))][:1]:
@@ -51,11 +61,27 @@ def _axis(value: Any, info: ValidationInfo) -> Any:
     return value
 
 
+def _one_of(name: str, known: Collection[str]) -> str:
+    if name not in known:
+        raise ValueError(f"{name!r} is unknown; {suggest(name, known)}")
+    return name
+
+
+def _labels(labels: list[str], info: ValidationInfo) -> list[str]:
+    """Refuse values of a text axis that no family knows."""
+    known = [
+        label for family in MEMBER_FAMILIES.values() for label in family.kind.text_axes.get(str(info.field_name), ())
+    ]
+    return [_one_of(label, known) for label in labels]
+
+
 Numbers = Annotated[list[float], Field(min_length=1)]
 Axis = Annotated[Numbers | Range, Listed, AfterValidator(_axis)] | None
 
 
 class SituationsSection(Section):
+    """The axes of every family. One that is left out takes the default of the model's family."""
+
     d: Axis = None
     fck: Axis = None
     rho: Axis = None
@@ -66,7 +92,7 @@ class SituationsSection(Section):
     fy: Axis = None
     a_over_d: Axis = None
     b: Axis = None
-    column_shape: Annotated[list[Literal["square", "round", "rectangular"]], Listed, Field(min_length=1)] | None = None
+    column_shape: Annotated[list[str], Listed, Field(min_length=1), AfterValidator(_labels)] | None = None
     column_over_d: Axis = None
     column_aspect: Axis = None
     rs_over_d: Axis = None
@@ -94,7 +120,7 @@ class UncertaintySection(Section):
     @field_validator("statistics", mode="before")
     @classmethod
     def _pick(cls, value: Any) -> Any:
-        """Choose the form first, so that an error speaks of that form alone."""
+        """Decide which form of statistics is meant before checking it, so that an error speaks of that form alone."""
         if isinstance(value, dict):
             typed = value.keys() & {"mean", "cov"} and "tests" not in value
             return (TypedStatistics if typed else OwnTestsSection).model_validate(value)
@@ -113,6 +139,7 @@ class CodeSection(Section):
     consequence_class: Literal["CC1", "CC2", "CC3"] = "CC2"
     k_fi: Annotated[float, Field(gt=0, le=3)] | None = None
     reference_period: Annotated[float, Field(ge=1, le=1000)] = 50.0
+    bending: bool | None = None
 
     @field_validator("combination", mode="before")
     @classmethod
@@ -123,11 +150,13 @@ class CodeSection(Section):
 
 
 class ScatterSection(Section):
+    """Changes to the distribution of a variable. Text in place of a number is a formula in the axes."""
+
     distribution: str | None = None
-    cov: Cov | None = None
-    std: Annotated[float, Field(ge=0)] | None = None
-    bias: Positive | None = None
-    shift: float | None = None
+    cov: Cov | str | None = None
+    std: Annotated[float, Field(ge=0)] | str | None = None
+    bias: Positive | str | None = None
+    shift: float | str | None = None
     fractile: Annotated[float, Field(gt=0, lt=1)] | None = None
     lower: float | None = None
     upper: float | None = None
@@ -140,6 +169,7 @@ class ScatterSection(Section):
         return self
 
     def changes(self) -> dict[str, Any]:
+        """Return the keys of the distribution that the study gives."""
         return self.model_dump(include=set(ScatterSection.model_fields), exclude_none=True)
 
 
@@ -148,6 +178,7 @@ class LoadSection(ScatterSection):
     gamma_Q: LoadFactor | None = None
     basic_period: Annotated[float, Field(gt=0, le=50)] | None = None
     theta: ScatterSection = Field(default_factory=ScatterSection)
+    maximum_over: Annotated[float, Field(gt=0, le=1000)] | None = None  # years
 
 
 class Correlation(Section):
@@ -162,18 +193,42 @@ class ParameterSection(Section):
 
 
 class CalibrationSection(Section):
-    criterion: Literal["least-squares", "penalised", "floor"] = "least-squares"
+    criterion: Literal["least-squares", "penalised", "floor", "mean-pf", "hansen-sorensen"] = "least-squares"
     penalty: Annotated[float, Field(ge=1, le=1e6)] = 10.0
     floor: Positive | None = None
     round_to: Annotated[float, Field(ge=0.001, le=0.5)] | None = None
     parameters: dict[str, ParameterSection] = Field(default_factory=dict)
     gamma_m: str | None = None  # a formula in the parameters
+    hold: Annotated[list[Annotated[int, Field(ge=1)]], Listed] | None = None  # depth classes, numbered from 1
+    alpha_R: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+class ProposalSection(Section):
+    """A key that is left out takes the default of `ProposalSettings`."""
+
+    models: Annotated[list[str], Listed] | None = None
+    floor: Annotated[float, Field(gt=0, le=100)] | None = None
+    margin: Annotated[float, Field(ge=0, lt=1)] | None = None
+    recommend: str | None = None
+    may_relax: bool | None = None
+
+    @field_validator("recommend")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        return name if name is None else _one_of(name, OPTIONS)
 
 
 class CheckSection(Section):
     gamma_m: str | list[Factor] | None = None
+    gamma_rd: str | list[Factor] | None = None
 
-    @field_validator("gamma_m", mode="before")
+    @model_validator(mode="after")
+    def _one_factor(self) -> Self:
+        if self.gamma_m is not None and self.gamma_rd is not None:
+            raise ValueError("give gamma_m or gamma_rd, not both")
+        return self
+
+    @field_validator("gamma_m", "gamma_rd", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return value if value is None or isinstance(value, str) else as_list(value)
@@ -188,21 +243,26 @@ class SamplingSection(Section):
 
 
 class FormulaSection(Section):
-    family: Literal["beam", "punching"] = "beam"
+    family: str = "beam"
     stress: str | None = None
     force: str | None = None
     terms: dict[str, str | float] = Field(default_factory=dict)
     code_gamma: Factor = 1.5
     source: str = "the user's formula"
 
+    @field_validator("family")
+    @classmethod
+    def _known(cls, name: str) -> str:
+        return _one_of(name, MEMBER_FAMILIES)
+
 
 class Study(Section):
-    """A study; its arguments are the keys of a study file, with dicts for its tables."""
+    """A calibration study. Its arguments are the keys of a study file, with a dict for each table."""
 
     format_version: int = STUDY_FORMAT
     name: str = "Shear calibration"
     models: Annotated[list[str], Listed, Field(min_length=1)] | None = None
-    target_beta: Annotated[float, Field(gt=0, le=100)] | None = None
+    target_beta: Annotated[float, Field(gt=0, le=100)] | Literal["today"] | None = None
     class_limits: Annotated[list[float], Listed] | None = None
     method: Literal["form", "sorm", "mc"] = "form"
     engine: Literal["shearcal", "openturns"] = "shearcal"
@@ -217,6 +277,7 @@ class Study(Section):
     correlation: list[Correlation] = Field(default_factory=list)
     calibration: CalibrationSection = Field(default_factory=CalibrationSection)
     check: CheckSection | None = None
+    proposal: ProposalSection | None = None
     sampling: SamplingSection = Field(default_factory=SamplingSection)
     formulas: dict[str, FormulaSection] = Field(default_factory=dict)
     sweep: dict[str, Any] = Field(default_factory=dict)
@@ -232,6 +293,13 @@ class Study(Section):
         if version != STUDY_FORMAT:
             raise ValueError(f"this shearcal reads format {STUDY_FORMAT}, not {version}; upgrade shearcal")
         return version
+
+    @field_validator("target_beta", mode="before")
+    @classmethod
+    def _number_or_today(cls, value: Any) -> Any:
+        if isinstance(value, str | bool | list | dict) and value != "today":
+            raise ValueError(f'give a number, or "today", not {value!r}')
+        return value
 
     @field_validator("class_limits")
     @classmethod

@@ -13,12 +13,17 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from shearcal.calibration.changes import Change
+from shearcal.calibration.notes import Note
+
 from ..errors import InputError
+from .idle_keys.wording import warning
 from .schema import Study
 from .text_files import read_toml
+from .validation import KeyMistake, MisplacedKey
 
 MAX_VARIANTS = 1000
-_FIXED = ("sweep", "name", "format_version", "compare")
+_FIXED = ("sweep", "name", "format_version", "compare")  # keys that cannot be swept
 
 
 def load_study(path: str | Path) -> Study:
@@ -35,57 +40,61 @@ def load_study(path: str | Path) -> Study:
 
 
 def default_study() -> Study:
-    """What `shearcal run` does without a file."""
+    """Return the study that `shearcal run` runs when it is given no file."""
     return Study(**tomllib.loads(files("shearcal.studies.templates").joinpath("default.toml").read_text("utf-8")))
 
 
 @dataclass(frozen=True)
-class Variant:
-    settings: dict[str, Any]  # the swept keys
-    study: Study
-    notes: tuple[str, ...] = ()  # on the sweep itself
+class Variant(Change):
+    """One combination of a sweep's values, as a change, together with the study that results from it."""
 
-    @property
-    def label(self) -> str:
-        ends = [key.rsplit(".")[-1] for key in self.settings]
-        keys = [k if k.count(".") > 1 or ends.count(e) > 1 else e for k, e in zip(self.settings, ends, strict=True)]
-        values = [v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in self.settings.values()]
-        return "; ".join(f"{key.removeprefix('variables.')} = {value}" for key, value in zip(keys, values, strict=True))
+    study: Study
+    notes: tuple[Note, ...] = ()  # on the sweep itself
+
+
+def _label(settings: dict[str, Any]) -> str:
+    """Return the swept keys and their values in one line, with each path shortened where that leaves it clear."""
+    ends = [key.rsplit(".")[-1] for key in settings]
+    keys = [k if k.count(".") > 1 or ends.count(e) > 1 else e for k, e in zip(settings, ends, strict=True)]
+    values = [v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in settings.values()]
+    return "; ".join(f"{key.removeprefix('variables.')} = {value}" for key, value in zip(keys, values, strict=True))
 
 
 def _swept(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    """Yield the path and the values of each key under [sweep]."""
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _swept(value, f"{prefix}{key}.")
         elif not isinstance(value, list) or not value:
-            raise InputError(f"sweep.{prefix}{key}: give a list of the values to try")
+            raise KeyMistake(f"sweep.{prefix}{key}", "give a list of the values to try")
         elif (prefix + key).split(".")[0] in _FIXED:
-            raise InputError(f"sweep.{prefix}{key}: this key cannot be swept")
+            raise KeyMistake(f"sweep.{prefix}{key}", "this key cannot be swept")
         else:
             yield prefix + key, value
 
 
-def _sweep_notes(base: dict[str, Any], axes: dict[str, list[Any]]) -> Iterator[str]:
+def _sweep_notes(base: dict[str, Any], axes: dict[str, list[Any]]) -> Iterator[Note]:
+    """Warn of keys that the sweep replaces, and of values or keys that it repeats."""
     for path, values in axes.items():
         given: Any = base
         for key in path.split("."):
             given = given.get(key) if isinstance(given, dict) else None
         if given is not None and given not in values and given not in ([value] for value in values):
-            yield f"{path} = {given} has no effect: the sweep replaces it."
+            yield warning(path, f"= {given} has no effect: the sweep replaces it.")
         if any(value in values[:i] for i, value in enumerate(values)):
-            yield f"sweep.{path} lists a value twice, so some variants are the same."
+            yield warning(f"sweep.{path}", "lists a value twice, so some variants are the same.")
         for other in axes:
             if other.startswith(f"{path}."):
-                yield f"sweep.{path} and sweep.{other} set the same key; the later one wins."
+                yield warning(f"sweep.{path}", f"and sweep.{other} set the same key; the later one wins.")
 
 
 def variants(study: Study) -> list[Variant]:
-    """Every combination of the swept values, each a whole study; the study itself where nothing is swept."""
+    """Return a variant for every combination of the swept values, or the study itself if nothing is swept."""
     axes = dict(_swept(study.sweep))
     if not axes:
-        return [Variant({}, study)]
+        return [Variant("", {}, study)]
     if (count := math.prod(map(len, axes.values()))) > MAX_VARIANTS:
-        raise InputError(f"sweep: {count} variants are past the limit of {MAX_VARIANTS}; split the study")
+        raise KeyMistake("sweep", f"{count} variants are past the limit of {MAX_VARIANTS}; split the study")
     base = study.model_dump(exclude_unset=True, exclude_none=True, by_alias=True, exclude={"sweep"})
     found, notes = [], tuple(_sweep_notes(base, axes))
     for values in itertools.product(*axes.values()):
@@ -99,8 +108,11 @@ def variants(study: Study) -> list[Variant]:
                 table = table[parent]
             table[last] = copy.deepcopy(value)
         try:
-            found.append(Variant(settings, Study(**keys), notes))
-        except InputError as error:
-            raise InputError(f"sweep.{error}") from None
+            found.append(Variant(_label(settings), settings, Study(**keys), notes))
+        except KeyMistake as error:
+            cause = error.cause
+            if isinstance(error, MisplacedKey) and error.key in settings:
+                cause = f"under [sweep] a key is named by its whole path; write {' or '.join(error.paths)}"
+            raise KeyMistake(f"sweep.{error.key}", cause) from None
         found[-1].study._file = study._file
     return found

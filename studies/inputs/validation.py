@@ -1,10 +1,11 @@
-"""Strict sections of a TOML file, and pydantic's errors as one plain sentence."""
+"""The strict tables of a TOML file, and errors that name the key which is wrong."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_args
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -13,22 +14,49 @@ from ..errors import InputError
 
 T = TypeVar("T")
 
+_FRACTIONS = ("cov", "psi0", "xi", "fractile", "value", "margin", "alpha_R")  # keys often typed as percentages
+
+
+class KeyMistake(InputError):
+    """Bad input in one key. `key` is its path, such as "situations.rho", and `cause` says what is wrong."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(key, cause)
+        self.key, self.cause = key, cause
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.cause}"
+
+
+class MisplacedKey(KeyMistake):
+    """A key that exists, but in another table. `paths` are the places where it can stand."""
+
+    paths: Sequence[str] = ()
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Turn a refusal from the calculation, which knows nothing of study files, into a mistake in `key`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise KeyMistake(key, str(error).removeprefix(f"{key}: ")) from None
+
 
 class Section(BaseModel):
-    # Strict, so that true is not read as 1, nor "1,5" as anything.
+    """A table of a TOML file. Unknown keys are refused, and types are strict, so that true is not read as 1."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
     def changed(self, key: str) -> bool:
-        """Whether it differs from its default."""
+        """Return whether a key differs from its default."""
         return getattr(self, key) != type(self).model_fields[key].get_default(call_default_factory=True)
 
 
-def no_effect(key: str, why: str) -> str:
-    return f"{key} has no effect: {why}."
-
-
 def as_list(value: Any) -> Any:
-    """A lone value stands for a list of one."""
+    """Return a lone value as a list of one, and a tuple, a range or an array as a list."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, tuple | range):
@@ -40,10 +68,11 @@ Listed = BeforeValidator(as_list)
 
 
 def validate(root: type[BaseModel], data: dict[str, Any], build: Callable[..., T]) -> T:
+    """Return build(**data). If pydantic refuses the data, raise its most telling error as a `KeyMistake`."""
     try:
         return build(**data)
     except ValidationError as error:
-        raise InputError(_explain(root, data, error.errors())) from None
+        raise _explain(root, data, error.errors()) from None
 
 
 def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -53,15 +82,17 @@ def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _sections(inner)
 
 
-def _keys(section: type[BaseModel], prefix: str = "") -> Iterator[str]:
+def _paths(section: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    """Yield the path of every key. NAME stands for a name that the user chooses, as in loads.NAME.psi0."""
     for name, field in section.model_fields.items():
         yield prefix + (field.alias or name)
+        named = "NAME." if get_origin(field.annotation) is dict else ""
         for inner in _sections(field.annotation):
-            yield from _keys(inner, f"{prefix}{name}.")
+            yield from _paths(inner, f"{prefix}{name}.{named}")
 
 
 def _place(data: Any, error: Any) -> list[str]:
-    """The error's location, less the names that pydantic gives to the arms of a union."""
+    """Return the keys that lead to an error, without the names that pydantic gives to the members of a union."""
     keys = []
     for part in error["loc"]:
         if isinstance(data, dict) and part in data:
@@ -74,38 +105,40 @@ def _place(data: Any, error: Any) -> list[str]:
     return keys
 
 
-def _explain(root: type[BaseModel], data: dict[str, Any], errors: list[Any]) -> str:
-    # Of a union's arms, the one that took the value's type has the real complaint.
+def _explain(root: type[BaseModel], data: dict[str, Any], errors: list[Any]) -> KeyMistake:
+    # Each member of a union reports an error. The one that accepted the value's type has the real complaint.
     error = min(errors, key=lambda e: (e["type"] != "extra_forbidden", e["type"].endswith("_type"), -len(e["loc"])))
-    place, value = _place(data, error), error["input"]
-    where = ".".join(place)
+    place = _place(data, error)
+    key = ".".join(place)
     if error["type"] == "extra_forbidden":
-        known = sorted(set(_keys(root)))
-        near = [k for k in known if len(place) > 1 and k.startswith(f"{place[0]}.")] or [
-            k for k in known if "." not in k
-        ]
-        beside = sorted({k.rsplit(".")[-1] for k in near})
-        if homes := [k for k in known if k.rsplit(".")[-1] == place[-1] and k not in near]:
-            home = homes[0].rpartition(".")[0]
-            return f"{where}: this key belongs " + (f"under [{home}]" if home else "at the top, before any [table]")
-        close = difflib.get_close_matches(place[-1].lower(), beside, 1)
-        return f"{where}: unknown key; " + (
-            f"did you mean {close[0]!r}?" if close else f"the keys here are {', '.join(beside)}"
-        )
+        return _unknown_key(root, place)
     if error["type"] == "missing":
-        return f"{where}: this key is needed"
+        return KeyMistake(key, "this key is needed")
     message = error["msg"].removeprefix("Value error, ")
     if error["type"] == "value_error":
-        return f"{where}: {message}"
-    message = (
-        message.replace("Input should", "should").replace("a valid dictionary", "a table").split(" or instance")[0]
-    )
-    fraction = error["type"].startswith("less_than") and place[-1] in (
-        "cov",
-        "psi0",
-        "xi",
-        "fractile",
-        "value",
-    )
-    text = f"{where}: {message[0].lower()}{message[1:]}, not {str(value)[:60]!r}"
-    return f"{text}; give a fraction, not a percentage" if fraction else text
+        return KeyMistake(key, message)
+    message = message.replace("Input should", "should").replace("a valid dictionary", "a table")
+    message = message.split(" or instance")[0]
+    cause = f"{message[0].lower()}{message[1:]}, not {str(error['input'])[:60]!r}"
+    if error["type"].startswith("less_than") and place[-1] in _FRACTIONS:
+        cause += "; give a fraction, not a percentage"
+    return KeyMistake(key, cause)
+
+
+def _unknown_key(root: type[BaseModel], place: list[str]) -> KeyMistake:
+    """Say where a key belongs if it exists elsewhere, and otherwise suggest one of its neighbours."""
+    key, name, known = ".".join(place), place[-1], sorted(set(_paths(root)))
+    near = [path for path in known if len(place) > 1 and path.startswith(f"{place[0]}.")]
+    near = near or [path for path in known if "." not in path]
+    homes = [path for path in known if path.rsplit(".")[-1] == name and path not in near]
+    if homes:
+        homes = [path for path in homes if path.count(".") == min(home.count(".") for home in homes)]
+        tables = " or ".join(f"[{path.rpartition('.')[0]}]" for path in homes)
+        where = f"under {tables}" if "." in homes[0] else "at the top, before any [table]"
+        mistake = MisplacedKey(key, f"this key belongs {where}")
+        mistake.paths = homes
+        return mistake
+    beside = {path.rsplit(".")[-1].lower(): path.rsplit(".")[-1] for path in near}
+    if close := difflib.get_close_matches(name.lower(), sorted(beside), 1):
+        return KeyMistake(key, f"unknown key; did you mean {beside[close[0]]!r}?")
+    return KeyMistake(key, f"unknown key; the keys here are {', '.join(sorted(beside.values()))}")

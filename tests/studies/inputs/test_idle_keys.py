@@ -15,7 +15,7 @@ SLAB = {"models": "punching-ec2-2004"}
 
 def notes(**keys):
     said = [note for case in read_cases(Study(**keys)).ready for note in case.problem.notes]
-    return " ".join(note for note in said if not note.startswith("The published mean"))
+    return " ".join(note for note in said if getattr(note, "kind", None) == "input")
 
 
 def correlated(*names):
@@ -45,7 +45,7 @@ IDLE = {
     "variables.dg": {"variables": {"dg": {"cov": 0.2}}},
     "variables.As": {"models": "mc2010-1", "variables": {"As": {"cov": 0.2}}},
     "variables.b ": SLAB | {"variables": {"b": {"cov": 0.1}}},
-    "distribution of variables.G": {"variables": {"G": {"distribution": "lognormal", "cov": 0}}},
+    "variables.G.distribution": {"variables": {"G": {"distribution": "lognormal", "cov": 0}}},
     "loads.snow ": {"loads": {"snow": {"cov": 0.4}}},
     "loads.crane ": {"loads": CRANE},
     "loads.imposed.psi0": {"loads": {"imposed": {"psi0": 0.5}}},
@@ -69,8 +69,8 @@ IDLE = {
     "sampling.checked_situations": {"method": "mc", "sampling": {"checked_situations": 50}},
     "sampling.compared_situations": {"compare": [], "sampling": {"compared_situations": 500}},
     "sampling.bootstrap": {"sampling": {"bootstrap": 500}},
-    '"bootstrap" in compare': {"compare": ["bootstrap"]},
-    '"remedies" in compare': {"compare": ["remedies"], "check": {}},
+    'compare lists "bootstrap"': {"compare": ["bootstrap"]},
+    'compare lists "remedies"': {"compare": ["remedies"], "check": {}},
     "Your formula x": {"models": "csct", "formulas": {"x": {"stress": "sqrt(fc)"}}},
     "formulas.x.terms.k": {"formulas": {"x": {"stress": "fc", "terms": {"k": "d"}}}, "uncertainty": TYPED},
     "x.code_gamma": {
@@ -85,6 +85,24 @@ IDLE = {
     "only on γ_c": {"models": "csct", "variables": {"dg": {"cov": 0.2}}, "uncertainty": {"assumption": "evidence"}},
     "has no Q:": {"code": {"combination": ["1.4*G"]}},
     "no Q2": {"code": {"combination": ["1.35*G + 1.5*Q1"]}, "situations": {"load": "imposed+wind"}},
+    "variables.in_situ has": {
+        "variables": {"in_situ": {"cov": 0.1}},
+        "formulas": {"x": {"stress": "rho"}},
+        "uncertainty": TYPED,
+    },
+    "loads.traffic has": {"loads": {"traffic": {"cov": 0.1}}},
+    "set loads.traffic.gamma_Q instead": {"situations": {"load": "traffic"}, "code": {"gamma_Q": 1.6}},
+    "calibration.hold has no effect on the check": {"calibration": {"hold": 1}, "check": {}},
+    "calibration.hold has no effect: free": {"calibration": {"hold": 1, "parameters": {"gamma_m": {"start": 1.5}}}},
+    "calibration.alpha_R has": {"calibration": {"alpha_R": 0.7, "parameters": {"gamma_m": {"start": 1.5}}}},
+    "proposal has no effect on ec2-2004: [check]": {"proposal": {"floor": 3}, "check": {}},
+    "proposal has no effect on ec2-2004: its free": {
+        "proposal": {"floor": 3},
+        "calibration": {"parameters": {"gamma_m": {"start": 1.5}}},
+    },
+    "proposal.floor has": {"proposal": {"floor": 3, "models": []}},
+    "proposal.margin has": {"proposal": {"margin": 0.1, "recommend": "depth"}},
+    "check.gamma_rd divides the whole": {"code": {"v_min": "kept"}, "check": {"gamma_rd": 1.2}},
     "lists a value twice": {"sweep": {"seed": [1, 1]}},
 }
 
@@ -101,10 +119,28 @@ def test_a_key_that_cannot_act_is_named(words):
         {"code": {"consequence_class": "CC3", "combination": "6.10ab", "xi": 0.9}, "loads": {"imposed": {"psi0": 0.5}}},
         {"situations": {"load": "imposed+wind", "second_share": 0.2}, "correlation": correlated("Q", "Q2")},
         {"models": "csct", "situations": {"dg": 32, "a_over_d": 5}, "variables": {"dg": {"cov": 0.1}}},
+        {
+            "models": "aci318-14",
+            "situations": {"rho": [0.01, 0.02], "fy": 400, "a_over_d": 5},
+            "code": {"bending": True},
+        },
+        SLAB | {"situations": {"eccentricity": 1.15}, "code": {"bending": True}},
+        {"situations": {"a_over_d": [3, 5]}, "check": {"gamma_m": "a_over_d/2"}},
+        {"situations": {"dg": [8, 32]}, "variables": {"residual": {"cov": "1/dg"}}},
+        {"situations": {"b": 300}, "variables": {"b": {"cov": 0.1, "lower": 290}}},
+        {"situations": {"load": "traffic"}, "target_beta": "today", "code": {"reference_period": 10}},
+        {"compare": ["assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap"]},
     ],
 )
 def test_keys_that_act_get_no_warning(keys):
     assert notes(**keys) == ""
+
+
+def test_a_warning_knows_its_kind_and_its_key():
+    (case,) = read_cases(Study(code={"xi": 0.9}, uncertainty=TYPED)).ready
+    assert [(note.kind, note.weight, note.figures["key"]) for note in case.problem.notes] == [
+        ("input", "important", "code.xi")
+    ]
 
 
 def test_nor_does_a_stored_study_with_its_defaults_written_out():

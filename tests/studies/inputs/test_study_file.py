@@ -5,6 +5,8 @@ from scipy import optimize, stats
 from helpers import ROOT, SMALL, SMALL_TOML, run
 from shearcal.models import custom_model
 from shearcal.studies import InputError, Study, load_results, load_study, run_study
+from shearcal.studies.inputs.cases import read_cases
+from shearcal.studies.inputs.validation import KeyMistake
 from shearcal.studies.running.checkpoints import Checkpoints
 
 MISTAKES = {
@@ -54,6 +56,30 @@ MISTAKES = {
     "[formulas.x]\nstress = '1 - d/900'\n[uncertainty]\nstatistics = { mean = 1, cov = 0.1 }": "at d = 4000",
     "[formulas.x]\nstress = 'k'\nterms.k = 'fc > 20'": "true or false",
     "[check]\ngamma_m = 'd > 100'": "true or false",
+    "[sweep]\nconsequence_class = ['CC3']": "whole path; write code.consequence_class",
+    "[sweep]\ncode.target_beta = [3]": "whole path; write target_beta",
+    "[sweep]\npsi0 = [0.5]": "write loads.NAME.psi0",
+    "floor = 3": "belongs under [calibration] or [proposal]",
+    "[code]\ngamma_g = 1.2": "did you mean 'gamma_G'",
+    "target_beta = 'now'": 'give a number, or "today"',
+    "[code]\nbending = 1": "code.bending: should be a valid boolean",
+    "[calibration]\nhold = [3]": "calibration.hold: there are only 2 depth classes",
+    "[calibration]\nhold = [0]": "calibration.hold",
+    "[calibration]\nhold = [1, 2]": "nothing to calibrate",
+    "[calibration]\nalpha_R = 80": "give a fraction",
+    "[proposal]\nmargin = 3": "give a fraction, not a percentage",
+    "[proposal]\nrecommend = 'deep'": "proposal.recommend: 'deep' is unknown",
+    "[proposal]\nmodels = 'ec2-2023'": "proposal.models: 'ec2-2023' is not a model of this study",
+    "[check]\ngamma_m = 2\ngamma_rd = 1.2": "not both",
+    "[check]\ngamma_rd = 'rs_over_d'": "check.gamma_rd",
+    "[situations]\ncolumn_shape = 'rond'": "did you mean 'round'",
+    "[formulas.x]\nfamily = 'slab'": "choose from beam, punching",
+    "[variables.d]\ncov = '0.05*h'": "variables.d.cov: unknown name 'h'",
+    "[variables.d]\ncov = 'd > 200'": "true or false",
+    "[variables.d]\nstd = 'abs(d - 750) - 5'": "std must be 0 or more, but abs(d - 750) - 5 is -5 at d = 750",
+    "[variables.G]\ncov = '10 + d/1000'": "cov must be a fraction",
+    "[loads.snow]\nmaximum_over = 1": "so give cov and bias (or fractile) too",
+    "[[correlation]]\nbetween = ['in_situ', 'G']\nvalue = 0.5": "in_situ has no scatter",
     "[sweep]\ntarget = [3]": "sweep.target: unknown key",
     "[situations]\nd = { from = 200, to = 4000, count = 9000000 }": "past the limit of 10,000,000",
 }
@@ -67,6 +93,24 @@ def test_mistakes_get_one_line_and_leave_nothing(cli, tmp_path, content):
     assert "s.toml" in done.err
     assert MISTAKES[content] in done.err
     assert [p.name for p in tmp_path.iterdir()] == ["s.toml"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "key"),
+    [
+        ({"situations": {"rho": 1}}, "situations.rho"),
+        ({"class_limits": [9000]}, "class_limits"),
+        ({"models": "nothing"}, "models"),
+        ({"weights": {"fck": [1]}}, "weights.fck"),
+        ({"formulas": {"x": {"stress": "fc +"}}}, "formulas.x.stress"),
+        ({"code": {"reference_period": 10}, "sweep": {"seed": [1, 2]}}, "target_beta"),
+    ],
+)
+def test_a_mistake_carries_its_key_as_data(keys, key):
+    with pytest.raises(InputError) as refusal:
+        read_cases(Study(**keys))
+    mistake = refusal.value if isinstance(refusal.value, KeyMistake) else refusal.value.__context__
+    assert (mistake.key, str(refusal.value)) == (key, f"{key}: {mistake.cause}")
 
 
 @pytest.mark.parametrize(

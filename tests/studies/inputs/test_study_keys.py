@@ -29,7 +29,7 @@ from by_hand import (
     write_csv,
 )
 from pydantic import BaseModel
-from scipy import stats
+from scipy import optimize, stats
 
 from helpers import run
 from shearcal.studies import InputError, Study
@@ -128,6 +128,7 @@ NARROW = ({"variables": {"b": {"std": 30}}}, Design(variables={"b": normal(1000,
 TWO_LOADS = ({"situations": {"load": "imposed+wind"}}, Design(loads=(IMPOSED, WIND)))
 SIZE_LAW = ({"uncertainty": {"assumption": "size-law"}}, Design(d_ref=300))
 COMBINATION_AB = ({"code": {"combination": "6.10ab"}}, Design(xi=0.85))
+LIGHT = ({"situations": {"rho": 0.004, "a_over_d": 6}}, Design(rho=0.004, a_over_d=6))
 ONE_YEAR = ({"code": {"reference_period": 1}}, Design(period=1))
 
 # Synthetic tests
@@ -158,6 +159,21 @@ def models():
 
 def target_beta():
     assert study(target_beta=4.1).factors.gamma_m[0] == close(BEAM.factor(4.1))
+    today = SHALLOW_AND_DEEP[0].beta()
+    assert two_classes(target_beta="today") == close([1.5, SHALLOW_AND_DEEP[1].factor(today)])
+
+
+SHALLOW_AND_DEEP = [Design(d=d, d_ref=300) for d in (300, 2000)]
+
+
+def two_classes(**keys):
+    return study(**SIZE_LAW[0], situations={"d": [300, 2000]}, **keys).factors.gamma_m.tolist()
+
+
+def hold():
+    shallow, deep = SHALLOW_AND_DEEP
+    assert two_classes(calibration={"hold": [1]}) == close([1.5, deep.factor()])
+    assert two_classes(calibration={"hold": 2}) == close([shallow.factor(), 1.5])
 
 
 def class_limits():
@@ -393,6 +409,20 @@ def criterion():
     assert 0 <= spread_factor(criterion="floor") - max(design.factor() for design in SPREAD_DESIGNS) < 1e-3
 
 
+def other_criteria():
+    def betas(gamma):
+        return np.array([design.beta(gamma) for design in SPREAD_DESIGNS])
+
+    def cost(gamma):
+        miss = 4.35 * (betas(gamma) - 3.8)
+        return np.sum(miss + np.exp(-miss) - 1)
+
+    mean_pf = optimize.brentq(lambda gamma: stats.norm.isf(stats.norm.sf(betas(gamma)).mean()) - 3.8, 1, 4, xtol=1e-5)
+    assert spread_factor(criterion="mean-pf") == pytest.approx(mean_pf, abs=5e-4)
+    least_cost = optimize.minimize_scalar(cost, bounds=(1.5, 4), options={"xatol": 2e-5}).x
+    assert spread_factor(criterion="hansen-sorensen") == pytest.approx(least_cost, abs=5e-4)
+
+
 def penalty():
     assert spread_factor(criterion="penalised", penalty=3) == close(least_squares(SPREAD_DESIGNS, penalty=3))
 
@@ -415,6 +445,17 @@ def check_gamma_m():
         beta = study(situations={"d": [1000, 2000]}, check={"gamma_m": given}).beta
         assert beta.gamma_m.tolist() == close(gammas)
         assert beta.beta_calibrated.tolist() == close([Design(d=1000).beta(gammas[0]), Design(d=2000).beta(gammas[1])])
+
+
+def check_gamma_rd():
+    for given, factors in ((1.2, [1.2, 1.2]), ([1, 1.4], [1, 1.4]), ("max(1, d/1600) * fck/30", [1, 1.25])):
+        beta = study(situations={"d": [1000, 2000]}, check={"gamma_rd": given}).beta.beta_calibrated
+        assert beta.tolist() == close([Design(d=1000).beta(1.5 * factors[0]), Design(d=2000).beta(1.5 * factors[1])])
+
+
+def check_in_any_axis():
+    beta = study(situations={"fck": [30, 60]}, check={"gamma_m": "fck/30 + load_ratio"}).beta.beta_calibrated
+    assert beta.tolist() == close([BEAM.beta(1.4), Design(fck=60).beta(2.4)])
 
 
 def sampled(**sampling):
@@ -491,6 +532,7 @@ correlation = each(
 )
 Q_MEAN = 1 / 1.35
 Q_SD = 0.26 * Q_MEAN
+TEN_TIMES = np.log(10) * np.sqrt(6) / np.pi  # the sds by which a Gumbel rises over ten times as long
 
 TESTS = {
     "format_version": format_version,
@@ -605,6 +647,8 @@ TESTS = {
         variable("As", {"cov": 0.15}, normal(1, 0.15)),
         variable("fy", {"cov": 0.2, "bias": 1.1}, normal(550, 110), SUM),
         variable("dg", {"std": 4}, normal(16, 4), SUM),
+        variable("in_situ", {"bias": 0.9, "cov": 0.2}, lognormal(0.9, 0.2), SUM),
+        variable("residual", {"cov": 0.1}, lognormal(1, 0.1)),
         variable("theta_G", {"cov": 0.1}, normal(1, 0.1)),
         variable("theta_E", {"distribution": "constant"}, fixed(1)),
         variable("fc", {"distribution": "constant"}, fixed(30)),
@@ -629,7 +673,8 @@ TESTS = {
     "variables.dof": variable("G", {"distribution": "student-t", "dof": 5}, student(1, 0.1, 5)),
     "correlation.between": correlation,
     "correlation.value": correlation,
-    "calibration.criterion": criterion,
+    "calibration.criterion": each(criterion, other_criteria),
+    "calibration.hold": hold,
     "calibration.penalty": penalty,
     "calibration.floor": floor,
     "calibration.round_to": round_to,
@@ -638,12 +683,21 @@ TESTS = {
     "calibration.parameters.lower": parameters,
     "calibration.parameters.upper": parameters,
     "code.v_min": v_min,
+    "code.bending": each(
+        moves({"code": {"bending": True}}, LIGHT, bending=True),
+        moves({"code": {"bending": True}, "situations": {"rho": 0.004}}, SLAB, bending=True, rho=0.004),
+    ),
+    "loads.maximum_over": imposed(
+        {"maximum_over": 5, "bias": 0.5, "cov": 0.3},
+        maximum=gumbel(0.5 + TEN_TIMES * 0.15, 0.15 / (0.5 + TEN_TIMES * 0.15)),
+    ),
     "loads.gamma_Q": moves({"loads": {"imposed": {"gamma_Q": 1.8}}}, gamma_Q=1.8),
     "uncertainty.statistics.add_to_shipped": statistics_add_to_shipped,
     "uncertainty.statistics.cube_factor": statistics_cube_factor,
     "uncertainty.statistics.encoding": statistics_encoding,
     "uncertainty.statistics.keep_all": statistics_keep_all,
-    "check.gamma_m": check_gamma_m,
+    "check.gamma_m": each(check_gamma_m, check_in_any_axis),
+    "check.gamma_rd": check_gamma_rd,
     "sampling.precision": precision,
     "sampling.max_samples": max_samples,
     "sampling.checked_situations": checked_situations,

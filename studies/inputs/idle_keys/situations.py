@@ -1,0 +1,72 @@
+"""Warnings for the keys of [situations] and [weights] that cannot act."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shearcal.calibration.design.loads import load_names
+from shearcal.calibration.design.situations import formula_in_axes
+from shearcal.calibration.notes import Note
+from shearcal.calibration.problem import CalibrationProblem
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.reliability.formulas.expression import Expression
+
+from ..schema import Study
+from .wording import no_effect, warning
+
+# The input of a formula through which each of these axes acts
+_INPUTS = {"a_over_d": "a_over_d", "dg": "dg", "fy": "fy", "rho": "rho", "rs_over_d": "rs"}
+
+
+def situation_notes(study: Study, problem: CalibrationProblem, table_columns: Sequence[str]) -> Iterator[Note]:
+    grid, family = problem.grid, problem.model.family
+    every_axis = {name for other in MEMBER_FAMILIES.values() for name in other.kind.axes}
+    given = {name for name in every_axis if getattr(study.situations, name) is not None}
+    given |= {*study.weights, *table_columns}
+    for axis in sorted((every_axis & given) - set(family.kind.axes)):
+        yield warning(f"situations.{axis}", f"plays no part in a {family.name} model.")
+    yield from _idle_axes(problem)
+    if study.situations.sheet is not None and not study.situations.table:
+        yield no_effect("situations.sheet", "there is no situations.table")
+    for name in study.weights:
+        if name in ("table", "sheet"):
+            yield no_effect(f"weights.{name}", "it is no axis; give the table a column named weight")
+        elif name in grid.axes and len(grid.axes[name]) == 1:
+            yield no_effect(f"weights.{name}", "the axis has a single value")
+
+
+def _idle_axes(problem: CalibrationProblem) -> Iterator[Note]:
+    """Warn of each axis that the study moves from its default, although β does not depend on it."""
+    grid, kind, probabilistic = problem.grid, problem.model.family.kind, problem.probabilistic
+    moved = {axis for axis, default in kind.axes.items() if set(np.ravel(grid.values(axis)).tolist()) != set(default)}
+    moved -= _axes_in_formulas(problem)
+    used = {*problem.model.arguments, *problem.true_model.arguments}
+    for axis, formula_input in _INPUTS.items():
+        # ρ has several values by default, so a single value is how a study does without it.
+        single = axis == "rho" and len(np.unique(grid.values(axis))) == 1
+        sets_bending = probabilistic.bending and formula_input in kind.bending_inputs
+        if axis in moved and formula_input not in used and not single and not sets_bending:
+            yield no_effect(f"situations.{axis}", "neither the formula nor the true resistance depends on it", on="β")
+    width = probabilistic.scatter["b"]
+    in_millimetres = width.std or width.shift or width.lower is not None or width.upper is not None
+    if "b" in moved and "b" not in used and not in_millimetres:
+        yield no_effect("situations.b", "resistance and load both grow with the width", on="β")
+    if "eccentricity" in moved and not probabilistic.bending:
+        yield no_effect("situations.eccentricity", "it acts on the load in design and in reality alike", on="β")
+    if "second_share" in moved and not any("+" in label for label in set(grid.values("load"))):
+        yield no_effect("situations.second_share", 'no situation has two loads, as in load = "imposed+wind"')
+    if "column_aspect" in moved and "rectangular" not in set(grid.values("column_shape")):
+        yield no_effect("situations.column_aspect", 'no column_shape is "rectangular"')
+
+
+def _axes_in_formulas(problem: CalibrationProblem) -> set[str]:
+    """Return the axes that stand in a formula for a factor, a bias or a scatter."""
+    probabilistic, grid = problem.probabilistic, problem.grid
+    loads = [probabilistic.loads[name] for label in set(grid.values("load")) for name in load_names(label)]
+    scatters = [*probabilistic.scatter.values(), *(part for load in loads for part in (load.maximum, load.theta))]
+    formulas = [formula_in_axes(text, grid.family) for scatter in scatters for text in scatter.formulas.values()]
+    factors = (problem.given, problem.free.gamma_m if problem.free else None)
+    formulas += [factor for factor in factors if isinstance(factor, Expression)]
+    return {name for formula in formulas for name in formula.names}
