@@ -1,4 +1,4 @@
-"""shearcal init"""
+"""shearcal init: write a commented template for the user to edit."""
 
 from __future__ import annotations
 
@@ -18,12 +18,14 @@ _TEMPLATES = {
     "punching": ("punching.toml", "run"),
     "check": ("check.toml", "run"),
     "sweep": ("sweep.toml", "run"),
+    "tno": ("tno.toml", "run"),
     "problem": ("problem.toml", "beta"),
     "tests": ("tests.csv", "verify"),
 }
 
 
 def main(args: Namespace) -> int:
+    """Write the template of that name, or the general study under any other name. No file is ever overwritten."""
     path = Path(args.name)
     if not path.name or args.name.endswith(("/", "\\")):
         raise InputError(f"{args.name!r} is no file name; try `shearcal init my-study`")
