@@ -91,14 +91,14 @@ class TestTable:
                 points.append(OpenPoint(None, str(error)))
         return points
 
-    def verdict(self, derived: Derived) -> str | None:
+    def verdict(self, derived: Derived, fewest: int = FEWEST_TESTS) -> str | None:
         """That too few tests are of the models' kind, if so. No answer about columns would mend that."""
         reading = self.reading
         passing = reading.passing(derived)
         total = passing.sum()
         outside = {reason: rows & passing for reason, rows in reading.outside(derived).items()}
         plain = np.sum(passing & reading.plain(derived))
-        if reading.options.keep_all or plain >= FEWEST_TESTS or plain == total or not reading.model.family.member:
+        if reading.options.keep_all or plain >= fewest or plain == total or not reading.model.family.member:
             return None
         counts = "; ".join(f"{rows.sum()} × {reason}" for reason, rows in outside.items() if rows.any())
         columns = dict.fromkeys(str(e.column) for e in reading.scope.all_evidence() if e.reason in outside)
@@ -111,21 +111,22 @@ class TestTable:
         )
         return (
             f"{plain} of its {total} tests {'is' if plain == 1 else 'are'} of the kind that the "
-            f"{reading.model.family.name} models are for, and {FEWEST_TESTS} are the least. Outside them: "
+            f"{reading.model.family.name} models are for, and at least {fewest} must be. Outside them: "
             f"{counts}{seen_in}.{cubes} With {keep_all} they are kept, and every result says so.{misjudged}"
         )
 
-    def require(self, needed: Collection[str], used: Collection[str]) -> None:
+    def require(self, needed: Collection[str], used: Collection[str], fewest: int = FEWEST_TESTS) -> None:
         """Raises a TableRefusal with all that stands in the way."""
         points = self.open_points(needed, used)
-        verdict = self.verdict(self.as_proposed if points else self.derived)
+        verdict = self.verdict(self.as_proposed if points else self.derived, fewest)
         if points or verdict:
             proposal = propose(self.reading) if points else Proposal()
             raise refusal(str(self.reading.grid.path), points, proposal, verdict, self.in_study)
 
-    def select(self, model: Model) -> Selection:
-        self.require(needed_inputs(model), used_inputs(model))
-        return select(self.reading, self.sources, self.derived, model)
+    def select(self, model: Model, fewest: int = FEWEST_TESTS) -> Selection:
+        """Return the tests that `model` can use. The table is refused if a point is open or under `fewest` remain."""
+        self.require(needed_inputs(model), used_inputs(model), fewest)
+        return select(self.reading, self.sources, self.derived, model, fewest)
 
 
 def family_of(path: Path, options: TableOptions) -> str:

@@ -34,7 +34,11 @@ class InputPreview:
     scale: float
     spec: str  # that reading as a mapping; "" without a column
     units: list[str]  # to choose from; none for text
-    doubts: list[str]  # none where the column is settled
+    questions: list[str]  # none where the column is settled
+
+    @property
+    def doubts(self) -> list[str]:
+        return self.questions
 
 
 @dataclass(frozen=True)
@@ -97,5 +101,5 @@ def _input(table: TestTable, name: str, needed: set[str]) -> InputPreview:
         scale=source.scale if source else 1.0,
         spec=proposed_column(source, reading.grid).spec if source else "",
         units=[choice.text for choice in units],
-        doubts=[point.text for point in reading.matches.points if point.input == name],
+        questions=[point.text for point in reading.matches.points if point.input == name],
     )

@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from shearcal.calibration.design.situations import AXES, TEXT_AXES
+from shearcal.calibration.notes import Note
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from .columns.grid import Grid, read_grid
 from .columns.headers import Fields
 from .columns.sources import Source, source_for
+from .notes import naming_the_file
 
 _FIELDS = Fields({**AXES, **dict.fromkeys(TEXT_AXES), "name": None})
 
@@ -24,6 +26,7 @@ class SituationTable:
     sha256: str
     account: list[str]
     names: list[str]  # of its rows, if it has a column for them
+    notes: list[Note]
 
 
 def read_situations(path: Path, sheet: str | None) -> SituationTable:
@@ -39,9 +42,10 @@ def read_situations(path: Path, sheet: str | None) -> SituationTable:
         # A first situation whose figures are all mistyped must not pass for a row of descriptions.
         if row.number > grid.header_row and any(str(row.cell(s.column.index))[:1].isdigit() for s in sources):
             raise InputError(f"{path}, row {row.number} holds neither units nor numbers that can be read")
-    account = [grid.account(), *(source.account() for source in sources), *grid.notes()]
+    account = [grid.account(), *(source.account() for source in sources)]
     named = [column for column in grid.columns if column.header and _FIELDS.recognise(column.header) == ("name", None)]
-    return SituationTable(values, grid.sheet.sha256, account, named[0].texts.tolist() if named else [])
+    names = named[0].texts.tolist() if named else []
+    return SituationTable(values, grid.sheet.sha256, account, names, naming_the_file(grid.notes().notes, path.name))
 
 
 def _sources(grid: Grid) -> list[Source]:

@@ -14,6 +14,7 @@ from shearcal.studies.errors import InputError
 
 from ..files.cells import HEAD, MAX_ROWS, Row, Score, Sheet
 from ..files.sheets import read_sheet
+from ..notes import TableNotes
 from .column import Column, as_text
 from .guesses import resembles
 from .headers import Fields, heading
@@ -51,10 +52,13 @@ class Grid:
         titles = {f"row {row.number}": " ".join(map(as_text, row.cells)).strip() for row in rows}
         return titles | ({"the sheet's name": self.sheet.name} if self.sheet.name else {})
 
-    def notes(self) -> list[str]:
-        notes = list(self.sheet.notes)
+    def notes(self) -> TableNotes:
+        """Return a new collection of notes, begun with those on the file itself."""
+        notes = TableNotes(self.path.name)
+        for remark in self.sheet.notes:
+            notes.add(remark)
         if hidden := len(self.sheet.hidden_rows.intersection(self.rows.tolist())):
-            notes.append(f"{hidden} hidden row(s) are read with the others; a filter in the workbook has no effect")
+            notes.add(f"{hidden} hidden row(s) are read with the others; a filter in the workbook has no effect")
         return notes
 
 

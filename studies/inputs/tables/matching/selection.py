@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shearcal.calibration import Tests, fitted_statistics
+from shearcal.calibration.notes import Note
 from shearcal.models import Model
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
@@ -16,9 +17,10 @@ from shearcal.studies.errors import InputError
 from ..columns.headers import MEASURED, squash
 from ..columns.inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
 from ..columns.sources import Source
+from ..notes import TableNotes, naming_the_file
 from .derived import Derived
 from .plausibility import ratio_limits, ratios
-from .reading import CUBES, FEWEST_TESTS, Reading
+from .reading import CUBES, Reading
 from .unit_checks import scale_complaint
 
 _FAR_ROW = 30  # times the median ratio, or under it
@@ -32,8 +34,16 @@ class Selection:
 
     tests: Tests
     excluded: dict[str, list[int]]  # row numbers, by reason
-    notes: list[str]
+    notes: list[Note]
     out_of_scope_kept: int = 0  # tests that the model is not for, and that count only because all were to be kept
+    rows: list[int] = field(default_factory=list)  # the number in the file of each test's row
+
+    def study_notes(self, file: str) -> list[Note]:
+        """Return the notes and the counts of left-out rows, as sentences that start with the name `file`."""
+        notes = TableNotes(file, list(self.notes))
+        for reason, rows in self.excluded.items():
+            notes.add(f"{len(rows)} row(s) left out: {reason}", left_out=len(rows), reason=reason)
+        return naming_the_file(notes.notes, file)
 
 
 @dataclass
@@ -42,7 +52,7 @@ class Tally:
 
     numbers: Array
     excluded: dict[str, list[int]]
-    notes: list[str] = field(default_factory=list)
+    notes: TableNotes
     kept: Array = field(init=False)
 
     def __post_init__(self) -> None:
@@ -60,7 +70,8 @@ class Tally:
         return "; ".join(f"{len(rows)} × {reason}" for reason, rows in self.excluded.items()) or "none"
 
 
-def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, model: Model) -> Selection:
+def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, model: Model, fewest: int) -> Selection:
+    """Return the tests that `model` can use. Fewer than `fewest` are refused, with the reasons."""
     grid = reading.grid
     tally = Tally(grid.rows, dict(grid.skipped), grid.notes())
     for text in reading.options.where:
@@ -82,26 +93,26 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
         values[name] = np.nan_to_num(values.get(name, derived.blank()), nan=quantity.default or 0)
     ratio = ratios(model, values)
     is_outside = np.any([np.zeros(derived.size, bool), *outside.values()], axis=0)
-    _check_scale(reading, tally, model, ratio, is_outside, sources[MEASURED])
+    _check_scale(reading, tally, model, ratio, is_outside, sources[MEASURED], fewest)
     kept = tally.kept
-    if kept.sum() < FEWEST_TESTS:
-        details = "".join(f". {note}" for note in tally.notes)
+    if kept.sum() < fewest:
+        details = "".join(f". {note}" for note in tally.notes.notes)
         raise InputError(
-            f"{grid.path}: {kept.sum()} usable test(s), and {FEWEST_TESTS} are the least. "
+            f"{grid.path}: {kept.sum()} usable test(s), and at least {fewest} must remain. "
             f"Left out: {tally.counts()}{details}"
         )
 
     notes = tally.notes
-    notes += _scope_notes(reading, derived, outside, kept)
+    _note_scope(reading, derived, outside, kept, notes)
     for name, quantity in defaults.items():
         gaps = np.isnan(derived.values.get(name, derived.blank())[kept]).sum()
         if gaps and name != "eccentricity":
-            notes.append(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
+            notes.add(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
             if name not in sources and (guess := reading.matches.sources.get(name)):
-                notes.append(f"{guess.column} may hold {name}, and is not used unless it is mapped")
+                notes.add(f"{guess.column} may hold {name}, and is not used unless it is mapped")
     if "fc" in sources and "fc" in model.inputs:
-        notes += _strength_notes(sources["fc"], derived, kept)
-    notes += _mean_warning(model, ratio[kept])
+        _note_strength(sources["fc"], derived, kept, notes)
+    _warn_of_far_mean(model, ratio[kept], notes)
     tests = Tests(
         _inputs(model, values, kept),
         values[MEASURED][kept],
@@ -109,14 +120,15 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
         _series(sources.get("series"), kept, notes),
         grid.path.name,
     )
-    return Selection(tests, tally.excluded, notes, int(np.sum(is_outside & kept)))
+    return Selection(tests, tally.excluded, notes.notes, int(np.sum(is_outside & kept)), grid.rows[kept].tolist())
 
 
 def _leave_out_faulty_rows(tally: Tally, derived: Derived, model: Model) -> None:
     for fault in derived.faults:
         if input_served(fault.source, model) in used_inputs(model):
             positions = tally.leave_out(fault.rows, fault.reason)
-            tally.notes += [f"row {tally.numbers[i]} is left out: {fault.detail(i)}" for i in positions[:_MOST_NAMED]]
+            for position in positions[:_MOST_NAMED]:
+                tally.notes.add(f"row {tally.numbers[position]} is left out: {fault.detail(position)}")
     _leave_out_gaps(tally, derived, model, among=tally.kept)
 
 
@@ -126,13 +138,13 @@ def _leave_out_gaps(tally: Tally, derived: Derived, model: Model, among: Array) 
 
 
 def _check_scale(
-    reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, measured: Source
+    reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, measured: Source, fewest: int
 ) -> None:
     """A slip of unit or of typing shows as a ratio that no formula would give."""
     known = tally.kept & ~np.isnan(ratio)
     plain = known & ~is_outside
-    has_plain = plain.sum() >= FEWEST_TESTS
-    if known.sum() < FEWEST_TESTS:
+    has_plain = plain.sum() >= fewest
+    if known.sum() < fewest:
         return  # refused, with the rows, further on
     middle = float(np.median(ratio[plain if has_plain else known]))
     low, high = ratio_limits(model, plain_members=bool(has_plain))
@@ -140,52 +152,51 @@ def _check_scale(
         raise InputError(f"{reading.grid.path}: {scale_complaint(model, middle, measured)}")
     far = np.abs(np.log(ratio / middle)) > np.log(_FAR_ROW)
     for position in tally.leave_out(far, f"a ratio over {_FAR_ROW} times off the others")[:_MOST_NAMED]:
-        tally.notes.append(
+        tally.notes.add(
             f"row {tally.numbers[position]} is left out: the test is {ratio[position]:.3g} times what {model.name} "
             f"predicts, against a typical {middle:.3g}"
         )
 
 
-def _scope_notes(reading: Reading, derived: Derived, outside: Mapping[str, Array], kept: Array) -> list[str]:
-    notes = reading.scope.warnings(kept)
+def _note_scope(
+    reading: Reading, derived: Derived, outside: Mapping[str, Array], kept: Array, notes: TableNotes
+) -> None:
+    reading.scope.warn_of_unclear(kept, notes)
     counts = [f"{np.sum(rows & kept)} × {reason}" for reason, rows in outside.items() if (rows & kept).any()]
     if counts:
-        notes.append(f"warning: all tests are kept as asked, also those that the model is not for: {'; '.join(counts)}")
+        notes.warn(f"all tests are kept as asked, also those that the model is not for: {'; '.join(counts)}")
     if has_shear_span(reading.model) and "a_over_d" in derived.values:
         unknown = np.sum(~(derived.values["a_over_d"][kept] > 0))
         if unknown:
-            notes.append(f"{unknown} test(s) have no a/d, and are taken as slender")
-    return notes
+            notes.add(f"{unknown} test(s) have no a/d, and are taken as slender")
 
 
-def _strength_notes(fc: Source, derived: Derived, kept: Array) -> list[str]:
-    notes = []
+def _note_strength(fc: Source, derived: Derived, kept: Array, notes: TableNotes) -> None:
     if derived.cube_factor is not None:
-        notes.append(
+        notes.add(
             f"{np.sum(derived.cubes & kept)} cube strength(s) converted to cylinders by × {derived.cube_factor:g}"
         )
     if "fck" in squash(fc.column.heading.name):
-        notes.append("fck is taken as the measured strength; a characteristic value would overstate the ratios")
+        notes.add("fck is taken as the measured strength; a characteristic value would overstate the ratios")
     if fc.column.heading.symbol == "f1c" and fc.scale == 1:
-        notes.append("f1c is taken as the cylinder strength; databases often define it as 0.95 times that")
-    return notes
+        notes.add("f1c is taken as the cylinder strength; databases often define it as 0.95 times that")
 
 
-def _mean_warning(model: Model, ratio: Array) -> list[str]:
+def _warn_of_far_mean(model: Model, ratio: Array, notes: TableNotes) -> None:
     shipped = fitted_statistics(model.name)
     if shipped is None or model.checked == "U" or np.isnan(ratio).any():
-        return []
+        return
     by_chance = 2 * shipped.cov / np.sqrt(len(ratio))
     if abs(np.log(ratio.mean() / shipped.mean)) <= max(_FAR_MEAN, by_chance):
-        return []
+        return
     if ratio.mean() > shipped.mean:
         causes = "web steel, short spans or prestress that the table does not show, or a whole load in place of a shear"
     else:
         causes = "very deep members, or FRP bars, cube strengths or flexural failures that the table does not show"
-    return [
-        f"warning: the mean ratio for {model.name}, {ratio.mean():.2f}, is far from the {shipped.mean:.2f} of the "
+    notes.warn(
+        f"the mean ratio for {model.name}, {ratio.mean():.2f}, is far from the {shipped.mean:.2f} of the "
         f"shipped tests. Look for {causes}"
-    ]
+    )
 
 
 def _inputs(model: Model, values: Mapping[str, Array], kept: Array) -> dict[str, Array]:
@@ -205,10 +216,10 @@ def _names(numbers: Array, names: Source | None, kept: Array) -> list[str]:
     return [f"row {number} ({label})" if label else f"row {number}" for number, label in pairs]
 
 
-def _series(series: Source | None, kept: Array, notes: list[str]) -> Array | None:
+def _series(series: Source | None, kept: Array, notes: TableNotes) -> Array | None:
     if series is None:
         return None
     labels = series.column.texts[kept]
     if blank := int(np.sum(labels == "")):
-        notes.append(f"{blank} tests name no series and count as one series each; fill in merged cells")
+        notes.add(f"{blank} tests name no series and count as one series each")
     return np.array([label.casefold() or f"\n{position}" for position, label in enumerate(labels)])

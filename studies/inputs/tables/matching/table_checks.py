@@ -121,7 +121,7 @@ def _name_missing_inputs(reading: Reading) -> None:
         if quantity and name not in found and quantity.default is None and input_served(name, model) == name:
             other_ways = _OTHER_WAYS.get(name, "") if name != "rho" or "As" in quantities else ""
             text = (
-                f"no column is known for {name}{other_ways} ({quantity.meaning}); map one, as "
-                f'"{name}=HEADER [UNIT]". Unused columns of numbers: {listed}'
+                f"no column is known for {name}{other_ways} ({quantity.meaning}). Unused columns of numbers: {listed}"
             )
-            matches.points.append(OpenPoint(name, text, only_if_needed=True))
+            advice = f'Map one, as "{name}=HEADER [UNIT]"'
+            matches.points.append(OpenPoint(name, text, only_if_needed=True, advice=advice))

@@ -15,6 +15,10 @@ class OpenPoint:
     text: str
     only_if_needed: bool = False  # no column is known for the input, which stops only a model that cannot do without
     about_cells: bool = False  # the column is the right one, but not all that it holds
+    advice: str = ""  # how to answer in a command or a study file; a form shows the text alone
+
+    def __str__(self) -> str:
+        return f"{self.text}. {self.advice}" if self.advice else self.text
 
 
 @dataclass(frozen=True)
@@ -86,11 +90,11 @@ class TableRefusal(InputError):
 def refusal(
     place: str, points: Sequence[OpenPoint], proposal: Proposal, verdict: str | None, in_study: bool
 ) -> TableRefusal:
-    numbered = "".join(f"\n  {number}. {point.text}" for number, point in enumerate(points, 1))
+    numbered = "".join(f"\n  {number}. {point}" for number, point in enumerate(points, 1))
     if verdict:
         summary = f"{place}: {verdict}" + (f"\nAlso open:{numbered}" if points else "")
     elif len(points) == 1:
-        summary = f"{place}: {points[0].text}"
+        summary = f"{place}: {points[0]}"
     else:
         summary = f"{place} has {len(points)} open points:{numbered}"
     advice = ""

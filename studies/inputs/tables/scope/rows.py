@@ -11,6 +11,7 @@ from shearcal.models.quantities import Array
 
 from ..columns.column import Column
 from ..columns.grid import Grid
+from ..notes import TableNotes
 from . import words as known
 from .cubes import cube_rows, holds_specimen_types
 from .evidence import FAILURE_MODE, SPECIMEN_TYPE, Evidence, Says
@@ -46,20 +47,21 @@ class Scope:
     def all_evidence(self) -> list[Evidence]:
         return [*self.evidence, *filter(None, [self.specimen_types])]
 
-    def warnings(self, kept: Array) -> list[str]:
-        warnings = list(self.title_warnings)
+    def warn_of_unclear(self, kept: Array, notes: TableNotes) -> None:
+        """Warn of each title and column that may put some of the `kept` rows out of scope, but is not understood."""
+        for warning in self.title_warnings:
+            notes.warn(warning)
         for evidence in self.all_evidence():
             unclear = (evidence.says == Says.UNCLEAR) & self._counts(evidence) & kept
             if unclear.any():
                 examples = ", ".join(
                     repr(text[:30]) for text in list(dict.fromkeys(evidence.column.texts[unclear]))[:3]
                 )
-                warnings.append(
-                    f"warning: the column {evidence.column} may tell of {evidence.reason}, but is not understood in "
-                    f"{unclear.sum()} test(s), which are kept ({examples}). If the models are not for them, filter "
+                notes.warn(
+                    f"the column {evidence.column} may tell of {evidence.reason}, but is not understood in "
+                    f"{unclear.sum()} row(s), which are kept ({examples}). If the models are not for them, filter "
                     "them out"
                 )
-        return warnings
 
 
 def find_scope(grid: Grid, mapped: Mapping[str, Column | None], inputs: Mapping[str, Column], has_web: bool) -> Scope:
@@ -98,8 +100,8 @@ def _title_warnings(grid: Grid, features: list[Feature]) -> list[str]:
         for place, text in grid.titles().items():
             if described(text, feature, "") == Says.YES:
                 warnings.append(
-                    f"warning: {place} speaks of {feature.reason} ({text[:60]!r}), but no column says of which "
-                    "tests, so all are kept. If the models are not for some, filter them out"
+                    f"{place} speaks of {feature.reason} ({text[:60]!r}), but no column says of which "
+                    "rows, so all are kept. If the models are not for some, filter them out"
                 )
                 break
     return warnings

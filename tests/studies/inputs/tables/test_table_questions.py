@@ -143,7 +143,7 @@ def test_a_preview_raises_nothing_and_its_answers_read_the_table(tmp_path):
     assert (len(preview.first_rows), preview.row_count) == (2, N)
     result = next(one for one in preview.inputs if one.name == "V")
     assert (result.column.letter, result.unit, result.required) == ("G", "kip", True)
-    assert "kN" in result.units and result.doubts
+    assert "kN" in result.units and result.questions
     answers = {one.name: f"column {one.column.letter} [{one.unit}]" for one in preview.inputs if one.column}
     assert preview_table(path, EC2, TableOptions(answers)).open_points == []
     assert_reads_the_beams(read_tests(path, EC2, columns=answers).tests)

@@ -4,8 +4,11 @@ import pytest
 from made_up_tables import BEAMS, EC2, FC, LAST_TWO, PERCENT, PUNCHING, SIDE, SLABS, B, D, N, last_two, save
 
 from helpers import SMALL, run
+from shearcal.calibration.notes import Kind
 from shearcal.studies import InputError, read_tests
 from shearcal.studies.inputs.named_files import NamedFiles
+from shearcal.studies.inputs.tables.experiments import open_tests
+from shearcal.studies.inputs.tables.questions.options import TableOptions
 from shearcal.studies.inputs.tables.section import TestStatistics
 
 OUTSIDE = {
@@ -144,3 +147,20 @@ def test_a_study_says_what_it_left_out_or_kept(tmp_path):
     assert "2 row(s) left out: web steel" in str(results.record)
     section = TestStatistics(tests=str(path), keep_all=True)
     assert NamedFiles(None).tests(section, EC2).select(EC2).out_of_scope_kept == 2
+
+
+def test_notes_are_typed_and_name_the_file(tmp_path):
+    found = read_tests(save(tmp_path, BEAMS | {"stirrups": last_two("no", "yes")}, "{GFRP} beams"), EC2)
+    assert found.rows == list(range(3, 13))
+    warning, left_out = found.study_notes("data/t.csv")
+    assert warning.startswith("data/t.csv: row 1 speaks of FRP bars ('{GFRP} beams')")
+    assert (left_out.kind, left_out.figures["file"], left_out.figures["left_out"]) == (Kind.TABLE, "data/t.csv", 2)
+
+
+def test_one_test_will_do_where_it_is_added_to_others_but_not_in_a_wrong_unit(tmp_path):
+    one = {name: cells[:1] for name, cells in BEAMS.items()}
+    assert open_tests(save(tmp_path, one), EC2, TableOptions()).select(EC2, fewest=1).rows == [2]
+    with pytest.raises(InputError, match="at least 3 must remain"):
+        read_tests(tmp_path / "t.csv", EC2)
+    with pytest.raises(InputError, match=r"typically 0\.0011 times"):
+        open_tests(save(tmp_path, one | {"V [kN]": one["V [kN]"] / 1000}), EC2, TableOptions()).select(EC2, fewest=1)
