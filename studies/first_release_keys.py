@@ -67,8 +67,9 @@ def _unchanged(probabilistic: ProbabilisticModel) -> bool:
         "U" not in (probabilistic.model.checked, probabilistic.true_model.checked)
         and probabilistic.model.v_min_rule == "scaled"
         and probabilistic.design_model is None
+        and not probabilistic.bending
         and not probabilistic.code.parameters
-        and all(load.gamma_Q is None for load in probabilistic.loads.values())
+        and all(load.gamma_Q is None and load.maximum_over == 50 for load in probabilistic.loads.values())
         and (uncertainty is None or uncertainty.surface is None)
         and (width.bias, width.shift) == (1, 0)  # a biased width that does not scatter was wrong
     )
