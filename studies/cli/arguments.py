@@ -50,8 +50,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = command("init", "write a commented study file or another template")
     kinds = (
-        "annex-2023, national, constants, punching, check, sweep, default, paper, tno, problem, tests or members for those; "
-        "any other name gives a beam study, NAME.toml"
+        "annex-2023, national, constants, punching, check, sweep, default, paper, tno, problem, tests or members "
+        "for those; any other name gives a beam study, NAME.toml"
     )
     add("name", nargs="?", default="study", metavar="NAME", help=kinds)
 
