@@ -49,7 +49,8 @@ class FreeRule:
     ) -> Callable[[Values], Array]:
         """Return a function from the constants' values to each situation's design level.
 
-        The design level is ln(design resistance / design load factor). The constants change β only through it.
+        The design level is ln(design shear / design load factor), where the design shear is the design resistance,
+        or less if bending governs. The constants change β only through it.
         """
         fixed_loads, own_factors = None, [load.gamma_Q for load in probabilistic.loads.values()]
         if not probabilistic.code.parameters_used([None, *own_factors]):
@@ -60,7 +61,7 @@ class FreeRule:
         def at(*named: tuple[str, float]) -> Array:
             values = dict(named)
             rule, gamma = self.applied(probabilistic, values), self.factor(situations, values, code_gamma)
-            resistance = rule.design_resistance(situations, np.where(gamma > 0, gamma, np.nan))
+            resistance = rule.design_shear(situations, np.where(gamma > 0, gamma, np.nan))
             if fixed_loads is not None:
                 return np.log(resistance / fixed_loads)
             return np.log(resistance / design_load_factor(rule.code, rule.loads, situations))
