@@ -87,8 +87,9 @@ def depth_axes(
 def pieces(profile: DepthProfile, limits: list[float]) -> list[DepthProfile]:
     """A piece for each class, so that no line is drawn across a step."""
     classes = depth_class(np.array(profile.d), limits)
+    lists = {name: np.array(values) for name, values in profile if isinstance(values, list)}
     return [
-        DepthProfile(**{name: np.array(values)[classes == i].tolist() for name, values in profile})
+        DepthProfile(**{name: values[classes == i].tolist() for name, values in lists.items()})
         for i in np.unique(classes)
     ]
 
