@@ -1,7 +1,8 @@
-"""Design situations listed in a table, a row each."""
+"""Reading design situations that are listed in a table, one to a row."""
 
 from __future__ import annotations
 
+import difflib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,56 +13,89 @@ from shearcal.calibration.notes import Note
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
-from .columns.grid import Grid, read_grid
-from .columns.headers import Fields
+from .columns.column import Column
+from .columns.grid import CONTINUED, NO_NUMBERS, Grid, read_grid
+from .columns.guesses import resembles
+from .columns.headers import Fields, is_remark
 from .columns.sources import Source, source_for
-from .notes import naming_the_file
+from .notes import listed, naming_the_file
 
 _FIELDS = Fields({**AXES, **dict.fromkeys(TEXT_AXES), "name": None})
 
 
 @dataclass(frozen=True)
 class SituationTable:
-    values: dict[str, Array]
+    """The columns of a table of situations, in N, mm and MPa."""
+
+    values: dict[str, Array]  # by axis
     sha256: str
-    account: list[str]
+    account: list[str]  # how the file and each column were read
     names: list[str]  # of its rows, if it has a column for them
     notes: list[Note]
 
 
 def read_situations(path: Path, sheet: str | None) -> SituationTable:
-    """Unlike a test, a situation is never left out, and a misspelt column is never passed over."""
+    """Read a table of situations.
+
+    Leaving out a situation would change the factors, so a row that cannot be read is refused. So is a column that
+    may be a misspelt axis. Columns of remarks, and rows of text alone, are passed over with a note.
+    """
     grid = read_grid(path, _FIELDS, {}, sheet)
     if grid.sheet.rivals:
         raise InputError(f"{path}: the sheets {grid.sheet.rivals} all hold such a table; name one as sheet")
-    sources = _sources(grid)
+    grid.require_calculated([column for column in grid.columns if not is_remark(column.header)])
+    sources, names, remarks = _sort_columns(grid)
     values = {source.name: _values(grid, source) for source in sources}
-    for reason, rows in grid.skipped.items():
-        raise InputError(f"{path}, row {rows[0]} is not a situation but {reason}; remove it")
-    for row in grid.columns[0].label_rows:
-        # A first situation whose figures are all mistyped must not pass for a row of descriptions.
-        if row.number > grid.header_row and any(str(row.cell(s.column.index))[:1].isdigit() for s in sources):
-            raise InputError(f"{path}, row {row.number} holds neither units nor numbers that can be read")
-    account = [grid.account(), *(source.account() for source in sources)]
-    named = [column for column in grid.columns if column.header and _FIELDS.recognise(column.header) == ("name", None)]
-    names = named[0].texts.tolist() if named else []
-    return SituationTable(values, grid.sheet.sha256, account, names, naming_the_file(grid.notes().notes, path.name))
+    _check_other_rows(grid, sources)
+
+    notes = grid.notes([source.column for source in sources])
+    if remarks:
+        notes.add(f"{len(remarks)} column(s) of remarks are passed over ({listed(remarks)})")
+    if text_rows := grid.skipped.get(NO_NUMBERS):
+        notes.add(f"{len(text_rows)} row(s) of text without numbers are passed over (row {listed(text_rows)})")
+    return SituationTable(
+        values=values,
+        sha256=grid.sheet.sha256,
+        account=[grid.account(), *(source.account() for source in sources)],
+        names=names.texts.tolist() if names else [],
+        notes=naming_the_file(notes.notes, path.name),
+    )
 
 
-def _sources(grid: Grid) -> list[Source]:
+def _sort_columns(grid: Grid) -> tuple[list[Source], Column | None, list[Column]]:
+    """Return the columns of the axes, that of the names, and those of remarks."""
     sources: dict[str, Source] = {}
+    names, remarks = [], []
     for column in grid.columns:
-        if not column.header:
-            continue
         known = _FIELDS.recognise(column.header)
         if known is None:
-            raise InputError(f"{grid.path}: unknown column {column}; use {', '.join(_FIELDS.quantities)}")
+            if _holds_remarks(column):
+                remarks += [column] if (column.texts != "").any() else []
+                continue
+            raise InputError(
+                f"{grid.path}: unknown column {column}; use {', '.join(_FIELDS.quantities)}, "
+                "or start its header with 'remark' to have it passed over"
+            )
         name, unit = known
-        if name in sources:
+        if name == "name":
+            names.append(column)
+        elif name in sources:
             raise InputError(f"{grid.path}: both {sources[name].column} and {column} could be {name}; remove one")
-        if name != "name":
+        else:
             sources[name] = source_for(name, _FIELDS.quantities[name], column, "recognised", unit)
-    return list(sources.values())
+    names.sort(key=lambda column: column.is_numeric)  # a name says more than a running number
+    return list(sources.values()), names[0] if names else None, remarks + names[1:]
+
+
+def _holds_remarks(column: Column) -> bool:
+    """Return whether an unknown column is safe to pass over: it has no header, says it is remarks, or is plain text."""
+    if not column.header or is_remark(column.header):
+        return True
+    words = [column.heading.symbol, *column.heading.words.split()]
+    may_be_axis = any(
+        difflib.get_close_matches(word, [*AXES, *TEXT_AXES], cutoff=0.75) for word in words if len(word) > 2
+    )
+    return not (column.filled or may_be_axis or any(resembles(name, column.heading) >= 2 for name in TEXT_AXES))
 
 
 def _values(grid: Grid, source: Source) -> Array:
@@ -82,3 +116,12 @@ def _values(grid: Grid, source: Source) -> Array:
     if empty.any():
         raise InputError(f"{grid.path}, row {grid.rows[np.argmax(empty)]}: no value for {source.name}")
     return values
+
+
+def _check_other_rows(grid: Grid, sources: list[Source]) -> None:
+    """Refuse a row that was not read, and that may be a situation whose figures are mistyped."""
+    for reason, numbers in grid.skipped.items():
+        if reason not in (NO_NUMBERS, CONTINUED):
+            raise InputError(f"{grid.path}, row {numbers[0]} is not a situation but {reason}; remove it")
+    for row in grid.rows_like_data([source.column for source in sources]):
+        raise InputError(f"{grid.path}, row {row.number} holds neither units nor numbers that can be read")

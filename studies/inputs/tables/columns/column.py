@@ -11,58 +11,79 @@ import numpy as np
 from shearcal.models.quantities import Array
 
 from ..files.cells import Row, column_letter
+from ..units import Unit, find_unit
 from .headers import Heading, heading, words_of
 from .numbers import decimal_marks, is_missing, read_number
-from .units import Unit, find_unit
 
 
 @dataclass(frozen=True)
 class Numbers:
+    """A column's cells as numbers, before any unit is applied."""
+
     values: Array  # NaN where a cell is empty or unreadable
     unreadable: dict[int, str]  # the cause, by position in the column
     typed_units: dict[int, Unit]  # of cells such as "1.2 %", by position
 
 
 @dataclass(frozen=True)
+class Label:
+    """A cell above or below a header, which describes the column or gives its unit."""
+
+    row: int
+    text: str
+    among_units: bool  # its row is a row of units
+
+
+@dataclass(frozen=True)
 class StatedUnit:
+    """The unit that the file gives for a column, or the sentence that says how it contradicts itself."""
+
     text: str | None
     conflict: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of a table. A *position* counts its cells from 0, the first row of data."""
+
     index: int
     header: str
-    body: list[Row]
-    label_rows: list[Row]  # of units or descriptions, beside the header
+    body: list[Row]  # the table's rows of data
+    labels: list[Label]
     table_marks: set[str]  # the decimal marks of the table, for a column that shows none itself
+    hidden: bool = False
 
     def __str__(self) -> str:
         return repr(self.header[:80]) if self.header else f"column {self.letter}"
 
     @property
     def letter(self) -> str:
+        """The column's letter in a spreadsheet."""
         return column_letter(self.index)
 
     @property
     def heading(self) -> Heading:
+        """The header, taken apart into name and unit."""
         return heading(self.header)
 
     @cached_property
     def description(self) -> str:
-        return words_of(" ".join(str(row.cell(self.index)) for row in self.label_rows))
+        """The words of the labels."""
+        return words_of(" ".join(label.text for label in self.labels))
 
     @cached_property
     def cells(self) -> list[Any]:
+        """The cells as the file has them."""
         return [row.cell(self.index) for row in self.body]
 
     @cached_property
     def texts(self) -> Array:
-        """Empty where a cell is missing."""
+        """The cells as text, which is empty where a value is missing."""
         return np.array(["" if is_missing(cell) else as_text(cell) for cell in self.cells], dtype=object)
 
     @cached_property
     def numbers(self) -> Numbers:
+        """The cells as numbers. Each distinct cell is read once."""
         distinct = set(self.cells)
         marks = decimal_marks(distinct) or self.table_marks
         values, causes, units = {}, {}, {}
@@ -89,21 +110,27 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
+        """Whether more cells hold numbers than words."""
         return self.filled > len(self.numbers.unreadable)
 
+    def addresses_of(self, kind: type) -> list[str]:
+        """Return the addresses, such as "D7", of the cells that are of this kind."""
+        return [
+            f"{self.letter}{row.number}" for row, cell in zip(self.body, self.cells, strict=True) if type(cell) is kind
+        ]
+
     def stated_unit(self, in_header: str | None) -> StatedUnit:
-        """The unit of the header, of a row of units, or of every cell."""
+        """Return the unit that the header gives, or else a label, or else every cell."""
         text = in_header
-        for row in self.label_rows:
-            cell = str(row.cell(self.index))
-            unit = find_unit(cell) or find_unit(heading(cell).unit or "?")
-            if unit is None and text is None and not is_missing(cell) and _is_row_of_units(row):
-                return StatedUnit(cell)  # an unknown unit, asked about by name
-            if unit is None or (is_missing(cell) and text):
+        for label in self.labels:
+            unit = find_unit(label.text) or find_unit(heading(label.text).unit or "?")
+            if unit is None and text is None and not is_missing(label.text) and label.among_units:
+                return StatedUnit(label.text)  # an unknown unit, asked about by name
+            if unit is None or (is_missing(label.text) and text):
                 continue
             own = find_unit(text) if text else None
             if own and not own.same_as(unit):
-                return StatedUnit(None, f"the header {self} says {own.text}, but row {row.number} says {unit.text}")
+                return StatedUnit(None, f"the header {self} says {own.text}, but row {label.row} says {unit.text}")
             text = unit.text
         typed = self.numbers.typed_units
         if text is None and typed and len(typed) == self.filled:
@@ -117,8 +144,5 @@ class Column:
 
 
 def as_text(cell: Any) -> str:
+    """Return a cell as one line of text."""
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
-
-
-def _is_row_of_units(row: Row) -> bool:
-    return sum(isinstance(cell, str) and not is_missing(cell) and bool(find_unit(cell)) for cell in row.cells) > 1

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,58 +12,105 @@ import numpy as np
 
 from shearcal.studies.errors import InputError
 
-from ..files.cells import HEAD, MAX_ROWS, Row, Score, Sheet
+from ..files.cells import HEAD, MAX_ROWS, Footnoted, Row, Score, Sheet, Uncalculated
 from ..files.sheets import read_sheet
-from ..notes import TableNotes
+from ..notes import TableNotes, listed
+from ..units import find_unit
 from .column import Column, as_text
 from .guesses import resembles
+from .header_rows import HeaderRows, rows_above
 from .headers import Fields, heading
 from .mapping import locate
 from .numbers import decimal_marks, is_missing, is_number
 from .summary_rows import summary_rows
-from .units import find_unit
 
 _WIDEST_HEADER = 300  # cells looked at for a header
-_NO_NUMBERS = "no numbers (a note or a heading)"
+# The reasons for which a row under the header is not a row of data.
+NO_NUMBERS = "no numbers (a note or a heading)"
+SUMMARY = "a total or an average"
+CONTINUED = "the lower part of merged cells"
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The table that was found in a sheet."""
+
     path: Path
     sheet: Sheet
-    header_row: int
+    header: HeaderRows
     columns: list[Column]
     rows: np.ndarray  # the number in the file of each row of data
     skipped: dict[str, list[int]]  # rows that are no data, by reason
-    label_rows: list[int]
 
     @property
     def headers(self) -> list[str]:
+        """The header of each column."""
         return [column.header for column in self.columns]
 
     def account(self) -> str:
-        labels = "".join(f"; units or descriptions in row {number}" for number in self.label_rows)
-        return f"{self.sheet.form}; header in row {self.header_row}{labels}; {len(self.rows)} rows of data"
+        """Return one line on the file's format and on where the table stands in it."""
+        labels = "".join(f"; units or descriptions in row {row.number}" for row in self.header.others)
+        return f"{self.sheet.form}; header in row {self.header.main.number}{labels}; {len(self.rows)} rows of data"
 
     def titles(self) -> dict[str, str]:
-        """The text around and between the rows of data, by its place."""
-        between = set(self.skipped.get(_NO_NUMBERS, []))
-        rows = [row for row in self.sheet.rows if row.number < self.header_row or row.number in between]
+        """Return the text above and between the rows of data, and the sheet's name, by where each stands."""
+        between = set(self.skipped.get(NO_NUMBERS, []))
+        rows = [row for row in self.sheet.rows if row.number < self.header.main.number or row.number in between]
         titles = {f"row {row.number}": " ".join(map(as_text, row.cells)).strip() for row in rows}
         return titles | ({"the sheet's name": self.sheet.name} if self.sheet.name else {})
 
-    def notes(self) -> TableNotes:
-        """Return a new collection of notes, begun with those on the file itself."""
-        notes = TableNotes(self.path.name)
-        for remark in self.sheet.notes:
+    def rows_like_data(self, columns: Collection[Column]) -> list[Row]:
+        """Return the rows that were taken for text, but that look like data whose figures are all mistyped.
+
+        Such a row has something that starts with a digit in one of these columns. Below the first row of data it is
+        enough that it fills two of them and does not repeat the header.
+        """
+        between, found = set(self.skipped.get(NO_NUMBERS, [])), []
+        for row in [*self.header.below, *(row for row in self.sheet.rows if row.number in between)]:
+            cells = [as_text(row.cell(column.index)) for column in columns if not row.span_at(column.index)]
+            header = {as_text(cell) for earlier in (self.header.main, *self.header.others) for cell in earlier.cells}
+            is_filled = sum(cell != "" and cell not in header for cell in cells) > 1
+            if is_filled or any(cell[:1].isdigit() and not find_unit(cell) for cell in cells):
+                found.append(row)
+        return found
+
+    def require_calculated(self, columns: Collection[Column]) -> None:
+        """Refuse the table if one of these columns has a formula whose result is not stored."""
+        found = {column: cells for column in columns if (cells := column.addresses_of(Uncalculated))}
+        if found:
+            places = "; ".join(f"{listed(cells)} under {column}" for column, cells in found.items())
+            raise InputError(
+                f"{self.path} has formulas with no stored value ({places}). "
+                "Open the file in Excel or LibreOffice and save it, which stores their values"
+            )
+
+    def notes(self, used: Collection[Column]) -> TableNotes:
+        """Return a new collection of notes, begun with what the user may not see in the columns that are `used`."""
+        notes, sheet, rows = TableNotes(self.path.name), self.sheet, self.rows.tolist()
+        for remark in sheet.remarks:
             notes.add(remark)
-        if hidden := len(self.sheet.hidden_rows.intersection(self.rows.tolist())):
-            notes.add(f"{hidden} hidden row(s) are read with the others; a filter in the workbook has no effect")
+        if hidden := sorted(sheet.hidden_rows.intersection(rows)):
+            notes.add(
+                f"{len(hidden)} hidden row(s) are read with the others (row {listed(hidden)}); "
+                "a filter in the workbook has no effect"
+            )
+        if struck := sorted(sheet.struck_rows.intersection(rows)):
+            notes.warn(f"cells are struck through in row {listed(struck)}, and are read with the others")
+        in_use = [column for column in self.columns if column in used]
+        if hidden_columns := [column for column in in_use if column.hidden]:
+            notes.add(f"{len(hidden_columns)} hidden column(s) are read with the others ({listed(hidden_columns)})")
+        if marked := [cell for column in in_use for cell in column.addresses_of(Footnoted)]:
+            notes.add(f"the raised marks in {listed(marked)} are taken as footnote marks, and are not read")
+        if unused := [column for column in self.columns if column not in used and column.addresses_of(Uncalculated)]:
+            notes.warn(
+                f"the formulas under {listed(unused)} have no stored value, so nothing is known of what they say; "
+                "open the file and save it"
+            )
         return notes
 
 
 def header_score(fields: Fields, mapping: Mapping[str, str]) -> Score:
-    """One for each input that a row names, and a half for each that it only resembles."""
+    """Return a function that scores a row as a header: 1 for each input that it names, ½ for each it resembles."""
 
     @cache
     def inputs_in(cell: str) -> tuple[str | None, list[str]]:
@@ -87,51 +134,51 @@ def header_score(fields: Fields, mapping: Mapping[str, str]) -> Score:
 def read_grid(
     path: Path, fields: Fields, mapping: Mapping[str, str], sheet_name: str | None, encoding: str | None = None
 ) -> Grid:
+    """Read a file and find in it the table that holds these fields."""
     score = header_score(fields, mapping)
     sheet = read_sheet(path, score, sheet_name, encoding)
     if not sheet.rows:
         raise InputError(f"{path} is empty")
     at = _header_position(path, sheet.rows[:HEAD], score, fields)
-    header = sheet.rows[at]
-    numeric = _numeric_columns(header, fields, mapping)
-    above = [row for row in sheet.rows[max(at - 1, 0) : at] if sum(cell != "" for cell in row.cells) > 2]
-    below, body, notes = _sort_rows(path, header, sheet.rows[at + 1 :], numeric)
-    labels, marks = above + below, _table_marks(sheet, body, numeric)
+    main = sheet.rows[at]
+    known = _known_columns(main, fields, mapping)
+    numeric = [index for index, name in known.items() if fields.quantities[name]]
+    if len(numeric) < 2:
+        numeric = list(range(len(main.cells)))
+    rows = _sort_rows(path, main, sheet.rows[at + 1 :], numeric, {*numeric, *known})
+    header, marks = HeaderRows(rows_above(sheet.rows, at), main, rows.labels), _table_marks(sheet, rows.body, numeric)
 
     def figures() -> np.ndarray:
-        return np.column_stack([Column(index, "", body, [], marks).numbers.values for index in numeric])
+        return np.column_stack([Column(index, "", rows.body, [], marks).numbers.values for index in numeric])
 
-    summaries = summary_rows(body, figures)
+    summaries = summary_rows(rows.body, figures)
     skipped = {
-        _NO_NUMBERS: notes,
-        "a total or an average": [body[position].number for position in sorted(summaries)],
+        NO_NUMBERS: rows.without_numbers,
+        SUMMARY: [rows.body[position].number for position in sorted(summaries)],
+        CONTINUED: rows.continued,
     }
-    data = [row for position, row in enumerate(body) if position not in summaries]
+    data = [row for position, row in enumerate(rows.body) if position not in summaries]
     if not data or len(data) > MAX_ROWS:
         raise InputError(f"{path} has {len(data)} rows of data under its header; 1 to {MAX_ROWS} can be read")
     for row in data:
-        if sheet.delimiter and any(row.cells[len(header.cells) :]):
+        if sheet.delimiter and any(row.cells[len(main.cells) :]):
             raise InputError(
-                f"{path}, row {row.number}: {len(row.cells)} cells under {len(header.cells)} headers. If its numbers "
+                f"{path}, row {row.number}: {len(row.cells)} cells under {len(main.cells)} headers. If its numbers "
                 "hold commas, save the file with semicolons between the cells"
             )
-    width = max(len(row.cells) for row in (header, *data))
-    return Grid(
-        path=path,
-        sheet=sheet,
-        header_row=header.number,
-        columns=[Column(index, _header_text(index, header, labels), data, labels, marks) for index in range(width)],
-        rows=np.array([row.number for row in data], dtype=int),
-        skipped={reason: rows for reason, rows in skipped.items() if rows},
-        label_rows=[row.number for row in labels],
-    )
+    columns = []
+    for index in range(max(len(row.cells) for row in (main, *data))):
+        name, labels = header.describe(index, fields)
+        columns.append(Column(index, name, data, labels, marks, hidden=index in sheet.hidden_columns))
+    numbers = np.array([row.number for row in data], dtype=int)
+    return Grid(path, sheet, header, columns, numbers, {reason: rows for reason, rows in skipped.items() if rows})
 
 
 def _header_position(path: Path, rows: list[Row], score: Score, fields: Fields) -> int:
     scores = [score(row.cells) for row in rows]
     if max(scores) >= min(2, max(len(row.cells) for row in rows)):
         return scores.index(max(scores))
-    # No known headers: the fullest row of words above the first row of numbers.
+    # No header is known, so take the fullest row of words above the first row of numbers.
     first = next((i for i, row in enumerate(rows) if sum(map(is_number, row.cells)) > 2), 0)
     words = [sum(cell != "" for cell in row.cells) for row in rows[:first]]
     if max(words, default=0) > 2:
@@ -142,40 +189,59 @@ def _header_position(path: Path, rows: list[Row], score: Score, fields: Fields) 
     )
 
 
-def _header_text(index: int, header: Row, labels: list[Row]) -> str:
-    """A header merged over two rows stands in only one of them."""
-    cells = [header.cell(index), *(row.cell(index) for row in labels if not find_unit(str(row.cell(index))))]
-    return next((as_text(cell) for cell in cells if cell != ""), "")
-
-
-def _numeric_columns(header: Row, fields: Fields, mapping: Mapping[str, str]) -> list[int]:
-    """The columns whose numbers make a row a row of data."""
+def _known_columns(header: Row, fields: Fields, mapping: Mapping[str, str]) -> dict[int, str]:
+    """Return the field in each column that the header or the mapping names, by the column's index."""
     texts = [as_text(cell) for cell in header.cells]
-    indices = {i for i, text in enumerate(texts) if (known := fields.recognise(text)) and fields.quantities[known[0]]}
-    for key, spec in mapping.items():
-        if spec and fields.quantities.get(key):
-            indices.update(place.index for place in locate(spec, texts))
-    return sorted(indices) if len(indices) > 1 else list(range(len(texts)))
+    names = {index: known[0] for index, text in enumerate(texts) if (known := fields.recognise(text))}
+    for name, spec in mapping.items():
+        if spec and name in fields.quantities:
+            names |= {place.index: name for place in locate(spec, texts)}
+    return names
 
 
-def _sort_rows(path: Path, header: Row, rows: list[Row], numeric: list[int]) -> tuple[list[Row], list[Row], list[int]]:
-    """The rows of units or descriptions under the header, the rows with numbers, and the numbers of the others."""
-    labels: list[Row] = []
-    body: list[Row] = []
-    notes: list[int] = []
+@dataclass
+class _SortedRows:
+    labels: list[Row] = field(default_factory=list)  # of units or descriptions, under the header
+    body: list[Row] = field(default_factory=list)
+    without_numbers: list[int] = field(default_factory=list)
+    continued: list[int] = field(default_factory=list)  # they only repeat the merged cells of the row above
+
+
+def _sort_rows(path: Path, header: Row, rows: list[Row], numeric: list[int], known: set[int]) -> _SortedRows:
+    """Sort the rows under the header. A row of data has a number in one of the `numeric` columns."""
+    found = _SortedRows()
     for row in rows:
         used = [row.cell(index) for index in numeric]
-        holds_units = not body and sum(str(cell)[:1].isalpha() and bool(find_unit(cell)) for cell in map(str, used)) > 1
+        holds_units = (
+            not found.body and sum(bool(text[:1].isalpha() and find_unit(text)) for text in map(str, used)) > 1
+        )
         is_comment = str(next(cell for cell in row.cells if cell != "")).startswith("# ")
-        if any(map(is_number, used)) and not holds_units and not is_comment:
-            body.append(row)
-        elif not body and not all(map(is_missing, used)):
-            labels.append(row)
-        elif _starts_another_table(row, [header, *labels]):
+        if found.body and row.inherited and all(index in row.inherited or row.cell(index) == "" for index in known):
+            found.continued.append(row.number)
+        elif any(map(is_number, used)) and not holds_units and not is_comment and not _is_heading(row):
+            found.body.append(_spread(row))
+        elif not found.body and not _is_heading(row) and (row.inherited or not all(map(is_missing, used))):
+            found.labels.append(row)
+        elif _starts_another_table(row, [header, *found.labels]):
             raise InputError(f"{path}, row {row.number}: new headers or units start here; keep one table in a file")
         else:
-            notes.append(row.number)
-    return labels, body, notes
+            found.without_numbers.append(row.number)
+    return found
+
+
+def _is_heading(row: Row) -> bool:
+    """Return whether a row is one merged cell across the table, such as the name or the year of a series."""
+    return any(len(span) > 2 for span in row.spans) and sum(cell != "" for cell in row.cells) == 1
+
+
+def _spread(row: Row) -> Row:
+    """Return a row of data with each merged cell's value in all its columns."""
+    if not row.spans:
+        return row
+    cells = list(row.cells)
+    for span in row.spans:
+        cells[span.start : span.stop] = [cells[span.start]] * len(span)
+    return row._replace(cells=cells)
 
 
 def _starts_another_table(row: Row, header_rows: list[Row]) -> bool:
@@ -187,6 +253,7 @@ def _starts_another_table(row: Row, header_rows: list[Row]) -> bool:
 
 
 def _table_marks(sheet: Sheet, body: list[Row], numeric: list[int]) -> set[str]:
+    """Return the decimal marks that the table uses. The set is empty where that cannot be told."""
     cells = {row.cell(index) for row in body for index in numeric}
     if marks := decimal_marks(cells):
         return marks

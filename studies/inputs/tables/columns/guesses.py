@@ -8,8 +8,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from ..units import find_unit
 from .headers import MEASURED, Heading, words_of
-from .units import find_unit
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Likeness:
     unless: str = "(?!)"  # words that rule the header out
 
 
+CLEAR_LIKENESS = 2  # from this score on, a header is more than a symbol with many meanings
 CALCULATED = r"pred|\bcal|calc|theor|model|\bcode\b|\baci|\bec ?2|\bcsa|\bmc ?20|\bfe[am]\b|rechn|расч|теор|error"
 MEASURED_WORDS = r"test|exp|measur|observ|versuch|опыт|эксп|\bavg|avg\b|average|mean|mittel|средн"
 CUBE_WORDS = r"cube|cubic|\bf ?c? ?cu(m|\b)|wuerfel|\bbeta w|\bкуб"
@@ -28,6 +29,12 @@ _WEB = (
     r"stirrup|\bweb (reinf|steel|bar)|transv|shear reinf|\blinks?\b|\bties?\b|vertical|horizontal|buegel|"
     r"(querkraft|schub|quer)bew|хомут|поперечн\w+ арм"
 )
+# Words that make a column something else than its symbol says: ρ of the stirrups is not ρ, and V by a code is not V.
+OTHER_THING = (
+    rf"{_WEB}|{CUBE_WORDS}|compress\w* (reinf|steel|bar)|druckbew|fib(re|er)|faser|pre ?stress|vorspann|flange|crack|"
+    r"predict|calculated|berechnet|расчет"
+)
+WITHOUT = r"\b(no|not|non|without|w / o|ohne|kein\w*|nicht|без|нет|не)\b"
 _COLUMN = r"\bcol(umn)?\b|column|load(ing|ed)? (plate|area)|stuetze|lastplatte|колонн|штамп"
 _TESTED = r"(u|ult|max|test|exp|e|t|fail|f|r|n|peak|obs|meas|versuch)"
 

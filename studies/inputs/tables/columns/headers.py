@@ -11,7 +11,7 @@ from typing import Any
 
 from shearcal.models.quantities import Quantity
 
-from .units import find_unit
+from ..units import find_unit
 
 # Compared after `squash`, so "f'c", "f_c" and "FC" are all "fc".
 SPELLINGS = {
@@ -63,6 +63,7 @@ _SPELT = {
     "ё": "е",
 }
 _FILLERS = {"beam", "slab", "specimen", "value", "of", "the", "input", "data"}
+REMARK_HEADER = r"remark|note|comment|observation|descri|bemerk|anmerk|kommentar|примеч|коммент"
 MEASURED = "V"  # the one column that may be a force or a stress, and whose unit is never assumed
 
 
@@ -92,6 +93,11 @@ def words_of(text: str) -> str:
     for letter, spelt in _SPELT.items():
         text = text.replace(letter, spelt)
     return " ".join(re.findall(r"[a-zа-я0-9]+|/", text))
+
+
+def is_remark(header: str) -> bool:
+    """Return whether a header says that its column holds remarks."""
+    return bool(re.search(REMARK_HEADER, words_of(header)))
 
 
 @dataclass(frozen=True)
@@ -155,3 +161,8 @@ class Fields:
                 if key := self._key(name):
                     return key, unit
         return None
+
+    def names_a_number(self, header: str) -> bool:
+        """Return whether a header is that of a field with numbers in it."""
+        known = self.recognise(header)
+        return known is not None and self.quantities[known[0]] is not None

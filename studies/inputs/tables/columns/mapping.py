@@ -43,6 +43,7 @@ def locate(spec: str, headers: Sequence[str], letters: bool = True) -> list[Plac
         # "B" may be the header "b" or the second column, and then both are returned.
         lambda name, index: is_loosely(name, headers[index]) or is_letter(name, index),
         lambda name, index: is_loosely(name, heading(headers[index]).name),
+        lambda name, index: headers[index].endswith(f": {name}"),  # the cell under a merged header
     ]
     for test in tests:
         for name, unit in readings:

@@ -10,9 +10,9 @@ import numpy as np
 
 from shearcal.models.quantities import Array, Quantity
 
+from ..units import PER_CENT, Unit, find_unit, units_of
 from .column import Column
 from .headers import MEASURED
-from .units import Unit, find_unit, units_of
 
 Basis = Literal["mapped", "recognised", "guessed"]
 
@@ -53,15 +53,26 @@ class Source:
     @cached_property
     def values(self) -> Array:
         factor = (self.unit.factor if self.unit else 1.0) * self.scale
-        values = self.column.numbers.values
-        return values if factor == 1 else without_noise(values * factor)
+        written = self.column.numbers.values
+        if not self._per_cent:
+            return written if factor == 1 else without_noise(written * factor)
+        values = written * factor
+        values[self._per_cent] = written[self._per_cent] * PER_CENT.factor * self.scale
+        return without_noise(values)
+
+    @cached_property
+    def _per_cent(self) -> list[int]:
+        """The positions of the cells that show a ratio in %. They mean that, whatever the column's unit is."""
+        typed = self.column.numbers.typed_units if self.base == PER_CENT.base else {}
+        return [position for position, unit in typed.items() if unit.same_as(PER_CENT)]
 
     @cached_property
     def unreadable(self) -> dict[int, str]:
         """Why a cell gives no value, by its position."""
         causes = dict(self.column.numbers.unreadable)
         for position, typed in self.column.numbers.typed_units.items():
-            if self.unit is None or not typed.same_as(self.unit):
+            is_ratio = typed.same_as(PER_CENT) and self.base == PER_CENT.base
+            if not is_ratio and (self.unit is None or not typed.same_as(self.unit)):
                 causes[position] = f"{self.column.cells[position]!r} is not in the unit of the rest of its column"
         return dict(sorted(causes.items()))
 

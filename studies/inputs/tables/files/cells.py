@@ -1,4 +1,4 @@
-"""Rows of cells as any kind of file gives them, and the limits on their number."""
+"""The rows of cells that every kind of file is read into, and the limits on their number."""
 
 from __future__ import annotations
 
@@ -9,38 +9,107 @@ from typing import Any, NamedTuple
 
 from shearcal.studies.errors import InputError
 
+from ..units import Unit
+
 MAX_ROWS = 200_000
+MAX_CELLS = 30_000_000
 MAX_BYTES = 200_000_000  # of a text file, and of a workbook once unpacked
 HEAD = 60  # the header must stand within this many rows
 
-Score = Callable[[list[Any]], float]  # how many known headers a row holds
+Score = Callable[[list[Any]], float]  # says how many known headers a row of cells holds
+
+
+class WithUnit(str):
+    """A number to which its cell's format adds a unit, such as "1.2 %" for a stored 0.012."""
+
+    number: float  # as it is shown: 1.2
+    unit: Unit
+
+    def __new__(cls, number: float, unit: Unit) -> WithUnit:
+        cell = super().__new__(cls, f"{number:.13g} {unit.text}")
+        cell.number, cell.unit = number, unit
+        return cell
+
+
+class Footnoted(str):
+    """A cell's text, less the raised footnote mark that it bore."""
+
+
+class Uncalculated(str):
+    """A formula whose result the workbook does not store."""
 
 
 class Row(NamedTuple):
+    """One row of a sheet. A merged cell's value stands in its first column, in each of its rows."""
+
     number: int  # as the user sees it
-    cells: list[Any]  # text or floats
+    cells: list[Any]  # text or floats; "" for an empty cell
+    inherited: frozenset[int] = frozenset()  # the columns that a merged cell from an earlier row covers
+    spans: tuple[range, ...] = ()  # the columns of each merged cell that is wider than one
 
     def cell(self, index: int) -> Any:
+        """Return the cell in the column `index`, counted from 0."""
         return self.cells[index] if index < len(self.cells) else ""
+
+    def span_at(self, index: int) -> range | None:
+        """Return the columns of the wide merged cell that covers this column, if there is one."""
+        return next((span for span in self.spans if index in span), None)
+
+
+class Merged(NamedTuple):
+    """The extent of a merged cell."""
+
+    rows: range  # numbered from 1
+    columns: range  # counted from 0
+
+
+@dataclass
+class Worksheet:
+    """A worksheet's cells, and what its formatting says about them."""
+
+    rows: list[Row] = field(default_factory=list)  # without the blank ones
+    merged: list[Merged] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)  # those with a cell that is struck through
+    cell_count: int = 0
+
+    def add_row(self, path: Path, number: int, cells: list[Any]) -> None:
+        """Add a row unless it is blank, and refuse a sheet that grows past the limits."""
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            self.rows.append(Row(number, cells))
+            self.cell_count += len(cells)
+        if len(self.rows) > MAX_ROWS + HEAD:
+            raise too_long(path)
+        if self.cell_count > MAX_CELLS:
+            raise InputError(f"{path} spans more than {MAX_CELLS:,} cells, which is the limit")
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """The rows of a text file or of the chosen worksheet, and how they were read."""
+
     rows: list[Row]  # without the blank ones
     form: str  # such as "utf-8 text with commas"
     sha256: str = ""
     delimiter: str | None = None
+    encoding: str | None = None  # of a text file
     name: str | None = None  # of the worksheet
     rivals: list[str] = field(default_factory=list)  # the worksheets that hold such a table, where none was named
     hidden_rows: frozenset[int] = frozenset()
-    notes: list[str] = field(default_factory=list)
+    hidden_columns: frozenset[int] = frozenset()
+    struck_rows: frozenset[int] = frozenset()
+    remarks: list[str] = field(default_factory=list)
 
 
 def too_long(path: Path) -> InputError:
+    """Return the error for a file with too many rows."""
     return InputError(f"{path} has more than {MAX_ROWS} rows, which is the limit")
 
 
 def column_letter(index: int) -> str:
-    """A for 0, AA for 26."""
+    """Return a column's letter in a spreadsheet: A for 0, AA for 26."""
     before, last = divmod(index, 26)
     return (column_letter(before - 1) if before else "") + chr(ord("A") + last)

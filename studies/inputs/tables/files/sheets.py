@@ -1,4 +1,4 @@
-"""A file as rows of cells: delimited text here, workbooks through `workbooks`."""
+"""Reading a file into rows of cells. Delimited text is read here, and a workbook is passed on to `workbooks`."""
 
 from __future__ import annotations
 
@@ -21,24 +21,30 @@ _OTHER_CODE_PAGES = ("gbk", "cp932", "cp949", "big5", "cp1251", "cp1252", "cp125
 
 
 def read_sheet(path: Path, score: Score, name: str | None, encoding: str | None, most: int | None = None) -> Sheet:
-    """`score` picks the delimiter, the code page and the worksheet."""
+    """Return the rows of a text file or of one worksheet, or only the first `most` of them.
+
+    The delimiter, the code page and the worksheet are those under which `score` finds most known headers.
+    """
     data = read_bytes(path, MAX_BYTES)
-    notes = []
+    remarks = []
     if is_workbook(data):
         sheet = read_workbook(path, data, score, name, most)
         if encoding:
-            notes.append(f"the encoding {encoding} has no effect, as the file is a workbook")
+            remarks.append(f"the encoding {encoding} has no effect, as the file is a workbook")
     else:
         if not encoding and (encoding := _better_code_page(data, score)):
-            notes.append(f"not UTF-8, and taken as {encoding}; if its words look wrong, name its encoding")
+            remarks.append(f"not UTF-8, and taken as {encoding}; if its words look wrong, name its encoding")
         sheet = _read_text(path, data, score, encoding, most)
         if name:
-            notes.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
-    return replace(sheet, sha256=hashlib.sha256(data).hexdigest(), notes=sheet.notes + notes)
+            remarks.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
+    return replace(sheet, sha256=hashlib.sha256(data).hexdigest(), remarks=sheet.remarks + remarks)
 
 
 def _better_code_page(data: bytes, score: Score) -> str | None:
-    """A code page in which more headers are known than in the likely one. Figures read alike in all of them."""
+    """Return a code page in which more headers are known than in the likely one, if there is any.
+
+    A wrong choice cannot change a number, since digits are the same in all of them.
+    """
     likely = likely_encoding(data)
     if likely.startswith("utf"):
         return None
@@ -74,7 +80,7 @@ def _read_text(path: Path, data: bytes, score: Score, encoding: str | None, most
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {start}: {error}") from None
-    return Sheet(rows, f"{encoding} text with {_DELIMITERS[delimiter]}", delimiter=delimiter)
+    return Sheet(rows, f"{encoding} text with {_DELIMITERS[delimiter]}", delimiter=delimiter, encoding=encoding)
 
 
 def _delimiter(lines: list[str], score: Score) -> str:

@@ -13,7 +13,7 @@ from shearcal.studies.errors import InputError
 
 from ..columns.column import Column
 from ..columns.grid import Grid
-from ..columns.guesses import CALCULATED, MEASURED_WORDS, resembles
+from ..columns.guesses import CALCULATED, CLEAR_LIKENESS, MEASURED_WORDS, resembles
 from ..columns.headers import MEASURED, Fields, words_of
 from ..columns.inputs import (
     COLUMN,
@@ -35,7 +35,6 @@ from ..scope.words import WEB_STEEL
 
 USUAL_CUBE_FACTOR = 0.8  # of the strength classes in EN 1992-1-1, Table 3.1, such as C20/25 and C40/50
 _CAPITALS = {"D": "an overall depth or a diameter", "A": "an area", "Ag": "a gross area"}
-_CLEAR_LIKENESS = 2
 
 
 @dataclass
@@ -70,6 +69,8 @@ class _Candidate:
             rank += 0.5
         if re.search(CALCULATED, words) or not _is_credible(self.source):
             rank -= 3
+        if column.hidden:
+            rank -= 1
         if self.source.name == "fc" and holds_cube_strength(column):
             rank -= 2
         if self.source.name == MEASURED and self.source.base == "MPa":
@@ -147,7 +148,7 @@ def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches)
     for column, name in names.items():
         if name in decided or matches.uses(column) or (name == "a" and is_stirrup_area(column)):
             continue
-        rivals = [c for c in grid.columns if c is not column and resembles(name, c.heading) >= _CLEAR_LIKENESS]
+        rivals = [c for c in grid.columns if c is not column and resembles(name, c.heading) >= CLEAR_LIKENESS]
         doubt = None
         if column.heading.name in _CAPITALS and (has_lower_case or rivals):
             doubt = f"{column} may be {_CAPITALS[column.heading.name]}"
@@ -223,7 +224,7 @@ def _guess(
         is_optional = quantity is not None and quantity.default is not None
         for column in grid.columns:
             likeness = resembles(name, column.heading, column.description)
-            if likeness >= (_CLEAR_LIKENESS if is_optional else 1) and all(
+            if likeness >= (CLEAR_LIKENESS if is_optional else 1) and all(
                 c.source.column is not column for c in doubtful
             ):
                 source = _source(fields, name, column, "guessed")

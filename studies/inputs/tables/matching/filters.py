@@ -61,6 +61,7 @@ def _as_formula(text: str, grid: Grid, values: dict[str, Array], text_inputs: Ma
             formula += spellings.get(found["bare"], found["bare"])
             continue
         column = _one_column(found["bare"] or found["marked"][1:-1], names, grid)
+        grid.require_calculated([column])
         name = f"column_{column.letter}_{len(values)}"
         test = _TEXT_TEST.match(rest)
         if test and (not column.is_numeric or test["verb"][0].isalpha() or re.fullmatch(_QUOTED, test["one"] or "")):

@@ -16,7 +16,7 @@ from shearcal.models.quantities import Array
 from ..columns.headers import MEASURED
 from ..columns.inputs import COLUMN, has_column, has_shear_span, needed_inputs
 from ..columns.sources import Source
-from ..columns.units import Unit
+from ..units import Unit
 
 SHORTEST_SPAN = 2.4  # a/d: in a shorter one a strut carries load straight to the support
 

@@ -11,6 +11,7 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
+from ..columns.column import Column
 from ..columns.grid import Grid
 from ..columns.inputs import has_shear_span
 from ..columns.sources import Source
@@ -43,6 +44,11 @@ class Reading:
         """Those about which nothing is open: the only ones that a result may rest on."""
         in_doubt = {point.input for point in self.matches.points}
         return {name: source for name, source in self.matches.sources.items() if name not in in_doubt}
+
+    def used_columns(self) -> set[Column]:
+        """Return the columns that give an input, or that say which rows the models are not for."""
+        used = {source.column for source in self.matches.sources.values()}
+        return used | {evidence.column for evidence in self.scope.all_evidence()}
 
     def outside(self, derived: Derived) -> dict[str, Array]:
         """The rows that the models are not for, by reason."""

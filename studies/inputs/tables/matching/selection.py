@@ -14,6 +14,7 @@ from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
+from ..columns.grid import CONTINUED
 from ..columns.headers import MEASURED, squash
 from ..columns.inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
 from ..columns.sources import Source
@@ -73,7 +74,7 @@ class Tally:
 def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, model: Model, fewest: int) -> Selection:
     """Return the tests that `model` can use. Fewer than `fewest` are refused, with the reasons."""
     grid = reading.grid
-    tally = Tally(grid.rows, dict(grid.skipped), grid.notes())
+    tally = Tally(grid.rows, dict(grid.skipped), grid.notes(reading.used_columns()))
     for text in reading.options.where:
         passed = reading.filter(text, derived, sources)
         _leave_out_gaps(tally, derived, model, among=np.isnan(passed))
@@ -85,6 +86,8 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
     if not reading.options.keep_all:
         for reason, rows in outside.items():
             tally.leave_out(rows, reason)
+    result = sources[MEASURED].column
+    tally.leave_out(np.array([result.index in row.inherited for row in result.body]), CONTINUED)  # one result, one test
     _leave_out_faulty_rows(tally, derived, model)
 
     values = dict(derived.values)

@@ -8,7 +8,9 @@ import numpy as np
 
 from shearcal.models import Model
 
+from ..columns.column import Column
 from ..columns.grid import read_grid
+from ..columns.guesses import CLEAR_LIKENESS, resembles
 from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, input_served, needed_inputs
 from ..questions.open_points import OpenPoint
 from ..questions.options import TableOptions
@@ -30,6 +32,9 @@ def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
     in_use = {name: source.column for name, source in matches.sources.items()}
     scope = find_scope(grid, ignored | matches.scope_columns, in_use, has_web=has_shear_span(model))
     reading = Reading(grid, model, options, matches, scope)
+    grid.require_calculated(
+        [column for column in grid.columns if column in reading.used_columns() or _may_be_input(column, model)]
+    )
     if grid.sheet.rivals:
         reading.ask(None, f"the sheets {grid.sheet.rivals} all hold such a table; we would take {grid.sheet.name!r}")
     settle_units(reading)
@@ -39,6 +44,10 @@ def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
     _check_cube_factor(reading)
     _name_missing_inputs(reading)
     return reading
+
+
+def _may_be_input(column: Column, model: Model) -> bool:
+    return any(resembles(name, column.heading) >= CLEAR_LIKENESS for name in needed_inputs(model))
 
 
 def _check_cells(reading: Reading) -> None:
@@ -114,7 +123,7 @@ def _name_missing_inputs(reading: Reading) -> None:
     listed = ", ".join(f"{column.letter} {column.header[:40]!r}" for column in free[:20]) or "none"
     if len(free) > 20:
         listed += f" and {len(free) - 20} more"
-    if reading.grid.sheet.form.startswith("cp") and not reading.options.encoding:
+    if (reading.grid.sheet.encoding or "").startswith("cp") and not reading.options.encoding:
         listed += ". If these look garbled, name the file's encoding"
     for name in dict.fromkeys([*needed_inputs(model), *model.family.quantities]):
         quantity = quantities[name]

@@ -9,7 +9,7 @@ import numpy as np
 from shearcal.models.quantities import Array
 
 from ..columns.column import Column
-from ..columns.headers import words_of
+from ..columns.headers import is_remark, words_of
 from . import words as known
 from .evidence import FAILURE_MODE, Evidence, Says, each_cell, is_yes, is_yes_or_no, mostly
 
@@ -40,7 +40,7 @@ def other_failures(column: Column) -> Array:
 
 
 def failures_in_remarks(column: Column) -> Evidence | None:
-    if column.is_numeric or not re.search(known.REMARK_HEADER, column.heading.words):
+    if column.is_numeric or not is_remark(column.header):
         return None
     says = each_cell(
         column, lambda text: Says.UNCLEAR if re.search(known.OTHER_FAILURE_REMARK, words_of(text)) else Says.NOTHING

@@ -11,7 +11,7 @@ from shearcal.models.quantities import Array
 
 from ..columns.column import Column
 from ..columns.guesses import CALCULATED
-from ..columns.headers import words_of
+from ..columns.headers import is_remark, words_of
 from ..columns.numbers import is_number
 from . import words as known
 from .evidence import Evidence, Says, each_cell
@@ -66,9 +66,9 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
     says = each_cell(column, lambda text: described(text, feature, words))
     if not (says == Says.YES).any() or holds_failure_modes(column):
         return None
-    if re.search(known.TYPE_HEADER, words) and not re.search(known.REMARK_HEADER, words):
+    if re.search(known.TYPE_HEADER, words) and not is_remark(column.header):
         return evidence(says)
-    if re.search(known.REMARK_HEADER, words):  # free text cannot be trusted to mean what its words suggest
+    if is_remark(column.header):  # free text cannot be trusted to mean what its words suggest
         return evidence(np.where(says == Says.YES, Says.UNCLEAR, Says.NOTHING), decisive=False)
     return None
 

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..columns.guesses import WITHOUT
+
 
 @dataclass(frozen=True)
 class Feature:
@@ -81,7 +83,7 @@ UNRELATED = r"(extreme|outer|top|bottom) fib|fly ash|^link$|\burl\b|\bdoi\b"
 PROPERTY = (
     r"yield|strength|modul|spacing|diam|length|angle|aspect|festig|streckgr|abstand|durchm|шаг|диаметр|текуч|сопрот"
 )
-NEGATION = r"\b(no|not|non|without|w / o|ohne|kein\w*|nicht|без|нет|не)\b|\bun(corro|reinf|bewehr)|\bнена"
+NEGATION = rf"{WITHOUT}|\bun(corro|reinf|bewehr)|\bнена"
 YES = r"y|yes|true|x|with|present|ja|j|mit|wahr|vorhanden|да|есть|истина"
 NO = r"n|f|false|nil|absent|plain|nein|falsch|ложь|отсутств\w*|intact|control|sound"
 PLAIN_MEMBER = r"steel|rc|stahl\w*|сталь\w*|жб"
@@ -90,7 +92,6 @@ TYPE_HEADER = (
     r"type|kind|material|category|class|\btyp|art\b|werkstoff|тип|вид|материал|^(reinf\w*|bars?|rebar|concrete)$"
 )
 BAR_HEADER = r"reinf|\bbars?\b|rebar|bewehr|арматур"
-REMARK_HEADER = r"remark|note|comment|observation|descri|bemerk|anmerk|kommentar|примеч|коммент"
 BAR_MODULUS_SYMBOL = r"e(s|sm|sl|r|l|bar)"
 BAR_MODULUS_WORDS = r"modul.*(reinf|bar|steel|bewehr|арматур)|(reinf|bar|steel).*modul"
 

@@ -33,21 +33,36 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "fraction": {"- – — 1 fraction ratio": 1, "% pct percent prozent проц": 0.01, "‰ permille": 0.001},
     "deg": {"deg ° degrees grad град": 1},
     "rad": {"rad рад": 1, "mrad": 1e-3},
-    "N/mm": {"n/mm kn/m": 1, "kn/mm": 1000},
+    "N/mm": {"n/mm kn/m кн/м": 1, "kn/mm mn/m": 1000},
     "MPa/mm": {"mpa/mm n/mm3": 1},
     "1/mm": {"1/mm": 1},
+    "mm2/mm": {"mm2/mm": 1, "mm2/m мм2/м": 1e-3, "cm2/m см2/м": 0.1, "in2/ft": _INCH / 12},
+    "Nmm": {
+        "knm кнм": 1e6,
+        "mnm мнм": 1e9,
+        "nm нм": 1e3,
+        "nmm": 1,
+        "kipft kip-ft": 12_000 * _POUND * _INCH,
+        "kipin kip-in": 1000 * _POUND * _INCH,
+        "tfm тсм": 1e6 * _KGF,
+    },
+    "Nmm/mm": {"knm/m кнм/м": 1e3, "mnm/m": 1e6},
 }
 
 
 class Unit(NamedTuple):
-    base: str
-    factor: float
+    """A unit as a table spells it."""
+
+    base: str  # shearcal's own unit for such a quantity
+    factor: float  # one of this unit, in the base unit
     text: str
 
     def same_as(self, other: Unit) -> bool:
+        """Return whether the two differ only in their spelling."""
         return self.base == other.base and self.factor == other.factor
 
 
+PER_CENT = Unit("fraction", 0.01, "%")
 _UNITS = {
     spelling: (base, factor)
     for base, entries in _SPELLINGS.items()
@@ -58,8 +73,9 @@ _UNITS = {
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
+    """Return the unit that the text spells, with or without brackets, or None if it is not known."""
     bare = text.strip().strip("[](){}").strip()
-    found = _UNITS.get(re.sub(r"[\s^.*]", "", unicodedata.normalize("NFKC", bare).lower()))
+    found = _UNITS.get(re.sub(r"[\s^.*·⋅]", "", unicodedata.normalize("NFKC", bare).lower()))
     return Unit(*found, bare) if found else None
 
 
@@ -71,10 +87,13 @@ _CHOICES = {
     "N": "kN N MN kip lbf tf kgf",
     "fraction": "- % permille",
     "rad": "rad mrad",
-    "N/mm": "N/mm kN/mm",
+    "N/mm": "N/mm kN/m kN/mm",
+    "mm2/mm": "mm2/m cm2/m in2/ft",
+    "Nmm": "kNm MNm Nm Nmm kipft kipin tfm",
+    "Nmm/mm": "kNm/m MNm/m",
 }
 
 
 def units_of(base: str) -> list[Unit]:
-    """The units that convert to `base`, the commonest first."""
+    """Return the units that convert to `base`, the commonest first."""
     return [unit for text in _CHOICES.get(base, base).split() if (unit := find_unit(text))]
