@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from shearcal.models import Model, custom_model, list_models
 from shearcal.models.catalogue import FAMILIES, formula_arguments
 from shearcal.models.quantities import Array
 from shearcal.models.terms import ES
+from shearcal.models.v_min import main_branch
 from shearcal.reliability.formulas.expression import Expression, parse
 
 from .schema import FormulaSection
@@ -73,29 +75,36 @@ class Formula:
 
 @dataclass(frozen=True, eq=False)
 class WithInnerVMin(Model):
-    """A user's formula that calls a built-in model with a v_min. Questions on v_min are passed on to that model."""
+    """A user's formula that calls a built-in model with a v_min.
+
+    If v_min is "scaled", the call includes it, so the rest of the formula acts on it too. If it is "kept", the call
+    leaves it out, and the design resistance is the larger of the whole formula and the code's own v_min.
+    """
 
     @property
     def _formula(self) -> Formula:
         assert isinstance(self.formula, Formula)
         return self.formula
 
-    def evaluate(self, values: Mapping[str, Any], gamma: Any = None, design: bool = False) -> Array:
-        return self._apply(values, 1.0 if gamma is None else gamma, design)
-
-    def with_v_min(self, rule: str) -> Model:
-        built_ins = tuple(model.with_v_min(rule) if model.v_min_formula else model for model in self._formula.built_ins)
-        return replace(self, formula=replace(self._formula, built_ins=built_ins), v_min_rule=rule)
-
-    def v_min_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
-        return self._inner.v_min_governs(values, gamma)
-
-    def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
-        return self._inner.v_min_text(gamma, d)
-
     @property
     def _inner(self) -> Model:
-        return next(model for model in self._formula.built_ins if model.v_min_formula)
+        return next(model for model in self._formula.built_ins if model.v_min_formula).with_v_min(self.v_min_rule)
+
+    def _v_min_divisor(self, gamma: Any) -> Any:
+        return self._inner._v_min_divisor(gamma)
+
+    def _branches(self, values: Mapping[str, Any], gamma: Any, design: bool) -> tuple[Array, Array]:
+        main, least = self._inner._branches(values, gamma, design)
+        if gamma is not None and self.v_min_rule == "kept":
+            built_ins = tuple(_without_v_min(model) for model in self._formula.built_ins)
+            main = replace(self, formula=replace(self._formula, built_ins=built_ins))._apply(values, gamma, design)
+        return main, least
+
+
+def _without_v_min(model: Model) -> Model:
+    if model.v_min_formula is None:
+        return model
+    return replace(model, formula=partial(model.formula, larger=main_branch), floor=None)
 
 
 def with_constants(model: Model, values: Mapping[str, float]) -> Model:
@@ -113,7 +122,7 @@ def formula_model(
         raise KeyMistake(f"formulas.{name}", "give either stress (MPa) or force (N)")
     family, parameters = FAMILIES[section.family], parameters or {}
     inputs, kind = formula_arguments(family), "stress" if section.stress is not None else "force"
-    models = {function_name(m): m.with_v_min(v_min) if m.v_min_formula else m for m in list_models(family.name)}
+    models = {function_name(model): model for model in list_models(family.name)}
     # A term or a parameter may bear the name of a built-in model, and then hides that model.
     models = {key: model for key, model in models.items() if key not in (*section.terms, *parameters)}
     names = [*inputs, "Es", *parameters, *models]
@@ -153,7 +162,7 @@ def formula_model(
             arguments=used & set(inputs),
             **function,
         )
-    return _with_built_ins(model, built_ins, section) if built_ins else model
+    return _with_built_ins(model, built_ins, section, v_min) if built_ins else model
 
 
 def _read(place: str, text: str, names: list[str], models: Mapping[str, Model]) -> Expression:
@@ -174,7 +183,7 @@ def _read(place: str, text: str, names: list[str], models: Mapping[str, Model]) 
     return expression
 
 
-def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: FormulaSection) -> Model:
+def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: FormulaSection, v_min: str) -> Model:
     """Return a user's model with the inputs, the cautions and the factor of the built-in models that it calls."""
     arguments = [*model.arguments, "gamma", "design"]
     cautions: list[str] = []
@@ -187,8 +196,9 @@ def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: Formula
     first = built_ins[0]
     if inner := next((one for one in built_ins if one.v_min_formula), None):
         parts = {part.name: getattr(model, part.name) for part in fields(model)}
-        model = replace(WithInnerVMin(**parts), floor=inner.v_min_formula, v_min_rule=inner.v_min_rule)
-        cautions.append(f"v_min is that inside {inner.name}; the rest of the formula then acts on it too.")
+        model = replace(WithInnerVMin(**parts), floor=inner.v_min_formula, v_min_rule=v_min)
+        if v_min == "scaled":
+            cautions.append(f"v_min is that inside {inner.name}; the rest of the formula then acts on it too.")
     return replace(
         model,
         arguments=tuple(dict.fromkeys(arguments)),
