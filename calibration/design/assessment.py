@@ -12,7 +12,7 @@ from shearcal.models.quantities import Array
 from shearcal.models.surface import Median
 from shearcal.reliability import FormResult, Problem, form, monte_carlo, sorm
 
-from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states, limit_states_under
+from .limit_states import VARIABLE_NAMES, LimitState, ProbabilisticModel, limit_states_under
 from .sampling.sampled import sample_conditionally
 from .situations import Situations
 
@@ -129,7 +129,7 @@ def assess_under(
     n = situations.size
     beta, sensitivity, outcome, half_width = np.full(n, np.inf), np.zeros(n), np.zeros(n, np.int8), np.zeros(n)
     for number, state in enumerate(limit_states_under(probabilistic, situations, total)):
-        solve = _sample if method.name == "mc" else _solve
+        solve = sample_state if method.name == "mc" else _solve
         found, rows = solve(state, method, stream, number), state.rows
         lower = found.beta < beta[rows]
         sensitivity[rows] = np.where(lower, found.sensitivity, sensitivity[rows])
@@ -140,7 +140,7 @@ def assess_under(
 
 
 @dataclass(frozen=True, eq=False)
-class _Solved:
+class Solved:
     """The solution of one limit state, as arrays over its situations."""
 
     beta: Array
@@ -149,13 +149,16 @@ class _Solved:
     half_width: Array
 
 
-def _sample(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
-    """Solve a limit state by conditional sampling, and by plain importance sampling where that does not apply."""
+def sample_state(state: LimitState, method: Method, stream: int = 0, number: int = 0) -> Solved:
+    """Solve a limit state by conditional sampling, and by plain importance sampling where that does not apply.
+
+    `stream` and `number`, the limit state's place among those of its situations, choose the random numbers.
+    """
     # The combinations of two loads share their points: the lower of two independent estimates would be biased.
     found = sample_conditionally(state, method.precision, method.max_samples, method.seed, [stream, state.rows[0]])
     rough = ~found.converged & ~(found.half_width < _ROUGH)
     outcome = np.select([rough, found.converged], [Outcome.NOT_CONVERGED, Outcome.OK], Outcome.IMPRECISE)
-    solved = _Solved(np.where(rough, np.nan, found.beta), found.change, outcome, found.half_width)
+    solved = Solved(np.where(rough, np.nan, found.beta), found.change, outcome, found.half_width)
     # An imprecise result is not tried again: a plain sample would miss the cause and report too small an error.
     if len(rows := np.flatnonzero(np.isnan(found.beta))):
         rest = _solve(LimitState(state.rows[rows], state.margin, state.problem.take(rows)), method, stream, number)
@@ -164,7 +167,7 @@ def _sample(state: LimitState, method: Method, stream: int, number: int) -> _Sol
     return solved
 
 
-def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solved:
+def _solve(state: LimitState, method: Method, stream: int, number: int) -> Solved:
     """Solve a limit state by FORM or SORM, and by importance sampling where those give no β."""
     outcome, half_width = np.zeros(len(state.rows), np.int8), np.zeros(len(state.rows))
     if method.name == "openturns":
@@ -172,7 +175,7 @@ def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solv
 
         start, member = state.starts()
         beta = form_beta(state.problem, [start, np.where(member, 0.1, start)])
-        return _Solved(beta, np.zeros_like(beta), np.where(np.isnan(beta), Outcome.NOT_CONVERGED, outcome), half_width)
+        return Solved(beta, np.zeros_like(beta), np.where(np.isnan(beta), Outcome.NOT_CONVERGED, outcome), half_width)
     first = lowest_form(state)
     beta = sorm(state.problem, first).beta if method.name == "sorm" else first.beta.copy()
     rows = np.flatnonzero(np.isnan(beta) | (method.name == "mc"))
@@ -190,18 +193,29 @@ def _solve(state: LimitState, method: Method, stream: int, number: int) -> _Solv
         good = Outcome.OK if method.name == "mc" else Outcome.SAMPLED
         outcome[rows] = np.select([rough, result.converged], [Outcome.NOT_CONVERGED, good], Outcome.IMPRECISE)
     # Without a design point the slope only steers the search, so any likely value will do.
-    return _Solved(beta, np.where(first.converged, first.sensitivity, 3.0), outcome, half_width)
+    return Solved(beta, np.where(first.converged, first.sensitivity, 3.0), outcome, half_width)
 
 
 def design_points(
     probabilistic: ProbabilisticModel, situations: Situations, gamma: Any
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Return α and the design value of each random variable, from FORM on the governing combination of loads."""
+    """Return α and the design value of each random variable, for fully used situations at the factor `gamma`."""
+    total = probabilistic.characteristic_load(situations, probabilistic.design_resistance(situations, gamma))
+    return design_points_under(probabilistic, situations, total)
+
+
+def design_points_under(
+    probabilistic: ProbabilisticModel, situations: Situations, total: Array
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Return α and the design value of each random variable, under the characteristic load `total` = Gk + Qk.
+
+    They come from FORM on the governing combination of loads.
+    """
     n = situations.size
     beta = np.full(n, np.inf)
     alpha: dict[str, Array] = {}
     point: dict[str, Array] = {}
-    for state in limit_states(probabilistic, situations, probabilistic.design_resistance(situations, gamma)):
+    for state in limit_states_under(probabilistic, situations, total):
         first = lowest_form(state)
         lower = first.beta < beta[state.rows]
         rows = state.rows[lower]

@@ -23,11 +23,11 @@ from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
 from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, design_load_factor, load_names, turkstra, variable_shares
-from .margin import MEMBER_VARIABLES, Margin
+from .margin import LOAD_VARIABLES, MEMBER_VARIABLES, Margin
 from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, OPTIONAL_SCATTER, Scatter, mean_of
 from .situations import Situations
 
-VARIABLE_NAMES = ("theta_R", *OPTIONAL_SCATTER, *DEFAULT_SCATTER, "theta_Q", "Q", "theta_Q2", "Q2")
+VARIABLE_NAMES = tuple(dict.fromkeys(["theta_R", *OPTIONAL_SCATTER, *DEFAULT_SCATTER, *LOAD_VARIABLES]))
 
 
 @dataclass(frozen=True, eq=False)

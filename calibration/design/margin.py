@@ -16,6 +16,7 @@ from shearcal.models.quantities import Array
 from .scatter import IN_OWN_UNITS, OPTIONAL_SCATTER
 
 MEMBER_VARIABLES = (*IN_OWN_UNITS, "As", *OPTIONAL_SCATTER)  # those that `Margin.strength` reads
+LOAD_VARIABLES = ("G", "theta_G", "theta_E", "theta_Q", "Q", "theta_Q2", "Q2")
 _FEW_SITUATIONS = 1500
 _TINY = 1e-100
 
