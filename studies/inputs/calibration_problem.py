@@ -107,7 +107,7 @@ def calibration_problem(
         why = "[check] turns calibration off" if free is None else "its free constants are calibrated instead"
         notes.append(no_effect("proposal", why, on=model.name))
     notes += idle_key_notes(study, problem, list(table.values) if table else [])
-    return replace(problem, notes=(*resolved.notes, *notes))
+    return replace(problem, notes=(*resolved.notes, *(table.notes if table else ()), *notes))
 
 
 def _reference(study: Study, own: Mapping[str, Model], notes: list[Note]) -> Model | None:

@@ -9,10 +9,10 @@ from shearcal.models import Model
 
 from .named_files import NamedFiles
 from .schema import OwnTestsSection, Study, TypedStatistics
-from .tables.section import TestStatistics
 
 
 def uncertainty_request(study: Study, reference: Model | None, files: NamedFiles) -> UncertaintyRequest:
+    """Return what the study asks θR to rest on. A table of tests is not read until a model needs it."""
     section, theta = study.uncertainty, study.variables.get("theta_R")
     source: str | TypedFigures | OwnTests
     if isinstance(section.statistics, OwnTestsSection):
@@ -31,8 +31,8 @@ def uncertainty_request(study: Study, reference: Model | None, files: NamedFiles
     )
 
 
-def _usable_tests(section: TestStatistics, files: NamedFiles, model: Model) -> UsableTests:
-    selection = files.tests(section, model).select(model)
-    notes = [f"{section.tests}: {note.removeprefix('warning: ')}." for note in selection.notes]
-    notes += [f"{section.tests}: {len(rows)} row(s) left out: {why}." for why, rows in selection.excluded.items()]
-    return UsableTests(selection.tests, notes, selection.out_of_scope_kept)
+def _usable_tests(section: OwnTestsSection, files: NamedFiles, model: Model) -> UsableTests:
+    table = files.tests(section, model)
+    # Beside the shipped tests even a single one counts.
+    selection = table.select(model, fewest=1) if section.add_to_shipped else table.select(model)
+    return UsableTests(selection.tests, selection.study_notes(section.tests), selection.out_of_scope_kept)

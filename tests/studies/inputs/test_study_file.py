@@ -1,5 +1,5 @@
 import pytest
-from by_hand import Design, from_scipy, with_fractile
+from by_hand import Design, from_scipy, with_fractile, write_csv
 from scipy import optimize, stats
 
 from helpers import ROOT, SMALL, SMALL_TOML, run
@@ -120,6 +120,14 @@ def test_encodings(tmp_path, encoding, name):
     (tmp_path / "s.toml").write_bytes(f'name = "{name}"\r\n{SMALL_TOML}'.encode(encoding))
     study = load_study(tmp_path / "s.toml")
     assert (study.name, study.situations.d) == (name, [300, 1000, 2000])
+
+
+def test_a_table_of_situations_keeps_its_names_and_passes_over_remarks(tmp_path):
+    rows = [["name", "d", "fck", "remarks"], ["Roof A", 400, 30, "as built"], ["Roof B", 1400, 35, "see drawing"]]
+    (case,) = read_cases(Study(situations={"table": write_csv(tmp_path / "members.csv", rows)})).ready
+    grid = case.problem.grid
+    assert [grid.row_name(0), grid.row_name(grid.size - 1)] == ["Roof A", "Roof B"]
+    assert any("remarks" in note and note.kind == "table" for note in case.problem.notes)
 
 
 def test_the_filled_study_gives_the_same_run():
