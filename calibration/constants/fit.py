@@ -174,13 +174,22 @@ class Fit:
         point = self.constrained(start)
         if self.meets_conditions(point):
             return point
-        level = (self.criterion.floor or self.criterion.target) + self.margin + 1e-3
+        # Where bending governs, a β below the floor does not respond to small steps. Lifting the others far enough
+        # takes it along, and the solver can then come back down to the floor.
+        for above in (1e-3, 0.5, 1.5, 3):
+            lifted = self._lifted(start, (self.criterion.floor or self.criterion.target) + self.margin + above)
+            point = min(point, lifted, self.constrained(lifted), key=self.score)
+            if self.meets_conditions(point):
+                break
+        return point
+
+    def _lifted(self, start: Array, level: float) -> Array:
+        """Return a point that leaves the situations as little below this β as it can, whatever their weights."""
 
         def below_level(beta: Array) -> tuple[Array, Array]:
             return np.minimum(beta - level, 0), (beta < level).astype(float)
 
-        lifted = self._least_squares(start, np.ones_like(self.weights), below_level)
-        return min(point, lifted, self.constrained(lifted), key=self.score)
+        return self._least_squares(start, np.ones_like(self.weights), below_level)
 
     def _slsqp(self, start: Array, floor: float, watched: Array) -> Array:
         """Minimise the cost with the `watched` situations on or above the floor, and the mean pf held if it must be."""

@@ -77,6 +77,14 @@ class BetaCurves:
         curved = np.minimum(np.maximum(step, 0), self.reach)
         return self.beta + self.slope * step + self.curvature * curved * (2 * step - curved)
 
+    def sloping_below(self, floor: float) -> BetaCurves:
+        """Return the curves without those flat parts, where bending governs, that lie below the floor.
+
+        No rule may end there anyway, and a solver could not see on the flat which way leads up to the floor.
+        """
+        on_the_flat = self.at(np.maximum(self.bending_up_to, -10))
+        return replace(self, bending_up_to=np.where(on_the_flat < floor, -np.inf, self.bending_up_to))
+
     def take(self, rows: Array) -> BetaCurves:
         return BetaCurves(*(getattr(self, column.name)[rows] for column in fields(self)))
 

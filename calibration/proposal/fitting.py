@@ -15,7 +15,6 @@ from ..constants.fit import Fit
 from ..constants.free_rule import Values
 from ..constants.lines import Lines
 from ..constants.parameters import Parameter, Space, moved
-from ..design.criterion import Criterion
 from ..solving.annex import ANNEX_STEP
 from ..solving.assessor import Assessor
 from .curves import BetaCurves, beta_under, lowest_of_each_depth
@@ -43,11 +42,11 @@ class FittedRule:
 
 @dataclass(frozen=True, eq=False)
 class RuleSearch:
-    """The search for the constants of any form. It is to meet `criterion`, which holds the proposal's floor."""
+    """The search for the constants of any form: the best by the study's criterion that keep the floor."""
 
     assessor: Assessor
     curves: BetaCurves
-    criterion: Criterion
+    floor: float
 
     @cached_property
     def _sample(self) -> tuple[Array, Array]:
@@ -59,7 +58,7 @@ class RuleSearch:
 
     def find(self, form: Form) -> FittedRule:
         """Fit a form on the curves, and analyse the printed rule. Repeat until that analysis confirms the floor."""
-        floor, curves, (rows, _) = self.criterion.floor, self.curves, self._sample
+        floor, curves, (rows, _) = self.floor, self.curves, self._sample
         log_factor, margin = form.log_factor(self.assessor.situations), _FIRST_MARGIN
         for round_ in range(1, _ROUNDS + 1):
             fit = self._fit(form, curves, rows).with_margin(margin)
@@ -99,7 +98,10 @@ class RuleSearch:
 
     def _fit(self, form: Form, curves: BetaCurves, rows: Array) -> Fit:
         rows = rows[np.isfinite(curves.beta[rows])]
-        curves, log_factor = curves.take(rows), form.log_factor(self.assessor.situations.take(rows))
+        curves, log_factor = (
+            curves.take(rows).sloping_below(self.floor),
+            form.log_factor(self.assessor.situations.take(rows)),
+        )
 
         def beta(values: Values) -> Array:
             return curves.at(log_factor(values))
@@ -111,7 +113,12 @@ class RuleSearch:
         }
         # The curves give β itself, so the lines of the general search only pass it on.
         lines = Lines(beta=np.zeros(len(rows)), slope=np.ones(len(rows)), origin=np.zeros(len(rows)), measure=beta)
-        return Fit(lines, Space.of(parameters), self._sample[1][rows], self.criterion)
+        return Fit(
+            lines,
+            Space.of(parameters),
+            self._sample[1][rows],
+            replace(self.assessor.problem.criterion, floor=self.floor),
+        )
 
 
 def _named(fit: Fit, point: Array) -> dict[str, float]:

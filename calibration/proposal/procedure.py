@@ -57,7 +57,7 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
     highest = every_form["classes"].highest
     if largest := needed_for_floor(assessor, today.beta, floor, highest):
         curves = BetaCurves.through(assessor, today.beta, largest)
-        search = RuleSearch(assessor, curves, replace(problem.criterion, floor=floor))
+        search = RuleSearch(assessor, curves, floor)
         for form in every_form.values():
             _add(rules, search, form)
     else:
@@ -143,7 +143,7 @@ def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> Fitt
     if not len(rows) or not untested.members.any():
         return None
     tested = whole.on_rows(rows)
-    rule = RuleSearch(tested, search.curves.take(rows), search.criterion).find(form.within(tested.situations))
+    rule = RuleSearch(tested, search.curves.take(rows), search.floor).find(form.within(tested.situations))
     # A term that changes nothing in the tested situations is not fixed by them, so it must not act beyond them.
     acting = tuple(term for term in rule.form.terms if not term.changes_nothing(rule.printed, tested.situations))
     log_factor = replace(rule.form, terms=acting).log_factor(whole.situations)(rule.printed)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import optimize, special
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.constants import Criterion, Parameter
@@ -12,6 +12,7 @@ RNG = np.random.default_rng(1)
 IDEAL = np.log(0.5 * FC**0.2 * (1 + D / 400) ** -0.5) + RNG.normal(0, 0.04, D.size)
 WEIGHTS = RNG.uniform(0.2, 1, D.size)
 CRITERIA = [Criterion(), Criterion(penalty=10), Criterion(floor=3.7)]
+CRITERIA += [Criterion(kind="mean-pf"), Criterion(kind="hansen-sorensen")]
 
 
 def assess(x):
@@ -50,6 +51,8 @@ RULES = [
 
 def cost(beta, criterion):
     miss = beta - criterion.target
+    if criterion.kind == "hansen-sorensen":
+        return (4.35 * miss + np.exp(-4.35 * miss) - 1) @ WEIGHTS / WEIGHTS.sum()
     return (miss**2 * np.where(miss < 0, criterion.penalty, 1)) @ WEIGHTS / WEIGHTS.sum()
 
 
@@ -58,14 +61,17 @@ def brute_force(rule, parameters, criterion):
         with np.errstate(all="ignore"):
             beta = assess(np.log(rule(*points[..., None])))[0]
         shortfall = np.maximum(0, (criterion.floor or -np.inf) - beta.min(axis=-1))
-        return np.nan_to_num(cost(beta, criterion) + 100 * shortfall, nan=1e9)
+        if criterion.kind == "mean-pf":
+            shortfall = np.clip(3.8 + special.ndtri(special.ndtr(-beta) @ WEIGHTS / WEIGHTS.sum()), 0, 100)
+        with np.errstate(over="ignore"):
+            return np.minimum(np.nan_to_num(cost(beta, criterion) + 100 * shortfall, nan=1e9), 1e9)
 
     bounds = [(p.lower, p.upper) for p in parameters.values()]
     options = {"vectorized": True, "updating": "deferred", "polish": False, "strategy": "rand1bin"}
     return optimize.differential_evolution(objective, bounds, rng=1, tol=1e-7, popsize=30, **options)
 
 
-@pytest.mark.parametrize("criterion", CRITERIA, ids=["least-squares", "penalised", "floor"])
+@pytest.mark.parametrize("criterion", CRITERIA, ids=["least-squares", "penalised", "floor", "mean-pf", "hansen"])
 @pytest.mark.parametrize(("rule", "parameters"), RULES, ids=[rule.__name__ for rule, _ in RULES])
 def test_against_a_global_optimiser(rule, parameters, criterion):
     result, best = run(rule, parameters, criterion), brute_force(rule, parameters, criterion)
@@ -179,3 +185,12 @@ def test_bad_parameters():
         Parameter(1, 1, 1)
     with pytest.raises(CalibrationError, match=r"at a = 1, b = 0\.15 .* in 9 of 18 situations"):
         run(difference, {"a": Parameter(1), "b": Parameter(0.15)})
+
+
+def test_a_floor_is_met_although_the_weakest_situation_does_not_respond_at_first():
+    """As when bending caps its load: only a much smaller C brings it off the cap, and up to the floor."""
+    cap = np.where(np.arange(D.size) == 0, np.exp(IDEAL + 0.3), np.inf)
+    too_strong = np.where(np.arange(D.size) == 0, 2.0, 1.0)
+    found = run(lambda C: np.minimum(C * too_strong * np.exp(IDEAL), cap), {"C": Parameter(1)}, Criterion(floor=3.3))
+    assert found.floor_met
+    assert found["C"].value == pytest.approx(1.05 ** (1 / 0.3) / 2, abs=1e-3)
