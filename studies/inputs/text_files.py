@@ -1,4 +1,4 @@
-"""Text files as editors and spreadsheets save them."""
+"""Reading text files in the encodings in which editors and spreadsheets save them."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return a file's content. A file that is missing, unreadable or over `limit` bytes is an InputError."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder; name a file")
@@ -36,6 +37,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def likely_encoding(data: bytes) -> str:
+    """Return the encoding that a byte-order mark states, or else the one that the bytes suggest."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -54,7 +56,7 @@ def likely_encoding(data: bytes) -> str:
 
 
 def decode(data: bytes, path: Path, stated: str | None = None) -> tuple[str, str]:
-    """The text, with plain line ends, and the name of its encoding: the one `stated`, or the likely one."""
+    """Return the text, with plain line ends, and the name of its encoding: the one `stated`, or the likely one."""
     encoding = stated or likely_encoding(data)
     try:
         text = data.decode(encoding)
@@ -71,6 +73,7 @@ def decode(data: bytes, path: Path, stated: str | None = None) -> tuple[str, str
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the content of a TOML file. An error quotes the line, and names the cure for the common slips."""
     text = decode(read_bytes(path, MAX_TOML_BYTES), path)[0].replace("\xa0", " ")
     try:
         return tomllib.loads(text)

@@ -1,8 +1,7 @@
-"""A table of tests: refused with all its open points at once, or ready for the models of a family."""
+"""Reading a table of tests. It is either ready for the models of a family, or refused with all its open points."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,27 +9,23 @@ from pathlib import Path
 import numpy as np
 
 from shearcal.models import Model
-from shearcal.models.members import BEAM, COLUMN_INPUTS, PUNCHING
 from shearcal.studies.errors import InputError
 
-from .columns.column import as_text
-from .columns.grid import header_score
-from .columns.guesses import resembles
-from .columns.headers import MEASURED, Fields, heading, words_of
-from .columns.inputs import has_shear_span, input_served, needed_inputs, used_inputs
-from .files.cells import HEAD
-from .files.sheets import read_sheet
+from .columns.inputs import has_shear_span, needed_inputs, used_inputs
 from .matching.as_options import propose
 from .matching.derived import Derived
+from .matching.family import family_of
 from .matching.reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading
 from .matching.selection import Selection, select
 from .matching.table_checks import read_table
 from .questions.open_points import OpenPoint, Proposal, refusal
 from .questions.options import TableOptions
 
+__all__ = ["TestTable", "family_of", "open_tests", "read_tests"]
+
 
 class TestTable:
-    """The table as read for one model, and for the others of its family that give the same quantity."""
+    """A table of tests, read once for all the models of a family that predict the same quantity."""
 
     __test__ = False  # not a pytest class
 
@@ -43,33 +38,32 @@ class TestTable:
 
     @cached_property
     def as_proposed(self) -> Derived:
+        """The inputs as they would be if the user accepted the proposal."""
         return self.reading.derive(self.reading.matches.sources)
 
     @cached_property
     def account(self) -> list[str]:
         """How the file and each column were read."""
-        lines = [self.reading.grid.account(), *(source.account() for source in self.sources.values())]
-        columns_by_reason: dict[str, list[str]] = {}
-        for evidence in self.reading.scope.all_evidence():
-            columns_by_reason.setdefault(evidence.reason, []).append(str(evidence.column))
-        scope = [f"{reason} ← {', '.join(columns)}" for reason, columns in columns_by_reason.items()]
-        return lines + self.derived.account + scope
+        return self.reading.account(self.sources, self.derived)
 
     @property
     def unused(self) -> list[str]:
+        """The headers of the columns that nothing is read from."""
         used = {source.column for source in self.sources.values()}
         used |= {evidence.column for evidence in self.reading.scope.all_evidence()}
         return [column.header for column in self.reading.grid.columns if column.header and column not in used]
 
     def missing_columns(self, model: Model) -> list[str]:
+        """Return the inputs that the model needs and that no settled column gives."""
         return [name for name in needed_inputs(model) if name not in self.derived.values]
 
     def points_about(self, inputs: Collection[str]) -> list[OpenPoint]:
-        model = self.reading.model
-        return [p for p in self.reading.matches.points if p.input and input_served(p.input, model) in inputs]
+        """Return the open points about these inputs, or about the columns that stand in for them."""
+        served = self.reading.fields.input_served
+        return [point for point in self.reading.matches.points if point.input and served(point.input) in inputs]
 
     def open_points(self, needed: Collection[str], used: Collection[str]) -> list[OpenPoint]:
-        """Nothing, if the inputs `needed` are settled and none of those `used` is in doubt; otherwise every point."""
+        """Return every point worth asking, or none if the `needed` inputs are settled and no `used` one is open."""
         reading = self.reading
         in_use = {*used, "series"}
         missing = {name for name in needed if name not in self.derived.values}
@@ -92,7 +86,7 @@ class TestTable:
         return points
 
     def verdict(self, derived: Derived, fewest: int = FEWEST_TESTS) -> str | None:
-        """That too few tests are of the models' kind, if so. No answer about columns would mend that."""
+        """Return the message that too few tests are of the kind that the models are for, or None if enough are."""
         reading = self.reading
         passing = reading.passing(derived)
         total = passing.sum()
@@ -116,7 +110,7 @@ class TestTable:
         )
 
     def require(self, needed: Collection[str], used: Collection[str], fewest: int = FEWEST_TESTS) -> None:
-        """Raises a TableRefusal with all that stands in the way."""
+        """Raise a TableRefusal with everything that keeps the table from being used, if anything does."""
         points = self.open_points(needed, used)
         verdict = self.verdict(self.as_proposed if points else self.derived, fewest)
         if points or verdict:
@@ -129,29 +123,8 @@ class TestTable:
         return select(self.reading, self.sources, self.derived, model, fewest)
 
 
-def family_of(path: Path, options: TableOptions) -> str:
-    """A table that describes a column holds punching tests; any other, beams."""
-    signs = {*COLUMN_INPUTS, "column_shape", "rs"}
-    if any(spec for name, spec in options.columns.items() if name in signs):
-        return PUNCHING.name
-    fields = Fields(dict.fromkeys([MEASURED, *BEAM.quantities, *sorted(signs)]))
-    score = header_score(fields, {})
-    rows = read_sheet(path, score, options.sheet, options.encoding, HEAD).rows
-    headers = [as_text(cell) for cell in max((row.cells for row in rows), key=score, default=[])]
-    named = {header: known[0] for header in headers if (known := fields.recognise(header))}
-    words = " ".join(map(words_of, headers))
-    if re.search("punch|durchstanz|продавл", words):
-        return PUNCHING.name
-    has_column = signs & set(named.values()) or any(resembles("c1", heading(header)) >= 2 for header in headers)
-    widths = [heading(header).name for header, name in named.items() if name == "b" and "*" not in header]
-    is_plan_size = widths == ["B"] and re.search("slab|column|platte|stuetze|плит|колонн", words)
-    guessed_widths = [words_of(header) for header in headers if resembles("b", heading(header)) >= 2]
-    is_of_beam = re.search(r"beam|balken|балк|\bweb\b", " ".join(guessed_widths))
-    has_web = "b" in options.columns or (widths and not is_plan_size) or is_of_beam
-    return PUNCHING.name if has_column and not has_web else BEAM.name
-
-
 def open_tests(path: Path, model: Model, options: TableOptions, in_study: bool = False) -> TestTable:
+    """Read a table for the family of `model`. With `in_study`, advice names a study's keys and not the flags."""
     return TestTable(read_table(path, model, options), in_study)
 
 
@@ -166,10 +139,11 @@ def read_tests(
     keep_all: bool = False,
     cube_factor: float | None = None,
 ) -> Selection:
-    """The tests in a CSV, TSV, xlsx, xls or ods file that `model` can use, for `shearcal.calibration.verify`.
+    """Read the tests that `model` can use from a CSV, TSV, xlsx, xls or ods file, for `shearcal.calibration.verify`.
 
-    Tests that the model is not for are left out unless `keep_all`; cubes count where `cube_factor` converts them.
-    Read the selection's `excluded` and `notes`. Open points raise a `TableRefusal`, which holds a proposal.
+    Tests that the model is not for are left out, unless `keep_all`. Tests with a cube strength count if `cube_factor`
+    converts it. The result's `excluded` and `notes` say what was left out and what was assumed. If a column or a unit
+    is unclear, a `TableRefusal` is raised, whose `proposal` holds the arguments for the likeliest reading.
     """
     filters = [where] if isinstance(where, str) else list(where)
     options = TableOptions(columns or {}, filters, sheet, encoding, keep_all, cube_factor)

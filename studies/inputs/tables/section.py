@@ -11,6 +11,8 @@ from .questions.options import CUBE_FACTORS, TableOptions
 
 
 class TestStatistics(Section):
+    """A table of tests, as [uncertainty.statistics] names it."""
+
     __test__ = False  # not a pytest class
 
     tests: str
@@ -23,6 +25,7 @@ class TestStatistics(Section):
     cube_factor: float | None = Field(default=None, ge=CUBE_FACTORS[0], le=CUBE_FACTORS[1])
 
     def options(self) -> TableOptions:
+        """Return these keys as the reader takes them."""
         return TableOptions(
             columns=self.columns,
             where=self.where,

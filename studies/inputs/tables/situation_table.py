@@ -14,7 +14,7 @@ from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from .columns.column import Column
-from .columns.grid import CONTINUED, NO_NUMBERS, Grid, read_grid
+from .columns.grid import NO_NUMBERS, SUMMARY, Grid, read_grid
 from .columns.guesses import resembles
 from .columns.headers import Fields, is_remark
 from .columns.sources import Source, source_for
@@ -40,13 +40,15 @@ def read_situations(path: Path, sheet: str | None) -> SituationTable:
     Leaving out a situation would change the factors, so a row that cannot be read is refused. So is a column that
     may be a misspelt axis. Columns of remarks, and rows of text alone, are passed over with a note.
     """
-    grid = read_grid(path, _FIELDS, {}, sheet)
+    grid = read_grid(path, _FIELDS, {}, sheet, keep_mistyped=True)
     if grid.sheet.rivals:
         raise InputError(f"{path}: the sheets {grid.sheet.rivals} all hold such a table; name one as sheet")
+    grid.require_no_overlong_row()
     grid.require_calculated([column for column in grid.columns if not is_remark(column.header)])
     sources, names, remarks = _sort_columns(grid)
     values = {source.name: _values(grid, source) for source in sources}
-    _check_other_rows(grid, sources)
+    for number in grid.skipped.get(SUMMARY, []):
+        raise InputError(f"{path}, row {number} is not a situation but {SUMMARY}; remove it")
 
     notes = grid.notes([source.column for source in sources])
     if remarks:
@@ -116,12 +118,3 @@ def _values(grid: Grid, source: Source) -> Array:
     if empty.any():
         raise InputError(f"{grid.path}, row {grid.rows[np.argmax(empty)]}: no value for {source.name}")
     return values
-
-
-def _check_other_rows(grid: Grid, sources: list[Source]) -> None:
-    """Refuse a row that was not read, and that may be a situation whose figures are mistyped."""
-    for reason, numbers in grid.skipped.items():
-        if reason not in (NO_NUMBERS, CONTINUED):
-            raise InputError(f"{grid.path}, row {numbers[0]} is not a situation but {reason}; remove it")
-    for row in grid.rows_like_data([source.column for source in sources]):
-        raise InputError(f"{grid.path}, row {row.number} holds neither units nor numbers that can be read")

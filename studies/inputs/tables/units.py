@@ -87,7 +87,7 @@ _CHOICES = {
     "N": "kN N MN kip lbf tf kgf",
     "fraction": "- % permille",
     "rad": "rad mrad",
-    "N/mm": "N/mm kN/m kN/mm",
+    "N/mm": "kN/m N/mm kN/mm",
     "mm2/mm": "mm2/m cm2/m in2/ft",
     "Nmm": "kNm MNm Nm Nmm kipft kipin tfm",
     "Nmm/mm": "kNm/m MNm/m",

@@ -12,7 +12,7 @@ from shearcal.models.quantities import Array
 
 from ..files.cells import Row, column_letter
 from ..units import Unit, find_unit
-from .headers import Heading, heading, words_of
+from .headers import Heading, heading, legend_in, words_of
 from .numbers import decimal_marks, is_missing, read_number
 
 
@@ -80,6 +80,16 @@ class Column:
     def texts(self) -> Array:
         """The cells as text, which is empty where a value is missing."""
         return np.array(["" if is_missing(cell) else as_text(cell) for cell in self.cells], dtype=object)
+
+    @cached_property
+    def decoded(self) -> Array:
+        """The texts, with each code replaced by its meaning where the header or a label has a legend."""
+        return self.decoded_by(self.header, *(label.text for label in self.labels))
+
+    def decoded_by(self, *legends: str) -> Array:
+        """Return the texts, decoded by the first of these texts that holds a legend."""
+        meanings = next(filter(None, (legend_in(text)[1] for text in legends)), None)
+        return np.array([meanings.get(text.lower(), text) for text in self.texts], object) if meanings else self.texts
 
     @cached_property
     def numbers(self) -> Numbers:

@@ -59,20 +59,20 @@ class Grid:
         titles = {f"row {row.number}": " ".join(map(as_text, row.cells)).strip() for row in rows}
         return titles | ({"the sheet's name": self.sheet.name} if self.sheet.name else {})
 
-    def rows_like_data(self, columns: Collection[Column]) -> list[Row]:
-        """Return the rows that were taken for text, but that look like data whose figures are all mistyped.
+    def overlong_rows(self) -> dict[int, str]:
+        """Return the complaint about each row of a text file that has more cells than the header, by its position."""
+        width = len(self.header.main.cells)
+        return {
+            position: f"{len(row.cells)} cells under {width} headers. If its numbers hold commas, save the file with "
+            "semicolons between the cells"
+            for position, row in enumerate(self.columns[0].body)
+            if self.sheet.delimiter and any(row.cells[width:])
+        }
 
-        Such a row has something that starts with a digit in one of these columns. Below the first row of data it is
-        enough that it fills two of them and does not repeat the header.
-        """
-        between, found = set(self.skipped.get(NO_NUMBERS, [])), []
-        for row in [*self.header.below, *(row for row in self.sheet.rows if row.number in between)]:
-            cells = [as_text(row.cell(column.index)) for column in columns if not row.span_at(column.index)]
-            header = {as_text(cell) for earlier in (self.header.main, *self.header.others) for cell in earlier.cells}
-            is_filled = sum(cell != "" and cell not in header for cell in cells) > 1
-            if is_filled or any(cell[:1].isdigit() and not find_unit(cell) for cell in cells):
-                found.append(row)
-        return found
+    def require_no_overlong_row(self) -> None:
+        """Refuse the table if a row has more cells than the header, since its values are then in the wrong columns."""
+        for position, complaint in self.overlong_rows().items():
+            raise InputError(f"{self.path}, row {self.rows[position]}: {complaint}")
 
     def require_calculated(self, columns: Collection[Column]) -> None:
         """Refuse the table if one of these columns has a formula whose result is not stored."""
@@ -132,9 +132,17 @@ def header_score(fields: Fields, mapping: Mapping[str, str]) -> Score:
 
 
 def read_grid(
-    path: Path, fields: Fields, mapping: Mapping[str, str], sheet_name: str | None, encoding: str | None = None
+    path: Path,
+    fields: Fields,
+    mapping: Mapping[str, str],
+    sheet_name: str | None,
+    encoding: str | None = None,
+    keep_mistyped: bool = False,
 ) -> Grid:
-    """Read a file and find in it the table that holds these fields."""
+    """Read a file and find in it the table that holds these fields.
+
+    With `keep_mistyped`, a row that looks like data counts as data even if none of its numbers can be read.
+    """
     score = header_score(fields, mapping)
     sheet = read_sheet(path, score, sheet_name, encoding)
     if not sheet.rows:
@@ -145,7 +153,7 @@ def read_grid(
     numeric = [index for index, name in known.items() if fields.quantities[name]]
     if len(numeric) < 2:
         numeric = list(range(len(main.cells)))
-    rows = _sort_rows(path, main, sheet.rows[at + 1 :], numeric, {*numeric, *known})
+    rows = _sort_rows(path, main, sheet.rows[at + 1 :], numeric, {*numeric, *known}, keep_mistyped)
     header, marks = HeaderRows(rows_above(sheet.rows, at), main, rows.labels), _table_marks(sheet, rows.body, numeric)
 
     def figures() -> np.ndarray:
@@ -160,12 +168,6 @@ def read_grid(
     data = [row for position, row in enumerate(rows.body) if position not in summaries]
     if not data or len(data) > MAX_ROWS:
         raise InputError(f"{path} has {len(data)} rows of data under its header; 1 to {MAX_ROWS} can be read")
-    for row in data:
-        if sheet.delimiter and any(row.cells[len(main.cells) :]):
-            raise InputError(
-                f"{path}, row {row.number}: {len(row.cells)} cells under {len(main.cells)} headers. If its numbers "
-                "hold commas, save the file with semicolons between the cells"
-            )
     columns = []
     for index in range(max(len(row.cells) for row in (main, *data))):
         name, labels = header.describe(index, fields)
@@ -207,7 +209,9 @@ class _SortedRows:
     continued: list[int] = field(default_factory=list)  # they only repeat the merged cells of the row above
 
 
-def _sort_rows(path: Path, header: Row, rows: list[Row], numeric: list[int], known: set[int]) -> _SortedRows:
+def _sort_rows(
+    path: Path, header: Row, rows: list[Row], numeric: list[int], known: set[int], keep_mistyped: bool
+) -> _SortedRows:
     """Sort the rows under the header. A row of data has a number in one of the `numeric` columns."""
     found = _SortedRows()
     for row in rows:
@@ -216,9 +220,10 @@ def _sort_rows(path: Path, header: Row, rows: list[Row], numeric: list[int], kno
             not found.body and sum(bool(text[:1].isalpha() and find_unit(text)) for text in map(str, used)) > 1
         )
         is_comment = str(next(cell for cell in row.cells if cell != "")).startswith("# ")
+        has_figures = any(map(is_number, used)) or (keep_mistyped and _is_mistyped(row, numeric, header, found))
         if found.body and row.inherited and all(index in row.inherited or row.cell(index) == "" for index in known):
             found.continued.append(row.number)
-        elif any(map(is_number, used)) and not holds_units and not is_comment and not _is_heading(row):
+        elif has_figures and not holds_units and not is_comment and not _is_heading(row):
             found.body.append(_spread(row))
         elif not found.body and not _is_heading(row) and (row.inherited or not all(map(is_missing, used))):
             found.labels.append(row)
@@ -227,6 +232,18 @@ def _sort_rows(path: Path, header: Row, rows: list[Row], numeric: list[int], kno
         else:
             found.without_numbers.append(row.number)
     return found
+
+
+def _is_mistyped(row: Row, numeric: list[int], header: Row, found: _SortedRows) -> bool:
+    """Return whether a row without a readable number may still be meant as data.
+
+    It is if a cell starts with a digit. Once the data have begun, two cells that repeat no header are enough.
+    """
+    header_rows = [header, *found.labels]
+    cells = [row.cell(i) for i in numeric if all(row.cell(i) != earlier.cell(i) for earlier in header_rows)]
+    if any(cell[:1].isdigit() and not find_unit(cell) for cell in cells):
+        return True
+    return bool(found.body) and sum(cell != "" for cell in cells) > 1 and not _starts_another_table(row, header_rows)
 
 
 def _is_heading(row: Row) -> bool:

@@ -1,4 +1,4 @@
-"""Headers that resemble an input. A resemblance is only ever proposed, never applied.
+"""How much a header that is not known resembles an input. A resemblance is put to the user, never applied unasked.
 
 The patterns are matched to `Heading.words` and `Heading.symbol`: lower case, with ä as ae and ρ as rho.
 """
@@ -14,6 +14,8 @@ from .headers import MEASURED, Heading, words_of
 
 @dataclass(frozen=True)
 class Likeness:
+    """The patterns by which a header resembles one input."""
+
     words: str  # found anywhere in the header
     symbol: str = "(?!)"  # the whole header, or one piece of it
     weak: str = "(?!)"  # the whole header, where it has other meanings too
@@ -36,6 +38,8 @@ OTHER_THING = (
 )
 WITHOUT = r"\b(no|not|non|without|w / o|ohne|kein\w*|nicht|без|нет|не)\b"
 _COLUMN = r"\bcol(umn)?\b|column|load(ing|ed)? (plate|area)|stuetze|lastplatte|колонн|штамп"
+_DESIGN = r"design|factored|\buls\b|\b[mvf]? ?[ecs]d\b|\b[gqm] ?d\b|bemessung|расчетн"
+_NOT_A_CHARACTERISTIC_SHEAR = rf"{_DESIGN}|{_RATIO}|moment|^m|factor|gamma"
 _TESTED = r"(u|ult|max|test|exp|e|t|fail|f|r|n|peak|obs|meas|versuch)"
 
 _LIKENESSES = {
@@ -72,7 +76,7 @@ _LIKENESSES = {
         r"(\w+ ){0,2}(reinf|steel)|bewehrungs(grad|gehalt)|армировани",
         symbol=r"(rho|ro|mu)(l|s|t|x|f|sl|st|long|flex|tens|avg|ave?|mean|m|tot|pct|percent|perc){0,2}|[rp](l|avg|ave)|"
         r"100rho[ls]?|(100)?as/bw?d",
-        weak=r"[rp][wst]?|rhow|steel|reinf\w*",
+        weak=r"[rp][wst]?|rhow|roh[ls]?|steel|reinf\w*",
         unless=rf"{_WEB}|compress|druck|сжат|fib|balanc|mechanical",
     ),
     "As": Likeness(
@@ -128,14 +132,37 @@ _LIKENESSES = {
         symbol=r"r[sq]",
         unless=rf"{_RATIO}|column|колонн",
     ),
+    "Gk": Likeness(
+        words=r"permanent|\bdead\b|self ?weight|staendig|eigen(last|gewicht)|постоянн",
+        symbol=r"v?gk|v(g|ekg|gek|dl)",
+        weak=r"g|dl",
+        unless=rf"{_NOT_A_CHARACTERISTIC_SHEAR}|type",
+    ),
+    "Qk": Likeness(
+        words=r"variable|\blive\b|imposed|traffic|veraenderlich|nutzlast|verkehr|временн",
+        symbol=r"v?qk|v(q|ekq|qek|ll)",
+        weak=r"q|ll",
+        unless=rf"{_NOT_A_CHARACTERISTIC_SHEAR}|type|admiss",
+    ),
+    "M": Likeness(
+        words=r"moment|момент", symbol=r"m(e?k|char|ser|sls)", unless=rf"{_DESIGN}|{_RATIO}|resist|\brd\b|zero"
+    ),
+    "fck": Likeness(
+        words=r"compress\w* (\w+ )?str|concrete (\w+ ){0,2}str|char\w* (\w+ )?str|druckfest|прочност\w* бетон",
+        symbol=r"fck?(cyl|is|prime)?",
+        weak=r"concrete|beton|бетон|grade",
+        unless=rf"{_RATIO}|{CUBE_WORDS}|{_DESIGN}|mean|measur|mittel|средн|tens|\b(cov|sd)\b",
+    ),
+    "fc_mean": Likeness(words=r"(mean|measured|cores?) (\w+ ){0,2}(str|f ?c)|f ?c (mean|measured)", unless=CUBE_WORDS),
+    "proven": Likeness(words=r"proven|proof|carried|survived|probelast", unless=r"risk|need"),
     "series": Likeness(words=r"author|research|investigat|series|forscher|\bautor|автор|сери", weak=r"ref|study|paper"),
 }
 
 
 def resembles(name: str, header: Heading, description: str = "") -> float:
-    """From 0, for no likeness to the input `name`, to about 5."""
+    """Return how much a header, with the description beside it, resembles the input `name`: from 0 to about 5."""
     likeness = _LIKENESSES.get(name)
-    if likeness is None:  # a mechanism's input, by its own symbol
+    if likeness is None:  # such an input is known by its own symbol only
         return 2 if len(name) > 1 and words_of(name).replace(" ", "") in header.parts else 0
     if re.search(likeness.unless, header.words):
         return 0
@@ -148,6 +175,8 @@ def resembles(name: str, header: Heading, description: str = "") -> float:
         score = 1
     elif name == MEASURED and (unit := find_unit(header.unit or "?")) and unit.base == "N":
         score = 1  # any force may be the result
+    elif name == "c1" and header.name == "b":
+        score = 1  # tables of slabs write b for the column's side, and B for the slab's
     if re.search(likeness.words, description):
         score += 0.5 if re.search(likeness.unless, description) else 1.5
     return score

@@ -1,11 +1,11 @@
-"""What a column's header means: its quantity and its unit."""
+"""Reading a column's header: the input that it names, its unit, and any legend of codes."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -64,10 +64,27 @@ _SPELT = {
 }
 _FILLERS = {"beam", "slab", "specimen", "value", "of", "the", "input", "data"}
 REMARK_HEADER = r"remark|note|comment|observation|descri|bemerk|anmerk|kommentar|примеч|коммент"
-MEASURED = "V"  # the one column that may be a force or a stress, and whose unit is never assumed
+MEASURED = "V"  # a test's result, which may be a force or a stress
+
+
+_CODE, _MEANING = r"(?P<code>\d{1,2}|[A-Za-z]{1,2})", r"(?P<meaning>[^\W\d_][^=:,;()\[\]]*?)"
+_LEGENDS = (
+    re.compile(rf"\b{_CODE} ?[=:] ?{_MEANING}(?= ?([,;)\]]|$)| \w\w? ?[=:])"),  # 1 = square, 2 = round
+    re.compile(r"\b(?P<meaning>[^\W\d_]+) ?[=:] ?(?P<code>\d{1,2})\b(?![.,]\d)"),  # square = 1, round = 2
+)
+
+
+def legend_in(text: str) -> tuple[str, dict[str, str]]:
+    """Split a header such as "Shape (1=square, 2=round)" into the text before its legend and the codes' meanings."""
+    for pattern in _LEGENDS:
+        pairs = list(pattern.finditer(text[:200]))
+        if len(pairs) > 1:
+            return text[: pairs[0].start()].rstrip(" ([:,"), {pair["code"].lower(): pair["meaning"] for pair in pairs}
+    return text, {}
 
 
 def squash(text: str) -> str:
+    """Return text in lower case without spaces or punctuation, so that spellings of one header compare equal."""
     text = unicodedata.normalize("NFKC", text).lower()
     for letter, plain in (("ρ", "rho"), ("τ", "tau"), ("ё", "е")):
         text = text.replace(letter, plain)
@@ -75,8 +92,9 @@ def squash(text: str) -> str:
 
 
 def splits(header: str) -> Iterator[tuple[str, str | None]]:
-    """The ways to read a header as a name and a unit, the plainest first."""
+    """Yield each way to read a header as a name and a unit, the plainest first."""
     header = " ".join(header.lstrip("#\ufeff").split())[:200]
+    header = legend_in(header)[0]
     if bracket := re.fullmatch(r"(.*?\S)\s*[\[(]{1,2}([^\[\]()]*)[\])]{1,2}", header):
         yield bracket[1], bracket[2].strip() or None
         return
@@ -88,7 +106,7 @@ def splits(header: str) -> Iterator[tuple[str, str | None]]:
 
 
 def words_of(text: str) -> str:
-    """Lower-case words between single spaces: "EffectiveDepth_ρw" gives "effective depth rho w"."""
+    """Return the words in lower case, between single spaces: "EffectiveDepth_ρw" gives "effective depth rho w"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text[:400])).lower()
     for letter, spelt in _SPELT.items():
         text = text.replace(letter, spelt)
@@ -102,7 +120,7 @@ def is_remark(header: str) -> bool:
 
 @dataclass(frozen=True)
 class Heading:
-    """A header taken apart."""
+    """A header, taken apart into the forms that patterns are matched to."""
 
     name: str  # without the unit
     unit: str | None  # as written, known or not
@@ -113,7 +131,8 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def heading(header: str) -> Heading:
-    name, unit = header.strip(), None
+    """Take a header apart."""
+    name, unit = legend_in(header.strip())[0], None
     for before, after in splits(header):
         if after and after.lower() in ("ratio", "fraction") and header.rstrip().endswith(after):
             continue  # "Steel ratio" is all name, and may well be in %
@@ -132,13 +151,25 @@ def heading(header: str) -> Heading:
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """The columns that a kind of table may hold. One without a Quantity is text."""
+    """The columns that a kind of table may hold."""
 
-    quantities: Mapping[str, Quantity | None]
+    quantities: Mapping[str, Quantity | None]  # None for a column of text
+    stands_for: Mapping[str, str] = field(default_factory=dict)  # a column that gives another input, as As gives rho
+    more_spellings: Mapping[str, str] = field(default_factory=dict)  # beside SPELLINGS, for this kind of table only
+    second_choices: tuple[str, ...] = ()  # these get a column only if no other input has been given it
+
+    def input_served(self, name: str) -> str:
+        """Return the input that the column `name` gives, or helps to give."""
+        return self.stands_for.get(name, name)
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
-        spelt = {squash(s): key for key in self.quantities for s in SPELLINGS.get(key, "").split()}
+        spelt = {
+            squash(spelling): key
+            for spellings in (SPELLINGS, self.more_spellings)
+            for key in self.quantities
+            for spelling in spellings.get(key, "").split()
+        }
         return spelt | {squash(key): key for key in self.quantities}
 
     def _key(self, name: str) -> str | None:
@@ -153,7 +184,7 @@ class Fields:
         return None
 
     def recognise(self, header: Any) -> tuple[str, str | None] | None:
-        """The field that a header names, and its unit as written."""
+        """Return the field that a header names and its unit as written, or None if the header is not known."""
         if isinstance(header, str):
             for name, unit in splits(header):
                 if unit and not find_unit(unit) and (key := self._key(f"{name} {unit}")):

@@ -1,4 +1,4 @@
-"""The text that maps an input to a column: "header", "0.5 * header [unit]" or "column B"."""
+"""Finding the column that a user's mapping names: "header", "0.5 * header [unit]" or "column B"."""
 
 from __future__ import annotations
 
@@ -12,13 +12,15 @@ from .headers import heading, squash
 
 @dataclass(frozen=True)
 class Place:
+    """A column that a mapping names, with the unit and the multiplier that it gives."""
+
     index: int
     unit: str | None  # where the mapping gives one
     scale: float
 
 
 def locate(spec: str, headers: Sequence[str], letters: bool = True) -> list[Place]:
-    """The columns that `spec` may mean. A header that is spelt exactly so comes before a letter."""
+    """Return the columns that the mapping `spec` may mean. An exact header comes before a column's letter."""
     spec = " ".join(spec.split())
     headers = [" ".join(header.split()) for header in headers]
     scale = 1.0

@@ -1,4 +1,4 @@
-"""An input's column and unit, and its values in shearcal's units."""
+"""The source of an input: its column and unit, and its values in shearcal's units."""
 
 from __future__ import annotations
 
@@ -14,11 +14,18 @@ from ..units import PER_CENT, Unit, find_unit, units_of
 from .column import Column
 from .headers import MEASURED
 
-Basis = Literal["mapped", "recognised", "guessed"]
+Basis = Literal["mapped", "recognised", "guessed"]  # why a column is taken for an input
+PER_WIDTH = {"N": "N/mm", "Nmm": "Nmm/mm", "mm2": "mm2/mm"}
+
+
+class OnWidth(Quantity):
+    """A force, a moment or an area of steel that may be given for the whole width, or for a metre of it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """The column that gives the input `name`."""
+
     name: str
     quantity: Quantity | None  # None for text
     column: Column
@@ -30,6 +37,7 @@ class Source:
 
     @property
     def unit(self) -> Unit | None:
+        """The column's unit, if one is given and known."""
         return find_unit(self.unit_text) if self.unit_text else None
 
     @property
@@ -41,17 +49,19 @@ class Source:
 
     @property
     def possible_units(self) -> list[Unit]:
+        """The units that this input may have."""
         return units_for(self.name, self.quantity)
 
     @property
     def unit_to_propose(self) -> str | None:
-        """The unit in use, as we spell it."""
+        """The unit in use, spelt as in `possible_units`."""
         units = self.possible_units
         same = [unit for unit in units if self.unit and unit.same_as(self.unit)]
         return same[0].text if same else self.unit_text or (units[0].text if units else None)
 
     @cached_property
     def values(self) -> Array:
+        """The values in N, mm and MPa, with NaN where a cell is empty or unreadable."""
         factor = (self.unit.factor if self.unit else 1.0) * self.scale
         written = self.column.numbers.values
         if not self._per_cent:
@@ -66,6 +76,11 @@ class Source:
         typed = self.column.numbers.typed_units if self.base == PER_CENT.base else {}
         return [position for position, unit in typed.items() if unit.same_as(PER_CENT)]
 
+    @property
+    def words(self) -> Array:
+        """The cells of a column of text, decoded by a legend in the mapping's brackets or in the header."""
+        return self.column.decoded_by(self.unit_text) if self.unit_text else self.column.decoded
+
     @cached_property
     def unreadable(self) -> dict[int, str]:
         """Why a cell gives no value, by its position."""
@@ -77,7 +92,7 @@ class Source:
         return dict(sorted(causes.items()))
 
     def unit_problem(self) -> str | None:
-        """What is wrong with the unit, whatever the values are."""
+        """Return what is wrong with the unit, whatever the values are, or None."""
         if self.quantity is None:
             return None
         if self.unit_conflict:
@@ -86,25 +101,30 @@ class Source:
             return f"in {self.column}, {self.unit_text!r} is not a unit that shearcal knows"
         if self.unit and self.unit.base not in {unit.base for unit in self.possible_units}:
             return f"in {self.column}, {self.unit.text} is no unit for the {self.quantity.meaning}"
-        if self.name == MEASURED and not self.unit and self.base != "fraction":
-            return f"which unit has {self.column}: kN, MN, kip, MPa…? It is never guessed"
+        is_action = isinstance(self.quantity, OnWidth) and self.base != "mm2"
+        if not self.unit and (is_action or (self.name == MEASURED and self.base != "fraction")):
+            return f"which unit has {self.column}: {_some_of(self.possible_units)}…? It is never guessed"
         return None
 
     def impossible(self) -> Array:
+        """Return where a value lies outside the bounds of its quantity."""
         assert self.quantity is not None
         return self.quantity.implausible(self.values) & ~np.isnan(self.values)
 
     def complaint(self, position: int) -> str:
-        """Why one value is impossible, in the file's own unit."""
+        """Return why one value is impossible, in the file's own unit."""
         assert self.quantity is not None
         factor = (self.unit.factor if self.unit else 1.0) * self.scale
         written = self.column.numbers.values[position]
         if written <= 0 < self.quantity.low:
             return self.quantity.complaint(written)
+        if written < 0 == self.quantity.low:
+            return f"{written:g} is negative; give the {self.quantity.meaning} without a sign"
         unit = f" {self.unit.text}" if self.unit and self.unit.text != "-" else ""
         return f"{written:g}{unit} is outside {self.quantity.low / factor:.3g} to {self.quantity.high / factor:g}{unit}"
 
     def account(self) -> str:
+        """Return one line on where the input came from, in which unit, and on the range of its values."""
         origin = f"{self.name} ← {self.column}"
         if self.quantity is None:
             return origin
@@ -119,16 +139,27 @@ class Source:
         shown, unit = self.values, self.base
         if self.base == "N":
             shown, unit = self.values / 1000, "kN"
+        elif self.base == "Nmm":
+            shown, unit = self.values / 1e6, "kNm"
         elif self.base == "fraction":
             unit = "as a fraction" if self.unit and self.unit.factor != 1 else ""
         return f"{origin}, {how}: {np.nanmin(shown):.5g} to {np.nanmax(shown):.5g} {unit}".rstrip()
 
 
+def _some_of(units: list[Unit]) -> str:
+    """Return the three commonest of these units, and the commonest of any other kind."""
+    other_kind = [unit for unit in units if unit.base != units[0].base]
+    return ", ".join(unit.text for unit in units[:3] + other_kind[:1])
+
+
 def units_for(name: str, quantity: Quantity | None) -> list[Unit]:
+    """Return the units that an input may have, the commonest first."""
     if quantity is None:
         return []
     if name == MEASURED and quantity.unit == "N":
         return units_of("N") + units_of("MPa")
+    if isinstance(quantity, OnWidth):
+        return units_of(quantity.unit) + units_of(PER_WIDTH[quantity.unit])
     return units_of(quantity.unit or "-")
 
 
@@ -139,7 +170,7 @@ def source_for(
     basis: Basis,
     header_unit: str | None,
 ) -> Source:
-    """With the unit that the file states."""
+    """Return the column as the source of an input, in the unit that the file states."""
     if quantity is None:
         return Source(name, None, column, basis)
     stated = column.stated_unit(header_unit)
@@ -147,7 +178,7 @@ def source_for(
 
 
 def without_noise(values: Array) -> Array:
-    """To 13 figures, so that 0.7 % is the very 0.007 that a filter names."""
+    """Round to 13 significant figures, so that 0.7 % equals the 0.007 that a filter names."""
     with np.errstate(all="ignore"):
         power = 10.0 ** np.clip(12 - np.floor(np.log10(np.abs(values))), 0, 22)
         return np.round(values * power) / power

@@ -1,4 +1,4 @@
-"""Rows of totals and averages, told from tests that happen to be labelled "SD" or "Max"."""
+"""Finding rows of totals and averages, and telling them from tests that happen to be named "SD" or "Max"."""
 
 from __future__ import annotations
 
@@ -39,22 +39,22 @@ _MOST_CHECKED = 200  # a label on more rows than this names a series
 
 
 def summary_rows(rows: list[Row], numbers: Callable[[], Array]) -> set[int]:
-    """Their positions. `numbers` gives the rows' figures, a column for each input."""
-    certain, doubtful = set(), {}
+    """Return the positions of the summary rows. `numbers` gives the figures of all rows, a column for each input."""
+    certain, possible = set(), {}
     for position, row in enumerate(rows):
         for cell in row.cells[:3]:
             if isinstance(cell, str) and cell[:1].isalpha():
                 if _NEVER_A_TEST.fullmatch(cell.rstrip(":")):
                     certain.add(position)
                 elif (label := cell.rstrip(":.").lower()) in _STATISTICS:
-                    doubtful[position] = label
-    if not doubtful or len(doubtful) > _MOST_CHECKED:
+                    possible[position] = label
+    if not possible or len(possible) > _MOST_CHECKED:
         return certain
     figures = numbers()
-    labelled = certain | doubtful.keys()
+    labelled = certain | possible.keys()
     others = np.setdiff1d(np.arange(len(rows)), list(labelled))
     found = set(certain)
-    for position, label in doubtful.items():
+    for position, label in possible.items():
         above = others[others < position]
         block_start = max((p for p in labelled if len(above) and p < above[-1]), default=-1)
         # It may sum up the whole table, with or without tests that bear such labels, or the block above it.
@@ -68,6 +68,7 @@ def summary_rows(rows: list[Row], numbers: Callable[[], Array]) -> set[int]:
 
 
 def _share_matching(row: Array, group: Array, label: str) -> float:
+    """Return the share of a row's figures that equal the statistic `label` of the group, as far as they are rounded."""
     matches = []
     for value, column in zip(row, group.T, strict=True):
         column = column[np.isfinite(column)]

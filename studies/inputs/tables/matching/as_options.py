@@ -1,4 +1,4 @@
-"""A reading written as the options that would give it."""
+"""Writing the best reading of a table as the options with which the user can confirm it."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ from ..columns.grid import Grid
 from ..columns.mapping import Place, locate
 from ..columns.sources import Source
 from ..questions.open_points import Proposal, ProposedColumn
-from .reading import Reading
+from .reading import ColumnReading
 
 
-def propose(reading: Reading) -> Proposal:
-    """The user's own options, and an answer to each open point that has one."""
+def propose(reading: ColumnReading) -> Proposal:
+    """Return the user's own options, together with an answer to each open point that has one."""
     matches, options, grid = reading.matches, reading.options, reading.grid
-    in_doubt = {point.input for point in matches.points}
+    open_inputs = {point.input for point in matches.points}
     columns = {
         name: ProposedColumn(name, spec, spec)
         for name, spec in options.columns.items()
@@ -28,7 +28,7 @@ def propose(reading: Reading) -> Proposal:
     for name, source in matches.sources.items():
         proposed = proposed_column(source, grid)
         if name in (*matches.dropped, *matches.not_found) or (
-            name in in_doubt and not _changes_nothing(source, reading)
+            name in open_inputs and not _changes_nothing(source, reading)
         ):
             columns[name] = proposed
         elif name in columns:
@@ -42,13 +42,14 @@ def propose(reading: Reading) -> Proposal:
     return Proposal(list(columns.values()), where, sheet, changes)
 
 
-def _changes_nothing(source: Source, reading: Reading) -> bool:
-    """Where only the cells are at fault, naming the column again would not help."""
+def _changes_nothing(source: Source, reading: ColumnReading) -> bool:
+    """Return whether only the cells are at fault, so that mapping the column would not help."""
     points = [point for point in reading.matches.points if point.input == source.name]
     return all(point.about_cells for point in points) and not source.unit_is_mapped
 
 
 def proposed_column(source: Source, grid: Grid) -> ProposedColumn:
+    """Return the mapping for a source. It names the header if that is unique and can be typed, else the letter."""
     column = source.column
     scale = f"{source.scale:.12g} * " if source.scale != 1 else ""
     is_pure_number = source.quantity is None or not (source.quantity.unit or source.unit_is_mapped)

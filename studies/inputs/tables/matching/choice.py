@@ -1,4 +1,4 @@
-"""Which column holds which input: as the user mapped it, as its header says, or as we would guess."""
+"""Choosing the column for each input: by the user's mapping, else by a known header, else by a guess to ask about."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from shearcal.models import Model
 from shearcal.models.model import suggest
 from shearcal.studies.errors import InputError
 
@@ -18,11 +17,7 @@ from ..columns.headers import MEASURED, Fields, words_of
 from ..columns.inputs import (
     COLUMN,
     CUBE_STRENGTH,
-    fields_for,
-    has_column,
-    has_shear_span,
     holds_cube_strength,
-    input_served,
     shape_named,
 )
 from ..columns.mapping import locate
@@ -39,7 +34,9 @@ _CAPITALS = {"D": "an overall depth or a diameter", "A": "an area", "Ag": "a gro
 
 @dataclass
 class Matches:
-    sources: dict[str, Source] = field(default_factory=dict)  # those in doubt too
+    """The column chosen for each input, and what is still open about the choice."""
+
+    sources: dict[str, Source] = field(default_factory=dict)  # also those that a point is open about
     points: list[OpenPoint] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)  # inputs that we propose to ignore
     not_found: list[str] = field(default_factory=list)  # inputs mapped to a header that the table lacks
@@ -47,18 +44,21 @@ class Matches:
     stated_shape: str | None = None  # of every column that has no second side
 
     def uses(self, column: Column) -> bool:
+        """Return whether a column has been taken for something."""
         return any(source.column is column for source in self.sources.values()) or column in self.scope_columns.values()
 
 
 @dataclass(frozen=True)
 class _Candidate:
+    """A column that may hold an input."""
+
     source: Source
     likeness: float
-    doubt: str | None = None
+    other_meaning: str | None = None  # a sentence, for a known header that may mean something else
 
     @property
     def is_sure(self) -> bool:
-        return self.source.basis == "recognised" and self.doubt is None
+        return self.source.basis == "recognised" and self.other_meaning is None
 
     @property
     def rank(self) -> float:
@@ -78,27 +78,26 @@ class _Candidate:
         return float(rank)
 
 
-def match_columns(grid: Grid, model: Model, options: TableOptions) -> Matches:
-    fields, matches = fields_for(model), Matches()
+def match_columns(grid: Grid, fields: Fields, options: TableOptions) -> Matches:
+    """Choose a column for each field that the table has. Every choice that is not certain becomes an open point."""
+    matches = Matches()
     decided = _apply_mapping(grid, fields, options, matches)
     recognised = _recognised(grid, fields, decided, matches)
     for name, candidates in recognised.items():
         sure = [candidate for candidate in candidates if candidate.is_sure]
-        if name != CUBE_STRENGTH or model.family.member is None:
+        if name not in fields.second_choices:
             _choose_among_recognised(sure, matches)
-    _guess(grid, model, fields, decided, recognised, matches)
-    if model.family.member:
-        _choose_among_recognised(
-            [c for c in recognised.get(CUBE_STRENGTH, []) if not matches.uses(c.source.column)], matches
-        )
+    _guess(grid, fields, decided, recognised, matches)
+    for name in fields.second_choices:
+        _choose_among_recognised([c for c in recognised.get(name, []) if not matches.uses(c.source.column)], matches)
     _settle_cubes(fields, options, matches)
-    if has_column(model):
+    if COLUMN in fields.quantities:
         _settle_column_shape(fields, matches)
     return matches
 
 
 def _apply_mapping(grid: Grid, fields: Fields, options: TableOptions, matches: Matches) -> set[str]:
-    """Returns the inputs on which the user has decided."""
+    """Take the columns that the user has mapped, and return the inputs that are thereby decided."""
     decided = set()
     for name, spec in options.columns.items():
         if name not in fields.quantities and name not in SCOPE_KEYS:
@@ -141,6 +140,7 @@ def _source(fields: Fields, name: str, column: Column, basis: Basis) -> Source:
 
 
 def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches) -> dict[str, list[_Candidate]]:
+    """Return the columns whose headers are known, for each input that the user has not decided."""
     names = {column: known[0] for column in grid.columns if (known := fields.recognise(column.header))}
     # In a table that capitalises every header, a capital means nothing.
     has_lower_case = any(re.match("[a-zρ]", c.header) for c, name in names.items() if fields.quantities[name])
@@ -149,18 +149,22 @@ def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches)
         if name in decided or matches.uses(column) or (name == "a" and is_stirrup_area(column)):
             continue
         rivals = [c for c in grid.columns if c is not column and resembles(name, c.heading) >= CLEAR_LIKENESS]
-        doubt = None
+        other_meaning = None
         if column.heading.name in _CAPITALS and (has_lower_case or rivals):
-            doubt = f"{column} may be {_CAPITALS[column.heading.name]}"
+            other_meaning = f"{column} may be {_CAPITALS[column.heading.name]}"
         elif column.heading.symbol == "rhow" and (rivals or _looks_like_web_steel(column, grid)):
-            doubt = f"{column} may be the ratio of the stirrups"
+            other_meaning = f"{column} may be the ratio of the stirrups"
+        elif name == "fck" and column.heading.symbol == "fc":
+            other_meaning = f"{column} may be a mean strength"
         likeness = max(resembles(name, column.heading, column.description), 1)
-        found.setdefault(name, []).append(_Candidate(_source(fields, name, column, "recognised"), likeness, doubt))
+        found.setdefault(name, []).append(
+            _Candidate(_source(fields, name, column, "recognised"), likeness, other_meaning)
+        )
     return found
 
 
 def _looks_like_web_steel(rho_w: Column, grid: Grid) -> bool:
-    """ρw is the tension steel in ACI 318, and the stirrups in EN 1992."""
+    """Return whether ρw seems to be that of the stirrups, as in EN 1992, and not the tension steel of ACI 318."""
     symbols = [column.heading.symbol for column in grid.columns if column is not rho_w]
     if any(re.fullmatch(WEB_STEEL.amounts, symbol) for symbol in symbols):
         return False
@@ -170,9 +174,9 @@ def _looks_like_web_steel(rho_w: Column, grid: Grid) -> bool:
 
 
 def _is_credible(source: Source) -> bool:
-    """Whether most of the column could be this input, in its stated unit or in some unit."""
+    """Return whether most of the column could be this input, in its stated unit or in some unit."""
     if source.name == "column_shape":
-        texts = [text for text in source.column.texts[:1000] if text]
+        texts = [text for text in source.words[:1000] if text]
         return sum(shape_named(text) is not None for text in texts) > len(texts) / 2
     if source.quantity is None:
         return bool((source.column.texts != "").any())
@@ -205,27 +209,26 @@ def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> 
 
 def _guess(
     grid: Grid,
-    model: Model,
     fields: Fields,
     decided: set[str],
     recognised: dict[str, list[_Candidate]],
     matches: Matches,
 ) -> None:
-    """Fill the inputs that are still open, the most convincing column first."""
-    served = {input_served(name, model) for name in matches.sources if name not in ("c2", "column_shape")}
+    """Propose a column for each input that has none yet. The most convincing column is given away first."""
+    served = {fields.input_served(name) for name in matches.sources if name not in ("c2", "column_shape")}
     candidates = []
     for name, quantity in fields.quantities.items():
         if name in decided or name in matches.sources or name in (CUBE_STRENGTH, "name"):
             continue
-        if input_served(name, model) in served and name not in ("c2", "column_shape"):
+        if fields.input_served(name) in served and name not in ("c2", "column_shape"):
             continue
-        doubtful = recognised.get(name, [])
-        candidates += doubtful
+        ambiguous = recognised.get(name, [])
+        candidates += ambiguous
         is_optional = quantity is not None and quantity.default is not None
         for column in grid.columns:
             likeness = resembles(name, column.heading, column.description)
             if likeness >= (CLEAR_LIKENESS if is_optional else 1) and all(
-                c.source.column is not column for c in doubtful
+                c.source.column is not column for c in ambiguous
             ):
                 source = _source(fields, name, column, "guessed")
                 if _is_credible(source):
@@ -240,42 +243,34 @@ def _guess(
         if name == "c2" and "c1" not in matches.sources:
             continue
         if name not in ("c2", "column_shape"):
-            if input_served(name, model) in served:
+            if fields.input_served(name) in served:
                 continue
-            served.add(input_served(name, model))
+            served.add(fields.input_served(name))
         matches.sources[name] = source
-        matches.points.append(_question(candidate, recognised.get(name, []), candidates, model))
+        matches.points.append(_question(candidate, recognised.get(name, []), candidates))
 
 
-def _question(chosen: _Candidate, doubtful: list[_Candidate], candidates: list[_Candidate], model: Model) -> OpenPoint:
+def _question(chosen: _Candidate, ambiguous: list[_Candidate], candidates: list[_Candidate]) -> OpenPoint:
     source = chosen.source
     meaning = f" ({source.quantity.meaning})" if source.quantity else ""
     text = f"is {source.name}{meaning} in {source.column}?"
-    for candidate in doubtful:
-        text += f" {candidate.doubt}."
+    for candidate in ambiguous:
+        text += f" {candidate.other_meaning}."
     others = [
         str(candidate.source.column)
         for candidate in candidates
         if candidate.source.name == source.name
         and candidate is not chosen
-        and candidate not in doubtful
+        and candidate not in ambiguous
         and candidate.rank > chosen.rank - 2
     ]
     if others:
         text += f" Less likely: {', '.join(others[:3])}."
-    if may_be_whole_load(source, model):
-        text += " If that is the whole load on a symmetric beam, the shear is half of it, written 0.5 * before it."
-    return OpenPoint(source.name, text, only_if_needed=not doubtful and source.name not in ("c2", "column_shape"))
-
-
-def may_be_whole_load(source: Source, model: Model) -> bool:
-    header = source.column.heading
-    is_load = re.search(r"^[pf]|load|last|нагруз", header.symbol) and not re.search("shear|quer|попер", header.words)
-    return source.name == MEASURED and source.basis == "guessed" and has_shear_span(model) and bool(is_load)
+    return OpenPoint(source.name, text, only_if_needed=not ambiguous and source.name not in ("c2", "column_shape"))
 
 
 def _settle_cubes(fields: Fields, options: TableOptions, matches: Matches) -> None:
-    """A table that has only cube strengths needs a factor from the user."""
+    """Ask for the factor to cylinders, where the only strength in the table is that of cubes."""
     fc = matches.sources.get("fc")
     if fc is None or fc.basis != "guessed" or not holds_cube_strength(fc.column):
         return
@@ -292,6 +287,7 @@ def _settle_cubes(fields: Fields, options: TableOptions, matches: Matches) -> No
 
 
 def _settle_column_shape(fields: Fields, matches: Matches) -> None:
+    """Ask where a column's size comes without a shape, or where the shapes contradict the size's header."""
     sources = matches.sources
     shapes = sources.get("column_shape")
     sizes = [name for name in (COLUMN, "round_column", "c1") if name in sources]
@@ -310,7 +306,7 @@ def _settle_column_shape(fields: Fields, matches: Matches) -> None:
         move("c1", new, f"are the columns of size {column} square or round? We would take {new}; else write {other}")
     elif shapes and len(sizes) == 1 and sizes != ["c1"]:
         stated = "square" if sizes == [COLUMN] else "round"
-        named = {shape_named(text) for text in shapes.column.texts[~np.isnan(sources[sizes[0]].values)]}
+        named = {shape_named(text) for text in shapes.words[~np.isnan(sources[sizes[0]].values)]}
         if others := sorted(shape for shape in named if shape and shape != stated):
             text = (
                 f"{sources[sizes[0]].column} is taken for {stated} columns, but {shapes.column} says that some are "

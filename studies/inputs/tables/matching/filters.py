@@ -1,10 +1,10 @@
-"""A filter on the rows of a table: a comparison of inputs, or of any column of the file, text included."""
+"""Filters on the rows of a table. A filter compares inputs, or any column of the file, text included."""
 
 from __future__ import annotations
 
 import keyword
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -27,20 +27,34 @@ _SYMBOLS = {"≥": ">=", "≤": "<=", "≠": "!=", "“": '"', "”": '"', "„"
 
 
 def passes(text: str, grid: Grid, inputs: Mapping[str, Array], text_inputs: Mapping[str, Column]) -> Array:
-    """1 where a row passes, 0 where it fails, and NaN where it lacks a value to tell.
+    """Return 1 where a row passes, 0 where it fails, and NaN where it lacks a value to tell.
 
     An input's name stands for its values in shearcal's units, and a header for the cells as they are written.
     """
     values = {**inputs, "row": grid.rows.astype(float)}
     try:
-        formula = _as_formula(text, grid, values, text_inputs)
+        formula, _ = _as_formula(text, grid, values, text_inputs)
         return np.broadcast_to(parse(formula, values)(**values), grid.rows.shape)
     except ExpressionError as error:
         raise InputError(f"filter {text!r}: {error}") from None
 
 
-def _as_formula(text: str, grid: Grid, values: dict[str, Array], text_inputs: Mapping[str, Column]) -> str:
-    """The filter with a plain name in place of each column and each test of text. Those names join `values`."""
+def columns_named(text: str, grid: Grid, inputs: Collection[str], text_inputs: Mapping[str, Column]) -> list[Column]:
+    """Return the columns that a filter names by their headers. A filter that cannot be read names none."""
+    values = {name: np.zeros(0) for name in (*inputs, "row") if name not in text_inputs}
+    try:
+        return _as_formula(text, grid, values, text_inputs)[1]
+    except ExpressionError:
+        return []
+
+
+def _as_formula(
+    text: str, grid: Grid, values: dict[str, Array], text_inputs: Mapping[str, Column]
+) -> tuple[str, list[Column]]:
+    """Return the filter as a formula, and the columns in it.
+
+    Each column, and each test of text, is replaced by a plain name, and its values are added to `values`.
+    """
     rest = " ".join(text.split())
     for symbol, plain in _SYMBOLS.items():
         rest = rest.replace(symbol, plain)
@@ -54,7 +68,7 @@ def _as_formula(text: str, grid: Grid, values: dict[str, Array], text_inputs: Ma
         rf"(?<![\w.])(?P<bare>{'|'.join(map(re.escape, longest_first))})(?!\w)|"
         rf"(?P<marked>\{{[^{{}}]*\}}|`[^`]*`|{_QUOTED})"
     )
-    formula = ""
+    formula, named = "", []
     while found := reference.search(rest):
         formula, rest = formula + rest[: found.start()], rest[found.end() :]
         if found["bare"] in values or found["bare"] in spellings:
@@ -62,6 +76,7 @@ def _as_formula(text: str, grid: Grid, values: dict[str, Array], text_inputs: Ma
             continue
         column = _one_column(found["bare"] or found["marked"][1:-1], names, grid)
         grid.require_calculated([column])
+        named.append(column)
         name = f"column_{column.letter}_{len(values)}"
         test = _TEXT_TEST.match(rest)
         if test and (not column.is_numeric or test["verb"][0].isalpha() or re.fullmatch(_QUOTED, test["one"] or "")):
@@ -77,10 +92,11 @@ def _as_formula(text: str, grid: Grid, values: dict[str, Array], text_inputs: Ma
             headers = ", ".join(str(column) for column in grid.columns[:60] if column.header)
             inputs = ", ".join(name for name in values if not name.startswith("column_"))
             raise ExpressionError(f"unknown name {word!r}; use one of {inputs}, or a header: {headers}")
-    return formula
+    return formula, named
 
 
 def _column_names(grid: Grid, taken: Mapping[str, Array]) -> dict[str, list[Column]]:
+    """Return the columns by every name under which a filter may mention them."""
     names: dict[str, list[Column]] = {}
     for column in grid.columns:
         bare = column.heading.name
@@ -102,6 +118,7 @@ def _one_column(name: str, names: Mapping[str, list[Column]], grid: Grid) -> Col
 
 
 def _text_test(column: Column, test: re.Match[str]) -> Array:
+    """Return where a column's text passes a test such as "in (P, DP)", in upper or lower case."""
     items = [test["one"]] if test["one"] else re.findall(rf"{_QUOTED}|[^,\s][^,]*", test["list"])
     wanted = {(item[1:-1] if re.fullmatch(_QUOTED, item) else item).strip().casefold() for item in items}
     cells = [as_text(cell).casefold() for cell in column.cells]

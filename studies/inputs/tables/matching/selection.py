@@ -1,4 +1,4 @@
-"""The tests of a table that one model can use, with every left-out row accounted for."""
+"""Selecting the tests of a table that one model can use, and recording why each other row is left out."""
 
 from __future__ import annotations
 
@@ -15,17 +15,18 @@ from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from ..columns.grid import CONTINUED
-from ..columns.headers import MEASURED, squash
-from ..columns.inputs import COLUMN, has_shear_span, input_served, needed_inputs, used_inputs
+from ..columns.headers import MEASURED, Fields, squash
+from ..columns.inputs import COLUMN, has_shear_span, needed_inputs, used_inputs
 from ..columns.sources import Source
 from ..notes import TableNotes, naming_the_file
 from .derived import Derived
+from .family import sign_of_another_family
 from .plausibility import ratio_limits, ratios
 from .reading import CUBES, Reading
 from .unit_checks import scale_complaint
 
-_FAR_ROW = 30  # times the median ratio, or under it
-_FAR_MEAN = 0.20  # in ln mean, beyond which no choice of plain members explains it
+_FAR_ROW = 30  # a test whose ratio is this many times above or below the median is a slip in typing
+_FAR_MEAN = 0.20  # no choice of plain members moves the logarithm of the mean ratio further than this
 _MOST_NAMED = 5  # impossible rows, for each cause
 
 
@@ -60,7 +61,7 @@ class Tally:
         self.kept = np.ones(len(self.numbers), bool)
 
     def leave_out(self, rows: Array, reason: str) -> Array:
-        """Returns the positions of the rows that were still kept."""
+        """Leave out these rows, and return the positions of those that had been kept until now."""
         positions = np.flatnonzero(rows & self.kept)
         if len(positions):
             self.excluded[reason] = sorted([*self.excluded.get(reason, []), *self.numbers[positions].tolist()])
@@ -68,6 +69,7 @@ class Tally:
         return positions
 
     def counts(self) -> str:
+        """Return the number of left-out rows for each reason, as text."""
         return "; ".join(f"{len(rows)} × {reason}" for reason, rows in self.excluded.items()) or "none"
 
 
@@ -88,7 +90,7 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
             tally.leave_out(rows, reason)
     result = sources[MEASURED].column
     tally.leave_out(np.array([result.index in row.inherited for row in result.body]), CONTINUED)  # one result, one test
-    _leave_out_faulty_rows(tally, derived, model)
+    _leave_out_faulty_rows(tally, derived, model, reading.fields)
 
     values = dict(derived.values)
     defaults = {name: quantity for name, quantity in model.inputs.items() if quantity.default is not None}
@@ -108,7 +110,7 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
     notes = tally.notes
     _note_scope(reading, derived, outside, kept, notes)
     for name, quantity in defaults.items():
-        gaps = np.isnan(derived.values.get(name, derived.blank())[kept]).sum()
+        gaps = np.isnan(derived.get(name)[kept]).sum()
         if gaps and name != "eccentricity":
             notes.add(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
             if name not in sources and (guess := reading.matches.sources.get(name)):
@@ -126,9 +128,9 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
     return Selection(tests, tally.excluded, notes.notes, int(np.sum(is_outside & kept)), grid.rows[kept].tolist())
 
 
-def _leave_out_faulty_rows(tally: Tally, derived: Derived, model: Model) -> None:
+def _leave_out_faulty_rows(tally: Tally, derived: Derived, model: Model, fields: Fields) -> None:
     for fault in derived.faults:
-        if input_served(fault.source, model) in used_inputs(model):
+        if fields.input_served(fault.source) in used_inputs(model):
             positions = tally.leave_out(fault.rows, fault.reason)
             for position in positions[:_MOST_NAMED]:
                 tally.notes.add(f"row {tally.numbers[position]} is left out: {fault.detail(position)}")
@@ -143,7 +145,7 @@ def _leave_out_gaps(tally: Tally, derived: Derived, model: Model, among: Array) 
 def _check_scale(
     reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, measured: Source, fewest: int
 ) -> None:
-    """A slip of unit or of typing shows as a ratio that no formula would give."""
+    """Refuse a table whose median ratio shows a wrong unit, and leave out single tests that are far off the rest."""
     known = tally.kept & ~np.isnan(ratio)
     plain = known & ~is_outside
     has_plain = plain.sum() >= fewest
@@ -164,7 +166,11 @@ def _check_scale(
 def _note_scope(
     reading: Reading, derived: Derived, outside: Mapping[str, Array], kept: Array, notes: TableNotes
 ) -> None:
-    reading.scope.warn_of_unclear(kept, notes)
+    """Warn of the kept tests that may be, or are, outside the models."""
+    reading.scope.warn_of(kept, notes)
+    family = reading.model.family
+    if family.member and (sign := sign_of_another_family(reading.grid, family, by_columns=False)):
+        notes.warn(f"the tests are read as {family.kind.plural}, though {sign[1]}")
     counts = [f"{np.sum(rows & kept)} × {reason}" for reason, rows in outside.items() if (rows & kept).any()]
     if counts:
         notes.warn(f"all tests are kept as asked, also those that the model is not for: {'; '.join(counts)}")
@@ -203,7 +209,7 @@ def _warn_of_far_mean(model: Model, ratio: Array, notes: TableNotes) -> None:
 
 
 def _inputs(model: Model, values: Mapping[str, Array], kept: Array) -> dict[str, Array]:
-    """Also those that the model does not use, for the trends, where every test has them."""
+    """Return the inputs of the kept tests. Those that the model does not use are there too, if every test has them."""
     return {
         name: values[name][kept]
         for name, quantity in model.family.quantities.items()

@@ -1,56 +1,50 @@
-"""From a file to a reading, with every point that is open about it. Nothing here raises for an open point."""
+"""Reading a table of tests, and collecting every point that is open about it so that all can be asked at once."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from shearcal.models import Model
 
-from ..columns.column import Column
 from ..columns.grid import read_grid
-from ..columns.guesses import CLEAR_LIKENESS, resembles
-from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, input_served, needed_inputs
-from ..questions.open_points import OpenPoint
+from ..columns.headers import MEASURED
+from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, needed_inputs
 from ..questions.options import TableOptions
 from ..scope.evidence import SPECIMEN_TYPE
-from ..scope.rows import SCOPE_KEYS, find_scope
+from ..scope.rows import SCOPE_KEYS
 from .choice import match_columns
+from .family import sign_of_another_family
 from .reading import Reading
-from .unit_checks import can_do_without, halve_whole_load, settle_units
+from .unit_checks import ask_about_whole_load, can_do_without, settle_units
 
 _MOST_ROWS_TO_SKIP = 10  # that we propose to filter out, for cells that cannot be read
 _OTHER_WAYS = {"rho": " or As", "a_over_d": " or a", COLUMN: ", round_column or c1"}
 
 
 def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
-    grid = read_grid(path, fields_for(model), options.columns, options.sheet, options.encoding)
-    matches = match_columns(grid, model, options)
+    """Return the best reading of a table of tests. Open points are collected in it, and are not raised."""
+    fields = fields_for(model)
+    grid = read_grid(path, fields, options.columns, options.sheet, options.encoding)
+    grid.require_no_overlong_row()
+    reading = Reading(grid, fields, options, match_columns(grid, fields, options), model)
     # Mechanisms are tested with steel across the joint and under normal force, so only cubes are outside them.
-    ignored = {} if model.family.member else dict.fromkeys(set(SCOPE_KEYS) - {SPECIMEN_TYPE})
-    in_use = {name: source.column for name, source in matches.sources.items()}
-    scope = find_scope(grid, ignored | matches.scope_columns, in_use, has_web=has_shear_span(model))
-    reading = Reading(grid, model, options, matches, scope)
-    grid.require_calculated(
-        [column for column in grid.columns if column in reading.used_columns() or _may_be_input(column, model)]
-    )
-    if grid.sheet.rivals:
-        reading.ask(None, f"the sheets {grid.sheet.rivals} all hold such a table; we would take {grid.sheet.name!r}")
+    reading.read_scope(set() if model.family.member else set(SCOPE_KEYS) - {SPECIMEN_TYPE}, has_shear_span(model))
+    reading.check_sheet()
     settle_units(reading)
-    halve_whole_load(reading)
+    ask_about_whole_load(reading)
     _check_cells(reading)
     _check_whole_columns(reading)
     _check_cube_factor(reading)
     _name_missing_inputs(reading)
+    _check_family(reading)
     return reading
 
 
-def _may_be_input(column: Column, model: Model) -> bool:
-    return any(resembles(name, column.heading) >= CLEAR_LIKENESS for name in needed_inputs(model))
-
-
 def _check_cells(reading: Reading) -> None:
+    """Ask about text in the place of a number, and propose to do without the column or those rows."""
     derived = reading.derive(reading.matches.sources)
     passing = reading.passing(derived)
     rows = passing if reading.options.keep_all else passing & reading.plain(derived)
@@ -77,7 +71,7 @@ def _check_cells(reading: Reading) -> None:
 
 
 def _check_whole_columns(reading: Reading) -> None:
-    """A fault in most rows is no slip in a row."""
+    """Ask about a fault that most rows have. That is a wrong column or unit, not a slip in typing."""
     derived = reading.derive(reading.matches.sources)
     rows = reading.rows_to_check(derived)
     asked = {point.input for point in reading.matches.points if point.about_cells}
@@ -96,6 +90,7 @@ def _check_whole_columns(reading: Reading) -> None:
 
 
 def _check_cube_factor(reading: Reading) -> None:
+    """Ask about a cube factor that would apply to nothing, or that would apply twice."""
     fc = reading.matches.sources.get("fc")
     factor = reading.options.cube_factor
     if fc is None or factor is None:
@@ -114,23 +109,28 @@ def _check_cube_factor(reading: Reading) -> None:
 
 
 def _name_missing_inputs(reading: Reading) -> None:
-    model, matches = reading.model, reading.matches
-    found = reading.derive(matches.sources).values.keys() | {input_served(name, model) for name in matches.sources}
-    if "c1" not in matches.sources and not {COLUMN, "round_column"} & matches.sources.keys():
+    """Ask for a column for each input of the family that has neither a column nor a default."""
+    model, sources, fields = reading.model, reading.matches.sources, reading.fields
+    found = reading.derive(sources).values.keys() | {fields.input_served(name) for name in sources}
+    if not {"c1", COLUMN, "round_column"} & sources.keys():
         found -= {COLUMN}
-    quantities = fields_for(model).quantities
-    free = [column for column in reading.grid.columns if not matches.uses(column) and column.is_numeric]
-    listed = ", ".join(f"{column.letter} {column.header[:40]!r}" for column in free[:20]) or "none"
-    if len(free) > 20:
-        listed += f" and {len(free) - 20} more"
-    if (reading.grid.sheet.encoding or "").startswith("cp") and not reading.options.encoding:
-        listed += ". If these look garbled, name the file's encoding"
     for name in dict.fromkeys([*needed_inputs(model), *model.family.quantities]):
-        quantity = quantities[name]
-        if quantity and name not in found and quantity.default is None and input_served(name, model) == name:
-            other_ways = _OTHER_WAYS.get(name, "") if name != "rho" or "As" in quantities else ""
-            text = (
-                f"no column is known for {name}{other_ways} ({quantity.meaning}). Unused columns of numbers: {listed}"
-            )
-            advice = f'Map one, as "{name}=HEADER [UNIT]"'
-            matches.points.append(OpenPoint(name, text, only_if_needed=True, advice=advice))
+        quantity = fields.quantities[name]
+        if quantity and name not in found and quantity.default is None and fields.input_served(name) == name:
+            reading.ask_for_column(name, _OTHER_WAYS[name] if name in fields.stands_for.values() else "")
+
+
+def _check_family(reading: Reading) -> None:
+    """Ask whether these are members of another family, if there is a sign of that and the table does not fit."""
+    family, points = reading.model.family, reading.matches.points
+    if family.member is None:
+        return
+    unsettled = next((point for point in points if point.input in (MEASURED, *family.kind.told_by)), None)
+    sign = sign_of_another_family(reading.grid, family, by_columns=True)
+    if sign and unsettled:
+        other, clue = sign
+        text = (
+            f"are these {other.kind.plural}? They are being read as {family.kind.plural}, but {clue}. "
+            f"If they are, choose a {other.name} model"
+        )
+        points.insert(0, replace(unsettled, text=text, advice=""))

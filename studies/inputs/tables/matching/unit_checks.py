@@ -1,120 +1,145 @@
-"""Units that are missing, unknown or unlikely, each with the one that we would take."""
+"""Asking about the units of a table of tests: those that are missing, unknown, or unlikely for its values."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
 
 from shearcal.models import Model
 from shearcal.models.quantities import Array
 
 from ..columns.headers import MEASURED
-from ..columns.inputs import COLUMN, CUBE_STRENGTH, has_shear_span, input_served
+from ..columns.inputs import COLUMN, CUBE_STRENGTH, has_shear_span
 from ..columns.sources import Source
-from .choice import may_be_whole_load
-from .plausibility import UnitSearch, ratio_limits, shipped_mean, typical_ratio
+from ..units import Unit
+from .likely_units import UnitSearch, is_mostly_impossible, unit_complaint, with_likely_unit
+from .plausibility import USUAL_IN_TESTS, ratio_cost, ratio_limits, shipped_mean, typical_ratio
 from .reading import Reading
+
+_LIKELY_RATIOS = (0.4, 4.0)  # over the shipped mean: a unit is proposed only if it puts the median ratio in here
 
 
 def settle_units(reading: Reading) -> None:
+    """Add an open point for each unit that is missing or unlikely, and put the likeliest unit into the reading."""
     matches, model = reading.matches, reading.model
     rows = reading.rows_to_check(reading.derive(matches.sources))
     numeric = {name: source for name, source in matches.sources.items() if source.quantity is not None}
-    doubts = {name: doubt for name, source in numeric.items() if (doubt := _unit_doubt(source, rows, model))}
+    complaints = {name: text for name, source in numeric.items() if (text := _complaint(source, rows, model))}
     unstated = [name for name, source in numeric.items() if source.unit is None and model.family.member]
-    search = UnitSearch(model, rows, lambda sources: reading.derive(sources).values)
-    best = search.best(matches.sources, {*doubts, *unstated})
-    if MEASURED in best and MEASURED not in doubts and (doubt := _scale_doubt(reading, best)):
-        doubts[MEASURED] = doubt
-        other = search.best(matches.sources, {*doubts, *unstated})
-        # Another unit is proposed only if it makes the ratios right, since the members may be the cause.
-        ratio = typical_ratio(model, reading.derive(other).values, rows)
-        if ratio and 0.4 < ratio < 4:
-            best = other
+    best = _likeliest_units(reading, rows, complaints, unstated)
 
     for name, source in numeric.items():
-        unit = best[name].unit
-        is_assumed_unit = source.unit is None and (unit is None or unit.factor == 1)
-        if name not in doubts and (name not in unstated or is_assumed_unit):
+        likely = best[name]
+        is_default_unit = source.unit is None and (likely.unit is None or likely.unit.factor == 1)
+        if name not in complaints and (name not in unstated or is_default_unit):
             continue
-        matches.sources[name] = best[name]
-        doubt = doubts.get(name) or f"{source.column} has no unit, and its values are unlikely in {source.base}"
-        wrong_kind = source.unit is not None and source.unit.base != best[name].base
-        if can_do_without(reading, name) and (wrong_kind or _is_mostly_impossible(best[name], rows)):
+        complaint = complaints.get(name)
+        is_hopeless = is_mostly_impossible(likely, rows)
+        if can_do_without(reading, name) and (is_hopeless or (source.unit and source.unit.base != likely.base)):
             reading.drop(name)
-            reading.ask(name, f"{doubt}. We would ignore the column")
-        elif unit and best[name] is not source and not _is_mostly_impossible(best[name], rows):
-            reading.ask(name, f"{doubt}. The values suit {'plain numbers' if unit.text == '-' else unit.text}")
+            reading.ask(name, f"{complaint or f'no unit suits {source.column}'}. We would ignore the column")
+        elif likely.unit and likely is not source and not is_hopeless:
+            matches.sources[name] = likely
+            reading.ask(name, with_likely_unit(complaint, source, likely))
         else:
-            matches.sources[name] = source
-            reading.ask(name, doubt, about_cells=True)
+            reading.ask(name, complaint or f"no unit suits {source.column}", about_cells=True)
 
 
-def halve_whole_load(reading: Reading) -> None:
+def _likeliest_units(
+    reading: Reading, rows: Array, complaints: dict[str, str], unstated: list[str]
+) -> dict[str, Source]:
+    """Return the sources in their likeliest units. A complaint is added if the tests are far off the predictions."""
     sources, model = reading.matches.sources, reading.model
-    if MEASURED not in sources or not may_be_whole_load(sources[MEASURED], model):
-        return
-    derived = reading.derive(sources)
-    rows = reading.rows_to_check(derived)
-    ratio = typical_ratio(model, derived.values, rows)
-    if ratio and reading.plain(derived)[rows].all() and 1.7 < ratio / (shipped_mean(model) or 1) < 2.5:
-        sources[MEASURED] = replace(sources[MEASURED], scale=0.5)
-        reading.ask(MEASURED, f"{sources[MEASURED].column} is about twice the predicted shear, so we would halve it")
+    usual = USUAL_IN_TESTS if model.family.member else {}
+    if MEASURED not in sources:
+        return UnitSearch(rows, usual).best(sources, {*complaints, *unstated})
+    result = sources[MEASURED]
+    search = UnitSearch(
+        rows, usual, _result_units(result, model), lambda trial: ratio_cost(model, reading.derive(trial).values, rows)
+    )
+    best = search.best(sources, {*complaints, *unstated})
+    ratio = _ratio_outside(reading, best, None)
+    if MEASURED not in complaints and ratio:
+        complaints[MEASURED] = scale_complaint(model, ratio, result)
+        other = search.best(sources, {*complaints, *unstated})
+        return best if _ratio_outside(reading, other, _LIKELY_RATIOS) else other
+    if MEASURED in complaints and (ratio := _ratio_outside(reading, best, _LIKELY_RATIOS)):
+        complaints[MEASURED] += (
+            f". No usual unit suits: in {best[MEASURED].unit_text} the tests would typically be {ratio:.3g} times what "
+            f"{model.name} predicts"
+        )
+        return best | {MEASURED: result}
+    return best
 
 
-def can_do_without(reading: Reading, name: str) -> bool:
-    quantity = reading.matches.sources[name].quantity
-    served = input_served(name, reading.model)
-    has_default = quantity is not None and quantity.default is not None
-    return has_default or name in ("a", CUBE_STRENGTH) or (name == "As" and served in reading.matches.sources)
+def _result_units(result: Source, model: Model) -> list[Unit]:
+    """Return the units that a test's result may be in. A force stays a force, and only a beam's may be a stress."""
+    is_stated = result.unit is not None and result.base == model.output[1]
+    return [
+        unit
+        for unit in result.possible_units
+        if unit.base == result.possible_units[0].base or (has_shear_span(model) and not is_stated)
+    ]
 
 
-def _is_mostly_impossible(source: Source, rows: Array) -> bool:
-    given = rows & ~np.isnan(source.values)
-    if source.name == "c2":
-        given &= source.values != 0
-    return bool(np.sum(source.impossible() & given) > given.sum() / 2)
+def _ratio_outside(reading: Reading, sources: Mapping[str, Source], limits: tuple[float, float] | None) -> float | None:
+    """Return the median ratio of test to prediction if it is known and lies outside the limits, and otherwise None.
 
-
-def _unit_doubt(source: Source, rows: Array, model: Model) -> str | None:
-    assert source.quantity is not None
-    if problem := source.unit_problem():
-        return problem
-    if source.name == MEASURED and source.base == "MPa" and model.output[1] == "N" and not has_shear_span(model):
-        return f"{source.column} is a stress, which depends on whose area it is; give the result as a force"
-    if _is_mostly_impossible(source, rows):
-        impossible = np.flatnonzero(source.impossible() & rows)
-        first = impossible[0]
-        cause = source.complaint(first) if source.unit else source.quantity.complaint(source.values[first])
-        more = f", and {len(impossible) - 1} more rows are like it" if len(impossible) > 1 else ""
-        return f"in {source.column}, row {source.column.body[first].number}, {cause.partition('; give')[0]}{more}"
-    positive = source.values[rows & (source.values > 0)]
-    is_percent = source.unit is not None and source.unit.factor == 0.01 and not source.unit_is_mapped
-    if source.name == "rho" and is_percent and len(positive) and np.median(positive) < 0.0006:
-        return f"{source.column} is in %, but holds figures as small as fractions, as cells formatted as % do"
-    return None
-
-
-def _scale_doubt(reading: Reading, sources: Mapping[str, Source]) -> str | None:
+    `limits` are multiples of the shipped mean, and apply to plain members. Otherwise `ratio_limits` apply.
+    """
     model, derived = reading.model, reading.derive(sources)
     if model.family.member and not {"d", "b" if has_shear_span(model) else COLUMN} <= derived.values.keys():
         return None
     rows = reading.rows_to_check(derived)
+    ratio, are_plain = typical_ratio(model, derived.values, rows), bool(reading.plain(derived)[rows].all())
+    low, high = ratio_limits(model, are_plain)
+    if limits and are_plain and model.family.member:
+        low, high = (limit * (shipped_mean(model) or 1) for limit in limits)
+    return None if ratio is None or low < ratio < high else ratio
+
+
+def ask_about_whole_load(reading: Reading) -> None:
+    """Ask whether a guessed result is the whole load on a beam, and propose to halve it if the ratios say so."""
+    sources, model = reading.matches.sources, reading.model
+    result = sources.get(MEASURED)
+    if result is None or result.basis != "guessed" or not has_shear_span(model):
+        return
+    header = result.column.heading
+    if not re.search(r"^[pf]|load|last|нагруз", header.symbol) or re.search("shear|quer|попер", header.words):
+        return
+    derived = reading.derive(sources)
+    rows = reading.rows_to_check(derived)
     ratio = typical_ratio(model, derived.values, rows)
-    low, high = ratio_limits(model, plain_members=bool(reading.plain(derived)[rows].all()))
-    if ratio is None or low < ratio < high:
-        return None
-    return scale_complaint(model, ratio, sources[MEASURED])
+    text = (
+        f"if {result.column} is the whole load on a symmetric beam, the shear is half of it (0.5 * before its header)"
+    )
+    if ratio and reading.plain(derived)[rows].all() and 1.7 < ratio / (shipped_mean(model) or 1) < 2.5:
+        sources[MEASURED] = replace(result, scale=0.5)
+        text += ". It is about twice the predicted shear, so we would halve it"
+    reading.ask(MEASURED, text)
+
+
+def can_do_without(reading: Reading, name: str) -> bool:
+    """Return whether the table can be read without this column, since it has a default or a stand-in."""
+    quantity = reading.matches.sources[name].quantity
+    has_default = quantity is not None and quantity.default is not None
+    return has_default or name in ("a", CUBE_STRENGTH) or (name == "As" and "rho" in reading.matches.sources)
+
+
+def _complaint(source: Source, rows: Array, model: Model) -> str | None:
+    if source.name == MEASURED and source.base == "MPa" and model.output[1] == "N" and not has_shear_span(model):
+        return f"{source.column} is a stress, which depends on whose area it is; give the result as a force"
+    return unit_complaint(source, rows)
 
 
 def scale_complaint(model: Model, ratio: float, measured: Source) -> str:
+    """Return the complaint that the median ratio of test to prediction is far from 1, with its likely causes."""
     found = f"the tests are typically {ratio:.3g} times what {model.name} predicts"
     units = f"the unit of {measured.column} (N, kN, MN?) and of the lengths"
     if model.family.member and 1 < ratio < 100:
         return (
-            f"{found}. They may be members that it is not for, with short spans, web steel or prestress, which the "
-            f"table does not show. If they are not, check {units}"
+            f"{found}. They may be members that it is not for: of another kind, or with short spans, web steel or "
+            f"prestress that the table does not show. If they are not, check {units}"
         )
     return f"{found}. Check {units}"

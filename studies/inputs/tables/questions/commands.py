@@ -1,4 +1,4 @@
-"""A command line to paste, in which the user's text stays text."""
+"""Writing a command line for the user to paste, quoted so that no header or file name is run as a command."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _ACTIVE_IN_QUOTES = re.compile(r'["$`\\!“”„]|[\x00-\x1f\x7f-\x9f]')
 
 
 def column_argument(column: ProposedColumn, windows: bool, encoding: str) -> str:
-    """By its header where that can be pasted unharmed, otherwise by its letter."""
+    """Return the value for --column. It names the header where that can be pasted unharmed, and else the letter."""
     spec = column.spec
     survives_printing = spec.encode(encoding, "replace").decode(encoding) == spec
     if windows and "%" in spec:  # cmd expands what stands between two of them, even in quotes
@@ -25,6 +25,7 @@ def column_argument(column: ProposedColumn, windows: bool, encoding: str) -> str
 
 
 def command_line(arguments: Sequence[str], windows: bool) -> str:
+    """Join the arguments, quoted for cmd on Windows and for a POSIX shell elsewhere."""
     return " ".join(map(_for_cmd if windows else _for_posix, arguments))
 
 

@@ -1,4 +1,4 @@
-"""What is open about a table, our best reading of it, and the refusal that carries both."""
+"""The questions about a table, the proposed answers, and the error that carries both to the user."""
 
 from __future__ import annotations
 
@@ -11,9 +11,11 @@ from shearcal.studies.errors import InputError
 
 @dataclass(frozen=True)
 class OpenPoint:
+    """One thing that the user must settle before the table can be used."""
+
     input: str | None  # None for a point about the whole table
     text: str
-    only_if_needed: bool = False  # no column is known for the input, which stops only a model that cannot do without
+    only_if_needed: bool = False  # it stops only a model that cannot do without this input
     about_cells: bool = False  # the column is the right one, but not all that it holds
     advice: str = ""  # how to answer in a command or a study file; a form shows the text alone
 
@@ -23,29 +25,33 @@ class OpenPoint:
 
 @dataclass(frozen=True)
 class ProposedColumn:
+    """The proposed mapping of one input."""
+
     input: str
     spec: str  # "header [unit]" and the like; "" ignores the input
     spec_by_letter: str  # the same, for where the header cannot be typed
 
     @property
     def value(self) -> str:
-        """As --column takes it."""
+        """The mapping as --column takes it."""
         return f"{self.input}={self.spec}"
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """The options with which we would read the table. They include those that the user gave."""
+    """The options that give the likeliest reading of a table. They include those that the user gave."""
 
     columns: list[ProposedColumn] = field(default_factory=list)
     where: list[str] = field(default_factory=list)
     sheet: str | None = None
-    changes_options: bool = False
+    changes_options: bool = False  # it differs from what the user gave
 
     def mapping(self) -> dict[str, str]:
+        """Return the columns as `read_tests` takes them."""
         return {column.input: column.spec for column in self.columns}
 
     def as_toml(self) -> str:
+        """Return the options as lines of a study file."""
         lines = []
         if self.columns:
             pairs = ", ".join(f"{column.input} = {_toml_text(column.spec)}" for column in self.columns)
@@ -57,6 +63,7 @@ class Proposal:
         return "\n".join(lines)
 
     def as_arguments(self) -> str:
+        """Return the options as arguments of a Python call."""
         arguments = {"columns": self.mapping(), "where": self.where, "sheet": self.sheet}
         return ", ".join(f"{name}={value!r}" for name, value in arguments.items() if value)
 
@@ -90,6 +97,7 @@ class TableRefusal(InputError):
 def refusal(
     place: str, points: Sequence[OpenPoint], proposal: Proposal, verdict: str | None, in_study: bool
 ) -> TableRefusal:
+    """Return the error for the table at `place`, which lists its open points and says how to accept the proposal."""
     numbered = "".join(f"\n  {number}. {point}" for number, point in enumerate(points, 1))
     if verdict:
         summary = f"{place}: {verdict}" + (f"\nAlso open:{numbered}" if points else "")

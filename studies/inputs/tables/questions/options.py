@@ -1,4 +1,4 @@
-"""What a user may say about how to read a test table."""
+"""The options with which a user says how a table is to be read."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ CUBE_FACTORS = (0.5, 1.1)  # wider than any published ratio of cylinder to cube 
 
 @dataclass(frozen=True)
 class TableOptions:
+    """How to read a table of tests or of members. docs/test-tables.md explains each option."""
+
     columns: Mapping[str, str] = field(default_factory=dict)  # input: "header", "0.5 * header [unit]", "" to ignore
-    where: Sequence[str] = ()
+    where: Sequence[str] = ()  # filters that a row must pass
     sheet: str | None = None
     encoding: str | None = None
     keep_all: bool = False  # keep the tests that the models are not for

@@ -1,4 +1,4 @@
-"""Columns that tell whether a strength was measured on cubes."""
+"""Finding and reading the columns that tell whether a strength was measured on cubes."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .evidence import Says, each_cell, is_yes, is_yes_or_no, mostly
 
 
 def holds_specimen_types(column: Column) -> bool:
+    """Return whether a column says of each test if its concrete was tested as cubes or as cylinders."""
     if _is_cube_flag(column):
         return True
     if column.is_numeric or re.search("additional|second", column.heading.words):
@@ -30,6 +31,7 @@ def _is_cube_flag(column: Column) -> bool:
 
 
 def cube_rows(column: Column) -> Array:
+    """Return YES for each row whose specimens were cubes, and NO for cylinders."""
     is_flag = _is_cube_flag(column)
 
     def read(text: str) -> Says:

@@ -1,4 +1,4 @@
-"""What one column says, row by row, about one reason to leave a test out."""
+"""The record of what a column says, row by row, about one reason to leave a test out."""
 
 from __future__ import annotations
 
@@ -32,28 +32,33 @@ class Evidence:
     """What one column says about one reason, row by row."""
 
     reason: str
-    key: str
+    key: str  # under which the user can map or ignore such a column
     column: Column
-    says: Array
-    decisive: bool = True  # otherwise it counts only in rows of which no decisive column says anything
+    says: Array  # of `Says`
+    # A column such as fyv is often filled in for beams without stirrups too. It is not decisive, and so counts only
+    # in the rows of which no decisive column says anything.
+    decisive: bool = True
 
 
 def each_cell(column: Column, read: Callable[[str], Says]) -> Array:
-    meanings = {text: read(text) if text else Says.NOTHING for text in set(column.texts)}
-    return np.array([meanings[text] for text in column.texts], dtype=int)
+    """Return what each cell says. `read` is called once for each distinct text, after any legend has decoded it."""
+    meanings = {text: read(text) if text else Says.NOTHING for text in set(column.decoded)}
+    return np.array([meanings[text] for text in column.decoded], dtype=int)
 
 
 def mostly(column: Column, patterns: Collection[str]) -> bool:
-    """Whether most of a column's cells are short and hold one of these words."""
+    """Return whether most of a column's cells are short and match one of these patterns."""
     texts = [text for text in column.texts[:1000] if text]
     pattern = "|".join(patterns)
     return sum(len(text) < 30 and bool(re.search(pattern, words_of(text))) for text in texts) > len(texts) / 2
 
 
 def is_yes(text: str) -> bool:
+    """Return whether a cell says yes."""
     return bool(re.fullmatch(f"{known.YES}|1", words_of(text)))
 
 
 def is_yes_or_no(column: Column) -> bool:
-    answers = set(column.texts) - {""}
+    """Return whether every filled cell of a column says yes or no."""
+    answers = set(column.decoded) - {""}
     return bool(answers) and all(is_yes(t) or re.fullmatch(f"{known.NO}|no|нет|0", words_of(t)) for t in answers)

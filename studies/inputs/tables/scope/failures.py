@@ -1,4 +1,4 @@
-"""Columns that tell how a test failed."""
+"""Finding and reading the columns that tell how a test failed."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ OTHER_FAILURE = "a failure other than shear or punching (flexure, bond…)"
 
 
 def holds_failure_modes(column: Column) -> bool:
+    """Return whether a column holds modes of failure, judged by its header or by its cells."""
     words = column.heading.words
     if re.search(known.FAILED, words) and is_yes_or_no(column):
         return _other_failure(column.heading.name) != Says.UNCLEAR or bool(re.search(known.FAILURE_HEADER, words))
@@ -31,6 +32,7 @@ def holds_failure_modes(column: Column) -> bool:
 
 
 def other_failures(column: Column) -> Array:
+    """Return YES for each row that failed in another way than shear or punching."""
     asked = _other_failure(column.heading.name)
     if asked == Says.UNCLEAR or not is_yes_or_no(column):
         return each_cell(column, _other_failure)
@@ -40,6 +42,7 @@ def other_failures(column: Column) -> Array:
 
 
 def failures_in_remarks(column: Column) -> Evidence | None:
+    """Return the rows whose remarks mention another mode of failure. They are warned of, not left out."""
     if column.is_numeric or not is_remark(column.header):
         return None
     says = each_cell(
@@ -49,7 +52,7 @@ def failures_in_remarks(column: Column) -> Evidence | None:
 
 
 def _other_failure(text: str) -> Says:
-    """A mixed mode, such as flexure with punching, is no clean shear failure."""
+    """Return YES if the text names another mode than shear. A mixed mode, such as flexure with punching, counts."""
     words = re.sub(r"\b(without|no|before|ohne|vor|без|до) (\w+ )?(yield|fliess|текуч)\w*", "", words_of(text))
     codes = words.replace("/", " ").split()
     only_codes = all(len(code) <= 2 for code in codes)

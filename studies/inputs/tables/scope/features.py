@@ -1,4 +1,4 @@
-"""Columns that tell of web steel, FRP bars, fibres, axial force, prestress or corrosion."""
+"""Finding and reading the columns that tell of web steel, FRP bars, fibres, axial force, prestress or corrosion."""
 
 from __future__ import annotations
 
@@ -22,6 +22,10 @@ _STEEL_GPA = 160  # no steel bar is less stiff
 
 
 def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[str, Column]) -> Evidence | None:
+    """Return what a column says about a feature, or None if it is about something else.
+
+    `has_web` is true for members that have a web. `inputs` are the columns that are taken for the model's inputs.
+    """
     words = column.heading.words
 
     def evidence(says: Array, decisive: bool = True) -> Evidence:
@@ -36,6 +40,8 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
         return unsure()  # in a slab these may be the flexural bars of the other direction
     if re.search(feature.words, words):
         says = amounts(column, feature)
+        if re.search(known.TYPE_HEADER, words):  # a type 0 may be a type like any other, so it contradicts nothing
+            says = np.where(column.decoded == "0", Says.NOTHING, says)
         if not re.search(known.NEGATION, words):
             return evidence(says, decisive=not re.search(known.PROPERTY, words))
         if np.nanmax(column.numbers.values, initial=0) > 1:
@@ -79,14 +85,14 @@ def _has_symbol(pattern: str, column: Column) -> bool:
 
 
 def is_stirrup_area(column: Column) -> bool:
-    """Av is that area in ACI 318, and av a shear span in EN 1992."""
+    """Return whether a column is the stirrups' area Av of ACI 318, and not the shear span av of EN 1992."""
     if column.heading.symbol != "av":
         return False
     return column.unit.base == "mm2" if column.unit else bool(re.match("A_?v", column.header))
 
 
 def _repeats(column: Column, others: list[Column]) -> bool:
-    """ACI 318 writes ρw for the tension steel, so it may stand beside the same figures under another name."""
+    """Return whether a column repeats one of the others. ACI 318's ρw is the tension steel, and may stand beside ρ."""
     with np.errstate(all="ignore"):
         ratios = [column.numbers.values / other.numbers.values for other in others]
     return any(np.mean(np.abs(ratio / scale - 1) < 0.02) > 0.9 for ratio in ratios for scale in (0.01, 1, 100))
@@ -99,7 +105,7 @@ def _is_small_share(column: Column) -> bool:
 
 
 def amounts(column: Column, feature: Feature) -> Array:
-    """A column of amounts, or of yes and no."""
+    """Return what each cell says, in a column that gives the amount of a feature, or answers yes or no."""
 
     def read(text: str) -> Says:
         words = words_of(text)
@@ -122,7 +128,7 @@ def amounts(column: Column, feature: Feature) -> Array:
 
 
 def described(text: str, feature: Feature, header_words: str) -> Says:
-    """A cell that describes the member in words, such as "GFRP" or "with stirrups"."""
+    """Return what a description of the member says about a feature, such as "GFRP" or "with stirrups"."""
     words = words_of(text)
     if mention := re.search(feature.words, words):
         just_before = " ".join(words[: mention.end()].split()[-4:])
@@ -138,6 +144,7 @@ def described(text: str, feature: Feature, header_words: str) -> Says:
 
 
 def frp_by_modulus(column: Column) -> Evidence | None:
+    """Return the rows whose bars are not as stiff as steel, if the column holds the bars' modulus."""
     is_frp_modulus = _has_symbol("ef(rp|l)?", column)
     is_bar_modulus = _has_symbol(known.BAR_MODULUS_SYMBOL, column)
     if not (is_frp_modulus or is_bar_modulus or re.search(known.BAR_MODULUS_WORDS, column.heading.words)):
@@ -155,11 +162,11 @@ def frp_by_modulus(column: Column) -> Evidence | None:
     if not is_frp.any():
         return None
     says = np.where(is_frp, Says.YES, Says.NOTHING)
-    return Evidence(known.FRP_BARS.reason, known.FRP_BARS.key, column, says, decisive=not is_frp_modulus)
+    return Evidence(known.FRP_BARS.reason, known.FRP_BARS.key, column, says)
 
 
 def frp_by_name(bars: Column) -> Evidence | None:
-    """The column taken for the tension bars may itself say that they are of FRP."""
+    """Return evidence for all rows, if the header of the tension bars' column says that they are of FRP."""
     feature = known.FRP_BARS
     if re.search(feature.words, bars.heading.words):
         says = Says.YES

@@ -1,9 +1,9 @@
-"""Which tests a table's own columns put outside the models: beams and slabs of plain reinforced concrete."""
+"""Finding the rows that a table's own columns put outside the models, which are for plain reinforced concrete."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,13 +24,25 @@ SCOPE_KEYS = (*(feature.key for feature in FEATURES), FAILURE_MODE, SPECIMEN_TYP
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """All that a table says about which of its rows the models are for."""
+
     size: int
     evidence: list[Evidence] = field(default_factory=list)
     specimen_types: Evidence | None = None  # YES for a cube
     title_warnings: list[str] = field(default_factory=list)
+    overruled: list[Evidence] = field(default_factory=list)  # by a filter of the user's
+
+    def left_to_filters(self, filtered: Collection[Column]) -> Scope:
+        """Return the scope in which the `filtered` columns leave nothing out, since the user's filter decides them."""
+        overruled = [evidence for evidence in self.evidence if evidence.column in filtered]
+        evidence = [
+            replace(one, says=np.minimum(one.says, Says.NO)) if one in overruled else one for one in self.evidence
+        ]
+        counted = [replace(one, says=np.where(self._counts(one), one.says, Says.NOTHING)) for one in overruled]
+        return replace(self, evidence=evidence, overruled=counted)
 
     def outside(self) -> dict[str, Array]:
-        """The rows that each reason applies to."""
+        """Return the rows that each reason applies to."""
         rows: dict[str, Array] = {}
         for evidence in self.evidence:
             marked = (evidence.says == Says.YES) & self._counts(evidence)
@@ -38,6 +50,7 @@ class Scope:
         return rows
 
     def _counts(self, evidence: Evidence) -> Array:
+        """Return the rows in which this evidence counts, since no decisive column speaks for them."""
         counts = np.ones(self.size, bool)
         for other in self.evidence:
             if other.decisive and not evidence.decisive and other.key == evidence.key:
@@ -45,10 +58,17 @@ class Scope:
         return counts
 
     def all_evidence(self) -> list[Evidence]:
+        """Return the evidence of every column, that on cubes included."""
         return [*self.evidence, *filter(None, [self.specimen_types])]
 
-    def warn_of_unclear(self, kept: Array, notes: TableNotes) -> None:
-        """Warn of each title and column that may put some of the `kept` rows out of scope, but is not understood."""
+    def warn_of(self, kept: Array, notes: TableNotes) -> None:
+        """Warn of the `kept` rows that may be outside the models, by a title, an unclear column or a filtered one."""
+        for evidence in self.overruled:
+            if count := int(np.sum((evidence.says == Says.YES) & kept)):
+                notes.warn(
+                    f"your filter decides the column {evidence.column}, so {count} row(s) are kept that it marks with "
+                    f"{evidence.reason}"
+                )
         for warning in self.title_warnings:
             notes.warn(warning)
         for evidence in self.all_evidence():
@@ -65,7 +85,10 @@ class Scope:
 
 
 def find_scope(grid: Grid, mapped: Mapping[str, Column | None], inputs: Mapping[str, Column], has_web: bool) -> Scope:
-    """`mapped` holds the user's own word on SCOPE_KEYS, None to ignore one. `inputs` are the columns in other use."""
+    """Read every column that is not one of the `inputs` for signs that a row lies outside the models.
+
+    `mapped` holds the column that the user has named for some of SCOPE_KEYS, or None where that key is to be ignored.
+    """
     in_use = [*inputs.values(), *mapped.values()]
     free = [column for column in grid.columns if column.header and column not in in_use]
     evidence: list[Evidence] = []
@@ -94,7 +117,7 @@ def find_scope(grid: Grid, mapped: Mapping[str, Column | None], inputs: Mapping[
 
 
 def _title_warnings(grid: Grid, features: list[Feature]) -> list[str]:
-    """A title, or a heading between the rows, may be all that says what the tests are."""
+    """Return a warning for each of these features that a title, or a heading between the rows, mentions."""
     warnings = []
     for feature in features:
         for place, text in grid.titles().items():

@@ -12,7 +12,7 @@ from ..columns.guesses import WITHOUT
 
 @dataclass(frozen=True)
 class Feature:
-    """Something that a plain member lacks."""
+    """Something that puts a member outside the models, such as stirrups, and the patterns that show it."""
 
     key: str  # for --column
     reason: str
@@ -79,7 +79,7 @@ CORROSION = Feature(
 FEATURES = (WEB_STEEL, FRP_BARS, FIBRES, AXIAL_FORCE, PRESTRESS, CORROSION)
 
 UNRELATED = r"(extreme|outer|top|bottom) fib|fly ash|^link$|\burl\b|\bdoi\b"
-# A header that tells of a feature's make, not of its amount.
+# A header that gives a property of the feature, such as the stirrups' yield strength, and not its amount.
 PROPERTY = (
     r"yield|strength|modul|spacing|diam|length|angle|aspect|festig|streckgr|abstand|durchm|шаг|диаметр|текуч|сопрот"
 )
