@@ -1,38 +1,45 @@
-"""A first look at a table of tests, for a form in which the user settles its columns."""
+"""A first look at a table of tests or of members, for a form in which the user settles its columns."""
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from shearcal.models import Model, list_models
+from shearcal.models.quantities import Array
 
 from .columns.column import as_text
-from .columns.inputs import fields_for, input_served, needed_inputs, used_inputs
+from .columns.inputs import needed_inputs, used_inputs
 from .columns.sources import units_for
-from .experiments import TestTable, family_of, open_tests
+from .experiments import open_tests
 from .matching.as_options import propose, proposed_column
+from .matching.family import family_of
+from .matching.reading import ColumnReading
+from .members.reading import read_member_sheet
 from .questions.open_points import OpenPoint, Proposal
 from .questions.options import TableOptions
 
 
 @dataclass(frozen=True)
 class HeaderPreview:
+    """A column of the table."""
+
     letter: str
     text: str
 
 
 @dataclass(frozen=True)
 class InputPreview:
-    """An answer goes back in `TableOptions.columns` as {name: "column LETTER [UNIT]"}."""
+    """One input and its likeliest column. An answer goes into `TableOptions.columns`, as "column LETTER [UNIT]"."""
 
     name: str
     meaning: str
-    required: bool  # by every model asked for; As may stand for rho, a for a_over_d, and so on
-    column: HeaderPreview | None  # our best reading
+    required: bool  # it is needed, and no other column stands in for it as As does for rho
+    column: HeaderPreview | None
     unit: str | None
     scale: float
-    spec: str  # that reading as a mapping; "" without a column
+    spec: str  # the column, unit and scale as a mapping; "" without a column
     units: list[str]  # to choose from; none for text
     questions: list[str]  # none where the column is settled
 
@@ -43,7 +50,9 @@ class InputPreview:
 
 @dataclass(frozen=True)
 class TablePreview:
-    family: str
+    """A table's first rows, its likeliest reading, and what is open about that."""
+
+    family: str  # "" for a sheet of members of several families
     form: str
     sheets: list[str]  # to choose from, where several hold such a table
     headers: list[HeaderPreview]
@@ -52,46 +61,64 @@ class TablePreview:
     inputs: list[InputPreview]
     open_points: list[OpenPoint]  # none where the table can be read as it stands
     proposal: Proposal
-    out_of_scope: dict[str, int]  # rows by reason, on our best reading; a row may count under several
+    out_of_scope: dict[str, int]  # rows by reason, on the likeliest reading; a row may count under several
     verdict: str | None  # where too few tests suit the models
 
 
 def preview_table(
     path: str | Path, target: Model | str | None = None, options: TableOptions | None = None, rows: int = 8
 ) -> TablePreview:
-    """`target` is a model, the name of a family, or None to tell beams from slabs by the headers.
+    """Return the preview of a table of tests, for a model, for a family by name, or for the family that it shows.
 
     Open points are returned, not raised. An InputError means that the file holds no table that can be shown.
     """
     path, options = Path(path), options or TableOptions()
     models = [target] if isinstance(target, Model) else list_models(target or family_of(path, options))
     table = open_tests(path, models[0], options)
-    reading, grid = table.reading, table.reading.grid
     needed = set.intersection(*(set(needed_inputs(model)) for model in models))
-    used = {name for model in models for name in used_inputs(model)}
+    points = table.open_points(needed, {name for model in models for name in used_inputs(model)})
+    outside, verdict = table.reading.outside(table.as_proposed), table.verdict(table.as_proposed)
+    return _preview(table.reading, models[0].family.name, rows, needed, points, outside, verdict)
+
+
+def preview_members(
+    path: str | Path, options: TableOptions | None = None, family: str | None = None, rows: int = 8
+) -> TablePreview:
+    """Return the preview of a sheet of members. The arguments are those of `read_members`."""
+    reading = read_member_sheet(Path(path), options or TableOptions(), family)
+    families = list(reading.rows_by_family())
+    name = families[0] if len(families) == 1 else ""
+    return _preview(reading, name, rows, reading.needed(), reading.open_points(), reading.scope.outside(), None)
+
+
+def _preview(
+    reading: ColumnReading,
+    family: str,
+    rows: int,
+    needed: Collection[str],
+    open_points: list[OpenPoint],
+    outside: Mapping[str, Array],
+    verdict: str | None,
+) -> TablePreview:
+    grid = reading.grid
     return TablePreview(
-        family=models[0].family.name,
+        family=family,
         form=grid.account(),
         sheets=grid.sheet.rivals,
         headers=[HeaderPreview(column.letter, column.header) for column in grid.columns],
         first_rows=[[as_text(row.cell(c.index)) for c in grid.columns] for row in grid.columns[0].body[:rows]],
         row_count=len(grid.rows),
-        inputs=[_input(table, name, needed) for name in fields_for(models[0]).quantities],
-        open_points=table.open_points(needed, used),
+        inputs=[_input(reading, name, needed) for name in reading.fields.quantities],
+        open_points=open_points,
         proposal=propose(reading),
-        out_of_scope={reason: int(marked.sum()) for reason, marked in reading.outside(table.as_proposed).items()},
-        verdict=table.verdict(table.as_proposed),
+        out_of_scope={reason: int(marked.sum()) for reason, marked in outside.items() if marked.any()},
+        verdict=verdict,
     )
 
 
-def _input(table: TestTable, name: str, needed: set[str]) -> InputPreview:
-    reading = table.reading
-    quantity = fields_for(reading.model).quantities[name]
-    source = reading.matches.sources.get(name)
-    units = units_for(name, quantity)
-    # A column that stands in for another (As for rho) makes that one unnecessary.
-    served = {input_served(other, reading.model) for other in reading.matches.sources}
-    is_replaced = source is None and name in served
+def _input(reading: ColumnReading, name: str, needed: Collection[str]) -> InputPreview:
+    quantity, source = reading.fields.quantities[name], reading.matches.sources.get(name)
+    is_replaced = source is None and name in map(reading.fields.input_served, reading.matches.sources)
     return InputPreview(
         name=name,
         meaning=quantity.meaning if quantity else name.replace("_", " "),
@@ -100,6 +127,6 @@ def _input(table: TestTable, name: str, needed: set[str]) -> InputPreview:
         unit=source.unit_to_propose if source else None,
         scale=source.scale if source else 1.0,
         spec=proposed_column(source, reading.grid).spec if source else "",
-        units=[choice.text for choice in units],
+        units=[unit.text for unit in units_for(name, quantity)],
         questions=[point.text for point in reading.matches.points if point.input == name],
     )

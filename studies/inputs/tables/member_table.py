@@ -1,0 +1,207 @@
+"""Reading a sheet of real members, one to a row. A bad row is named, and does not stop the others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shearcal.calibration.design.loads import DEFAULT_LOADS
+from shearcal.calibration.notes import Note
+from shearcal.models.family import Family
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.quantities import Array
+
+from .columns.column import Column
+from .columns.grid import CONTINUED
+from .files.cells import Uncalculated, WithUnit
+from .matching.as_options import propose
+from .matching.derived import Derived
+from .members.reading import MemberReading, read_member_sheet
+from .members.rows import Causes, derive_members, find_causes, load_labels
+from .notes import TableNotes, listed, naming_the_file
+from .questions.open_points import refusal
+from .questions.options import TableOptions
+from .units import PER_CENT
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """The good rows of one family, in N, mm and MPa. Each array has a value for each member."""
+
+    family: str
+    rows: Array  # the numbers of their rows in the sheet
+    positions: Array  # their places in `MemberTable.rows` and in the own columns
+    names: list[str]  # "row 7" for a member without a name
+    axes: dict[str, Array]  # every axis of the family's situations, as `Situations.from_rows` takes them
+    Gk: Array  # the characteristic shears on the whole width
+    Qk: Array
+    fc_mean: Array  # these three are NaN where they are not given
+    fc_cov: Array
+    proven: Array
+
+
+@dataclass(frozen=True)
+class BadRow:
+    """A member that cannot be assessed, and why."""
+
+    row: int
+    name: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class OwnColumn:
+    """One of the user's columns as it stood, to be written beside the results."""
+
+    header: str
+    cells: list[float | str | None]  # one for each of `MemberTable.rows`; None for an empty cell
+    number_format: str | None  # of Excel, where the sheet showed the numbers with a unit or as percentages
+
+
+@dataclass(frozen=True, eq=False)
+class MemberTable:
+    """A sheet of members as it was read."""
+
+    groups: list[Members]  # one for each family that has good rows
+    bad_rows: list[BadRow]
+    rows: Array  # the number in the sheet of every row of data: good, bad or filtered out
+    own_columns: list[OwnColumn]
+    filtered: list[int]  # the rows that a filter left out
+    notes: list[Note]
+    account: list[str]  # how the file and each column were read
+    sha256: str
+
+
+def read_members(
+    path: str | Path,
+    options: TableOptions | None = None,
+    *,
+    family: str | None = None,
+    loads: Collection[str] = tuple(DEFAULT_LOADS),
+    defaults: Mapping[str, float | str] | None = None,
+) -> MemberTable:
+    """Read the members in a CSV, TSV, xlsx, xls or ods file.
+
+    A row belongs to the family whose own columns it fills in, unless `family` names one for the whole sheet.
+    `loads` are the names that a row may give as its load. `defaults` holds the value of an axis, such as dg or load,
+    for the rows that give none. If a whole column or its unit is unclear, a `TableRefusal` is raised, whose
+    `proposal` holds the options for the likeliest reading.
+    """
+    reading = read_member_sheet(Path(path), options or TableOptions(), family)
+    grid, sources = reading.grid, reading.matches.sources
+    if points := reading.open_points():
+        raise refusal(str(grid.path), points, propose(reading), verdict=None, in_study=False)
+
+    derived = derive_members(reading)
+    wanted, untestable = _apply_filters(reading, derived)
+    causes = find_causes(reading, derived, wanted)
+    for text, rows in untestable.items():
+        causes.add(rows, f"it lacks a value for the filter {text}")
+    blank = np.full(derived.size, "", dtype=object)
+    derived.values["load"] = load_labels(sources["load"].words if "load" in sources else blank, loads, causes)
+    labels = sources["name"].column.texts if "name" in sources else blank
+    names = [label or f"row {number}" for label, number in zip(labels, grid.rows.tolist(), strict=True)]
+
+    notes = _notes(reading, causes)
+    groups = []
+    for name, rows in reading.rows_by_family().items():
+        positions = np.flatnonzero(rows & causes.sound)
+        if len(positions):
+            axes = _axes(MEMBER_FAMILIES[name], reading, derived, positions, defaults or {}, notes)
+            given = {key: derived.get(key)[positions] for key in ("Gk", "Qk", "fc_mean", "fc_cov", "proven")}
+            given["proven"][given["proven"] == 0] = np.nan
+            groups.append(Members(name, grid.rows[positions], positions, [names[i] for i in positions], axes, **given))
+    name_column = sources["name"].column if "name" in sources else None
+    return MemberTable(
+        groups=groups,
+        bad_rows=[BadRow(int(grid.rows[i]), names[i], cause) for i, cause in sorted(causes.by_position.items())],
+        rows=grid.rows,
+        own_columns=[
+            _own(c, keeps_text=c is name_column or not grid.sheet.delimiter)
+            for c in grid.columns
+            if c.header or any(x != "" for x in c.cells)
+        ],
+        filtered=grid.rows[~wanted].tolist(),
+        notes=naming_the_file(notes.notes, grid.path.name),
+        account=reading.account(sources, derived),
+        sha256=grid.sheet.sha256,
+    )
+
+
+def _apply_filters(reading: MemberReading, derived: Derived) -> tuple[Array, dict[str, Array]]:
+    """Return the rows that fail no filter, and for each filter the rows that lack a value to tell."""
+    numbers = Derived(derived.size, {name: v for name, v in derived.values.items() if v.dtype.kind == "f"})
+    results = {text: reading.filter(text, numbers, reading.matches.sources) for text in reading.options.where}
+    wanted = np.all([np.ones(derived.size, bool), *(passed != 0 for passed in results.values())], axis=0)
+    return wanted, {text: np.isnan(passed) for text, passed in results.items()}
+
+
+def _notes(reading: MemberReading, causes: Causes) -> TableNotes:
+    """Return the notes on the sheet as a whole."""
+    grid, sources = reading.grid, reading.matches.sources
+    notes = grid.notes(reading.used_columns())
+    for reason, rows in grid.skipped.items():
+        if reason != CONTINUED:
+            notes.add(f"{len(rows)} row(s) are not taken for members (row {listed(rows)}): {reason}")
+    reading.scope.warn_of(causes.sound, notes)
+    for reason, outside in reading.scope.outside().items():
+        if count := int(np.sum(outside & causes.sound)):
+            notes.warn(
+                f"{count} member(s) have {reason}, and are assessed as if they had none, since all are to be kept"
+            )
+    if "M" in sources:
+        notes.add(f"{sources['M'].column} is taken as the characteristic moment, so a/d = M/((Gk + Qk)·d)")
+    return notes
+
+
+def _axes(
+    family: Family,
+    reading: MemberReading,
+    derived: Derived,
+    positions: Array,
+    defaults: Mapping[str, float | str],
+    notes: TableNotes,
+) -> dict[str, Array]:
+    """Return the members as situations. Gaps in an optional column are filled in, with a note."""
+    axes = {}
+    for name, usual in family.kind.axes.items():
+        values, default = derived.get(name)[positions], defaults.get(name, usual[0])
+        gaps = np.isnan(values) if values.dtype.kind == "f" else values == ""
+        values[gaps] = default
+        axes[name] = values if values.dtype.kind == "f" else values.astype(str)
+        if gaps.any() and name in reading.fields.quantities:
+            quantity = reading.fields.quantities[name]
+            value = f"{default:g} {quantity.unit}".rstrip() if quantity else default
+            notes.add(f"{name} = {value} is filled in for {gaps.sum()} of {len(positions)} {family.kind.plural}")
+    return axes
+
+
+def _own(column: Column, keeps_text: bool) -> OwnColumn:
+    """Return a column as it stood. Unless it `keeps_text`, text that reads as a plain number becomes one."""
+    numbers = column.numbers
+    units = {cell.unit for cell in column.cells if isinstance(cell, WithUnit)}
+    is_formatted = len(units) == 1 and len(numbers.typed_units) == column.filled
+    unit = units.pop() if is_formatted else None
+    keeps_text = keeps_text or not column.is_numeric
+
+    def own_cell(position: int, cell: Any) -> float | str | None:
+        if not isinstance(cell, str):
+            return float(cell)
+        if unit and isinstance(cell, WithUnit):
+            return cell.number / 100 if unit.same_as(PER_CENT) else cell.number
+        if cell == "" or isinstance(cell, Uncalculated):
+            return None
+        is_plain_number = position not in numbers.typed_units and not np.isnan(numbers.values[position])
+        is_code = re.match(r"0\d|[=+']", cell) or len(cell) > 24 or (cell.isdigit() and len(cell) > 15)  # such as 007
+        return float(numbers.values[position]) if is_plain_number and not (keeps_text or is_code) else str(cell)
+
+    header = column.header
+    if column.unit and not column.heading.unit and not numbers.typed_units:
+        header = f"{header} [{column.unit.text}]"  # it stood in a row of units
+    number_format = None if unit is None else "0.00%" if unit.same_as(PER_CENT) else f'General" {unit.text}"'
+    return OwnColumn(header, [own_cell(position, cell) for position, cell in enumerate(column.cells)], number_format)
