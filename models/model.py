@@ -60,6 +60,7 @@ class Model:
     c_rd_c: float | None = None  # C_Rd,c before γ_M divides it
     floor: Floor | None = None  # `v_min_formula`, under the name that it was released with
     v_min_rule: str = "scaled"  # see `with_v_min`
+    warning: Callable[[Mapping[str, Array]], str | None] | None = None  # a caution that only some members need
 
     def __post_init__(self) -> None:
         if not self.title:
@@ -87,6 +88,8 @@ class Model:
             gamma = self.code_gamma
         if notes := self.outside_range(values):
             warnings.warn(f"{self.name} is extrapolated: {'; '.join(notes)}", RangeWarning, stacklevel=2)
+        if self.warning and (text := self.warning(values)):
+            warnings.warn(f"{self.name}: {text}", RangeWarning, stacklevel=2)
         result = self.evaluate(values, gamma, design)
         if not np.isfinite(result).all() or (self.family.area is not None and not np.all(result > 0)):
             raise ModelError(f"{self.name} has no usable value for these inputs")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,33 @@ from ..v_min import Floor, Larger
 from .beams import EC2_2004_V_MIN, ec2_2004
 
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
+
+LONGEST_SIDE = 3.0  # times d: shear gathers at a column's corners, so more of a straight side adds little
+
+
+def _straight_sides(u0: Array, column_aspect: Array, column_is_round: Array) -> tuple[Array, Array]:
+    """Return the short and the long side of a column in mm. Both are 0 for a round column."""
+    short = np.where(column_is_round, 0, u0 / (2 * (1 + column_aspect)))
+    return short, short * column_aspect
+
+
+def _effective_u0(d: Array, u0: Array, column_aspect: Array, column_is_round: Array) -> Array:
+    """Return the column's perimeter with each straight side counted up to 3·d; EN 1992-1-1:2023, 8.4.2(3)."""
+    short, long = _straight_sides(u0, column_aspect, column_is_round)
+    return u0 - 2 * np.maximum(0, short - LONGEST_SIDE * d) - 2 * np.maximum(0, long - LONGEST_SIDE * d)
+
+
+def _long_side_warning(slab: Mapping[str, Array]) -> str | None:
+    """Warn of a column side over 3·d, for a code that probably limits it but for which no source was found."""
+    _, long = _straight_sides(slab["u0"], slab["column_aspect"], slab["column_is_round"])
+    longest = np.max(long / slab["d"])
+    if longest <= LONGEST_SIDE + 1e-9:
+        return None
+    return (
+        f"A side of the column reaches {longest:.3g}·d, and all of it is counted. As far as we remember, this code "
+        "counts at most 3·d of a straight side, but no source confirmed that. The code's own resistance may "
+        "therefore be lower."
+    )
 
 
 @punching(
@@ -43,6 +71,7 @@ def punching_snb(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger =
     source=f"prEN 1992-1-1:2018, in {MOLOSH}, Table 1",
     checked="P",
     cautions=("The paper's minimum is read as the stress below which no check is needed, and is left out.",),
+    warning=_long_side_warning,
 )
 def punching_pren_2018(d: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
     """We read the paper's minimum as the stress below which no check is needed, and leave it out."""
@@ -61,6 +90,7 @@ def _rotation_term(rs: Array, dg: Array, fy: Array) -> Array:
     title="fib Model Code 2010, level I, punching",
     source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-70)",
     checked="PX",
+    warning=_long_side_warning,
 )
 def punching_mc2010_1(d: Array, fc: Array, rs: Array, dg: Array, fy: Array, u0: Array, design: bool) -> Array:
     k_psi = np.minimum(0.6, 1 / (1.5 + _rotation_term(rs, dg, fy / GAMMA_S if design else fy)))
@@ -72,6 +102,7 @@ def punching_mc2010_1(d: Array, fc: Array, rs: Array, dg: Array, fy: Array, u0: 
     title="fib Model Code 2010, level II, punching",
     source="fib Model Code 2010, eq. (7.3-61), (7.3-63), (7.3-75)",
     checked="PX",
+    warning=_long_side_warning,
 )
 def punching_mc2010_2(
     d: Array, fc: Array, rho: Array, rs: Array, dg: Array, fy: Array, u0: Array, gamma: Array, design: bool
@@ -129,8 +160,11 @@ def punching_ec2_2004(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Lar
     code_gamma=1.4,
     factor_symbol="γ_V",
 )
-def punching_ec2_2023(d: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
-    return _ec2_2023(d, d, fc, rho, dg, u0)
+def punching_ec2_2023(
+    d: Array, fc: Array, rho: Array, dg: Array, u0: Array, column_aspect: Array, column_is_round: Array
+) -> Array:
+    """The resistance on the perimeter at d/2. At most 3·d of each straight side counts, by 8.4.2(3)."""
+    return _ec2_2023(d, d, fc, rho, dg, _effective_u0(d, u0, column_aspect, column_is_round))
 
 
 def _ec2_2023(d: Array, a_pd: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
@@ -149,11 +183,13 @@ def _ec2_2023(d: Array, a_pd: Array, fc: Array, rho: Array, dg: Array, u0: Array
     code_gamma=1.4,
     factor_symbol="γ_V",
 )
-def punching_ec2_2023_apd(d: Array, fc: Array, rho: Array, rs: Array, dg: Array, u0: Array) -> Array:
-    """a_pd stands for d inside the cube root while a_p < 8·d."""
+def punching_ec2_2023_apd(
+    d: Array, fc: Array, rho: Array, rs: Array, dg: Array, u0: Array, column_aspect: Array, column_is_round: Array
+) -> Array:
+    """As punching-ec2-2023, with the shear span a_pd in place of d inside the cube root where a_p < 8·d."""
     a_p = np.maximum(d, rs)
     a_pd = np.minimum(d, np.sqrt(a_p * d / 8))
-    return _ec2_2023(d, a_pd, fc, rho, dg, u0)
+    return _ec2_2023(d, a_pd, fc, rho, dg, _effective_u0(d, u0, column_aspect, column_is_round))
 
 
 @punching(

@@ -160,6 +160,8 @@ def _model_notes(g: Expression, problem: Problem) -> list[str]:
             if "fck" in inputs and "fck" not in model.arguments:
                 notes.append(f"{model.name} has no switch that fck decides, so fck has no effect; its strength is fc.")
             notes.extend(f"{model.name} is extrapolated: {note}." for note in model.outside_range(values))
+            if model.warning and (text := model.warning(values)):
+                notes.append(f"{model.name}: {text}")
             return function(**inputs)
 
         return call
