@@ -44,6 +44,7 @@ CASE = ProbabilisticModel(get_model("ec2-2004"), Uncertainty("size-law", publish
 
 
 def race(**runs: Callable[[], Any]) -> dict[str, tuple[float, Any]]:
+    """Time the runs in turn, several times over. Return the best time and the result of each."""
     best: dict[str, tuple[float, Any]] = {}
     for _ in range(REPEATS):
         for name, run in runs.items():
@@ -79,7 +80,7 @@ def openturns_solver(name: str, start: Any) -> Any:
 
 
 def bare_optimiser(functions: list[Any]) -> Any:
-    """The search alone, without the FORM class and the results that it works out."""
+    """Run OpenTURNS' optimiser alone, without its FORM class and the further results that this computes."""
     betas = []
     for function in functions:
         solver = openturns_solver("AbdoRackwitz", [0.0] * len(NAMES))
@@ -90,7 +91,7 @@ def bare_optimiser(functions: list[Any]) -> Any:
 
 
 def openturns_form(prepared: list[Any], solver_name: str) -> Any:
-    """The events are built beforehand and outside the timing, as our Problem is."""
+    """Run OpenTURNS' FORM on events that were built outside the timing, as our Problem is."""
     betas = []
     for failure, start in prepared:
         algorithm = ot.FORM(openturns_solver(solver_name, start), failure)

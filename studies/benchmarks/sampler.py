@@ -1,26 +1,17 @@
-"""The cost of a sampled β, and how often its 95 % interval holds the true one. See docs/sampling.md.
+"""Measure the cost of a sampled β, and how often its 95 % interval holds the true one. See docs/sampling.md.
 
-    python studies/benchmarks/sampler.py [--quick] [--baseline FOLDER_OR_GIT_REVISION] [--case NAME ...]
+    python studies/benchmarks/sampler.py [--quick] [--no-coverage] [--case NAME ...]
 
-Times are CPU times on one core, the best of several repeats. The true β comes from a long run of plain
+Times are processor times on one core, the best of several repeats. The true β comes from a long run of plain
 importance sampling, which shares no code with conditional sampling beyond g itself.
 """
 
 from __future__ import annotations
 
 import argparse
-import io
-import json
 import os
-import shutil
-import subprocess
-import sys
-import tarfile
-import tempfile
 import time
 from dataclasses import dataclass, field, replace
-from itertools import product
-from pathlib import Path
 from typing import Any
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -38,29 +29,9 @@ from shearcal.models import custom_model, get_model  # noqa: E402
 from shearcal.reliability import Distribution, form, monte_carlo, variable  # noqa: E402
 from shearcal.reliability.variables.distributions import Exponentiated, StudentT  # noqa: E402
 
-ROOT = Path(__file__).resolve().parents[2]
 EC2 = get_model("ec2-2004")
 DEFAULT = ProbabilisticModel(EC2, Uncertainty("size-law", published_statistics("ec2-2004"), 300))
 _FORM_REPEATS = 30  # each takes milliseconds
-FIRST_RELEASE = {  # what this script must say to run on revision 3fbe3c9
-    "shearcal.calibration.design.": "shearcal.calibration.",
-    "shearcal.calibration.evidence.": "shearcal.calibration.",
-    "import LimitState, ProbabilisticModel,": "import LimitState, Case as ProbabilisticModel,",
-    'from_rows("beam", spread)': "from_rows(spread)",
-    "true_model: Any": "reference: Any",
-}
-GRID = {  # the default study's, spelt out so that a baseline gets the same
-    "d": [200, 300, 500, 750, 1000, 1250, 1500, 2000, 3000, 4000],
-    "fck": [25, 35, 50],
-    "rho": [0.005, 0.01, 0.015],
-    "load_ratio": [0.1, 0.3, 0.5, 0.7],
-    "load": ["imposed"],
-    "second_share": [0.5],
-    "dg": [16],
-    "fy": [500],
-    "a_over_d": [3],
-    "b": [1000],
-}
 
 
 @dataclass(frozen=True)
@@ -82,13 +53,7 @@ class Case:
     axes: dict[str, Any] = field(default_factory=dict)
 
     def situations(self) -> Situations:
-        axes = GRID | self.axes
-        columns = zip(*product(*axes.values()), strict=True)
-        spread = {
-            name: list(column) if len(axes[name]) > 1 else axes[name]
-            for name, column in zip(axes, columns, strict=True)
-        }
-        return Situations.from_rows("beam", spread)
+        return Situations.grid("beam", {**EC2.family.kind.axes, **self.axes}, {})
 
 
 def theta(at_depth: Any, reference: Any = None, **changes: Any) -> ProbabilisticModel:
@@ -154,7 +119,7 @@ CASES = {
 
 
 def true_beta(case: Case, situations: Situations, precision: float) -> Any:
-    """β and its half-width, by importance sampling of R − E around FORM's point and any other likely ones."""
+    """Return β and its half-width, by importance sampling of R − E around FORM's point and any other likely ones."""
 
     def solve(state: LimitState) -> Any:
         centres = [np.nan_to_num(lowest_form(state).u)]
@@ -175,7 +140,7 @@ def true_beta(case: Case, situations: Situations, precision: float) -> Any:
 
 
 def microseconds(case: Case, method: Method, size: int, repeats: int) -> float:
-    """For each situation, in a chunk of `size` that runs through the grid."""
+    """Return the time for one situation, measured on a chunk of `size` situations from the grid."""
     grid = case.situations()
     situations = grid.take(np.arange(size) * 7 % grid.size)
     assess(case.probabilistic, situations.take(np.arange(8)), case.gamma, method)  # imports and tables
@@ -188,7 +153,10 @@ def microseconds(case: Case, method: Method, size: int, repeats: int) -> float:
 
 
 def coverage(case: Case, count: int, draws: int, sharpness: float) -> dict[float, float]:
-    """By precision: the share of intervals that hold the true β, over `count` situations sampled `draws` times."""
+    """Return, for each precision, the share of the intervals that hold the true β.
+
+    `count` situations are each sampled `draws` times. `sharpness` is the precision of the true β.
+    """
     grid = case.situations()
     rows = np.random.default_rng(0).permutation(grid.size)[:count]
     truth, error = np.tile(true_beta(case, grid.take(rows), sharpness), draws)
@@ -200,64 +168,24 @@ def coverage(case: Case, count: int, draws: int, sharpness: float) -> dict[float
     return shares
 
 
-def run_baseline(baseline: str, names: list[str]) -> dict[str, dict[str, float]]:
-    """This script's timings with another version's packages, from a folder or a git revision."""
-    layers = ["reliability", "models", "calibration"]
-    with tempfile.TemporaryDirectory() as folder:
-        package = Path(folder) / "shearcal"
-        if Path(baseline).is_dir():
-            for layer in layers:
-                shutil.copytree(Path(baseline) / layer, package / layer)
-        else:
-            command = ["git", "archive", "--end-of-options", baseline, *layers]
-            archive = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-            with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-                tar.extractall(package, filter="data")
-        (package / "__init__.py").touch()  # so that it hides an installed shearcal
-        script = Path(__file__).read_text(encoding="utf-8")
-        if not (package / "calibration" / "design").exists():
-            for ours, theirs in FIRST_RELEASE.items():
-                script = script.replace(ours, theirs)
-        copy = Path(folder) / "studies" / "benchmarks" / "sampler.py"
-        copy.parent.mkdir(parents=True)
-        copy.write_text(script, encoding="utf-8")
-        command = [sys.executable, str(copy), "--times-only", "--case", *names]
-        done = subprocess.run(command, env=os.environ | {"PYTHONPATH": folder}, stdout=subprocess.PIPE, check=True)
-    return json.loads(done.stdout)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few seconds, to see that it runs")
-    parser.add_argument("--baseline", help="a checkout's folder or a git revision to compare the speed with")
     parser.add_argument("--case", nargs="+", choices=list(CASES), metavar="NAME")
     parser.add_argument("--no-coverage", action="store_true", help="speed alone; the true β take most of the time")
-    parser.add_argument("--times-only", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     names = args.case or (["default", "perfect model"] if args.quick else list(CASES))
-    if args.times_only:
-        times = {name: {"mc": microseconds(CASES[name], Method("mc"), 120, 1)} for name in names}
-        for name in names:
-            times[name]["form"] = microseconds(CASES[name], Method(), 4096, _FORM_REPEATS)
-        print(json.dumps(times))
-        return
-
     size, repeats = (360, 1) if args.quick else (4096, 3)
-    print("µs a situation by FORM and by sampling; coverage of the 95 % interval; times as fast as the baseline")
-    print(f"{'':28}{'FORM':>7}{'±0.01':>7}{'±0.03':>7}{'±0.01':>9}{'±0.03':>8}{'FORM':>8}{'±0.01':>7}")
+    print("µs a situation by FORM and by sampling; coverage of the 95 % interval")
+    print(f"{'':28}{'FORM':>7}{'±0.01':>7}{'±0.03':>7}{'±0.01':>9}{'±0.03':>8}")
     for name in names:
         case = CASES[name]
-        before = run_baseline(args.baseline, [name]) if args.baseline else {}  # in turn, as a machine's speed drifts
         first = microseconds(case, Method(), size, 1 if args.quick else _FORM_REPEATS)
         fine, coarse = (microseconds(case, Method("mc", precision), size, repeats) for precision in (0.01, 0.03))
         line = f"{name:28}{first:7.1f}{fine:7.1f}{coarse:7.1f} "
-        if args.no_coverage:
-            line += " " * 16
-        else:
+        if not args.no_coverage:
             shares = coverage(case, 4, 50, 0.004) if args.quick else coverage(case, 24, 100, 0.0015)
             line += "".join(f"{share:8.1%}" for share in shares.values())
-        if before:
-            line += f"{before[name]['form'] / first:8.2f}{before[name]['mc'] / fine:7.0f}"
         print(line, flush=True)
 
     print("The default study at other precisions: cost in FORM situations")
