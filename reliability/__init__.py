@@ -1,4 +1,8 @@
-"""Random variables, limit states and reliability methods, batched over design situations."""
+"""Random variables, limit states and reliability methods.
+
+Most functions work on a batch: many situations of one limit state, with an array entry for each. Throughout the
+package x is the value of a variable, and u the standard normal value with the same cumulative probability.
+"""
 
 from .chaos import MissingExtraError, SobolResult, sobol
 from .design_points.batched_form import form

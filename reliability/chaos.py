@@ -1,4 +1,4 @@
-"""Polynomial chaos through chaospy: a fitted expansion, its validation error and Sobol indices."""
+"""Polynomial chaos expansions, made with chaospy, and the Sobol indices that follow from them."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ class MissingExtraError(ValueError):
 
 @lru_cache(maxsize=1)
 def _chaospy() -> Any:
+    """Import chaospy, which is slow to load and may be absent, and undo its changes to logging."""
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]
     try:
@@ -50,7 +51,10 @@ class _Basis:
     monomial_weights: Array
 
     def __call__(self, u: Array) -> Array:
-        """Shape (points, terms). numpoly's own evaluation is a hundred times slower."""
+        """Return the polynomials' values at u, in the shape (points, terms).
+
+        This is a hundred times as fast as numpoly's own evaluation.
+        """
         monomials = np.ones((u.shape[1], len(self.exponents)))
         for row, bounded, powers in zip(u, self.bounded, self.exponents.T, strict=True):
             germ = 2 * special.ndtr(row) - 1 if bounded else row
@@ -71,6 +75,8 @@ def _basis(bounded: tuple[bool, ...], order: int) -> _Basis:
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
+    """A polynomial in u that approximates g in each situation, and how well it does so."""
+
     basis: _Basis
     coefficients: Array  # (terms, situations)
     error: Array  # RMS error on points left out of the fit, over the sd of g
@@ -79,7 +85,11 @@ class Expansion:
 
 
 def fit(problem: Problem, order: int, seed: int, spread: float = 1.0, skip_undefined: bool = False) -> Expansion:
-    """Least squares on scrambled Sobol points; a `spread` above 1 reaches further into the tails."""
+    """Fit a polynomial of this order to g, by least squares on scrambled Sobol points.
+
+    A `spread` above 1 widens the sample, so that the fit reaches further into the tails. With `skip_undefined`,
+    points at which g is NaN are left out, unless they are the majority.
+    """
     from scipy.stats import qmc
 
     k, n = len(problem.variables), problem.size
@@ -111,7 +121,7 @@ def fit(problem: Problem, order: int, seed: int, spread: float = 1.0, skip_undef
 
 @dataclass(frozen=True, eq=False)
 class SobolResult:
-    """Shares of the variance of g, shape (variables, situations); NaN where g has no variance to share."""
+    """Each variable's share of the variance of g, in the shape (variables, situations). NaN where g is constant."""
 
     first: Array
     total: Array
@@ -119,7 +129,10 @@ class SobolResult:
 
 
 def sobol(problem: Problem, *, order: int | None = None, seed: int = 1) -> SobolResult:
-    """First-order and total Sobol indices of g. Without `order`, it rises until the error is under 1 %."""
+    """Return the first-order and total Sobol indices of g, from a polynomial chaos expansion.
+
+    If `order` is not given, the polynomial's order is raised until its error is under 1 % of the sd of g.
+    """
     if problem.cholesky is not None:
         raise ValueError("Sobol indices need independent variables")
     k = len(problem.variables)

@@ -1,4 +1,4 @@
-"""OpenTURNS as a second opinion on FORM, and for subset sampling."""
+"""Calls to OpenTURNS: its FORM, as an independent check of ours, and its subset sampling."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .variables.distributions import Array
 
 
 def marginal(v: dist.Distribution) -> Any:
-    """The OpenTURNS counterpart of one situation's variable, or None where it has none."""
+    """Return the OpenTURNS distribution that equals one situation's variable, or None if there is none."""
     if isinstance(v, dist.Normal) and v.std > 0:
         return ot.Normal(float(v.mean), float(v.std))
     if isinstance(v, dist.Lognormal) and v.sigma > 0:
@@ -25,6 +25,7 @@ def marginal(v: dist.Distribution) -> Any:
 
 
 def _event(function: Callable[[Array], Array], inputs: Any) -> tuple[Any, Any]:
+    """Wrap a function for OpenTURNS. Return the wrapper, and a function that builds the event g ≤ 0 from it."""
     wrapped = ot.PythonFunction(
         inputs.getDimension(), 1, func_sample=lambda x: np.array(function(np.asarray(x).T))[:, None]
     )
@@ -34,9 +35,10 @@ def _event(function: Callable[[Array], Array], inputs: Any) -> tuple[Any, Any]:
 
 
 def form_beta(problem: Problem, starts: Sequence[Array]) -> Array:
-    """The signed FORM index of each situation, lowest over `starts`; NaN where every solver failed.
+    """Return OpenTURNS' FORM β of each situation, or NaN where all its solvers failed.
 
-    OpenTURNS takes one situation at a time, at milliseconds each.
+    The search is made from each of `starts`, and the design point nearest the origin counts. OpenTURNS solves one
+    situation at a time, and takes milliseconds for each.
     """
     shown = ot.Log.Flags()
     ot.Log.Show(ot.Log.NONE)
@@ -48,7 +50,7 @@ def form_beta(problem: Problem, starts: Sequence[Array]) -> Array:
 
 def _form_one(problem: Problem, starts: Sequence[Array]) -> float:
     k, names = len(problem.variables), list(problem.variables)
-    # Its tolerances are absolute, so g is scaled to a gradient of about 1.
+    # OpenTURNS' tolerances are absolute, so g is scaled to a gradient of about 1.
     scale = float(np.linalg.norm(problem.linearise(starts[0].reshape(k, 1))[1])) or 1.0
     marginals = [marginal(v) for v in problem.variables.values()]
     physical = problem.cholesky is None and all(m is not None for m in marginals)
@@ -65,7 +67,7 @@ def _form_one(problem: Problem, starts: Sequence[Array]) -> float:
         point = [float(x[0]) for x in problem.to_x(start.reshape(k, 1)).values()] if physical else start.ravel()
         best = _search(ot.AbdoRackwitz(), event(), point, 1e-5, 30)
         if not best.quick:
-            # A kink. Any one solver may stall there, so each goes on from the best point so far.
+            # A slow search suggests a kink. Any one solver may stall there, so each goes on from the best point yet.
             for solver in (ot.Cobyla(), ot.NLopt("LD_SLSQP"), ot.NLopt("LN_COBYLA")):
                 best = min(best, _search(solver, event(), best.point, 1e-6, 5000), key=lambda end: abs(end.beta))
         found.append(best.beta)
@@ -74,9 +76,11 @@ def _form_one(problem: Problem, starts: Sequence[Array]) -> float:
 
 
 class _End(NamedTuple):
+    """Where a search by one of OpenTURNS' solvers ended."""
+
     beta: float  # infinite where the search failed
     point: Any
-    quick: bool  # as on a smooth g
+    quick: bool  # it took few iterations, as it does where g is smooth
 
 
 def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) -> _End:
@@ -92,7 +96,7 @@ def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) ->
     except Exception:  # its solvers raise several types for "did not converge"
         return _End(np.inf, start, False)
     result = algorithm.getResult()
-    # The Hasofer index has no sign.
+    # OpenTURNS gives a distance, but β is negative where the origin fails.
     sign = -1 if result.getIsStandardPointOriginInFailureSpace() else 1
     quick = result.getOptimizationResult().getIterationNumber() < 15
     return _End(sign * result.getHasoferReliabilityIndex(), result.getPhysicalSpaceDesignPoint(), quick)
@@ -101,11 +105,12 @@ def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) ->
 def subset(
     margin: Callable[[Array], Array], k: int, seed: int, cov: float, max_samples: int
 ) -> tuple[float, float, int]:
-    """pf, its coefficient of variation and the calls of g, which takes k standard normal variables.
+    """Estimate pf by subset sampling. Return it with its coefficient of variation and the number of calls of g.
 
-    The error comes from independent repeats, since subset sampling understates its own.
+    `margin` is g as a function of k standard normal variables. The error is taken from independent repeats, because a
+    single run of subset sampling understates its own error.
     """
-    # Its test for having reached g = 0 is absolute, so g is scaled to a size of about 1.
+    # OpenTURNS' test for having reached g = 0 is absolute, so g is scaled to a size of about 1.
     trial = margin(np.random.default_rng(seed).standard_normal((k, 100)))
     trial = trial[np.isfinite(trial)]
     scale = (float(np.median(np.abs(trial))) if trial.size else 0.0) or 1.0

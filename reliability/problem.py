@@ -19,22 +19,22 @@ from .variables.distributions import Array, Constant, Distribution, take
 from .variables.nataf import cholesky_factor
 from .variables.variable import variable
 
-_STEP = 1e-6  # in u, so it suits any units
-_SMALL = 2000  # variables × situations
+_STEP = 1e-6  # of a finite difference; it is taken in u, so it suits any units
+_SMALL = 2000  # variables × situations: up to this size, one call of g gives all the differences
 
 
 class LimitStateError(ValueError):
-    """g has no value somewhere that matters."""
+    """g is NaN in a region that is likely enough to affect β."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Build one with `limit_state`."""
+    """A limit state g with its random variables, for one or more situations. Build one with `limit_state`."""
 
     g: Callable[..., Array]
     variables: Mapping[str, Distribution]
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    cholesky: Array | None = None
+    cholesky: Array | None = None  # of the correlation matrix in normal space; None if there is no correlation
     # Optional and only for speed: takes g's arguments, returns g and ∂g/∂x by name.
     derivatives: Callable[..., tuple[Array, Mapping[str, Array]]] | None = None
 
@@ -46,11 +46,12 @@ class Problem:
 
     @property
     def discrete(self) -> list[str]:
-        """The discrete variables that g uses."""
+        """The names of the discrete variables that g uses."""
         used = getattr(self.g, "names", self.variables)
         return [name for name, v in self.variables.items() if v.is_discrete and name in used]
 
     def take(self, index: Any) -> Problem:
+        """Return the problem for the situations that `index` selects."""
         per_situation = self.cholesky is not None and self.cholesky.ndim > 2
         return replace(
             self,
@@ -60,31 +61,36 @@ class Problem:
         )
 
     def for_samples(self, rows: Array) -> Problem:
+        """Return the problem for these rows, shaped so that each situation can be evaluated at many samples."""
         return self.take(rows[:, None])
 
     def _correlate(self, u: Array) -> Array:
         return u if self.cholesky is None else np.einsum("ij...,j...->i...", self.cholesky, u)
 
     def to_x(self, u: Array) -> dict[str, Array]:
+        """Return the variables' values, by name, at points in standard normal space."""
         z = self._correlate(u)
         return {name: v.from_u(z[i]) for i, (name, v) in enumerate(self.variables.items())}
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> dict[str, Array]:
+        """Draw random values of the variables."""
         if self.cholesky is not None:
             return self.to_x(rng.standard_normal((len(self.variables), *shape)))
         return {name: v.draw(rng, shape) for name, v in self.variables.items()}
 
     def at_x(self, x: Mapping[str, Array]) -> Array:
+        """Return g at given values of the variables."""
         with np.errstate(all="ignore"):
             g = np.asarray(self.g(**x, **self.parameters), dtype=float)
         return np.broadcast_to(g, next(iter(x.values())).shape)
 
     def at(self, u: Array) -> Array:
+        """Return g at points in standard normal space."""
         with np.errstate(all="ignore"):
             return self.at_x(self.to_x(u))
 
     def defined_at(self, x: Mapping[str, Array]) -> Array:
-        """g, refusing NaN: an undefined point must never pass as a safe one."""
+        """Return g as `at_x` does, but raise LimitStateError where it is NaN, which would otherwise count as safe."""
         g = self.at_x(x)
         undefined = np.isnan(g)
         if undefined.any():
@@ -97,12 +103,12 @@ class Problem:
         return g
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
-        """g and its gradient in standard normal space."""
+        """Return g and its gradient at points in standard normal space."""
         z = self._correlate(u)
         gradient = np.empty_like(u)
         with np.errstate(all="ignore"):
             if self.derivatives is None and u.size <= _SMALL:
-                # One call for all the differences, where calls cost more than the arithmetic.
+                # On small arrays a call of g costs more than its arithmetic, so one call gives all the differences.
                 shifted = z[:, None] + _STEP * np.eye(len(z), len(z) + 1)[:, :, None]
                 values = self.at_x({name: v.from_u(shifted[i]) for i, (name, v) in enumerate(self.variables.items())})
                 g, gradient = values[-1], (values[:-1] - values[-1]) / _STEP
@@ -121,7 +127,10 @@ class Problem:
         return g, gradient
 
     def importance(self, alpha: Array) -> Array:
-        """α for the variables themselves. With correlation α in u depends on their order; this does not."""
+        """Convert sensitivity factors α in standard normal space to factors for the variables themselves.
+
+        The two differ only with correlation. α in u then depends on the order of the variables; the result does not.
+        """
         if self.cholesky is None:
             return alpha
         upper = self.cholesky.T  # also moves a situation axis to the front
@@ -136,12 +145,14 @@ def limit_state(
     correlation: Mapping[tuple[str, str], float] | None = None,
     vectorized: bool = True,
 ) -> Problem:
-    """A reliability problem, failing where g ≤ 0.
+    """Build a reliability problem, in which failure is g ≤ 0.
 
-    g is a formula, or a function whose arguments are named after the variables. It gets arrays;
-    with `vectorized=False` it gets one point at a time, as it does, with a warning, if a trial
-    shows that it was written for one point. A variable is a number, an array over situations, the
-    result of `variable`, or a scipy or OpenTURNS distribution.
+    `g` is a formula, or a function whose arguments are named after the variables. The function is called with arrays,
+    or with one point at a time if `vectorized` is false. If a trial shows that it was written for single points, it
+    is called in that way too, with a warning.
+
+    A variable is a number, an array with an entry for each situation, the result of `variable`, or a scipy or
+    OpenTURNS distribution. `correlation` maps pairs of names to their correlation coefficient.
     """
     if not variables:
         raise ValueError("a limit state needs at least one variable")
@@ -172,7 +183,7 @@ def limit_state(
 
 
 def check_margin(formula: Expression) -> None:
-    """Refuse a condition as g: false is 0, which would count as failure."""
+    """Raise an error if g is a condition such as R < Q. Its value "false" is 0, which would count as failure."""
     if formula.is_condition:
         raise ExpressionError(
             "the formula is true or false, but g is a margin that fails at g ≤ 0: write R - Q, not R - Q <= 0 or "
@@ -181,7 +192,7 @@ def check_margin(formula: Expression) -> None:
 
 
 def _trial_points(problem: Problem) -> dict[str, Array]:
-    """Shape (points, situations); the first point is the median."""
+    """Return a few points on which to try a user's function, in the shape (points, situations), the median first."""
     count = min(problem.size, 1000)
     u = 1.5 * np.random.default_rng(0).standard_normal((len(problem.variables), 25 if count == 1 else 7, count))
     u[:, 0] = 0

@@ -1,4 +1,4 @@
-"""The answer for one limit state, whatever the method."""
+"""The result of `solve` for one limit state. It has the same form for every method."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from .sampling.monte_carlo import Z95, SamplingResult
 
 @dataclass(frozen=True)
 class DesignPoint:
+    """A locally most likely point of failure: its β, and the value x and sensitivity factor α of each variable."""
+
     beta: float
     x: dict[str, float]
     alpha: dict[str, float]
@@ -30,7 +32,11 @@ class Branch:
 
 @dataclass(frozen=True)
 class Solution:
-    """`beta` and `pf` are NaN where there is no answer. Where `is_bound`, they are a one-sided 95 % bound."""
+    """β and pf of one limit state, with the method that gave them and any warnings.
+
+    `beta` and `pf` are NaN if no answer was found. If `is_bound` is true, they are a one-sided 95 % bound and not an
+    estimate.
+    """
 
     beta: float
     pf: float
@@ -48,11 +54,13 @@ class Solution:
 
     @classmethod
     def from_beta(cls, method: str, beta: float, problem: str | None = None) -> Solution:
+        """Build a solution from β alone. `problem` is the warning that explains a missing β."""
         warnings = (problem,) if problem else ()
         return cls(float(beta), float(special.ndtr(-beta)), method, bool(np.isfinite(beta)), warnings)
 
     @classmethod
     def from_sampling(cls, method: str, result: SamplingResult) -> Solution:
+        """Build a solution from a run of `monte_carlo` on one situation."""
         bound, samples, pf = bool(result.is_bound[0]), int(result.samples[0]), float(result.pf[0])
         warnings: tuple[str, ...] = ()
         if bound:
@@ -67,6 +75,7 @@ class Solution:
 
     @classmethod
     def from_estimate(cls, method: str, pf: float, cov: float, samples: int, wanted: float) -> Solution:
+        """Build a solution from a sampled pf and its CoV. It has converged if that CoV is at most `wanted`."""
         if not pf > 0:
             return cls.from_beta(method, np.nan, f"{method.capitalize()} sampling found no failure.")
         ends = -special.ndtri(np.minimum(pf * np.exp([Z95 * cov, 0, -Z95 * cov]), 1))

@@ -1,4 +1,8 @@
-"""One limit state, solved so that no single method is taken on trust."""
+"""`solve`: β of one limit state, with each method's answer checked by another method.
+
+The checks use two samples. The pilot is a crude Monte Carlo sample, which sees any failure that is not rare. The
+quick check is a short run of importance sampling around the design points.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +24,8 @@ from .variables.distributions import Array, Foreign
 
 METHODS = ("auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate")
 AGREEMENT = 0.15  # the largest gap in β between an approximation and sampling that passes without a warning
-_AIM_COV = 0.01
-_CHECK_COV = 0.004  # sampling must be this sharp before FORM's own figure is let stand
+_AIM_COV = 0.01  # the CoV of pf that sampling aims for
+_CHECK_COV = 0.004  # the CoV of pf that sampling must reach to confirm FORM's β
 _UNFINISHED = "The search for design points was still finding more when it stopped"
 
 
@@ -35,11 +39,11 @@ def solve(
     max_iterations: int = 200,
     jobs: int = 1,
 ) -> Solution:
-    """β and pf of a single situation, by one of METHODS.
+    """Return β and pf of a single situation, by one of METHODS.
 
-    `cov` is the largest coefficient of variation accepted on a sampled pf; sampling aims lower
-    where that is cheap. `max_samples` caps each sampling stage; it defaults to 10 million, fewer
-    with over 30 variables. A NaN in g raises LimitStateError, unless it is far less likely than failure.
+    `cov` is the largest coefficient of variation accepted on a sampled pf; sampling aims lower where that is cheap.
+    `max_samples` caps each sampling stage; it defaults to 10 million, or fewer with over 30 variables. A NaN in g
+    raises LimitStateError, unless it is far less likely than failure.
     """
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
@@ -72,15 +76,17 @@ def solve(
 
 
 def _warn(solution: Solution, *notes: str) -> Solution:
+    """Return the solution with these warnings put first."""
     return replace(solution, warnings=(*notes, *solution.warnings))
 
 
-def _doubt(solution: Solution, note: str) -> Solution:
+def _reject(solution: Solution, note: str) -> Solution:
+    """Return the solution marked as not converged, with a warning that says why."""
     return _warn(replace(solution, converged=False), note)
 
 
 def _overlap(one: Solution, other: Solution) -> bool:
-    """Whether two sampled results agree: their 95 % intervals meet when each is stretched by half."""
+    """Return whether two sampled results agree, meaning that their 95 % intervals meet when stretched by half."""
     lower, higher = sorted((one, other), key=lambda solution: solution.beta)
     assert lower.beta_interval and higher.beta_interval
     reach = (lower.beta_interval[1] - lower.beta) + (higher.beta - higher.beta_interval[0])
@@ -89,6 +95,8 @@ def _overlap(one: Solution, other: Solution) -> bool:
 
 @dataclass
 class _Solver:
+    """The methods of `solve` for one problem. They share the pilot sample and the search for design points."""
+
     problem: Problem
     seed: int
     cov: float
@@ -110,12 +118,15 @@ class _Solver:
         )
 
     def within_tails(self, solution: Solution) -> Solution:
-        """Past its last quantile a library's variable is infinite, which passes for failure of about 1e-16."""
+        """Reject a β so high that a scipy or OpenTURNS variable has no quantiles that far out.
+
+        Beyond its last quantile such a variable is infinite, which would look like a pf of about 1e-16.
+        """
         if not solution.converged or abs(solution.beta) < 7.5:
             return solution
         for name, v in self.problem.variables.items():
             if isinstance(v, Foreign) and not v.reaches(min(abs(solution.beta) + 1, 30)):
-                return _doubt(solution, f"The library's quantiles of {name} do not reach as far out as this β needs.")
+                return _reject(solution, f"The library's quantiles of {name} do not reach as far out as this β needs.")
         return solution
 
     @cached_property
@@ -124,10 +135,11 @@ class _Solver:
 
     @cached_property
     def pilot(self) -> SamplingResult:
-        """A plain sample: it finds NaN, and holds any aimed method to account."""
+        """A crude Monte Carlo sample. It shows where g is NaN, and every other result is checked against it."""
         return monte_carlo(self.problem, max_samples=min(self.budget, 100_000), seed=[self.seed, 0])
 
     def sample(self, around: Array | None, aim: float, most: int) -> Solution:
+        """Sample until pf has the CoV `aim`, in at most `most` samples: `around` points, or crudely if that is None."""
         result = monte_carlo(
             self.problem,
             around=around,
@@ -165,6 +177,7 @@ class _Solver:
         return self.cross_checked(self.estimate("directional", *result))
 
     def estimate(self, method: str, pf: float, cov: float, calls: int) -> Solution:
+        """Return a sampled estimate as a solution. If it is 0 or 1, return the pilot sample's bound instead."""
         solution = Solution.from_estimate(method, pf, cov, calls, self.cov)
         return solution if 0 < pf < 1 else _warn(Solution.from_sampling("mc", self.pilot), *solution.warnings)
 
@@ -179,45 +192,54 @@ class _Solver:
         }
         solution = replace(Solution.from_sampling("surrogate", result.corrected), details=details)
         if not result.settled:
-            return _doubt(solution, "The surrogate does not match the true g near the design point: sample g directly.")
+            return _reject(
+                solution, "The surrogate does not match the true g near the design point: sample g directly."
+            )
         if result.missed:
-            return _doubt(solution, "The true g also fails where the surrogate does not: sample g directly.")
+            return _reject(solution, "The true g also fails where the surrogate does not: sample g directly.")
         if result.validation_error > 0.05:
             note = f"The surrogate's validation error is {result.validation_error:.0%} of the scatter of g"
             solution = _warn(solution, f"{note}, so it may miss failure away from the design point.")
-        # A formula is never slow, so nothing is saved by taking its surrogate on trust.
+        # A typed formula is quick to evaluate, so its surrogate can be checked by sampling g itself.
         return self.cross_checked(solution) if isinstance(self.problem.g, Expression) else solution
 
     def contradicted(self, solution: Solution) -> bool:
-        """Whether the plain sample's count of failures would be a one in 10⁴ event at this pf."""
+        """Return whether the pilot sample contradicts a solution.
+
+        It does if its count of failures would be less likely than 1 in 10 000 at the solution's pf.
+        """
         if solution.is_bound:
             return not self.pilot.is_bound[0] and not _overlap(solution, Solution.from_sampling("mc", self.pilot))
         n = int(self.pilot.samples[0])
         failed = round(n * self.pilot.pf[0]) if not self.pilot.is_bound[0] else n * (self.pilot.pf[0] > 0.5)
-        # A rough estimate gets no more leeway than an acceptable one, as its β is printed all the same.
+        # Allow for the estimate's own error, but only up to the accepted CoV: a rough β is printed too.
         leeway = np.exp(3 * min(solution.pf_cov or 0.0, self.cov))
         low, high = solution.pf / leeway, min(1.0, solution.pf * leeway)
         too_many = failed > 0 and special.bdtrc(failed - 1, n, high) < 1e-4
         return bool(too_many or special.bdtr(failed, n, low) < 1e-4)
 
     def cross_checked(self, solution: Solution) -> Solution:
-        """Not converged where a plain sample, or a quick one around the design points, says otherwise."""
+        """Mark a solution as not converged if the pilot sample or the quick check contradicts it."""
         if not solution.converged:
             return solution
         if self.contradicted(solution):
-            return _doubt(solution, f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts this result.")
+            return _reject(
+                solution, f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts this result."
+            )
         check = self.quick_check
         if check.method == "is" and check.converged and not _overlap(solution, check):
             note = f"Sampling around the design points gives β = {check.beta:.3f}, which contradicts this result."
-            return _doubt(solution, note)
+            return _reject(solution, note)
         return solution
 
     @cached_property
     def quick_check(self) -> Solution:
+        """A short run of importance sampling around the design points, or the pilot sample if that is not usable."""
         check = self.aimed(0.05, 50_000) if self.survey.search.targets.size else None
         return check if check and not check.details else Solution.from_sampling("mc", self.pilot)
 
     def aimed(self, aim: float, most: int) -> Solution:
+        """Run importance sampling around the design points, and check it against the pilot sample."""
         solution = self.sample(self.survey.search.targets.T[:, :, None], aim, most)
         if solution.is_bound:
             return Solution.from_sampling("mc", self.pilot)  # its bound is the tighter one
@@ -227,6 +249,7 @@ class _Solver:
         return solution
 
     def importance(self, aim: float = _AIM_COV, most: int | None = None) -> Solution:
+        """Solve by importance sampling. If design points may have been missed, subset sampling must agree."""
         search = self.survey.search
         if not search.targets.size:
             return _warn(self.crude(), f"FORM: {search.status}. With no point to aim at, sampling was crude.")
@@ -236,20 +259,21 @@ class _Solver:
         second = self.unchecked_subset
         if second.converged and _overlap(solution, second):
             return _warn(solution, f"{_UNFINISHED}; subset sampling agrees with this result.")
-        return _doubt(solution, f"{_UNFINISHED}, and subset sampling does not confirm this result.")
+        return _reject(solution, f"{_UNFINISHED}, and subset sampling does not confirm this result.")
 
     def first_order(self) -> Solution:
+        """Return FORM's β of the nearest design point, unchecked."""
         _ = self.pilot  # raises where g is NaN
         if obstacle := self.survey.obstacle:
             return Solution.from_beta("form", np.nan, f"FORM: {obstacle}.")
         return Solution.from_beta("form", self.survey.search.points.beta[0])
 
     def checked(self, solution: Solution) -> Solution:
-        """Add a warning where a quick sample disagrees with an approximation."""
+        """Add a warning to a FORM or SORM result if the quick check disagrees with it."""
         if not solution.converged:
             return solution
         if not self.survey.search.complete:
-            solution = _doubt(solution, f"{_UNFINISHED}: use auto.")
+            solution = _reject(solution, f"{_UNFINISHED}: use auto.")
         low, high = self.quick_check.beta_interval or (-np.inf, np.inf)
         if low - AGREEMENT <= solution.beta <= high + AGREEMENT:
             return solution
@@ -290,7 +314,7 @@ class _Solver:
         return self.checked(solution)
 
     def auto(self) -> Solution:
-        """Whichever way the answer came, the plain sample has the last word."""
+        """Return `best_guess`, unless the pilot sample contradicts it. Crude sampling then takes over."""
         solution = self.best_guess()
         if not self.contradicted(solution):
             return solution
@@ -301,6 +325,7 @@ class _Solver:
         return _warn(crude, note)
 
     def best_guess(self) -> Solution:
+        """Return FORM's β if sampling around the design points confirms it, and otherwise a sampled β."""
         first = self.first_order()
         if not first.converged:
             aimed = self.importance(_CHECK_COV, self.budget // 10 + 1) if self.survey.search.targets.size else None
@@ -313,7 +338,7 @@ class _Solver:
             return _warn(replace(self.without_points(), details={"beta_form": first.beta}), note)
         aimed, betas = self.importance(_CHECK_COV, self.budget // 10 + 1), self.survey.search.points.beta
         if aimed.converged and abs(first.pf - aimed.pf) <= 2.5 * min(aimed.pf_cov or 0, _CHECK_COV) * aimed.pf:
-            # Further points add too little for sampling to see, but they do add.
+            # Further design points add too little to pf for sampling to show it, but they are counted.
             every = Solution.from_beta("form", self.survey.combined(betas))
             if abs(every.pf - first.pf) <= 0.02 * first.pf:
                 details = {"beta_sampled": aimed.beta}
@@ -326,9 +351,9 @@ class _Solver:
         return _warn(replace(self.without_points(aimed), details={"beta_form": first.beta}), note)
 
     def without_points(self, rough: Solution | None = None) -> Solution:
-        """Crude sampling where the budget is enough for it, subset sampling otherwise.
+        """Solve without design points: by crude sampling if the budget is enough, otherwise by subset sampling.
 
-        `rough` is what sampling around the design points gave, though it did not settle.
+        `rough` is an unconverged result of sampling around the design points. It may still contradict this one.
         """
         rare = min(self.pilot.pf[0], 1 - self.pilot.pf[0])
         if not self.pilot.is_bound[0] and rare * self.budget * self.cov**2 > 1.5:
@@ -339,5 +364,5 @@ class _Solver:
             return _warn(self.crude(), *subset.warnings[:1])
         if rough and (rough.pf_cov or 1) < 0.3 and abs(rough.beta) < abs(subset.beta) and not _overlap(rough, subset):
             note = f"Sampling around the design points gives β = {rough.beta:.3f}, which contradicts this result."
-            return _doubt(subset, note)
+            return _reject(subset, note)
         return subset

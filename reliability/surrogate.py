@@ -1,6 +1,6 @@
-"""β of a slow limit state from a polynomial surrogate, corrected on the true g near the design point.
+"""β of a slow limit state from a polynomial surrogate, corrected with the true g near the design point.
 
-No polynomial follows a min or max, so each branch of a system has its own.
+A polynomial cannot follow a min or a max, so each branch of a system gets its own surrogate.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .undefined import UndefinedFails
 from .variables.distributions import Array, Normal
 
-_SAMPLES = 6000  # one chunk of monte_carlo for up to 21 variables, so they are ranked together
+_SAMPLES = 6000  # fits in one chunk of monte_carlo for up to 21 variables, so _Recheck sees all at once
 _BATCH, _MOST_RECHECKED = 100, 3000
 _STEP = 0.05  # in u
 
@@ -31,6 +31,8 @@ Margin = Callable[[Array], Array]  # g at points in u, of shape (variables, poin
 
 @dataclass(frozen=True, eq=False)
 class SurrogateResult:
+    """The sampled result on a surrogate, and the signs of whether it can be trusted."""
+
     corrected: SamplingResult
     beta_uncorrected: float
     validation_error: float  # RMS on points left out of the fit, over the sd of g; the largest of a system's
@@ -40,6 +42,7 @@ class SurrogateResult:
 
 
 def _in_u(margin: Margin, k: int) -> Problem:
+    """Wrap a function of k standard normal variables as a Problem."""
     names = [f"u{i}" for i in range(k)]
 
     def g(**values: Array) -> Array:
@@ -51,7 +54,7 @@ def _in_u(margin: Margin, k: int) -> Problem:
 
 @dataclass
 class _Model:
-    """The polynomial plus a plane, in standard normal space, and a count of the true calls."""
+    """A surrogate of g in standard normal space: a polynomial, plus a plane that corrects it locally."""
 
     problem: Problem
     expansion: chaos.Expansion
@@ -67,14 +70,17 @@ class _Model:
         return cls(problem, expansion, np.zeros(k + 1), expansion.calls)
 
     def cheap(self, u: Array) -> Array:
+        """Return the surrogate's value at u."""
         return self.expansion.basis(u) @ self.expansion.coefficients[:, 0] + self.plane[:-1] @ u + self.plane[-1]
 
     def as_problem(self) -> Problem:
         return _in_u(self.cheap, len(self.problem.variables))
 
     def match_at(self, point: Array) -> None:
-        """Set the plane so that value and gradient are the true ones there. The differences are wide,
-        as slow models are often solved only to a tolerance."""
+        """Set the plane so that the surrogate has the true value and gradient at this point.
+
+        The finite differences take wide steps, because slow models are often solved only to a tolerance.
+        """
         k = len(point)
         stencil = point + 0.2 * np.hstack([np.zeros((k, 1)), np.eye(k), -np.eye(k)])
         gap = self.problem.at(stencil) - self.cheap(stencil)
@@ -84,7 +90,7 @@ class _Model:
             self.plane = self.plane + np.append(slopes, gap[0] - slopes @ point[:, 0])
 
     def settle(self, points: Array) -> Array:
-        """Match at the nearest design point until it stays put, and return where all have moved to."""
+        """Correct the surrogate at its nearest design point until that point stops moving. Return the new points."""
         for _ in range(5):
             plane = self.plane
             self.match_at(points[:, :1])
@@ -100,8 +106,11 @@ class _Model:
 
 @dataclass
 class _Recheck:
-    """The true g for the samples nearest the surrogate's boundary, outward until it stops changing the
-    verdict (Li and Xiu 2010)."""
+    """The surrogate, with the true g used for the samples nearest its failure boundary.
+
+    The true g is evaluated on ever more distant samples, until it no longer changes which of them fail (Li and Xiu
+    2010).
+    """
 
     problem: Problem
     cheap: Margin
@@ -122,14 +131,14 @@ class _Recheck:
             return g
         for end in range(_BATCH, min(_MOST_RECHECKED, len(g) - _BATCH), _BATCH):
             if changes(order[end - _BATCH : end]) <= 1:
-                # An even spread over the rest shows a boundary that the surrogate does not have at all.
+                # Try an even spread of the other samples too, in case the surrogate lacks a whole boundary.
                 settled = changes(order[end :: (len(g) - end) // _BATCH]) <= 2
                 break
         self.settled &= settled
         return g
 
     def misses_a_region(self, points: Array, beta: float, seed: int) -> bool:
-        """Whether a wide sample of the true g fails towards some other point, not much further out."""
+        """Return whether a wide sample of the true g shows another region of failure, about as likely as these."""
         side, spread = (-1.0 if beta < 0 else 1.0), max(1.0, abs(beta) / 1.5)
         u = spread * np.random.default_rng([seed, 4]).standard_normal((len(points), _BATCH))
         u = u[:, side * self.cheap(u) > 0]
@@ -139,11 +148,11 @@ class _Recheck:
             return False
         u = u[:, np.argsort((unit(points).T @ unit(u)).max(axis=0))[:5]]
         k, count = u.shape
-        # Does it still fail when pulled in to about β? That shows a jump.
+        # A point that still fails when moved in to a distance of about β shows a jump in g.
         pulled = (abs(beta) + 0.5) * unit(u)
         aside = (unit(points).T @ unit(u)).max(axis=0) < 0.5
         jump = aside & (side * self.problem.at(pulled) < 0) & (side * self.cheap(pulled) > 0)
-        # Does its tangent plane there pass near the origin? That shows a branch, in any number of variables.
+        # A point whose tangent plane passes near the origin shows another branch, however many variables there are.
         stencil = u[:, None] + _STEP * np.eye(k, k + 1)[:, :, None]
         g = self.problem.at(stencil.reshape(k, -1)).reshape(k + 1, count)
         self.calls += g.size + count
@@ -155,13 +164,14 @@ class _Recheck:
 
 
 def _sampled(margin: Margin, points: Array, seed: int) -> SamplingResult:
+    """Run importance sampling of `margin` around these points."""
     around = points.T[:, :, None] if points.size else np.zeros((1, len(points), 1))
     result = monte_carlo(_in_u(margin, len(points)), around=around, max_samples=_SAMPLES, seed=seed)
     return replace(result, converged=result.converged & (result.pf_cov <= 0.1))
 
 
 def _as_system(system: System, models: list[_Model], seed: int) -> tuple[SolvedSystem, Array]:
-    """The system of the surrogates as they stand, and its design points."""
+    """Return the system that the branches' surrogates form, and its design points."""
     parts = tuple(replace(part, problem=m.as_problem()) for part, m in zip(system.components, models, strict=True))
     solved = SolvedSystem.of(System(system.layout, parts), seed, 200)
     at_origin = solved.margin(np.zeros((len(parts[0].axes), 1)))[0]
@@ -169,6 +179,7 @@ def _as_system(system: System, models: list[_Model], seed: int) -> tuple[SolvedS
 
 
 def surrogate(problem: Problem, seed: int = 1, order: int = 3, system: System | None = None) -> SurrogateResult:
+    """Fit a surrogate to g, or to each branch of its `system`, correct it, and sample it."""
     cheap: Margin
     if system is None:
         models = [_Model.fit(problem, order, seed, isinstance(problem, UndefinedFails))]

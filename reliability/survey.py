@@ -1,4 +1,4 @@
-"""What the searches find out about one limit state: its branches, and its design points with their curvature."""
+"""The branches and design points of one limit state, found once and shared by the methods of `solve`."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from .variables.distributions import Array
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Each part is worked out when it is first asked for."""
+    """The results of the searches on one limit state. Each is computed when it is first needed."""
 
     problem: Problem
     seed: int
@@ -45,14 +45,16 @@ class Survey:
 
     @cached_property
     def solved(self) -> SolvedSystem | None:
+        """The system with the design points of each branch, or None if g has no branches."""
         return SolvedSystem.of(self.system, self.seed, self.max_iterations) if self.system else None
 
     @cached_property
     def search(self) -> Search:
+        """The design points of g as a whole."""
         if self.solved is None:
             return design_points(self.problem, self.seed, self.max_iterations)
         search = self.solved.search(self.boundary.side, self.max_iterations)
-        # The branches were tried against g near the origin only, so g itself has the last word.
+        # The branches were compared with g only near the origin, so check each design point on g itself.
         true = self._agrees_at(0.99 * search.points.u) & self._agrees_at(1.01 * search.points.u)
         search = replace(search, points=select(search.points, np.flatnonzero(true)))
         if self.max_iterations < 20:
@@ -63,19 +65,19 @@ class Survey:
         return explore(self.boundary, search, np.hstack(beyond), rng)
 
     def _agrees_at(self, u: Array) -> Array:
-        """Whether g and its system agree on which of these points fail."""
+        """Return, for each point, whether g and the system of its branches agree on whether it fails."""
         assert self.solved
         return (self.problem.at(u) <= 0) == (self.solved.margin(u) <= 0)
 
     @property
     def obstacle(self) -> str | None:
-        """Why FORM has no answer, if it has none."""
+        """The reason why FORM has no answer, or None if it has one."""
         if discrete := self.problem.discrete:
             return f"g has no gradient along a discrete variable ({', '.join(discrete)})"
         return None if self.search.converged else self.search.status
 
     def guide(self, u: Array) -> Array:
-        """A g with the same sign as the true one, and each branch on its own scale."""
+        """Return a margin for subset sampling. It has the sign of g, but each branch is scaled to a similar size."""
         g = self.problem.defined_at(self.problem.to_x(u))
         if self.solved is None:
             return g
@@ -83,12 +85,12 @@ class Survey:
         return np.where(g <= 0, np.fmin(margin, -1e-9), np.fmax(margin, 1e-9))
 
     def combined(self, betas: Array) -> float:
-        """β of all the design points together, from a β for each."""
+        """Return β of failure at any of the design points, given a β for each."""
         side = self.boundary.side
         return side * union_beta(side * betas, self.search.points.alpha)
 
     def second_order(self) -> SormResult:
-        """At each design point, on the branch that it belongs to."""
+        """Return SORM's result at each design point, computed on the branch that the point belongs to."""
         points = self.search.points
         if self.solved is None:
             return sorm(self.problem, points)

@@ -1,4 +1,7 @@
-"""Where g is NaN. A region far less likely than failure is counted as failure; any other is an error."""
+"""Limit states that are NaN in part of their range.
+
+If that part is far less likely than failure, it is counted as failure. Otherwise it is an error.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +16,12 @@ from .problem import Problem
 from .sampling.monte_carlo import monte_carlo
 from .variables.distributions import Array
 
-LARGEST_SHARE = 0.01  # of pf; it moves β by 0.01 at most
+LARGEST_SHARE = 0.01  # of pf, that may come from NaN points; this moves β by 0.01 at most
 
 
 @dataclass(frozen=True, eq=False)
 class UndefinedFails(Problem):
-    """To the samplers, g fails wherever it is NaN."""
+    """A problem in which sampling counts a NaN in g as failure, and raises no error."""
 
     @classmethod
     def of(cls, problem: Problem) -> UndefinedFails:
@@ -30,7 +33,7 @@ class UndefinedFails(Problem):
 
 
 def undefined_probability(problem: Problem, seed: int) -> float:
-    """The upper end of a 95 % interval on the probability that g is NaN."""
+    """Return the upper end of a 95 % interval for the probability that g is NaN."""
 
     def defined(**x: Any) -> Array:
         return np.where(np.isnan(problem.g(**x)), -1.0, 1.0)

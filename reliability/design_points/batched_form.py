@@ -1,4 +1,7 @@
-"""FORM on a batch whose g has a min or max: each branch by itself, so that its units cannot matter."""
+"""`form`: FORM for a batch of situations.
+
+If g has a min or a max, each branch is searched by itself, so that the branches' units cannot affect the result.
+"""
 
 from __future__ import annotations
 
@@ -17,11 +20,13 @@ from .systems import Group, branches
 def form(
     problem: Problem, *, start: Array | None = None, tolerance: float = 1e-4, max_iterations: int = 200
 ) -> FormResult:
-    """The design point nearest to `start`, for each situation.
+    """Find a design point and its β in each situation, by FORM.
 
-    `tolerance` is on the last step in standard normal space; β is far more accurate than that.
-    Without a `start`, each branch of a min or max is searched by itself, and the nearest point counts.
-    This is a local search: `solve` looks for further design points and checks by sampling.
+    The search begins at `start`, a point in standard normal space. Without a `start`, each branch of a min or max is
+    searched from the origin, and the nearest design point counts. `tolerance` applies to the last step in standard
+    normal space; β is far more accurate than that.
+
+    This is a local search. `solve` also looks for further design points, and checks the result by sampling.
     """
     layout, formulas, _ = branches(problem) if start is None else (None, [], [])
     if layout is None:
@@ -37,11 +42,11 @@ def form(
 def _system_form(
     problem: Problem, layout: Group, formulas: list[Expression], tolerance: float, max_iterations: int
 ) -> FormResult:
-    """The nearest of the branches' design points that lie on the system's boundary, or a nearer corner."""
+    """Return the nearest point of the system's failure boundary: a branch's design point, or a corner between them."""
     origin = np.zeros((len(problem.variables), problem.size))
     parts = [replace(problem, g=branch, derivatives=None) for branch in formulas]
     results = [local_search(part, None, tolerance, max_iterations) for part in parts]
-    # The scales are parameters, so that they follow their situations through `take`. No variable has such a name.
+    # The scales are stored as parameters, so that `take` selects them too. No variable's name holds a space.
     scales = {
         f"scale {i}": _scale(part.at(origin), own) for i, (part, own) in enumerate(zip(parts, results, strict=True))
     }
@@ -52,7 +57,7 @@ def _system_form(
     balanced = replace(problem, g=margin, parameters={**problem.parameters, **scales}, derivatives=None)
     side = np.where(problem.at(origin) <= 0, -1.0, 1.0)
     best = local_search(balanced, None, tolerance, max_iterations)
-    best = replace(best, sensitivity=np.full(problem.size, np.nan))  # that of the balanced g is not g's
+    best = replace(best, sensitivity=np.full(problem.size, np.nan))  # scaling g has changed it
     for own in results:
         exposed = (np.abs(balanced.at(own.u)) < 10 * tolerance) & (own.beta * side >= 0)
         nearer = exposed & ~(np.abs(own.beta) > np.abs(best.beta) + tolerance)
@@ -69,7 +74,10 @@ def _system_form(
 
 
 def _scale(at_origin: Array, result: FormResult) -> Array:
-    """The length of the gradient at the design point. A branch without one is put far out."""
+    """Return the number to divide a branch by, so that its value is about its distance from failure.
+
+    This is the length of its gradient at the design point. A branch with no design point is scaled to lie far away.
+    """
     with np.errstate(all="ignore"):
         scale = np.where(result.converged, 1 / result.sensitivity, np.abs(at_origin) / 40)
     return np.where(np.isfinite(scale) & (scale > 0), scale, 1.0)

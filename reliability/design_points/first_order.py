@@ -1,8 +1,7 @@
-"""FORM for all situations at once.
+"""The local search of FORM, for all situations at once.
 
-The Hasofer-Lind-Rackwitz-Fiessler step, with a line search on an augmented Lagrangian. Where the
-design point lies on a kink that step zigzags, so those situations go on with one tangent plane from
-each side of the kink.
+It takes Hasofer-Lind-Rackwitz-Fiessler steps, with a line search on an augmented Lagrangian. Where the design point
+lies on a kink of g those steps zigzag, so such situations go on with one tangent plane from each side of the kink.
 """
 
 from __future__ import annotations
@@ -20,6 +19,8 @@ _BLOCK = 4096  # situations at a time, so that the work arrays stay in the proce
 
 
 class Status(IntEnum):
+    """How the search for a design point ended, or why SORM does not apply there."""
+
     CONVERGED = 0
     NOT_CONVERGED = 1
     NO_BOUNDARY = 2
@@ -43,7 +44,10 @@ class Status(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class FormResult:
-    """Arrays over situations; `u` and `alpha` have the variables first. β is NaN unless converged."""
+    """FORM's result in each situation. β is NaN where the search did not converge.
+
+    `u` and `alpha` have the shape (variables, situations); the other fields have an entry for each situation.
+    """
 
     beta: Array  # negative where the median point already fails
     u: Array  # the design point, or the last point tried
@@ -62,7 +66,10 @@ class FormResult:
 
 
 def local_search(problem: Problem, start: Array | None, tolerance: float, max_iterations: int) -> FormResult:
-    """FORM itself, which leaves a discrete variable on whichever step it starts from."""
+    """Search for the design point from `start`, treating g as one function with no branches.
+
+    A discrete variable has no gradient, so it keeps the value that it starts with.
+    """
     k = len(problem.variables)
     if start is None:
         # Just off the origin, where symmetry could hold the search on a saddle or a flat spot.
@@ -87,6 +94,8 @@ def _dot(a: Array, b: Array) -> Array:
 
 
 class _State:
+    """The progress of the search in each situation."""
+
     def __init__(self, u: Array, tolerance: float):
         n = u.shape[1]
         self.u, self.tolerance = u, tolerance
@@ -98,23 +107,29 @@ class _State:
         self.crossed = np.zeros(n, bool)  # g has been seen with both signs
 
     def open_rows(self) -> Array:
+        """Return the situations that have not converged and can still go on."""
         return np.flatnonzero(~self.done & np.isfinite(self.beta))
 
     def result(self, searched: bool) -> FormResult:
+        """Return the result. `searched` means that the search was long enough to conclude that g has no boundary."""
         status = np.where(self.done, Status.CONVERGED, Status.NOT_CONVERGED).astype(np.int8)
         status[~self.done & ~self.crossed & searched] = Status.NO_BOUNDARY
-        # NaN well beyond the design point is an overshoot; nearer, it holds probability.
+        # A NaN well beyond the design point was only an overshoot. A nearer one can affect β.
         status[self.nan_radius < np.where(self.done, np.abs(self.beta) + 1, np.inf)] = Status.UNDEFINED
         beta = np.where(status == Status.CONVERGED, self.beta, np.nan)
         return FormResult(beta, self.u, self.alpha, self.sensitivity, status, self.iterations)
 
     def note_nan(self, rows: Array, u: Array, g: Array) -> None:
+        """Record how near to the origin g has been NaN."""
         if (bad := np.isnan(g)).any():
             radius = np.linalg.norm(u[:, bad], axis=0)
             self.nan_radius[rows[bad]] = np.fmin(self.nan_radius[rows[bad]], radius)
 
     def descend(self, whole: Problem, rows: Array, budget: int, shortest: float) -> None:
-        """Line-searched steps. A situation leaves when it converges or its step falls below `shortest`."""
+        """Take up to `budget` HL-RF steps with a line search.
+
+        A situation stops when it converges, or when the line search cuts its step to below `shortest` of a full one.
+        """
         problem, u = whole.take(rows), self.u.take(rows, axis=1)
         g, a = problem.linearise(u)
         self.note_nan(rows, u, g)
@@ -127,7 +142,7 @@ class _State:
             length2 = _dot(step, step)
             done = length2 < self.tolerance**2
             leave = done | stalled | ~np.isfinite(length2) | (iteration == budget)
-            # Dropping a few costs more than carrying them; they only get more accurate.
+            # Removing a few converged situations costs more than iterating on with them.
             if leave.sum() > 0.15 * len(rows) or (leave & ~done).any():
                 out, keep = np.flatnonzero(leave), np.flatnonzero(~leave)
                 at, norm = rows[out], np.sqrt(norm2[out])
@@ -145,7 +160,7 @@ class _State:
             radius2, penalty = _dot(u, u), 5 / norm2
             merit = 0.5 * radius2 + g * (multiplier + penalty * g)
             wanted = 0.2 * (length2 + 2 * penalty * g * g)
-            t = np.sqrt(np.minimum(1, np.maximum(36, radius2) / length2))  # a flat g asks for a vast step
+            t = np.sqrt(np.minimum(1, np.maximum(36, radius2) / length2))  # cap the step where g is flat
             trial = u + t * step
             g_new, a = problem.linearise(trial)
             crossed |= g * g_new <= 0
@@ -170,10 +185,10 @@ class _State:
             u, g = trial, g_new
 
     def straddle(self, whole: Problem, rows: Array, budget: int) -> None:
-        """Step to the nearest point beyond two tangent planes, taken on either side of the current one."""
+        """Find a design point on a kink, by steps to the nearest point beyond the tangent planes of both sides."""
         problem, u = whole.take(rows), self.u[:, rows]
         side = np.where(self.beta[rows] < 0, -1.0, 1.0)
-        # The gradient jumps along the kink's normal; the plain step shows that jump.
+        # The gradient jumps across the kink, so its change over one step gives the direction across.
         across = problem.linearise(self.alpha[:, rows] * self.beta[rows])[1] - problem.linearise(u)[1]
         reach = np.full(len(rows), 0.1)
         for iteration in range(1, budget + 1):

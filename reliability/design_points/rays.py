@@ -1,4 +1,8 @@
-"""Searches that go by the sign of g, so that no scale, kink or jump in g can lead them astray."""
+"""Searches for the failure boundary along rays from the origin.
+
+They locate the boundary by the sign of g alone, so its scale, its kinks and its jumps cannot mislead them. "Beyond
+the boundary" means on the other side from the origin: failure if β is positive, and survival if it is negative.
+"""
 
 from __future__ import annotations
 
@@ -14,17 +18,18 @@ from .first_order import FormResult, Status
 
 _GRID = np.arange(1, 13) / 12
 _PASSES = 6  # each narrows a crossing to one cell of the grid
-_INSIDE = 1e-3  # how far past the boundary a gradient is taken, where the branch that fails is the one that counts
-_ALIGNED = 5e-3  # radians between a design point and its gradient
+_INSIDE = 1e-3  # gradients are taken this far beyond the boundary, so that they belong to the failing branch
+_ALIGNED = 5e-3  # radians: a point whose gradient is this well aligned with it is a design point
 
 
 def unit(u: Array) -> Array:
+    """Return each column scaled to a length of 1."""
     return u / np.maximum(np.linalg.norm(u, axis=0), 1e-300)
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """One situation's failure boundary, as seen from the origin."""
+    """The failure boundary of one situation, in standard normal space."""
 
     problem: Problem
 
@@ -34,12 +39,15 @@ class Boundary:
         return -1.0 if self.problem.at(np.zeros((len(self.problem.variables), 1)))[0] <= 0 else 1.0
 
     def beyond(self, u: Array) -> Array:
-        """Whether each point lies on the other side from the origin. An undefined one does not."""
+        """Return whether each point lies beyond the boundary. A point where g is NaN does not."""
         g = self.problem.at(u.reshape(len(u), -1)).reshape(u.shape[1:])
         return g <= 0 if self.side > 0 else g > 0
 
     def passes_by(self, points: Array, outward: Array) -> Array:
-        """Whether each point has the far side next to it: straight ahead, or at a corner, off to one side."""
+        """Return whether the boundary really passes by each point.
+
+        It does if a small step `outward` crosses it or, as at a corner, a small step to one side of that.
+        """
         ahead = points + _INSIDE * outward
         crosses = self.beyond(ahead) if points.size else np.zeros(0, bool)
         if not crosses.all():
@@ -48,7 +56,7 @@ class Boundary:
         return crosses
 
     def distance(self, directions: Array, reach: Array) -> Array:
-        """To the first crossing along each direction; infinite if none is seen within `reach`."""
+        """Return the distance to the boundary in each direction, or infinity if it is not within `reach`."""
         low, width = np.zeros_like(reach), reach
         found = np.ones(len(reach), bool)
         for _ in range(_PASSES):
@@ -62,10 +70,10 @@ class Boundary:
         return np.where(found, low + width, np.inf)
 
     def slide(self, starts: Array, known: Callable[[Array], Array]) -> FormResult:
-        """From points beyond the boundary, along it towards the origin.
+        """Move each of `starts` onto the boundary, and then along it towards the origin.
 
-        A search converges at a design point, or ends unconverged at a corner or a jump, still on the boundary.
-        One that reaches a part that is `known` is left out of the result.
+        A search converges at a design point, or ends unconverged at a corner or a jump, still on the boundary. A
+        search that reaches a point for which `known` is true is left out of the result.
         """
         directions, reach = unit(starts), np.linalg.norm(starts, axis=0)
         radius = np.minimum(self.distance(directions, reach), reach)
@@ -95,8 +103,10 @@ class Boundary:
         return FormResult(beta, directions * radius, self.side * directions, sensitivity, status, np.zeros_like(status))
 
     def creep(self, start: Array, rng: np.random.Generator) -> Array:
-        """A boundary point at least as near as `start`, found with no gradient: an ever tighter cloud of
-        samples moves to those of them that lie beyond the boundary and nearest to the origin."""
+        """Return a point of the boundary that is at least as near to the origin as `start`, without using gradients.
+
+        A cloud of samples moves to those of them that lie beyond the boundary and nearest to the origin, and shrinks.
+        """
         centre = start
         for spread in np.geomspace(1, 0.02, 30):
             cloud = centre[:, None] + spread * rng.standard_normal((len(start), 300))

@@ -1,4 +1,4 @@
-"""All the design points of one situation: FORM from many starts, then a search for what FORM has missed."""
+"""The search for all design points of one situation: FORM from many starts, then a search for what FORM missed."""
 
 from __future__ import annotations
 
@@ -12,30 +12,31 @@ from ..variables.distributions import Array
 from .first_order import FormResult, Status, local_search
 from .rays import Boundary, unit
 
-MARGIN = 2.0  # a point this much further out than the nearest holds next to no probability
+MARGIN = 2.0  # a point this much further out than the nearest adds almost nothing to pf
 _TOLERANCE = 1e-5
-_APART = 0.3  # nearer points count as one
+_APART = 0.3  # points that are closer together than this count as one
 _NEAR_PLANE = 0.25  # failure this far short of a known point's tangent plane still belongs to that point
 _ROUNDS, _STARTS_IN_A_ROUND, _CORNERS_IN_A_ROUND = 10, 24, 4
-_MOST_FOUND = 200  # a sphere has no end of design points
+_MOST_FOUND = 200  # the search must stop somewhere: every point of a sphere is a design point
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """What is known of one situation's failure boundary."""
+    """The design points and corners found on one situation's failure boundary."""
 
     points: FormResult  # the distinct design points, nearest first; there may be none
     corners: Array  # (variables, count): locally nearest points with no gradient, as at a jump
-    failure: Status  # how FORM ended, should there be no point
+    failure: Status  # how FORM ended; reported if there is no point
     complete: bool = True  # false if the search stopped while it was still finding more
 
     @property
     def targets(self) -> Array:
-        """Every point to aim sampling at."""
+        """The design points and the corners together, which importance sampling is centred on."""
         return np.hstack([self.points.u, self.corners])
 
     @property
     def nearest(self) -> float:
+        """The distance from the origin to the nearest point found."""
         return float(np.linalg.norm(self.targets, axis=0).min(initial=np.inf))
 
     @property
@@ -52,7 +53,7 @@ class Search:
         return self.failure.text
 
     def explains(self, u: Array) -> Array:
-        """Whether failure at each point is accounted for by a point already found."""
+        """Return whether failure at each point belongs to a design point or corner that is already known."""
         radii = np.linalg.norm(self.targets, axis=0)[:, None]
         past_a_plane = (unit(self.targets).T @ u >= radii - _NEAR_PLANE).any(axis=0)
         return past_a_plane & (np.linalg.norm(u, axis=0) > self.nearest - 0.01)
@@ -67,7 +68,7 @@ def join(results: list[FormResult]) -> FormResult:
 
 
 def distinct(found: FormResult, apart: float = _APART) -> FormResult:
-    """The converged points, each once and nearest first, less the far ones that together add nothing."""
+    """Return the converged points without duplicates, nearest first. Far ones that add nothing to pf are dropped."""
     order = np.flatnonzero(found.converged)
     order = order[np.argsort(np.abs(found.beta[order]), kind="stable")]
     kept: list[int] = []
@@ -84,7 +85,11 @@ def distinct(found: FormResult, apart: float = _APART) -> FormResult:
 
 
 def design_points(problem: Problem, seed: int = 1, max_iterations: int = 200, *, quick: bool = False) -> Search:
-    """With `quick`, one FORM search will do if it accounts for all the failure that a wide sample shows."""
+    """Find the design points of one situation.
+
+    With `quick`, the search ends after one run of FORM if that point explains all the failure that a wide sample
+    shows.
+    """
     boundary, rng = Boundary(problem), np.random.default_rng(seed)
     k = len(problem.variables)
     central = local_search(problem, None, _TOLERANCE, max_iterations)
@@ -103,21 +108,24 @@ def design_points(problem: Problem, seed: int = 1, max_iterations: int = 200, *,
 
 
 def _facing(found: FormResult, boundary: Boundary) -> FormResult:
-    """A point whose β has the wrong sign lies on the far side of a failure region. One with no failure
-    next to it is where a branch on a large scale gives way to one on a small scale."""
+    """Keep the points at which the boundary faces the origin.
+
+    Two kinds are dropped. A point whose β has the wrong sign lies on the far side of a failure region. A point with
+    no failure next to it only marks where a branch with large values gives way to one with small values.
+    """
     rows = np.flatnonzero(found.converged & (found.beta * boundary.side > -1e-9))
     rows = rows[boundary.passes_by(found.u[:, rows], boundary.side * found.alpha[:, rows])]
     return distinct(select(found, rows))
 
 
 def wide_samples(boundary: Boundary, rng: np.random.Generator) -> list[Array]:
-    """The points beyond the boundary in each of three ever wider samples."""
+    """Draw three ever wider samples, and return the points of each that lie beyond the boundary."""
     samples = [sd * rng.standard_normal((len(boundary.problem.variables), 2000)) for sd in (1.5, 2.5, 4.0)]
     return [u[:, boundary.beyond(u)] for u in samples]
 
 
 def _varied(u: Array, most: int) -> Array:
-    """The nearest point, then the nearest in some other direction, and so on."""
+    """Pick up to `most` points in different directions, the nearest first."""
     order, directions = np.argsort(np.linalg.norm(u, axis=0)), unit(u)
     chosen: list[int] = []
     while len(order) and len(chosen) < most:
@@ -127,10 +135,10 @@ def _varied(u: Array, most: int) -> Array:
 
 
 def explore(boundary: Boundary, search: Search, beyond: Array, rng: np.random.Generator) -> Search:
-    """Follow the failure that no known point accounts for, until that leads to nothing more.
+    """Add to a search the regions of failure that none of its points explains, until no new one is found.
 
-    FORM follows the value of g, and so misses a region that a branch of another scale, a jump or a discrete
-    variable hides. `beyond` are points beyond the boundary; the ends of the axes are added to them.
+    FORM follows the value of g, so it misses a region that is hidden by a branch of another scale, a jump or a
+    discrete variable. The new searches start from `beyond`, which are points beyond the boundary, and from the axes.
     """
     k = len(beyond)
     reach = search.nearest + MARGIN if search.targets.size else 12.0
@@ -154,6 +162,7 @@ def explore(boundary: Boundary, search: Search, beyond: Array, rng: np.random.Ge
 
 
 def _with_corners(boundary: Boundary, search: Search, stuck: Array, rng: np.random.Generator) -> Search:
+    """Add the corners near `stuck`, the boundary points at which a search by gradient could go no further."""
     for start in _varied(stuck, _CORNERS_IN_A_ROUND).T:
         if search.explains(start[:, None])[0]:
             continue

@@ -35,7 +35,7 @@ class SormResult:
 
 
 def sorm(problem: Problem, first: FormResult) -> SormResult:
-    """Correct a FORM result for curvature. Situations that did not converge keep their status."""
+    """Correct a FORM result for the curvature of the failure boundary. Unconverged situations keep their status."""
     with np.errstate(all="ignore"):
         curvatures, smooth = _curvatures(problem, first)
         status = np.where(first.converged & ~smooth, Status.NOT_SMOOTH, first.status)
@@ -59,7 +59,10 @@ def sorm(problem: Problem, first: FormResult) -> SormResult:
 
 
 def _curvatures(problem: Problem, first: FormResult) -> tuple[Array, Array]:
-    """The principal curvatures (one is the zero along α), and whether g is smooth around the point."""
+    """Return the principal curvatures at each design point, and whether g is smooth there.
+
+    There is one curvature for each variable; the one in the direction of α is always zero.
+    """
     k, n = first.u.shape
     centre = problem.linearise(first.u)[1]
     norm = np.linalg.norm(centre, axis=0)

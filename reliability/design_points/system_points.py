@@ -1,4 +1,4 @@
-"""The design points of a system, from those of its components, each on its own scale."""
+"""The design points of a series or parallel system, found from those of its components."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ _ON_BOUNDARY = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class SolvedComponent:
+    """A component of a system with its own design points."""
+
     component: Component
     search: Search  # in the component's own variables
 
@@ -29,7 +31,7 @@ class SolvedComponent:
 
     @cached_property
     def scale(self) -> float:
-        """What g is divided by, so that it is about β at the origin."""
+        """The number that the component's g is divided by, so that its value at the origin is about its β."""
         if 0.1 < self.search.nearest < np.inf:
             scale = abs(self.at_origin) / self.search.nearest
         elif self.search.converged:
@@ -40,7 +42,7 @@ class SolvedComponent:
 
     @cached_property
     def points(self) -> FormResult:
-        """In the system's variables."""
+        """The component's design points, expressed in the variables of the whole system."""
         own, axes = self.search.points, self.component.axes
         return replace(own, u=axes @ own.u, alpha=axes @ own.alpha)
 
@@ -54,6 +56,8 @@ class SolvedComponent:
 
 @dataclass(frozen=True, eq=False)
 class SolvedSystem:
+    """A system whose components have each been searched for design points."""
+
     layout: Group
     parts: tuple[SolvedComponent, ...]
 
@@ -63,18 +67,21 @@ class SolvedSystem:
         return cls(system.layout, tuple(map(SolvedComponent, system.components, searches)))
 
     def margin(self, u: Array) -> Array:
-        """A g with the system's failure region, which no branch's units can tilt."""
+        """Return a g that fails where the system does, with each branch scaled so that its units do not matter."""
         return self.layout.combine([part.margin(u) for part in self.parts])
 
     def owner(self, point: Array) -> tuple[Problem, FormResult] | None:
-        """The component of which this is a design point, and the point in its variables. None for a corner."""
+        """Return the component whose design point this is, and the point in its variables. None for a corner."""
         for part in self.parts:
             if len(rows := np.flatnonzero(np.linalg.norm(part.points.u - point[:, None], axis=0) < 0.01)):
                 return part.component.problem, select(part.search.points, rows[:1])
         return None
 
     def search(self, side: float, max_iterations: int) -> Search:
-        """`side` is the sign of β. The boundary is crossed where all the components of some set have crossed."""
+        """Find the design points of the system. `side` is the sign of its β.
+
+        The system's boundary is crossed where all the components of some cut set (or path set) have crossed theirs.
+        """
         distances = [0.0 if (p.at_origin > 0) != (side > 0) else p.search.nearest for p in self.parts]
         sets, complete = _crossing_sets(self.layout, side > 0, distances)
         found, nearest = [select(self.parts[0].points, np.empty(0, int))], np.inf
@@ -86,7 +93,7 @@ class SolvedSystem:
                 found += self._joint_points([self.parts[i] for i in sorted(members)], side, max_iterations)
             nearest = min(nearest, np.abs(found[-1].beta).min(initial=np.inf))
         points = join(found)
-        # One component's point may lie deep in the region of another.
+        # Drop a component's design point that lies inside another's failure region, off the system's boundary.
         exposed = (np.abs(self.margin(points.u)) < _ON_BOUNDARY) & (points.beta * side > -1e-9)
         failures = {part.search.failure for part in self.parts if not part.search.converged}
         return Search(
@@ -97,7 +104,7 @@ class SolvedSystem:
         )
 
     def _joint_points(self, parts: list[SolvedComponent], side: float, max_iterations: int) -> list[FormResult]:
-        """The nearest points at which all these components have crossed their boundaries."""
+        """Return the nearest points at which all these components have crossed their boundaries."""
         own = join([part.points for part in parts])
         crossed = np.all([side * part.margin(own.u) < 1e-6 for part in parts], axis=0) & (own.beta * side > -1e-9)
         alone = select(own, np.flatnonzero(crossed))
@@ -132,7 +139,10 @@ class SolvedSystem:
 
 
 def _crossing_sets(group: Group | int, failing: bool, distances: list[float]) -> tuple[list[frozenset[int]], bool]:
-    """The cut sets if `failing`, otherwise the path sets, nearest first; and whether they are all there."""
+    """Return the cut sets if `failing`, or else the path sets, nearest first; and whether the list is complete.
+
+    The system fails when all components of a cut set fail, and survives when all those of a path set survive.
+    """
     if isinstance(group, int):
         return [frozenset([group])], True
     any_part_will_do = group.series == failing

@@ -1,7 +1,7 @@
-"""A limit state with min or max, as a system of components.
+"""Splitting a limit state with min or max into a system of components.
 
-A min fails when any branch does (in series), and a max when all do (in parallel). One that stands inside
-further arithmetic is moved out of it: min(R1, R2) − E is the series of R1 − E and R2 − E.
+A min fails when any branch does (in series), and a max when all do (in parallel). One that stands inside further
+arithmetic is moved out of it: min(R1, R2) − E is the series of R1 − E and R2 − E.
 """
 
 from __future__ import annotations
@@ -29,10 +29,13 @@ _TRIAL_POINTS = 200
 
 @dataclass(frozen=True)
 class Group:
+    """Components, or further groups, joined in series or in parallel."""
+
     series: bool  # otherwise parallel
     parts: tuple[Group | int, ...]  # a number stands for a component
 
     def combine(self, margins: Sequence[Array]) -> Array:
+        """Return the group's margin, given that of each component."""
         values = (margins[part] if isinstance(part, int) else part.combine(margins) for part in self.parts)
         return reduce(np.fmin if self.series else np.fmax, values)
 
@@ -43,7 +46,7 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """A branch as a problem in just the variables that it uses."""
+    """One branch of g, as a problem in only the variables that it uses."""
 
     name: str
     problem: Problem
@@ -57,13 +60,13 @@ class System:
 
 
 def branches(problem: Problem) -> tuple[Group | None, list[Expression], list[str]]:
-    """How g's branches combine, if it has any; the branches; and notes on what was left whole."""
+    """Split g into branches. Return how they combine (None if g has none), their formulas, and any warnings."""
     formula: Any = problem.g
     if not isinstance(formula, Function) and not (
         isinstance(formula, Expression) and any(map(_is_choice, formula.steps))
     ):
         return None, [], []
-    # Each trial point is in another situation, as far as they go.
+    # The trial points are spread over the situations.
     u = np.random.default_rng(0).standard_normal((len(problem.variables), _TRIAL_POINTS))
     trial = problem.take(np.linspace(0, problem.size - 1, _TRIAL_POINTS).round().astype(int))
     if isinstance(formula, Function):
@@ -85,7 +88,7 @@ def branches(problem: Problem) -> tuple[Group | None, list[Expression], list[str
 
 
 def split(problem: Problem) -> tuple[System | None, list[str]]:
-    """The system in one situation's g, if it is one, and notes on what was left whole."""
+    """Return one situation's g as a system (None if it has no branches), and any warnings."""
     layout, formulas, notes = branches(problem)
     if layout is None:
         return None, notes
@@ -105,15 +108,17 @@ def _component(problem: Problem, formula: Expression) -> Component:
 
 
 def _is_choice(step: Step) -> bool:
+    """Return whether a step is a min or a max."""
     return step[0] == "apply" and step[1] in ("min", "max")
 
 
 def _combinations(steps: Steps) -> int:
+    """Count the branches that a formula would have if every min and max in it were split."""
     return fold(steps, lambda step, counts: sum(counts) if _is_choice(step) else math.prod(counts))
 
 
 def _starts(steps: Steps) -> list[int]:
-    """For each step, where the part of the formula that ends with it begins."""
+    """Return, for each step, the index of the first step of the subformula that it ends."""
     starts: list[int] = []
     for end, step in enumerate(steps):
         start = end
@@ -124,6 +129,7 @@ def _starts(steps: Steps) -> list[int]:
 
 
 def _operands(steps: Steps) -> list[Steps]:
+    """Return the steps of each operand of a formula's last operation."""
     starts, end, operands = _starts(steps), len(steps) - 1, []
     while end:
         operands.append(steps[starts[end - 1] : end])
@@ -132,7 +138,7 @@ def _operands(steps: Steps) -> list[Steps]:
 
 
 def _substitute(steps: Steps, old: Steps, new: Steps) -> Steps:
-    """Every `old` becomes `new`. A term that this changes loses its name."""
+    """Replace each occurrence of the subformula `old` by `new`. A named term that this changes loses its name."""
     result: list[Step] = []
     last_change = -1
     for end, start in enumerate(_starts(steps)):
@@ -146,6 +152,8 @@ def _substitute(steps: Steps, old: Steps, new: Steps) -> Steps:
 
 @dataclass
 class _Splitter:
+    """Takes a formula apart at its mins and maxes, and collects the components."""
+
     functions: Mapping[str, Callable[..., Any]]
     points: Mapping[str, Array]  # at which to try whether g rises or falls with a min or max
     components: dict[Steps, int] = field(default_factory=dict)
@@ -176,8 +184,10 @@ class _Splitter:
         return Group(series, tuple(dict.fromkeys(parts)))
 
     def is_series(self, steps: Steps, branches: list[Steps]) -> bool | None:
-        """Whether g is the lowest of its branches or the highest. None if neither, or if a branch has no
-        value by itself, as when max(x, 0) guards a root."""
+        """Return True if g is the lowest of these branches, and False if it is the highest.
+
+        Return None if it is neither, or if a branch is undefined by itself, as when max(x, 0) guards a square root.
+        """
         whole = self.value(steps)
         defined = ~np.isnan(whole)
         values = [self.value(branch) for branch in branches]

@@ -13,11 +13,14 @@ from ..variables.distributions import Array
 
 
 def union_beta(betas: Array, alphas: Array) -> float:
-    """`betas` are positive distances; `alphas` (variables, planes) are unit normals."""
+    """Return β of the union of the half-spaces beyond several planes.
+
+    `betas` are the planes' distances from the origin, and `alphas` (variables, planes) their unit normals.
+    """
     count = len(betas)
     if count == 1:
         return float(betas[0])
-    # Drawn over the planes and not the variables, so that the variables' order cannot matter.
+    # The sample has a coordinate for each plane, not for each variable, so the variables' order cannot matter.
     correlation = alphas.T @ alphas
     values, vectors = np.linalg.eigh(correlation)
     size = int(np.clip(10**7 // count**2, 200, 20_000))

@@ -1,4 +1,8 @@
-"""Formulas as text, parsed to array operations from a fixed list. Nothing is ever executed as Python."""
+"""A parser for typed formulas. It turns the text into array operations from a fixed list, and never runs it as
+Python.
+
+A parsed formula is a sequence of steps for a stack, in postfix order: a + b is (a, b, Add).
+"""
 
 from __future__ import annotations
 
@@ -62,11 +66,13 @@ _OPERATIONS = _OPERATORS | {name: entry[0] for name, entry in FUNCTIONS.items()}
 
 _TESTS = ("Lt", "LtE", "Gt", "GtE", "Eq", "NotEq", "And", "Or")
 
-# (number | name | apply | call | term, its value or name, its arguments). A term only names the value before it.
+# A step is (kind, what, arguments). The kinds are "number", "name" (a variable), "apply" (a built-in operation),
+# "call" (a function with named arguments) and "term", which only gives a name to the value before it.
 Step = tuple[str, Any, Any]
 
 
 def operand_count(step: Step) -> int:
+    """Return how many values a step takes from the stack."""
     kind, _, arguments = step
     if kind == "apply":
         return arguments
@@ -76,7 +82,7 @@ def operand_count(step: Step) -> int:
 
 
 def fold(steps: tuple[Step, ...], combine: Callable[[Step, list[Any]], Any]) -> Any:
-    """Work through a formula from the inside out; `combine` gets each step and the results for its operands."""
+    """Reduce a formula to one value, from the inside out. `combine` gets each step and its operands' results."""
     stack: list[Any] = []
     for step in steps:
         first = len(stack) - operand_count(step)
@@ -85,7 +91,7 @@ def fold(steps: tuple[Step, ...], combine: Callable[[Step, list[Any]], Any]) -> 
 
 
 def _kind_of_value(step: Step, operands: list[str]) -> str:
-    """ "condition" for true or false, "bit" for the number 0 or 1, and "number" for any other."""
+    """Classify a step's result: "condition" for true or false, "bit" for the number 0 or 1, or else "number"."""
     kind, what, _ = step
     if kind == "number":
         return "bit" if what in (0, 1) else "number"
@@ -118,7 +124,7 @@ class Expression:
 
     @property
     def is_condition(self) -> bool:
-        """Whether the result is true or false, as that of `R < Q` is, and no quantity."""
+        """Whether the formula is true or false, as `R < Q` is, and so is not a quantity."""
         return fold(self.steps, _kind_of_value) == "condition"
 
     def __call__(self, /, **values: Any) -> Array:
@@ -231,7 +237,7 @@ class _Compiler:
         if written == "pi" and written not in self.names:
             self.number(np.pi, node)
             return
-        # Keyboards differ in which µ they give, so a look-alike will do where only one name can be meant.
+        # Unicode has two letters µ, and keyboards differ. Accept a look-alike if only one name can be meant.
         matches = [written] if written in self.names else look_alikes(written, self.names)
         if len(matches) != 1:
             raise _unknown("name", written, self.names)
@@ -249,7 +255,10 @@ class _Compiler:
             raise ExpressionError(f"with its terms written out, the formula has more than {MAX_STEPS} operations")
 
     def chain(self, node: ast.BinOp, depth: int) -> None:
-        """a + b + c … is a deep tree but no nesting, so walk it without recursion."""
+        """Compile a run of operators such as a + b + c.
+
+        Python parses it as a deep tree, so a loop is used: recursion would count a long sum as deep nesting.
+        """
         links: list[ast.BinOp] = []
         first: ast.expr = node
         while isinstance(first, ast.BinOp):

@@ -1,4 +1,4 @@
-"""A user's Python function as g: its arguments, and whether it can take arrays."""
+"""Using a Python function as g: matching its arguments to the variables, and testing whether it can take arrays."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _MISMATCH = 1e-3  # of the scatter of g; a model solved to a tolerance may diffe
 
 @dataclass(frozen=True)
 class Function:
-    """A user's function, given just the arguments it names."""
+    """A user's function as g. It is called with only the variables that it has arguments for."""
 
     function: Callable[..., Any]
     names: tuple[str, ...]  # of the variables
@@ -38,7 +38,7 @@ class Function:
         return result
 
     def _at_one_point(self, *values: float) -> float:
-        """NaN where numpy would give it, so that a far tail does not end the run with a traceback."""
+        """Call the function on single numbers. Return NaN where numpy would, so that a far tail raises no error."""
         try:
             result = self.call(*values)
         except (OverflowError, ZeroDivisionError):
@@ -51,6 +51,7 @@ class Function:
 
 
 def adapt(g: Callable[..., Any], variables: list[str], vectorized: bool) -> Function:
+    """Match a function's arguments to the variables by name, and raise an error for one that has no variable."""
     signature = inspect.signature(g).parameters.values()
     names = {}
     for parameter in signature:
@@ -68,9 +69,10 @@ def adapt(g: Callable[..., Any], variables: list[str], vectorized: bool) -> Func
 
 
 def takes_arrays(function: Function, points: Mapping[str, Array]) -> bool:
-    """False for a function that works on one point, but on arrays fails or lets one point sway another.
+    """Return False if the function was written for single points.
 
-    `points` have the shape (points, situations), and the first is the median.
+    Such a function works on one point, but fails on arrays or lets one point's value depend on another's. `points`
+    have the shape (points, situations), and the first is the median.
     """
     count, situations = next(iter(points.values())).shape
 
@@ -93,7 +95,7 @@ def takes_arrays(function: Function, points: Mapping[str, Array]) -> bool:
     whole = whole.reshape(count, situations)
     finite = whole[np.isfinite(whole)]
     slack = _MISMATCH * finite.std() if finite.size else 0.0
-    # The same points in other company, and in the other shapes that the solvers use.
+    # The values must not change when the points are taken in other subsets, or in the solvers' other shapes.
     trials: list[tuple[Array, tuple[int, ...] | None]] = [(every[::-3], None), (every[1:2], None)]
     if situations == 1:
         trials += [(every[1::3], (-1,)), (every[2::3], (1, -1))]

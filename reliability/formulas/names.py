@@ -1,7 +1,7 @@
-"""Names as the user wrote them.
+"""Keeping the names in a formula exactly as the user wrote them.
 
-Python's parser folds look-alike letters (ℓ to l, µ to μ, ϕ to φ) and reserves words such as lambda, so it is
-shown plain stand-ins for those names.
+Python's parser replaces look-alike letters (ℓ by l, µ by μ, ϕ by φ), and reserves words such as lambda. Such names
+are therefore swapped for plain stand-ins before parsing, and restored afterwards.
 """
 
 from __future__ import annotations
@@ -16,29 +16,30 @@ _WORD = re.compile(r"(?<![\w.])(?:[^\W\d]|[^\x00-\x7f])(?:\w|[^\x00-\x7f])*")
 
 
 def look_alikes(written: str, names: Collection[str]) -> list[str]:
-    """The names that Python cannot tell from this one."""
+    """Return those of `names` that Python's parser cannot tell from the written one."""
     folded = unicodedata.normalize("NFKC", written)
     return [name for name in names if unicodedata.normalize("NFKC", name) == folded]
 
 
 def spell_out(name: str) -> str:
-    """The name, with Unicode's name for each letter that could be taken for another."""
+    """Quote a name for a message, with Unicode's name for each letter that could be taken for another."""
     letters = [unicodedata.name(letter, "?").lower() for letter in dict.fromkeys(name) if not letter.isascii()]
     return f"{name!r} ({', '.join(letters)})" if letters else repr(name)
 
 
 @dataclass(frozen=True)
 class Masked:
-    """A formula that is safe to hand to Python's parser."""
+    """A formula with stand-ins for the names that Python's parser would change or refuse."""
 
     text: str
-    written: dict[str, str]  # by stand-in
+    written: dict[str, str]  # the user's name for each stand-in
 
     def restore(self, text: str) -> str:
         return re.sub(r"\w+", lambda word: self.written.get(word[0], word[0]), text)
 
 
 def mask(text: str, names: Collection[str]) -> Masked:
+    """Replace reserved words and non-ASCII names in a formula by stand-ins."""
     prefix = "_n"
     while prefix in text:
         prefix += "n"

@@ -1,4 +1,4 @@
-"""A formula's steps written out as text, to name a branch by."""
+"""Writing a parsed formula back as text. A system's branches are named in this way."""
 
 from __future__ import annotations
 
@@ -26,10 +26,13 @@ _BETWEEN = {
 
 
 class _Part(NamedTuple):
+    """The text of a subformula, and the precedence of its outermost operator."""
+
     text: str
     binding: int
 
     def inside(self, binding: int) -> str:
+        """Return the text, in brackets if an operator of this precedence would otherwise tear it apart."""
         return self.text if self.binding >= binding else f"({self.text})"
 
 

@@ -1,6 +1,6 @@
-"""A Python function as a formula, found by calling it on stand-ins that record what is done to them.
+"""Turning a Python function into a formula, by calling it with stand-ins that record the operations done on them.
 
-The formula only serves to find the function's branches. It is used if it gives the function's own values.
+The formula only serves to find the function's branches, and is used only if it gives the function's own values.
 """
 
 from __future__ import annotations
@@ -63,12 +63,14 @@ def _apply(operation: str, *operands: Any) -> tuple[Step, ...]:
 
 
 class _StandIn(np.lib.mixins.NDArrayOperatorsMixin):
+    """An object that acts as an array, and records the operations done on it as a formula's steps."""
+
     def __init__(self, steps: tuple[Step, ...], answer: bool, operands: tuple[Any, ...] = ()):
         self.steps, self.operands = steps, operands
         self.answer = answer  # to any comparison that the function asks about
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> _StandIn:
-        options.pop("out", None)  # of x += y, which goes on with the result
+        options.pop("out", None)  # x += y passes this, and then uses the returned value anyway
         if method != "__call__" or options:
             raise TypeError("only plain operations can be recorded")
         return _StandIn(_apply(_BY_NUMPY_NAME[ufunc.__name__], *operands), self.answer, operands)
@@ -83,9 +85,10 @@ class _StandIn(np.lib.mixins.NDArrayOperatorsMixin):
         raise TypeError("only plain operations can be recorded")
 
     def __bool__(self) -> bool:
-        """Python's min and max, and numpy's on a list, compare two values and go on with one of them.
+        """Answer a comparison, and record it as a min and a max.
 
-        Whichever is said to be the lower becomes the min of the two from here on, and the other their max.
+        Python's min and max, and numpy's on a list, compare two values and go on with one of them. So the value that
+        is said to be lower stands for the min of the two from here on, and the other for their max.
         """
         operation = self.steps[-1][1]
         if operation not in ("Lt", "LtE", "Gt", "GtE") or not all(isinstance(x, _StandIn) for x in self.operands):
@@ -98,6 +101,7 @@ class _StandIn(np.lib.mixins.NDArrayOperatorsMixin):
 
 
 def _record(function: Function, answer: bool) -> Expression | None:
+    """Record the function with each of its comparisons given this `answer`. Return None if that fails."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -108,11 +112,11 @@ def _record(function: Function, answer: bool) -> Expression | None:
 
 
 def trace(function: Function, points: Mapping[str, Array]) -> Expression | None:
-    """The function as a formula, if it has a min or max and the two agree at `points`."""
+    """Return the function as a formula if it has a min or max and the two agree at `points`, or else None."""
     first = _record(function, False)
     if first is None or not any(step[:2] in (("apply", "min"), ("apply", "max")) for step in first.steps):
         return None
-    # With its comparisons answered the other way, a min or max gives the same, and most other choices do not.
+    # A true min or max gives the same formula when its comparisons are answered the other way; most `if`s do not.
     second = _record(function, True)
     if second is None:
         return None

@@ -1,8 +1,9 @@
-"""Conditional sampling: the mean of a probability that is known in closed form, given the sampled variables.
+"""Conditional sampling: estimating pf as the mean of a conditional probability that is known in closed form.
 
-The points are scrambled Sobol sets, aimed at a design point. The interval is Stein's (1945) two-stage
-one: a first round of scramblings gives the variance, and that alone decides how many rounds follow. A
-rule that stopped as soon as the interval looked narrow would cover less than it claims.
+The points are scrambled Sobol sets, centred on a design point. A round is a fixed number of independent scramblings,
+whose scatter gives the error. The interval is Stein's (1945) two-stage one: the first round gives the variance, and
+that alone decides how many rounds follow. Stopping as soon as the interval looked narrow would make it cover the true
+value less often than it claims.
 """
 
 from __future__ import annotations
@@ -22,30 +23,36 @@ SCRAMBLINGS = 12  # in a round
 MOST_POINTS = 4096  # in a scrambling
 _STUDENT_95 = float(special.stdtrit(SCRAMBLINGS - 1, 0.975))
 _MOST_ROUNDS = 8  # where more are needed, larger point sets are the cheaper way
-_SURPRISE = 6.0  # all rounds' variance over the first's: beyond this, the first has missed something
+_SURPRISE = 6.0  # if all rounds have this many times the first's variance, the first has missed some failure
 _BLOCK = 2**15  # points at a time, so that the work arrays stay in the processor's cache
-_UNDEFINED_SHARE = 0.01  # of the probability, that may lie where the integrand has no value
+_UNDEFINED_SHARE = 0.01  # the share of the probability that may lie where the integrand has no value
 
 
 class Integrand(Protocol):
-    """Both methods take some rows, and points u of shape (variables, rows, points)."""
+    """A conditional probability of failure. Its methods take situations, and u of shape (variables, rows, points)."""
 
     def scores(self, rows: Array, u: Array) -> tuple[Array, Array]:
-        """Φ⁻¹ of the probability at each point; and after a small change of a parameter, for the leading points."""
+        """Return Φ⁻¹ of the probability at each point, and the same after a small change of a parameter.
+
+        The second array gives the slope of β. It need only cover the first few points.
+        """
 
     def refuse_undefined(self, rows: Array, u: Array) -> None:
-        """Raise an error that says why there is no score at these points, if the fault is the user's."""
+        """Raise an error that explains why these points have no score, if the user's input is the cause."""
 
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """An equal mixture of normal distributions to draw from. The first lies at the design point."""
+    """The distribution that points are drawn from: an equal mixture of normals, the first at the design point."""
 
     centres: Array  # (situations, parts, variables); the number of parts is a power of two
     spreads: Array  # standard deviations, in the same shape
 
     def place(self, rows: Array, points: Array) -> tuple[Array, Array]:
-        """From points (variables, rows, scramblings, points): u (variables, rows, all points) and ln weight."""
+        """Move standard normal points to this distribution, and return them with the logarithms of their weights.
+
+        `points` have the shape (variables, rows, scramblings, points); the result has (variables, rows, all points).
+        """
         centres, spreads = self.centres[rows].astype(np.float32), self.spreads[rows].astype(np.float32)
         k, count, scramblings, size = points.shape
         parts = centres.shape[1]
@@ -77,7 +84,10 @@ def _squares(u: Array) -> Array:
 
 
 def _reflections(centres: Array) -> Array:
-    """Householder matrices that lay the first coordinate, the most even one, along the way to each centre."""
+    """Return Householder matrices that turn the first coordinate towards each centre.
+
+    Sobol points are most evenly spread in their first coordinate, and that direction matters most.
+    """
     length = np.linalg.norm(centres, axis=1, keepdims=True)
     normal = centres / np.maximum(length, 1e-20)
     normal[:, 0] = normal[:, 0] - 1
@@ -87,7 +97,7 @@ def _reflections(centres: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Arrays over situations. `beta` is −Φ⁻¹ of the mean probability, and NaN where there is none."""
+    """The sampled β of each situation, which is −Φ⁻¹ of its mean probability. NaN where there is none."""
 
     beta: Array
     half_width: Array  # of β's 95 % interval
@@ -103,7 +113,7 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Sampler:
-    """A situation's points depend only on `seed`, `stream` and its place."""
+    """Draws and evaluates the points. Those of a situation depend only on `seed`, `stream` and its place."""
 
     integrand: Integrand
     places: Array  # of the situations in their stream
@@ -113,9 +123,12 @@ class Sampler:
     stream: Sequence[int]
 
     def estimate(self, aim: Aim, rows: Array, points: int, found: Estimate, last: bool) -> None:
-        """Fill `rows` of `found` from sets of `points` points. Unless `last`, give up where that takes many rounds."""
+        """Estimate β of these `rows` from Sobol sets of `points` points, and store it in `found`.
+
+        Unless this is the `last` size to be tried, a situation that would need many rounds is left unconverged.
+        """
         rng = np.random.default_rng([self.seed, *self.stream, points, aim.centres.shape[1]])
-        # A first set and an odd stride through the pool, so that no situation meets a set twice.
+        # Each situation steps through the pool of sets with an odd stride, so that it never meets a set twice.
         first, stride = rng.integers(pool_size(points), size=(self.places.max() + 1, 2))[self.places[rows]].T
 
         def draw(among: Array, number: int) -> tuple[Array, Array]:
@@ -154,7 +167,7 @@ class Sampler:
         found.converged[rows] = np.isfinite(beta) & (half_width <= self.precision) & (last | ~surprised)
 
     def _round(self, aim: Aim, rows: Array, points: Array, sets: Array) -> tuple[Array, Array]:
-        """The mean of each scrambling, and the factor by which the integrand's small change moves it."""
+        """Return the mean probability of each scrambling, and the factor by which the small change multiplies it."""
         size = points.shape[2]
         means, ratio = np.empty(sets.shape), np.empty(len(rows))
         step = max(1, _BLOCK // (SCRAMBLINGS * size))
@@ -176,7 +189,11 @@ class Sampler:
         return means, ratio
 
     def _without_undefined(self, rows: Array, u: Array, terms: Array, weights: Array) -> Array:
-        """NaN is refused, or else spoils the result, unless the points could not matter whatever their value."""
+        """Deal with points that have no score.
+
+        They count as 0 if they could not matter whatever their value. Otherwise the integrand raises an error, or
+        else the NaN stays and the situation gets no β.
+        """
         undefined = np.isnan(terms)
         weights = np.where(undefined, weights, 0)
         matters = weights.sum(axis=1) > _UNDEFINED_SHARE * np.nansum(terms, axis=1)
@@ -186,7 +203,7 @@ class Sampler:
 
 
 def _half_width(probability: Array, relative_variance: Array) -> Array:
-    """On β, from the variance of the estimate over its square."""
+    """Return the half-width of β's 95 % interval, from the squared coefficient of variation of the probability."""
     beta = special.ndtri(probability)
     per_relative_error = np.exp(np.log(probability) + 0.5 * beta**2 + LOG_ROOT_2PI)
     return _STUDENT_95 * np.sqrt(relative_variance) * per_relative_error

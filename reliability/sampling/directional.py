@@ -1,7 +1,7 @@
-"""Directional sampling: along each random direction, the χ probability of the stretches that fail.
+"""Directional sampling: pf as the mean, over random directions, of the χ probability of the stretches that fail.
 
-It goes by the sign of g alone, and its rays reach as far as there is probability in that many variables.
-The root finders of OpenTURNS stop at a radius of 8, and at an absolute tolerance on g.
+It uses only the sign of g, and its rays reach as far as there is any probability. OpenTURNS' version is not used,
+because its root finders stop at a radius of 8 and at an absolute tolerance on g.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from ..problem import Problem
 from ..variables.distributions import Array
 
 _STEP = 0.5  # in u; a thinner stretch can be missed
-_WIDTH = 0.002  # to which a crossing is narrowed
-_CHEAP = 1_000_000  # calls
+_WIDTH = 0.002  # in u; each crossing of the boundary is located to within this
+_CHEAP = 1_000_000  # calls of g
 
 
 class Estimate(NamedTuple):
@@ -26,12 +26,17 @@ class Estimate(NamedTuple):
 
 
 def _radii(k: int) -> Array:
-    """Even steps over all but 1e-3 of the probability inward and 1e-20 outward, then one stride to each end."""
+    """Return the radii at which each ray is tested, for k variables.
+
+    They are evenly spaced from the radius with a probability of 1e-3 inside it to that with 1e-20 outside it. One
+    long step at each end covers the rest.
+    """
     inner, outer, last = np.sqrt(special.chdtri(k, [1 - 1e-3, 1e-20, 1e-300]))
     return np.concatenate([[0], np.arange(max(inner, _STEP), outer + _STEP, _STEP), [last]])
 
 
 def directional(problem: Problem, seed: int, cov: float, max_calls: int) -> Estimate:
+    """Estimate pf, adding pairs of opposite directions until its CoV is at most `cov` or the calls run out."""
     k, rng = len(problem.variables), np.random.default_rng([seed, 2])
     radii = _radii(k)
     origin_fails = bool(problem.defined_at(problem.to_x(np.zeros((k, 1))))[0] <= 0)
@@ -52,7 +57,7 @@ def directional(problem: Problem, seed: int, cov: float, max_calls: int) -> Esti
                 break
             continue
         reached = float(pairs.std(ddof=1) / np.sqrt(len(pairs)) / pf)
-        # Sharper than asked for, where that is cheap.
+        # Aim for a CoV of 1 % while that takes few calls, even if less was asked for.
         wanted = cov if calls > _CHEAP else min(cov, 0.01)
         if reached * pf <= wanted * min(pf, 1 - pf) and len(pairs) >= 250:
             break
@@ -60,14 +65,14 @@ def directional(problem: Problem, seed: int, cov: float, max_calls: int) -> Esti
 
 
 def _along(problem: Problem, directions: Array, radii: Array, origin_fails: bool) -> tuple[Array, int]:
-    """pf along each direction, and the calls of g."""
+    """Return the probability of failure along each direction, and the number of calls of g."""
     k, count = directions.shape
 
     def fails(u: Array, radius: Array) -> Array:
         with np.errstate(all="ignore"):
             x = problem.to_x(u)
         g = problem.at_x(x)
-        # The last stride holds no probability to speak of, so g need not be defined there.
+        # The last, long step holds almost no probability, so g need not be defined there.
         if np.isnan(g[radius <= radii[-2]]).any():
             problem.defined_at({name: value[radius <= radii[-2]] for name, value in x.items()})
             return (g <= 0) | (np.isnan(g) & (radius <= radii[-2]))

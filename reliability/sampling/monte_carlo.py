@@ -25,9 +25,9 @@ _FEWEST_HITS = 30  # below this a sample's own error estimate is not to be trust
 
 @dataclass(frozen=True, eq=False)
 class SamplingResult:
-    """Arrays over situations, with 95 % intervals.
+    """The sampled pf and β of each situation, with their 95 % intervals.
 
-    Where `is_bound`, every sample fell on one side, and pf is the one-sided 95 % bound.
+    Where `is_bound` is true, every sample fell on one side of the boundary, and pf is the one-sided 95 % bound.
     """
 
     pf: Array
@@ -104,7 +104,11 @@ def _active_blocks(active: Array) -> Array:
 def _chunk(
     problem: Problem, proposal: Proposal | None, flipped: Array, active: Array, size: int, seed: list[int]
 ) -> Array:
-    """Samples, hits, Σw, Σw² and the largest w, for each active situation of a block."""
+    """Draw one chunk for a block of situations.
+
+    For each active one, return the number of samples and of hits, and the sum, the sum of squares and the largest of
+    the hits' weights. A hit is a failure, or a survival where `flipped`.
+    """
     rng = np.random.Generator(np.random.SFC64(seed))
     count = np.full(active.sum(), size)
     if proposal is None:
@@ -124,6 +128,7 @@ def _chunk(
 def _estimate(
     sums: Array, flipped: Array, weighted: bool, cov: float | None, precision: float | None
 ) -> SamplingResult:
+    """Turn the sums of all chunks so far into estimates, intervals and a verdict on convergence."""
     n, hits, total, squares, largest = sums
     if not weighted:
         flipped = hits > n / 2

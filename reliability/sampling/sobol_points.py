@@ -11,16 +11,19 @@ from ..variables.distributions import Array
 
 
 def pool_size(points: int) -> int:
-    """The number of sets in a pool, a power of two. Situations draw a few each, so their errors hardly correlate."""
+    """Return the number of sets in a pool, which is a power of two.
+
+    Each situation uses only a few of them, so the errors of different situations hardly correlate.
+    """
     return int(np.clip(2**16 // points, 128, 1024))
 
 
 @lru_cache(maxsize=12)
 def pool(dimensions: int, points: int, seed: int, page: int) -> Array:
-    """Shape (dimensions, sets, points), read-only. `points` is a power of two; each `page` is another pool.
+    """Return independently scrambled Sobol sets, as a read-only array of shape (dimensions, sets, points).
 
-    The scrambling is Owen's nested one. The linear one that scipy offers has the same variance, but gives
-    rare large errors, which a handful of scramblings cannot measure.
+    `points` is a power of two, and each `page` gives another pool. The scrambling is Owen's nested one. The linear
+    one that scipy offers has the same variance, but gives rare large errors, which a few scramblings cannot measure.
     """
     from scipy.stats import qmc  # slow to import
 
@@ -30,7 +33,7 @@ def pool(dimensions: int, points: int, seed: int, page: int) -> Array:
     found = np.empty((dimensions, sets, points), np.float32)
     for dimension in range(dimensions):
         rng = np.random.default_rng([seed, page, points, dimension])
-        # Halve every interval, and let a coin of its own say which half comes first.
+        # Halve each interval, and toss a separate coin for each to decide whether its halves swap places.
         moved = np.zeros((sets, 1), np.int32)
         for _ in range(digits):
             coin = rng.integers(2, size=moved.shape, dtype=np.int32)

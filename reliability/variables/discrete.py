@@ -1,7 +1,7 @@
-"""Discrete scipy and OpenTURNS distributions as tables of steps in u.
+"""Discrete scipy and OpenTURNS distributions, stored as tables of steps in u.
 
-The libraries' own upper quantiles will not do: those of OpenTURNS are one step low, and scipy's end where
-1 − p rounds to 1.
+The libraries' own upper quantiles cannot be used: those of OpenTURNS are one step too low, and scipy's end where 1 −
+p rounds to 1.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ class _Steps:
 
 @dataclass(frozen=True, eq=False)
 class Discrete(Distribution):
-    """The same in every situation."""
+    """A discrete variable, given by a table of its values. It is the same in every situation."""
 
     steps: _Steps
 
@@ -40,7 +40,7 @@ class Discrete(Distribution):
 
 
 def tabulate(foreign: Foreign) -> Distribution:
-    """The table of a discrete variable; or the variable as it is, if its values are too many to list."""
+    """Return a discrete variable as a table, or unchanged if it has too many values to list."""
     source, median = foreign.source, float(foreign.from_u(np.array([-1e-9]))[0])
     if not hasattr(source, "computePDF"):
         return _tabulate_scipy(source, median) or foreign
@@ -69,6 +69,7 @@ def _tabulate_scipy(source: Any, median: float) -> Discrete | None:
 
 
 def _whole_steps(median: float, probability: Callable[[Array], Array]) -> Array | None:
+    """Return the values in steps of 1 about the median that are not negligibly unlikely, or None if too many."""
     reach = 16
     while probability(median + np.array([-reach, reach])).max() > _NEGLIGIBLE:
         reach *= 2

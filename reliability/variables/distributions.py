@@ -1,6 +1,7 @@
-"""Distributions as maps from a standard normal u to x, with parameters batched over situations.
+"""Probability distributions, each as a function from a standard normal u to the variable's value x.
 
-Each map works from the nearer tail, so it stays exact where Φ(u) rounds to 1.
+A parameter may be an array with an entry for each situation. Each function is computed from the nearer tail, so it
+stays exact where Φ(u) rounds to 1.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ U_MAX = 37.0  # Φ(−u) underflows just past this
 
 
 def take(value: Any, index: Any) -> Any:
-    """Select situations from a parameter; one that all situations share is left as it is."""
+    """Select situations from a parameter. A parameter that all situations share is returned as it is."""
     if isinstance(value, Distribution):
         return value.take(index)
     return value[index] if isinstance(value, np.ndarray) and value.ndim else value
@@ -31,11 +32,11 @@ class Distribution:
     """A random variable for each situation. Build one with `variable`."""
 
     def from_u(self, u: Array) -> Array:
-        """The value with the same cumulative probability as the standard normal u."""
+        """Return the value that has the same cumulative probability as the standard normal u."""
         raise NotImplementedError
 
     def with_slope(self, u: Array) -> tuple[Array, Array]:
-        """x and dx/du."""
+        """Return x and dx/du at u."""
         x = self.from_u(u)
         return x, (self.from_u(u + 1e-6) - x) * 1e6
 
@@ -43,10 +44,11 @@ class Distribution:
         return self.from_u(rng.standard_normal(shape))
 
     def quantile(self, p: Any) -> Array:
+        """Return the value that the variable stays below with probability p."""
         return self.from_u(special.ndtri(p))
 
     def to_u(self, x: Any) -> Array:
-        """The inverse of `from_u`, by bisection; ±U_MAX outside the support."""
+        """Return the u at which `from_u` gives x, by bisection. It is ±U_MAX outside the variable's range."""
         low = np.full(np.broadcast_shapes(np.shape(x), self.shape), -U_MAX)
         high = -low
         for _ in range(60):
@@ -101,7 +103,7 @@ class Normal(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Lognormal(Distribution):
-    """mu and sigma belong to ln x."""
+    """A lognormal variable; `mu` and `sigma` are the mean and sd of ln x."""
 
     mu: Array
     sigma: Array
@@ -120,14 +122,14 @@ class Lognormal(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Gumbel(Distribution):
-    """Largest values: F(x) = exp(−exp(−(x − location)/scale))."""
+    """A Gumbel variable of largest values: F(x) = exp(−exp(−(x − location)/scale))."""
 
     location: Array
     scale: Array
 
     @staticmethod
     def _logs(u: Array) -> tuple[Array, Array]:
-        """ln Φ(u) and ln(−ln Φ(u))."""
+        """Return ln Φ(u) and ln(−ln Φ(u))."""
         log_p = special.log_ndtr(u)
         if np.max(u, initial=0) < U_MAX:
             return log_p, np.log(-log_p)
@@ -157,7 +159,7 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Weibull(Distribution):
-    """Smallest values, bounded below by 0. An exponent of 1 is the exponential distribution."""
+    """A Weibull variable of smallest values, bounded below by 0. With an exponent of 1 it is exponential."""
 
     scale: Array
     exponent: Array
@@ -222,7 +224,7 @@ class StudentT(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Exponentiated(Distribution):
-    """exp of another variable."""
+    """The exponential of another variable, such as a log-t."""
 
     parent: Distribution
 
@@ -232,7 +234,7 @@ class Exponentiated(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Truncated(Distribution):
-    """The parent, restricted to where its own u lies between two bounds."""
+    """Another variable, restricted to the values at which its own u lies between two bounds."""
 
     parent: Distribution
     u_lower: Array
@@ -248,7 +250,7 @@ class Truncated(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Power(Distribution):
-    """F(x)**count: the largest of `count` independent values, which need not be whole."""
+    """The largest of `count` independent values of another variable: F(x)**count. The count need not be whole."""
 
     parent: Distribution
     count: Array
@@ -276,7 +278,7 @@ class Foreign(Distribution):
         return np.asarray((getattr(self.source, names[0], None) or getattr(self.source, names[1]))(p))
 
     def reaches(self, u: float) -> bool:
-        """Whether the library has quantiles this far into both tails. Some end where 1 − p rounds to 1."""
+        """Return whether the library has quantiles at ±u. Some of them end where 1 − p rounds to 1."""
         with np.errstate(all="ignore"):
             return bool(np.isfinite(self.from_u(np.array([-u, u]))).all())
 
@@ -290,7 +292,10 @@ class Foreign(Distribution):
 
 
 def maximum_of(parent: Distribution, count: float) -> Distribution:
-    """The largest of `count` independent values. A Gumbel keeps its sd and shifts by scale·ln count."""
+    """Return the distribution of the largest of `count` independent values.
+
+    The largest of Gumbel values is a Gumbel with the same sd, shifted by scale·ln count.
+    """
     if count == 1:
         return parent
     if isinstance(parent, Gumbel):

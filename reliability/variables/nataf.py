@@ -14,7 +14,7 @@ from scipy import special
 from .distributions import Array, Distribution, Foreign
 
 _NODES, _TERMS = 96, 48
-_FAR_SHARE = 1e-4  # of the variance, that the outermost tenth of the nodes on each side may hold
+_FAR_SHARE = 1e-4  # the share of the variance that the outermost tenth of the nodes on each side may hold
 _NO_VARIANCE = (
     "its tail is so heavy that it has no finite variance, or none that can be computed, and without a variance there "
     "is no correlation. The exponential of a Student t (a log-t) is such a variable, as is a Student t with about 2 "
@@ -27,7 +27,10 @@ class _MarginalError(ValueError):
 
 
 def _quadrature(marginal: Distribution) -> tuple[Array, Array]:
-    """Nodes in u and their weights. Gauss's rule needs a smooth function, so steps get a fine, even grid."""
+    """Return nodes in u and their weights, for integrating over a variable.
+
+    Gauss's rule needs a smooth function, so a discrete variable gets a fine, even grid instead.
+    """
     if not marginal.is_discrete:
         return hermite_e.hermegauss(_NODES)
     u = np.linspace(-10, 10, 40_001)
@@ -35,7 +38,10 @@ def _quadrature(marginal: Distribution) -> tuple[Array, Array]:
 
 
 def _library_variance_is_finite(marginal: Distribution) -> bool:
-    """A library's quantiles may stop short in the tail, so its own word on the variance counts too."""
+    """Return False if scipy or OpenTURNS says that its distribution has no finite variance.
+
+    Our own quadrature can miss that, because the library's quantiles may stop short in the tail.
+    """
     if not isinstance(marginal, Foreign):
         return True
     for name in ("var", "variance", "getStandardDeviation"):
@@ -48,7 +54,7 @@ def _library_variance_is_finite(marginal: Distribution) -> bool:
 
 
 def _coefficients(marginal: Distribution) -> Array:
-    """Shape (terms, situations), scaled to unit variance."""
+    """Return the Hermite coefficients of a variable scaled to unit variance, in the shape (terms, situations)."""
     u, weights = _quadrature(marginal)
     with np.errstate(all="ignore"):
         x = marginal.from_u(u[:, None])
@@ -72,11 +78,12 @@ def _coefficients(marginal: Distribution) -> Array:
 
 
 def normal_correlation(first: Distribution, second: Distribution, correlation: float) -> Array:
-    """The normal-space correlation for each situation."""
+    """Return, for each situation, the correlation in normal space that gives this one between the variables."""
     return _solve(_coefficients(first) * _coefficients(second), correlation)
 
 
 def _solve(series: Array, correlation: float) -> Array:
+    """Find by bisection the r at which the power series ρ(r) equals the stated correlation."""
     lowest, highest = polynomial.polyval(-1.0, series).max(), polynomial.polyval(1.0, series).min()
     if not lowest < correlation < highest:
         raise ValueError(
@@ -92,7 +99,10 @@ def _solve(series: Array, correlation: float) -> Array:
 
 
 def cholesky_factor(variables: Mapping[str, Distribution], pairs: Mapping[tuple[str, str], float]) -> Array:
-    """L with z = L·u: shape (k, k), or (k, k, situations) where situations differ."""
+    """Return the matrix L that turns independent standard normal u into correlated ones, z = L·u.
+
+    Its shape is (k, k) for k variables, or (k, k, situations) where the situations differ.
+    """
     names = list(variables)
     entries: dict[tuple[int, int], Array] = {}
     coefficients: dict[str, Array] = {}
@@ -125,6 +135,7 @@ def cholesky_factor(variables: Mapping[str, Distribution], pairs: Mapping[tuple[
 
 
 def _why_not_definite(stated: Array) -> str:
+    """Explain why these correlations have no Cholesky factor in normal space."""
     lowest = np.linalg.eigvalsh(stated)[0]
     if lowest < -1e-9:
         return (

@@ -31,12 +31,11 @@ def variable(
     upper: ArrayLike | None = None,
     dof: ArrayLike | None = None,
 ) -> Distribution:
-    """A random variable; any number may be an array with an entry for each situation.
+    """Build a random variable. Any number may be an array with an entry for each situation.
 
-    `distribution` is a name in KINDS, or a scipy or OpenTURNS distribution. Place it by `mean`, or
-    by `value` and the probability `fractile` of lying below it. `lower` and `upper` are the ends of
-    a uniform or beta variable and truncate any other; its mean and scatter are then those before
-    truncation.
+    `distribution` is a name in KINDS, or a scipy or OpenTURNS distribution. Give its `mean`, or a `value` and the
+    probability `fractile` of lying below that value. `lower` and `upper` are the ends of a uniform or beta variable,
+    and truncate any other; its mean and scatter are then those before truncation.
 
     >>> round(float(variable("gumbel", 1500, std=350).quantile(0.98)), 1)
     2407.3
@@ -72,6 +71,7 @@ def variable(
 
 
 def _need(condition: Any, message: str) -> None:
+    """Raise ValueError with this message unless the condition holds in every situation."""
     if not np.all(condition):
         raise ValueError(message)
 
@@ -87,6 +87,7 @@ def _foreign(source: Any) -> Distribution:
 
 
 def _moments(kind: str, given: dict[str, Array], fractile: float | None) -> tuple[Array, Array]:
+    """Return the mean and sd that the given figures imply."""
     _need(("std" in given) != ("cov" in given), "give either std or cov")
     _need(given["std" if "std" in given else "cov"] >= 0, "std and cov cannot be negative")
     if "mean" in given:

@@ -1,7 +1,7 @@
-"""The probability of failure in closed form, given all variables but one: the pivot.
+"""The probability of failure in closed form, given the values of all variables but one. That one is the pivot.
 
-g = θR·V − θE·(θG·G + Σ θQ·Q) is linear in θR, θE and each load. So given the others, failure is the
-pivot passing a threshold. Where θR and θE are both lognormal, so is θR/θE, and that is the pivot.
+g = θR·V − θE·(θG·G + Σ θQ·Q) is linear in θR, θE and each load. So once the other variables are known, the member
+fails if the pivot passes a threshold. Where θR and θE are both lognormal, so is θR/θE, and that ratio is the pivot.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from shearcal.reliability.variables.distributions import Lognormal, take
 
 from ..limit_states import LimitState, Margin
 
-RELIEF = 0.01  # the fall of ln E that measures the slope
+RELIEF = 0.01  # the step in ln(R/E) over which the slope of β is measured
 _RATIO = ("theta_R", "theta_E")
 _LOADS = ("Q", "Q2", "G")
 _OUTSIDE_FORMULA = (*_RATIO, *_LOADS, "theta_G", "theta_Q", "theta_Q2", "Gk", "Qk", "Qk2")
@@ -27,7 +27,10 @@ _TAIL = {"theta_R": -2.5, "Q": 2.0, "Q2": 2.0}  # u at which the candidates are 
 
 
 def choose_pivots(state: LimitState) -> Iterator[tuple[tuple[str, ...], Array]]:
-    """Each pivot, with the rows in which it scatters g the most. The choice does not depend on γ."""
+    """Yield each pivot with the situations that use it, which are those in which it scatters g the most.
+
+    The choice does not depend on γ, so β changes smoothly during a calibration.
+    """
     variables = state.problem.variables
     names = list(variables)
     candidates: list[tuple[str, ...]]
@@ -47,7 +50,7 @@ def choose_pivots(state: LimitState) -> Iterator[tuple[tuple[str, ...], Array]]:
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """How the sampled variables and the pivot correlate in normal space. Situations come first."""
+    """The correlation of the sampled variables and the pivot in normal space. Each array has situations first."""
 
     cholesky: Array  # of the sampled variables
     regression: Array  # the pivot's mean score is this times their u
@@ -56,7 +59,7 @@ class Dependence:
 
 @dataclass(frozen=True, eq=False)
 class Conditioned:
-    """A limit state with its pivot integrated out: an integrand for `reliability.conditional`."""
+    """A limit state with its pivot integrated out. It is the integrand of `reliability.sampling.conditional`."""
 
     margin: Margin
     problem: Problem
@@ -68,6 +71,7 @@ class Conditioned:
 
     @classmethod
     def on(cls, pivot: tuple[str, ...], margin: Margin, problem: Problem, side: Array) -> Conditioned:
+        """Condition a problem on all its variables except those that make up the pivot."""
         names = list(problem.variables)
         # Sobol points are most even in their first coordinates, so the variables that bend g most go there.
         order = ("Q", "Q2", "theta_R", "fc", "G", "theta_Q", "theta_Q2")
@@ -89,19 +93,19 @@ class Conditioned:
         return cls(margin, problem, pivot[0], distribution, tuple(sampled), dependence, side)
 
     def select(self, values: Array) -> Array:
-        """From (variables, rows) of the whole problem to (rows, sampled variables)."""
+        """Pick the sampled variables from an array of shape (variables, rows), as (rows, sampled variables)."""
         names = list(self.problem.variables)
         return values[[names.index(name) for name in self.sampled]].T
 
     def locate(self, rows: Array, u: Array) -> Array:
-        """`select` for points, which correlation moves."""
+        """Convert points u of the whole problem to the sampled variables' coordinates, allowing for correlation."""
         if self.dependence is None:
             return self.select(u)
         z = np.einsum("ij...,j...->i...", np.asarray(self.problem.take(rows).cholesky), u)
         return np.linalg.solve(self.dependence.cholesky[rows], self.select(z)[:, :, None])[:, :, 0]
 
     def _values(self, rows: Array, u: Array) -> dict[str, Array]:
-        """The sampled variables at u, and the parameters."""
+        """Return the values of the sampled variables at u, together with the problem's fixed parameters."""
         column, z = rows[:, None], u
         if self.dependence is not None:
             z = np.matmul(self.dependence.cholesky[rows].astype(u.dtype), u.transpose(1, 0, 2)).transpose(1, 0, 2)
@@ -137,7 +141,10 @@ class Conditioned:
         return failure_score(slice(None), 1), failure_score(slice(u.shape[2] // 3), math.exp(RELIEF))
 
     def _terms(self, x: Mapping[str, Array]) -> tuple[Array, Array, Array]:
-        """R without a pivot in it; the part of E that is free of the pivot; and E for each unit of the pivot."""
+        """Return the three parts of g that do not depend on the pivot.
+
+        They are the resistance, the part of the load that the pivot does not multiply, and the part that it does.
+        """
         strength = np.asarray(self.margin.strength(for_formula(self.margin, x)), np.float32)
         x = {name: np.asarray(x[name], np.float32) for name in _OUTSIDE_FORMULA if name in x}
         nothing, one = np.zeros((), np.float32), np.ones((), np.float32)
@@ -151,7 +158,10 @@ class Conditioned:
 
 
 def for_formula(margin: Margin, x: Mapping[str, Array]) -> dict[str, Array]:
-    """With the member in double precision, since a user's formula may overflow or cancel in single."""
+    """Return the values with those of the member in double precision.
+
+    A user's formula might overflow or lose its digits in single precision.
+    """
     return {**x} | {name: x[name].astype(float, copy=False) for name in margin.random}
 
 

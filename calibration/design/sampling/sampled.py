@@ -16,21 +16,24 @@ from .pivots import RELIEF, Conditioned, choose_pivots
 from .scan import Plane, Scan, rough_form
 
 _VARIABLE_LOADS = ("Q", "Q2", "theta_Q", "theta_Q2")
-# Least standard deviations of the sample. Above 1 the weights stay bounded, and the estimate's error symmetric.
+# The least standard deviations of the sample. Above 1 the weights stay bounded, so the error is symmetric.
 _SPREAD, _LOAD_SPREAD = 1.05, 1.15
-_WIDE_MEMBER, _WIDE_REST = 2.2, 1.4  # of the part of a mixture that guards against what the scan missed
-_NARROW = 0.25  # along its ray, of the part that lies on a find in a user's formula
+_WIDE_MEMBER, _WIDE_REST = 2.2, 1.4  # sds of the mixture's wide part, which catches what the scan missed
+_NARROW = 0.25  # sd along the ray, of the part that covers a dip found in a user's formula
 _POINTS = 16  # in a scrambling, at a precision of 0.01
-_GROWTH = 4
+_GROWTH = 4  # of the number of points, from one try to the next
 _HIGHEST_BETA = 18.0  # the tables of `reliability.scores` end soon after
 
 
 def sample_conditionally(
     state: LimitState, precision: float, max_samples: int, seed: int, stream: Sequence[int]
 ) -> Estimate:
-    """β is NaN where the method does not apply. `change` is dβ/d ln(R/E)."""
+    """Return the sampled β of each situation, or NaN where this method does not apply.
+
+    The result's `change` is the slope dβ/d ln(R/E).
+    """
     found = Estimate.empty(len(state.rows))
-    # The design point only aims the sample, so a rough one will do; the scan looks for others.
+    # The design point is only the centre of the sample, so it need not be exact. The scan looks for others.
     first = rough_form(state.problem, state.starts()[0])
     with np.errstate(all="ignore"):
         beta = (first.u * first.alpha).sum(axis=0)
@@ -52,7 +55,11 @@ def sample_conditionally(
 
 
 def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
-    """Small sets at the design point where they will do; ever larger ones from a mixture for the rest."""
+    """Sample each situation until it reaches the precision.
+
+    The first try uses small point sets around the design point. Situations that this does not settle, or in which the
+    scan found failure elsewhere, go on with ever larger sets from a mixture.
+    """
     every, plane = np.arange(len(integrand.side)), scan.plane
     found, survey = Estimate.empty(len(every)), scan.survey(sampler.precision)
     centre = integrand.locate(every, plane.distance * plane.normal + survey.shift)
@@ -68,7 +75,7 @@ def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
     mixture = _mixture(central, integrand, scan, rows)
     for points in larger:
         sampler.estimate(mixture, rows, points, found, last=points == larger[-1])
-        # NaN comes of an undefined g or of no failure at all, and more points mend neither.
+        # A NaN means that g is undefined or that nothing failed. More points would not help in either case.
         rows = rows[~found.converged[rows] & np.isfinite(found.beta[rows])]
         if not len(rows):
             break
@@ -85,7 +92,11 @@ class _Part(NamedTuple):
 
 
 def _mixture(central: Aim, integrand: Conditioned, scan: Scan, rows: Array) -> Aim:
-    """For `rows`: the design point, a wide part, the scan's finds and, with two loads, a point for each."""
+    """Build the mixture that these rows are sampled from.
+
+    It has a part at the design point, a wide part, parts at the points that the scan found and, with two variable
+    loads, a part for each load.
+    """
     least, finds = _least_spread(integrand), scan.finds(rows)
     design = _Part(central.centres[rows, 0], central.spreads[rows, 0])
     wide = _Part(design.centre / 2, np.where(np.isin(integrand.sampled, scan.margin.random), _WIDE_MEMBER, _WIDE_REST))
@@ -107,7 +118,7 @@ def _mixture(central: Aim, integrand: Conditioned, scan: Scan, rows: Array) -> A
 
 
 def _set_sizes(precision: float, max_samples: int) -> list[int]:
-    """Points in a scrambling, for each try: at least two sizes, and no more than `max_samples` has room for."""
+    """Return the number of points in a scrambling for each try. There are at least two, and each is larger."""
     first = int(np.clip(2 ** np.ceil(np.log2(_POINTS * (0.01 / precision) ** 1.3)), 8, MOST_POINTS // _GROWTH))
     while first > 4 and SCRAMBLINGS * first * (1 + _GROWTH) > max_samples:
         first //= 2

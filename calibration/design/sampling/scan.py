@@ -1,7 +1,9 @@
-"""A look along rays from the design point for failure that a small aimed sample would not reach.
+"""A search for failure that a small sample around the design point would miss.
 
-A jump or a cap in a formula, or a second load, can hold a second region of failure. At each probe FORM's
-plane stands in for the variables across the ray, so one value of g says how much probability lies there.
+A jump or a cap in a formula, or a second load, can make a second region of failure. The scan evaluates g at probes
+along rays from the design point. Across each ray it takes g to follow FORM's tangent plane, so one value of g gives
+an estimate of the probability of failure near that probe. A probe with far more probability than FORM expects is a
+find.
 """
 
 from __future__ import annotations
@@ -22,14 +24,14 @@ from shearcal.reliability.variables.distributions import take
 from ..limit_states import Margin
 from .pivots import for_formula
 
-# Distances from the design point, in standard deviations.
+# Distances of the probes from the design point, in standard deviations. A parabola is fitted to those at ±_FIT.
 _FIT = 2.8
 _COARSE = (_FIT, 4.0, 5.5, 7.5)
 _DIAGONAL = (3.5, 5.5)
 _FINE = (1.0, 1.5, 2.0, 2.4, _FIT, *np.arange(3.2, 6, 0.5), 6.5, 7.5)
 _FINEST = (*np.arange(5, 100) / 25, *np.arange(40, 50) / 10, 5.0, 5.5, 6.0, 6.5, 7.5)
-_HEAVY = 3.0  # a point may weigh this many times the design point before it counts as a find
-_MOST_BEND = 0.6  # which widens the sample 1.6 times
+_HEAVY = 3.0  # a probe counts as a find if its weight is more than this many times the design point's
+_MOST_BEND = 0.6  # the largest curvature that is allowed for; it widens the sample 1.6 times
 _CONTEST = 0.4  # the loads' share of α², above which two loads get a centre each
 _STEP = 1.3  # the least distance between two centres
 _BLOCK = 2**15  # probes at a time
@@ -37,7 +39,7 @@ _FIND_BLOCK = 512  # situations whose probes are all kept at once
 
 
 def rough_form(problem: Problem, start: Array) -> FormResult:
-    """A design point that is good enough to aim at."""
+    """Find a design point quickly, and only as exactly as is needed to centre a sample on it."""
     return form(problem, start=start, tolerance=0.1, max_iterations=8)
 
 
@@ -47,7 +49,7 @@ class Plane:
 
     distance: Array
     normal: Array  # (variables, situations), away from the origin
-    per_g: Array  # the distance that a unit of g is worth
+    per_g: Array  # how far the plane moves when g changes by 1
 
     def take(self, rows: Array) -> Plane:
         return Plane(self.distance[rows], self.normal[:, rows], self.per_g[rows])
@@ -55,7 +57,11 @@ class Plane:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """How to move and widen a sample at the design point, as (variables, situations); and where that will not do."""
+    """What the scan advises for a sample at the design point.
+
+    `shift` moves the sample and `spread` widens it; both have the shape (variables, situations). `suspicious` marks
+    the situations in which that is not enough.
+    """
 
     shift: Array
     spread: Array
@@ -74,13 +80,15 @@ class Find:
 class _Probes:
     directions: Array  # (variables, probes), of unit length
     radii: Array
-    inner: Array  # the radius of the probe before, from which on a find may reach
+    inner: Array  # the radius of the previous probe on the ray; failure found at a probe may begin there
     axes: Array  # the coordinates that the probes run along
     pairs: Array  # (axes, 2): the probes at ±_FIT on each
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
+    """The scan of one limit state."""
+
     margin: Margin
     problem: Problem
     plane: Plane
@@ -88,11 +96,14 @@ class Scan:
 
     @property
     def own_formula(self) -> bool:
-        """A user's formula may have narrow dips. The built-in ones are known to have none."""
+        """Whether the true resistance is a user's formula, which may have narrow dips. The built-in ones have none."""
         return "U" in self.margin.model.checked
 
     def survey(self, precision: float) -> Survey:
-        """Suspicious: probability that could move β by a tenth of `precision` lies out of a small sample's reach."""
+        """Probe around the design point, and return how to sample there.
+
+        A situation is suspicious if a small sample would miss enough probability to move β by a tenth of `precision`.
+        """
         shift, spread = np.zeros_like(self.plane.normal), np.ones_like(self.plane.normal)
         suspicious = np.zeros(len(self.plane.distance), bool)
         for probes in self._probes(fine=self.own_formula):
@@ -109,7 +120,7 @@ class Scan:
         return Survey(shift, spread, suspicious)
 
     def finds(self, rows: Array) -> list[Find]:
-        """On the two rays with the most probability that a sample at the design point would miss."""
+        """Return the best find on each of the two rays where a sample at the design point would miss the most."""
         blocks = [self._finds(rows[start : start + _FIND_BLOCK]) for start in range(0, len(rows), _FIND_BLOCK)]
         return [
             Find(self._polish(rows, np.hstack([f.point for f in ray])), np.hstack([f.direction for f in ray]))
@@ -143,7 +154,7 @@ class Scan:
         return finds
 
     def contested(self) -> Array:
-        """Where there are two variable loads, and they matter so much that either alone may cause the failure."""
+        """Return where two variable loads matter so much that either alone may cause the failure."""
         names = list(self.problem.variables)
         if "Q2" not in names:
             return np.zeros(len(self.plane.distance), bool)
@@ -151,7 +162,7 @@ class Scan:
         return (self.plane.normal[loads] ** 2).sum(axis=0) > _CONTEST
 
     def load_centres(self, rows: Array) -> list[Array]:
-        """For each of two loads, the design point at which it dominates, or else a point some way towards that."""
+        """Return a point for each of two loads: the design point at which it dominates, or a step towards that."""
         names, plane = list(self.problem.variables), self.plane.take(rows)
         point = plane.distance * plane.normal
         first, second = (np.isin(names, (load, f"theta_{load}"))[:, None] for load in ("Q", "Q2"))
@@ -166,7 +177,10 @@ class Scan:
         return centres
 
     def _polish(self, rows: Array, point: Array) -> Array:
-        """The design point near `point`, if there is one of its own. Beyond a jump FORM slides back to the first."""
+        """Replace `point` by a second design point near it, where there is one.
+
+        Beyond a jump there is none, because FORM slides back to the first design point. `point` is then kept.
+        """
         plane = self.plane.take(rows)
         found = rough_form(self.problem.take(rows), point)
         apart = np.linalg.norm(found.u - plane.distance * plane.normal, axis=0) > _STEP
@@ -174,13 +188,16 @@ class Scan:
         return np.where(apart & nearer, found.u, point)
 
     def _coupling(self) -> Array:
-        """Whether each variable (row) moves with each coordinate of u (column)."""
+        """Return a matrix that says whether each variable (row) changes with each coordinate of u (column)."""
         if self.problem.cholesky is None:
             return np.eye(len(self.problem.variables), dtype=bool)
         return np.count_nonzero(np.atleast_3d(self.problem.cholesky), axis=2) > 0
 
     def _probes(self, fine: bool) -> list[_Probes]:
-        """One set moves the member and one the rest, so that neither pays for the other's part of g."""
+        """Lay out two sets of probes: one changes the member's variables, and the other the loads and θR.
+
+        They are kept apart so that each set evaluates only its own part of g on the full arrays.
+        """
         names = list(self.problem.variables)
         member = np.flatnonzero(self._coupling()[np.isin(names, self.margin.random)].any(axis=0))
         axes = [(int(i), (_FINEST if names[i] == "fc" else _FINE) if fine else _COARSE) for i in member]
@@ -190,8 +207,11 @@ class Scan:
         return [_lay_out(len(names), tuple(group), diagonals) for group, diagonals in sets if group]
 
     def _weigh(self, probes: _Probes, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """By blocks: rows; ln of a sample's weight at each probe, over that at the design point; and the distance
-        from the ray to the boundary."""
+        """Evaluate the probes, a block of situations at a time.
+
+        Each block yields its rows; the logarithm of a sample's weight at each probe, relative to that at the design
+        point; and the distance from the probe's ray to the failure boundary.
+        """
         moves = np.count_nonzero(self._coupling()[:, probes.axes], axis=1) > 0
         offsets = probes.directions * probes.radii
         step = max(1, _BLOCK // len(probes.radii))
@@ -218,7 +238,10 @@ class Scan:
 
 @lru_cache(maxsize=64)
 def _lay_out(variables: int, axes: tuple[tuple[int, tuple[float, ...]], ...], diagonals: bool) -> _Probes:
-    """Both ways along each axis and, for a switch that takes two conditions, along the diagonals between them."""
+    """Place probes in both directions along each axis.
+
+    With `diagonals` they also run between each pair of axes, to find a switch that depends on two variables.
+    """
     unit = np.eye(variables)
     rays = [(sign * unit[axis], radii) for axis, radii in axes for sign in (1, -1)]
     starts = np.cumsum([0] + [len(radii) for _, radii in rays[:-1]])
