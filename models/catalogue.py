@@ -1,4 +1,4 @@
-"""Looking models up, and making one from a user's formula."""
+"""Looking up the built-in models, and making a model from a user's formula."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ FAMILIES = {
 for _family in MEMBER_FAMILIES.values():
     REGISTRY[_family.kind.surface.model] = shipped_model(_family)
 
-# Users' formulas could bear these names before the models existed, and so still may.
+# A user's formula may take one of these names, since stored studies used them before these models were built in.
 _OPEN_NAMES = (
     "ec2-2023-av",
     "ec2-2023-kvd",
@@ -41,21 +41,21 @@ _OPEN_NAMES = (
 
 
 def get_model(name: str) -> Model:
-    """A built-in model by name."""
+    """Return the built-in model of this name, or raise ModelError with a suggestion."""
     if name not in REGISTRY:
         raise ModelError(f"unknown model {name!r}; {suggest(name, REGISTRY)}")
     return REGISTRY[name]
 
 
 def list_models(family: str | None = None) -> list[Model]:
-    """The built-in models, of one family or of all."""
+    """Return the built-in models of one family, or of all families."""
     if family is not None and family not in FAMILIES:
         raise ModelError(f"unknown family {family!r}; {suggest(family, FAMILIES)}")
     return [m for name in FAMILIES for m in REGISTRY.values() if m.family.name == name and family in (None, name)]
 
 
 def formula_arguments(family: Family) -> list[str]:
-    """The names that a user's formula may use."""
+    """Return the names of the inputs that a user's formula for this family may use."""
     inputs = [name for name in family.quantities if name not in (*COLUMN_INPUTS, "eccentricity")]
     return [*inputs, *(["u0"] if family is PUNCHING else []), "fck", "gamma"]
 
@@ -70,11 +70,11 @@ def custom_model(
     source: str = "the user's formula",
     arguments: Iterable[str] | None = None,
 ) -> Model:
-    """A model from a function on arrays that gives the `stress` in MPa or the `force` in N.
+    """Make a model from a function on arrays that gives either the `stress` in MPa or the `force` in N.
 
-    The stress acts on b·d, or for punching on the perimeter at d/2 times d. The function's
-    arguments (or `arguments`) are the family's inputs, u0 for the column's perimeter, and fck for the
-    nominal strength. γ divides the result, unless the function takes `gamma` and applies it itself.
+    A stress acts on b·d or, for punching, on the perimeter at d/2 times d. The function's arguments (or `arguments`)
+    may be the family's inputs, u0 for the column's perimeter, and fck for the nominal strength. γ divides the result,
+    unless the function takes `gamma` and applies it itself.
     """
     formula = stress or force
     if formula is None or (stress and force):

@@ -1,4 +1,4 @@
-"""What a model is: a formula on arrays, with its inputs, range and source."""
+"""`Model`: a resistance formula on arrays, together with its inputs, its range and its source."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from .family import Family, Range
 from .quantities import FORCE, Array, ModelError, Quantity
-from .v_min import V_MIN_RULES, Floor, main_branch, v_min_branch
+from .v_min import V_MIN_RULES, VMin, main_branch, v_min_branch
 
 Formula = TypeVar("Formula", bound=Callable[..., Array])
 
@@ -34,10 +34,10 @@ class RangeWarning(UserWarning):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A formula in N, mm and MPa. Call it with its inputs by name, as numbers or arrays.
+    """A resistance formula in N, mm and MPa. Call it with its inputs by name, as numbers or arrays.
 
-    `gamma` is the partial factor γ_M. `design=True` takes the code's factor, unless `gamma` is given,
-    and design values of the materials where the formula has them.
+    A call returns the unfactored resistance, unless `gamma` gives a partial factor γ_M. With `design=True` it uses
+    the code's factor (unless `gamma` is given), and design values of the materials where the formula has them.
     """
 
     name: str
@@ -45,20 +45,20 @@ class Model:
     formula: Callable[..., Array]
     arguments: tuple[str, ...]
     source: str
-    checked: str  # keys of CHECKED
+    checked: str  # how far the formula is confirmed: one or more keys of CHECKED
     output: tuple[str, str] = FORCE  # symbol and unit
     per_area: bool = False  # the formula gives a stress
     code_gamma: float | None = None
-    far_slope: float | None = None  # of ln v on ln d, for very deep members
-    limits: Range = field(default_factory=dict)  # set by the source itself
-    v_min: float | None = None  # the coefficient of k^1.5·√fck before γ_M divides it, where there is just one
+    far_slope: float | None = None  # the slope of ln v against ln d in very deep members
+    limits: Range = field(default_factory=dict)  # the range of the inputs that the source allows
+    v_min: float | None = None  # v_min over k^1.5·√fck before γ_M divides it, if that is one constant
     title: str = ""  # the name that people use; `name` if left out
     factor_symbol: str = "γ_c"  # what its code calls the factor
     load_code: str | None = None  # the code whose load factors it belongs with, unless that is EN 1990
     cautions: tuple[str, ...] = ()  # sentences that every output of it must carry
     agreement: str = ""  # how many public programs or pages agree on it; they may have copied one another
     c_rd_c: float | None = None  # C_Rd,c before γ_M divides it
-    floor: Floor | None = None  # `v_min_formula`, under the name that it was released with
+    floor: VMin | None = None  # `v_min_formula`, under the name that it was released with
     v_min_rule: str = "scaled"  # see `with_v_min`
     warning: Callable[[Mapping[str, Array]], str | None] | None = None  # a caution that only some members need
 
@@ -67,12 +67,13 @@ class Model:
             object.__setattr__(self, "title", self.name)
 
     @property
-    def v_min_formula(self) -> Floor | None:
+    def v_min_formula(self) -> VMin | None:
         """The code's least resistance v_min, or None if the formula has none."""
         return self.floor
 
     @property
     def inputs(self) -> dict[str, Quantity]:
+        """The inputs that the model needs, by name."""
         used = {*("fc" if name == "fck" else name for name in self.arguments), *self.family.needs}
         return {name: q for name, q in self.family.quantities.items() if name in used}
 
@@ -96,7 +97,7 @@ class Model:
         return np.broadcast_arrays(result, *values.values())[0].copy()[()]
 
     def prepare(self, inputs: Mapping[str, Any], check: bool = True) -> dict[str, Array]:
-        """Inputs as arrays, with defaults and derived values added."""
+        """Return the inputs as arrays, with defaults and derived values added. `check` refuses implausible ones."""
         known = self.family.quantities
         values = {}
         for name, value in inputs.items():
@@ -109,16 +110,16 @@ class Model:
         return values | (self.family.derive(values) if self.family.derive else {})
 
     def evaluate(self, values: Mapping[str, Any], gamma: Any = None, design: bool = False) -> Array:
-        """The formula on prepared values, with no checks: the path that the solvers take.
+        """Evaluate the formula on values from `prepare`, with no checks or warnings. The solvers call this.
 
-        Without `gamma` this is the unfactored resistance, whatever the rule for v_min.
+        Without `gamma` the result is the unfactored resistance, whatever the rule for v_min.
         """
         if gamma is not None and self.v_min_rule == "kept":
             return np.maximum(*self._branches(values, gamma, design))
         return self._apply(values, 1.0 if gamma is None else gamma, design)
 
     def _apply(self, values: Mapping[str, Any], gamma: Any, design: bool, **options: Any) -> Array:
-        # fck and d_nominal decide a formula's switches; they differ from fc and d only where those are random.
+        # A formula's switches look at fck and d_nominal, which differ from fc and d only where those are random.
         known = {"gamma": gamma, "design": design, "fck": values.get("fc"), "d_nominal": values.get("d"), **values}
         with np.errstate(all="ignore"):
             result = self.formula(**{name: known[name] for name in self.arguments}, **options)
@@ -128,9 +129,10 @@ class Model:
             return result if np.ndim(divisor) == 0 and divisor == 1 else result / divisor
 
     def with_v_min(self, rule: str) -> Model:
-        """The model with its floor divided by γ ("scaled"), or at today's design value whatever γ is ("kept").
+        """Return the model with this rule for v_min: "scaled" divides it by γ, and "kept" holds it at today's value.
 
-        The unfactored resistance is the same in both. Where a kept floor governs, a larger γ changes nothing.
+        The unfactored resistance is the same under both rules. Where a kept v_min governs, a larger γ changes
+        nothing.
         """
         if rule not in V_MIN_RULES:
             raise ModelError(f"unknown rule {rule!r} for v_min; {suggest(rule, V_MIN_RULES)}")
@@ -139,23 +141,29 @@ class Model:
         return self if rule == self.v_min_rule else replace(self, v_min_rule=rule)
 
     def v_min_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
-        """Where v_min sets the resistance at this factor, on prepared values. None without a floor."""
+        """Return where v_min sets the resistance of prepared `values` at this factor, or None if there is no v_min."""
         if self.v_min_formula is None:
             return None
         main, least = self._branches(values, gamma, design=gamma is not None)
         return np.asarray(least > main)
 
     def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
-        """The released name of `v_min_governs`."""
+        """Return the same as `v_min_governs`. This is the name that it was released with."""
         return self.v_min_governs(values, gamma)
 
     def v_min_coefficient(self, gamma: Any = None, d: Any = None) -> Any:
-        """What multiplies `floor.term` at this factor. None without a floor, or if it needs `d` and has none."""
+        """Return the number that multiplies `v_min_formula.term` at this factor.
+
+        Return None if the model has no v_min, or if the coefficient depends on the depth and `d` is not given.
+        """
         coefficient = self.v_min_formula.coefficient(d) if self.v_min_formula else None
         return None if coefficient is None else coefficient / self._v_min_divisor(gamma)
 
     def v_min_text(self, gamma: float | None = None, d: float | None = None) -> str | None:
-        """v_min in MPa at this factor, rounded down for print, such as "0.035·k^1.5·√fck". None without a floor."""
+        """Return v_min in MPa at this factor as text, such as "0.035·k^1.5·√fck", or None if there is no v_min.
+
+        The coefficient is rounded down.
+        """
         return self.v_min_formula.text(self._v_min_divisor(gamma), d) if self.v_min_formula else None
 
     def _v_min_divisor(self, gamma: Any) -> Any:
@@ -164,12 +172,12 @@ class Model:
         return self.code_gamma if self.v_min_rule == "kept" else gamma
 
     def _branches(self, values: Mapping[str, Any], gamma: Any, design: bool) -> tuple[Array, Array]:
-        """The resistance without the floor, and that of the floor alone."""
+        """Return the resistance without v_min, and the resistance from v_min alone."""
         main = self._apply(values, 1.0 if gamma is None else gamma, design, larger=main_branch)
         return main, self._apply(values, self._v_min_divisor(gamma), design, larger=v_min_branch)
 
     def stress_at_depth(self, values: Mapping[str, Array], d: Any) -> Array:
-        """The unfactored stress of the same member scaled to depth d."""
+        """Return the unfactored stress of the same member, scaled in all its lengths to the depth d."""
         scale = d / values["d"]
         scaled = {**values, "d": np.asarray(d), "d_nominal": np.asarray(d)}
         scaled |= {name: values[name] * scale for name in self.family.kind.lengths if name in values}
@@ -177,7 +185,7 @@ class Model:
         return self.evaluate(scaled) / self.family.area(scaled)
 
     def outside_range(self, values: Mapping[str, Array], tested: Range | None = None) -> list[str]:
-        """One note for each input that leaves the tested range or the source's limits."""
+        """Describe each input that lies outside the tested range or the source's limits, in a phrase for each."""
         notes = []
         for label, ranges in (
             ("tested range", tested or self.family.tested),
@@ -193,6 +201,7 @@ class Model:
 
 
 def suggest(name: str, known: Any) -> str:
+    """Return a hint for a mistyped name: the closest known name, or else a list of them all."""
     close = difflib.get_close_matches(name.lower(), list(known), 1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
@@ -201,9 +210,13 @@ REGISTRY: dict[str, Model] = {}
 
 
 def register(
-    name: str, family: Family, v_min_formula: Floor | None = None, **details: Any
+    name: str, family: Family, v_min_formula: VMin | None = None, **details: Any
 ) -> Callable[[Formula], Formula]:
-    """Make a formula a model. Its arguments are its inputs; γ divides it unless it takes `gamma`."""
+    """Return a decorator that makes a formula a built-in model.
+
+    The formula's arguments are the model's inputs. γ divides its result, unless it takes `gamma` and applies it
+    itself.
+    """
 
     def add(formula: Formula) -> Formula:
         arguments = tuple(argument for argument in inspect.signature(formula).parameters if argument != "larger")

@@ -17,7 +17,10 @@ class ModelError(ValueError):
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value outside `low` to `high` is refused as a mistake; a model's range is narrower and only warns."""
+    """An input of a model, with its unit and its plausible range.
+
+    A value outside `low` to `high` is refused as a mistake. A model's tested range is narrower, and only warns.
+    """
 
     meaning: str
     unit: str
@@ -27,10 +30,11 @@ class Quantity:
     zero_allowed: bool = False
 
     def implausible(self, values: Array) -> Array:
+        """Return where the values lie outside the plausible range."""
         return ~(((values >= self.low) & (values <= self.high)) | ((values == 0) & self.zero_allowed))
 
     def complaint(self, value: float) -> str:
-        """Why a value is refused, with the likely cure."""
+        """Explain why a value is refused, and name the likely mistake in its unit."""
         if not np.isfinite(value):
             return f"{value} is not a finite number"
         if value <= 0 < self.low:
@@ -43,6 +47,7 @@ class Quantity:
         return f"{value:g} is outside {self.low:.3g} to {self.high:g}{unit}; check the value and its unit"
 
     def check(self, name: str, value: Any) -> Array:
+        """Return the value as an array, or raise ModelError if any entry is implausible."""
         try:
             values = np.asarray(value, dtype=float)
         except (TypeError, ValueError):

@@ -23,7 +23,7 @@ def size_law(d: Any, d0: Any = D0) -> Array:
 
 
 def k_depth(d: Array) -> Array:
-    """EN 1992-1-1:2004, 6.2.2(1)."""
+    """The size factor k of EN 1992-1-1:2004, 6.2.2(1)."""
     return np.minimum(2, 1 + np.sqrt(200 / d))
 
 
@@ -38,7 +38,7 @@ def ec2_strength(rho: Array, fc: Array) -> Array:
 
 
 def d_dg(dg: Array, fc: Array) -> Array:
-    """Roughness of the crack, in mm; prEN 1992-1-1:2018."""
+    """The size parameter d_dg in mm, which describes the roughness of the crack; prEN 1992-1-1:2018."""
     return np.minimum(40, 16 + dg * np.minimum(1, (60 / fc) ** 2))
 
 
@@ -48,10 +48,13 @@ def crack_strength(d: Array, fc: Array, rho: Array, dg: Array) -> Array:
 
 
 def k_dg(dg: Array) -> Array:
-    """fib Model Code 2010, eq. (7.3-20)."""
+    """The factor for the aggregate's size; fib Model Code 2010, eq. (7.3-20)."""
     return np.maximum(0.75, 32 / (16 + dg))
 
 
 def softened(v0: Array, c: Array) -> Array:
-    """The positive root of v = v0/(1 + c·v), in a form that holds at c = 0."""
+    """Solve v = v0/(1 + c·v) for its positive root, in a form that also holds at c = 0.
+
+    This is the resistance where the strength falls with a strain that is itself proportional to the shear.
+    """
     return 2 * v0 / (1 + np.sqrt(1 + 4 * c * v0))

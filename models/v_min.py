@@ -12,34 +12,41 @@ from .quantities import Array
 
 V_MIN_RULES = ("scaled", "kept")
 
-# A formula with a floor joins its two branches with its argument `larger`, so that each can be had alone.
+# A formula with a v_min returns larger(main, v_min), where its argument `larger` is normally np.maximum. Passing
+# one of the two functions below instead gives either branch alone.
 Larger: TypeAlias = Callable[[Array, Array], Array]
 
 
 def main_branch(main: Array, least: Array) -> Array:
+    """Select the resistance without v_min."""
     return main
 
 
 def v_min_branch(main: Array, least: Array) -> Array:
+    """Select v_min alone."""
     return least
 
 
 @dataclass(frozen=True)
-class Floor:
-    """v_min = coefficient·term/γ in MPa. With `depths`, each has a coefficient, and a straight line joins them."""
+class VMin:
+    """A code's formula for v_min in MPa: coefficient·term/γ.
+
+    If the coefficient changes with depth, there is one for each of `depths`, and it is linear between them.
+    """
 
     coefficients: tuple[float, ...]
     term: str
-    divided_in_code: bool  # the code itself writes γ into its floor, so "scaled" is the code as written
+    divided_in_code: bool  # the code itself writes γ into its v_min, so "scaled" is the code as written
     depths: tuple[float, ...] = ()  # mm
 
     def coefficient(self, d: Any = None) -> Any:
-        """Before γ divides it. None where it depends on a depth that is not given."""
+        """Return the coefficient before γ divides it, or None if it depends on the depth and `d` is not given."""
         if not self.depths:
             return self.coefficients[0]
         return None if d is None else np.interp(d, self.depths, self.coefficients)
 
     def text(self, divisor: float, d: float | None = None) -> str:
+        """Write v_min as a formula, with its coefficient divided by `divisor`."""
         if (coefficient := self.coefficient(d)) is not None:
             return f"{_rounded_down(coefficient / divisor)}·{self.term}"
         shallow, deep = (_rounded_down(c / divisor) for c in self.coefficients)
@@ -48,6 +55,6 @@ class Floor:
 
 
 def _rounded_down(coefficient: float) -> str:
-    """To three digits, on the safe side."""
+    """Write a coefficient to three significant digits, rounded down so that the printed rule is on the safe side."""
     step = 10.0 ** (np.floor(np.log10(coefficient)) - 2)
     return f"{np.floor(coefficient / step + 1e-9) * step:.3g}"

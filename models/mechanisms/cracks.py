@@ -1,6 +1,6 @@
 """Shear across a crack: aggregate interlock, dilatancy, friction and the incremental crack law.
 
-Units: mm, MPa. Of the interface-shear paper only the formulas survive, so the symbols' meanings are
+Units are mm and MPa. Our copy of the interface-shear paper has only its formulas, so the meaning of each symbol is
 our reading.
 """
 
@@ -60,18 +60,24 @@ def dilatancy(beta_d0: Array, sigma_n: Array, fc_cube: Array) -> Array:
 
 @crack("crack-friction", source=f"{PAPER}, eq. (11)", output=("mu", ""))
 def friction(mu0: Array, a3: Array, w: Array) -> Array:
-    """The paper prints 0.61 for a3, but what it multiplies is lost, so a3 is an input."""
+    """The coefficient of friction of a crack of width w.
+
+    The paper prints 0.61 for a3, but our copy does not show what it multiplies, so a3 is an input.
+    """
     return mu0 * np.exp(a3 * w)
 
 
 def _xi(k_t: Array, k_n: Array, mu: Array, beta_d: Array) -> Array:
-    """Its definition is lost. This one makes the second rows of eq. (3) and (4) agree."""
+    """The parameter ξ. Our copy lacks its definition; this one makes the second rows of eq. (3) and (4) agree."""
     return mu * beta_d * k_n / k_t
 
 
 @crack("crack-slip-restrained", source=f"{PAPER}, eq. (3), first row", output=("d_slip", "mm"))
 def slip_restrained(k_t: Array, k_n: Array, mu: Array, beta_d: Array, d_tau: Array, d_w: Array) -> Array:
-    """We read the printed 1/β_d as (1 − ξ)/β_d: only then is eq. (4) the inverse of eq. (3)."""
+    """The increment of slip, given those of the shear stress and the crack's width.
+
+    We read the printed 1/β_d as (1 − ξ)/β_d, because only then is eq. (4) the inverse of eq. (3).
+    """
     return d_tau / k_t + (1 - _xi(k_t, k_n, mu, beta_d)) / beta_d * d_w
 
 

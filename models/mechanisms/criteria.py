@@ -27,7 +27,7 @@ criterion = partial(register, family=CRITERION, output=STRESS, checked="P")
 
 @criterion("criterion-hyperbolic", source=f"{TUR}, eq. (4), (5)")
 def hyperbolic(d: Array, fc: Array, dg: Array, strain: Array) -> Array:
-    """The strain is that at 0.6·d from the compressed face."""
+    """The shear strength by the hyperbolic criterion. The strain is that at 0.6·d from the compressed face."""
     return np.sqrt(fc) / 3 / (1 + 120 * strain * d / d_dg(dg, fc))
 
 
@@ -37,7 +37,7 @@ def hyperbolic(d: Array, fc: Array, dg: Array, strain: Array) -> Array:
     limits={"d": (50, 2000), "fc": (10, 110), "dg": (0, 32)},
 )
 def power_law(d: Array, fc: Array, dg: Array, strain: Array) -> Array:
-    """The strain is that of the reinforcement."""
+    """The shear strength by the power-law criterion. The strain is that of the reinforcement."""
     return 0.019 * np.sqrt(fc * d_dg(dg, fc) / (d * strain))
 
 

@@ -48,13 +48,16 @@ def reineck(bn: Array, db: Array, fc: Array, fct: Array) -> Array:
 
 @dowel("dowel-gambarova", source=f"Gambarova, Dei Poli and di Prisco, in {PAPER}, eq. (2)")
 def gambarova(gamma_d: Array, k_d: Array, slip: Array, bn: Array, db: Array, fc: Array) -> Array:
-    """The paper gives no values or units for γ and k_D; we read k_D as the stiffness."""
+    """The dowel force at a given slip. The paper gives no values or units for γ and k_D; we read k_D as a stiffness."""
     return np.minimum(gamma_d * k_d * slip, 1.74 * bn * db * fc**0.33)
 
 
 @dowel("dowel-zalesov-crushing", source=f"Zalesov, in {PAPER}, eq. (3)")
 def zalesov_crushing(db: Array, bars: Array, l_crack: Array, rotation: Array) -> Array:
-    """Where the compression zone crushes. We read the undefined l as l_s,Q, and I_s as that of all bars."""
+    """The dowel force when the compression zone crushes.
+
+    We read the undefined l as l_s,Q, and I_s as that of all bars.
+    """
     inertia = bars * np.pi * db**4 / 64
     return 12 * ES * inertia / (_L * db) ** 3 * rotation * (l_crack + (_L1 - 0.5 * _L) * db)
 
@@ -63,8 +66,10 @@ def zalesov_crushing(db: Array, bars: Array, l_crack: Array, rotation: Array) ->
 def zalesov_shearing(
     db: Array, bars: Array, fc: Array, fct: Array, sigma_theta: Array, theta: Array, a: Array, g_c: Array
 ) -> Array:
-    """Where the compression zone shears off. We read the first f_cd of R_sh as f_ctd: as printed,
-    the cap would always govern."""
+    """The dowel force when the compression zone shears off.
+
+    We read the first f_cd of R_sh as f_ctd, because as printed the cap would always govern.
+    """
     r_sh = np.minimum(2.2 * fct * (1 + 5 * sigma_theta / fc), 0.5 * fc)
     area = bars * np.pi * db**2 / 4
     return r_sh * np.tan(np.radians(theta)) * a * 0.05 * ES * area / (_L * db * g_c)
@@ -72,8 +77,11 @@ def zalesov_shearing(
 
 @dowel("dowel-zinov", source=f"Zinov, in {PAPER}, eq. (5)", limits={"bearing": (3, 3.5)})
 def zinov(db: Array, bars: Array, fc: Array, fy: Array, theta: Array, sigma_s: Array, bearing: Array) -> Array:
-    """The value at which the paper's iteration ends, V = m + √(2·q_c·M_pl), so its starting value,
-    which counts k twice, plays no part. We read the misprinted k_n as 1 − (Ns/(fyd·Ast))²."""
+    """The dowel force V = m + √(2·q_c·M_pl) of each bar, which is where the paper's iteration ends.
+
+    The iteration's starting value, which counts k twice, therefore plays no part. We read the misprinted k_n as 1 −
+    (Ns/(fyd·Ast))².
+    """
     q_c = bearing * fc * np.sin(np.radians(2 * theta)) / 2 * db
     m_pl = 0.1 * 2 * db**3 * fy * np.maximum(0, 1 - (sigma_s / fy) ** 2)
     return bars * (q_c * db / 2 + np.sqrt(2 * q_c * m_pl))

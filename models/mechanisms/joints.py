@@ -45,13 +45,16 @@ def _friction(mu: Array, sigma_n: Array, rho: Array, fy: Array, alpha: Array) ->
 
 @joint("joint-shear-friction", source=f"{PAPER}, eq. (10)")
 def shear_friction(c: Array, tau_rd: Array, mu: Array, sigma_n: Array, rho: Array, fy: Array, alpha: Array) -> Array:
-    """c is the paper's k. No cap survives in the source, so none is applied."""
+    """Cohesion plus friction. c is the paper's k. Our copy of the paper shows no upper limit, so none is applied."""
     return np.maximum(0, c * tau_rd + _friction(mu, sigma_n, rho, fy, alpha))
 
 
 @joint("joint-square-root", source=f"{PAPER}, eq. (12)")
 def square_root(fc: Array, rho: Array, fy: Array, sigma_n: Array, p: Array) -> Array:
-    """The meaning of p is lost; its unit must be a stress. The cap 0.51·fc is as printed."""
+    """The strength from the square root of the clamping stress, up to the printed limit of 0.51·fc.
+
+    Our copy of the paper does not define p; its unit must be that of a stress.
+    """
     return np.minimum(0.5 * np.sqrt(fc * np.maximum(0, rho * fy + sigma_n + p)), 0.51 * fc)
 
 
@@ -71,8 +74,11 @@ def ec2_2004(
     c: Array, mu: Array, fc: Array, fct: Array, sigma_n: Array, rho: Array, fy: Array, alpha: Array,
     gamma: Array, design: bool,
 ) -> Array:  # fmt: skip
-    """γ divides the concrete's strengths; in design fy is divided by 1.15. Tension cancels the cohesion,
-    and compression counts up to 0.6·f_cd."""
+    """Cohesion plus friction, up to the strength of the struts.
+
+    γ divides the concrete's strengths, and in design fy is divided by 1.15. Tension cancels the cohesion, and
+    compression counts up to 0.6·f_cd.
+    """
     fcd, fyd = fc / gamma, fy / GAMMA_S if design else fy
     v = c * fct / gamma * (sigma_n >= 0) + _friction(mu, np.minimum(sigma_n, 0.6 * fcd), rho, fyd, alpha)
     return np.clip(v, 0, 0.5 * 0.6 * (1 - fc / 250) * fcd)

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..quantities import Array
 from ..terms import ec2_strength, k_depth
-from ..v_min import Floor, Larger
+from ..v_min import Larger, VMin
 from .beams import beam
 
 annex = partial(beam, far_slope=0, limits={"fc": (12, 90)})
 
-GERMAN_V_MIN = Floor((0.0525, 0.0375), "k^1.5·√fck", divided_in_code=True, depths=(600, 800))
+GERMAN_V_MIN = VMin((0.0525, 0.0375), "k^1.5·√fck", divided_in_code=True, depths=(600, 800))
 
 
 @annex(
@@ -42,10 +42,10 @@ def ec2_2004_de(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum)
         "redistribution, so statistics and β that rest on them do not describe such a slab.",
     ),
     c_rd_c=0.18,
-    v_min_formula=Floor((0.34,), "√fck", divided_in_code=True),
+    v_min_formula=VMin((0.34,), "√fck", divided_in_code=True),
 )
 def ec2_2004_fr_slab(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
-    """The floor has no size effect, and governs for every concrete class."""
+    """The French v_min has no size effect, and governs for every concrete class."""
     return larger(0.18 * k_depth(d) * ec2_strength(rho, fc), 0.34 * np.sqrt(fc))
 
 
@@ -59,7 +59,7 @@ def ec2_2004_fr_slab(d: Array, fc: Array, rho: Array, *, larger: Larger = np.max
     code_gamma=1.45,
     c_rd_c=0.18,
     v_min=0.051,
-    v_min_formula=Floor((0.051,), "k^1.5·√fck", divided_in_code=True),
+    v_min_formula=VMin((0.051,), "k^1.5·√fck", divided_in_code=True),
 )
 def ec2_2004_dk(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
     k = k_depth(d)

@@ -10,13 +10,13 @@ from ..members import BEAM
 from ..model import register
 from ..quantities import Array
 from ..terms import ES, GAMMA_S, TUR, crack_strength, d_dg, ec2_strength, k_depth, k_dg, lambda_s, size_law, softened
-from ..v_min import Floor, Larger
+from ..v_min import Larger, VMin
 
 beam = partial(register, family=BEAM, per_area=True, code_gamma=1.5)
 Z = 0.9  # lever arm over d
 
-EC2_2004_V_MIN = Floor((0.0525,), "k^1.5·√fck", divided_in_code=False)
-EC2_2023_V_MIN = Floor((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
+EC2_2004_V_MIN = VMin((0.0525,), "k^1.5·√fck", divided_in_code=False)
+EC2_2023_V_MIN = VMin((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
 AT_D_FROM_LOAD = "The section is taken at d from a point load, so M/V = a − d."
 FROM_MEMORY = "The formula's constants were written from memory, and no source has confirmed them."
 
@@ -33,8 +33,11 @@ FROM_MEMORY = "The formula's constants were written from memory, and no source h
     v_min_formula=EC2_2004_V_MIN,
 )
 def ec2_2004(d: Array, fc: Array, rho: Array, *, larger: Larger = np.maximum) -> Array:
-    """The code's v_min = 0.035·k^1.5·√fc holds no factor, so no calibration could move it. As
-    0.0525/γ it is the code's value at γ = 1.5 and moves with the rest, unless it is kept."""
+    """The resistance of eq. (6.2), which is at least v_min.
+
+    The code's v_min = 0.035·k^1.5·√fc contains no factor, so a calibration could not change it. It is written here as
+    0.0525/γ, which is the code's value at γ = 1.5 and follows any other factor, unless v_min is kept.
+    """
     k = k_depth(d)
     return k * larger(0.18 * ec2_strength(rho, fc), 0.0525 * np.sqrt(k * fc))
 
@@ -108,7 +111,10 @@ def csct_fixed(d: Array, fc: Array) -> Array:
 
 
 def neutral_axis(fc: Array, rho: Array) -> Array:
-    """x/d of the cracked elastic section, eq. (7). The modulus 10 000·fc^⅓ is our choice."""
+    """Return the depth x/d of the neutral axis in the cracked elastic section, by Tur and Varabei's eq. (7).
+
+    The concrete's modulus 10 000·fc^⅓ is our choice.
+    """
     n_rho = rho * ES / (10_000 * np.cbrt(fc))
     return n_rho * (np.sqrt(1 + 2 / n_rho) - 1)
 
@@ -136,8 +142,11 @@ def csct(d: Array, fc: Array, rho: Array, a_over_d: Array, dg: Array, gamma: Arr
     cautions=(AT_D_FROM_LOAD,),
 )
 def mc2010_2(d: Array, fc: Array, fck: Array, rho: Array, a_over_d: Array, dg: Array, gamma: Array) -> Array:
-    """M = V·(a − d). The aggregate switch looks at the nominal strength: on a random fc it would be
-    a jump, which FORM cannot see."""
+    """The level II resistance, with the strain that the moment M = V·(a − d) causes.
+
+    The aggregate counts as 0 above 70 MPa. That switch looks at the nominal strength, because on a random fc it would
+    be a jump, which FORM cannot see.
+    """
     size = 1300 / (1000 + k_dg(np.where(fck > 70, 0, dg)) * Z * d)
     strain_per_v = (np.maximum(0, a_over_d - 1) / Z + 1) / (2 * ES * rho)
     return softened(0.4 * size * np.minimum(np.sqrt(fc), 8) * Z / gamma, 1500 * strain_per_v)
@@ -154,12 +163,12 @@ def mc2010_2(d: Array, fc: Array, fck: Array, rho: Array, a_over_d: Array, dg: A
     v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023(d: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum) -> Array:
-    """dg is the code's D_lower."""
+    """The resistance of eq. (8.27), which is at least that of eq. (8.20). The input dg is the code's D_lower."""
     return Z * larger(0.66 * crack_strength(d, fc, rho, dg), tau_min(d, fc, dg, fy))
 
 
 def tau_min(d: Array, fc: Array, dg: Array, fy: Array) -> Array:
-    """EN 1992-1-1:2023, eq. (8.20), before γ_V divides it. It acts on b·z."""
+    """The least shear stress on b·z, before γ_V divides it; EN 1992-1-1:2023, eq. (8.20)."""
     return 11 * np.sqrt(fc * d_dg(dg, fc) / (fy / GAMMA_S * d))
 
 
@@ -178,7 +187,7 @@ def tau_min(d: Array, fc: Array, dg: Array, fy: Array) -> Array:
 def ec2_2023_av(
     d: Array, fc: Array, rho: Array, a_over_d: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum
 ) -> Array:
-    """a_v stands for d inside the cube root while a_cs < 4·d. The floor keeps d."""
+    """As ec2-2023, with the shear span a_v in place of d inside the cube root where a_cs < 4·d. v_min keeps d."""
     a_cs = np.maximum(d, (a_over_d - 1) * d)
     a_v = np.minimum(d, np.sqrt(a_cs * d / 4))
     return Z * larger(0.66 * crack_strength(a_v, fc, rho, dg), tau_min(d, fc, dg, fy))
@@ -199,8 +208,10 @@ def ec2_2023_av(
 def ec2_2023_kvd(
     d: Array, d_nominal: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum
 ) -> Array:
-    """k_vd applies above d = 500 mm, and not to the floor. That switch looks at the nominal depth: on a
-    random d it would be a jump, which FORM cannot see."""
+    """As ec2-2023, times the factor k_vd above d = 500 mm. v_min is not multiplied.
+
+    The switch at 500 mm looks at the nominal depth, because on a random d it would be a jump, which FORM cannot see.
+    """
     k_vd = np.where(d_nominal > 500, np.minimum(1, 1.35 * (100 * rho * d_dg(dg, fc) / d) ** 0.1), 1)
     return Z * larger(0.66 * k_vd * crack_strength(d, fc, rho, dg), tau_min(d, fc, dg, fy))
 

@@ -30,7 +30,10 @@ _JSCE_GAMMA_C = 1.3
     limits={"fc": (12, 80)},
 )
 def sp63(fc: Array, a_over_d: Array) -> Array:
-    """Unfactored, it takes the characteristic tensile strength R_bt,n. It has no size effect and no ρ."""
+    """The resistance from the concrete's tensile strength alone, with no size effect and no ρ.
+
+    The unfactored value uses the characteristic tensile strength R_bt,n.
+    """
     r_btn = np.interp(fc / 0.8, list(_R_BTN), list(_R_BTN.values()))
     c_over_d = np.minimum(a_over_d, 3)
     return np.clip(1.5 / c_over_d, 0.5, 2.5) * r_btn
@@ -52,7 +55,7 @@ def sp63(fc: Array, a_over_d: Array) -> Array:
     far_slope=-1,
 )
 def csa_a23_simplified(d: Array, fc: Array, dg: Array) -> Array:
-    """Unfactored, it has φ_c = 1."""
+    """The resistance by the simplified method. The unfactored value has φ_c = 1."""
     crack_spacing = 35 * Z * d / (15 + np.minimum(dg, 20))
     return 230 / (1000 + crack_spacing) * np.minimum(np.sqrt(fc), 8) * Z
 
@@ -74,7 +77,7 @@ def csa_a23_simplified(d: Array, fc: Array, dg: Array) -> Array:
     far_slope=-1 / 4,
 )
 def jsce(d: Array, fc: Array, rho: Array, design: bool) -> Array:
-    """Unfactored, it has neither γ_b nor γ_c."""
+    """The resistance V_cd. The unfactored value has neither the member factor γ_b nor the material factor γ_c."""
     beta_d = np.minimum(1.5, (1000 / d) ** 0.25)
     beta_p = np.minimum(1.5, np.cbrt(100 * rho))
     f_vc = np.minimum(0.72, 0.20 * np.cbrt(fc / _JSCE_GAMMA_C if design else fc))

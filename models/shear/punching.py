@@ -11,7 +11,7 @@ from ..members import PUNCHING, perimeter
 from ..model import register
 from ..quantities import Array
 from ..terms import ES, GAMMA_C, GAMMA_S, MOLOSH, crack_strength, ec2_strength, k_depth, k_dg, lambda_s, softened
-from ..v_min import Floor, Larger
+from ..v_min import Larger, VMin
 from .beams import EC2_2004_V_MIN, ec2_2004
 
 punching = partial(register, family=PUNCHING, code_gamma=1.5)
@@ -52,15 +52,17 @@ def _long_side_warning(slab: Mapping[str, Array]) -> str | None:
     code_gamma=1.0,
     limits={"rho": (0.002, 0.1)},
     load_code="SNB 5.03.01-02",
-    v_min_formula=Floor((0.07,), "fck^⅔", divided_in_code=False),
+    v_min_formula=VMin((0.07,), "fck^⅔", divided_in_code=False),
     cautions=(
-        "The formula is a design value as written, so a factor comes on top of the code's own. Its floor, with "
+        "The formula is a design value as written, so a factor comes on top of the code's own. Its v_min, with "
         "f_ctd = 0.21·fck^⅔/1.5, is our reading.",
     ),
 )
 def punching_snb(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger = np.maximum) -> Array:
-    """A design value as written, without in-plane stress. We read the floor 0.5·f_ctd with
-    f_ctd = 0.21·fc^⅔/1.5."""
+    """The resistance on the perimeter at 1.5·d, without in-plane stress. It is a design value as written.
+
+    We read its v_min, 0.5·f_ctd, with f_ctd = 0.21·fc^⅔/1.5.
+    """
     v = larger(0.15 * k_depth(d) * ec2_strength(rho, fc), 0.07 * np.cbrt(fc) ** 2)
     return v * perimeter(u0, 1.5 * d) * d
 
@@ -74,14 +76,17 @@ def punching_snb(d: Array, fc: Array, rho: Array, u0: Array, *, larger: Larger =
     warning=_long_side_warning,
 )
 def punching_pren_2018(d: Array, fc: Array, rho: Array, dg: Array, u0: Array) -> Array:
-    """We read the paper's minimum as the stress below which no check is needed, and leave it out."""
+    """The resistance on the perimeter at d/2.
+
+    We read the paper's minimum as the stress below which no check is needed, and leave it out.
+    """
     b0 = perimeter(u0, d / 2)
     k_pb = np.minimum(2.5, np.sqrt(40 * d / b0))
     return 0.6 * np.minimum(k_pb * crack_strength(d, fc, rho, dg), np.sqrt(fc)) * b0 * d
 
 
 def _rotation_term(rs: Array, dg: Array, fy: Array) -> Array:
-    """0.9·k_dg·ψ·d at yield, ψ = 1.5·(rs/d)·fy/Es."""
+    """Return 0.9·k_dg·ψ·d for the slab's rotation at yield, ψ = 1.5·(rs/d)·fy/Es."""
     return 0.9 * k_dg(dg) * 1.5 * rs * fy / ES
 
 
@@ -107,13 +112,16 @@ def punching_mc2010_1(d: Array, fc: Array, rs: Array, dg: Array, fy: Array, u0: 
 def punching_mc2010_2(
     d: Array, fc: Array, rho: Array, rs: Array, dg: Array, fy: Array, u0: Array, gamma: Array, design: bool
 ) -> Array:
-    """m_E = V/8. In design the rotation and m_R take fy/1.15 and fc/1.5, whatever γ is."""
+    """The level II resistance, with the slab's rotation under the moment m_E = V/8.
+
+    In design the rotation and m_R take fy/1.15 and fc/1.5, whatever γ is.
+    """
     steel, concrete = (fy / GAMMA_S, fc / GAMMA_C) if design else (fy, fc)
     # Past ω = 1 the parabola would fall as steel is added, and in the end turn negative.
     omega = np.minimum(1, rho * steel / concrete)
     m_r = omega * concrete * d**2 * (1 - omega / 2)
     full = np.sqrt(fc) * perimeter(u0, d / 2) * d / gamma
-    # k_ψ solves k·(1.5 + c·k^1.5) = 1. That is convex, so Newton's method falls straight to the root.
+    # k_ψ solves k·(1.5 + c·k^1.5) = 1. The left side is convex, so Newton's method converges from above.
     c = _rotation_term(rs, dg, steel) * (full / (8 * m_r)) ** 1.5
     k = np.minimum(1 / 1.5, c**-0.4)
     for _ in range(6):
@@ -130,8 +138,11 @@ def punching_mc2010_2(
     cautions=("The paper does not fix the control perimeter; mid-cone is our reading.",),
 )
 def punching_smcft(d: Array, fc: Array, rho: Array, rs: Array, u0: Array, gamma: Array) -> Array:
-    """Inside τ the paper's rs is in metres. It does not fix the perimeter; we take mid-cone, where
-    independent tests give its statistics back."""
+    """The resistance of the failure cone, at the strain that the shear itself causes.
+
+    Inside τ the paper's rs is in metres. The paper does not fix the perimeter; we take it at mid-cone, where
+    independent tests give the paper's statistics back.
+    """
     tan = np.tan(np.radians(34.5))
     strain_per_tau = (1 / tan - tan) / (rho * ES)
     tau = softened(0.21 * np.sqrt(fc) / (0.307 * gamma), 250 * rs / 1000 * strain_per_tau / 0.307)
@@ -203,7 +214,10 @@ def punching_ec2_2023_apd(
     load_code="ASCE 7",
 )
 def punching_aci318_19(d: Array, fc: Array, u0: Array, column_aspect: Array, column_is_round: Array) -> Array:
-    """b0 lies at d/2, with square corners unless the column is round. √fc is at most 8.3 MPa, as for beams."""
+    """The resistance on the perimeter at d/2, which has square corners unless the column is round.
+
+    √fc is at most 8.3 MPa, as for beams.
+    """
     b0 = np.where(column_is_round, perimeter(u0, d / 2), u0 + 4 * d)
     long_column = 0.17 * (1 + 2 / column_aspect)
     large_column = 0.083 * (2 + 40 * d / b0)

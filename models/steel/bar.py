@@ -16,7 +16,7 @@ _STEP = 0.004  # along the path in (time, stress, temperature, strain, damage), 
 
 @dataclass(frozen=True, eq=False)
 class BarResult:
-    """The state at failure or, for a bar that lasts, at the end of the time given."""
+    """The state of a bar when it fails or, if it does not fail, at the end of the time given."""
 
     time: Array
     stress: Array
@@ -33,7 +33,10 @@ def _check_temperature(temperature: Any) -> None:
 
 
 def pull_bar(strains: Any, temperature: float = 20, strain_rate: float = TEST_RATE) -> BarResult:
-    """The state at each of the rising `strains`, with damage and rupture off."""
+    """Pull a bar at a steady strain rate, and return its state at each of the rising `strains`.
+
+    Damage and rupture are switched off.
+    """
     from scipy.integrate import solve_ivp
 
     _check_temperature(temperature)
@@ -76,7 +79,7 @@ def load_bar(
         return sigma, steel, sigma / steel.modulus + y[1]
 
     def direction(y: Array, rows: Array) -> Array:
-        # Time is no good as the variable: nearly all the damage comes in the last instant.
+        # Nearly all the damage comes in the last instant, so steps are taken along the path and not in time.
         sigma, steel, strain = condition(y, rows)
         flow, damage = steel.flow(sigma, strain), steel.damage(sigma, y[2]) * breaks
         drive = 1 / end[rows] + rate[rows] / (2 * steel.yield_stress) + np.abs(heat[rows]) / 500

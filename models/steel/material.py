@@ -1,7 +1,7 @@
-"""Steel 20 after Kholodar: properties (Table 1), the flow law (1) and the damage law (2).
+"""Steel 20 after Kholodar: its properties (Table 1), the flow law (1) and the damage law (2).
 
-The paper gives conditions, not constants. These meet them at each temperature: pulled at 0.003/s the
-bar flows at σT until a strain of 0.015, and at σB from 0.215; and dσ/dε = E/2 at 0.75·σT.
+The paper gives conditions in place of constants, and the constants here meet them at each temperature. Pulled at
+0.003/s, the bar flows at σT until a strain of 0.015 and at σB from 0.215, and dσ/dε = E/2 at 0.75·σT.
 """
 
 from __future__ import annotations
@@ -36,12 +36,12 @@ class Steel(NamedTuple):
 
     @classmethod
     def at(cls, temperature: Any, strength: Any = 1.0) -> Steel:
-        """Linear between the rows of the table; `strength` scales σT and σB."""
+        """Return the properties at a temperature, linear between the table's rows. `strength` scales σT and σB."""
         e, ultimate, yield_stress, rupture = (np.interp(temperature, _TABLE[0], row) for row in _TABLE[1:])
         return cls(e * 1e5, ultimate * strength, yield_stress * strength, rupture / 100)
 
     def flow(self, stress: Array, strain: Array) -> Array:
-        """The plastic strain rate, for stress ≥ 0."""
+        """Return the plastic strain rate in 1/s, for a stress of 0 or more."""
         alpha = _ALPHA_YIELD / self.yield_stress
         beta = alpha - (_ALPHA_YIELD + np.log(self.yield_stress / self.ultimate)) / self.ultimate
         hardening = 1 - (1 - np.clip((strain - 0.015) / 0.2, 0, 1)) ** 4
@@ -49,7 +49,7 @@ class Steel(NamedTuple):
         return TEST_RATE * stress / self.yield_stress * np.exp(np.minimum(exponent, 200))
 
     def damage(self, stress: Array, omega: Array) -> Array:
-        """dω/dt."""
+        """Return the rate dω/dt at which the damage ω grows, in 1/s."""
         sound = np.maximum(1 - omega, 1e-9)
         exponent = _ALPHA_YIELD * (stress / (self.yield_stress * sound) - 1)
         frequency = DAMAGE_CONSTANT * self.modulus / self.yield_stress

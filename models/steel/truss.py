@@ -17,7 +17,7 @@ from .bar import NOTICE, load_bar
 
 @dataclass(frozen=True, eq=False)
 class TrussResult:
-    """The state when the first bar fails or, for a truss that lasts, at the end of the time given."""
+    """The state of a truss when its first bar fails or, if none does, at the end of the time given."""
 
     time: Array
     failed: Array
@@ -28,6 +28,8 @@ class TrussResult:
 
 @dataclass(frozen=True)
 class Truss:
+    """A plane, statically determinate truss, whose bars all have the same steel and temperature."""
+
     joints: Sequence[tuple[float, float]]  # mm
     bars: Sequence[tuple[int, int]]
     areas: float | Sequence[float]  # mm²
@@ -35,7 +37,7 @@ class Truss:
     loads: Mapping[int, tuple[float, float]]  # N
 
     def _statics(self) -> tuple[Array, Array]:
-        """The bars' lengths, and their forces under a unit load on each joint in x and in y."""
+        """Return the bars' lengths, and their forces under a unit load on each joint in x and in y."""
         points, (start, end) = np.asarray(self.joints, dtype=float), np.asarray(self.bars).T
         spans = points[end] - points[start]
         lengths, count = np.linalg.norm(spans, axis=1), len(self.bars)
@@ -50,7 +52,7 @@ class Truss:
         return lengths, -np.linalg.inv(matrix)[:count]
 
     def stresses(self) -> Array:
-        """In each bar under `loads`, in MPa, tension positive."""
+        """Return the stress in each bar under `loads`, in MPa, with tension positive."""
         forces = np.zeros((len(self.joints), 2))
         forces[list(self.loads)] = list(self.loads.values())
         return self._statics()[1] @ forces.ravel() / np.asarray(self.areas)
@@ -65,7 +67,10 @@ class Truss:
         heating_rate: Any = 0.0,
         strength: Any = 1.0,
     ) -> TrussResult:
-        """Apply (load + load_rate·t)·loads at temperature + heating_rate·t. Any argument may be an array."""
+        """Follow the truss until a bar fails or `duration` ends. Any argument may be an array.
+
+        At time t it carries (load + load_rate·t)·loads, at a temperature of temperature + heating_rate·t.
+        """
         stresses, (lengths, unit_forces) = self.stresses(), self._statics()
 
         def bars(size: Array, until: Any) -> Any:

@@ -1,4 +1,4 @@
-"""shearcal beta"""
+"""`shearcal beta`: solve the limit state in a problem file, and print β with its design points."""
 
 from __future__ import annotations
 

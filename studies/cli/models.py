@@ -1,4 +1,4 @@
-"""shearcal models"""
+"""`shearcal models`: list the built-in models, or describe one model or one family."""
 
 from __future__ import annotations
 

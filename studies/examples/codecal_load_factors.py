@@ -68,7 +68,7 @@ def margin(size, theta_R, R, theta_E, Gs, Gp, theta_Q, Q, aG, aQ):
 
 
 def designed_for(design_load):
-    """Each member is just large enough for its design load."""
+    """Return the limit state of members that are each just large enough for their design load."""
     return limit_state(margin, VARIABLES | {"size": design_load * SITUATIONS["gamma_M"] / SITUATIONS["rk"]})
 
 

@@ -1,8 +1,8 @@
-"""The shares of shear that interlock and dowel action carry as a beam gets deeper. Writes shear_shares.png.
+"""Draw the shares of shear that interlock and dowel action carry as a beam gets deeper, in shear_shares.png.
 
-An illustration, not a resistance model. Our assumptions: both mechanisms reach their capacity together;
-the crack gathers the bars' strain over the depth of the cracked zone; the compression zone carries a
-parabola of shear stress that peaks at the interlock stress; the bars grow with d, up to 32 mm.
+This is an illustration and not a resistance model. It assumes that both mechanisms reach their capacity together;
+that the crack gathers the bars' strain over the depth of the cracked zone; that the compression zone carries a
+parabola of shear stress which peaks at the interlock stress; and that the bars grow with d, up to 32 mm.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ X = 0.3  # depth of the compression zone over d, at ρ = 1 %
 
 
 def mechanisms(d: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The crack width, and the forces in interlock, dowel action and the compression zone."""
+    """Return the crack width, and the forces in interlock, dowel action and the compression zone."""
     db = np.minimum(32, d / 12)
     bars_across = np.minimum(RHO * B * d / (np.pi * db / 4), B / 2)  # further layers add no dowel action
     dowel = get_model("dowel-reineck")(bn=B - bars_across, db=db, fc=FC, fct=0.3 * (FC - 8) ** (2 / 3))

@@ -21,7 +21,7 @@ REQUIRED = 660  # s
 
 
 def margin(load: np.ndarray, strength: np.ndarray, heating: np.ndarray) -> np.ndarray:
-    """The time to failure less the time required, heating from 20 °C until the steel's table ends."""
+    """Return the time to failure less the time required, when heated from 20 °C until the steel's table ends."""
     rate = heating / 60
     life = load_bar(PEAK * load, 1179 / rate, heating_rate=rate, strength=strength).time
     return life - REQUIRED

@@ -1,4 +1,4 @@
-"""The problem file of `shearcal beta`."""
+"""Reading the problem file of `shearcal beta`."""
 
 from __future__ import annotations
 
@@ -54,7 +54,10 @@ class ProblemFile(Section):
 
 
 def _library_distribution(name: str, parameters: list[float] | dict[str, float]) -> Any:
-    """Only classes that are distributions are ever looked up by the file's name for them."""
+    """Build the distribution that a file names as scipy.NAME or openturns.NAME.
+
+    Only distribution classes are accepted, so that a file cannot call anything else in those libraries.
+    """
     library, _, kind = name.partition(".")
     plain, named = ([], parameters) if isinstance(parameters, dict) else (parameters, {})
     try:
@@ -87,7 +90,7 @@ def _variable(section: VariableSection) -> Distribution:
 
 
 def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
-    """The problem in a file, and notes on the models that it calls and on what it leaves unused."""
+    """Read a problem file. Return the problem, and warnings about the models it calls and the entries it ignores."""
     keys, where = read_toml(Path(path)), "limit_state"
     try:
         file = validate(ProblemFile, keys, ProblemFile)
@@ -129,6 +132,7 @@ def _term(
 
 
 def _unused(file: ProblemFile, g: Expression) -> list[str]:
+    """Return a warning that lists the entries of the file that have no effect, if there are any."""
     used = g.names | {name for kind, name, _ in g.steps if kind == "term"}
     idle = [f"variables.{name}" for name in file.variables if name not in used]
     idle += [f"terms.{name}" for name in file.terms if name not in used]
@@ -144,7 +148,7 @@ def _unused(file: ProblemFile, g: Expression) -> list[str]:
 
 
 def _model_notes(g: Expression, problem: Problem) -> list[str]:
-    """Call each model once at the medians with its checks on, to catch wrong units and extrapolation."""
+    """Check the inputs of each model that g calls, at the variables' medians, for wrong units and extrapolation."""
     notes = []
 
     def checked(function: Any) -> Callable[..., Any]:
