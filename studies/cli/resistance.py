@@ -1,4 +1,4 @@
-"""shearcal resistance"""
+"""`shearcal resistance`: evaluate one model for one member."""
 
 from __future__ import annotations
 
@@ -13,23 +13,26 @@ from ..errors import InputError
 from .output import print_json, tell
 
 
-def _inputs(items: list[str]) -> dict[str, float]:
-    inputs: dict[str, float] = {}
+def named_numbers(items: list[str], example: str) -> dict[str, float]:
+    """Read arguments of the form NAME=VALUE. The `example` is shown if one of them is not of that form."""
+    numbers: dict[str, float] = {}
     for item in items:
         name, _, text = item.partition("=")
-        if name in inputs:
+        if name in numbers:
             raise InputError(f"{name} is given twice")
-        if name in ("gamma", "design", "v_min"):
-            raise InputError(f"give {name} as the flag --{name.replace('_', '-')}")
         try:
-            inputs[name] = float(text)
+            numbers[name] = float(text)
         except ValueError:
-            raise InputError(f"{item!r}: write an input as name=number, with a decimal point, as in rho=0.01") from None
-    return inputs
+            raise InputError(
+                f"{item!r}: write an input as name=number, with a decimal point, as in {example}"
+            ) from None
+    return numbers
 
 
 @dataclass(frozen=True)
 class _VMin:
+    """The v_min that a result used, and whether it governs. Its fields are keys of the JSON output."""
+
     rule: str  # scaled, kept, or unfactored where no factor is given
     coefficient: float
     expression: str
@@ -58,7 +61,7 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
 
 
 def _scatter(model: Model, inputs: dict[str, float], notes: list[str]) -> float | None:
-    """The sd of ln V, if the model is a strength surface. Inputs that were never tested together are noted."""
+    """Return the sd of ln V if the model is a strength surface, and add a note if no tests match the inputs."""
     if model.family.member is None or model.name != model.family.kind.surface.model:
         return None
     surface, member = shipped_surface(model.family.name), model.prepare(inputs)
@@ -78,7 +81,10 @@ def _chosen_model(args: Namespace) -> Model:
 
 
 def main(args: Namespace) -> int:
-    inputs = _inputs(args.inputs)
+    for name in (item.partition("=")[0] for item in args.inputs):
+        if name in ("gamma", "design", "v_min"):
+            raise InputError(f"give {name} as the flag --{name.replace('_', '-')}")
+    inputs = named_numbers(args.inputs, example="rho=0.01")
     try:
         model = _chosen_model(args)
         with warnings.catch_warnings(record=True) as caught:
