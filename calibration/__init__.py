@@ -3,7 +3,7 @@
 `calibrate` works from objects; `shearcal.studies.run_study` does the same from a study file.
 """
 
-from .design.criterion import Criterion
+from .design.criterion import Criterion, ProposalSettings
 from .errors import CalibrationError
 from .evidence.model_fit import Tests
 from .evidence.shipped import fitted_statistics, published_statistics
@@ -16,6 +16,7 @@ __all__ = [
     "Calibration",
     "CalibrationError",
     "Criterion",
+    "ProposalSettings",
     "Statistics",
     "Tests",
     "calibrate",

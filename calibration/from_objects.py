@@ -13,10 +13,10 @@ from shearcal.models.members import COLUMN_SHAPES
 from shearcal.models.model import suggest
 
 from .design.assessment import Method
-from .design.criterion import Criterion
+from .design.criterion import Criterion, ProposalSettings
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel
-from .design.loads import DEFAULT_LOADS, load_names
+from .design.loads import BUILT_IN_LOADS, built_in_loads, load_names
 from .design.situations import AXES, TEXT_AXES
 from .errors import CalibrationError
 from .evidence.model_fit import Tests
@@ -39,14 +39,18 @@ def calibrate(
     class_limits: Sequence[float] | None = None,
     method: str = "form",
     compare: Sequence[str] = (),
+    bending: bool = False,
+    proposal: ProposalSettings | None = None,
 ) -> Calibration:
-    """The partial factors of a beam or punching model, for each depth class.
+    """Calibrate the partial factors of a beam or punching model, for each depth class.
 
     `situations` gives values for any axis, as in {"d": [300, 2000], "fck": 30}; every combination is
     a situation. Under "evidence", `statistics` may be your `Tests`, to fit the surface to. Under the
     other assumptions it may also be "published", "fitted", or `Statistics` of which the mean and CoV are
-    used. The other arguments are the study keys of those names. Loads and scatter are the
-    defaults; a study can change them. An extrapolated or doubtful result is warned of.
+    used. With `bending`, no member is loaded beyond its bending resistance, as under `code.bending` in a study.
+    With `proposal`, the result's `proposal` holds a verdict on today's rule, the options and a recommendation.
+    The other arguments are the study keys of those names. Loads and scatter are the defaults; a study can change
+    them. An extrapolated or doubtful result raises a warning.
     """
     model = get_model(model) if isinstance(model, str) else model
     _one_of("assumption", assumption, ASSUMPTIONS)
@@ -63,7 +67,9 @@ def calibrate(
     request = UncertaintyRequest(assumption, _source(statistics), reference=reference)
     resolved = resolve(request, model, limits)
     problem = CalibrationProblem(
-        probabilistic=ProbabilisticModel(model, resolved.uncertainty),
+        probabilistic=ProbabilisticModel(
+            model, resolved.uncertainty, loads=built_in_loads(grid.values("load")), bending=bending
+        ),
         grid=grid,
         class_limits=limits,
         code_gamma=model.code_gamma or 1.5,
@@ -72,6 +78,7 @@ def calibrate(
         criterion=criterion or Criterion(),
         method=Method(method, max_samples=400_000),
         compare=tuple(compare),
+        proposal=proposal,
         notes=tuple(resolved.notes),
     )
     problem.try_out()
@@ -125,5 +132,5 @@ def _axis(name: str, values: list[Any]) -> Any:
         if len(loads) > 2 or len(set(loads)) < len(loads):
             raise CalibrationError(f"situations.load: {label!r} must be one load, or two different ones joined by +")
         for load in loads:
-            _one_of("situations.load", load, DEFAULT_LOADS)
+            _one_of("situations.load", load, BUILT_IN_LOADS)
     return values

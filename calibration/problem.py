@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,25 +12,31 @@ from shearcal.models import Model
 from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import Expression
 
+from .changes import Change
 from .constants.free_rule import FreeRule
 from .design.assessment import Method
 from .design.criterion import GAMMA_RANGE, Criterion, ProposalSettings
 from .design.formula_checks import require_elementwise, require_plausible
 from .design.grid import SituationGrid
 from .design.limit_states import ProbabilisticModel, limit_states
-from .design.loads import design_load_factor
+from .design.loads import built_in_loads, design_load_factor
+from .design.scatter import FIXED
+from .design.situations import Situations, formula_in_axes
 from .errors import CalibrationError
 from .evidence.assumptions import Uncertainty
 from .evidence.model_fit import ModelFit
-from .evidence.sources import UncertaintyRequest
+from .evidence.sources import UncertaintyRequest, resolve
 from .evidence.statistics import depth_class
 from .notes import Note
 
-COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap")
+COMPARISONS = ("assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap", "choices")
+_REQUEST_FIELDS = {"assumption": "assumption", "statistics": "statistics", "reference_model": "reference"}
 
 
 @dataclass(frozen=True)
 class SampleSizes:
+    """The most that the checks and side analyses take of a large study."""
+
     checked_situations: int | None = None  # by sampling; see `CalibrationProblem.checked_situations`
     compared_situations: int = 20_000  # in the comparisons and the search for remedies
     resamples: int = 200  # of the tests
@@ -38,12 +44,14 @@ class SampleSizes:
 
 @dataclass(frozen=True, eq=False)
 class CalibrationProblem:
+    """One model in one variant of a study: its situations, its random variables, and what is asked of it."""
+
     probabilistic: ProbabilisticModel
     grid: SituationGrid
     class_limits: tuple[float, ...]
     code_gamma: float  # today's factor
-    request: UncertaintyRequest  # behind the model's uncertainty; the comparisons vary it
-    fit: ModelFit | None = None  # of the user's tests, where they are behind it
+    request: UncertaintyRequest  # the assumption and statistics that the model's uncertainty was made from
+    fit: ModelFit | None = None  # of the user's tests, where the statistics come from them
     criterion: Criterion = field(default_factory=Criterion)
     method: Method = field(default_factory=Method)
     round_to: float | None = None
@@ -63,59 +71,154 @@ class CalibrationProblem:
 
     @property
     def model(self) -> Model:
+        """The studied formula."""
         return self.probabilistic.model
 
     @property
     def uncertainty(self) -> Uncertainty:
+        """The model uncertainty θR, with the assumption and the statistics behind it."""
         assert self.probabilistic.uncertainty is not None
         return self.probabilistic.uncertainty
 
     @property
     def true_model(self) -> Model:
+        """The formula that gives the real strength: the studied one, unless the assumption names another."""
         return self.probabilistic.true_model
 
     @property
     def has_interval(self) -> bool:
-        """Whether the tests behind the factors are at hand, to give an interval."""
+        """Whether the tests behind the factors are at hand, so that the factors can be given an interval."""
         return self.given is None and (self.fit is not None or self.uncertainty.surface is not None)
 
     @property
     def checked_situations(self) -> int:
-        """Checking one costs about as much as calibrating it, so a large study checks a tenth."""
+        """How many situations are checked by sampling.
+
+        Checking one costs about as much as calibrating it, so a large study checks a tenth.
+        """
         return self.sizes.checked_situations or max(50_000, self.grid.size // 10)
 
     @property
     def compared_situations(self) -> int:
-        """A floor is set by the one weakest situation, which no sample can be trusted to hold."""
+        """How many situations the comparisons take.
+
+        Under a floor they take all, because a sample could miss the one weakest situation that sets the factor.
+        """
         return self.grid.size if self.criterion.floor is not None else self.sizes.compared_situations
 
     @property
     def mode(self) -> Literal["calibration", "check", "constants"]:
+        """What is asked: a factor for each class, a check of given factors, or the free constants of a rule."""
         if self.given is not None:
             return "check"
         return "calibration" if self.free is None else "constants"
 
     @property
     def calibrating(self) -> bool:
-        """A factor for each class."""
+        """Whether a factor is to be found for each depth class."""
         return self.mode == "calibration"
 
     @property
     def class_count(self) -> int:
+        """The number of depth classes."""
         return len(self.class_limits) + 1
 
-    def given_factor(self, d: Array) -> Array:
+    def today_factor(self, situations: Situations) -> Array | float:
+        """Return γ_M as it is before the calibration: the code's, unless free constants give it by their starts."""
+        if self.free is None or self.free.gamma_m is None:
+            return self.code_gamma
+        starts = {name: parameter.start for name, parameter in self.free.parameters.items()}
+        return self.free.factor(situations, starts, self.code_gamma)
+
+    def given_factor(self, situations: Situations) -> Array:
+        """Return γ_M of each situation in a check. A given γ_Rd is multiplied by today's factor."""
         if isinstance(self.given, Expression):
-            return np.broadcast_to(self.given(d=d), d.shape)
-        return np.asarray(self.given)[depth_class(d, self.class_limits)]
+            given = np.broadcast_to(self.given(**situations.columns), (situations.size,))
+        else:
+            given = np.asarray(self.given)[depth_class(situations["d"], self.class_limits)]
+        return given * self.code_gamma if self.given_is_gamma_rd else given
+
+    def designed_by_its_rule(self) -> ProbabilisticModel:
+        """Return the probabilistic model, designing in such a way that `given_factor` acts as the study means it."""
+        if not self.given_is_gamma_rd:
+            return self.probabilistic
+        parts = {part.name: getattr(self.model, part.name) for part in fields(Model)}
+        return replace(self.probabilistic, design_model=_DividedWhole(**parts, rule=self.model, today=self.code_gamma))
+
+    def with_target(self, target: float) -> CalibrationProblem:
+        """Return the problem with another number as its target."""
+        floor = target if self.floor_is_target else self.criterion.floor
+        return replace(self, criterion=replace(self.criterion, target=target, floor=floor))
+
+    def changed(self, change: Change) -> CalibrationProblem:
+        """Return this problem with a change made. Its notes stay those of the original.
+
+        The keys are those of a study file, and mean what they mean there:
+
+        - `situations.AXIS`: one value, which every situation gets, or a list of the values that are kept;
+        - `class_limits`, `target_beta`, `method` and `sampling.precision`;
+        - `uncertainty.assumption`, `.statistics` and `.reference_model`, as in `UncertaintyRequest`;
+        - `variables.NAME`, a dictionary such as {"cov": 0.1};
+        - `code.combination`, `code.bending` and `code.v_min`;
+        - `calibration.criterion` (a `Criterion.kind`), `calibration.floor` and `calibration.hold`;
+        - `check.gamma_m` or `check.gamma_rd`: a number for each class, or a formula.
+        """
+        problem = self
+        for key, value in change.settings.items():
+            problem = problem._with(key, value)
+        if change.within("uncertainty"):
+            resolved = resolve(problem.request, problem.model, problem.class_limits)
+            problem = problem._with_model(uncertainty=resolved.uncertainty)
+            problem = replace(problem, fit=resolved.fit, out_of_scope_kept=resolved.out_of_scope_kept)
+        if change.within("check"):
+            problem._check_given()
+        return problem
+
+    def _with(self, key: str, value: Any) -> CalibrationProblem:
+        section, _, name = key.partition(".")
+        probabilistic, criterion = self.probabilistic, self.criterion
+        if section == "situations" and name in self.grid.names:
+            grid = _grid_with(self.grid, name, value)
+            loads = built_in_loads(set(grid.values("load"))) | dict(probabilistic.loads)
+            return replace(self, grid=grid)._with_model(loads=loads)
+        if section == "uncertainty" and name in _REQUEST_FIELDS:
+            return replace(self, request=replace(self.request, **{_REQUEST_FIELDS[name]: value}))
+        if section == "variables":
+            scatter = probabilistic.scatter.get(name, FIXED).override(**value)
+            return self._with_model(scatter={**probabilistic.scatter, name: scatter})
+        if key in ("check.gamma_m", "check.gamma_rd"):
+            given = formula_in_axes(value, self.grid.family) if isinstance(value, str) else tuple(value)
+            return replace(self, given=given, given_is_gamma_rd=name == "gamma_rd", free=None)
+        if key == "class_limits":
+            return replace(self, class_limits=self.grid.class_limits(value))
+        if key == "target_beta" and value == "today":
+            return replace(self, target_today=True)
+        if key == "target_beta":
+            return replace(self, target_today=False).with_target(value)
+        if key == "method":
+            return replace(self, method=replace(self.method, name=value))
+        if key == "sampling.precision":
+            return replace(self, method=replace(self.method, precision=value))
+        if key == "code.combination":
+            return self._with_model(code=replace(probabilistic.code, combination=value))
+        if key == "code.bending":
+            return self._with_model(bending=value)
+        if key == "code.v_min":
+            return self._with_model(model=self.model.with_v_min(value))
+        if key == "calibration.criterion":
+            return replace(self, criterion=replace(criterion, kind=value, penalty=1.0))
+        if key == "calibration.floor":
+            return replace(self, criterion=replace(criterion, floor=value), floor_is_target=False)
+        if key == "calibration.hold":
+            return replace(self, held=tuple(number - 1 for number in value))
+        raise KeyError(f"a calibration problem cannot change {key} by itself")
+
+    def _with_model(self, **parts: Any) -> CalibrationProblem:
+        return replace(self, probabilistic=replace(self.probabilistic, **parts))
 
     def try_out(self) -> None:
-        """Build the limit states at the ends of each axis, so that a mistake shows now and not at midnight."""
-        if isinstance(self.given, Expression):
-            low, high = GAMMA_RANGE
-            gamma = self.given_factor(np.asarray(self.grid.values("d"), dtype=float))
-            if not np.all((gamma >= low) & (gamma <= high)):
-                raise CalibrationError(f"check.gamma_m must lie between {low} and {high:g} at every depth")
+        """Build the limit states at the ends of each axis, so that a mistake is refused before a long run starts."""
+        self._check_given()
         corners = self.grid.corners()
         try:
             design_load_factor(self.probabilistic.code, self.probabilistic.loads, corners)
@@ -128,12 +231,77 @@ class CalibrationProblem:
             # Where a formula is its own truth its scale cancels, unless it comes from a built-in model.
             if self.model.checked == "U" and (self.uncertainty.surface or "design" in self.model.arguments):
                 require_plausible(self.model, corners)
-            if self.free is not None:
-                starts = {name: parameter.start for name, parameter in self.free.parameters.items()}
-                if not np.all(self.free.factor(corners, starts, self.code_gamma) > 0):
-                    raise CalibrationError("calibration.gamma_m must be positive at the parameters' start values")
+            if not np.all(self.today_factor(corners) > 0):
+                raise CalibrationError("calibration.gamma_m must be positive at the parameters' start values")
+        except CalibrationError:
+            raise
         except (ValueError, TypeError) as error:
             message = str(error)
-            if "array" in message and not isinstance(error, CalibrationError):
+            if any(_refuses_arrays(model, corners) for model in (self.model, self.true_model)):
                 message += ". A formula gets arrays: use numpy's functions, not math, min, max or if"
             raise CalibrationError(message) from None
+
+    def _check_given(self) -> None:
+        """Refuse given factors that are too few or too many, or that leave the range of a factor in any situation."""
+        if self.given is None:
+            return
+        key, names = "check.gamma_rd" if self.given_is_gamma_rd else "check.gamma_m", {"d"}
+        if isinstance(self.given, Expression):
+            names |= self.given.names
+        elif len(self.given) != self.class_count:
+            raise CalibrationError(f"{len(self.given)} factors for {self.class_count} depth classes; give one each")
+        with np.errstate(all="ignore"):
+            gamma = self.given_factor(self.grid.varying_only(names))
+        low, high = GAMMA_RANGE
+        if not np.all((gamma >= low) & (gamma <= high)):
+            factor = f"{key} times today's factor" if self.given_is_gamma_rd else key
+            raise CalibrationError(f"{factor} must lie between {low} and {high:g} at every depth, in every situation")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _DividedWhole(Model):
+    """A rule whose design resistance is today's, divided by γ_Rd = γ_M/today.
+
+    This differs from the rule's own use of γ_M where v_min is kept, or where γ stands inside an implicit formula.
+    """
+
+    rule: Model
+    today: float
+
+    def evaluate(self, values: Mapping[str, Any], gamma: Any = None, design: bool = False) -> Array:
+        if gamma is None:
+            return self.rule.evaluate(values, None, design)
+        return self.rule.evaluate(values, self.today, design) * (self.today / gamma)
+
+    def v_min_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
+        return self.rule.v_min_governs(values, self.today)
+
+
+def _grid_with(grid: SituationGrid, axis: str, value: Any) -> SituationGrid:
+    """Return the grid with one value on that axis, or with only the listed ones."""
+    weights = {name: each for name, each in grid.weights.items() if name != axis}
+    if np.ndim(value) == 0:
+        if axis in grid.table:
+            return replace(grid, table={**grid.table, axis: np.full(len(grid.table[axis]), value)})
+        return replace(grid, axes={**grid.axes, axis: [value]}, weights=weights)
+    kept = np.isin(grid.values(axis), value)
+    if axis in grid.table:
+        table = {name: cells[kept] for name, cells in grid.table.items()}
+        return replace(grid, table=table, row_names=np.array(grid.row_names)[kept] if len(grid.row_names) else ())
+    if axis in grid.weights:
+        weights[axis] = np.asarray(grid.weights[axis])[kept].tolist()
+    return replace(grid, axes={**grid.axes, axis: np.asarray(grid.axes[axis])[kept]}, weights=weights)
+
+
+def _refuses_arrays(model: Model, situations: Situations) -> bool:
+    """Whether a formula works for one member given as plain numbers, and fails for several given as arrays."""
+
+    def works(member: Mapping[str, Any]) -> bool:
+        try:
+            model.evaluate(member)
+        except (ValueError, TypeError):
+            return False
+        return True
+
+    one = {name: float(np.ravel(values)[0]) for name, values in situations.member().items()}
+    return works(one) and not works({name: np.full(2, value) for name, value in one.items()})

@@ -1,4 +1,4 @@
-"""A calibration from start to finish: the answer, its checks, then the side analyses."""
+"""A calibration from start to finish: the answer, its checks and caveats, then the side analyses."""
 
 from __future__ import annotations
 
@@ -9,27 +9,36 @@ from typing import TypedDict
 import numpy as np
 from pydantic import Field, InstanceOf
 
+from shearcal.models.quantities import Array
+
 from . import results
 from .analyses import sensitivity
+from .analyses.choices import what_moves_the_answer
 from .analyses.comparisons import compare
 from .analyses.spread import spread, spread_note
 from .by_situation import SituationResults
+from .changes import Change
+from .checks.class_limits import check_class_limits, class_limit_notes
 from .checks.second_opinions import Checks, run_checks
-from .design.assessment import Outcome
+from .constants.results import CalibratedConstants
 from .evidence.region import Untested
 from .intervals.bootstrap import bootstrap
 from .intervals.from_surface import surface_interval
 from .intervals.of_constants import constants_interval
 from .notes import Kind, Note, Weight
 from .problem import CalibrationProblem
+from .proposal import propose
 from .remedies.comparison import compare_remedies
 from .solving import caveats, surface_gap
 from .solving.annex import annex_factors
 from .solving.assessor import Assessor
+from .solving.bending import bending_notes
 from .solving.chunks import ChunkRunner, PlainLoop
 from .solving.free_constants import calibrated_rule, constants_notes, find_constants
-from .solving.main_result import MainResult, class_factors, find_main_result, shortfall
-from .solving.premises import premises
+from .solving.main_result import PRINTED_STEP, MainResult, assess_today, find_main_result, rounded
+from .solving.premises import given_text, premises
+from .solving.summaries import class_factors, shortfall
+from .solving.target import target_note
 from .solving.v_min import v_min_note, v_min_use
 
 
@@ -43,6 +52,7 @@ class Calibration(results.CalibrationResult):
 class _Optional(TypedDict, total=False):
     """The parts of a result that are there only if they were asked for and could be made."""
 
+    printed: results.FinalFigures
     sampling_check: results.SamplingCheck
     openturns: results.EngineCheck
     rule: results.CalibratedRule
@@ -52,45 +62,43 @@ class _Optional(TypedDict, total=False):
     remedies: list[results.RemedyResult]
     bootstrap: results.FactorInterval | None
     sobol: results.SobolIndices | results.Skipped
+    choices: list[results.Choice]
+    proposal: results.Proposal
 
 
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
+    """Solve a problem, check the answer, and make the side analyses that it asks for."""
     assessor = Assessor.of(problem, runner or PlainLoop())
-    constants = None
+    today = assess_today(assessor)
+    assessor, constants = assessor.with_final_target(today), None
     if problem.free is None:
-        main = find_main_result(assessor)
+        main = find_main_result(assessor, today)
     else:
-        assessor, main, constants = find_constants(assessor)
+        assessor, main, constants = find_constants(assessor, today)
+    problem, situations = assessor.problem, assessor.situations
     checks = run_checks(assessor, main)
-    untested = problem.probabilistic.untested(assessor.situations)
-    factors = class_factors(assessor, main, untested, checks.gamma_c_statuses)
-    annex = annex_factors(assessor, main, factors) if problem.calibrating else []
-    final = assessor.by_depth(main.final.beta)
-    doubts = caveats.doubts(problem, factors, annex) + checks.doubts
-    notes = caveats.premise_notes(problem, assessor.situations, untested)
-    notes += caveats.factor_notes(problem, factors) + checks.notes
+    untested = problem.probabilistic.untested(situations)
+
+    figures = _final_figures(assessor, main, untested, checks)
+    at_printed, printed = main, figures
+    if problem.calibrating and not problem.round_to:
+        assessor.runner.enter("β at the rounded factors")
+        at_printed = rounded(assessor, main, PRINTED_STEP)
+        printed = _final_figures(assessor, at_printed, untested, checks)
+
     gap = surface_gap.median_over_surface(problem.uncertainty, problem.model)
-    if note := surface_gap.gap_note(problem, gap):
-        notes.append(note)
-    found_spread = spread(assessor, main, untested)
-    if found_spread and problem.calibrating and (note := spread_note(found_spread, problem.criterion.target)):
-        notes.append(note)
-    v_min = v_min_use(assessor, main)
-    if v_min and (note := v_min_note(v_min, assessor.situations.size)):
-        notes.append(note)
+    doubts = caveats.doubts(assessor, main, at_printed.statuses) + checks.doubts
+    notes = _notes(assessor, at_printed, printed, untested, gap) + checks.notes
     optional = _side_analyses(assessor, main, untested, notes)
     if constants:
-        notes += constants_notes(assessor, main, constants)
-        intervals = {}
-        if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
-            with _dispensable("the interval", notes):
-                intervals = constants_interval(assessor, main, constants, notes)
-        optional["rule"] = calibrated_rule(assessor, constants, intervals)
+        optional["rule"] = _rule_with_intervals(assessor, main, constants, notes)
+    if printed is not figures:
+        optional["printed"] = printed
     if checks.sampling:
         optional["sampling_check"] = checks.sampling
     if checks.openturns:
         optional["openturns"] = checks.openturns
-    depth_bins, _ = assessor.situations.depth_bins()
+    depth_bins, _ = situations.depth_bins()
     return Calibration(
         model=problem.model.name,
         status="doubtful" if doubts else "ok",
@@ -98,31 +106,60 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         target=problem.criterion.target,
         code_gamma=problem.code_gamma,
         class_limits=list(problem.class_limits),
-        situations=assessor.situations.size,
+        situations=situations.size,
         premises=premises(problem, gap),
-        factors=factors,
-        annex=annex,
+        given=given_text(problem),
+        given_is_gamma_rd=problem.given_is_gamma_rd,
+        annex=annex_factors(assessor, printed.factors, printed.v_min) if problem.calibrating else [],
         today=assessor.by_depth(main.today.beta),
-        final=final,
-        shortfall=shortfall(assessor, main, final),
         untested_share=(np.bincount(depth_bins, untested.members) / np.bincount(depth_bins)).tolist(),
-        spread=found_spread,
-        v_min=v_min,
         sampled_factors=checks.sampled_factors,
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
         notes=list(dict.fromkeys(notes)),
-        by_situation=_by_situation(assessor, main, checks, untested),
+        by_situation=_by_situation(assessor, main, at_printed, checks, untested),
+        **dict(figures),
         **optional,
     )
 
 
+def _final_figures(assessor: Assessor, main: MainResult, untested: Untested, checks: Checks) -> results.FinalFigures:
+    profile = assessor.by_depth(main.final.beta)
+    return results.FinalFigures(
+        factors=class_factors(assessor, main, untested, checks.gamma_c_statuses),
+        final=profile,
+        shortfall=shortfall(assessor, main, profile),
+        spread=spread(assessor, main, untested),
+        v_min=v_min_use(assessor, main),
+        class_limit_checks=check_class_limits(assessor, main),
+    )
+
+
+def _notes(
+    assessor: Assessor, main: MainResult, printed: results.FinalFigures, untested: Untested, gap: float
+) -> list[Note]:
+    """Return the notes on the answer. Their figures are those of the printed factors, beside which they are read."""
+    problem = assessor.problem
+    notes = caveats.premise_notes(problem, assessor.situations, untested) + target_note(problem)
+    notes += caveats.factor_notes(problem, printed.factors) + bending_notes(assessor, main)
+    notes += class_limit_notes(problem, printed.class_limit_checks)
+    if note := surface_gap.gap_note(problem, gap):
+        notes.append(note)
+    if printed.spread and problem.calibrating and (note := spread_note(printed.spread, problem.criterion.target)):
+        notes.append(note)
+    some_have_none = "target-unreachable" in main.statuses
+    if printed.v_min and (note := v_min_note(printed.v_min, assessor.situations.size, some_have_none)):
+        notes.append(note)
+    return notes
+
+
 @contextmanager
 def _dispensable(name: str, notes: list[Note]) -> Iterator[None]:
+    """Turn the failure of a side analysis into a note, so that it does not cost the answer of a long run."""
     try:
         yield
-    except ValueError as error:  # a side analysis must not cost the night's answer
+    except ValueError as error:
         notes.append(Note(Kind.LEFT_OUT, "Left out of the report ({part}): {why}", part=name, why=str(error)))
 
 
@@ -133,32 +170,79 @@ def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, not
         parts["size_curve"] = sensitivity.size_curve(assessor)
     with _dispensable("importance", notes):
         parts["importance"] = sensitivity.importance(assessor, main)
-    if problem.free is None:
-        with _dispensable("comparisons", notes):
-            parts["comparisons"] = compare(assessor, main, untested, notes)
-    if "remedies" in problem.compare and problem.calibrating:
-        with _dispensable("remedies", notes):
-            parts["remedies"] = compare_remedies(assessor, main)
-    if problem.uncertainty.surface is not None and problem.calibrating:
-        with _dispensable("the interval", notes):
-            parts["bootstrap"] = surface_interval(assessor, main, notes)
-    elif "bootstrap" in problem.compare:
-        with _dispensable("bootstrap", notes):
-            parts["bootstrap"] = bootstrap(assessor, main, notes)
     if "sobol" in problem.compare:
         with _dispensable("sobol", notes):
-            parts["sobol"] = sensitivity.sobol_indices(assessor, main)
-            if isinstance(parts["sobol"], results.Skipped):
-                why = parts["sobol"].skipped
-                notes.append(Note(Kind.LEFT_OUT, "{why}", weight=Weight.ROUTINE, part="sobol", why=why))
+            parts["sobol"] = sobol = sensitivity.sobol_indices(assessor, main)
+            if isinstance(sobol, results.Skipped):
+                notes.append(Note(Kind.LEFT_OUT, "{why}", weight=Weight.ROUTINE, part="sobol", why=sobol.skipped))
+    if problem.free is not None or not assessor.weights.any():  # the rest calibrate a factor for each class again
+        return parts
+
+    with _dispensable("comparisons", notes):
+        parts["comparisons"] = compare(assessor, main, untested, notes)
+    if not problem.calibrating:
+        return parts
+    if "remedies" in problem.compare:
+        with _dispensable("remedies", notes):
+            parts["remedies"] = compare_remedies(assessor, main)
+    if problem.uncertainty.surface is not None or "bootstrap" in problem.compare:
+        with _dispensable("the interval", notes):
+            parts["bootstrap"] = _interval(assessor, main, notes)
+    if problem.proposal is not None:
+        with _dispensable("the proposal", notes):
+            needed = _least_needed(assessor, main, parts.get("bootstrap"))
+            parts["proposal"] = propose(assessor, main.today, untested, needed, notes)
+    if "choices" in problem.compare:
+        with _dispensable("what moves the answer", notes):
+            parts["choices"] = what_moves_the_answer(assessor, main, untested, notes)
     return parts
 
 
-def _by_situation(assessor: Assessor, main: MainResult, checks: Checks, untested: Untested) -> SituationResults:
-    unreachable = main.final.outcome == Outcome.TARGET_UNREACHABLE
+def _interval(assessor: Assessor, main: MainResult, notes: list[Note]) -> results.FactorInterval | None:
+    """Return the 90 % interval of each factor. A class that keeps today's factor has none, as no tests set that."""
+    interval_of = bootstrap if assessor.problem.uncertainty.surface is None else surface_interval
+    interval = interval_of(assessor, main, notes)
+    if interval is None:
+        return None
+    kept = main.unrounded == assessor.problem.code_gamma
+    low, high = (np.where(kept, np.nan, end).tolist() for end in (interval.low, interval.high))
+    return interval.model_copy(update={"low": low, "high": high})
+
+
+def _least_needed(assessor: Assessor, main: MainResult, interval: results.FactorInterval | None) -> Array:
+    """Return the least γ_M that each class can be said to need: the low end of its interval, if it has one.
+
+    A held class needs what the criterion would give it.
+    """
+    needed = main.unrounded
+    if assessor.held.any():
+        needed = assessor.changed(Change("none held", {"calibration.hold": []})).calibrate(main.today).gamma
+    return needed if interval is None else np.where(np.isnan(interval.low), needed, interval.low)
+
+
+def _rule_with_intervals(
+    assessor: Assessor, main: MainResult, constants: CalibratedConstants, notes: list[Note]
+) -> results.CalibratedRule:
+    problem, intervals = assessor.problem, {}
+    notes += constants_notes(assessor, main, constants)
+    if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
+        with _dispensable("the interval", notes):
+            intervals = constants_interval(assessor, main, constants, notes)
+    return calibrated_rule(assessor, constants, intervals)
+
+
+def _by_situation(
+    assessor: Assessor, main: MainResult, printed: MainResult, checks: Checks, untested: Untested
+) -> SituationResults:
+    problem = assessor.problem
+
+    def factor(result: MainResult) -> Array:
+        has_none = np.isnan(result.gamma_m) & problem.calibrating
+        return np.where(has_none[assessor.classes], np.nan, result.factor_of(assessor.situations))
+
     return SituationResults(
         situations=assessor.situations,
-        gamma_m=np.where(unreachable, np.nan, np.exp(main.final.log_gamma)),
+        gamma_m=factor(main),
         beta_code=main.today.beta,
         beta_calibrated=main.final.beta,
         outcome=checks.outcome,
@@ -166,4 +250,8 @@ def _by_situation(assessor: Assessor, main: MainResult, checks: Checks, untested
         half_width=main.final.half_width if assessor.method.name == "mc" else None,
         beta_code_openturns=checks.openturns_today,
         beta_calibrated_openturns=checks.openturns_final,
+        gamma_m_printed=factor(printed),
+        beta_printed=printed.final.beta,
+        bending_governs=assessor.bending_governs if problem.probabilistic.bending else None,
+        row_names=problem.grid.row_names,
     )

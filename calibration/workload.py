@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .analyses.choices import CHOICE_SITUATIONS
 from .analyses.comparisons import METHOD_PRECISION, METHOD_SITUATIONS
 from .checks.second_opinions import CHECK_PRECISION
 from .design.assessment import Method, assess
@@ -16,17 +17,19 @@ from .problem import CalibrationProblem
 from .solving.chunks import chunk_size, cost
 
 _ROUNDS = 3  # of a typical calibration
+_CHOICES = 16  # in a typical study
 
 
 def _load_cases(labels: Iterable[str]) -> float:
-    """Under Turkstra's rule each load leads once."""
+    """Return the mean number of analyses of a situation. Under Turkstra's rule each of two loads leads once."""
     return float(np.mean([len(load_names(label)) for label in set(labels)]))
 
 
 def work(problem: CalibrationProblem) -> float:
+    """Return an estimate of all the work that a problem takes."""
     size, sizes, form = problem.grid.size, problem.sizes, Method()
     compared = min(size, problem.compared_situations)
-    passes = 3 + 2 * _ROUNDS if problem.calibrating else 2
+    passes = 2 + 2 * _ROUNDS if problem.calibrating else 2
     total = passes * cost(problem.method, size)
     if problem.method.name != "mc":
         total += 2 * cost(Method("mc", CHECK_PRECISION), min(size, problem.checked_situations))
@@ -40,6 +43,7 @@ def work(problem: CalibrationProblem) -> float:
         "methods": _ROUNDS * cost(Method("mc", METHOD_PRECISION), min(size, METHOD_SITUATIONS)),
     }
     if problem.calibrating:
+        comparisons["choices"] = _CHOICES * _ROUNDS * cost(form, min(size, CHOICE_SITUATIONS))
         comparisons["remedies"] = 7 * _ROUNDS * cost(problem.method, compared)
     if problem.fit is not None:
         comparisons["bootstrap"] = 2 * sizes.resamples * cost(form, min(size, BOOTSTRAP_SITUATIONS))
@@ -48,7 +52,7 @@ def work(problem: CalibrationProblem) -> float:
 
 
 def seconds_per_unit(problem: CalibrationProblem) -> float:
-    """Measured on this machine, with this model and method."""
+    """Return the seconds that one unit of work takes on this machine, measured with this model and method."""
     corners, size = problem.grid.corners(), chunk_size(problem.method)
     situations = corners.take(np.linspace(0, corners.size - 1, size).astype(int))
     began = time.perf_counter()

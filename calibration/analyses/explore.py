@@ -1,34 +1,46 @@
-"""β against depth at factors of the user's choice, quickly enough to follow a slider. By FORM, and unchecked."""
+"""Exploring: β against depth under a rule of the user's choice, quickly enough to follow a slider.
+
+β is by FORM, and is not checked by sampling.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import Expression
 
+from ..changes import Change
+from ..checks.class_limits import check_class_limits, class_limit_notes
 from ..design.assessment import Assessment, Outcome
-from ..design.criterion import GAMMA_RANGE
+from ..design.criterion import ProposalSettings
 from ..errors import CalibrationError
 from ..evidence.region import Untested
 from ..evidence.statistics import class_name
+from ..notes import Kind, Note
 from ..problem import CalibrationProblem
-from ..results import ClassFactors, DepthProfile, Status, VMinUse, WeakMember
+from ..proposal import propose
+from ..results import ClassFactors, DepthProfile, Proposal, Status, VMinUse, WeakMember
 from ..solving import caveats, statuses
 from ..solving.assessor import Assessor
+from ..solving.bending import bending_notes
 from ..solving.chunks import PlainLoop
-from ..solving.factors import round_up
-from ..solving.main_result import MainResult, class_factors
+from ..solving.free_constants import at_constants, search
+from ..solving.main_result import PRINTED_STEP, MainResult, assess_today, find_main_result, rounded_factors
+from ..solving.summaries import class_factors
+from ..solving.target import target_note
 from ..solving.v_min import v_min_use
+from ..solving.weakest import weakest_members
 
 MOST_SITUATIONS = 3000  # some 0.1 s an assessment; a larger grid is sampled
 
 
 @dataclass(frozen=True)
 class ExploredClass:
+    """One depth class at the explored factors."""
+
     factors: ClassFactors  # γ_M, β with it, and their status and extrapolation; there is no split
     profile: DepthProfile
     loss_mean: float  # of design resistance against today's factor, weighted; a gain is negative
@@ -36,9 +48,10 @@ class ExploredClass:
 
 @dataclass(frozen=True)
 class Exploration:
-    """Every figure is of the situations explored, which may be a sample of the study's."""
+    """β and the cost of one explored rule. The figures are of the explored situations, which may be a sample."""
 
     target: float
+    floor: float  # the lowest β that a proposal would allow
     class_limits: tuple[float, ...]
     classes: list[ExploredClass]
     today: DepthProfile  # at the code's factor
@@ -51,132 +64,131 @@ class Exploration:
     v_min: VMinUse | None
     situations: int
     of_situations: int  # in the study
+    bending_governs: int  # situations, at today's factor; they take no part in the means, shares and losses
     without_beta: int
     without_beta_today: int
     by_sampling: int  # situations where FORM did not converge, and sampling gave β
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def is_sample(self) -> bool:
+        """Whether only some of the study's situations were explored."""
         return self.situations < self.of_situations
 
     @property
     def status(self) -> Status:
+        """The worst status of any class."""
         return statuses.worst(*(one.factors.status for one in self.classes))
 
     @property
     def extrapolated(self) -> bool:
+        """Whether any class reaches beyond the tests."""
         return any(one.factors.extrapolated for one in self.classes)
 
 
 @dataclass(frozen=True, eq=False)
 class Explorer:
-    """Holds what does not change with the factors, the class limits or the target."""
+    """Explores one problem. It holds what does not change with the factors, the class limits or the target."""
 
-    assessor: Assessor
-    today: Assessment
+    assessor: Assessor  # its problem's target is a number, even if the study says "today"
+    today: Assessment  # at the code's factor
+    at_start: Assessment  # the same, unless the start values of free constants give another factor
     untested: Untested
-    notes: list[str]
+    notes: list[Note]
 
     @classmethod
     def of(cls, problem: CalibrationProblem, most: int = MOST_SITUATIONS) -> Explorer:
+        """Prepare to explore a problem, on a sample if it has more than `most` situations."""
         whole = Assessor.of(problem, PlainLoop()).by("form")
         _, assessor = whole.sample(most, np.full(whole.situations.size, np.nan))
         untested = assessor.probabilistic.untested(assessor.situations)
-        notes = caveats.premise_notes(problem, assessor.situations, untested)
+        today = at_start = assessor.assess(problem.code_gamma)
         if problem.free is not None:
-            notes.append("The rule's free constants stay at their start values here, with a factor for each class.")
-        if isinstance(problem.given, Expression):
-            notes.append("The study's formula for γ_M is not used here: each class has the factor shown.")
-        return cls(assessor, assessor.assess(problem.code_gamma), untested, notes)
+            at_start = assess_today(assessor)
+        notes = caveats.premise_notes(problem, assessor.situations, untested)
+        return cls(assessor.with_final_target(at_start), today, at_start, untested, notes)
 
     def at(self, factors: Sequence[float], class_limits: Sequence[float], target: float) -> Exploration:
-        """`factors` holds γ_M of each class, the shallowest first."""
-        assessor, gamma = self._with(class_limits, target), np.array(factors, dtype=float)
-        problem, situations, weights = assessor.problem, assessor.situations, assessor.weights
-        if len(gamma) != problem.class_count:
-            raise CalibrationError(f"{len(gamma)} factors for {problem.class_count} depth classes; give one each")
-        if not np.all((gamma >= GAMMA_RANGE[0]) & (gamma <= GAMMA_RANGE[1])):
-            raise CalibrationError(f"a factor must lie between {GAMMA_RANGE[0]:g} and {GAMMA_RANGE[1]:g}")
+        """Return β with one γ_M for each class, the shallowest first."""
+        problem, notes = self.assessor.problem, []
+        if problem.free is not None:
+            wording = "The rule's free constants stay at their start values here, with a factor for each class."
+            notes.append(Note(Kind.CONSTANTS, wording))
+        if isinstance(problem.given, Expression) or problem.given_is_gamma_rd:
+            notes.append(Note(Kind.INPUT, "The rule in [check] is not used here: each class has the γ_M shown."))
+        found = self.at_change(Change("explored", {"check.gamma_m": factors}), class_limits, target)
+        return replace(found, notes=[*found.notes, *notes])
 
-        final = assessor.assess(gamma[assessor.classes])
-        main = MainResult(
-            assessor.probabilistic,
-            self.today,
-            final,
-            gamma_m=gamma,
-            unrounded=gamma,
-            gamma_c=np.full(len(gamma), np.nan),
-            statuses=statuses.of_assessment(final, assessor.classes),
-        )
-        design = assessor.probabilistic.design_resistance
-        loss = 1 - design(situations, gamma[assessor.classes]) / design(situations, problem.code_gamma)
-        classes = []
-        for index, row in enumerate(class_factors(assessor, main, self.untested, main.statuses)):
-            rows = np.flatnonzero(assessor.classes == index)
-            profile = assessor.on_rows(rows).by_depth(final.beta[rows])
-            classes.append(ExploredClass(row, profile, _mean(loss[rows], weights[rows])))
+    def at_change(self, change: Change, class_limits: Sequence[float], target: float) -> Exploration:
+        """Return β under the rule that a change gives in `check.gamma_m` or `check.gamma_rd`."""
+        assessor = self._with(class_limits, target).changed(change)
+        return self._explored(assessor, find_main_result(assessor, self.today))
 
-        known, bins = ~np.isnan(final.beta), situations.depth_bins()[0]
-        return Exploration(
-            target=target,
-            class_limits=problem.class_limits,
-            classes=classes,
-            today=assessor.by_depth(self.today.beta),
-            untested_share=(np.bincount(bins, self.untested.members) / np.bincount(bins)).tolist(),
-            untested=int(self.untested.members.sum()),
-            weakest=self._weakest(final.beta),
-            share_below=_mean(final.beta[known] < target, weights[known]),
-            loss_mean=_mean(loss, weights),
-            loss_max=float(loss.max()),
-            v_min=v_min_use(assessor, main),
-            situations=situations.size,
-            of_situations=problem.grid.size,
-            without_beta=int(np.sum(~known)),
-            without_beta_today=int(np.isnan(self.today.beta).sum()),
-            by_sampling=int(np.isin(final.outcome, [Outcome.SAMPLED, Outcome.IMPRECISE]).sum()),
-            notes=[*self._limits_between_depths(problem.class_limits), *self.notes],
-        )
+    def at_constants(self, values: Mapping[str, float], class_limits: Sequence[float], target: float) -> Exploration:
+        """Return β with the study's free constants at these values."""
+        return self._explored(*at_constants(self._with(class_limits, target), self.at_start, values))
 
     def fitted(self, class_limits: Sequence[float], target: float) -> list[float]:
-        """γ_M of each class by the study's criterion, rounded up to the study's step or to 0.01."""
+        """Return γ_M of each class by the study's criterion, rounded up as it would be printed."""
         assessor = self._with(class_limits, target)
-        found = assessor.calibrate(self.today)
+        problem, found = assessor.problem, assessor.as_today().calibrate(self.today)
         for index, status in enumerate(statuses.of_search(found, assessor.classes)):
             if status != "ok":
                 raise CalibrationError(f"no factor was found for {class_name(class_limits, index)}: {status}")
-        return round_up(found.gamma, assessor.problem.round_to or 0.01).tolist()
+        return rounded_factors(problem, found.gamma, problem.round_to or PRINTED_STEP).tolist()
+
+    def fitted_constants(self, target: float) -> dict[str, float]:
+        """Return the study's free constants by its criterion, rounded for print."""
+        problem = self.assessor.problem
+        assert problem.free is not None
+        found = search(self._with(problem.class_limits, target), problem.free.parameters)
+        if not (found.settled and found.floor_met):
+            raise CalibrationError(" ".join(found.caveats))
+        return found.rounded
+
+    def options(self, class_limits: Sequence[float], target: float) -> Proposal:
+        """Return the proposal for these classes and this target. It knows no interval, and may take seconds."""
+        assessor = self._with(class_limits, target).as_today()
+        needed = assessor.changed(Change("none held", {"calibration.hold": []})).as_today().calibrate(self.today).gamma
+        return propose(assessor, self.today, self.untested, needed, [])
 
     def _with(self, class_limits: Sequence[float], target: float) -> Assessor:
         problem = self.assessor.problem
-        criterion = problem.criterion
-        floor = target if criterion.floor == criterion.target else criterion.floor  # a floor at the target follows it
-        limits = problem.grid.class_limits(class_limits)
-        problem = replace(problem, class_limits=limits, criterion=replace(criterion, target=target, floor=floor))
-        assessor = replace(self.assessor, problem=problem)
-        if not np.bincount(assessor.classes, assessor.weights, problem.class_count).all():
-            raise CalibrationError("class_limits: a class is so narrow that the sample holds none of its situations")
+        if tuple(class_limits) == problem.class_limits and target == problem.criterion.target:
+            return self.assessor
+        assessor = self.assessor.changed(Change("explored", {"class_limits": class_limits, "target_beta": target}))
+        if not np.bincount(assessor.classes, assessor.situations["weight"], assessor.problem.class_count).all():
+            raise CalibrationError("a class is so narrow that the sample holds none of its situations")
         return assessor
 
-    def _weakest(self, beta: Array) -> WeakMember | None:
-        if np.isnan(beta).all():
-            return None
-        row = int(np.nanargmin(beta))
-        reasons = self.untested.reasons(np.array([row]))
-        return WeakMember(name=None, situation=self.assessor.describe(row), beta=beta[row], untested=reasons)
-
-    def _limits_between_depths(self, limits: tuple[float, ...]) -> list[str]:
-        """A class is usually weakest at its limit, and β is known at the studied depths only."""
-        d, notes = self.assessor.situations["d"], []
-        for limit in limits:
-            deepest = d[d <= limit].max()
-            if deepest < 0.98 * limit:
-                notes.append(
-                    f"No depth between {deepest:g} mm and the limit of {limit:g} mm is studied. "
-                    "Members there get the same factor, and their β may be lower than any shown for that class."
-                )
-        return notes
-
-
-def _mean(values: Array, weights: Array) -> float:
-    return float(np.average(values, weights=weights)) if weights.any() else np.nan
+    def _explored(self, assessor: Assessor, main: MainResult) -> Exploration:
+        problem, situations, beta = assessor.problem, assessor.situations, main.final.beta
+        classes = []
+        for index, row in enumerate(class_factors(assessor, main, self.untested, main.statuses)):
+            rows = np.flatnonzero(assessor.classes == index)
+            classes.append(ExploredClass(row, assessor.on_rows(rows).by_depth(beta[rows]), row.loss_mean))
+        design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
+        loss_mean, loss_max = assessor.loss(design)
+        bins, target = situations.depth_bins()[0], problem.criterion.target
+        at_limits = class_limit_notes(problem, check_class_limits(assessor, main))
+        return Exploration(
+            target=target,
+            floor=(problem.proposal or ProposalSettings()).floor_under(problem.criterion),
+            class_limits=problem.class_limits,
+            classes=classes,
+            today=assessor.by_depth(main.today.beta),
+            untested_share=(np.bincount(bins, self.untested.members) / np.bincount(bins)).tolist(),
+            untested=int(self.untested.members.sum()),
+            weakest=next(iter(weakest_members(assessor, beta, self.untested)), None),
+            share_below=float(assessor.summary(np.where(np.isnan(beta), np.nan, beta < target)).mean[0]),
+            loss_mean=loss_mean,
+            loss_max=loss_max,
+            v_min=v_min_use(assessor, main),
+            situations=situations.size,
+            of_situations=problem.grid.size,
+            bending_governs=int(assessor.bending_governs.sum()),
+            without_beta=int(np.isnan(beta).sum()),
+            without_beta_today=int(np.isnan(main.today.beta).sum()),
+            by_sampling=int(np.isin(main.final.outcome, [Outcome.SAMPLED, Outcome.IMPRECISE]).sum()),
+            notes=[*at_limits, *self.notes, *target_note(problem), *bending_notes(assessor, main)],
+        )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from shearcal.models.quantities import Array
 from shearcal.reliability import MissingExtraError, sobol
 
 from ..design.assessment import design_points
@@ -20,19 +19,15 @@ _IMPORTANCE_SITUATIONS = 4000
 _SOBOL_DEPTHS = 12
 
 
-def _final_factors(assessor: Assessor, main: MainResult) -> Array:
-    """Of each situation; today's where it has none."""
-    return np.where(np.isfinite(main.final.beta), np.exp(main.final.log_gamma), assessor.problem.code_gamma)
-
-
 def importance(assessor: Assessor, main: MainResult) -> Importance:
-    """Mean α² by depth, and the design point of each class's weakest situation."""
-    gamma, beta = _final_factors(assessor, main), main.final.beta
+    """Return the mean α² of each variable by depth, and the design point of each class's weakest situation."""
+    gamma, beta = main.factor_of(assessor.situations), main.final.beta
     rows = assessor.sample_rows(_IMPORTANCE_SITUATIONS)
-    sample = assessor.situations.take(rows)
-    bins, depths = sample.depth_bins()
-    alphas, _ = design_points(assessor.probabilistic, sample, gamma[rows])
-    squares = {name: summarise(alpha**2, sample["weight"], bins).mean.tolist() for name, alpha in alphas.items()}
+    sample = assessor.on_rows(rows)
+    bins, depths = sample.situations.depth_bins()
+    alphas, _ = design_points(assessor.probabilistic, sample.situations, gamma[rows])
+    weights = sample.weights_within(bins, "d")  # α² is given for a depth that bending governs, too
+    squares = {name: summarise(alpha**2, weights, bins).mean.tolist() for name, alpha in alphas.items()}
 
     points = []
     for depth_class in np.unique(assessor.classes[np.isfinite(beta)]):
@@ -51,7 +46,7 @@ def importance(assessor: Assessor, main: MainResult) -> Importance:
 
 
 def _typical_row(situations: Situations) -> int:
-    """The situation nearest to the median of every axis but the depth."""
+    """Return the row of the situation nearest to the median of every axis but the depth."""
     distance = np.zeros(situations.size)
     for name, column in situations.columns.items():
         if column.ndim and name not in ("d", "weight") and np.ptp(column):
@@ -60,13 +55,13 @@ def _typical_row(situations: Situations) -> int:
 
 
 def sobol_indices(assessor: Assessor, main: MainResult) -> SobolIndices | Skipped:
-    """Of the resistance R and the margin R − E of one typical member, scaled through the depths."""
+    """Return the Sobol indices of the resistance R and of the margin R − E, for a typical member at each depth."""
     assessor.runner.enter("Sobol indices")
     d, typical = assessor.situations["d"], _typical_row(assessor.situations)
     depths, first_rows = np.unique(d, return_index=True)
     rows = first_rows[np.unique(np.linspace(0, len(depths) - 1, _SOBOL_DEPTHS).round().astype(int))]
     members = assessor.situations.take(np.full(len(rows), typical)).with_column("d", d[rows])
-    design = assessor.probabilistic.design_resistance(members, _final_factors(assessor, main)[rows])
+    design = assessor.probabilistic.design_resistance(members, main.factor_of(members))
     state = next(limit_states(assessor.probabilistic, members, design))
     if state.problem.cholesky is not None:
         return Skipped(skipped="Sobol indices need independent variables, and this study correlates some.")
@@ -92,6 +87,7 @@ def _shares(state: LimitState, form: str, seed: int) -> SobolShares:
 
 
 def size_curve(assessor: Assessor) -> SizeCurve:
+    """Return how the formula's stress changes with depth for a typical member, relative to that at d_ref."""
     situations, d_ref = assessor.situations, assessor.problem.uncertainty.d_ref
     model = assessor.probabilistic.design_model or assessor.problem.model
     member = situations.take(np.array([_typical_row(situations)])).member()

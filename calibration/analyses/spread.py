@@ -1,4 +1,4 @@
-"""What the spread of β is made of, and who is at its lower end."""
+"""The spread of β after calibration: how wide it is, and which axes of the situations cause it."""
 
 from __future__ import annotations
 
@@ -9,44 +9,44 @@ from shearcal.models.quantities import Array
 from ..design.situations import Situations
 from ..evidence.region import Untested
 from ..notes import Kind, Note
-from ..results import AxisProfile, Spread, WeakMember
+from ..results import AxisProfile, Spread
 from ..solving.assessor import Assessor
-from ..solving.factors import summarise
 from ..solving.main_result import MainResult
+from ..solving.weakest import AXIS_LABELS, weakest_members
 
 _MOST_BINS = 12
-_WEAKEST = 5
-_LOAD_AXES = ("load", "load_ratio", "second_share")
-WIDE = 0.5  # a lowest β this far under the target must not be missed
-AXIS_LABELS = {"a_over_d": "a/d", "rho": "ρ", "load_ratio": "the load ratio", "load": "the load type"}
+_weakest = weakest_members
+WIDE = 0.5  # a lowest β this far below the target is warned of
 
 
 def spread(assessor: Assessor, main: MainResult, untested: Untested) -> Spread | None:
-    """At the final factors. None where some class has no factor, as the figures would be of the others alone."""
-    situations, weights, beta = assessor.situations, assessor.weights, main.final.beta
+    """Return the spread of β at the final factors, its share from each axis, and the weakest members.
+
+    It is None where some class has no factor, since the figures would then describe only the other classes.
+    """
+    situations, beta = assessor.situations, main.final.beta
     if "target-unreachable" in main.statuses or np.isnan(beta).all():
         return None
-    overall = summarise(beta, weights)
-    area = assessor.problem.model.family.area
+    overall, area = assessor.summary(beta), assessor.problem.model.family.area
     assert area is not None
-    design = assessor.probabilistic.design_resistance(situations, np.exp(main.final.log_gamma))
-    today = main.today_model.design_resistance(situations, assessor.problem.code_gamma)
+    design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
+    loss_mean, loss_max = assessor.loss(design)
     varying = [name for name, column in situations.columns.items() if name != "weight" and np.ptp(column)]
     return Spread(
         beta_min=overall.lowest[0],
         beta_mean=overall.mean[0],
         beta_max=overall.highest[0],
         beta_sd=overall.sd[0],
-        design_stress=np.average(design / area(situations.member()), weights=weights),
-        loss_mean=np.average(1 - design / today, weights=weights),
-        loss_max=np.max(1 - design / today),
-        axes=[_profile(assessor, name, main) for name in varying],
-        weakest=_weakest(assessor, beta, untested),
+        design_stress=assessor.summary(design / area(situations.member())).mean[0],
+        loss_mean=loss_mean,
+        loss_max=loss_max,
+        axes=[_profile(assessor, name, main, overall.sd[0]) for name in varying],
+        weakest=weakest_members(assessor, beta, untested),
     )
 
 
 def _bins(situations: Situations, axis: str) -> tuple[Array, list[float | str]]:
-    """A bin for each value of the axis, unless there are many; and the value that stands for each bin."""
+    """Return the bin of each situation, and each bin's value. A bin holds one value, unless the axis has many."""
     values, bins = np.unique(situations[axis], return_inverse=True)
     if axis in situations.labels:
         return bins, [situations.labels[axis][index] for index in values]
@@ -56,38 +56,21 @@ def _bins(situations: Situations, axis: str) -> tuple[Array, list[float | str]]:
     return bins, values.tolist()
 
 
-def _profile(assessor: Assessor, axis: str, main: MainResult) -> AxisProfile:
-    beta, weights = main.final.beta, assessor.weights
+def _profile(assessor: Assessor, axis: str, main: MainResult, overall_sd: float) -> AxisProfile:
+    """Return β against one axis. Its share is the variance of the means at its values, over that of all β."""
+    beta = main.final.beta
     bins, values = _bins(assessor.situations, axis)
-    summary, whole = summarise(beta, weights, bins), summarise(beta, weights)
-    between = summarise(np.where(np.isfinite(beta), summary.mean[bins], np.nan), weights)
+    summary = assessor.summary(beta, bins, axis)
+    between = assessor.summary(np.where(np.isfinite(beta), summary.mean[bins], np.nan))
     return AxisProfile(
         axis=axis,
         values=values,
         beta_min=summary.lowest.tolist(),
         beta_mean=summary.mean.tolist(),
         beta_max=summary.highest.tolist(),
-        beta_code_mean=summarise(main.today.beta, weights, bins).mean.tolist(),
-        share=(between.sd[0] / whole.sd[0]) ** 2 if whole.sd[0] > 1e-6 else 0.0,
+        beta_code_mean=assessor.summary(main.today.beta, bins, axis).mean.tolist(),
+        share=(between.sd[0] / overall_sd) ** 2 if overall_sd > 1e-6 else 0.0,
     )
-
-
-def _weakest(assessor: Assessor, beta: Array, untested: Untested) -> list[WeakMember]:
-    """Each member once, under the load that is worst for it."""
-    situations = assessor.situations
-    member_axes = [name for name in situations.columns if name not in (*_LOAD_AXES, "weight")]
-    lowest = np.argsort(beta, kind="stable")[: min(5000, int(np.isfinite(beta).sum()))]
-    members = np.column_stack([situations[name][lowest] for name in member_axes])
-    first_of_each = np.sort(np.unique(members, axis=0, return_index=True)[1])
-    return [
-        WeakMember(
-            name=assessor.problem.grid.row_name(row),
-            situation=assessor.describe(row),
-            beta=beta[row],
-            untested=untested.reasons(np.array([row])),
-        )
-        for row in lowest[first_of_each[:_WEAKEST]]
-    ]
 
 
 def spread_note(found: Spread, target: float) -> Note | None:

@@ -1,48 +1,40 @@
-"""Where sampling does not confirm FORM or SORM, the answer by sampling: a doubt alone helps no one."""
+"""The answer by sampling. It is given where sampling does not confirm FORM or SORM, so that the user has one."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
 from ..evidence.statistics import class_name
 from ..results import SampledFactors
-from ..solving import statuses
 from ..solving.assessor import Assessor
-from ..solving.factors import round_up
 from ..solving.free_constants import search
-from ..solving.main_result import MainResult
+from ..solving.main_result import MainResult, calibrated, under_rule
 
 
 def sampled_factors(assessor: Assessor, main: MainResult) -> list[SampledFactors]:
-    """Calibrated afresh on all situations; in a check, or with free constants, β under the same rule."""
+    """Return the factors calibrated again by sampling, with their β.
+
+    In a check, or with free constants, the rule stays as it is and only its β is sampled.
+    """
     problem, sampler = assessor.problem, assessor.by("mc")
     assessor.runner.enter("answering by sampling")
-    final, gamma = sampler.assess(np.exp(main.final.log_gamma)), main.gamma_m
-    by_class = statuses.of_assessment(final, assessor.classes)
+    sampled = under_rule(sampler, main.today, main.factor_of)
     if problem.calibrating:
-        factors = sampler.calibrate(final)
-        gamma, final = round_up(factors.gamma, problem.round_to), factors.assessment
-        if problem.round_to:
-            final = sampler.assess(np.nan_to_num(gamma, nan=problem.code_gamma)[assessor.classes])
-        by_class = statuses.of_search(replace(factors, assessment=final), assessor.classes)
-    unreachable = np.array([status == "target-unreachable" for status in by_class])
-    beta = sampler.by_class(np.where(unreachable[assessor.classes], np.nan, final.beta))
+        sampled = calibrated(sampler, main.today, start=sampled.final)
+    beta = sampler.by_class(sampled.final.beta)
     return [
         SampledFactors(
             depth_class=class_name(problem.class_limits, i),
-            gamma_m=gamma[i],
+            gamma_m=sampled.gamma_m[i],
             beta_min=beta.lowest[i],
             beta_mean=beta.mean[i],
             beta_max=beta.highest[i],
-            status=by_class[i],
+            status=sampled.statuses[i],
         )
         for i in range(problem.class_count)
     ]
 
 
-def in_words(assessor: Assessor, main: MainResult, sampled: list[SampledFactors]) -> str:
+def in_words(assessor: Assessor, sampled: list[SampledFactors]) -> str:
+    """Return a sentence with those results. Free constants are calibrated again by sampling for it."""
     problem, parts = assessor.problem, []
     for row in sampled:
         if row.status == "target-unreachable":
@@ -54,7 +46,7 @@ def in_words(assessor: Assessor, main: MainResult, sampled: list[SampledFactors]
         parts.append(text if row.status == "ok" else f"{text} ({row.status})")
     words = f"Sampling gives {'; '.join(parts)}."
     if problem.free is not None:
-        found = search(replace(assessor, probabilistic=main.today_model).by("mc"), problem.free.parameters)
+        found = search(assessor.as_today().by("mc"), problem.free.parameters)
         constants = ", ".join(f"{one.name} = {one.rounded:g} ({one.status})" for one in found.constants)
         words += f" Calibrated by sampling, the constants are {constants}."
     return words

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _LISTED = 30  # situations; beta.csv marks them all
 
 @dataclass
 class Checks:
+    """What the checks found."""
+
     outcome: Array  # of each situation, the worse of its two β
     gamma_c_statuses: list[Status]  # by class
     sampling: SamplingCheck | None = None
@@ -37,18 +39,22 @@ class Checks:
     doubts: list[Note] = field(default_factory=list)
 
     def count(self, outcome: Outcome) -> int:
+        """Return the number of situations with this outcome."""
         return int(np.sum(self.outcome == outcome))
 
     def outcomes(self) -> dict[str, int]:
+        """Return the number of situations with each outcome that occurs."""
         return {outcome.text: self.count(outcome) for outcome in Outcome if self.count(outcome)}
 
     def troubled(self, assessor: Assessor) -> list[TroubledSituation]:
+        """Return the situations with the worst outcomes, for a list in the report."""
         rows = np.flatnonzero((self.outcome != Outcome.OK) & (self.outcome != Outcome.TARGET_UNREACHABLE))
         worst = rows[np.argsort(-self.outcome[rows], kind="stable")][:_LISTED]
         return [TroubledSituation(situation=assessor.describe(i), status=Outcome(self.outcome[i]).text) for i in worst]
 
 
 def run_checks(assessor: Assessor, main: MainResult) -> Checks:
+    """Check the β of a result by sampling, and by OpenTURNS if the problem asks for that."""
     checks = Checks(
         np.maximum(main.today.outcome, main.final.outcome).astype(np.int8), _gamma_c_statuses(assessor, main)
     )
@@ -69,15 +75,18 @@ def run_checks(assessor: Assessor, main: MainResult) -> Checks:
 
 
 def _today_and_final(assessor: Assessor, main: MainResult) -> list[tuple[Assessor, Assessment]]:
-    return [(replace(assessor, probabilistic=main.today_model), main.today), (assessor, main.final)]
+    """Return the two assessments that are checked, each with the assessor that made it."""
+    return [(assessor.as_today(), main.today), (assessor, main.final)]
 
 
 def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Array:
+    """Return the β of those rows by sampling, at the factors of the assessment."""
+
     def sample(rows: Array, precision: float) -> Array:
         return assessor.on_rows(rows).by("mc", precision).assess(np.exp(assessment.log_gamma[rows])).beta
 
     sampled = sample(rows, CHECK_PRECISION)
-    # Look again at the near misses, so that noise raises no flag.
+    # Gaps close to the limit are sampled again more precisely, so that noise raises no flag.
     close = np.flatnonzero(np.abs(np.abs(sampled - assessment.beta[rows]) - AGREEMENT) < 1.5 * CHECK_PRECISION)
     if len(close):
         sampled[close] = sample(rows[close], 0.01)
@@ -85,6 +94,7 @@ def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Ar
 
 
 def _gamma_c_statuses(assessor: Assessor, main: MainResult) -> list[Status]:
+    """Return the status of each class's γ_c, after checking a sample of its β by sampling."""
     if main.perfect is None:
         return ["ok" for _ in main.gamma_c]
     by_class, assessment = statuses.of_search(main.perfect, assessor.classes), main.perfect.assessment
@@ -92,13 +102,14 @@ def _gamma_c_statuses(assessor: Assessor, main: MainResult) -> list[Status]:
     rows = rows[np.isfinite(assessment.beta[rows])]
     if assessor.method.name != "mc" and len(rows):
         assessor.runner.enter("checking γ_c by sampling")
-        too_high = ~(_sampled_beta(assessor.under(None), assessment, rows) >= assessment.beta[rows] - AGREEMENT)
+        too_high = ~(_sampled_beta(assessor.perfect(), assessment, rows) >= assessment.beta[rows] - AGREEMENT)
         for i in np.unique(assessor.classes[rows[too_high]]):
             by_class[i] = statuses.worst(by_class[i], "doubtful")
     return by_class
 
 
 def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
+    """Compare β with sampling. A disagreement is a doubt if sampling finds the lower β at the final factors."""
     assessor.runner.enter("checking by sampling")
     sample = assessor.sample_rows(assessor.problem.checked_situations)
     largest_gap, unsafe = 0.0, False
@@ -141,7 +152,7 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
             count=count,
             checked=len(sample),
             largest_gap=float(largest_gap),
-            by_sampling=by_sampling.in_words(assessor, main, checks.sampled_factors),
+            by_sampling=by_sampling.in_words(assessor, checks.sampled_factors),
         )
         if unsafe:
             checks.doubts.append(note)
@@ -150,6 +161,7 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
 
 
 def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:
+    """Compare our FORM with that of OpenTURNS, in every situation."""
     assessor.runner.enter("solving with OpenTURNS")
     gaps = []
 

@@ -18,7 +18,7 @@ from .analyses import (
     WeakMember,
 )
 from .base import AtSituation, ClassName, DepthProfile, Number, Result, Situation, Status
-from .calibration import CalibrationResult, NoteDetails, PrintedFactors, StoredNote
+from .calibration import CalibrationResult, FinalFigures, NoteDetails, StoredNote
 from .checks import Disagreement, EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
 from .factors import (
     AnnexFactors,
@@ -31,6 +31,7 @@ from .factors import (
     Shortfall,
     VMinUse,
 )
+from .proposal import FittedToTests, Option, OptionConstant, Proposal, Verdict
 from .remedies import RemedyResult
 
 __all__ = [
@@ -48,13 +49,17 @@ __all__ = [
     "Disagreement",
     "EngineCheck",
     "FactorInterval",
+    "FinalFigures",
+    "FittedToTests",
     "Importance",
     "LimitCheck",
     "NoteDetails",
     "Number",
+    "Option",
+    "OptionConstant",
     "ParameterResult",
     "Premises",
-    "PrintedFactors",
+    "Proposal",
     "RemedyResult",
     "Result",
     "SampledFactors",
@@ -70,5 +75,6 @@ __all__ = [
     "StoredNote",
     "TroubledSituation",
     "VMinUse",
+    "Verdict",
     "WeakMember",
 ]

@@ -1,7 +1,5 @@
 """What explains the answer: the spread of β, sensitivities and comparisons."""
 
-# ruff: noqa: RUF012
-
 from __future__ import annotations
 
 from math import nan

@@ -1,7 +1,5 @@
 """The whole result of one model: a case in results.json."""
 
-# ruff: noqa: RUF012
-
 from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
@@ -22,6 +20,7 @@ from .factors import (
     Shortfall,
     VMinUse,
 )
+from .proposal import Proposal
 from .remedies import RemedyResult
 
 
@@ -42,8 +41,8 @@ class NoteDetails(Result):
     figures: dict[str, Any]
 
 
-class PrintedFactors(Result):
-    """The parts of a result that change when the calibrated factors are rounded up for print."""
+class FinalFigures(Result):
+    """The parts of a result that depend on the final factors, and so change when those are rounded up for print."""
 
     factors: list[ClassFactors]
     final: DepthProfile
@@ -90,8 +89,9 @@ class CalibrationResult(Result):
     given: str = ""  # in a check: the factors or the formula that were checked
     given_is_gamma_rd: bool = False  # they are γ_Rd, which divides today's design resistance, and not γ_M
     class_limit_checks: list[LimitCheck] = []
-    printed: PrintedFactors | None = None  # only where `factors` are not rounded already; see `as_printed`
+    printed: FinalFigures | None = None  # only where `factors` are not rounded already; see `as_printed`
     choices: list[Choice] = []  # what moves the answer, the largest effect first
+    proposal: Proposal | None = None
 
     @model_validator(mode="before")
     @classmethod

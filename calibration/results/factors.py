@@ -1,7 +1,5 @@
 """The answer itself: the factors or constants, β with them, and what they rest on."""
 
-# ruff: noqa: RUF012
-
 from __future__ import annotations
 
 from math import nan
@@ -41,6 +39,7 @@ class Premises(Result):
     k_fi: float | None = None  # the factor of the consequence class
     load_types: list[str] = []
     reference_period: float | None = None  # years
+    ranges: dict[str, tuple[float, float]] = {}  # the lowest and highest studied value of each numeric axis
 
 
 class ClassFactors(Result):

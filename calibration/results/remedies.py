@@ -1,7 +1,5 @@
 """Other shapes of the factor over depth, each calibrated."""
 
-# ruff: noqa: RUF012
-
 from __future__ import annotations
 
 from math import nan

@@ -1,61 +1,49 @@
-"""The factors as an annex would print them."""
+"""The printed factors as an annex would list them, with the two ways to split γ_M into γ_c·γ_Rd."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..evidence.statistics import class_name
-from ..results import AnnexFactors, ClassFactors
+from ..results import AnnexFactors, ClassFactors, VMinUse
 from . import statuses
 from .assessor import Assessor
 from .factors import round_up
-from .main_result import MainResult
-from .v_min import count_by_class, governed
+from .main_result import PRINTED_STEP
 
-ANNEX_STEP = 0.01
+ANNEX_STEP = PRINTED_STEP
 CODE_GAMMA_KEPT = "code γ_c kept"
 TWO_STAGE = "two-stage"
+_SPLIT_STEP = 0.001  # of γ_Rd, which is rounded up: γ_c·γ_Rd is then never below γ_M, and rounds to it
 
 
-def annex_factors(assessor: Assessor, main: MainResult, factors: list[ClassFactors]) -> list[AnnexFactors]:
-    """Both splits with each factor rounded up, and β at the product of the two."""
-    problem = assessor.problem
-    step, model = problem.round_to or ANNEX_STEP, problem.model
-    assessor.runner.enter("β at the rounded factors")
-    splits = {
-        CODE_GAMMA_KEPT: np.full(problem.class_count, problem.code_gamma),
-        TWO_STAGE: round_up(main.gamma_c, step),
-    }
+def annex_factors(assessor: Assessor, printed: list[ClassFactors], v_min: VMinUse | None) -> list[AnnexFactors]:
+    """Return both splits of each printed γ_M. They share that factor and its β, since only the product changes β."""
+    problem, model = assessor.problem, assessor.problem.model
     rows = []
-    for split, gamma_c in splits.items():
-        gamma_rd = round_up(main.unrounded / gamma_c, step)
-        gamma_m = np.round(gamma_c * gamma_rd, 10)
-        usable = np.isfinite(gamma_m)
-        if not usable.any():
-            continue
-        each = np.where(usable, gamma_m, problem.code_gamma)[assessor.classes]
-        assessment, on_floor = assessor.assess(each), count_by_class(assessor, governed(assessor, each))
-        beta = assessor.by_class(assessment.beta)
-        own = statuses.of_assessment(assessment, assessor.classes)
-        if split == TWO_STAGE:
-            own = [statuses.worst(status, row.gamma_c_status) for status, row in zip(own, factors, strict=True)]
-        rows += [
-            AnnexFactors(
-                split=split,
-                depth_class=class_name(problem.class_limits, int(i)),
-                gamma_c=gamma_c[i],
-                gamma_rd=gamma_rd[i],
-                gamma_m=gamma_m[i],
-                v_min=None if model.v_min is None else model.v_min_coefficient(gamma_m[i]),
-                beta_min=beta.lowest[i],
-                beta_mean=beta.mean[i],
-                beta_max=beta.highest[i],
-                beta_sd=beta.sd[i],
-                status=own[i],
-                c_rd_c=None if model.c_rd_c is None else model.c_rd_c / gamma_m[i],
-                v_min_text=model.v_min_text(gamma_m[i]),
-                v_min_governs=None if model.floor is None else on_floor[i],
+    for split in (CODE_GAMMA_KEPT, TWO_STAGE):
+        for index, row in enumerate(printed):
+            gamma_c, status = problem.code_gamma, row.status
+            if split == TWO_STAGE:
+                gamma_c = float(round_up(row.gamma_c, problem.round_to or PRINTED_STEP))
+                status = statuses.worst(status, row.gamma_c_status)
+            if np.isnan(row.gamma_m / gamma_c):
+                continue
+            rows.append(
+                AnnexFactors(
+                    split=split,
+                    depth_class=row.depth_class,
+                    gamma_c=gamma_c,
+                    gamma_rd=float(round_up(row.gamma_m / gamma_c, _SPLIT_STEP)),
+                    gamma_m=row.gamma_m,
+                    v_min=model.v_min_coefficient(row.gamma_m),
+                    beta_min=row.beta_min,
+                    beta_mean=row.beta_mean,
+                    beta_max=row.beta_max,
+                    beta_sd=row.beta_sd,
+                    status=status,
+                    c_rd_c=None if model.c_rd_c is None else model.c_rd_c / row.gamma_m,
+                    v_min_text=model.v_min_text(row.gamma_m),
+                    v_min_governs=None if v_min is None else v_min.governs[index],
+                )
             )
-            for i in np.flatnonzero(usable)
-        ]
     return rows

@@ -1,4 +1,4 @@
-"""β of a set of situations at any factors, a chunk at a time."""
+"""The assessor: β of a problem's situations at any factors, the search for factors, and summaries of β."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.variables.distributions import take
 
+from ..changes import Change
 from ..design.assessment import Assessment, Method, assess
 from ..design.limit_states import ProbabilisticModel
 from ..design.situations import Situations
@@ -19,12 +20,14 @@ from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
 from ..results import DepthProfile, Situation
 from .chunks import Arrays, ChunkRunner, chunk_size, cost
-from .factors import BetaSummary, Factors, solve_factors, summarise
+from .factors import BetaSummary, Factors, KeptFactors, solve_factors, summarise
+from .target import todays_target
 
 
 def assess_chunk(
     probabilistic: ProbabilisticModel, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int
 ) -> Arrays:
+    """Assess one chunk of situations. Checkpoints are named by this function's name and arguments."""
     assessment = assess(probabilistic, situations, gamma, method, scale, stream)
     return {
         "beta": assessment.beta,
@@ -36,49 +39,121 @@ def assess_chunk(
 
 @dataclass(frozen=True, eq=False)
 class Assessor:
-    """It starts as the problem's own; `on`, `by` and `under` give one with a single thing changed."""
+    """Computes β for the situations of a problem, or for a sample of them, and finds the factors.
+
+    `changed` gives the assessor of another problem. `on`, `by` and `under` keep the problem, and choose the
+    situations, the method or the uncertainty of the next analyses.
+    """
 
     problem: CalibrationProblem
     runner: ChunkRunner
     probabilistic: ProbabilisticModel
     situations: Situations
     method: Method
+    weights_without_d: Array | None = None  # only where a depth has the weight 0; see `weights_within`
 
     @classmethod
     def of(cls, problem: CalibrationProblem, runner: ChunkRunner) -> Assessor:
-        return cls(problem, runner, problem.probabilistic, problem.grid.build(), problem.method)
+        """Return the assessor of all the problem's situations."""
+        situations, without_d = problem.grid.build(), _weights_without(problem, "d")
+        return cls(problem, runner, problem.designed_by_its_rule(), situations, problem.method, without_d)
+
+    def changed(self, change: Change) -> Assessor:
+        """Return the assessor of the changed problem.
+
+        It keeps these situations, as far as the change allows. So two results on a sample differ by the change
+        alone, and not by the luck of a new sample.
+        """
+        problem = self.problem.changed(change)
+        method = problem.method if change.settings.keys() & {"method", "sampling.precision"} else self.method
+        changed = replace(self, problem=problem, probabilistic=problem.designed_by_its_rule(), method=method)
+        for axis, value in change.within("situations").items():
+            situations = changed.situations
+            if np.ndim(value) == 0:
+                changed = replace(changed, situations=situations.with_column(axis, value))
+            else:
+                values = situations.text(axis) if axis in situations.labels else situations[axis]
+                changed = changed.on_rows(np.flatnonzero(np.isin(values, value)))
+        return changed
 
     def on(self, situations: Situations) -> Assessor:
-        return replace(self, situations=situations)
+        """Return the same assessor for other situations."""
+        return replace(self, situations=situations, weights_without_d=None)
 
     def on_rows(self, rows: Array) -> Assessor:
-        return self.on(self.situations.take(rows))
+        """Return the same assessor for some of its situations."""
+        without_d = None if self.weights_without_d is None else self.weights_without_d[rows]
+        return replace(self, situations=self.situations.take(rows), weights_without_d=without_d)
 
     def by(self, method: str, precision: float | None = None) -> Assessor:
+        """Return the same assessor with another method, as for a second opinion."""
         return replace(self, method=replace(self.method, name=method, precision=precision or self.method.precision))
 
     def under(self, uncertainty: Uncertainty | None) -> Assessor:
-        """No uncertainty is a perfect model."""
+        """Return the same assessor with another model uncertainty. None is a perfect model."""
         return replace(self, probabilistic=replace(self.probabilistic, uncertainty=uncertainty))
+
+    def as_today(self) -> Assessor:
+        """Return the assessor that designs by today's rule, where this one designs by calibrated constants."""
+        return replace(self, probabilistic=self.problem.probabilistic)
+
+    def perfect(self) -> Assessor:
+        """Return the assessor that γ_c is calibrated with: a perfect model, in shear alone, with no class held."""
+        problem = self.problem.changed(Change("γ_c", {"code.bending": False, "calibration.hold": []}))
+        problem = replace(problem, target_today=False)
+        return replace(self, problem=problem, probabilistic=problem.probabilistic).under(None)
+
+    def with_final_target(self, today: Assessment) -> Assessor:
+        """Return the assessor whose target is a number: for "today", the one that follows from today's β."""
+        if not self.problem.target_today:
+            return self
+        first = np.flatnonzero(self.classes == 0)
+        target = todays_target(self.problem, today.take(first), self.weights[first])
+        return replace(self, problem=self.problem.with_target(target))
 
     @cached_property
     def classes(self) -> Array:
+        """The depth class of each situation, counted from 0."""
         return depth_class(self.situations["d"], self.problem.class_limits)
 
     @property
+    def held(self) -> Array:
+        """For each class, whether the study holds it at today's factor."""
+        return np.isin(np.arange(self.problem.class_count), self.problem.held)
+
+    @cached_property
+    def bending_governs(self) -> Array:
+        """For each situation, whether bending sets its design load at today's factor. Never, without `code.bending`."""
+        today = self.problem.probabilistic
+        if not today.bending:
+            return np.zeros(self.situations.size, bool)
+        return today.bending_governs(self.situations, self.problem.code_gamma)
+
+    @cached_property
     def weights(self) -> Array:
-        return self.situations["weight"]
+        """The weight of each situation in the criterion, the means and the losses.
+
+        It is the study's, but 0 where bending governs today. Such a situation still counts for the lowest β and for
+        a floor, as these take no weights. Use this, and never the situations' own column of weights.
+        """
+        return np.where(self.bending_governs, 0.0, self.situations["weight"])
 
     @property
     def tolerance(self) -> float:
-        """On ln γ. Sampling noise sets how closely a sampled calibration can settle."""
+        """How closely a search must settle, in ln γ. A sampled β is noisy, so its search settles less closely."""
         return max(self.method.precision / 30, 1e-4) if self.method.name == "mc" else 1e-4
 
     def sample_rows(self, most: int) -> Array:
-        return self.situations.sample_rows(most, self.classes, self.method.seed)
+        """Return about `most` rows, spread evenly over the depths, with some weight in every class that has any."""
+        return self.situations.sample_rows(most, self._strata, self.method.seed)
+
+    @property
+    def _strata(self) -> Array:
+        """The groups that a sample must stand for: in each class, the situations that bending governs and the rest."""
+        return 2 * self.classes + self.bending_governs
 
     def extremes(self, beta: Array) -> Array:
-        """The rows with the lowest and the highest β of each class."""
+        """Return the rows with the lowest and the highest β of each class."""
         rows = []
         for index in np.unique(self.classes[np.isfinite(beta)]):
             within = np.where(self.classes == index, beta, np.nan)
@@ -86,28 +161,31 @@ class Assessor:
         return np.array(rows, dtype=int)
 
     def sample(self, most: int, beta: Array, weakest: bool = False) -> tuple[Array, Assessor]:
-        """About `most` rows, weighted to stand for all. A row that a criterion could turn on is never missed:
-        the heavy ones are taken whole, and the extremes of `beta` with no weight. `weakest` adds as many again of
-        the weakest of each class."""
+        """Return about `most` rows and their assessor, weighted so that they stand for all the situations.
+
+        No row that could decide a criterion is missed. Rows of great weight are all taken, and so are the extremes
+        of `beta`, with no weight. `weakest` adds as many rows again, the weakest of each class, with no weight.
+        """
         if self.situations.size <= most:
             return np.arange(self.situations.size), self
-        heavy = self.weights > 2 * self.weights.sum() / most
+        given, strata, count = self.situations["weight"], self._strata, 2 * self.problem.class_count
+        heavy = given > 2 * given.sum() / most
         drawn = np.union1d(self.sample_rows(most), np.flatnonzero(heavy))
         rows = np.union1d(drawn, self.extremes(beta))
         if weakest:
             order = np.lexsort([beta, self.classes])
             rank = np.arange(len(order)) - np.searchsorted(self.classes[order], self.classes[order])
             rows = np.union1d(rows, order[rank < most // self.problem.class_count])
-        light = np.where(heavy, 0, self.weights)
+        light = np.where(heavy, 0, given)
         weights = np.where(np.isin(rows, drawn), light[rows], 0)
-        in_sample = np.bincount(self.classes[rows], weights, self.problem.class_count)
-        in_all = np.bincount(self.classes, light, self.problem.class_count)
-        weights = weights * (in_all / np.where(in_sample > 0, in_sample, 1))[self.classes[rows]]
-        weights = np.where(heavy[rows], self.weights[rows], weights)
-        return rows, self.on(self.situations.take(rows).with_column("weight", weights))
+        in_sample, in_all = np.bincount(strata[rows], weights, count), np.bincount(strata, light, count)
+        weights = weights * (in_all / np.where(in_sample > 0, in_sample, 1))[strata[rows]]
+        weights = np.where(heavy[rows], given[rows], weights)
+        sample = self.on_rows(rows)
+        return rows, replace(sample, situations=sample.situations.with_column("weight", weights))
 
     def assess(self, gamma: Any, scale: Any = 1.0) -> Assessment:
-        """`scale` multiplies the design resistance."""
+        """Return β of each situation at the factor `gamma`. `scale` multiplies the design resistance."""
         count, size = self.situations.size, chunk_size(self.method)
         slices = [slice(first, first + size) for first in range(0, count, size)]
         tasks = [
@@ -115,14 +193,23 @@ class Assessor:
             for stream, rows in enumerate(slices)
         ]
         chunks = self.runner.map(assess_chunk, tasks, cost(self.method, count))
-        for chunk in chunks:  # the first release stored none
+        for chunk in chunks:  # the checkpoints of the first release have no half-width
             chunk.setdefault("half_width", np.zeros_like(chunk["beta"]))
         joined = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
         return Assessment(log_gamma=np.broadcast_to(np.log(gamma), (count,)), **joined)
 
-    def calibrate(self, start: Assessment) -> Factors:
-        """γ_M of each depth class."""
-        return self.search(start, self.classes, self.weights)
+    def calibrate(self, start: Assessment, tolerance: float | None = None) -> Factors:
+        """Return γ_M of each depth class, searching from the assessment `start`."""
+        problem = self.problem
+        kept = self.held | (np.bincount(self.classes, self.weights, problem.class_count) == 0)
+        kept[0] |= problem.target_today  # the target was chosen so that today's factor meets it
+        held = KeptFactors(problem.code_gamma, groups=kept, fixed=self.held)
+        return self.search(start, self.classes, self.weights, tolerance=tolerance, kept=held)
+
+    def recalibrate(self, tolerance: float | None = None) -> tuple[Assessment, Factors]:
+        """Return β at today's factor and the unrounded factor of each class, as for a problem that was changed."""
+        today = self.assess(self.problem.code_gamma)
+        return today, self.with_final_target(today).calibrate(today, tolerance)
 
     def search(
         self,
@@ -133,11 +220,25 @@ class Assessor:
         shape: Any = 1.0,
         scale: Any = 1.0,
         tolerance: float | None = None,
+        kept: KeptFactors | None = None,
     ) -> Factors:
-        """A factor for each group. A situation's is its group's times `shape`; `scale` multiplies its resistance."""
+        """Return the factor of each group of situations that meets the problem's criterion.
+
+        Each situation's factor is its group's factor times `shape`, and `scale` multiplies its design resistance.
+        Unless `kept` says otherwise, a group that has no weight keeps today's factor.
+        """
         criterion, tolerance = self.problem.criterion, tolerance or self.tolerance
+        if kept is None:
+            weightless = np.bincount(groups, weights) == 0
+            kept = KeptFactors(self.problem.code_gamma, groups=weightless, fixed=np.zeros_like(weightless))
+
+        def solve(evaluate: Any, start: Assessment, tolerance: float) -> Factors:
+            return solve_factors(
+                evaluate, start, groups, weights, criterion, shape=shape, tolerance=tolerance, kept=kept
+            )
+
         if self.method.name == "mc":
-            # FORM misses by nearly the same at every γ, so corrected by that it does the first rounds cheaply.
+            # FORM misses the sampled β by nearly the same at every γ. Corrected by that, it does the first rounds.
             by_form = self.by("form")
             correction = np.nan_to_num(start.beta - by_form.assess(np.exp(start.log_gamma), scale).beta)
 
@@ -145,30 +246,67 @@ class Assessor:
                 assessment = by_form.assess(gamma, scale)
                 return replace(assessment, beta=assessment.beta + correction)
 
-            rough = solve_factors(corrected, start, groups, weights, criterion, shape=shape, tolerance=10 * tolerance)
+            rough = solve(corrected, start, 10 * tolerance)
             if rough.settled.all() and np.isfinite(rough.gamma).all():
                 start = rough.assessment
-        return solve_factors(
-            lambda gamma: self.assess(gamma, scale), start, groups, weights, criterion, shape=shape, tolerance=tolerance
-        )
+        return solve(lambda gamma: self.assess(gamma, scale), start, tolerance)
+
+    def weights_within(self, groups: Array, axis: str) -> Array:
+        """Return the study's weights, for means over groups that are the values of an axis.
+
+        A value whose own weight is 0 still has a mean, in which the weights of the other axes count.
+        """
+        weights = self.situations["weight"]
+        others = self.weights_without_d if axis == "d" else _weights_without(self.problem, axis)
+        return weights if others is None else np.where(np.bincount(groups, weights)[groups] > 0, weights, others)
+
+    def summary(self, values: Array, groups: Array | None = None, axis: str | None = None) -> BetaSummary:
+        """Summarise β, or any other figure of the situations, over each group or over all of them.
+
+        Name the `axis` if the groups are its values.
+        """
+        weights = self.situations["weight"] if groups is None or axis is None else self.weights_within(groups, axis)
+        return summarise(values, weights, groups, counted=~self.bending_governs)
 
     def by_class(self, beta: Array) -> BetaSummary:
-        return summarise(beta, self.weights, self.classes)
+        """Summarise β over each depth class."""
+        return self.summary(beta, self.classes)
 
     def by_depth(self, beta: Array) -> DepthProfile:
+        """Summarise β over each studied depth."""
         bins, depths = self.situations.depth_bins()
-        summary = summarise(beta, self.weights, bins)
+        summary = self.summary(beta, bins, "d")
         return DepthProfile(
             d=depths.tolist(),
             beta_min=summary.lowest.tolist(),
             beta_mean=summary.mean.tolist(),
             beta_max=summary.highest.tolist(),
             beta_sd=summary.sd.tolist(),
+            binned=bool(np.any(depths[bins] != self.situations["d"])),
         )
 
+    def losses(self, design_resistance: Array) -> Array:
+        """Return the share of today's design resistance that each situation loses; NaN where bending governs today."""
+        problem, situations = self.problem, self.situations
+        today = problem.probabilistic.design_resistance(situations, problem.today_factor(situations))
+        return np.where(self.bending_governs, np.nan, 1 - design_resistance / today)
+
+    def loss(self, design_resistance: Array) -> tuple[float, float]:
+        """Return the weighted mean and the largest of those losses."""
+        summary = self.summary(self.losses(design_resistance))
+        return float(summary.mean[0]), float(summary.highest[0])
+
     def describe(self, row: int | np.integer) -> Situation:
-        """A situation, by the four inputs that every study has and any others that vary."""
+        """Return a situation's values on the four axes that every study has, and on any others that vary."""
         one = self.situations.take(np.array([row]))
         varying = [name for name, column in self.situations.columns.items() if column.ndim and name != "weight"]
         names = dict.fromkeys(["d", "fck", "rho", "load_ratio", *varying])
         return {name: one.text(name)[0] if name in one.labels else float(one[name][0]) for name in names}
+
+
+def _weights_without(problem: CalibrationProblem, axis: str) -> Array | None:
+    """Return the weights of all the situations without those of one axis, or None if none of those is 0."""
+    grid = problem.grid
+    if all(grid.weights.get(axis, ())):
+        return None
+    return replace(grid, weights={name: each for name, each in grid.weights.items() if name != axis}).build()["weight"]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from shearcal.models.quantities import Array
 
 from ..design.criterion import GAMMA_RANGE
@@ -10,10 +12,13 @@ from ..design.loads import BASE_PERIOD
 from ..design.situations import Situations
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
-from ..evidence.statistics import FEWEST_TESTS
+from ..evidence.statistics import FEWEST_TESTS, class_name
 from ..notes import Kind, Note, Weight
 from ..problem import CalibrationProblem
-from ..results import AnnexFactors, ClassFactors
+from ..results import ClassFactors, Status
+from .assessor import Assessor
+from .main_result import MainResult
+from .v_min import governed
 
 
 def extrapolated_inputs(uncertainty: Uncertainty, d: Array, untested: Untested, rows: Array) -> list[str]:
@@ -25,6 +30,15 @@ def extrapolated_inputs(uncertainty: Uncertainty, d: Array, untested: Untested, 
     if d_sparse is not None and d[rows].min() > d_sparse and "d" not in outside:
         return ["d", *outside]
     return outside
+
+
+def extrapolated_classes(assessor: Assessor, untested: Untested | None = None) -> list[bool]:
+    """Return whether each class reaches beyond the tests. `untested` spares that work where it is known."""
+    uncertainty, d = assessor.probabilistic.uncertainty, assessor.situations["d"]
+    assert uncertainty is not None
+    untested = untested or assessor.probabilistic.untested(assessor.situations)
+    by_class = [np.flatnonzero(assessor.classes == index) for index in range(assessor.problem.class_count)]
+    return [bool(extrapolated_inputs(uncertainty, d, untested, rows)) for rows in by_class]
 
 
 def _outside(name: str, values: Array, limits: tuple[float, float], what: str) -> list[str]:
@@ -48,6 +62,7 @@ def _extrapolation(problem: CalibrationProblem, situations: Situations, untested
     if causes:
         reasons.append(f"no tests match in {', or '.join(cause.text for cause in causes)}")
     ending = " There β and the factors rest on the assumption, not on tests." if reasons else ""
+    beyond_tests = len(reasons)
     for name, limits in model.limits.items():
         if name in nominal:
             reasons += _outside(name, nominal[name], limits, "source's limits")
@@ -56,7 +71,8 @@ def _extrapolation(problem: CalibrationProblem, situations: Situations, untested
     count = int(untested.members.sum())
     lead = "Extrapolation, in {untested} of {situations} situations" if count else "Extrapolation"
     wording = lead + ": {reasons}." + ending
-    return [Note(Kind.EXTRAPOLATION, wording, untested=count, situations=situations.size, reasons="; ".join(reasons))]
+    figures = {"untested": count, "situations": situations.size, "beyond_the_source": len(reasons) > beyond_tests}
+    return [Note(Kind.EXTRAPOLATION, wording, weight=Weight.ROUTINE, reasons="; ".join(reasons), **figures)]
 
 
 def premise_notes(problem: CalibrationProblem, situations: Situations, untested: Untested) -> list[Note]:
@@ -76,6 +92,8 @@ def premise_notes(problem: CalibrationProblem, situations: Situations, untested:
         )
         notes.append(Note(Kind.INPUT, wording, model=model.name))
     notes += [Note(Kind.CAUTION, caution) for caution in model.cautions]
+    if model.warning and (text := model.warning(situations.member())):
+        notes.append(Note(Kind.CAUTION, text, weight=Weight.IMPORTANT))
     if model.load_code:
         wording = "This is not the β of {code} unless the loads' statistics are also that code's."
         if isinstance(problem.probabilistic.code.combination, str):
@@ -95,9 +113,9 @@ def premise_notes(problem: CalibrationProblem, situations: Situations, untested:
 
 def factor_notes(problem: CalibrationProblem, factors: list[ClassFactors]) -> list[Note]:
     """Return the notes on the calibrated factors themselves."""
-    notes = []
+    notes = [_held_note(problem, row) for row in factors if row.held]
     if problem.calibrating and any(row.gamma_m < 1 and not row.held for row in factors):
-        wording = "γ_M is below 1 because the formula meets the target of {target:.3g} with room to spare, unfactored."
+        wording = "γ_M is below 1 where the formula, with no factor at all, more than meets the target of {target:g}."
         notes.append(Note(Kind.BELOW_ONE, wording, target=problem.criterion.target))
     troubles = {
         "doubtful": "sampling does not confirm β with a perfect model",
@@ -112,26 +130,64 @@ def factor_notes(problem: CalibrationProblem, factors: list[ClassFactors]) -> li
     return notes
 
 
-def doubts(problem: CalibrationProblem, factors: list[ClassFactors], annex: list[AnnexFactors]) -> list[Note]:
+def _held_note(problem: CalibrationProblem, row: ClassFactors) -> Note:
+    floor = problem.criterion.floor
+    wording = "For {depth_class}, the factor is held at today's {gamma:.4g}. The lowest β there is {lowest:.2f}"
+    if floor is not None and row.beta_min < floor:
+        wording += ", which is below the floor of {floor:g}"
+    if np.isfinite(row.beta_mean):
+        wording += ", and the mean is {mean:.2f} against the target of {target:g}"
+    return Note(
+        Kind.HELD,
+        wording + ".",
+        depth_class=row.depth_class,
+        gamma=row.gamma_m,
+        lowest=row.beta_min,
+        mean=row.beta_mean,
+        floor=floor,
+        target=problem.criterion.target,
+    )
+
+
+def doubts(assessor: Assessor, main: MainResult, printed_statuses: list[Status]) -> list[Note]:
     """Return the reasons why the factors cannot be trusted. Any one of them makes the result doubtful."""
-    reasons = {
-        "target-unreachable": f"no factor from {GAMMA_RANGE[0]:g} to {GAMMA_RANGE[1]:g} reaches the target "
-        f"β = {problem.criterion.target:g}, so none is given",
-        "not-settled": f"the search for {'γ_M' if problem.free is None else 'the constants'} did not settle; "
-        "the value is its last try",
-        "incomplete": "some situations have no β, and the figures leave them out",
-    }
-    wording = "For {depth_class}, {reason}."
-    found = [
-        Note(Kind.SOLVER, wording, weight=Weight.DOUBT, depth_class=row.depth_class, reason=reasons[row.status])
-        for row in factors
-        if row.status != "ok"
-    ]
-    if problem.model.v_min_rule == "kept" and any(row.status == "target-unreachable" for row in factors):
-        wording = "The kept v_min may be why: no factor raises the β of a member that it governs."
-        found.append(Note(Kind.V_MIN, wording, weight=Weight.DOUBT))
-    if not found and any(row.status == "incomplete" for row in annex):
-        found.append(
-            Note(Kind.SOLVER, f"At the annex's rounded factors, {reasons['incomplete']}.", weight=Weight.DOUBT)
-        )
+    problem, found = assessor.problem, []
+    for index, (status, printed) in enumerate(zip(main.statuses, printed_statuses, strict=True)):
+        if status == "target-unreachable":
+            reason = _why_no_factor(assessor, main, index)
+        elif status == "not-settled" and problem.free is None:
+            reason = "the search for γ_M did not settle; the value is its last try"
+        elif status == "not-settled":
+            reason = "the search for the constants did not settle on values that meet the criterion"
+        elif status == "incomplete":
+            reason = "some situations have no β, and the figures leave them out"
+        elif printed == "incomplete":
+            reason = "some situations have no β at the rounded factor, and its figures leave them out"
+        else:
+            continue
+        name = class_name(problem.class_limits, index)
+        found.append(Note(Kind.SOLVER, "For {depth_class}, {why}.", weight=Weight.DOUBT, depth_class=name, why=reason))
     return found
+
+
+def _why_no_factor(assessor: Assessor, main: MainResult, index: int) -> str:
+    """Say what a class cannot reach, and what prevents it, from the last assessment of the search."""
+    assert main.search is not None
+    problem, last, within = assessor.problem, main.search.assessment, assessor.classes == index
+    floor, target = problem.criterion.floor, problem.criterion.target
+    none = f"no factor from {GAMMA_RANGE[0]:g} to {GAMMA_RANGE[1]:g}"
+    if floor is not None and np.any(last.beta[within] < floor):
+        least, reason = floor, f"{none} keeps every β at or above the floor of {floor:g}, so none is given"
+    elif assessor.by_class(last.beta).mean[index] > target and last.log_gamma[within][0] < np.log(problem.code_gamma):
+        reason = f"{none} is low enough to bring β down to the target of {target:g}, so none is given"
+        capped = assessor.probabilistic.bending and not np.any(last.slope[within] > 0)
+        return f"{reason}. Bending limits the load before that" if capped else reason
+    else:
+        least, reason = target, f"{none} reaches the target β = {target:g}, so none is given"
+    stuck = within & (last.beta < least) & governed(assessor, np.exp(last.log_gamma))
+    if problem.model.v_min_rule == "kept" and stuck.any():
+        reason += (
+            f". The kept v_min prevents it: it sets the resistance of {stuck.sum()} situation(s) with a lower β, down "
+            f"to {last.beta[stuck].min():.2f}, and no factor changes that"
+        )
+    return reason

@@ -23,9 +23,20 @@ _FREE_ROUNDS = 5
 
 @dataclass(frozen=True, eq=False)
 class Factors:
+    """What a search finds."""
+
     gamma: Array  # for each group; NaN where no factor in GAMMA_RANGE meets the criterion
-    settled: Array
+    settled: Array  # for each group, whether the search converged
     assessment: Assessment  # at those factors
+
+
+@dataclass(frozen=True, eq=False)
+class KeptFactors:
+    """The groups that keep today's factor, whatever the target."""
+
+    gamma: float  # today's
+    groups: Array  # True for each such group. A floor still raises its factor,
+    fixed: Array  # unless this is True too.
 
 
 def solve_factors(
@@ -37,21 +48,32 @@ def solve_factors(
     *,
     shape: Any = 1.0,
     tolerance: float = 1e-4,
+    kept: KeptFactors | None = None,
 ) -> Factors:
-    """A situation's factor is its group's times `shape`. `tolerance` is on ln γ."""
+    """Return the factor of each group that meets the criterion, searching from the assessment `start`.
+
+    Each situation's factor is its group's factor times `shape`, and `evaluate` gives β at those. The search ends
+    when no ln γ would move by more than `tolerance`.
+    """
     low, high = np.log(GAMMA_RANGE)
     offset = np.log(shape)
     margin = tolerance if criterion.floor is not None else 0  # so that what is left over is on the safe side
-    t = np.bincount(groups, start.log_gamma - offset) / np.bincount(groups)
+    first = t = np.bincount(groups, start.log_gamma - offset) / np.bincount(groups)  # ln γ of each group
 
     def wanted_from(last: Assessment) -> Array:
         wanted = criterion.solve(last, groups, weights, offset, margin)
+        if kept is not None and kept.groups.any():
+            for_floor = _needed_for_floor(last, groups, criterion.floor, offset) + margin
+            today = np.maximum(np.log(kept.gamma), np.where(kept.fixed, -np.inf, for_floor))
+            wanted = np.where(kept.groups, today, wanted)
         if not np.isnan(wanted).any():
             return wanted
         # Where a kept v_min governs every situation the lines are flat, and only a lower factor can move β.
         summary = summarise(last.beta, weights, groups)
         too_safe = (summary.mean > criterion.target) & (summary.lowest >= (criterion.floor or -np.inf))
-        return np.where(np.isnan(wanted) & too_safe, t - 0.3, wanted)
+        # They are flat too where a step down has gone so far that bending governs, and then the search turns back.
+        back = np.where((summary.mean <= criterion.target) & (t < first - 1e-9), (t + first) / 2, np.nan)
+        return np.where(np.isnan(wanted), np.where(too_safe, t - 0.3, back), wanted)
 
     wanted = wanted_from(start)
     too_low, too_high = np.full(len(t), -np.inf), np.full(len(t), np.inf)
@@ -69,24 +91,37 @@ def solve_factors(
         gap = np.where(out, 0, np.minimum(np.abs(wanted - t), too_high - too_low))
         if gap.max() < tolerance:
             break
-    return Factors(np.where(out, np.nan, np.exp(t)), gap < max(tolerance, 2e-3), last)
+    gamma = np.where(out, np.nan, np.exp(t))
+    if kept is not None:
+        gamma = np.where(kept.groups & (np.abs(t - np.log(kept.gamma)) < 1e-12), kept.gamma, gamma)
+    return Factors(gamma, gap < max(tolerance, 2e-3), last)
+
+
+def _needed_for_floor(last: Assessment, groups: Array, floor: float | None, offset: Any) -> Array:
+    """Return the least ln γ of each group that keeps every β above the floor, on the lines through `last`."""
+    needed = np.full(groups.max() + 1, -np.inf)
+    if floor is not None:
+        np.fmax.at(needed, groups, last.log_gamma - offset + (floor - last.beta) / np.maximum(last.slope, 1e-9))
+    return needed
 
 
 @dataclass(frozen=True, eq=False)
 class Parabolas:
-    """β of each situation against ln γ, from two assessments: close to the truth near them, and free."""
+    """β of each situation as a parabola in ln γ. It predicts β near two assessments without making another."""
 
     near: Assessment
     curvature: Array
 
     @classmethod
     def through(cls, near: Assessment, other: Assessment) -> Parabolas:
+        """Return the parabolas that have the β and the slope of `near`, and the slope of `other`."""
         apart = near.log_gamma - other.log_gamma
         with np.errstate(all="ignore"):
             curvature = np.where(np.abs(apart) > 0.01, (near.slope - other.slope) / apart, 0)
         return cls(near, np.clip(np.nan_to_num(curvature), -2, 2))
 
     def at(self, gamma: Array) -> Assessment:
+        """Return the predicted β at these factors."""
         log_gamma = np.log(gamma)
         step = log_gamma - self.near.log_gamma
         # Beyond a short way a parabola would turn over, so it goes on straight.
@@ -97,12 +132,13 @@ class Parabolas:
 
 
 def round_up(gamma: Any, step: float | None) -> Array:
+    """Round factors up to a multiple of `step`, or leave them as they are if there is no step."""
     return gamma if step is None else np.round(np.ceil(np.asarray(gamma) / step - 1e-9) * step, 10)
 
 
 @dataclass(frozen=True, eq=False)
 class BetaSummary:
-    """Arrays over groups of situations. The mean and sd are weighted."""
+    """The lowest, mean, highest and sd of β, each an array over groups of situations. The mean and sd are weighted."""
 
     lowest: Array
     mean: Array
@@ -110,15 +146,20 @@ class BetaSummary:
     sd: Array
 
 
-def summarise(beta: Array, weights: Array, groups: Array | None = None) -> BetaSummary:
-    """Situations without a β take no part."""
+def summarise(beta: Array, weights: Array, groups: Array | None = None, counted: Any = True) -> BetaSummary:
+    """Summarise β over each group of situations, or over all of them.
+
+    Situations without a β take no part. Those that are not `counted` take part in the lowest and the highest β, but
+    not in the mean and the sd. In a group whose weights are all 0, the situations count alike.
+    """
     groups = np.zeros(len(beta), int) if groups is None else groups
     count, known = int(groups.max()) + 1, np.isfinite(beta)
+    counted = np.broadcast_to(counted, beta.shape)
     if not known.all():
-        groups, beta, weights = groups[known], beta[known], weights[known]
+        groups, beta, weights, counted = groups[known], beta[known], weights[known], counted[known]
     total = np.bincount(groups, weights, count)
-    if not total.all():  # an unweighted depth still shows
-        weights = np.where(total[groups] > 0, weights, 1)
+    if not (total.all() and counted.all()):
+        weights = np.where(total[groups] > 0, weights, 1) * counted
         total = np.bincount(groups, weights, count)
     lowest, highest = np.full(count, np.inf), np.full(count, -np.inf)
     np.minimum.at(lowest, groups, beta)
@@ -126,5 +167,5 @@ def summarise(beta: Array, weights: Array, groups: Array | None = None) -> BetaS
     with np.errstate(invalid="ignore"):
         mean = np.bincount(groups, weights * beta, count) / total
         sd = np.sqrt(np.bincount(groups, weights * (beta - mean[groups]) ** 2, count) / total)
-    empty = np.where(total > 0, 0, np.nan)
-    return BetaSummary(lowest + empty, mean, highest + empty, sd)
+    empty = lowest > highest
+    return BetaSummary(np.where(empty, np.nan, lowest), mean, np.where(empty, np.nan, highest), sd)

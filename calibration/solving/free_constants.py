@@ -15,11 +15,12 @@ from ..constants.results import CalibratedConstants
 from ..constants.search import calibrate_design
 from ..design.assessment import Assessment
 from ..design.loads import design_load_factor, own_factors
+from ..errors import CalibrationError
 from ..notes import Kind, Note
 from ..results import CalibratedRule, ParameterResult, Status
 from . import statuses
 from .assessor import Assessor
-from .main_result import MainResult
+from .main_result import MainResult, under_rule
 
 _FAINT_GAIN = 0.15  # an exponent on fck; codes have 1/3 or 1/2
 
@@ -30,24 +31,34 @@ def _one() -> float:
 
 @dataclass(frozen=True, eq=False)
 class DesignLevels:
-    """β at any x = ln(design resistance / design load factor), whatever rule leads to it."""
+    """Gives β at any design level x = ln(design resistance / design load factor).
+
+    Free constants change β only through x, so one function of x serves for every value of them.
+    """
 
     assessor: Assessor  # whose design resistance is 1/γ times the area, so that γ can stand for any x
     level: Array  # x at γ = 1
 
     @classmethod
     def of(cls, assessor: Assessor) -> DesignLevels:
+        """Return the design levels of an assessor's situations."""
         unit = custom_model("unit", stress=_one, family=assessor.problem.model.family.name)
-        probabilistic, situations = replace(assessor.probabilistic, design_model=unit), assessor.situations
+        # Where bending governs, x already holds that.
+        probabilistic = replace(assessor.probabilistic, design_model=unit, bending=False)
+        situations = assessor.situations
         loads = design_load_factor(probabilistic.code, probabilistic.loads, situations)
         level = np.log(probabilistic.design_resistance(situations, 1.0) / loads)
         return cls(replace(assessor, probabilistic=probabilistic), level)
 
     def assess(self, x: Array) -> Assessment:
+        """Return β of each situation at its design level. The slopes are with respect to −x."""
         return self.assessor.assess(np.exp(self.level - x))
 
 
 def search(assessor: Assessor, parameters: Mapping[str, Parameter]) -> CalibratedConstants:
+    """Return the values of the parameters that meet the problem's criterion."""
+    if not assessor.weights.any():
+        raise CalibrationError("bending governs every situation, so none is left to calibrate the constants on")
     problem, levels = assessor.problem, DesignLevels.of(assessor)
     rule = problem.free
     assert rule is not None
@@ -66,38 +77,30 @@ def search(assessor: Assessor, parameters: Mapping[str, Parameter]) -> Calibrate
     )
 
 
-def find_constants(start: Assessor) -> tuple[Assessor, MainResult, CalibratedConstants]:
-    """The assessor that comes back designs by the rounded constants."""
-    problem, rule = start.problem, start.problem.free
+def find_constants(start: Assessor, today: Assessment) -> tuple[Assessor, MainResult, CalibratedConstants]:
+    """Calibrate the constants. The assessor and the result that come back are those of the rounded constants."""
+    rule = start.problem.free
     assert rule is not None
-    start.runner.enter("β at the start values")
-    today = start.assess(problem.code_gamma)
     start.runner.enter("calibrating the constants")
     found = search(start, rule.parameters)
     start.runner.enter("β at the rounded constants")
-    assessor = replace(start, probabilistic=rule.applied(start.probabilistic, found.rounded))
-    gamma = rule.factor(start.situations, found.rounded, problem.code_gamma)
-    final = assessor.assess(gamma)
-
+    assessor, main = at_constants(start, today, found.rounded)
     searched: Status = "ok" if found.settled and found.floor_met else "not-settled"
-    by_class = [statuses.worst(status, searched) for status in statuses.of_assessment(final, start.classes)]
-    within = [gamma[start.classes == i] for i in range(problem.class_count)]
-    gamma_m = np.array([factors[0] if np.ptp(factors) == 0 else np.nan for factors in within])
-    main = MainResult(
-        start.probabilistic,
-        today,
-        final,
-        gamma_m=gamma_m,
-        unrounded=gamma_m,
-        gamma_c=np.full(problem.class_count, np.nan),
-        statuses=by_class,
-    )
-    return assessor, main, found
+    return assessor, replace(main, statuses=[statuses.worst(status, searched) for status in main.statuses]), found
+
+
+def at_constants(start: Assessor, today: Assessment, values: Mapping[str, float]) -> tuple[Assessor, MainResult]:
+    """Return the assessor that designs by the rule with these values of its constants, and the result of that."""
+    problem, rule = start.problem, start.problem.free
+    assert rule is not None
+    assessor = replace(start, probabilistic=rule.applied(problem.probabilistic, values))
+    return assessor, under_rule(assessor, today, lambda members: rule.factor(members, values, problem.code_gamma))
 
 
 def calibrated_rule(
     assessor: Assessor, found: CalibratedConstants, intervals: Mapping[str, tuple[float, float]]
 ) -> CalibratedRule:
+    """Return the calibrated rule as it is reported: its constants, their intervals, and its formulas."""
     problem, probabilistic, rule = assessor.problem, assessor.probabilistic, assessor.problem.free
     assert rule is not None
     lines = rule.written(found.rounded)
@@ -147,6 +150,7 @@ def constants_notes(assessor: Assessor, main: MainResult, found: CalibratedConst
 
 
 def _gains_little_from_fck(assessor: Assessor, main: MainResult) -> bool:
+    """Whether the calibrated resistance grows with fck far more slowly than in any code."""
     situations, gamma = assessor.situations, np.exp(main.final.log_gamma)
     model = assessor.probabilistic.design_model
     assert model is not None

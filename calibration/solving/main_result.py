@@ -1,33 +1,35 @@
-"""The problem's own answer: β today, the factors of each class, and β with them."""
+"""The answer to a problem: β today, the factor of each class, and β with those factors."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from shearcal.models.quantities import Array
-from shearcal.reliability.formulas.expression import Expression
 
 from ..design.assessment import Assessment, Outcome
-from ..design.limit_states import ProbabilisticModel
-from ..evidence.region import Untested
-from ..evidence.statistics import class_name
-from ..results import ClassFactors, DepthProfile, Shortfall, Status
+from ..design.situations import Situations
+from ..evidence.statistics import depth_class
+from ..problem import CalibrationProblem
+from ..results import Status
 from . import statuses
 from .assessor import Assessor
-from .caveats import extrapolated_inputs
 from .factors import Factors, round_up
 
+PRINTED_STEP = 0.01  # to which a factor is rounded up for print, unless the study sets another
 _PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
 
 
 @dataclass(frozen=True, eq=False)
 class MainResult:
-    today_model: ProbabilisticModel  # as the problem gives it; free constants change it
-    today: Assessment  # at the code's factor
-    final: Assessment  # at the calibrated or the given factors
-    gamma_m: Array  # by class, as are the rest; NaN where there is none
+    """β of every situation under today's rule and under the final one, and the factors of each class."""
+
+    today: Assessment
+    final: Assessment  # at the calibrated or the given factors; NaN in a class that has no factor
+    factor_of: Callable[[Situations], Array]  # the final γ_M of any situations; today's in a class that has none
+    gamma_m: Array  # by class, as are the rest; NaN where there is none, or where it varies within the class
     unrounded: Array
     gamma_c: Array
     statuses: list[Status]
@@ -35,122 +37,84 @@ class MainResult:
     perfect: Factors | None = None  # the search for γ_c
 
 
-def find_main_result(assessor: Assessor) -> MainResult:
-    assessor.runner.enter("β at the code's factor")
-    today = assessor.assess(assessor.problem.code_gamma)
-    return _calibrated(assessor, today) if assessor.problem.calibrating else _checked(assessor, today)
+def find_main_result(assessor: Assessor, today: Assessment | None = None) -> MainResult:
+    """Calibrate a factor for each class, or check the given ones. `today` spares an assessment that is known."""
+    if today is None:
+        today = assess_today(assessor)
+    if not assessor.problem.calibrating:
+        assessor.runner.enter("β at the given factors")
+        return under_rule(assessor, today, assessor.problem.given_factor)
+
+    assessor = assessor.with_final_target(today)
+    assessor.runner.enter("calibrating γ_M")
+    main = calibrated(assessor, today, start=today)
+    assessor.runner.enter("calibrating γ_c with a perfect model")
+    perfect = assessor.perfect()
+    material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
+    return replace(main, gamma_c=np.where(material.settled, material.gamma, np.nan), perfect=material)
 
 
-def _checked(assessor: Assessor, today: Assessment) -> MainResult:
+def assess_today(assessor: Assessor) -> Assessment:
+    """Return β at today's factor, or at the start values of free constants."""
     problem = assessor.problem
-    assessor.runner.enter("β at the given factors")
-    none = np.full(problem.class_count, np.nan)
-    gamma = none if isinstance(problem.given, Expression) else np.array(problem.given)
-    final = assessor.assess(problem.given_factor(assessor.situations["d"]))
+    assessor.runner.enter("β at the code's factor" if problem.free is None else "β at the start values")
+    return assessor.assess(problem.today_factor(assessor.situations))
+
+
+def under_rule(assessor: Assessor, today: Assessment, factor_of: Callable[[Situations], Array]) -> MainResult:
+    """Return the result of a rule that is known already. `factor_of` gives its γ_M for any situations."""
+    gamma = factor_of(assessor.situations)
+    final, by_class = assessor.assess(gamma), assessor.by_class(gamma)
+    gamma_m = np.where(by_class.lowest == by_class.highest, by_class.lowest, np.nan)
     return MainResult(
-        assessor.probabilistic,
         today,
         final,
-        gamma_m=gamma,
-        unrounded=gamma,
-        gamma_c=none,
+        factor_of,
+        gamma_m=gamma_m,
+        unrounded=gamma_m,
+        gamma_c=np.full(len(gamma_m), np.nan),
         statuses=statuses.of_assessment(final, assessor.classes),
     )
 
 
-def _calibrated(assessor: Assessor, today: Assessment) -> MainResult:
-    problem, classes = assessor.problem, assessor.classes
-    assessor.runner.enter("calibrating γ_M")
-    factors = assessor.calibrate(today)
-    gamma, final = round_up(factors.gamma, problem.round_to), factors.assessment
-    if problem.round_to:
-        final = assessor.assess(np.nan_to_num(gamma, nan=problem.code_gamma)[classes])
-    unreachable = np.isnan(factors.gamma)
-    if unreachable.any():
-        lost = unreachable[classes]
-        outcome = np.where(lost, np.maximum(final.outcome, Outcome.TARGET_UNREACHABLE), final.outcome)
-        final = replace(final, beta=np.where(lost, np.nan, final.beta), outcome=outcome)
-    by_class = statuses.of_search(replace(factors, assessment=final), classes)
-
-    assessor.runner.enter("calibrating γ_c with a perfect model")
-    perfect = assessor.under(None)
-    material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
-    gamma_c = np.where(material.settled, material.gamma, np.nan)
-    return MainResult(
-        assessor.probabilistic,
+def calibrated(assessor: Assessor, today: Assessment, start: Assessment) -> MainResult:
+    """Return γ_M of each class, rounded up if the study asks for that, and β with it. γ_c is not calibrated."""
+    problem, found = assessor.problem, assessor.calibrate(start)
+    main = MainResult(
         today,
-        final,
-        gamma_m=gamma,
-        unrounded=factors.gamma,
-        gamma_c=gamma_c,
-        statuses=by_class,
-        search=factors,
-        perfect=material,
+        _without_lost_classes(assessor, found.assessment, found.gamma),
+        _by_class(problem, found.gamma),
+        gamma_m=found.gamma,
+        unrounded=found.gamma,
+        gamma_c=np.full(problem.class_count, np.nan),
+        statuses=statuses.of_search(found, assessor.classes),
+        search=found,
     )
+    return rounded(assessor, main, problem.round_to) if problem.round_to else main
 
 
-def class_factors(
-    assessor: Assessor, main: MainResult, untested: Untested, gamma_c_statuses: list[Status]
-) -> list[ClassFactors]:
-    problem = assessor.problem
-    today, final = assessor.by_class(main.today.beta), assessor.by_class(main.final.beta)
-    factors = []
-    for i, gamma in enumerate(main.gamma_m):
-        rows = np.flatnonzero(assessor.classes == i)
-        members = assessor.situations.take(rows)
-        outside = extrapolated_inputs(problem.uncertainty, assessor.situations["d"], untested, rows)
-        factors.append(
-            ClassFactors(
-                depth_class=class_name(problem.class_limits, i),
-                d_min=members["d"].min(),
-                d_max=members["d"].max(),
-                gamma_m=gamma,
-                gamma_c=main.gamma_c[i],
-                gamma_rd=gamma / main.gamma_c[i],
-                gamma_rd_code_gamma_c=gamma / problem.code_gamma,
-                beta_min=final.lowest[i],
-                beta_mean=final.mean[i],
-                beta_max=final.highest[i],
-                beta_sd=final.sd[i],
-                beta_code_min=today.lowest[i],
-                beta_code_mean=today.mean[i],
-                situations=len(rows),
-                extrapolated=bool(outside),
-                extrapolated_in=outside,
-                status=main.statuses[i],
-                untested=int(untested.members[rows].sum()),
-                untested_because=untested.reasons(rows),
-                gamma_c_status=gamma_c_statuses[i],
-            )
-        )
-    return factors
+def rounded(assessor: Assessor, main: MainResult, step: float) -> MainResult:
+    """Return the result with each calibrated factor rounded up to a multiple of `step`, and β at those factors."""
+    assert main.search is not None
+    problem, gamma = assessor.problem, rounded_factors(assessor.problem, main.unrounded, step)
+    factor_of = _by_class(problem, gamma)
+    final = _without_lost_classes(assessor, assessor.assess(factor_of(assessor.situations)), gamma)
+    by_class = statuses.of_search(replace(main.search, assessment=final), assessor.classes)
+    return replace(main, final=final, factor_of=factor_of, gamma_m=gamma, statuses=by_class)
 
 
-def shortfall(assessor: Assessor, main: MainResult, profile: DepthProfile) -> Shortfall:
-    """Where the lowest β, and where the mean β, first drop below the target."""
-    problem, d = assessor.problem, assessor.situations["d"]
-    target = problem.criterion.target
-    # A calibration stops a hair from the target, on either side. A check is held to the letter.
-    below = main.final.beta < (target if problem.mode == "check" else target - 1e-3)
-    low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < target]
-    first_depth = d[below].min() if below.any() else None
-    crossing = None
-    if problem.mode == "check" and first_depth is not None and first_depth > d.min():
-        crossing = _crossing(assessor, main.final.beta, first_depth)
-    return Shortfall(
-        situations=int(below.sum()),
-        first_depth=first_depth,
-        first_depth_of_mean=low_means[0] if low_means else None,
-        crossing=crossing,
-    )
+def rounded_factors(problem: CalibrationProblem, gamma: Array, step: float) -> Array:
+    """Round factors up to a multiple of `step`. A class that keeps today's factor keeps it exactly."""
+    return np.where(gamma == problem.code_gamma, gamma, round_up(gamma, step))
 
 
-def _crossing(assessor: Assessor, beta: Array, first_depth: float) -> float:
-    """Follow the weakest members of the first depth that fails back to the last depth that passed."""
-    problem, d, steps = assessor.problem, assessor.situations["d"], 101
-    rows = np.flatnonzero(d == first_depth)
-    weakest = rows[np.argsort(beta[rows])[:8]]
-    depths = np.repeat(np.linspace(d[d < first_depth].max(), first_depth, steps), len(weakest))
-    between = assessor.on(assessor.situations.take(np.tile(weakest, steps)).with_column("d", depths))
-    fails = between.assess(problem.given_factor(depths)).beta < problem.criterion.target
-    return depths[fails].min(initial=first_depth)
+def _by_class(problem: CalibrationProblem, gamma: Array) -> Callable[[Situations], Array]:
+    known = np.nan_to_num(gamma, nan=problem.code_gamma)
+    return lambda situations: known[depth_class(situations["d"], problem.class_limits)]
+
+
+def _without_lost_classes(assessor: Assessor, final: Assessment, gamma: Array) -> Assessment:
+    """Remove the β of each class that has no factor, as it is only that of the search's last try."""
+    lost = np.isnan(gamma)[assessor.classes]
+    outcome = np.where(lost, np.maximum(final.outcome, Outcome.TARGET_UNREACHABLE), final.outcome)
+    return replace(final, beta=np.where(lost, np.nan, final.beta), outcome=outcome)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from shearcal.reliability.formulas.expression import Expression
 
 from ..design.loads import load_names
+from ..design.situations import TEXT_AXES
 from ..evidence.assumptions import Uncertainty
+from ..evidence.statistics import class_name
 from ..problem import CalibrationProblem
 from ..results import Premises
 
@@ -30,6 +34,7 @@ def premises(problem: CalibrationProblem, median_over_surface: float) -> Premise
     """Return what the problem's factors rest on, for the report."""
     probabilistic, uncertainty = problem.probabilistic, problem.uncertainty
     statistics = uncertainty.statistics
+    numeric = {name: problem.grid.values(name) for name in problem.grid.names if name not in (*TEXT_AXES, "weight")}
     load_types = sorted({str(label) for label in problem.grid.values("load")})
     own_factors = {name: probabilistic.loads[name].gamma_Q for label in load_types for name in load_names(label)}
     combination = probabilistic.code.describe(own_factors)
@@ -55,25 +60,32 @@ def premises(problem: CalibrationProblem, median_over_surface: float) -> Premise
         floor=problem.criterion.floor,
         target_today=problem.target_today,
         single_factor=problem.model.factor_symbol != "γ_c",
+        bending=probabilistic.bending,
         combination=combination,
+        ranges={name: (np.min(values), np.max(values)) for name, values in numeric.items()},
         k_fi=probabilistic.code.k_fi,
         load_types=load_types,
         reference_period=probabilistic.reference_period,
     )
 
 
+def given_text(problem: CalibrationProblem) -> str:
+    """Return the factors or the formula that a check was given, or "" if the problem is no check."""
+    if isinstance(problem.given, Expression):
+        return problem.given.text
+    return ", ".join(f"{gamma:g}" for gamma in problem.given or ())
+
+
 def _criterion(problem: CalibrationProblem) -> str:
-    criterion, given = problem.criterion, problem.given
-    if given is not None:
-        factors = given.text if isinstance(given, Expression) else ", ".join(f"{gamma:g}" for gamma in given)
-        return f"none; γ_M = {factors} is checked against β = {criterion.target:g}"
-    text = f"least squares about β = {criterion.target:g}"
-    if criterion.penalty != 1:
-        text += f", a miss below it counting {criterion.penalty:g} times"
-    if criterion.floor is not None:
-        text += f", with no situation below {criterion.floor:g}"
+    if problem.mode == "check":
+        symbol = "γ_Rd" if problem.given_is_gamma_rd else "γ_M"
+        return f"none; {symbol} = {given_text(problem)} is checked against β = {problem.criterion.target:g}"
+    text = problem.criterion.describe()
     if problem.free is not None:
-        text += f", by the constants {', '.join(problem.free.parameters)}"
-    elif problem.round_to:
+        return f"{text}, by the constants {', '.join(problem.free.parameters)}"
+    if problem.held:
+        held = " and ".join(class_name(problem.class_limits, index) for index in problem.held)
+        text += f", except for {held}, held at today's factor"
+    if problem.round_to:
         text += f"; γ_M rounded up to {problem.round_to:g}"
     return text

@@ -14,16 +14,18 @@ _BEST_TO_WORST: list[Status] = ["ok", "doubtful", "not-settled", "incomplete", "
 
 
 def worst(*statuses: Status) -> Status:
+    """Return the most serious of these statuses."""
     return max(statuses, key=_BEST_TO_WORST.index)
 
 
 def of_assessment(assessment: Assessment, classes: Array) -> list[Status]:
-    """Incomplete, where a situation of the class has no β."""
+    """Return the status of each class: "incomplete" if one of its situations has no β, else "ok"."""
     missing = np.bincount(classes, assessment.outcome == Outcome.NOT_CONVERGED)
     return ["incomplete" if count else "ok" for count in missing]
 
 
 def of_search(factors: Factors, classes: Array) -> list[Status]:
+    """Return the status of each class after a search for its factor."""
     statuses = of_assessment(factors.assessment, classes)
     for i, gamma in enumerate(factors.gamma):
         if statuses[i] == "ok" and np.isnan(gamma):

@@ -1,4 +1,4 @@
-"""Which v_min the factors were found with, and how much turns on it."""
+"""The code's least resistance v_min: how it was treated, where it governs, and how much β depends on it."""
 
 from __future__ import annotations
 
@@ -15,42 +15,49 @@ from .main_result import MainResult
 
 
 def governed(assessor: Assessor, gamma: Array | float) -> Array:
-    """For each situation, whether the floor sets its design resistance."""
-    governs = assessor.problem.model.floor_governs(assessor.situations.member(), gamma)
+    """Return for each situation whether v_min sets its design resistance at this factor."""
+    model = assessor.probabilistic.design_model or assessor.problem.model
+    governs = model.v_min_governs(assessor.situations.member(), gamma)
     return np.broadcast_to(False if governs is None else governs, (assessor.situations.size,))
 
 
-def count_by_class(assessor: Assessor, chosen: Array) -> list[int]:
-    return np.bincount(assessor.classes, chosen).astype(int).tolist()
-
-
 def v_min_use(assessor: Assessor, main: MainResult) -> VMinUse | None:
-    problem, model = assessor.problem, assessor.problem.model
-    if model.floor is None:
+    """Return how v_min was treated and where it governs, or None if the formula has none.
+
+    A class that has no factor is counted at today's.
+    """
+    problem, model, situations = assessor.problem, assessor.problem.model, assessor.situations
+    if model.v_min_formula is None:
         return None
-    gamma, known = np.exp(main.final.log_gamma), np.isfinite(main.final.beta)
-    todays = model.v_min_text(model.code_gamma)
-    as_in_code = (model.v_min_rule == "scaled") == model.floor.divided_in_code
-    if model.v_min_rule == "kept":
+    todays, divided_in_code = model.v_min_text(model.code_gamma), model.v_min_formula.divided_in_code
+    rule, lowest_if_kept = "scaled" if problem.given_is_gamma_rd else model.v_min_rule, None
+    if problem.given_is_gamma_rd:
+        text = f"divided by γ_Rd, as the rest of the resistance is: today it is {model.v_min_text(problem.code_gamma)}"
+    elif rule == "kept":
         text = f"kept at {todays}, whatever γ_M is"
-        if not as_in_code:
+        if divided_in_code:
             text += " (the code itself divides it by the factor)"
     else:
         text = f"scaled with the factor: {model.v_min_text()}, divided by γ_M"
-        if not as_in_code:
+        if not divided_in_code:
             text += f" (the code has {todays}, with no factor)"
+            lowest_if_kept = _lowest_if_kept(assessor, main)
+
+    def by_class(governs: Array) -> list[int]:
+        return np.bincount(assessor.classes, governs).astype(int).tolist()
+
     return VMinUse(
-        rule=model.v_min_rule,
-        as_in_code=as_in_code,
+        rule=rule,
+        as_in_code=(rule == "scaled") == divided_in_code,
         text=text,
-        governs_today=count_by_class(assessor, governed(assessor, problem.code_gamma)),
-        governs=count_by_class(assessor, governed(assessor, gamma) & known),
-        beta_min_if_kept=None if as_in_code or model.v_min_rule == "kept" else _lowest_if_kept(assessor, main),
+        governs_today=by_class(governed(assessor.as_today(), problem.today_factor(situations))),
+        governs=by_class(governed(assessor, main.factor_of(situations))),
+        beta_min_if_kept=lowest_if_kept,
     )
 
 
 def _lowest_if_kept(assessor: Assessor, main: MainResult) -> float | None:
-    """The lowest β if the final factors were printed beside the code's own v_min. None if no β would fall."""
+    """Return the lowest β if the final factors were printed beside the code's own v_min; None if none falls."""
     probabilistic, situations = assessor.probabilistic, assessor.situations
     kept = replace(probabilistic, design_model=(probabilistic.design_model or probabilistic.model).with_v_min("kept"))
     gamma, beta = np.exp(main.final.log_gamma), main.final.beta.copy()
@@ -62,12 +69,13 @@ def _lowest_if_kept(assessor: Assessor, main: MainResult) -> float | None:
     return float(np.nanmin(beta))
 
 
-def v_min_note(use: VMinUse, situations: int) -> Note | None:
+def v_min_note(use: VMinUse, situations: int, some_have_no_factor: bool = False) -> Note | None:
     """Return a note on v_min, unless it governs no situation and the choice of v_min changes no β."""
     governs = sum(use.governs)
     if not governs and use.beta_min_if_kept is None:
         return None
-    note = "v_min is {treatment}. It governs {governs} of {situations} situations."
+    note = "v_min is {treatment}. It governs {governs} of {situations} situations"
+    note += ", counted at today's factor in a class that has no other." if some_have_no_factor else "."
     if use.beta_min_if_kept is not None:
         note += (
             " With the code's own v_min the lowest β would be {lowest_if_kept:.2f}: print the scaled one, "

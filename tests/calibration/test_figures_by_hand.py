@@ -110,18 +110,19 @@ def test_the_shortfall(calibration):
     assert shortfall.crossing is None
 
 
-def test_the_annex_rounds_each_factor_up_and_gives_beta_at_their_product(calibration):
+def test_the_annex_splits_the_printed_factor_in_two_ways_and_gives_its_beta(calibration):
     for split, kept in (
         ("code γ_c kept", np.array([1.5, 1.5])),
         ("two-stage", np.ceil(np.array(gamma_c()) * 100) / 100),
     ):
-        rest = np.ceil(gamma_m() / kept * 100) / 100
-        beta = betas(np.select(CLASSES, kept * rest))
+        printed = np.ceil(np.array(gamma_m()) * 100) / 100
+        rest = np.ceil(printed / kept * 1000 - 1e-9) / 1000
+        beta = betas(np.select(CLASSES, printed))
         rows = [row for row in calibration.annex if row.split == split]
         assert [row.depth_class for row in rows] == ["d ≤ 1000 mm", "d > 1000 mm"]
         for i, row in enumerate(rows):
-            assert [row.gamma_c, row.gamma_rd, row.gamma_m] == pytest.approx([kept[i], rest[i], kept[i] * rest[i]])
-            assert row.v_min == pytest.approx(0.035 * 1.5 / (kept[i] * rest[i]))
+            assert [row.gamma_c, row.gamma_rd, row.gamma_m] == pytest.approx([kept[i], rest[i], printed[i]])
+            assert row.v_min == pytest.approx(0.035 * 1.5 / printed[i])
             assert reported(row) == close(summary(beta, CLASSES[i]))
 
 
@@ -254,4 +255,4 @@ def test_a_model_brings_its_own_code_factor():
         stress=lambda m: np.cbrt(m.rho * m.fc / m.d), mean=calibration.premises.mean, cov=calibration.premises.cov
     )
     assert calibration.by_situation.beta_code == close([design.beta(1.4)])
-    assert (calibration.annex[0].gamma_c, calibration.annex[0].v_min) == (1.4, None)
+    assert calibration.annex[0].gamma_c == 1.4

@@ -95,15 +95,6 @@ def test_a_situation_is_marked_by_the_worse_of_its_two_betas(at):
     assert any("no result for 1 situation(s)" in note for note in found.notes)
 
 
-def test_the_annex_is_rounded_from_the_unrounded_factor():
-    """γ_M rounded first, and then split, would be rounded up twice."""
-    gamma, step = least_squares(DESIGNS), 0.1
-    found = run_calibration(problem(round_to=step), Gap(0, 0))
-    for row in found.annex:
-        assert row.gamma_rd == pytest.approx(np.ceil(gamma / row.gamma_c / step) * step)
-    assert any(row.gamma_m < found.factors[0].gamma_m for row in found.annex)
-
-
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("unit", [1e-4, 1, 1e4])
 def test_a_sample_stands_for_all_situations(seed, unit):

@@ -84,8 +84,8 @@ def test_situations_without_a_beta_are_counted_and_left_out(monkeypatch):
 
 def test_a_limit_between_the_studied_depths_is_warned_of():
     ready = explorer(situations=SMALL)
-    assert "between 1000 mm and the limit of 1800 mm" in ready.at([2, 2], [1800], 3.8).notes[0]
-    assert not any("the limit of" in note for note in ready.at([2, 2], [1000], 3.8).notes)
+    assert "limit of 1800 mm is not a studied depth" in ready.at([2, 2], [1800], 3.8).notes[0]
+    assert not any("class limit of" in note for note in ready.at([2, 2], [1000], 3.8).notes)
 
 
 @pytest.mark.parametrize(

@@ -97,8 +97,8 @@ def test_beta_is_that_of_the_rounded_factors():
     assert results.factors.gamma_m.tolist() == [2.05, 2.85]
     assert results.beta.beta_calibrated.tolist() == run(check={"gamma_m": [2.05, 2.85]}).beta.beta_calibrated.tolist()
     kept = results.record["cases"][0]["annex"][0]
-    assert (kept["gamma_c"], kept["gamma_rd"], kept["v_min"]) == pytest.approx((1.5, 1.35, 0.0525 / 2.025))
-    assert kept["beta_min"] == pytest.approx(run(check={"gamma_m": 2.025}).factors.beta_min[0], abs=1e-5)
+    assert (kept["gamma_c"], kept["gamma_rd"], kept["v_min"]) == pytest.approx((1.5, 1.367, 0.0525 / 2.05))
+    assert kept["beta_min"] == pytest.approx(run(check={"gamma_m": 2.05}).factors.beta_min[0], abs=1e-5)
 
 
 @pytest.mark.parametrize("keys", [{"target_beta": 14}, {"uncertainty": {"statistics": {"mean": 20, "cov": 0.05}}}])

@@ -58,29 +58,14 @@ def test_an_assumption_far_from_the_deep_tests(ratio, words):
     assert said(results, f"{words} than the tests show") == bool(words)
 
 
-def doubts(classes, annex="ok", v_min="scaled"):
-    model, criterion = SimpleNamespace(v_min_rule=v_min), SimpleNamespace(target=3.8)
-    factors = [SimpleNamespace(depth_class=f"class {i}", status=status) for i, status in enumerate(classes)]
-    rows = [SimpleNamespace(status="ok"), SimpleNamespace(status=annex)]
-    return caveats.doubts(SimpleNamespace(model=model, criterion=criterion, free=None), factors, rows)
+def test_a_situation_with_no_beta_at_the_rounded_factor_is_a_doubt_of_its_own():
+    def doubts(calibrated, printed):
+        assessor = SimpleNamespace(problem=SimpleNamespace(class_limits=(), free=None))
+        return caveats.doubts(assessor, SimpleNamespace(statuses=[calibrated]), [printed])
 
-
-@pytest.mark.parametrize(
-    ("classes", "v_min", "blamed"),
-    [
-        (["ok", "target-unreachable"], "kept", True),
-        (["ok", "target-unreachable"], "scaled", False),
-        (["ok", "not-settled"], "kept", False),
-    ],
-)
-def test_a_kept_v_min_is_blamed_for_any_class_out_of_reach(classes, v_min, blamed):
-    assert any("kept v_min" in doubt for doubt in doubts(classes, v_min=v_min)) == blamed
-
-
-def test_an_incomplete_annex_is_a_doubt_of_its_own():
-    assert doubts(["ok"]) == []
-    assert [doubt.split(",")[0] for doubt in doubts(["ok"], "incomplete")] == ["At the annex's rounded factors"]
-    assert [doubt.split(",")[0] for doubt in doubts(["incomplete"], "incomplete")] == ["For class 0"]
+    assert doubts("ok", "ok") == []
+    assert ["rounded factor" in doubt for doubt in doubts("ok", "incomplete")] == [True]
+    assert ["rounded factor" in doubt for doubt in doubts("incomplete", "incomplete")] == [False]
 
 
 @pytest.mark.parametrize(("deepest", "warned"), [(600, False), (2000, True)])

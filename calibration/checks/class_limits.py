@@ -1,0 +1,85 @@
+"""β on both sides of a class limit that is not among the studied depths.
+
+A factor holds for its whole class, but β is known only at the studied depths, and is usually lowest at the limit.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..evidence.statistics import class_name
+from ..notes import Kind, Note
+from ..problem import CalibrationProblem
+from ..results import LimitCheck
+from ..solving.assessor import Assessor
+from ..solving.main_result import MainResult
+
+_MOST_SITUATIONS = 2000  # on each side
+_STEP_OVER = 1.0  # mm
+_NEAR = 0.98  # a studied depth this close to the limit stands for it
+
+
+def check_class_limits(assessor: Assessor, main: MainResult) -> list[LimitCheck]:
+    """Return β at each unstudied class limit and just over it. A side whose class has no factor is left out."""
+    problem, d = assessor.problem, assessor.situations["d"]
+    checks = []
+    for index, limit in enumerate(problem.class_limits):
+        if np.any(d == limit):
+            continue
+        for side in (index, index + 1):
+            if np.isfinite(main.final.beta[assessor.classes == side]).any():
+                checks.append(_one_side(assessor, main, limit, side))
+    return checks
+
+
+def _one_side(assessor: Assessor, main: MainResult, limit: float, index: int) -> LimitCheck:
+    problem, d = assessor.problem, assessor.situations["d"]
+    within = assessor.classes == index
+    nearest = d[within][np.argmin(np.abs(d[within] - limit))]
+    # In a table each depth has its own members, so all those of the class are moved.
+    rows = np.flatnonzero(within if "d" in problem.grid.table else d == nearest)
+    _, sample = assessor.on_rows(rows).sample(_MOST_SITUATIONS, main.final.beta[rows], weakest=True)
+    members = sample.situations.with_column("d", limit if nearest < limit else min(limit + _STEP_OVER, nearest))
+    moved, gamma = sample.on(members), main.factor_of(members)
+    final = moved.summary(moved.assess(gamma).beta)
+    today = moved.as_today().assess(problem.today_factor(members))
+    return LimitCheck(
+        limit=limit,
+        side="at" if nearest < limit else "over",
+        depth_class=class_name(problem.class_limits, index),
+        nearest_depth=nearest,
+        gamma_m=np.nan if np.ptp(gamma) else gamma[0],
+        beta_min=final.lowest[0],
+        beta_mean=final.mean[0],
+        beta_code_min=moved.summary(today.beta).lowest[0],
+    )
+
+
+def class_limit_notes(problem: CalibrationProblem, checks: list[LimitCheck]) -> list[Note]:
+    """Warn of each unstudied limit, unless a studied depth is very near it and nothing that is asked for fails."""
+    least = problem.criterion.target if problem.mode == "check" else problem.criterion.floor
+    notes = []
+    for limit in dict.fromkeys(check.limit for check in checks):
+        sides = {check.side: check for check in checks if check.limit == limit}
+        fails = least is not None and any(check.beta_min < least for check in sides.values())
+        if "at" in sides and sides["at"].nearest_depth >= _NEAR * limit and not fails:
+            continue
+        places = {"at": f"at d = {limit:g} mm", "over": "just over it" if "at" in sides else f"just over {limit:g} mm"}
+        wording = (
+            "The class limit of {limit:g} mm is not a studied depth (the nearest: {nearest} mm), so the figures of "
+            "the classes do not cover it. The lowest β is {lowest}."
+        )
+        if fails:
+            wording += " That is below the " + ("target" if problem.mode == "check" else "floor") + " of {least:g}."
+        notes.append(
+            Note(
+                Kind.CLASS_LIMIT,
+                wording + " Add {limit:g} to the studied depths.",
+                limit=limit,
+                nearest=" and ".join(f"{check.nearest_depth:g}" for check in sides.values()),
+                lowest=" and ".join(f"{check.beta_min:.2f} {places[side]}" for side, check in sides.items()),
+                least=least,
+                **{f"beta_{side}": check.beta_min for side, check in sides.items()},
+            )
+        )
+    return notes

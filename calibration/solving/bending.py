@@ -1,0 +1,52 @@
+"""What must be said of members that would fail in bending before they reach their shear resistance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..evidence.statistics import class_name
+from ..notes import Kind, Note, Weight
+from .assessor import Assessor
+from .main_result import MainResult
+
+
+def bending_notes(assessor: Assessor, main: MainResult) -> list[Note]:
+    """Say how many situations bending governs, or would govern if the study allowed for it."""
+    if not assessor.problem.probabilistic.bending:
+        return _left_out(assessor, main)
+    problem, governs = assessor.problem, assessor.bending_governs
+    wording = "Bending governs {governs} of the {situations} situations at today's factor. "
+    if governs.any():
+        wording += (
+            "They are loaded only to their bending resistance. They take no part in the criterion, the means or the "
+            "losses, but their β counts for the lowest β and for a floor. "
+        )
+    wording += "β is that of shear failure alone. The bending resistance takes fy/1.15 and fck/1.5, as in EN 1992-1-1"
+    other_code = problem.model.load_code is not None or problem.model.factor_symbol not in ("γ_c", "γ_V")
+    wording += ", and not the factors of this formula's own code." if other_code else ", whatever the shear formula."
+    weight = Weight.IMPORTANT if other_code else Weight.ROUTINE
+    notes = [Note(Kind.BENDING, wording, weight=weight, governs=int(governs.sum()), situations=len(governs))]
+
+    for index in np.flatnonzero(np.bincount(assessor.classes, assessor.weights) == 0).tolist():
+        wording = "For {depth_class}, bending governs every situation that has any weight, so it has no mean β."
+        if problem.calibrating and not assessor.held[index]:
+            wording += " The criterion has nothing to judge there: the class keeps today's factor"
+            wording += "." if problem.criterion.floor is None else ", unless the floor needs more."
+        notes.append(Note(Kind.BENDING, wording, depth_class=class_name(problem.class_limits, index)))
+    return notes
+
+
+def _left_out(assessor: Assessor, main: MainResult) -> list[Note]:
+    problem, situations = assessor.problem, assessor.situations
+    governs, when = problem.probabilistic.bending_governs(situations, problem.code_gamma), "today's factor"
+    if not governs.any():
+        governs = assessor.probabilistic.bending_governs(situations, np.exp(main.final.log_gamma))
+        governs, when = governs & np.isfinite(main.final.beta), "the final factors"
+    if not governs.any():
+        return []
+    wording = (
+        "Bending would govern {governs} of the {situations} situations at {when}, but they are designed for shear "
+        "alone. Such a member could not be built for that load, so its β is too low, and the factors may be too high. "
+        "Set code.bending = true to allow for this."
+    )
+    return [Note(Kind.BENDING, wording, governs=int(governs.sum()), situations=situations.size, when=when)]

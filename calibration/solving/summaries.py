@@ -1,0 +1,85 @@
+"""From β of every situation to the figures of each depth class, and to the depths where β falls short."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shearcal.models.quantities import Array
+
+from ..evidence.region import Untested
+from ..evidence.statistics import class_name
+from ..results import ClassFactors, DepthProfile, Shortfall, Status
+from .assessor import Assessor
+from .caveats import extrapolated_inputs
+from .main_result import MainResult
+from .weakest import crossing
+
+
+def class_factors(
+    assessor: Assessor, main: MainResult, untested: Untested, gamma_c_statuses: list[Status]
+) -> list[ClassFactors]:
+    """Return the factors of each depth class, with its β today and with them, their cost and their caveats."""
+    problem, situations, d = assessor.problem, assessor.situations, assessor.situations["d"]
+    today, final = assessor.by_class(main.today.beta), assessor.by_class(main.final.beta)
+    losses = assessor.losses(assessor.probabilistic.design_resistance(situations, main.factor_of(situations)))
+    no_factor = np.isnan(main.gamma_m) & problem.calibrating
+    loss = assessor.by_class(np.where(no_factor[assessor.classes], np.nan, losses))
+    factors = []
+    for i, gamma in enumerate(main.gamma_m):
+        rows = np.flatnonzero(assessor.classes == i)
+        depths, outside = np.unique(d[rows]), extrapolated_inputs(problem.uncertainty, d, untested, rows)
+        factors.append(
+            ClassFactors(
+                depth_class=class_name(problem.class_limits, i),
+                d_min=depths[0],
+                d_max=depths[-1],
+                gamma_m=gamma,
+                gamma_c=main.gamma_c[i],
+                gamma_rd=gamma / main.gamma_c[i],
+                gamma_rd_code_gamma_c=gamma / problem.code_gamma,
+                beta_min=final.lowest[i],
+                beta_mean=final.mean[i],
+                beta_max=final.highest[i],
+                beta_sd=final.sd[i],
+                beta_code_min=today.lowest[i],
+                beta_code_mean=today.mean[i],
+                situations=len(rows),
+                extrapolated=bool(outside),
+                extrapolated_in=outside,
+                status=main.statuses[i],
+                untested=int(untested.members[rows].sum()),
+                untested_because=untested.reasons(rows),
+                gamma_c_status=gamma_c_statuses[i],
+                gamma_m_unrounded=main.unrounded[i],
+                loss_mean=loss.mean[i],
+                loss_max=loss.highest[i],
+                held=problem.calibrating and i in problem.held,
+                bending_governs=int(assessor.bending_governs[rows].sum()) if problem.probabilistic.bending else None,
+                below_target_today=int(np.sum(main.today.beta[rows] < problem.criterion.target)),
+                depths=len(depths),
+            )
+        )
+    return factors
+
+
+def shortfall(assessor: Assessor, main: MainResult, profile: DepthProfile) -> Shortfall:
+    """Return the depths at which the lowest β, and the mean β, first drop below the target."""
+    problem, d = assessor.problem, assessor.situations["d"]
+    # A calibration stops a hair from the target, on either side. A check is held to the letter.
+    least = problem.criterion.target - (0 if problem.mode == "check" else 1e-3)
+    below = main.final.beta < least
+    low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < least]
+    first_depth = d[below].min() if below.any() else None
+
+    def beta_of(moved: Assessor) -> Array:
+        return moved.assess(main.factor_of(moved.situations)).beta
+
+    between = None
+    if problem.mode == "check" and first_depth is not None and first_depth > d.min():
+        between = crossing(assessor, main.final.beta, first_depth, least, beta_of)
+    return Shortfall(
+        situations=int(below.sum()),
+        first_depth=first_depth,
+        first_depth_of_mean=low_means[0] if low_means else None,
+        crossing=between,
+    )
