@@ -1,56 +1,52 @@
-"""The estimate behind the progress bar is of the work that a calibration then hands to its runner."""
+"""The estimate behind the progress bar, against the analyses that a calibration really makes."""
 
 import numpy as np
 import pytest
 from by_hand import table_of_tests, write_csv
 
+from shearcal.calibration.design import assessment
 from shearcal.calibration.procedure import run_calibration
-from shearcal.calibration.solving.chunks import PlainLoop
 from shearcal.calibration.workload import seconds_per_unit, work
 from shearcal.studies import Study
 from shearcal.studies.inputs.cases import read_cases
 
 
-class CountingLoop(PlainLoop):
-    done = 0
-
-    def map(self, function, tasks, work):
-        self.done += work
-        return super().map(function, tasks, work)
+def problem_of(**keys):
+    return read_cases(Study(**{"uncertainty": {"assumption": "pooled"}, "compare": []} | keys)).ready[0].problem
 
 
 @pytest.mark.parametrize(
-    "keys",
+    ("keys", "load"),
     [
-        {},
-        {"compare": ["loads", "assumptions"]},
-        {"compare": ["remedies"]},
-        {"compare": ["bootstrap"]},
-        {"engine": "openturns"},
+        ({}, "imposed"),
+        ({"check": {}}, "imposed+wind"),
+        ({"compare": ["loads", "assumptions"]}, "imposed"),
+        ({"compare": ["remedies"]}, "imposed"),
+        ({"compare": ["choices"]}, "imposed"),
     ],
     ids=str,
 )
-def test_the_estimate_is_right_within_a_factor_of_two(tmp_path, keys):
-    tests = write_csv(tmp_path / "tests.csv", table_of_tests(range(200, 800, 50), 1 + 0.2 * np.sin(np.arange(12))))
-    study = Study(
-        situations={"d": [300, 1000, 2000], "fck": 30, "rho": 0.01, "load_ratio": 0.4},
-        uncertainty={"assumption": "size-law", "statistics": {"tests": tests}},
-        sampling={"bootstrap": 50},
-        **{"compare": []} | keys,
-    )
-    problem, runner = read_cases(study).ready[0].problem, CountingLoop()
-    run_calibration(problem, runner)
-    assert 0.5 < work(problem) / runner.done < 2
+def test_the_estimate_is_within_a_factor_of_two_of_the_form_analyses_made(monkeypatch, keys, load):
+    """The study is large enough for the fixed cost of an assessment to be small, and samples next to nothing."""
+    analysed, lowest_form = [], assessment.lowest_form
+
+    def counting(state):
+        analysed.append(len(state.rows))
+        return lowest_form(state)
+
+    monkeypatch.setattr(assessment, "lowest_form", counting)
+    situations = {"d": {"from": 200, "to": 4000, "count": 77}, "load": load}
+    problem = problem_of(situations=situations, sampling={"checked_situations": 20}, **keys)
+    run_calibration(problem)
+    assert 0.5 < work(problem) / sum(analysed) < 2
 
 
 def test_the_cost_of_a_unit_can_be_measured():
-    study = Study(uncertainty={"assumption": "pooled"}, compare=[])
-    assert 0 < seconds_per_unit(read_cases(study).ready[0].problem) < np.inf
+    assert 0 < seconds_per_unit(problem_of()) < np.inf
 
 
-def test_a_slower_method_is_more_work():
-    def estimate(method):
-        study = Study(uncertainty={"assumption": "pooled"}, compare=[], method=method)
-        return work(read_cases(study).ready[0].problem)
-
-    assert estimate("form") < estimate("sorm")
+@pytest.mark.parametrize("keys", [{"method": "sorm"}, {"engine": "openturns"}, {"compare": ["bootstrap"]}], ids=str)
+def test_a_slower_method_or_a_further_analysis_is_more_work(tmp_path, keys):
+    tests = write_csv(tmp_path / "tests.csv", table_of_tests(range(200, 800, 50), 1 + 0.2 * np.sin(np.arange(12))))
+    uncertainty = {"assumption": "pooled", "statistics": {"tests": tests}}
+    assert work(problem_of(uncertainty=uncertainty, **keys)) > 1.3 * work(problem_of(uncertainty=uncertainty))
