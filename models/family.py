@@ -1,4 +1,7 @@
-"""What a family of models says about itself."""
+"""The description of a family of models: its inputs and, for beams and slabs, all that a study needs of it.
+
+Code elsewhere reads these fields, and never asks whether it has a beam or a slab. members.py fills them in.
+"""
 
 from __future__ import annotations
 
@@ -13,44 +16,59 @@ Range = Mapping[str, tuple[float, float]]
 
 @dataclass(frozen=True, eq=False)
 class SurfaceInput:
-    """One of the few quantities that tell one test from another."""
+    """A quantity that a strength surface is fitted on, and by which its tested region is judged."""
 
     name: str
     label: str
     unit: str
-    step: float  # a change by this factor makes about as different a member, whichever input changes
-    decimals: int  # to which its tested range is quoted
+    step: float  # a factor on this input that changes a member about as much as one step of any other input
+    decimals: int  # the number of decimals to which its tested range is quoted
     derived_from: tuple[str, ...] = ()  # the arguments of `derive`; without them it is a model's input as it stands
     derive: Callable[..., Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SurfaceTerm:
-    """ln v changes by a fitted constant times this."""
+    """One term of a strength surface. It is multiplied by a fitted constant and added to ln v."""
 
     label: str
-    inputs: tuple[str, ...]  # those that tests must vary to fix its constant
-    value: Callable[[Mapping[str, Array]], Array]  # of the surface's inputs, with d held within the tested depths
+    input: str  # the one that tests must vary to fix its constant
+    value: Callable[[Mapping[str, Array]], Array]  # the term, from the surface's inputs by name
+
+
+@dataclass(frozen=True)
+class AssumedInput:
+    """An input that a formula may use, but whose effect a strength surface does not take from tests."""
+
+    name: str  # of the model's input, and of the axis that sets it
+    label: str  # in a sentence
+    unit: str
+    usual: float  # the value that a study has unless it says otherwise
+    assumption: str  # completes the sentence "The surface assumes that …"
 
 
 @dataclass(frozen=True, eq=False)
 class SurfaceForm:
-    """ln v = c0 + Σ c·term + size(d), with v on the family's area. Tests supply the constants."""
+    """The form of a strength surface, ln v = c0 + Σ c·term + size(d) + A, without its fitted constants.
 
-    model: str  # the name of the shipped median
+    v is the stress on the family's area. size(d) and the aggregate term A are the same for every family (surface.py).
+    """
+
+    model: str  # the name of the model that gives the shipped surface's median
     arguments: tuple[str, ...]  # of that model's formula
     inputs: tuple[SurfaceInput, ...]
     terms: tuple[SurfaceTerm, ...]
     member: Callable[[Mapping[str, float]], dict[str, float]]  # from the surface's inputs back to a model's
     series_share: tuple[str, ...]  # without names, tests that share these count as one series
-    caution: str  # what the shipped surface is known to miss
-    deep_over: float  # mm: a deeper test is a deep one
+    assumed: tuple[AssumedInput, ...]
+    limits: tuple[str, ...]  # the checks that went against the shipped surface, a sentence each
+    deep_over: float  # mm: tests deeper than this count as deep
 
     def input(self, name: str) -> SurfaceInput:
         return next(one for one in self.inputs if one.name == name)
 
     def locate(self, member: Mapping[str, Array]) -> dict[str, Array]:
-        """The surface's inputs, as far as a model's prepared inputs give them."""
+        """Return the surface's inputs for a model's prepared inputs, leaving out any that those do not give."""
         located = {}
         for one in self.inputs:
             if one.derive is None and one.name in member:
@@ -79,10 +97,11 @@ class MemberKind:
     slenderness: tuple[str, float]  # the axis that measures it, and the value that is usual in tests
     inputs: Callable[[Mapping[str, Array]], dict[str, Array]]  # from those axes to a model's nominal inputs
     lengths: tuple[str, ...]  # the inputs that grow with d when a member is scaled; the aggregate does not
-    typical_depth: float  # mm, of the tests
+    typical_depth: float  # mm, a depth that is typical of the tests
     reference_model: str  # the mechanical model with the least scatter on the public tests
     surface: SurfaceForm
     bending: ShearAtYield  # the shear at which the member fails in bending
+    bending_rule: str  # that shear as a formula, for messages
     bending_inputs: tuple[str, ...]  # the inputs that `bending` needs
 
 
@@ -93,10 +112,10 @@ class Family:
     name: str
     quantities: Mapping[str, Quantity]
     tested: Range = field(default_factory=dict)
-    needs: tuple[str, ...] = ()  # by every model, whatever its formula names
-    derive: Callable[[Mapping[str, Array]], dict[str, Array]] | None = None  # further arguments of formulas
-    area: Callable[[Mapping[str, Array]], Array] | None = None  # that turns a stress into a force
-    member: MemberKind | None = None  # where its models can be calibrated
+    needs: tuple[str, ...] = ()  # inputs that every model needs, whatever its formula names
+    derive: Callable[[Mapping[str, Array]], dict[str, Array]] | None = None  # gives further formula arguments
+    area: Callable[[Mapping[str, Array]], Array] | None = None  # turns a stress into a force
+    member: MemberKind | None = None  # only for the families whose models can be calibrated
 
     def __post_init__(self) -> None:
         _BY_NAME.setdefault(self.name, self)

@@ -1,4 +1,4 @@
-"""The two kinds of member that a study can calibrate. All that tells a beam from a slab stands here."""
+"""The two kinds of member that a study can calibrate, beams and slabs, and everything in which they differ."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from .bending import beam_shear_at_yield, slab_shear_at_yield
 from .data import tested_ranges
-from .family import Family, MemberKind, SurfaceForm, SurfaceInput, SurfaceTerm
+from .family import AssumedInput, Family, MemberKind, SurfaceForm, SurfaceInput, SurfaceTerm
 from .quantities import DEPTH, DG, FC, FY, RHO, Array, ModelError, Quantity, length
 
 _SHARED_AXES: dict[str, list[Any]] = {
@@ -28,7 +28,8 @@ def _shared_inputs(axes: Mapping[str, Array]) -> dict[str, Array]:
     return {"fc": axes["fck"], "d": axes["d"], "rho": axes["rho"], "dg": axes["dg"], "fy": axes["fy"]}
 
 
-REFERENCE_FC = 35.0  # MPa, about which a strength surface and its scatter are written
+REFERENCE_FC = 35.0  # MPa: a strength surface and its scatter are written in fc/35
+REFERENCE_DG = 16.0  # mm: a strength surface is fitted at this aggregate size
 
 
 def _steel_term(inputs: Mapping[str, Array]) -> Array:
@@ -44,10 +45,11 @@ _SHARED_SURFACE_INPUTS = (
     SurfaceInput("fc", "fc", "MPa", step=1.35, decimals=0),
     SurfaceInput("rho", "ρ", "", step=1.5, decimals=4),
 )
-_SHARED_TERMS = (
-    SurfaceTerm("ln(ρ/0.01)", ("rho",), _steel_term),
-    SurfaceTerm("ln(fc/35)", ("fc",), _concrete_term),
+_STEEL_TERM = SurfaceTerm("ln(ρ/0.01)", "rho", _steel_term)
+_AGGREGATE = AssumedInput(
+    "dg", "the aggregate size dg", "mm", REFERENCE_DG, "strength follows the aggregate term of EN 1992-1-1:2023"
 )
+_YIELD_STRENGTH = AssumedInput("fy", "the yield strength fy", "MPa", 500.0, "fy has no effect on shear strength")
 
 
 def _web_area(values: Mapping[str, Array]) -> Array:
@@ -62,9 +64,9 @@ def _span_term(inputs: Mapping[str, Array]) -> Array:
     return 3 / inputs["a_over_d"] - 1
 
 
-def _deep_concrete_term(inputs: Mapping[str, Array]) -> Array:
-    """Strong concrete gains less in a deep member."""
-    return _concrete_term(inputs) * np.log(inputs["d"] / 300)
+def _fading_concrete_term(inputs: Mapping[str, Array]) -> Array:
+    """The gain from stronger concrete fades with depth, but never turns into a loss."""
+    return _concrete_term(inputs) * (600 / (300 + inputs["d"]))
 
 
 def _beam_at(inputs: Mapping[str, float]) -> dict[str, float]:
@@ -73,17 +75,25 @@ def _beam_at(inputs: Mapping[str, float]) -> dict[str, float]:
 
 _BEAM_SURFACE = SurfaceForm(
     model="evidence",
-    arguments=("d", "fc", "rho", "a_over_d"),
+    arguments=("d", "fc", "rho", "a_over_d", "dg"),
     inputs=(*_SHARED_SURFACE_INPUTS, SurfaceInput("a_over_d", "a/d", "", step=1.25, decimals=1)),
     terms=(
-        *_SHARED_TERMS,
-        SurfaceTerm("3/(a/d) − 1", ("a_over_d",), _span_term),
-        SurfaceTerm("ln(fc/35)·ln(d/300)", ("fc", "d"), _deep_concrete_term),
+        _STEEL_TERM,
+        SurfaceTerm("ln(fc/35)·600/(300 + d)", "fc", _fading_concrete_term),
+        SurfaceTerm("3/(a/d) − 1", "a_over_d", _span_term),
     ),
     member=_beam_at,
     series_share=("b", "d"),
-    caution=(
-        "The beam surface knows nothing of aggregate size, and when carried to twice its depth it was 8 % too high."
+    assumed=(
+        _AGGREGATE,
+        _YIELD_STRENGTH,
+        AssumedInput("b", "the width b", "mm", 1000.0, "strength is proportional to the width"),
+    ),
+    limits=(
+        "Deep beams in strong concrete scatter more than the strength surface allows for: of the 20 shipped tests "
+        "with d ≥ 500 mm and fc over 50 MPa, 5 lie below its 90 % band, where 1 is expected.",
+        "The shipped beam tests were screened. A table of 161 unscreened tests scatters nearly twice as much, and "
+        "adding it raises the factors of EN 1992-1-1:2004 by about 13 %, well beyond their 90 % interval.",
     ),
     deep_over=1000.0,
 )
@@ -116,6 +126,7 @@ BEAM = Family(
         reference_model="csct",
         surface=_BEAM_SURFACE,
         bending=beam_shear_at_yield,
+        bending_rule="V = M/a",
         bending_inputs=("b", "d", "fc", "rho", "fy", "a_over_d"),
     ),
 )
@@ -125,15 +136,17 @@ COLUMN_SHAPES = ("square", "round", "rectangular")
 
 
 def perimeter(u0: Array, distance: Array) -> Array:
+    """Return the length of the control perimeter at `distance` from a column of perimeter u0, with round corners."""
     return u0 + 2 * np.pi * distance
 
 
 def _column_shape(side_ratio: Any, is_round: Any) -> dict[str, Array]:
-    """The long side over the short, and 1 for a round column."""
+    """Return the column's aspect, its long side over its short one, and a flag that is 1 for a round column."""
     return {"column_aspect": np.maximum(side_ratio, 1 / side_ratio), "column_is_round": np.asarray(is_round, float)}
 
 
 def _column(values: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the column's perimeter u0 and its shape, from whichever way the column was given."""
     given = [name for name in COLUMN_INPUTS if name in values]
     if given == ["square_column"]:
         return {"u0": 4 * values["square_column"]} | _column_shape(1.0, False)
@@ -185,22 +198,30 @@ def _slab_at(inputs: Mapping[str, float]) -> dict[str, float]:
 
 _SLAB_SURFACE = SurfaceForm(
     model="punching-evidence",
-    arguments=("d", "fc", "rho", "rs", "u0"),
+    arguments=("d", "fc", "rho", "rs", "u0", "dg"),
     inputs=(
         *_SHARED_SURFACE_INPUTS,
         SurfaceInput("b0_over_d", "b0/d", "", step=1.3, decimals=1, derived_from=("u0", "d"), derive=_perimeter_over_d),
         SurfaceInput("rs_over_d", "rs/d", "", step=1.35, decimals=1, derived_from=("rs", "d"), derive=_radius_over_d),
     ),
     terms=(
-        *_SHARED_TERMS,
-        SurfaceTerm("ln(b0/(10·d))", ("b0_over_d",), _perimeter_term),
-        SurfaceTerm("ln(rs/(7·d))", ("rs_over_d",), _radius_term),
+        _STEEL_TERM,
+        SurfaceTerm("ln(fc/35)", "fc", _concrete_term),
+        SurfaceTerm("ln(b0/(10·d))", "b0_over_d", _perimeter_term),
+        SurfaceTerm("ln(rs/(7·d))", "rs_over_d", _radius_term),
     ),
     member=_slab_at,
     series_share=("d", "rs"),
-    caution=(
-        "Slabs that the surface was not fitted on scatter twice as much as it expects, and a quarter fell "
-        "below its 90 % band: factors for slabs may be too low."
+    assumed=(
+        _AGGREGATE,
+        _YIELD_STRENGTH,
+        AssumedInput("column_aspect", "the column's ratio of sides", "", 1.0, "a column acts by its perimeter alone"),
+    ),
+    limits=(
+        "Only 6 of the shipped slab tests are deeper than 300 mm, and a strength surface fitted without them was "
+        "13 % too high for them.",
+        "Series of slabs that the surface was not fitted to scatter a little more than it allows for: 29 of 420 "
+        "tests fell below its 90 % band, where 21 are expected.",
     ),
     deep_over=300.0,
 )
@@ -245,6 +266,7 @@ PUNCHING = Family(
         reference_model="punching-mc2010-2",
         surface=_SLAB_SURFACE,
         bending=slab_shear_at_yield,
+        bending_rule="V = 8·M/b",
         bending_inputs=("d", "fc", "rho", "fy"),
     ),
 )

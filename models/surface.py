@@ -1,4 +1,4 @@
-"""The median of a strength surface, as a model. Its terms stand with the family, in members.py."""
+"""The median of a strength surface, as a model (docs/evidence.md). Each family's terms are in members.py."""
 
 from __future__ import annotations
 
@@ -10,52 +10,78 @@ import numpy as np
 
 from .data import fitted_constants
 from .family import Family, Range
-from .members import MEMBER_FAMILIES
+from .members import MEMBER_FAMILIES, REFERENCE_DG
 from .model import Model
-from .quantities import Array
-from .terms import GAMMA_C
+from .quantities import Array, ModelError
+from .terms import GAMMA_C, d_dg
+
+MEAN_OVER_FCK = 8.0  # MPa; fcm = fck + 8, EN 1992-1-1:2004, Table 3.1
 
 
 def power_size(d: Array, m: float, typical_depth: float) -> Array:
-    """size(d) of the power law."""
+    """Return size(d) of the power law."""
     return -m * np.log(d / typical_depth)
 
 
 def size_effect_size(d: Array, d0: float, typical_depth: float) -> Array:
-    """size(d) of Bažant's size-effect law."""
+    """Return size(d) of Bažant's size-effect law."""
     return -np.log((d0 + d) / (d0 + typical_depth)) / 2
+
+
+def tested_strength(member: Mapping[str, Array]) -> Array:
+    """Return the fc that a test would report: fck + 8 for a member of a known grade, and otherwise its own fc.
+
+    The surface's scatter and its aggregate term belong to the grade. If they followed a random fc, or a study's
+    mean of it, weaker concrete could raise β.
+    """
+    return member["fck"] + MEAN_OVER_FCK if "fck" in member else member["fc"]
+
+
+def aggregate_term(member: Mapping[str, Array]) -> Array:
+    """Return A = ⅓·ln(d_dg(dg)/d_dg(16 mm)), the change in ln v with the aggregate size.
+
+    This is the law of EN 1992-1-1:2023, eq. (8.27). It is assumed and not fitted, since few tests state their dg.
+    """
+    fc, reference = tested_strength(member), np.asarray(REFERENCE_DG)
+    return np.log(d_dg(member.get("dg", reference), fc) / d_dg(reference, fc)) / 3
 
 
 @dataclass(frozen=True)
 class Median:
-    """The median strength of tests, with no margin in it. ln v is the mean of two least-squares fits, one with a
-    power of d and one with the size-effect law, because the tests cannot tell these apart."""
+    """The median strength of tests, with no safety margin in it.
+
+    ln v is the mean of two least-squares fits, one with a power of d and one with the size-effect law, because the
+    tests cannot tell these two apart.
+    """
 
     family: str
     power: tuple[float, ...]  # c0 and a constant for each term, under the power law
     m: float
     size_effect: tuple[float, ...]  # the same under the size-effect law
     d0: float  # mm
-    depths: tuple[float, ...]  # mm, of the shallowest and the deepest test
 
     def terms(self, member: Mapping[str, Array]) -> list[Array]:
-        """Only size(d) is carried beyond the tested depths."""
+        """Return the value of each of the family's terms, for a model's prepared inputs."""
         form = MEMBER_FAMILIES[self.family].kind.surface
+        if len(form.terms) != len(self.power) - 1:
+            raise ModelError(
+                f"the {self.family} surface has {len(form.terms)} terms, but constants for {len(self.power) - 1}; "
+                "refit it with studies/scripts/fit_statistics.py"
+            )
         inputs = form.locate(member)
-        inputs["d"] = np.minimum(np.maximum(inputs["d"], self.depths[0]), self.depths[1])
         return [term.value(inputs) for term in form.terms]
 
     def __call__(self, **member: Array) -> Array:
-        """v in MPa, from mm and MPa."""
+        """Return v in MPa, from inputs in mm and MPa."""
         d, typical_depth = member["d"], MEMBER_FAMILIES[self.family].kind.typical_depth
         both_laws = power_size(d, self.m, typical_depth) + size_effect_size(d, self.d0, typical_depth)
-        both_laws = both_laws + (self.power[0] + self.size_effect[0])
+        both_laws = both_laws + (self.power[0] + self.size_effect[0] + 2 * aggregate_term(member))
         for term, first, second in zip(self.terms(member), self.power[1:], self.size_effect[1:], strict=True):
             both_laws = both_laws + (first + second) * term
         return np.exp(both_laws / 2)
 
     def as_model(self, source: str, checked: str, limits: Range) -> Model:
-        """No code gives it a factor. Like the other mean formulas it takes γ_c, so that it can be studied."""
+        """Return the median as a model. No code gives it a factor, so like the other mean formulas it takes γ_c."""
         family = MEMBER_FAMILIES[self.family]
         form = family.kind.surface
         return Model(
@@ -70,21 +96,16 @@ class Median:
             far_slope=-(self.m + 1 / 2) / 2,
             limits=limits,
             title=f"Strength surface of the {self.family} tests",
-            cautions=(form.caution,) if checked == "F" else (),
+            cautions=form.limits if checked == "F" else (),
         )
 
 
 def shipped_median(family: str) -> Median:
+    """Return the median that was fitted to the family's public tests."""
     stored: dict[str, Any] = fitted_constants(family)["median"]
-    return Median(
-        family,
-        power=tuple(stored["power"]),
-        m=stored["m"],
-        size_effect=tuple(stored["size_effect"]),
-        d0=stored["d0"],
-        depths=tuple(stored["depths"]),
-    )
+    return Median(family, tuple(stored["power"]), stored["m"], tuple(stored["size_effect"]), stored["d0"])
 
 
 def shipped_model(family: Family) -> Model:
+    """Return that median as the built-in model "evidence" or "punching-evidence"."""
     return shipped_median(family.name).as_model(fitted_constants(family.name)["source"], checked="F", limits={})

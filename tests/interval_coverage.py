@@ -30,7 +30,7 @@ def coverage(truth, series, each, trials):
             surface = fit_surface(truth.tests(rng, series, each))
         except CalibrationError:
             continue
-        fresh = truth.tests(rng, 200, 1, depths=surface.median.depths)
+        fresh = truth.tests(rng, 200, 1, depths=surface.region.ranges["d"])
         misses = np.log(fresh.measured / surface.model.evaluate(fresh.inputs)) / surface.sd_ln(fresh.inputs)
         probabilistic = under_evidence(surface)
         factors = calibrated(probabilistic, TESTED)

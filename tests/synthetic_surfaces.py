@@ -17,7 +17,7 @@ from shearcal.reliability.variables.distributions import Lognormal
 
 @dataclass(frozen=True)
 class Truth:
-    """By default halfway between the two size laws."""
+    """A true surface, by default halfway between the two size laws."""
 
     power_share: float = 0.5
     s: float = 0.11
@@ -26,12 +26,12 @@ class Truth:
 
     def ln_v(self, d, fc, rho, a_over_d):
         concrete, depth = np.log(fc / 35), np.log(d / 300)
-        linear = 0.15 + 0.3 * np.log(rho / 0.01) + 0.24 * concrete + 0.4 * (3 / a_over_d - 1) - 0.13 * concrete * depth
+        linear = 0.15 + 0.3 * np.log(rho / 0.01) + 0.24 * concrete * 600 / (300 + d) + 0.4 * (3 / a_over_d - 1)
         size_effect = -np.log((1 + d / 210) / (1 + 300 / 210)) / 2
         return linear + self.power_share * -0.34 * depth + (1 - self.power_share) * size_effect
 
     def sd(self, fc):
-        return self.s * (fc / 35) ** self.q
+        return self.s * np.maximum(1, fc / 35) ** self.q
 
     def tests(self, rng, series=100, each=4, depths=(150, 2000), **fixed):
         labels = np.repeat(np.arange(series), each)
@@ -51,11 +51,16 @@ class Truth:
         shared = np.sqrt(self.between_series) * rng.standard_normal(labels.max() + 1)[labels]
         noise = shared + np.sqrt(1 - self.between_series) * rng.standard_normal(len(labels))
         v = np.exp(self.ln_v(**inputs) + self.sd(inputs["fc"]) * noise)
-        return Tests(inputs | {"b": np.full(len(v), 300.0)}, v * 300 * inputs["d"], series=labels, source="synthetic")
+        return Tests(
+            inputs | {"b": np.full(len(v), 300.0), "dg": np.full(len(v), 16.0)},
+            v * 300 * inputs["d"],
+            series=labels,
+            source="synthetic",
+        )
 
     def factors(self, situations):
-        """Of ec2-2004, for one who knows this surface."""
-        sd = self.sd(situations["fck"] * 1.2904)  # the mean of a lognormal fc of CoV 0.15
+        """Return the factors of ec2-2004 that follow if this surface is known exactly."""
+        sd = self.sd(situations["fck"] + 8)
 
         class Known(Uncertainty):
             def theta(self, model, member):

@@ -1,4 +1,4 @@
-"""Assumptions on the real strength: each gives a distribution of θR for every situation."""
+"""The assumptions that carry tests to design situations. Each gives a distribution of θR for every situation."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from shearcal.reliability import Distribution, variable
 from shearcal.reliability.variables.distributions import Exponentiated, Lognormal, StudentT
 
 from ..errors import CalibrationError
+from ..notes import Note
+from .assumed_inputs import assumed_input_notes
 from .region import Region
 from .shipped import shipped_surface
 from .statistics import FEWEST_TESTS, Statistics, class_name, depth_class
@@ -25,14 +27,17 @@ _NO_STATISTICS = Statistics(np.nan, np.nan, kind="none", source="")
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """Under "evidence" give only `surface`; `statistics` are then those of its own tests."""
+    """The model uncertainty θR: an assumption, and the statistics or the surface that it starts from.
+
+    Under "evidence" give only `surface`. `statistics` are then those of the surface's own tests.
+    """
 
     assumption: str
     statistics: Statistics = _NO_STATISTICS
     d_ref: float = np.nan  # mm, for "size-law"
     d0: float = D0
     distribution: str = "lognormal"
-    reference: Model | None = None  # the true resistance, whose statistics these then are
+    reference: Model | None = None  # under "reference": the true resistance, which `statistics` describe
     surface: Surface | None = None
 
     def __post_init__(self) -> None:
@@ -49,15 +54,19 @@ class Uncertainty:
 
     @property
     def true_model(self) -> Model | None:
-        """What θR multiplies, where that is not the studied formula."""
-        return self.reference if self.surface is None else self.surface.model
+        """The model that θR multiplies, or None if that is the studied formula."""
+        return self.reference if self.surface is None else self.surface.true_model
 
     def region(self, model: Model) -> Region:
-        """Where the tests behind θR lie. Typed statistics have none, so that of the public tests stands in."""
+        """Return the tested region. Typed statistics come without one, so that of the shipped tests is used."""
         return self.statistics.region or shipped_surface(model.family.name).region.within(self.statistics.tested)
 
+    def input_notes(self, model: Model, member: Mapping[str, Array]) -> list[Note]:
+        """Return a note for each input of these members whose effect the surface, if there is one, only assumes."""
+        return [] if self.surface is None else assumed_input_notes(model, member)
+
     def check(self) -> None:
-        """Refuse statistics that cannot carry the assumption."""
+        """Raise a CalibrationError if the statistics or the other fields do not suit the assumption."""
         statistics = self.statistics
         if self.assumption == "evidence":
             if self.distribution != "lognormal":
@@ -82,7 +91,7 @@ class Uncertainty:
             raise CalibrationError('a mean and CoV for each class need assumption = "by-class"')
 
     def theta(self, model: Model, member: Mapping[str, Array]) -> Distribution:
-        """Under "evidence" the member's fc is its mean strength; ProbabilisticModel.theta sees to that."""
+        """Return the distribution of θR for each member. Under "evidence" see `Surface.sd_ln` for its fc."""
         statistics, d = self.statistics, member["d"]
         if self.surface is not None:
             self.surface.check_family(model)
@@ -109,16 +118,17 @@ class Uncertainty:
         return _predictive(figure("mean_ln"), figure("sd_ln") * np.sqrt(1 + 1 / n), n - 1)
 
     def size_shortfall(self, model: Model, member: Mapping[str, Array]) -> Array:
-        """Strength that follows λ(d) above d_ref, over the model's; never above 1."""
+        """Return the strength that follows λ(d) above d_ref, as a share of the model's. It is at most 1."""
         d = member["d"]
         real = model.stress_at_depth(member, self.d_ref) * size_law(d, self.d0) / size_law(self.d_ref, self.d0)
         return np.where(d > self.d_ref, np.minimum(1, real / model.stress_at_depth(member, d)), 1.0)
 
     def describe(self) -> str:
+        """Return the assumption in words, as a clause."""
         if self.surface is not None:
             return (
                 f"a strength surface fitted to {self.surface.n} tests, none deeper than "
-                f"{self.surface.median.depths[1]:.0f} mm, is the true resistance, with a scatter that widens away "
+                f"{self.surface.deepest[-1]:.0f} mm, is the true resistance, with a scatter that widens away "
                 "from the tests; the studied formula only designs"
             )
         slope = self.statistics.trend.slope if self.statistics.trend else 0
@@ -140,7 +150,7 @@ def _predictive(location: Array, scale: Array, dof: Array | float) -> Distributi
 
 @dataclass(frozen=True)
 class SurfaceGap:
-    """An assumption against the tests, for a member at the centre of the deep ones."""
+    """How an assumption compares with the strength surface, for a member at the centre of the deep tests."""
 
     ratio: float  # its median resistance over the surface's; above 1 it takes the member to be stronger than tests do
     member: Mapping[str, float]  # a model's inputs, with a measured fc
@@ -152,7 +162,7 @@ class SurfaceGap:
 
 
 def surface_gap(uncertainty: Uncertainty, model: Model, surface: Surface | None = None) -> SurfaceGap:
-    """Against `surface`: by default the assumption's own if it has one, and else the shipped one."""
+    """Compare an assumption with `surface`, by default its own if it has one and otherwise the shipped one."""
     surface = surface or uncertainty.surface or shipped_surface(model.family.name)
     surface.check_family(model)
     member = surface.model.prepare(surface.deep_member, check=False)

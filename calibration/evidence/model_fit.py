@@ -1,4 +1,4 @@
-"""A set of tests, and how a model fares on it."""
+"""A set of tests, the ratios of their results to a model's predictions, and the bootstrap of those ratios."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from .region import Region
 from .statistics import FEWEST_TESTS, Statistics, from_sums, terms
 
 RANGE_INPUTS = ("d", "fc", "rho", "a_over_d")
-FEWEST_SERIES = 5
-LEVEL = 0.90
+FEWEST_SERIES = 5  # fewer cannot show how series differ
+LEVEL = 0.90  # of every interval and band
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,8 @@ class Tests:
 
 @dataclass(frozen=True, eq=False)
 class ModelFit:
+    """One model's predictions for a set of tests."""
+
     model: Model
     tests: Tests
     class_limits: Sequence[float] = field(default=(1000.0,))
@@ -75,7 +77,7 @@ class ModelFit:
         return terms(self.ratio, d, self.class_limits)
 
     def statistics(self, sums: Array | None = None) -> Statistics:
-        """Of the tests, or of a resample's `sums`."""
+        """Return the statistics of the tests, or those of the resample with these `sums`."""
         fitted = from_sums(self.terms.sum(axis=0) if sums is None else sums, self.class_limits, self.tests.source)
         if sums is not None or "d" not in self.values:
             return fitted
@@ -88,7 +90,7 @@ class ModelFit:
 
     @cached_property
     def groups(self) -> Array:
-        """The unit that a bootstrap draws: the series where there are enough of them, else the test."""
+        """The group of each test, which a bootstrap draws whole: its series if there are enough, else itself."""
         if self.tests.series is not None:
             labels, index = np.unique(self.tests.series, return_inverse=True)
             if len(labels) >= FEWEST_SERIES:
@@ -101,19 +103,22 @@ class ModelFit:
         return f"{count} whole test series" if count < len(self.groups) else f"{count} single tests"
 
     def resample(self, columns: Array, replicates: int, seed: int) -> Array:
-        """Column sums of bootstrap resamples, shape (columns, replicates)."""
+        """Return the column sums of bootstrap resamples, with shape (columns, replicates)."""
         by_group = np.array([np.bincount(self.groups, column) for column in columns.T])
         return np.hstack([by_group @ counts.T for counts in _counts(by_group.shape[1], replicates, seed)])
 
     def interval(self, replicates: Array) -> Array:
-        """The 90 % expanded percentile interval (Hesterberg 2015), along the last axis. The plain
-        percentile interval is too narrow when the groups are few."""
+        """Return the 90 % expanded percentile interval (Hesterberg 2015), along the last axis.
+
+        The plain percentile interval is too narrow when there are few groups.
+        """
         count = self.groups.max() + 1
         tail = special.ndtr(np.sqrt(count / (count - 1)) * special.stdtrit(count - 1, (1 - LEVEL) / 2))
         return np.nanquantile(replicates, [tail, 1 - tail], axis=-1)
 
 
 def _counts(groups: int, replicates: int, seed: int) -> Iterator[Array]:
+    """Yield how often each resample draws each group, a block of resamples at a time to save memory."""
     rng, block = np.random.default_rng(seed), max(1, 100_000 // groups)
     for first in range(0, replicates, block):
         size = min(block, replicates - first)

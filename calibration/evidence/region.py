@@ -1,10 +1,11 @@
-"""Where a set of tests lies, judged on the inputs together. A member is tested if all of these hold.
+"""The region that a set of tests covers. A member counts as tested if all of these hold.
 
 - Each input lies within its tested range.
 - For each pair of inputs, tests surround it: one is both as deep and as slender, one as deep and as stocky, and so on.
 - For three or more inputs, it lies within a convex shell around the tests.
 
-A region keeps only its rounded outline and how far the shell reaches. It holds no test, and two regions join exactly.
+A region stores only its rounded outline and the extent of the shell, so it can be shipped without the tests.
+The region of two sets of tests together follows exactly from their two regions.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ Outline = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True, eq=False)
 class Cause:
-    """An input outside its tested range, or inputs that were each tested but never together."""
+    """Why members are untested: an input outside its range, or inputs that were each tested but never together."""
 
     inputs: tuple[str, ...]
     text: str  # "d", or "d with a/d"
@@ -40,20 +41,22 @@ class Cause:
 
 @dataclass(frozen=True, eq=False)
 class Untested:
+    """Which members lie outside the tested region, and why."""
+
     members: Array  # True for each untested member
     causes: tuple[Cause, ...]  # single inputs first
 
     def inputs(self, among: Array | slice = slice(None)) -> list[str]:
-        """The names of the inputs that make any of these members untested."""
+        """Return the names of the inputs that make any of these members untested."""
         holding = [cause for cause in self.causes if cause.members[among].any()]
         return list(dict.fromkeys(name for cause in holding for name in cause.inputs))
 
     def reasons(self, among: Array | slice = slice(None)) -> list[str]:
-        """The causes, in words, that hold for any of these members."""
+        """Return the causes, in words, that hold for any of these members."""
         return [cause.text for cause in self.causes if cause.members[among].any()]
 
     def texts(self) -> Array:
-        """For each member its causes, as in "d; d with a/d". Empty for a tested one."""
+        """Return each member's causes as text, such as "d; d with a/d". It is empty for a tested member."""
         texts = np.full(len(self.members), "", dtype=object)
         for cause in self.causes:
             earlier = texts[cause.members]
@@ -63,14 +66,16 @@ class Untested:
 
 @dataclass(frozen=True)
 class Region:
+    """The tested region of a family's members."""
+
     family: str
     ranges: Range  # of each input alone, in the order of the family's surface
     outlines: tuple[Outline, ...]  # the corners of the tests in each pair of those inputs
-    reach: tuple[tuple[float, ...], ...]  # for each larger set of them, in each of its `_directions`
+    reach: tuple[tuple[float, ...], ...]  # how far the tests reach in each of `_directions`, for `_larger_sets`
 
     @classmethod
     def of(cls, family: Family, tests: Mapping[str, Array]) -> Region:
-        """Of tests, as a model's prepared inputs. An input that they do not report is not judged."""
+        """Return the region of tests given as a model's prepared inputs. Inputs that they lack are not judged."""
         form = family.kind.surface
         located = form.locate(tests)
         inputs = dict(zip(located, np.broadcast_arrays(*map(np.atleast_1d, located.values())), strict=True))
@@ -84,6 +89,7 @@ class Region:
         return cls(family.name, ranges, tuple(outlines), tuple(reach))
 
     def joined(self, other: Region) -> Region:
+        """Return the region of both sets of tests together."""
         ranges = {
             name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
             for name, (low, high) in self.ranges.items()
@@ -93,11 +99,14 @@ class Region:
         return Region(self.family, ranges, tuple(outlines), tuple(reach))
 
     def within(self, ranges: Range) -> Region:
-        """With these ranges for the inputs that they name."""
+        """Return this region with other ranges for the inputs that `ranges` names."""
         return replace(self, ranges={name: ranges.get(name, ends) for name, ends in self.ranges.items()})
 
     def untested(self, members: Mapping[str, Array], size: int | None = None) -> Untested:
-        """`members` are a model's prepared inputs. Their fc must be a mean or measured strength, not fck."""
+        """Find the members that lie outside the region.
+
+        `members` are a model's prepared inputs. Their fc must be a mean or measured strength, not fck.
+        """
         form = MEMBER_FAMILIES[self.family].kind.surface
         located = form.locate({name: np.asarray(values) for name, values in members.items()})
         inputs = {name: values for name, values in located.items() if name in self.ranges}
@@ -107,7 +116,7 @@ class Region:
             low, high = self.ranges[name]
             outside[name,] = ~((values >= low * (1 - _ROUNDING)) & (values <= high * (1 + _ROUNDING)))
 
-        # An input out of range is named already. Held at its edge, it drags no other in with it.
+        # An input outside its range is already a cause. Clip it, so that its pairs are not all blamed as well.
         steps = _in_steps(form, {name: np.clip(values, *self.ranges[name]) for name, values in inputs.items()})
         explained = np.zeros(size, bool)
         for (x, y), outline in zip(itertools.combinations(self.ranges, 2), self.outlines, strict=True):
@@ -120,7 +129,7 @@ class Region:
                 beyond = np.zeros(size, bool)
                 for along, limit in zip(_directions([steps[name] for name in names]), reach, strict=True):
                     beyond |= along > limit + _ALLOWANCE * math.sqrt(len(names))
-                outside[names] = beyond & ~explained  # the fewest inputs that explain it will do
+                outside[names] = beyond & ~explained  # name only the smallest set that explains it
                 explained |= beyond
 
         causes, untested = [], np.zeros(size, bool)
@@ -141,7 +150,7 @@ def _in_steps(form: SurfaceForm, inputs: Mapping[str, Array]) -> dict[str, Array
 
 
 def _outline(points: Array) -> Outline:
-    """The points, to two digits, that no other outdoes in both inputs, towards each of the four corners."""
+    """Return the outermost points, to two digits: those that no other passes in both inputs, towards any corner."""
     unit = 10 ** (np.floor(np.log10(points)) - 1)
     points = np.round(np.round(points / unit) * unit, 10)
     corners = set()
@@ -156,7 +165,7 @@ def _outline(points: Array) -> Outline:
 
 
 def _surrounded(x: Array, y: Array, corners: Array) -> Array:
-    """Whether each quadrant about (x, y) holds a corner. All are in steps."""
+    """Return whether all four quadrants about (x, y) hold a corner. All values are in steps of the inputs."""
     surrounded = np.ones(np.broadcast_shapes(np.shape(x), np.shape(y)), bool)
     for signs in _QUADRANTS:
         corner_x, corner_y = (corners * signs + _ALLOWANCE).T
@@ -167,12 +176,12 @@ def _surrounded(x: Array, y: Array, corners: Array) -> Array:
 
 
 def _larger_sets(inputs: Range) -> Iterator[tuple[str, ...]]:
-    """Of three or more inputs. Stored regions follow this order and that of `_directions`."""
+    """Yield every set of three or more inputs. Stored regions follow this order and that of `_directions`."""
     for count in range(3, len(inputs) + 1):
         yield from itertools.combinations(inputs, count)
 
 
 def _directions(steps: list[Array]) -> Iterator[Array]:
-    """How far members lie along each diagonal, such as "deep, strong and lightly reinforced"."""
+    """Yield how far members lie along each diagonal, such as "deep, strong and lightly reinforced"."""
     for signs in itertools.product((-1, 1), repeat=len(steps)):
         yield np.asarray(sum(sign * values for sign, values in zip(signs, steps, strict=True)))

@@ -14,13 +14,14 @@ from shearcal.models import get_model
 from shearcal.models.data import fitted_constants
 from shearcal.models.surface import shipped_median
 
+from ..notes import Kind, Note
 from .region import Region
+from .sample import member_family
 from .statistics import ClassStatistics, Statistics, Trend
 from .surface import DeepTests, LawScatter, Surface
-from .surface_fit import member_family
 from .surface_sums import ResidualSums, Sums
 
-MISMATCH = 0.10
+MISMATCH = 0.10  # a published and a fitted mean that differ by more are remarked on
 
 
 @cache
@@ -35,7 +36,7 @@ def _ranges(stored: dict[str, list[float]]) -> dict[str, tuple[float, float]]:
 
 @cache
 def shipped_surface(family: str = "beam") -> Surface:
-    """The strength surface of the public "beam" or "punching" tests."""
+    """Return the strength surface of the public "beam" or "punching" tests."""
     stored = _data("surfaces.json")["families"][member_family(family).name]
     return Surface(
         origin="shipped",
@@ -63,7 +64,7 @@ def _law_scatter(stored: dict[str, Any]) -> LawScatter:
 
 
 def published_statistics(model: str) -> Statistics | None:
-    """What a model's source paper reports, if anything."""
+    """Return the statistics of V_test/V_model that a model's source paper reports, or None if it has none."""
     for paper in _data("published.toml")["papers"]:
         if model in paper["models"]:
             figures, tested = paper["models"][model], _ranges(paper["tested"])
@@ -81,7 +82,7 @@ def published_statistics(model: str) -> Statistics | None:
 
 
 def fitted_statistics(model: str) -> Statistics | None:
-    """A model's fit to the public beam or slab table, if it is a built-in beam or punching model."""
+    """Return a model's statistics on the public tests, or None unless it is a built-in beam or punching model."""
     entry = _data("fitted.json")["models"].get(model)
     if entry is None:
         return None
@@ -100,13 +101,17 @@ def _class_statistics(stored: dict[str, float | None]) -> ClassStatistics:
     return ClassStatistics(**{name: np.nan if value is None else value for name, value in stored.items()})
 
 
-def mismatch_note(model: str) -> str | None:
+def mismatch_note(model: str) -> Note | None:
+    """Return a note if a model's published mean is far from its fitted one."""
     published, fitted = published_statistics(model), fitted_statistics(model)
     if not (published and fitted):
         return None
     if max(published.mean, fitted.mean) / min(published.mean, fitted.mean) <= 1 + MISMATCH:
         return None
-    return (
-        f"The published mean ({published.mean:.3f}) and the fitted mean ({fitted.mean:.3f}) differ by more than "
-        "10 %: published statistics are the authors' own evaluation of the formula on their own tests."
+    return Note(
+        Kind.CAUTION,
+        "The published mean ({published:.3f}) and the fitted mean ({fitted:.3f}) differ by more than "
+        "10 %: published statistics are the authors' own evaluation of the formula on their own tests.",
+        published=published.mean,
+        fitted=fitted.mean,
     )

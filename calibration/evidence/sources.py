@@ -1,4 +1,4 @@
-"""Which statistics a model gets, and what the user must be told about them."""
+"""Choosing the statistics or the surface that a study asks for, with notes on what was chosen."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from shearcal.models import Model, get_model
 from shearcal.models.terms import D0
 
 from ..errors import CalibrationError
+from ..notes import Kind, Note
 from .assumptions import Uncertainty
 from .model_fit import ModelFit, Tests
 from .shipped import fitted_statistics, mismatch_note, published_statistics, shipped_surface
@@ -35,6 +36,13 @@ class UsableTests:
     notes: Sequence[str] = ()
     out_of_scope_kept: int = 0  # tests that the model is not for, kept at the user's wish
 
+    def typed_notes(self) -> list[Note]:
+        """Return the notes, with any plain sentence made a note on the table."""
+        return [
+            note if isinstance(note, Note) else Note(Kind.TABLE, "{text}", text=note, file=self.tests.source)
+            for note in self.notes
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class OwnTests:
@@ -58,13 +66,16 @@ class UncertaintyRequest:
 
 @dataclass(frozen=True, eq=False)
 class ResolvedUncertainty:
+    """The uncertainty of one model, and what must be said about it."""
+
     uncertainty: Uncertainty
-    fit: ModelFit | None = None  # where the user's tests are behind it
-    notes: list[str] = field(default_factory=list)
+    fit: ModelFit | None = None  # if the statistics come from the user's tests
+    notes: list[Note] = field(default_factory=list)
     out_of_scope_kept: int = 0
 
 
 def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ...]) -> ResolvedUncertainty:
+    """Return the uncertainty that `request` gives the studied model, for depth classes with these limits."""
     assumption, source = request.assumption, request.statistics
     if assumption == "evidence":
         return _evidence(request, studied)
@@ -76,7 +87,7 @@ def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ..
         usable = source.usable_for(model)
         fit = ModelFit(model, usable.tests, limits)
         statistics, kept = fit.statistics(), usable.out_of_scope_kept
-        notes = [*usable.notes, *_table_notes(statistics, assumption, d_ref)]
+        notes = [*usable.typed_notes(), *_table_notes(statistics, assumption, d_ref)]
     elif isinstance(source, TypedFigures):
         statistics, notes = _typed(source, model, assumption, limits), []
     else:
@@ -93,7 +104,7 @@ def _evidence(request: UncertaintyRequest, studied: Model) -> ResolvedUncertaint
     surface, notes, kept = shipped_surface(family.name), [], 0
     if isinstance(source, OwnTests):
         usable = source.usable_for(get_model(family.kind.surface.model))
-        notes, kept = list(usable.notes), usable.out_of_scope_kept
+        notes, kept = usable.typed_notes(), usable.out_of_scope_kept
         if source.add_to_shipped:
             surface = update_surface(surface, usable.tests)
         else:
@@ -119,7 +130,7 @@ def _typed(figures: TypedFigures, model: Model, assumption: str, limits: tuple[f
             f"statistics needs {count} mean and {count} cov here: one for each depth class under "
             '"by-class", a single one under the other assumptions'
         )
-    # Typed figures come without a range, as the published ones do, and so get the same stand-in.
+    # Neither typed nor published figures come with a tested range, so both use the same stand-in for one.
     kind = model.family.kind
     stand_in = published_statistics(model.name) or published_statistics(kind.reference_model)
     assert stand_in is not None
@@ -136,7 +147,7 @@ def _typed(figures: TypedFigures, model: Model, assumption: str, limits: tuple[f
     )
 
 
-def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]) -> tuple[Statistics, list[str]]:
+def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]) -> tuple[Statistics, list[Note]]:
     published, fitted = published_statistics(model.name), fitted_statistics(model.name)
     if fitted is None or model.checked == "U":  # a user's formula may bear a built-in model's name
         raise CalibrationError(
@@ -150,21 +161,21 @@ def _shipped(kind: str, model: Model, assumption: str, limits: tuple[float, ...]
         return published, notes
     if kind == "published":
         why = "No paper gives statistics by depth" if published else f"{model.name} has no published statistics"
-        notes.append(f"{why}, so the fitted ones are used.")
+        notes.append(Note(Kind.STATISTICS, "{why}, so the fitted ones are used.", why=why))
     if assumption == "by-class" and fitted.class_limits != limits:
         raise CalibrationError('"by-class" at these limits needs { tests = "…" }, or { mean = [..], cov = [..] }')
     return fitted, notes
 
 
-def _table_notes(statistics: Statistics, assumption: str, d_ref: float) -> list[str]:
+def _table_notes(statistics: Statistics, assumption: str, d_ref: float) -> list[Note]:
     notes = []
     if assumption not in BY_DEPTH and (statistics.n or 0) < 30:
-        notes.append(
-            f"Only {statistics.n:g} tests: their mean and CoV are taken as known, so see the bootstrap interval."
-        )
+        wording = "There are only {n:g} tests. Their mean and CoV are taken as exact, so see the factors' interval."
+        notes.append(Note(Kind.STATISTICS, wording, n=statistics.n))
     if assumption == "size-law" and statistics.d_median and not 0.75 < statistics.d_median / d_ref < 1.5:
-        notes.append(
-            f"The median tested depth is {statistics.d_median:g} mm, but the statistics are taken to hold up to "
-            f"d_ref = {d_ref:g} mm; consider setting uncertainty.d_ref."
+        wording = (
+            "The median tested depth is {d_median:g} mm, but the statistics are taken to hold up to "
+            "d_ref = {d_ref:g} mm; consider setting uncertainty.d_ref."
         )
+        notes.append(Note(Kind.STATISTICS, wording, d_median=statistics.d_median, d_ref=d_ref))
     return notes

@@ -1,4 +1,4 @@
-"""Statistics of θR = V_test/V_model, and their fit from sums, so that a bootstrap is one matrix product."""
+"""The statistics of θR = V_test/V_model. They are computed from sums, so that a bootstrap is one matrix product."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ FEWEST_TESTS = 10
 
 @dataclass(frozen=True)
 class Trend:
-    """ln θ = centre_ln_ratio + slope·(ln d − centre_ln_d) + ε, by least squares."""
+    """The least-squares trend with depth, ln θR = centre_ln_ratio + slope·(ln d − centre_ln_d) + ε."""
 
     n: float
     centre_ln_d: float
@@ -28,7 +28,7 @@ class Trend:
 
 @dataclass(frozen=True)
 class ClassStatistics:
-    """Of one depth class. Typed ones have no n, and are taken as known."""
+    """The statistics of one depth class. Typed ones have no n, and are taken as exact."""
 
     mean: float
     cov: float
@@ -56,11 +56,12 @@ class Statistics:
 
 
 def depth_class(d: Array, limits: Sequence[float]) -> Array:
-    """A limit belongs to the class below it."""
+    """Return the index of each depth's class. A depth equal to a limit belongs to the shallower class."""
     return np.searchsorted(np.asarray(limits, dtype=float), d, side="left")
 
 
 def class_name(limits: Sequence[float], index: int) -> str:
+    """Return the name of a depth class, such as "d ≤ 1000 mm"."""
     if not len(limits):
         return "all depths"
     if index == len(limits):
@@ -71,7 +72,7 @@ def class_name(limits: Sequence[float], index: int) -> str:
 
 
 def terms(ratio: Array, d: Array, limits: Sequence[float]) -> Array:
-    """A row for each test; the column sums are all that `from_sums` needs."""
+    """Return a row for each test, whose column sums are all that `from_sums` needs."""
     x, y = np.log(d), np.log(ratio)
     basic = np.column_stack([np.ones_like(y), ratio, ratio**2, y, y**2])
     classes = depth_class(d, limits)
@@ -80,7 +81,7 @@ def terms(ratio: Array, d: Array, limits: Sequence[float]) -> Array:
 
 
 def moments(sums: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """n, mean, CoV, and mean and sd of the logarithm, from the first five sums."""
+    """Return n, the mean, the CoV, and the mean and sd of the logarithm, from the first five sums."""
     n, r, r2, y, y2 = sums[:5]
     with np.errstate(all="ignore"):
         sd, sd_ln = (np.sqrt(np.maximum(b - a * a / n, 0) / (n - 1)) for a, b in ((r, r2), (y, y2)))
@@ -88,7 +89,7 @@ def moments(sums: Array) -> tuple[Array, Array, Array, Array, Array]:
 
 
 def regression(sums: Array) -> tuple[Array, Array, Array]:
-    """The slope of ln ratio on ln d (NaN where d does not vary), the residual sd and Σ(ln d − mean)²."""
+    """Return the slope of ln ratio on ln d (NaN where d does not vary), the residual sd and Σ(ln d − mean)²."""
     n, _, _, y, y2, x, x2, xy = sums[:8]
     with np.errstate(all="ignore"):
         spread = x2 - x * x / n
@@ -97,6 +98,7 @@ def regression(sums: Array) -> tuple[Array, Array, Array]:
 
 
 def from_sums(sums: Array, limits: Sequence[float], source: str) -> Statistics:
+    """Return the statistics that the column sums of `terms` give."""
     n, mean, cov, mean_ln, _ = map(float, moments(sums))
     slope, residual, spread = map(float, regression(sums))
     trend = Trend(n, float(sums[5]) / n, mean_ln, slope, residual, spread) if np.isfinite(residual) else None

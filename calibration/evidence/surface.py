@@ -2,47 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from shearcal.models import Model, get_model
+from shearcal.models.family import MemberKind
 from shearcal.models.members import MEMBER_FAMILIES, REFERENCE_FC
 from shearcal.models.quantities import Array
-from shearcal.models.surface import Median, power_size, size_effect_size
+from shearcal.models.surface import Median, aggregate_term, power_size, size_effect_size, tested_strength
 
 from ..errors import CalibrationError
+from ..notes import Kind, Note
 from .region import Region
+from .sample import SERIES_CAP, CappedSeries
 from .statistics import Statistics
 from .surface_sums import ResidualSums, Sums, in_basis
 
 FEW_SERIES = 30  # with fewer, the scatter between series is itself poorly known
+_MOST_NAMED = 5  # capped series, in a note
 
 
 def size_effect_slope(d: Array, d0: float, typical_depth: float) -> Array:
-    """The derivative of size(d) in ln d0."""
+    """Return the derivative of the size-effect law's size(d) with respect to ln d0."""
     return (d / (d0 + d) - typical_depth / (d0 + typical_depth)) / 2
+
+
+def ln_scatter_growth(fc: Array) -> Array:
+    """Return ln max(1, fc/35). The scatter grows with the strength above 35 MPa, and is constant below it."""
+    return np.log(np.maximum(1, fc / REFERENCE_FC))
 
 
 @dataclass(frozen=True, eq=False)
 class LawScatter:
-    """How tests scatter about one size law's fit, and how well they fix it."""
+    """How the tests scatter about one size law's fit, and how well they fix its constants."""
 
-    s: float  # the sd of ε is s·(fc/35)^q
+    s: float  # the sd of ε is s·max(1, fc/35)^q
     q: float
     covariance: Array  # of c0, the terms' constants, and m or ln d0
     residuals: ResidualSums
 
     def sd(self, fc: Array) -> Array:
-        return self.s * (fc / REFERENCE_FC) ** self.q
+        """Return the sd of ε for concrete of this measured strength."""
+        return self.s * np.exp(self.q * ln_scatter_growth(fc))
 
 
 @dataclass(frozen=True, eq=False)
 class LawAt:
-    """One size law at some members."""
+    """One size law, evaluated for some members."""
 
     ln_v: Array
     gradient: Array  # of ln v in the law's constants, which run along the last axis
@@ -50,11 +61,14 @@ class LawAt:
 
     @property
     def variance_of_fit(self) -> Array:
+        """The variance of ln v that is due to the uncertainty of the constants."""
         return np.sum((self.gradient @ self.scatter.covariance) * self.gradient, axis=-1)
 
 
 @dataclass(frozen=True)
 class DeepTests:
+    """A summary of the deep tests, at whose centre other assumptions are compared with the surface."""
+
     n: int
     over: float  # mm: they are deeper than this
     centre: Mapping[str, float]  # the geometric mean of each of the surface's inputs
@@ -62,9 +76,9 @@ class DeepTests:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """ln v is normal, about the logarithm of `model` and with `sd_ln`."""
+    """A fitted strength surface. ln V is normal, with the median of `model` and the standard deviation `sd_ln`."""
 
-    origin: Literal["shipped", "own", "updated"]
+    origin: Literal["shipped", "own", "updated"]  # "updated" is the shipped tests and the user's together
     source: str
     median: Median
     power: LawScatter
@@ -73,7 +87,8 @@ class Surface:
     scatter_spread: float  # Σ over the series of (Σ ((ε/sd)² − 1))², which is 2·n for independent normal tests
     region: Region
     deep: DeepTests
-    deepest: tuple[float, ...]  # mm: the last few depths, rising, so that an update knows where tests get sparse
+    deepest: tuple[float, ...]  # mm: the ten greatest depths, rising, so that an update knows where tests get sparse
+    capped: tuple[CappedSeries, ...] = ()  # among the user's tests
 
     @property
     def family(self) -> str:
@@ -83,30 +98,48 @@ class Surface:
     def n(self) -> int:
         return self.sums.n
 
+    @property
+    def _kind(self) -> MemberKind:
+        return MEMBER_FAMILIES[self.family].kind
+
+    @property
+    def identifier(self) -> str:
+        """A name by which results record the surface: its family, its number of tests and a digest of its constants."""
+        median = self.median
+        constants = (*median.power, median.m, *median.size_effect, self.power.s, self.size_effect.s)
+        digest = hashlib.sha256(" ".join(f"{constant:.3f}" for constant in constants).encode()).hexdigest()
+        return f"{self.family}-{self.n}-{digest[:6]}"
+
     @cached_property
     def model(self) -> Model:
-        """The median."""
+        """The median strength of a member whose fc was measured, as in a test."""
         if self.origin == "shipped":
-            return get_model(MEMBER_FAMILIES[self.family].kind.surface.model)
+            return get_model(self._kind.surface.model)
         return self.median.as_model(self.source, checked="U", limits=self.region.ranges)
+
+    @cached_property
+    def true_model(self) -> Model:
+        """The median strength in a limit state. There fc is random, so the aggregate term goes by the grade fck."""
+        return replace(self.model, arguments=(*self.model.arguments, "fck"), checked="F")
 
     @property
     def deep_member(self) -> dict[str, float]:
-        """A model's inputs at the centre of the deep tests; fc is a measured strength."""
-        return MEMBER_FAMILIES[self.family].kind.surface.member(self.deep.centre)
+        """A model's inputs at the centre of the deep tests. Its fc is a measured strength."""
+        return self._kind.surface.member(self.deep.centre)
+
+    def _prepared(self, member: Mapping[str, Array]) -> dict[str, Array]:
+        form, arrays = self._kind.surface, {name: np.asarray(values) for name, values in member.items()}
+        return arrays if len(form.locate(arrays)) == len(form.inputs) else self.model.prepare(arrays)
 
     def laws(self, member: Mapping[str, Array]) -> tuple[LawAt, LawAt]:
-        """The power law and the size-effect law."""
-        median, typical_depth = self.median, MEMBER_FAMILIES[self.family].kind.typical_depth
-        member = {name: np.asarray(values) for name, values in member.items()}
-        if not set(self.model.arguments) <= set(member):
-            member = self.model.prepare(member)
-        d, *terms = np.broadcast_arrays(member["d"], *median.terms(member))
+        """Evaluate the power law and the size-effect law, for a model's inputs."""
+        median, typical_depth, member = self.median, self._kind.typical_depth, self._prepared(member)
+        d, aggregate, *terms = np.broadcast_arrays(member["d"], aggregate_term(member), *median.terms(member))
         linear = np.stack([np.ones(d.shape), *terms], axis=-1)
 
         def law(constants: tuple[float, ...], size: Array, slope: Array, scatter: LawScatter) -> LawAt:
             gradient = np.concatenate([linear, np.asarray(slope)[..., None]], axis=-1)
-            return LawAt(linear @ np.array(constants) + size, gradient, scatter)
+            return LawAt(linear @ np.array(constants) + size + aggregate, gradient, scatter)
 
         return (
             law(median.power, power_size(d, median.m, typical_depth), power_size(d, 1, typical_depth), self.power),
@@ -119,11 +152,11 @@ class Surface:
         )
 
     def power_share(self) -> tuple[float, float]:
-        """Where between the size-effect law (0) and the power law (1) the tests lie, and its standard error.
+        """Return where the tests lie between the size-effect law (0) and the power law (1), and its standard error.
 
-        This regresses the residuals on the gap between the two fits. Most tables leave it wide open.
+        This regresses the residuals on the gap between the two fits. For most tables the error is large.
         """
-        median, typical_depth = self.median, MEMBER_FAMILIES[self.family].kind.typical_depth
+        median, typical_depth = self.median, self._kind.typical_depth
         count = len(median.power) - 1
         power = in_basis(lambda d: power_size(d, median.m, typical_depth), count)
         size_effect = in_basis(lambda d: size_effect_size(d, median.d0, typical_depth), count)
@@ -133,22 +166,26 @@ class Surface:
         gap_squares = max(float(gap @ self.sums.products[:-1, :-1] @ gap), 1e-12)
         share = 0.5 + (self.sums.squares(size_effect) - self.sums.squares(power)) / (2 * gap_squares)
         by_series = gap @ (self.power.residuals.scores + self.size_effect.residuals.scores) @ gap / 2
-        independent = gap_squares * self.power.residuals.squares / self.n
+        independent = gap_squares * self.power.residuals.squares / self.sums.weight
         return share, float(np.sqrt(max(by_series, independent))) / gap_squares
 
     def sd_ln(self, member: Mapping[str, Array]) -> Array:
-        """The sd of ln V: the scatter of tests, the doubt in the constants, and half the gap between the laws.
+        """Return the standard deviation of ln V, for a model's inputs.
 
-        `member` holds a model's inputs, prepared or not. Its fc is a mean or measured strength, not fck.
+        It combines the scatter of tests, the uncertainty of the constants, half the gap between the two laws, and
+        half the assumed aggregate term. If `member` has the key "fck", all are taken at fc = fck + 8. Otherwise its
+        fc is taken as a measured strength.
         """
+        member = self._prepared(member)
+        member["fc"] = tested_strength(member)
         first, second = self.laws(member)
-        within = sum(law.scatter.sd(np.asarray(member["fc"])) ** 2 + law.variance_of_fit for law in (first, second))
-        return np.sqrt(within / 2 + ((first.ln_v - second.ln_v) / 2) ** 2)
+        within = sum(law.scatter.sd(member["fc"]) ** 2 + law.variance_of_fit for law in (first, second)) / 2
+        return np.sqrt(within + ((first.ln_v - second.ln_v) / 2) ** 2 + (aggregate_term(member) / 2) ** 2)
 
     @cached_property
     def statistics(self) -> Statistics:
-        """Of V_test over the median, taken as lognormal. They describe the fit; no β is computed from them."""
-        variance = (self.power.residuals.squares + self.size_effect.residuals.squares) / 2 / (self.n - 1)
+        """The statistics of V_test over the median, taken as lognormal. They describe the fit, and enter no β."""
+        variance = (self.power.residuals.squares + self.size_effect.residuals.squares) / 2 / (self.sums.weight - 1)
         known = MEMBER_FAMILIES[self.family].quantities
         return Statistics(
             mean=float(np.exp(variance / 2)),
@@ -162,21 +199,50 @@ class Surface:
         )
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What a reader of any figure from this surface must be told."""
-        notes = [] if self.origin == "own" else [MEMBER_FAMILIES[self.family].kind.surface.caution]
+        notes = [] if self.origin == "own" else [Note(Kind.SURFACE_LIMIT, text) for text in self._kind.surface.limits]
         if self.origin == "updated":
-            notes.append(
+            wording = (
                 "Your tests were added to the shipped ones, which are not at hand to compare: "
                 "a test that is in both counts twice."
             )
+            notes.append(Note(Kind.STATISTICS, wording))
         if self.sums.series < FEW_SERIES:
-            notes.append(
-                f"The surface rests on only {self.sums.series} test series, so its scatter and the intervals are "
+            wording = (
+                "The surface rests on only {series} test series, so its scatter and the intervals are "
                 "rough. add_to_shipped = true joins these tests to the shipped ones."
             )
+            notes.append(Note(Kind.STATISTICS, wording, series=self.sums.series))
+        if self.capped:
+            notes.append(capped_note(self.capped))
+        for label in self._inputs_that_weaken():
+            wording = (
+                "On the surface fitted to these tests, strength falls as {label} rises. That is not physical, and it "
+                "lets a weaker member have the higher β. Check the tests, or add some that vary {label} more."
+            )
+            notes.append(Note(Kind.STATISTICS, wording, label=label))
         return notes
 
+    def _inputs_that_weaken(self) -> list[str]:
+        """Return the labels of fc and ρ, if more of them lowers the median. A poor table can give such a fit."""
+        member = self.model.prepare(self.deep_member, check=False)
+        return [
+            self._kind.surface.input(name).label
+            for name in ("fc", "rho")
+            if self.median(**member | {name: 1.01 * member[name]}) < self.median(**member)
+        ]
+
     def check_family(self, model: Model) -> None:
+        """Raise a CalibrationError unless the model is of the surface's family."""
         if model.family.name != self.family:
             raise CalibrationError(f"{model.name} is a {model.family.name} model, but the surface is of {self.family}")
+
+
+def capped_note(capped: Sequence[CappedSeries]) -> Note:
+    """Return the note that names the series whose weights were scaled down in a fit."""
+    named = "; ".join(f"{series.name} ({series.n} tests)" for series in capped[:_MOST_NAMED])
+    if len(capped) > _MOST_NAMED:
+        named += f"; and {len(capped) - _MOST_NAMED} more"
+    wording = "In fitting a surface, a series counts as at most {cap} tests. These series were scaled down: {named}."
+    return Note(Kind.STATISTICS, wording, cap=SERIES_CAP, named=named)

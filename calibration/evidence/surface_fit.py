@@ -1,24 +1,21 @@
-"""Fitting a strength surface to tests, alone or on top of an earlier fit (docs/evidence.md)."""
+"""Fitting a strength surface to tests, alone or together with those of an earlier fit (docs/evidence.md)."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from shearcal.models import ModelError, get_model
 from shearcal.models.family import Family
-from shearcal.models.members import MEMBER_FAMILIES, REFERENCE_FC
 from shearcal.models.quantities import Array
-from shearcal.models.surface import Median, power_size, size_effect_size
+from shearcal.models.surface import Median, aggregate_term, power_size, size_effect_size
 
 from ..errors import CalibrationError
 from .model_fit import Tests
 from .region import Region
+from .sample import Sample, member_family
 from .statistics import FEWEST_TESTS
-from .surface import FEW_SERIES, DeepTests, LawScatter, Surface, size_effect_slope
-from .surface_lacks import lacks
+from .surface import FEW_SERIES, DeepTests, LawScatter, Surface, ln_scatter_growth, size_effect_slope
 from .surface_sums import Q_NODES, ResidualSums, Sums, basis, in_basis
 
 _LN_D0 = np.linspace(np.log(1), np.log(1e5), 24)  # at the ends the law is d^−½, or has no size effect
@@ -26,71 +23,8 @@ _FEWEST_DEEP = 5
 _LEAST_SCATTER = 1e-4
 
 
-def member_family(name: str) -> Family:
-    if name not in MEMBER_FAMILIES:
-        raise CalibrationError(f"there is no strength surface for {name!r}; choose from {', '.join(MEMBER_FAMILIES)}")
-    return MEMBER_FAMILIES[name]
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Tests as a surface sees them."""
-
-    family: Family
-    members: Mapping[str, Array]  # a model's prepared inputs
-    ln_v: Array
-    series: Array  # numbered from 0
-    named_series: bool
-    source: str
-
-    @classmethod
-    def of(cls, tests: Tests, family: Family) -> Sample:
-        form, measured = family.kind.surface, np.asarray(tests.measured, dtype=float)
-        if not measured.size:
-            raise CalibrationError(f"{tests.source}: there are no tests")
-        try:
-            given = {name: values for name, values in tests.inputs.items() if name in family.quantities}
-            prepared = get_model(form.model).prepare(given)
-        except ModelError as error:
-            raise CalibrationError(f"{tests.source}: {error}") from None
-        if len(bad := np.flatnonzero(~(np.isfinite(measured) & (measured > 0)))):
-            raise CalibrationError(f"{tests.name(bad[0])}: a strength of {measured[bad[0]]:g} is not possible")
-        members = {name: np.broadcast_to(values, measured.shape) for name, values in prepared.items()}
-        assert family.area is not None
-        ln_v = np.log(measured * members.get("eccentricity", 1.0) / family.area(members))
-        if tests.series is None:
-            geometry = np.column_stack([members[name] for name in form.series_share])
-            series = np.unique(geometry, axis=0, return_inverse=True)[1]
-        else:
-            series = np.unique(tests.series, return_inverse=True)[1]
-        return cls(family, members, ln_v, series.ravel(), tests.series is not None, tests.source)
-
-    def take(self, rows: Array) -> Sample:
-        members = {name: values[rows] for name, values in self.members.items()}
-        series = np.unique(self.series[rows], return_inverse=True)[1]
-        return Sample(self.family, members, self.ln_v[rows], series, self.named_series, self.source)
-
-    @property
-    def inputs(self) -> dict[str, Array]:
-        return self.family.kind.surface.locate(self.members)
-
-    @property
-    def series_count(self) -> int:
-        return int(self.series.max(initial=-1)) + 1
-
-    @property
-    def ln_fc(self) -> Array:
-        return np.log(self.members["fc"] / REFERENCE_FC)
-
-    def lacks(self) -> list[str]:
-        return lacks(self.family.kind.surface, self.inputs, self.series_count, self.named_series)
-
-    def by_series(self, columns: Array) -> Array:
-        return np.column_stack([np.bincount(self.series, column) for column in columns.T])
-
-
 def fit_surface(tests: Tests, family: str = "beam") -> Surface:
-    """The surface of these tests alone. Refused, with what they lack, where they cannot fix every term."""
+    """Fit a surface to these tests alone. If they cannot fix every term, the error says what they lack."""
     sample = Sample.of(tests, member_family(family))
     if missing := sample.lacks():
         raise CalibrationError(
@@ -101,49 +35,73 @@ def fit_surface(tests: Tests, family: str = "beam") -> Surface:
 
 
 def update_surface(surface: Surface, tests: Tests) -> Surface:
-    """The surface of the tests behind `surface` and these together. A test that is in both counts twice."""
+    """Fit a surface to these tests and those behind `surface` together. A test that is in both counts twice."""
     return fit_sample(Sample.of(tests, member_family(surface.family)), surface)
 
 
 @dataclass(frozen=True, eq=False)
+class _Rows:
+    """The least-squares problem of a sample. Each row is multiplied by the square root of its test's weight."""
+
+    sample: Sample
+    basis: Array
+    ln_v: Array  # carried to an aggregate size of 16 mm
+
+    @classmethod
+    def of(cls, sample: Sample) -> _Rows:
+        inputs, root = sample.inputs, np.sqrt(sample.weights)
+        rows = basis([term.value(inputs) for term in sample.family.kind.surface.terms], inputs["d"])
+        return cls(sample, rows * root[:, None], (sample.ln_v - aggregate_term(sample.members)) * root)
+
+    def sums(self) -> Sums:
+        weights, ln_fc = self.sample.weights, ln_scatter_growth(self.sample.members["fc"])
+        with_ln_v = np.column_stack([self.basis, self.ln_v])
+        return Sums(
+            n=len(weights),
+            weight=float(weights.sum()),
+            series=self.sample.series_count,
+            products=with_ln_v.T @ with_ln_v,
+            ln_fc=float(weights @ ln_fc),
+            ln_fc_squared=float(weights @ ln_fc**2),
+        )
+
+    def residuals(self, law: _Law) -> Array:
+        return self.ln_v - self.basis @ law.coefficients
+
+
+@dataclass(frozen=True, eq=False)
 class _Law:
-    """A size law's least-squares fit, in the basis of the sums."""
+    """The least-squares fit under one size law."""
 
     constants: tuple[float, ...]  # c0 and those of the terms
     size_constant: float  # m or d0
-    weights: Array  # that give its ln v
-    gradient: Array  # columns of weights that give the derivative of ln v in each constant
+    coefficients: Array  # of the basis, which give its ln v
+    gradient: Array  # a column of such coefficients for the derivative of ln v in each constant
 
 
 def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
-    """Without asking whether the tests suffice."""
-    kind, inputs, d = sample.family.kind, sample.inputs, sample.members["d"]
-    rows = basis([term.value(inputs) for term in kind.surface.terms], d)
-    with_ln_v = np.column_stack([rows, sample.ln_v])
-    ln_fc = sample.ln_fc
-    sums = Sums(len(d), sample.series_count, with_ln_v.T @ with_ln_v, float(ln_fc.sum()), float(ln_fc @ ln_fc))
-    region = Region.of(sample.family, sample.members)
-    depths = np.sort(d)
+    """Fit the surface to a sample. Unlike `fit_surface`, this does not check that the tests suffice."""
+    rows = _Rows.of(sample)
+    sums, region = rows.sums(), Region.of(sample.family, sample.members)
+    depths = sample.members["d"]
     source, scatter_spread = f"tests of {sample.source}", 0.0
     if earlier is not None:
+        source, scatter_spread = f"{earlier.source}, and the {source}", earlier.scatter_spread
         sums, region = sums + earlier.sums, region.joined(earlier.region)
-        depths = np.sort(np.concatenate([d, earlier.deepest]))
-        source, scatter_spread = f"{earlier.source}, and {len(d)} {source}", earlier.scatter_spread
+        depths = np.concatenate([depths, earlier.deepest])
 
     power, size_effect = _power_law(sums, sample.family), _size_effect_law(sums, sample.family)
-    power_scatter = _scatter(power, sums, sample, rows, earlier.power if earlier else None)
-    size_effect_scatter = _scatter(size_effect, sums, sample, rows, earlier.size_effect if earlier else None)
-    standardised = (sample.ln_v - rows @ power.weights) / power_scatter.sd(sample.members["fc"])
-    scatter_spread += float(np.sum(np.bincount(sample.series, standardised**2 - 1) ** 2))
+    power_scatter = _scatter(power, sums, rows, earlier.power if earlier else None)
+    size_effect_scatter = _scatter(size_effect, sums, rows, earlier.size_effect if earlier else None)
+    standardised = rows.residuals(power) / power_scatter.sd(sample.members["fc"])
+    scatter_spread += float(np.sum(np.bincount(sample.series, standardised**2 - sample.weights) ** 2))
 
-    shallowest = d.min() if earlier is None else min(d.min(), earlier.median.depths[0])
     median = Median(
         sample.family.name,
         power=power.constants,
         m=power.size_constant,
         size_effect=size_effect.constants,
         d0=size_effect.size_constant,
-        depths=(float(shallowest), float(depths[-1])),
     )
     return Surface(
         origin="own" if earlier is None or earlier.origin == "own" else "updated",
@@ -155,23 +113,25 @@ def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
         scatter_spread=scatter_spread,
         region=region,
         deep=_deep_tests(sample, earlier.deep if earlier else None),
-        deepest=tuple(depths[-FEWEST_TESTS:].tolist()),
+        deepest=tuple(np.sort(depths)[-FEWEST_TESTS:].tolist()),
+        capped=sample.capped_series() + (earlier.capped if earlier else ()),
     )
 
 
 def _linear_columns(sums: Sums, family: Family) -> Array:
-    """Those of c0 and the terms, which lead the basis."""
+    """Return the columns that pick c0 and the terms out of the basis, in which they come first."""
     return np.eye(len(sums.products) - 1)[:, : len(family.kind.surface.terms) + 1]
 
 
 def _power_law(sums: Sums, family: Family) -> _Law:
     slope = in_basis(lambda d: power_size(d, 1, family.kind.typical_depth), len(family.kind.surface.terms))
     columns = np.column_stack([_linear_columns(sums, family), slope])
-    constants, weights = sums.fit(columns, fixed=np.zeros_like(slope))
-    return _Law(tuple(constants[:-1].tolist()), float(constants[-1]), weights, columns)
+    constants, coefficients = sums.fit(columns, fixed=np.zeros_like(slope))
+    return _Law(tuple(constants[:-1].tolist()), float(constants[-1]), coefficients, columns)
 
 
 def _size_effect_law(sums: Sums, family: Family) -> _Law:
+    """Fit the size-effect law. It is linear for a given d0, which is found on a grid and then refined."""
     from scipy.optimize import minimize_scalar
 
     columns, typical_depth = _linear_columns(sums, family), family.kind.typical_depth
@@ -186,23 +146,27 @@ def _size_effect_law(sums: Sums, family: Family) -> _Law:
     nearest = int(np.argmin([squares(ln_d0) for ln_d0 in _LN_D0]))
     bounds = _LN_D0[max(nearest - 1, 0)], _LN_D0[min(nearest + 1, len(_LN_D0) - 1)]
     ln_d0 = minimize_scalar(squares, bounds=bounds).x
-    constants, weights = fit(ln_d0)
+    constants, coefficients = fit(ln_d0)
     d0 = float(np.exp(ln_d0))
     slope = in_basis(lambda d: size_effect_slope(d, d0, typical_depth), term_count)
-    return _Law(tuple(constants.tolist()), d0, weights, np.column_stack([columns, slope]))
+    return _Law(tuple(constants.tolist()), d0, coefficients, np.column_stack([columns, slope]))
 
 
-def _scatter(law: _Law, sums: Sums, sample: Sample, rows: Array, earlier: LawScatter | None) -> LawScatter:
-    """`sums` are of all the tests; `sample` and `rows` are those that `earlier` has not seen."""
-    count, all_squares = law.gradient.shape[1], sums.squares(law.weights)
-    if all_squares < sums.n * _LEAST_SCATTER**2:
+def _scatter(law: _Law, sums: Sums, rows: _Rows, earlier: LawScatter | None) -> LawScatter:
+    """Return the scatter about a law and the covariance of its constants.
+
+    `sums` cover all the tests, while `rows` hold only those that `earlier` does not.
+    """
+    sample, all_squares = rows.sample, sums.squares(law.coefficients)
+    dof = sums.weight - law.gradient.shape[1]
+    if all_squares < sums.weight * _LEAST_SCATTER**2:
         raise CalibrationError(f"{sample.source}: the strengths do not scatter at all, so they are not test results")
-    misses = sample.ln_v - rows @ law.weights
-    scores = sample.by_series(rows * misses[:, None])
+    misses = rows.residuals(law)
+    scores = sample.by_series(rows.basis * misses[:, None])
     score_products = scores.T @ scores
     if sample.series_count < FEW_SERIES:
-        score_products += _shortfall(sample, rows, law, all_squares / (sums.n - count))
-    weighted = np.exp(-2 * np.outer(Q_NODES, sample.ln_fc)) @ misses**2
+        score_products += _few_series_addition(rows, law, all_squares / dof)
+    weighted = np.exp(-2 * np.outer(Q_NODES, ln_scatter_growth(sample.members["fc"]))) @ misses**2
     residuals = ResidualSums(float(misses @ misses), weighted, score_products)
     if earlier is not None:
         residuals += earlier.residuals.scaled_to(all_squares - residuals.squares)
@@ -210,35 +174,40 @@ def _scatter(law: _Law, sums: Sums, sample: Sample, rows: Array, earlier: LawSca
     q, weighted_squares = _likeliest_q(residuals, sums)
     # The cluster-robust (sandwich) covariance, with the usual factor for a finite sample.
     inverse = np.linalg.inv(law.gradient.T @ sums.products[:-1, :-1] @ law.gradient)
-    finite_sample = sums.series / (sums.series - 1) * (sums.n - 1) / (sums.n - count)
+    finite_sample = sums.series / (sums.series - 1) * (sums.weight - 1) / dof
     covariance = finite_sample * inverse @ law.gradient.T @ residuals.scores @ law.gradient @ inverse
-    return LawScatter(float(np.sqrt(weighted_squares / (sums.n - count))), q, covariance, residuals)
+    return LawScatter(float(np.sqrt(weighted_squares / dof)), q, covariance, residuals)
 
 
-def _shortfall(sample: Sample, rows: Array, law: _Law, variance: float) -> Array:
-    """A fit bends to a few series, whose residuals then understate its doubt. This addition to their scores
-    leaves the constants, in every direction, at least as doubtful as independent tests would."""
+def _few_series_addition(rows: _Rows, law: _Law, variance: float) -> Array:
+    """Return what to add to the products of the scores of a few series.
+
+    With few series the cluster-robust covariance is too small, because the fit follows each of them closely. The
+    addition makes the constants, in every direction, at least as uncertain as independent tests would leave them.
+    """
     from scipy.linalg import orth
 
-    directions = orth(rows @ law.gradient, rcond=1e-9)
-    scores = sample.by_series(directions * (sample.ln_v - rows @ law.weights)[:, None])
+    directions = orth(rows.basis @ law.gradient, rcond=1e-9)
+    scores = rows.sample.by_series(directions * rows.residuals(law)[:, None])
     seen, axes = np.linalg.eigh(scores.T @ scores)
-    in_the_basis = rows.T @ directions @ axes
+    in_the_basis = rows.basis.T @ directions @ axes
     return (in_the_basis * np.maximum(variance - seen, 0)) @ in_the_basis.T
 
 
 def _likeliest_q(residuals: ResidualSums, sums: Sums) -> tuple[float, float]:
-    """q by maximum likelihood, and Σ (ε/(fc/35)^q)² there."""
+    """Return the maximum-likelihood q, and Σ (ε/max(1, fc/35)^q)² at that q."""
     from scipy.interpolate import CubicSpline
 
-    q = np.linspace(Q_NODES[0], Q_NODES[-1], 25_001)
+    if sums.ln_fc == 0:  # no test is of concrete over 35 MPa, so none says anything of q
+        return 0.0, residuals.squares
+    q = np.linspace(Q_NODES[0], Q_NODES[-1], 15_001)
     ln_squares = CubicSpline(Q_NODES, np.log(residuals.weighted_squares))(q)
-    best = np.argmin(sums.n / 2 * ln_squares + q * sums.ln_fc)
+    best = np.argmin(sums.weight / 2 * ln_squares + q * sums.ln_fc)
     return float(q[best]), float(np.exp(ln_squares[best]))
 
 
 def _deep_tests(sample: Sample, earlier: DeepTests | None) -> DeepTests:
-    """Those that the family calls deep; in a table with too few of them, its deepest."""
+    """Summarise the tests that the family calls deep, or the ten deepest if a table has too few of those."""
     d = sample.members["d"]
     over = sample.family.kind.surface.deep_over if earlier is None else earlier.over
     if earlier is None and np.sum(d > over) < _FEWEST_DEEP:

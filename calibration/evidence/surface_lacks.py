@@ -10,8 +10,8 @@ from shearcal.models.family import SurfaceForm, SurfaceTerm
 from shearcal.models.quantities import Array
 
 FEWEST_FOR_SURFACE = 20
-# Σ (term − what the other terms explain of it)². At a usual scatter of 0.15 this leaves the term's constant
-# a standard error of 0.3, as large as the constants themselves.
+# The least Σ (term − what the other terms explain of it)². At a usual scatter of 0.15 this gives the term's
+# constant a standard error of 0.3, which is as large as the constants themselves.
 _LEAST_SPREAD = 0.25
 
 
@@ -20,8 +20,8 @@ def _depth_term(inputs: Mapping[str, Array]) -> Array:
 
 
 def lacks(form: SurfaceForm, inputs: Mapping[str, Array], series: int, named_series: bool) -> list[str]:
-    """Each lack as a clause; none if the tests will do."""
-    terms = [SurfaceTerm("size(d)", ("d",), _depth_term), *form.terms]
+    """Return a clause for each thing that the tests lack. The list is empty if they can fix a surface."""
+    terms = [SurfaceTerm("size(d)", "d", _depth_term), *form.terms]
     count, constants = len(inputs["d"]), len(terms) + 1
     if count < FEWEST_FOR_SURFACE:
         return [f"{FEWEST_FOR_SURFACE} tests are the least, and these are {count}"]
@@ -36,10 +36,9 @@ def lacks(form: SurfaceForm, inputs: Mapping[str, Array], series: int, named_ser
 def _hardly_varied(form: SurfaceForm, terms: list[SurfaceTerm], inputs: Mapping[str, Array]) -> list[str]:
     missing = []
     for term in terms:
-        values = term.value(inputs)
-        if len(term.inputs) == 1 and len(values) * np.var(values) < _LEAST_SPREAD:
-            one = form.input(term.inputs[0])
-            low, high = (f"{end:.4g}" for end in (inputs[one.name].min(), inputs[one.name].max()))
+        one, values = form.input(term.input), term.value(inputs)
+        low, high = (f"{end:.4g}" for end in (inputs[one.name].min(), inputs[one.name].max()))
+        if low == high or len(values) * np.var(values) < _LEAST_SPREAD:
             spread = f"is always {low}" if low == high else f"varies too little, from {low} to {high}"
             missing.append(f"{one.label} {spread} {one.unit}".rstrip() + f", which cannot fix the term {term.label}")
     return missing
@@ -48,22 +47,15 @@ def _hardly_varied(form: SurfaceForm, terms: list[SurfaceTerm], inputs: Mapping[
 def _varied_together(form: SurfaceForm, terms: list[SurfaceTerm], inputs: Mapping[str, Array]) -> list[str]:
     columns = np.column_stack([term.value(inputs) for term in terms])
     columns = columns - columns.mean(axis=0)
-    alone, products = [], []
+    missing = []
     for index, term in enumerate(terms):
         own, others = columns[:, index], np.delete(columns, index, axis=1)
         shares = np.linalg.lstsq(others, own)[0]
         if np.sum((own - others @ shares) ** 2) >= _LEAST_SPREAD:
             continue
-        labels = [form.input(name).label for name in term.inputs]
-        if len(labels) > 1:
-            products.append(
-                f"{labels[0]} does not vary enough at both small and large {labels[1]} to fix the term {term.label}"
-            )
-        else:
-            partner = [other for other in terms if other is not term][np.argmax(np.abs(shares) * others.std(axis=0))]
-            partners = [form.input(name).label for name in partner.inputs if name not in term.inputs]
-            alone.append(
-                f"{labels[0]} varies mostly together with {' and '.join(partners) or 'the other inputs'}, "
-                f"which cannot fix the term {term.label}"
-            )
-    return alone + products
+        partner = [other for other in terms if other is not term][np.argmax(np.abs(shares) * others.std(axis=0))]
+        how = f"varies mostly together with {form.input(partner.input).label}"
+        if partner.input == term.input:
+            how = "takes too few different values"
+        missing.append(f"{form.input(term.input).label} {how}, which cannot fix the term {term.label}")
+    return missing

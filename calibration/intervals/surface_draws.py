@@ -1,21 +1,20 @@
-"""How far the finite number of tests leaves a factor open, when a strength surface is the true resistance.
+"""Drawing strength surfaces that the tests allow, to find how uncertain a calibrated factor is.
 
-Surfaces that the tests allow are drawn: a size law between the two, its constants, and its scatter. None needs a
-FORM run. A draw shifts ln R and changes its variance, and β follows from the design point that is already known.
+A draw has a size law between the two fitted ones, its own constants and its own scatter. It needs no FORM run:
+it shifts ln R and changes its variance, and β follows from the design point that is already known.
 
-A drawn surface is taken as known, so the interval holds the factor that endless testing would lead to. The
-study's own factor also pays for the doubt in the surface, and so lies above the middle of its interval.
+A drawn surface is taken as exact, so the interval is for the factor that unlimited testing would lead to. The
+study's own factor also covers the uncertainty of the surface's constants, and so lies above the interval's middle.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from shearcal.models.members import REFERENCE_FC
 from shearcal.models.quantities import Array
+from shearcal.models.surface import aggregate_term, tested_strength
 
 from ..design.assessment import Assessment, design_points
 from ..design.criterion import Criterion
@@ -23,7 +22,8 @@ from ..design.limit_states import ProbabilisticModel
 from ..design.situations import Situations
 from ..errors import CalibrationError
 from ..evidence.model_fit import LEVEL
-from ..evidence.surface import Surface
+from ..evidence.surface import Surface, ln_scatter_growth
+from ..evidence.surface_sums import Q_NODES
 
 DRAWS = 2000
 
@@ -39,27 +39,31 @@ class SurfaceDraws:
     def __len__(self) -> int:
         return len(self.beta)
 
-    def assessment(self, draw: int) -> Assessment:
-        return Assessment(self.fitted.log_gamma, self.beta[draw], self.slope[draw], self.fitted.outcome)
-
 
 @dataclass(frozen=True, eq=False)
 class IntervalRatios:
-    """For each class, the ends of the interval as multiples of its factor; NaN where it has none.
+    """The ends of each class's interval, as multiples of its factor. They are NaN where it has none.
 
-    As multiples they carry over from a sample of the situations to a study's own factors.
+    Multiples carry over from a sample of the situations to a study's own factors.
     """
 
     low: Array
     high: Array
     draws: int
-    level: float = LEVEL
 
 
 def draw_surfaces(
-    probabilistic: ProbabilisticModel, situations: Situations, fitted: Assessment, draws: int = DRAWS, seed: int = 1
+    probabilistic: ProbabilisticModel,
+    situations: Situations,
+    fitted: Assessment,
+    draws: int = DRAWS,
+    seed: int = 1,
+    floor: float | None = None,
 ) -> SurfaceDraws:
-    """`fitted` is the assessment of `situations` at the final factors, by FORM, SORM or sampling."""
+    """Draw surfaces, and return β of every situation under each of them.
+
+    `fitted` is the assessment of `situations` at the final factors, by any method. `floor` is the criterion's.
+    """
     if probabilistic.uncertainty is None or probabilistic.uncertainty.surface is None:
         raise CalibrationError('surfaces can be drawn only under assumption = "evidence"')
     surface, rng = probabilistic.uncertainty.surface, np.random.default_rng(seed)
@@ -67,33 +71,45 @@ def draw_surfaces(
     mean_member = probabilistic.mean_member(situations)
     mean_fc = np.broadcast_to(mean_member["fc"], (situations.size,))
 
-    # The median counts at the design point's fc, and the variance at the mean fc, as in the limit state.
-    design_fc = design_points(probabilistic, situations, gamma)[1].get("fc", mean_fc)
+    # As in the limit state, the median counts at the design point's fc, and the variance at that of the grade.
+    alpha, point = design_points(probabilistic, situations, gamma)
+    design_fc = point["fc"] * point.get("in_situ", 1.0) if "fc" in point else mean_fc
     shift = _median_shifts(surface, mean_member | {"fc": np.where(design_fc > 0, design_fc, mean_fc)}, draws, rng)
     sd_ln = surface.sd_ln(mean_member)
-    more_variance = _variances(surface, mean_fc, draws, rng) - sd_ln**2
+    grade_fc = np.broadcast_to(tested_strength(mean_member), (situations.size,))
+    assumed_variance = (aggregate_term(mean_member) / 2) ** 2  # no test narrows it, so every draw keeps it
+    more_variance = _variances(surface, grade_fc, draws, rng) + assumed_variance - sd_ln**2
 
-    # Near the design point g = ln R − ln E is normal, with mean β·sd. How γ moves g is its `relief`.
+    # Near the design point g = ln R − ln E is normal, with mean β·sd. `relief` is dg/d ln γ, so sd = relief/slope.
     step = 1e-6
     design = probabilistic.design_resistance(situations, gamma)
     relief = np.log(design / probabilistic.design_resistance(situations, gamma * np.exp(step))) / step
     with np.errstate(divide="ignore", invalid="ignore"):
-        sd = relief / fitted.slope
-        # A stand-in slope, where FORM failed, can give an sd below that of θR alone.
-        sd = np.maximum(sd, sd_ln)
+        # Where bending or a kept v_min governs, β has no slope, and the share of θR gives sd instead.
+        sd = np.where(fitted.slope > 0, relief / fitted.slope, sd_ln / np.abs(alpha["theta_R"]))
+        sd = np.maximum(sd, sd_ln)  # where FORM failed, a stand-in slope can give less than θR alone
         drawn_sd = np.sqrt(sd**2 + more_variance)
-        return SurfaceDraws(fitted, (fitted.beta * sd + shift) / drawn_sd, fitted.slope * sd / drawn_sd)
+        beta, slope = (fitted.beta * sd + shift) / drawn_sd, fitted.slope * sd / drawn_sd
+    if floor is not None:
+        # A member that bending governs can rise to the floor only once γ is so large that shear governs it.
+        excess = np.log(design / probabilistic.design_shear(situations, gamma))
+        short = (excess > 0) & (beta < floor)
+        beta, slope = np.where(short, beta - excess / drawn_sd, beta), np.where(short, relief / drawn_sd, slope)
+    return SurfaceDraws(fitted, beta, slope)
 
 
 def _student(rng: np.random.Generator, dof: float, shape: tuple[int, int]) -> Array:
-    """Rows of a multivariate t. Each second row mirrors the first, which steadies the ends of the interval."""
+    """Draw rows of a multivariate t. Each second row mirrors the first, which steadies the interval's ends."""
     half = rng.standard_normal((-(-shape[0] // 2), shape[1]))
     half *= np.sqrt(dof / rng.chisquare(dof, (len(half), 1)))
     return np.stack([half, -half], axis=1).reshape(-1, shape[1])[: shape[0]]
 
 
 def _median_shifts(surface: Surface, member: dict[str, Array], draws: int, rng: np.random.Generator) -> Array:
-    """Of ln v. The covariance is estimated from the series, so the constants follow Student's t."""
+    """Return the change in ln v of each member, with a row for each draw.
+
+    The covariance is estimated from a finite number of series, so the constants follow Student's t.
+    """
     laws = surface.laws(member)
     shifts = []
     for law, count in zip(laws, (draws // 2, draws - draws // 2), strict=True):
@@ -107,38 +123,33 @@ def _median_shifts(surface: Surface, member: dict[str, Array], draws: int, rng: 
 
 
 def _variances(surface: Surface, fc: Array, draws: int, rng: np.random.Generator) -> Array:
-    """Of ε, with s and q drawn. Tests of one series scatter alike, and so count as fewer."""
+    """Draw s and q, and return the variance of ε with a row for each draw."""
     sums = surface.sums
-    fewer = max(1, surface.scatter_spread / (2 * sums.n))
-    dof = (sums.n - len(surface.power.covariance)) / fewer
-    centre = sums.ln_fc / sums.n
-    q_error = np.sqrt(fewer / (2 * (sums.ln_fc_squared - sums.n * centre**2)))
+    # Tests of one series scatter alike, so they count as this many times fewer.
+    fewer = max(1, surface.scatter_spread / (2 * sums.weight))
+    dof = (sums.weight - len(surface.power.covariance)) / fewer
     ratio = dof / rng.chisquare(dof, (draws, 1))
-    ratio = ratio * np.exp(2 * q_error * rng.standard_normal((draws, 1)) * (np.log(fc / REFERENCE_FC) - centre))
+
+    centre = sums.ln_fc / sums.weight
+    spread = max(sums.ln_fc_squared - sums.weight * centre**2, 1e-9)  # zero if no test has fc over 35 MPa
+    q = (surface.power.q + surface.size_effect.q) / 2
+    drawn_q = np.clip(q + np.sqrt(fewer / (2 * spread)) * rng.standard_normal((draws, 1)), Q_NODES[0], Q_NODES[-1])
+    ratio = ratio * np.exp(2 * (drawn_q - q) * (ln_scatter_growth(fc) - centre))
     return (surface.power.sd(fc) ** 2 + surface.size_effect.sd(fc) ** 2) / 2 * ratio
 
 
-def interval_of(values: Array, fitted: Array | float) -> tuple[Array, Array]:
-    """The 90 % interval of anything that was solved for each draw, along the first axis.
+def factor_interval(drawn: SurfaceDraws, classes: Array, weights: Array, criterion: Criterion) -> IntervalRatios:
+    """Solve the criterion for every draw, and return the 90 % interval of each class's factor.
 
-    Far from the tests the `fitted` value can lie beyond nearly all draws; the interval is then widened to hold it.
+    Far from the tests the study's own factor can lie beyond nearly all draws. The interval is then widened to hold it.
     """
-    low, high = np.quantile(values, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
-    return np.minimum(low, fitted), np.maximum(high, fitted)
-
-
-def factor_interval(
-    drawn: SurfaceDraws, classes: Array, weights: Array, criterion: Criterion, shape: Any = 1.0
-) -> IntervalRatios:
-    """The criterion solved for every draw. The arguments are those of `factors.solve_factors`."""
     count, draws, fitted = int(classes.max()) + 1, len(drawn), drawn.fitted
-    offset = np.broadcast_to(np.log(shape), classes.shape)
-    # All draws are one calibration, with classes of their own for each.
+    # All draws are solved as one calibration, in which each draw has classes of its own.
     together = Assessment(
         np.tile(fitted.log_gamma, draws), drawn.beta.ravel(), drawn.slope.ravel(), np.tile(fitted.outcome, draws)
     )
     own_classes = (classes + count * np.arange(draws)[:, None]).ravel()
-    log_gamma = criterion.solve(together, own_classes, np.tile(weights, draws), np.tile(offset, draws))
-    own = criterion.solve(fitted, classes, weights, offset)
-    low, high = interval_of(log_gamma.reshape(draws, count) - own, fitted=0.0)
-    return IntervalRatios(np.exp(low), np.exp(high), draws)
+    log_gamma = criterion.solve(together, own_classes, np.tile(weights, draws), np.zeros(len(own_classes)))
+    changes = log_gamma.reshape(draws, count) - criterion.solve(fitted, classes, weights, np.zeros(len(classes)))
+    low, high = np.quantile(changes, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    return IntervalRatios(np.exp(np.minimum(low, 0)), np.exp(np.maximum(high, 0)), draws)

@@ -1,17 +1,17 @@
-"""shearcal verify"""
+"""The command `shearcal verify`: the statistics of models against a table of tests."""
 
 from __future__ import annotations
 
 import os
 import sys
 from argparse import Namespace
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from shearcal.calibration import CalibrationError, verify
+from shearcal.calibration.evidence.assumed_inputs import assumed_input_notes
 from shearcal.calibration.evidence.model_fit import ModelFit
-from shearcal.calibration.evidence.surface_checks import SurfaceChecks, check_surface
+from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
 
@@ -28,18 +28,14 @@ from ..inputs.tables.questions.options import TableOptions
 from ..report.table import some
 from ..report.verification import text
 from ..report.verification.surface_text import surface_text
+from ..report.verification.text import Verified
 from .output import print_json, tell
 
 
 @dataclass(frozen=True)
-class Verified:
-    fit: ModelFit
-    result: dict[str, Any]  # as --json prints it
-    surface: SurfaceChecks | None = None  # if the model is a strength surface
-
-
-@dataclass(frozen=True)
 class Skipped:
+    """A model that could not be tried on the table, and the error to raise if no model could."""
+
     model: Model
     reason: str
     error: InputError
@@ -58,17 +54,17 @@ def main(args: Namespace) -> int:
     if args.out:
         _write(args.out, verified)
 
-    results = [one.result for one in verified]
     if args.json:
-        for note in dict.fromkeys(note for result in results for note in result["notes"]):
+        results = [one.as_dict() for one in verified]
+        for note in dict.fromkeys(note for one in verified for note in one.notes):
             tell(f"  {note}")
         print_json(results[0] if list(models.values()) == [True] else results)
     else:
         detail = "Name one model for its intervals, trends, classes and fit."
-        if len(results) == 1:
-            detail = text.details(results[0])
+        if len(verified) == 1:
+            detail = text.details(verified[0])
         surfaces = [surface_text(one.surface) for one in verified if one.surface]
-        print("\n\n".join(filter(None, [text.overview(results), detail, *surfaces, text.rows_of_note(results)])))
+        print("\n\n".join(filter(None, [text.overview(verified), detail, *surfaces, text.remarks(verified)])))
     tell(f"Plots and ratios.csv are in {args.out}." if args.out else "--out DIR writes the plots.")
     return 0
 
@@ -84,7 +80,7 @@ def _options(args: Namespace) -> TableOptions:
 
 
 def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model, bool]:
-    """Each model, and whether it was asked for by name."""
+    """Return the models to verify, each with whether it was asked for by name."""
     own = study_formulas(study)
     models: dict[Model, bool] = {}
     for name in (name.strip() for item in args.model or ["all"] for name in item.split(",")):
@@ -101,7 +97,7 @@ def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model,
 
 
 def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOptions, study: Study) -> list[Verified]:
-    """A model that came with its family is skipped if the table lacks its inputs. A named one is not."""
+    """Verify each model. If the table lacks its inputs, a named model is an error, and any other is skipped."""
     path = args.tests
     limits = [1000.0] if study.class_limits is None else study.class_limits
     tables: dict[tuple[str, str], TestTable] = {}
@@ -129,14 +125,15 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
                 raise
             skipped.append(Skipped(model, "; ".join(point.text for point in table.points_about(missing)), error))
         else:
-            result["excluded"] = selection.excluded
-            result["notes"] = [*selection.notes, *(caution.rstrip(".") for caution in model.cautions)]
-            result["read"] = table.account
-            result["out_of_scope_kept"] = selection.out_of_scope_kept
+            fit = ModelFit(model, selection.tests)
+            notes = [*selection.notes, *text.bending_warning(fit, result)]
+            notes += [caution.rstrip(".") for caution in model.cautions]
+            if model.family.member:
+                notes += assumed_input_notes(model)
             surface = check_surface(selection.tests, model.family.name) if model.checked == "F" else None
-            if surface:
-                result["surface"] = asdict(surface)
-            verified.append(Verified(ModelFit(model, selection.tests), result, surface))
+            verified.append(
+                Verified(fit, result, selection.excluded, notes, table.account, selection.out_of_scope_kept, surface)
+            )
     if not verified:
         raise skipped[0].error
     for reason in dict.fromkeys(one.reason for one in skipped):
@@ -150,12 +147,12 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
 
 
 def _kind(model: Model) -> tuple[str, str]:
-    """Models of one kind read a table alike."""
+    """Return a key that is the same for models which read a table alike."""
     return model.family.name, model.output[1]
 
 
 def _open(path: Path, models: dict[Model, bool], options: TableOptions) -> TestTable:
-    """Asks at once about all that these models need."""
+    """Open the table for these models, raising one refusal with every open point that concerns any of them."""
     # A user's formula may itself be far off, so a built-in model judges the units where there is one.
     judge = next((model for model in models if model.checked != "U"), next(iter(models)))
     table = open_tests(path, judge, options)
@@ -170,6 +167,7 @@ def _open(path: Path, models: dict[Model, bool], options: TableOptions) -> TestT
 
 
 def _with_command(refusal: TableRefusal, args: Namespace) -> InputError:
+    """Return the error for a refused table, with a command that applies our best reading of it."""
     proposal = refusal.proposal
     command = _command(args, proposal) if proposal.changes_options else None
     if args.json:
@@ -220,11 +218,11 @@ def _write(folder: Path, verified: list[Verified]) -> None:
 
     frames = []
     for one in verified:
-        write_figures(one.fit, one.result, folder)
+        write_figures(one, folder)
         if one.surface:
             write_surface_figure(one.surface, one.fit.tests, folder)
         columns = {"model": one.fit.model.name, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)}
-        if any(other.result["out_of_scope_kept"] for other in verified):
-            columns["out_of_scope_kept"] = one.result["out_of_scope_kept"]
+        if any(other.out_of_scope_kept for other in verified):
+            columns["out_of_scope_kept"] = one.out_of_scope_kept
         frames.append(pd.DataFrame(columns))
     pd.concat(frames).to_csv(folder / "ratios.csv", index=False, encoding="utf-8-sig")

@@ -1,4 +1,4 @@
-"""The flags of shearcal verify, apart from the command so that --help imports nothing heavy."""
+"""The flags of `shearcal verify`. They have a module of their own so that --help imports nothing slow."""
 
 from __future__ import annotations
 

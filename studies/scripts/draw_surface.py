@@ -1,6 +1,8 @@
 """Draw the beam surface with its band, and the tests in depth bins, for docs/evidence.md.
 
-python studies/scripts/draw_surface.py beams_evidence.csv docs/images/surface.png
+python studies/scripts/draw_surface.py FOLDER docs/images/surface.png
+
+FOLDER holds copies of the public tables; see public_tables.py.
 """
 
 from __future__ import annotations
@@ -13,24 +15,24 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from shearcal.calibration.evidence.sample import Sample
 from shearcal.calibration.evidence.shipped import shipped_surface
-from shearcal.calibration.evidence.surface_checks import BAND, ln_ratios
-from shearcal.calibration.evidence.surface_fit import Sample
+from shearcal.calibration.evidence.verification.of_surface import BAND, ln_ratios
 from shearcal.models.members import BEAM
-from shearcal.studies import read_tests
 from shearcal.studies.report.figures.drawing import log_axis, save, style
+from shearcal.studies.scripts import public_tables
 
 MEMBER = {"fc": np.array(35.0), "rho": np.array(0.01), "a_over_d": np.array(3.0)}
-BIN_EDGES = [200, 300, 400, 650, 1000, 1600]  # mm
+BIN_EDGES = [140, 200, 300, 400, 650, 1000, 1600]  # mm
 
 
 def draw(figure: Figure, sample: Sample) -> None:
     surface, axes = shipped_surface("beam"), figure.subplots()
     figure.set_size_inches(8, 4.4)
-    d = np.geomspace(130, 4000, 200)
+    d = np.geomspace(80, 4000, 200)
     member = MEMBER | {"d": d}
     median, spread = surface.median(**member), np.exp(BAND * surface.sd_ln(member))
-    blue, deepest = style(0)["color"], surface.median.depths[1]
+    blue, deepest = style(0)["color"], surface.deepest[-1]
     axes.axvspan(deepest, d[-1], color="0.93", linewidth=0)
     axes.text(np.sqrt(deepest * d[-1]), 1.7, "no tests", ha="center", color="0.35")
     axes.fill_between(d, median / spread, median * spread, color=blue, alpha=0.16, linewidth=0, label="90 % band")
@@ -38,7 +40,7 @@ def draw(figure: Figure, sample: Sample) -> None:
     for law, name, dash in zip(surface.laws(member), ("power law", "size-effect law"), ("--", ":"), strict=True):
         axes.plot(d, np.exp(law.ln_v), color="black", linestyle=dash, linewidth=0.9, label=name)
 
-    # The surface carries each test to the drawn member; its depth and its residual stay.
+    # Each test is moved along the surface to the drawn fc, ρ and a/d. It keeps its depth and its residual.
     depths = sample.members["d"]
     carried = ln_ratios(surface, sample) + np.log(surface.median(**MEMBER, d=depths))
     bins = np.searchsorted(BIN_EDGES, depths)
@@ -60,7 +62,7 @@ def draw(figure: Figure, sample: Sample) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    tests = read_tests(sys.argv[1], shipped_surface("beam").model).tests
+    tests = public_tables.beams(Path(sys.argv[1]))
     with tempfile.TemporaryDirectory() as folder:
         save(draw, Sample.of(tests, BEAM), Path(folder) / "surface")
         shutil.copyfile(Path(folder) / "surface.png", sys.argv[2])

@@ -1,4 +1,4 @@
-"""A model against tests: prediction, trends, probability plot and size effect; and the surface's residuals."""
+"""The figures of `shearcal verify`: a model's predictions, trends and size effect, and the surface's residuals."""
 
 from __future__ import annotations
 
@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from shearcal.calibration.evidence.model_fit import ModelFit, Tests
+from shearcal.calibration.evidence.model_fit import Tests
+from shearcal.calibration.evidence.sample import Sample
 from shearcal.calibration.evidence.shipped import shipped_surface
-from shearcal.calibration.evidence.surface import Surface
-from shearcal.calibration.evidence.surface_checks import BAND, SurfaceChecks, ln_ratios
-from shearcal.calibration.evidence.surface_fit import Sample
-from shearcal.calibration.evidence.verification import trend_inputs
+from shearcal.calibration.evidence.verification.of_surface import BAND, SurfaceChecks, ln_ratios, residual_inputs
 from shearcal.models import get_model, size_law
 
 from ..figures.drawing import log_axis, save, style
 from ..table import printable
+from .text import Verified
 
 
 def _cloud(axes: Any, x: Any, y: Any, **extra: Any) -> None:
@@ -35,6 +34,7 @@ def _cloud(axes: Any, x: Any, y: Any, **extra: Any) -> None:
 
 
 def _log(axes: Any, which: str, values: Any) -> None:
+    """Make an axis logarithmic, with fewer labels the more decades the values span."""
     decades = np.log10(np.max(values) / np.min(values))
     if decades > 3:
         log_axis(axes, which, (1,))
@@ -46,37 +46,34 @@ def _log(axes: Any, which: str, values: Any) -> None:
         log_axis(axes, which, (1, 1.5, 2, 3, 5, 7))
 
 
-def _title(figure: Any, evidence: ModelFit, found: dict[str, Any]) -> None:
-    kept = found.get("out_of_scope_kept")
-    caveat = f", {kept} of them out of scope" if kept else ""
-    figure.suptitle(
-        printable(f"{evidence.model.name} against {evidence.tests.source}, {len(evidence.ratio)} tests{caveat}"),
-        fontsize=10,
-    )
+def _title(figure: Any, one: Verified) -> None:
+    caveat = f", {one.out_of_scope_kept} of them out of scope" if one.out_of_scope_kept else ""
+    title = f"{one.result.model} against {one.fit.tests.source}, {one.result.n} tests{caveat}"
+    figure.suptitle(printable(title), fontsize=10)
 
 
-def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
-    evidence, verification = data
+def _prediction(figure: Any, one: Verified) -> None:
+    fit, result = one.fit, one.result
     left, right = figure.subplots(1, 2)
-    unit = evidence.model.output[1]
+    unit = fit.model.output[1]
     scale, unit = (1e-3, "kN") if unit == "N" else (1, unit)
-    predicted, measured = np.abs(evidence.predicted) * scale, np.abs(evidence.tests.measured) * scale
+    predicted, measured = np.abs(fit.predicted) * scale, np.abs(fit.tests.measured) * scale
     _cloud(left, predicted, measured)
     ends = np.array([predicted.min(), predicted.max()])
     left.plot(ends, ends, color="black", linewidth=0.8, label="test = prediction")
     left.plot(
         ends,
-        ends * verification["mean"],
+        ends * result.mean,
         color=style(1)["color"],
         linestyle="--",
-        label=f"mean ratio {verification['mean']:.3f}",
+        label=f"mean ratio {result.mean:.3f}",
     )
     _log(left, "x", predicted)
     _log(left, "y", measured)
     left.set(xlabel=f"prediction, {unit}", ylabel=f"test, {unit}")
     left.legend()
 
-    ratio = np.sort(evidence.ratio)
+    ratio = np.sort(fit.ratio)
     u = special.ndtri((np.arange(len(ratio)) + 0.625) / (len(ratio) + 0.25))
     _cloud(right, ratio, u, label="tests")
     right.plot(
@@ -86,80 +83,77 @@ def _prediction(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
         linewidth=1,
         label="lognormal",
     )
-    right.plot(
-        verification["mean"] + u * verification["sd"], u, color=style(1)["color"], linestyle="--", label="normal"
-    )
+    right.plot(result.mean + u * result.sd, u, color=style(1)["color"], linestyle="--", label="normal")
     right.set(xlabel="test / prediction", ylabel="standard normal quantile")
     right.legend()
-    _title(figure, evidence, data[1])
+    _title(figure, one)
 
 
-def _trends(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
-    evidence, verification = data
-    names = trend_inputs(evidence)
+def _trends(figure: Any, one: Verified) -> None:
+    fit, result = one.fit, one.result
+    names = list(result.trends)
     rows = -(-len(names) // 2)
     figure.set_size_inches(8, 0.6 + 2.5 * rows)
     for i, name in enumerate(names):
-        axes, x, slope = (
-            figure.add_subplot(rows, 2, i + 1),
-            evidence.column(name),
-            verification["trends"][name]["slope"],
-        )
-        _cloud(axes, x, evidence.ratio)
+        axes, x, slope = (figure.add_subplot(rows, 2, i + 1), fit.column(name), result.trends[name].slope)
+        _cloud(axes, x, fit.ratio)
         line = np.geomspace(x.min(), x.max(), 30)
-        fit = np.exp(np.log(evidence.ratio).mean() + slope * (np.log(line) - np.log(x).mean()))
-        axes.plot(line, fit, color=style(1)["color"], linestyle="--", label=f"slope {slope:+.3f}")
+        fitted = np.exp(np.log(fit.ratio).mean() + slope * (np.log(line) - np.log(x).mean()))
+        axes.plot(line, fitted, color=style(1)["color"], linestyle="--", label=f"slope {slope:+.3f}")
         axes.axhline(1, color="black", linewidth=0.8)
         _log(axes, "x", x)
         axes.set(
-            xlabel=f"{name}, {evidence.model.family.quantities[name].unit}".rstrip(", "),
+            xlabel=f"{name}, {fit.model.family.quantities[name].unit}".rstrip(", "),
             ylabel="test / prediction",
         )
         axes.legend()
-    _title(figure, evidence, data[1])
+    _title(figure, one)
 
 
-def _size(figure: Any, data: tuple[ModelFit, dict[str, Any]]) -> None:
-    evidence, size = data[0], data[1]["size_effect"]
+def _size(figure: Any, one: Verified) -> None:
+    size = one.result.size_effect
+    assert size is not None
     axes = figure.subplots()
-    d, strength = (np.array([depth_bin[key] for depth_bin in size["bins"]]) for key in ("d", "strength"))
+    d, strength = np.array([(depth_bin.d, depth_bin.strength) for depth_bin in size.bins]).T
     axes.plot(d, strength, "o", color=style(0)["color"], label="mean of a depth bin, with its count")
-    for depth_bin in size["bins"]:
-        place = depth_bin["d"], depth_bin["strength"]
-        axes.annotate(depth_bin["n"], place, xytext=(5, 4), textcoords="offset points")
+    for depth_bin in size.bins:
+        place = depth_bin.d, depth_bin.strength
+        axes.annotate(depth_bin.n, place, xytext=(5, 4), textcoords="offset points")
     curves = {
-        f"tests: slope {size['exponent']:.2f}": d ** size["exponent"],
-        f"model: slope {size['model_exponent']:.2f}": d ** size["model_exponent"],
+        f"tests: slope {size.exponent:.2f}": d**size.exponent,
+        f"model: slope {size.model_exponent:.2f}": d**size.model_exponent,
     }
-    if size["d0"]:
-        curves[f"size-effect law, d0 = {size['d0']:.0f} mm"] = size_law(d, size["d0"])
+    if size.d0:
+        curves[f"size-effect law, d0 = {size.d0:.0f} mm"] = size_law(d, size.d0)
     for look, (label, curve) in enumerate(curves.items()):
         axes.plot(d, curve * np.exp(np.mean(np.log(strength / curve))), **style(look) | {"marker": ""}, label=label)
     _log(axes, "x", d)
     log_axis(axes, "y", (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9))
     axes.set(xlabel="effective depth d, mm", ylabel="stress, relative to the model at the median d")
     axes.legend()
-    _title(figure, evidence, data[1])
+    _title(figure, one)
 
 
-def write_figures(evidence: ModelFit, found: dict[str, Any], folder: Path) -> None:
-    name = evidence.model.name
-    save(_prediction, (evidence, found), folder / f"prediction_{name}")
-    if found["trends"]:
-        save(_trends, (evidence, found), folder / f"trends_{name}")
-    if found["size_effect"]:
-        save(_size, (evidence, found), folder / f"size_effect_{name}")
+def write_figures(one: Verified, folder: Path) -> None:
+    """Draw a model's predictions, and its trends and size effect where the tests show any."""
+    name = one.result.model
+    save(_prediction, one, folder / f"prediction_{name}")
+    if one.result.trends:
+        save(_trends, one, folder / f"trends_{name}")
+    if one.result.size_effect:
+        save(_size, one, folder / f"size_effect_{name}")
 
 
-def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Surface, Sample]) -> None:
-    checks, surface, sample = data
+def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Sample]) -> None:
+    checks, sample = data
+    surface = shipped_surface(sample.family.name)
     ratio = np.exp(ln_ratios(surface, sample))
     sd_ln = surface.sd_ln(sample.members)
     outside = np.abs(np.log(ratio)) > BAND * sd_ln
     rows = -(-len(checks.residuals) // 2)
     figure.set_size_inches(8, 0.9 + 2.5 * rows)
     for number, residuals in enumerate(checks.residuals, start=1):
-        axes, x = figure.add_subplot(rows, 2, number), sample.inputs[residuals.name]
+        axes, x = figure.add_subplot(rows, 2, number), residual_inputs(sample)[residuals.name]
         _cloud(axes, x[~outside], ratio[~outside], label="test inside its 90 % band")
         axes.plot(x[outside], ratio[outside], "x", color="black", markersize=3.5, mew=0.7, label="test outside it")
         centres, means = [one.centre for one in residuals.bins], [one.score.ratio for one in residuals.bins]
@@ -173,9 +167,8 @@ def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Surface, Sample])
     figure.suptitle(printable(title), fontsize=10)
 
 
-def write_surface_figure(checks: SurfaceChecks, tests: Tests, folder: Path, surface: Surface | None = None) -> None:
-    """Of the tests and the surface that `checks` came from. No figure where no input varies."""
+def write_surface_figure(checks: SurfaceChecks, tests: Tests, folder: Path) -> None:
+    """Draw the residuals of the tests that `checks` came from, unless no input varies."""
     family = get_model(checks.model).family
     if checks.residuals:
-        data = checks, surface or shipped_surface(family.name), Sample.of(tests, family)
-        save(_surface_residuals, data, folder / f"surface_residuals_{family.name}")
+        save(_surface_residuals, (checks, Sample.of(tests, family)), folder / f"surface_residuals_{family.name}")

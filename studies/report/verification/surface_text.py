@@ -1,34 +1,44 @@
-"""What `shearcal verify` prints of the strength surface."""
+"""What `shearcal verify` prints about the strength surface."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shearcal.calibration.evidence.surface_checks import HoldOut, InputResiduals, ResidualBin, Score, SurfaceChecks
+from shearcal.calibration.evidence.surface import capped_note
+from shearcal.calibration.evidence.verification.of_surface import (
+    HoldOut,
+    InputResiduals,
+    ResidualBin,
+    Score,
+    SurfaceChecks,
+)
+from shearcal.models import get_model
 
 from ..table import Column, Table, wrap
 
 
 @dataclass(frozen=True)
-class _Line:
-    """Of either table: what it is about, and how those tests fare."""
+class ScoreRow:
+    """A row of a table of scores: two cells that say which tests it is about, and their score."""
 
     subject: str
     tests: str
     score: Score
 
 
-def _table(title: str, subject: str, tests: str, lines: Iterable[_Line], note: str) -> Table:
-    columns: list[Column[_Line]] = [
-        Column(lambda line: line.subject, subject, ""),
-        Column(lambda line: line.tests, tests, ""),
-        Column(lambda line: line.score.n, "n", "d"),
-        Column(lambda line: line.score.ratio, "test over median", ".3f"),
-        Column(lambda line: line.score.inside, "inside the 90 % band", "d"),
-        Column(lambda line: line.score.below, "below it", "d"),
+def score_table(title: str, subject: str, tests: str, rows: Iterable[ScoreRow], note: str = "") -> Table:
+    """Return a table of scores. `subject` and `tests` are the headings of its first two columns."""
+    columns: list[Column[ScoreRow]] = [
+        Column(lambda row: row.subject, subject, ""),
+        Column(lambda row: row.tests, tests, ""),
+        Column(lambda row: row.score.n, "n", "d"),
+        Column(lambda row: row.score.ratio, "test over median", ".3f"),
+        Column(lambda row: row.score.sd_ln, "sd of ln", ".3f"),
+        Column(lambda row: row.score.inside, "inside the 90 % band", "d"),
+        Column(lambda row: row.score.below, "below it", "d"),
     ]
-    return Table.declared(title, columns, lines, [note])
+    return Table.declared(title, columns, rows, [note])
 
 
 def _span(residuals: InputResiduals, one: ResidualBin) -> str:
@@ -37,21 +47,23 @@ def _span(residuals: InputResiduals, one: ResidualBin) -> str:
     return f"{values} {residuals.unit}".rstrip()
 
 
-def residual_table(checks: SurfaceChecks) -> Table:
-    lines = [
-        _Line(residuals.label, _span(residuals, one), one.score)
+def _residual_table(checks: SurfaceChecks) -> Table:
+    rows = [
+        ScoreRow(residuals.label, _span(residuals, one), one.score)
         for residuals in checks.residuals
         for one in residuals.bins
     ]
     slopes = "; ".join(f"{one.label} {one.slope:+.3f} ± {one.error:.3f}" for one in checks.residuals)
-    note = f"Slope of ln(test/median) on the logarithm of each input, ± its standard error: {slopes}."
-    return _table("Residuals against each input", "input", "tests", lines, note)
+    note = f"Slope of ln(test/median) on the logarithm of one input at a time, ± its standard error: {slopes}."
+    if any(one.name == "dg" for one in checks.residuals):
+        note += " The median includes the assumed aggregate term, so a slope in dg speaks against that assumption."
+    return score_table("Residuals against each input", "input", "tests", rows, note)
 
 
-def hold_out_table(checks: SurfaceChecks) -> Table:
-    lines = [_Line(row.fitted_on, row.predicts, row.score) for row in checks.hold_out if row.score is not None]
-    note = "Depths in mm. Below 1, the surface was too high for the tests that it had not seen."
-    return _table("Hold-out: surfaces fitted to this table alone", "fitted on", "predicts", lines, note)
+def _hold_out_table(checks: SurfaceChecks) -> Table:
+    rows = [ScoreRow(row.fitted_on, row.predicts, row.score) for row in checks.hold_out if row.score is not None]
+    note = "Depths are in mm. A ratio below 1 means that the fitted surface was too high for the tests it predicts."
+    return score_table("Hold-out: surfaces fitted to this table alone", "fitted on", "predicts", rows, note)
 
 
 def _not_made(row: HoldOut) -> str:
@@ -59,25 +71,55 @@ def _not_made(row: HoldOut) -> str:
     return f"No surface can be fitted to {tests}: {row.reason}."
 
 
+def _in_words(score: Score) -> str:
+    return (
+        f"test over median {score.ratio:.3f} (geometric mean), sd of its logarithm {score.sd_ln:.3f}. Of {score.n} "
+        f"tests, the number inside the 90 % band is {score.inside} ({score.inside / score.n:.0%}), and the number "
+        f"below it is {score.below}, where {score.n / 20:.1f} are expected."
+    )
+
+
 def _overview(checks: SurfaceChecks) -> list[str]:
-    score = checks.score
     lines = [
         f"The strength surface `{checks.model}` ({checks.surface_source}) against {checks.tests_source}: "
-        f"test over median {score.ratio:.3f}, sd of its logarithm {checks.sd_ln:.3f}. Of {score.n} tests, "
-        f"{score.inside} lie inside the 90 % band and {score.below} below it, where {score.n / 20:.1f} are expected. "
-        "A test that the surface was fitted to is no independent check of it."
+        f"{_in_words(checks.score)} A test that the surface was fitted to is no independent check of it."
     ]
     if checks.untested:
         lines.append(f"Outside its tested region: {checks.untested} of them ({'; '.join(checks.untested_reasons)}).")
     return lines
 
 
+def _cross_validation(checks: SurfaceChecks) -> list[str]:
+    found = checks.cross_validation
+    shared = " and ".join(get_model(checks.model).family.kind.surface.series_share)
+    lines = [] if found.named_series else [f"The table names no series, so tests that share {shared} count as one."]
+    if found.score is None:
+        return [f"There is no cross-validation by series: {found.reason}.", *lines]
+    how = f"each of the {found.series} series is predicted from the others"
+    if found.fits < found.series:
+        how = f"the {found.series} series are split into {found.fits} groups, and each is predicted from the others"
+    if found.with_shipped:
+        how += " and the shipped tests"
+        lines.append(
+            "The other series cannot always fix a surface alone, which is why the shipped tests take part. "
+            "A test that is also among those is not predicted blind."
+        )
+    if checks.capped:
+        lines.append(capped_note(checks.capped))
+    return [f"Cross-validation by series, in which {how}: {_in_words(found.score)}", *lines]
+
+
 def surface_text(checks: SurfaceChecks) -> str:
-    blocks = ["\n".join(wrap(line, "  ") for line in _overview(checks))]
-    blocks += [table.text() for table in (residual_table(checks), hold_out_table(checks)) if table.rows]
+    """Return the surface's score, its residuals, the hold-out by depth and the cross-validation by series."""
+    blocks = [_paragraphs(_overview(checks))]
+    blocks += [table.text() for table in (_residual_table(checks), _hold_out_table(checks)) if table.rows]
     not_made = [row for row in checks.hold_out if row.reason is not None]
     if len(not_made) == len(checks.hold_out):
-        blocks.append(wrap(f"There is no hold-out table. {_not_made(not_made[0])}", "  "))
+        blocks.append(_paragraphs([f"There is no hold-out table. {_not_made(not_made[0])}"]))
     elif not_made:
-        blocks.append("\n".join(wrap(_not_made(row), "  ") for row in not_made))
-    return "\n\n".join(blocks)
+        blocks.append(_paragraphs(map(_not_made, not_made)))
+    return "\n\n".join([*blocks, _paragraphs(_cross_validation(checks))])
+
+
+def _paragraphs(lines: Iterable[str]) -> str:
+    return "\n".join(wrap(line, "  ") for line in lines)

@@ -9,6 +9,7 @@ from helpers import REFERENCE, grid, shared
 from shearcal.calibration import CalibrationError, Statistics, fitted_statistics, published_statistics
 from shearcal.calibration.design.assessment import Method, assess
 from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, Scatter
+from shearcal.calibration.design.situations import Situations
 from shearcal.calibration.evidence.assumptions import Uncertainty, surface_gap
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import custom_model, get_model
@@ -27,22 +28,44 @@ def test_every_beta_of_the_default_grid():
 
 
 @pytest.mark.parametrize(
-    ("model", "a_over_d", "factors", "spread"),
+    ("model", "bending", "governs", "factors", "means", "lowest"),
     [
-        ("ec2-2004", [3, 5], [1.466, 2.135], [1.36, 6.20, 0.83]),
-        ("ec2-2004", 3, [1.354, 1.969], None),
-        ("ec2-2004", 5, [1.585, 2.311], None),
-        ("ec2-2023", [3, 5], [1.249, 1.330], [1.65, 5.56, 0.73]),
-        ("mc2010-2", [3, 5], [1.342, 1.617], [2.31, 5.28, 0.63]),
-        ("bazant-yu", [3, 5], [1.272, 1.334], [2.64, 4.99, 0.46]),
+        ("ec2-2004", False, 0, [1.490, 2.193], [4.20, 3.17, 2.24, 1.18], [3.55, -0.22]),
+        ("ec2-2004", True, 92, [1.470, 2.171], [4.26, 3.24, 2.29, 1.22], [3.55, -0.22]),
+        ("ec2-2023", False, 0, [1.269, 1.365], [4.19, 4.23, 3.94, 3.47], [2.12, 2.12]),
+        ("ec2-2023", True, 68, [1.200, 1.365], [4.45, 4.30, 3.94, 3.47], [3.69, 2.19]),
     ],
 )
-def test_factors(model, a_over_d, factors, spread):
-    result = calibrated(under_evidence(BEAMS, model), grid(a_over_d=a_over_d))
-    assert result.gamma == pytest.approx(factors, abs=0.005)
-    if spread:
-        beta = result.assessment.beta
-        assert [beta.min(), beta.max(), beta.std()] == pytest.approx(spread, abs=0.01)
+def test_the_factors_and_todays_beta(model, bending, governs, factors, means, lowest):
+    probabilistic, situations = under_evidence(BEAMS, model, bending=bending), grid(a_over_d=[3, 5])
+    today, d = probabilistic.model.code_gamma, situations["d"]
+    counts = ~(bending & probabilistic.bending_governs(situations, today))
+    beta = assess(probabilistic, situations, today, Method()).beta
+    assert np.sum(~counts) == governs
+    assert [beta[counts & (d == depth)].mean() for depth in (300, 1000, 2000, 4000)] == pytest.approx(means, abs=0.008)
+    assert [beta[d == 200].min(), beta.min()] == pytest.approx(lowest, abs=0.008)
+    found = calibrated(probabilistic, situations.with_column("weight", counts))
+    assert found.gamma == pytest.approx(factors, abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", ["fc", "As", "d", "dg"])
+@pytest.mark.parametrize(("family", "model"), [("beam", "ec2-2004"), ("punching", "punching-ec2-2023")])
+def test_a_lower_mean_never_raises_beta(family, model, name, seed):
+    rng, count = np.random.default_rng(seed), 200
+    ranges = {"d": (100, 6000), "fck": (12, 100), "rho": (0.002, 0.04), "dg": (4, 40), "load_ratio": (0.05, 0.9)}
+    ranges |= {"a_over_d": (2.4, 8), "column_over_d": (0.5, 5), "rs_over_d": (3, 15)}
+    axes = {axis: values[0] for axis, values in get_model(model).family.kind.axes.items()}
+    axes |= {axis: np.exp(rng.uniform(*np.log(ends), count)) for axis, ends in ranges.items() if axis in axes}
+    axes["d"][:10] = 6000
+    situations, beta = Situations.from_rows(family, axes), []
+    for bias in np.sort(rng.uniform(0.5, 1.3, 4)):
+        scatter = DEFAULT_SCATTER | {name: DEFAULT_SCATTER[name].override(bias=bias)}
+        beta.append(
+            assess(under_evidence(shipped_surface(family), model, scatter=scatter), situations, 1.5, Method()).beta
+        )
+    assert np.diff(beta, axis=0).min() > -1e-4  # the precision of FORM
+    assert np.mean(beta[-1] - beta[0]) > 0.01
 
 
 def test_a_formula_without_statistics_only_designs():
@@ -64,20 +87,22 @@ def test_the_methods_agree(family, model):
     assert beta["mc"] == pytest.approx(beta["form"], abs=0.1)
 
 
-@pytest.mark.parametrize(("scatter", "mean_fc"), [(FIXED, 30), (Scatter(std=5, shift=8), 38)])
-def test_the_variance_is_that_at_the_mean_strength(scatter, mean_fc):
+@pytest.mark.parametrize("scatter", [FIXED, Scatter(std=5, shift=20), Scatter(cov=0.1, bias=0.7)])
+def test_the_variance_and_the_aggregate_term_belong_to_the_grade(scatter):
     probabilistic = under_evidence(BEAMS, scatter=DEFAULT_SCATTER | {"fc": scatter})
-    theta = probabilistic.theta(grid(d=500, fck=30, rho=0.01, load_ratio=0.3))
-    assert theta.sigma == pytest.approx(BEAMS.sd_ln({"d": 500, "fc": mean_fc, "rho": 0.01, "a_over_d": 3}))
-    assert theta.quantile(0.5) == pytest.approx(1)
+    theta = probabilistic.theta(grid(d=1000, fck=62, rho=0.01, load_ratio=0.3))
+    assert (theta.sigma, theta.quantile(0.5)) == pytest.approx((0.1725, 1), abs=1e-4)  # that of a test with fc = 70
+    member = {"b": 1000, "d": 1000, "fc": 30, "fck": 82, "rho": 0.01, "a_over_d": 3, "dg": np.array([8, 16])}
+    fine, usual = probabilistic.true_model.evaluate(member)
+    assert fine / usual == pytest.approx(np.cbrt((16 + 8 * 4 / 9) / (16 + 16 * 4 / 9)))
 
 
 def test_the_true_model():
     csct = get_model("csct")
-    assert Uncertainty("evidence", surface=BEAMS).true_model is get_model("evidence")
+    assert Uncertainty("evidence", surface=BEAMS).true_model.formula is get_model("evidence").formula
     assert Uncertainty("reference", fitted_statistics("csct"), 300, reference=csct).true_model is csct
     assert Uncertainty("pooled", fitted_statistics("csct"), 300).true_model is None
-    assert "405 tests, none deeper than 1922 mm" in Uncertainty("evidence", surface=BEAMS).describe()
+    assert "450 tests, none deeper than 1922 mm" in Uncertainty("evidence", surface=BEAMS).describe()
 
 
 @pytest.mark.parametrize(
@@ -114,7 +139,8 @@ def test_under_a_reference_the_gap_is_the_reference_s(family, reference):
     studied = custom_model("draft", stress=lambda fc: fc / 10, family=family)
     gap = surface_gap(Uncertainty("reference", statistics, reference=truth), studied)
     assert gap.ratio == pytest.approx(surface_gap(Uncertainty("pooled", statistics), truth).ratio)
-    assert 0.8 < gap.ratio < 1.2
+    median = statistics.mean / np.hypot(1, statistics.cov) * truth(**gap.member)
+    assert gap.ratio == pytest.approx(median / shipped_surface(family).model(**gap.member))
 
 
 @pytest.mark.parametrize(

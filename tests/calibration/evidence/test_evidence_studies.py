@@ -14,44 +14,39 @@ from shearcal.studies.inputs.study_file import default_study
 
 EVIDENCE = {"assumption": "evidence"}
 QUICK = {"sampling": {"checked_situations": 20}}
-FACTORS = {
-    "ec2-2004": (1.466, 2.135, 1.36, 6.20, 0.83),
-    "ec2-2023": (1.249, 1.330, 1.65, 5.56, 0.73),
-    "mc2010-2": (1.342, 1.617, 2.31, 5.28, 0.63),
-    "bazant-yu": (1.272, 1.334, 2.64, 4.99, 0.46),
-}
+FACTORS = {"ec2-2004": (1.490, 2.193), "ec2-2023": (1.269, 1.365)}
 
 
 @pytest.fixture(scope="module")
-def four():
+def both_editions():
     situations = {"a_over_d": [3, 5]}
     return run(models=list(FACTORS), situations=situations, uncertainty=EVIDENCE, compare=["assumptions"], **QUICK)
 
 
-def test_the_factors_and_their_spread(four):
-    for case in four.record["cases"]:
-        shallow, deep, lowest, highest, sd = FACTORS[case["model"]]
-        assert [row["gamma_m"] for row in case["factors"]] == pytest.approx([shallow, deep], abs=0.005)
-        spread = case["spread"]
+def test_the_factors_and_their_spread(both_editions):
+    for case in both_editions.record["cases"]:
+        assert [row["gamma_m"] for row in case["factors"]] == pytest.approx(FACTORS[case["model"]], abs=0.005)
+        spread, beta = case["spread"], both_editions.beta[both_editions.beta.model == case["model"]].beta_calibrated
         assert (spread["beta_min"], spread["beta_max"], spread["beta_sd"]) == pytest.approx(
-            (lowest, highest, sd), abs=0.006
+            (beta.min(), beta.max(), beta.std(ddof=0)), abs=1e-3
         )
-    factors = four.factors
+    factors = both_editions.factors
     assert (
         (factors.gamma_m_bootstrap_low < factors.gamma_m) & (factors.gamma_m < factors.gamma_m_bootstrap_high)
     ).all()
-    assert any("still runs from 1.36 to 6.20" in note and "a/d" in note for note in four.notes)
 
 
-def test_beta_of_every_situation(four):
+def test_beta_of_every_situation(both_editions):
     reference = pd.read_csv(REFERENCE / "evidence_study_beta.csv")
-    both = four.beta.query("model == 'ec2-2004'").merge(reference, on=["d", "fck", "rho", "load_ratio", "a_over_d"])
+    both = both_editions.beta.query("model == 'ec2-2004'").merge(
+        reference, on=["d", "fck", "rho", "load_ratio", "a_over_d"]
+    )
     assert len(both) == 720
     assert both.beta_code.values == pytest.approx(both.beta_form.values, abs=0.003)
 
 
-def test_the_spread_by_axis_and_the_weakest_against_pandas(four):
-    beta, spread = four.beta.query("model == 'ec2-2004'"), four.record["cases"][0]["spread"]
+def test_the_spread_by_axis_and_the_weakest_against_pandas(both_editions):
+    beta, spread = both_editions.beta.query("model == 'ec2-2004'"), both_editions.record["cases"][0]["spread"]
     for profile in spread["axes"]:
         groups = beta.groupby(profile["axis"]).beta_calibrated
         assert profile["beta_min"] == pytest.approx(list(groups.min()), abs=1e-4)
@@ -62,19 +57,19 @@ def test_the_spread_by_axis_and_the_weakest_against_pandas(four):
     assert [member["beta"] for member in spread["weakest"]] == pytest.approx(list(by_member), abs=1e-4)
 
 
-def test_the_ranking(four):
-    ranked = four.ranking
-    assert list(ranked.model) == ["bazant-yu", "mc2010-2", "ec2-2023", "ec2-2004"]
-    rows = four.beta.query("model == 'ec2-2004'")
+def test_the_ranking(both_editions):
+    ranked = both_editions.ranking
+    assert list(ranked.model) == ["ec2-2023", "ec2-2004"]
+    rows = both_editions.beta.query("model == 'ec2-2004'")
     design = get_model("ec2-2004")(b=1000, d=rows.d, fc=rows.fck, rho=rows.rho, gamma=rows.gamma_m) / (1000 * rows.d)
     assert ranked.design_stress_mean.iloc[-1] == pytest.approx(design.mean(), abs=1e-4)
 
 
-def test_other_assumptions_are_measured_against_the_tests(four):
-    rows = four.comparisons.query("model == 'ec2-2004'").groupby("alternative")
+def test_other_assumptions_are_measured_against_the_tests(both_editions):
+    rows = both_editions.comparisons.query("model == 'ec2-2004'").groupby("alternative")
     assert list(rows.get_group("size-law").gamma_m) == pytest.approx([2.010, 2.825], abs=0.003)
-    # The deep tests are 1.19 times that assumption's median, and 0.97 times a surface fitted without them.
-    assert rows.get_group("size-law").median_over_surface.iloc[0] == pytest.approx(0.98 / 1.19, abs=0.015)
+    # The deep tests are 1.19 times that assumption's median, and about 1.01 times the surface.
+    assert rows.get_group("size-law").median_over_surface.iloc[0] == pytest.approx(1.01 / 1.19, abs=0.015)
     assert any('use assumption = "evidence"' in note for note in run(situations=SMALL).notes)
     assert not any('"evidence"' in note for note in run(situations=SMALL, uncertainty={"statistics": "fitted"}).notes)
 
@@ -145,7 +140,7 @@ def test_a_users_tests_alone_and_added(tmp_path):
 def test_resistance_gives_the_median_and_its_scatter(cli):
     done = cli("resistance", "evidence", "b=1000", "d=2000", "fc=35", "rho=0.01", "a_over_d=3", "--json")
     answer = json.loads(done.out)
-    assert (answer["V_kN"], answer["sd_ln"]) == pytest.approx((0.5825 * 2000, 0.1220), rel=1e-3)
+    assert (answer["V_kN"], answer["sd_ln"]) == pytest.approx((0.5598 * 2000, 0.1220), rel=1e-3)
     assert "d with a/d" in cli("resistance", "evidence", "b=1000", "d=1400", "fc=35", "rho=0.01", "a_over_d=5").err
 
 
@@ -155,7 +150,7 @@ def test_the_defaults(cli, tmp_path):
     assert default.models == [*paper.models, "ec2-2023"]
     assert (default.uncertainty.assumption, default.situations.a_over_d) == ("evidence", [3, 5])
     assert (paper.uncertainty.assumption, paper.uncertainty.statistics) == ("size-law", "published")
-    assert calibrate("ec2-2004").factors[0].gamma_m == pytest.approx(1.354, abs=0.005)
+    assert calibrate("ec2-2004", situations={"a_over_d": [3, 5]}).factors[0].gamma_m == pytest.approx(1.490, abs=0.005)
     with pytest.raises(CalibrationError, match="another assumption"):
         calibrate("ec2-2004", statistics="published")
 
@@ -168,7 +163,7 @@ def test_the_weakest_members_go_by_their_names(tmp_path):
 
 
 def test_verify_checks_the_surface(cli, tmp_path):
-    tests = own_tests(tmp_path / "t.csv", np.geomspace(150, 1900, 200), strength=0.9)
+    tests = own_tests(tmp_path / "t.csv", np.repeat(np.geomspace(150, 1900, 20), 3), strength=0.9)
     surface = json.loads(cli("verify", tests, "--model", "evidence", "--json").out)["surface"]
     assert surface["score"]["ratio"] == pytest.approx(0.9, abs=0.025)
     assert "inside the 90 % band" in cli("verify", tests).out

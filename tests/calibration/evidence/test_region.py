@@ -11,7 +11,7 @@ from shearcal.calibration.evidence.region import Region
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import get_model
 from shearcal.models.members import BEAM
-from shearcal.studies import read_tests
+from shearcal.studies.scripts import public_tables
 
 USUAL = {"d": 300, "fc": 35, "rho": 0.01, "a_over_d": 3}
 
@@ -49,7 +49,7 @@ def test_each_member_gets_its_own_causes():
 def test_the_shipped_region_holds_its_tests_but_does_not_list_them():
     region = shipped_surface("beam").region
     assert max(map(len, region.outlines)) < 40
-    tests = read_tests(shared("data/beams_evidence.csv"), get_model("evidence")).tests
+    tests = public_tables.beams(shared("data"))
     assert not region.untested(tests.inputs).members.any()
 
 
@@ -90,7 +90,7 @@ def test_the_region_behind_the_other_assumptions():
 
 
 def test_slabs_are_judged_by_their_column_and_span_too():
-    situations = grid("punching", d=120, fck=25, rho=0.01, load_ratio=0.3, column_over_d=[2, 8], rs_over_d=[7, 30])
+    situations = grid("punching", d=120, fck=25, rho=0.01, load_ratio=0.3, column_over_d=[2, 8], rs_over_d=[7, 40])
     untested = under_evidence(shipped_surface("punching"), "punching-snb").untested(situations)
     assert untested.members.tolist() == [False, True, True, True]
     assert untested.reasons()[:2] == ["b0/d", "rs/d"]

@@ -1,4 +1,6 @@
+import copy
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -9,10 +11,11 @@ from shearcal.calibration import Tests, fitted_statistics, published_statistics,
 from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.verification import annex_d_factors
-from shearcal.models import custom_model, get_model, size_law
+from shearcal.models import custom_model, get_model, list_models, size_law
 from shearcal.studies import InputError
+from shearcal.studies.scripts import public_tables
 
-# Mean, CoV, and slope on ln d
+# Mean, CoV and slope on ln d, on beams_evidence.csv and Siburg's slabs, from a separate implementation
 FITTED = {
     "ec2-2004": (1.063, 0.170, -0.156),
     "ec2-2004-sel": (2.901, 0.156, -0.031),
@@ -42,16 +45,21 @@ def synthetic(d, ratio, series=None):
     return Tests({"b": np.full(len(d), 100.0), "d": d, "fc": np.full(len(d), 30.0)}, 100 * d * ratio, series=series)
 
 
-@pytest.mark.parametrize("name", FITTED)
-def test_shipped_statistics(name):
-    s = fitted_statistics(name)
-    assert (s.mean, s.cov, s.trend.slope) == pytest.approx(FITTED[name], abs=0.002)
+@pytest.mark.parametrize(("family", "read"), [("beam", public_tables.beams), ("punching", public_tables.slabs)])
+def test_shipped_statistics_are_those_of_the_surface_s_tests(family, read):
+    tests = read(shared("data"))
+    for model in list_models(family):
+        ratio, shipped = tests.measured / model.evaluate(model.prepare(tests.inputs)), fitted_statistics(model.name)
+        slope = np.polyfit(np.log(tests.inputs["d"]), np.log(ratio), 1)[0]
+        expected = len(ratio), ratio.mean(), ratio.std(ddof=1) / ratio.mean(), slope
+        assert (shipped.n, shipped.mean, shipped.cov, shipped.trend.slope) == pytest.approx(expected, abs=1e-4)
 
 
-def test_the_public_tables_give_the_fitted_figures(cli):
+def test_the_statistics_of_two_public_tables(cli):
     mapping = [word for key, spec in SLAB_COLUMNS.items() for word in ("--column", f"{key}={spec}")]
-    beams = json.loads(cli("verify", shared("data/beams_evidence.csv"), "--json").out)
-    slabs = json.loads(cli("verify", shared("data/slabs_siburg.xlsx"), *mapping, "--json").out)
+    of_beams, of_slabs = (",".join(m.name for m in list_models(f) if m.name in FITTED) for f in ("beam", "punching"))
+    beams = json.loads(cli("verify", shared("data/beams_evidence.csv"), "--model", of_beams, "--json").out)
+    slabs = json.loads(cli("verify", shared("data/slabs_siburg.xlsx"), "--model", of_slabs, *mapping, "--json").out)
     found = {r["model"]: (r["mean"], r["cov"], r["slope"]) for r in beams + slabs if r["model"] in FITTED}
     assert found == {name: pytest.approx(figures, abs=0.002) for name, figures in FITTED.items()}
     assert (beams[0]["n"], slabs[0]["n"]) == (405, 336)
@@ -67,7 +75,7 @@ def test_two_misprinted_beams_dominate_the_uncorrected_table(cli):
 def test_published_statistics_do_not_claim_the_deep_tests():
     published, fitted = published_statistics("ec2-2004"), fitted_statistics("ec2-2004")
     assert (published.mean, published.cov, published.tested["d"], published.d_sparse) == (0.94, 0.228, (146, 1200), 925)
-    assert (fitted.tested["d"], fitted.d_sparse) == ((146, 1922), 1400)
+    assert (fitted.tested["d"], fitted.d_sparse) == ((81, 1922), 1400)
 
 
 def test_the_beam_table_in_a_study():
@@ -94,6 +102,19 @@ def test_the_table_by_hand():
     s = np.log([0.8, 1.2, 1.0, 1.4]).std(ddof=1)
     assert found["v_delta"] == pytest.approx(np.sqrt(np.exp(s**2) - 1))
     assert found["annex_d"]["characteristic"] == pytest.approx(1.16 * np.exp(-2.63 * s - s**2 / 2), rel=1e-3)
+
+
+def test_the_result_has_named_fields_and_is_a_dictionary():
+    found = verify(FLAT, synthetic(np.full(9, 200.0), np.linspace(0.8, 1.2, 9)))
+    assert isinstance(found, dict) and found.mean == found["mean"] == pytest.approx(1)
+    assert found.classes[0].class_ == found["classes"][0]["class"] == "d ≤ 1000 mm"
+    assert found.intervals.slope is None and "slope" not in found["intervals"]
+    assert json.loads(json.dumps(found))["distribution"]["normal"]["lower_tail"][0]["p"] == 0.05
+    assert pickle.loads(pickle.dumps(found)).annex_d == copy.deepcopy(found).annex_d == dict(found.annex_d)
+    found["mine"] = 1
+    assert (found | {"n": 0})["mine"] == 1
+    with pytest.raises(AttributeError, match="no field 'covv'"):
+        _ = found.covv
 
 
 @pytest.mark.parametrize("series", [False, True])

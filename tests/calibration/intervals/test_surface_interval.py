@@ -6,6 +6,7 @@ from synthetic_surfaces import Truth, calibrated, classes_of, under_evidence
 
 from helpers import default_model, grid
 from shearcal.calibration import CalibrationError
+from shearcal.calibration.design.assessment import Method, assess
 from shearcal.calibration.design.criterion import Criterion
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface_fit import fit_surface, update_surface
@@ -35,12 +36,13 @@ def test_the_interval_holds_the_true_factor_nine_times_in_ten():
 
 @pytest.mark.parametrize("model", ["ec2-2004", "mc2010-2"])
 @pytest.mark.parametrize("criterion", [LEAST_SQUARES, Criterion(penalty=4), Criterion(floor=3.3)])
-def test_the_straight_lines_give_what_a_calibration_on_each_surface_gives(model, criterion):
+def test_the_straight_lines_give_what_a_calibration_on_each_surface_gives(model, criterion, monkeypatch):
     """With the constants known, a draw is one of the two laws, and the ends are the factors under those."""
     shipped = shipped_surface("beam")
+    monkeypatch.setattr(type(shipped), "power_share", lambda surface: (0.5, 100.0))
     situations = grid(d=[1000, 4000], fck=[25, 50], rho=0.01, load_ratio=0.3)
-    known = replace(shipped.power, covariance=np.zeros((6, 6)))
-    sums = replace(shipped.sums, n=10**9, ln_fc_squared=1e9)
+    known = replace(shipped.power, covariance=np.zeros((5, 5)))
+    sums = replace(shipped.sums, weight=1e9, ln_fc_squared=1e9)
     surface = replace(shipped, origin="own", power=known, size_effect=known, sums=sums)
     low, _, high = ends(surface, situations, criterion, model)
 
@@ -55,12 +57,12 @@ def test_the_straight_lines_give_what_a_calibration_on_each_surface_gives(model,
 
 
 class OneLaw:
-    """Stands in for a surface whose median is `formula`, with no doubt but the scatter of tests."""
+    """Stands in for a surface whose median is `formula`, with no uncertainty but the scatter of tests."""
 
     def __init__(self, surface, formula):
-        self.model = replace(surface.model, formula=formula)
+        self.true_model = replace(surface.model, formula=formula)
         self.statistics, self.check_family = surface.statistics, surface.check_family
-        self.sd_ln = lambda member: surface.power.sd(member["fc"])
+        self.sd_ln = lambda member: surface.power.sd(member["fck"] + 8)
 
 
 def test_deep_tests_narrow_the_deep_interval():
@@ -85,7 +87,12 @@ def test_each_draw_is_an_assessment_and_one_without_a_beta_takes_no_part():
     fitted.beta[3] = np.nan
     drawn = draw_surfaces(probabilistic, TESTED, fitted, draws=101)
     keys = classes_of(TESTED), TESTED["weight"]
-    one_by_one = np.array([LEAST_SQUARES.solve(drawn.assessment(i), *keys, 0) for i in range(len(drawn))])
+    one_by_one = np.array(
+        [
+            LEAST_SQUARES.solve(replace(fitted, beta=beta, slope=slope), *keys, 0)
+            for beta, slope in zip(drawn.beta, drawn.slope, strict=True)
+        ]
+    )
     expected = np.exp(np.quantile(one_by_one, 0.05, axis=0) - LEAST_SQUARES.solve(fitted, *keys, 0))
     assert np.isfinite(expected).all()
     assert factor_interval(drawn, *keys, LEAST_SQUARES).low == pytest.approx(expected)
@@ -101,12 +108,12 @@ def test_many_tests_tell_which_size_law_holds(share):
     assert estimate == pytest.approx(share, abs=3 * error)
 
 
-def test_doubt_in_the_power_of_fc_counts_at_the_design_point():
+def test_uncertainty_in_the_power_of_fc_counts_at_the_design_point():
     """At a mean fc of 35 the term ln(fc/35) vanishes, but failure comes with weaker concrete."""
-    shipped, doubt = shipped_surface("beam"), 0.05
-    law = replace(shipped.power, covariance=np.diag([0, 0, doubt**2, 0, 0, 0]))
+    shipped, error = shipped_surface("beam"), 0.05
+    law = replace(shipped.power, covariance=np.diag([0, 0, error**2, 0, 0]))
     median = replace(shipped.median, size_effect=shipped.median.power)  # the laws then agree at d = 300
-    sums = replace(shipped.sums, n=10**9, ln_fc_squared=1e9)
+    sums = replace(shipped.sums, weight=1e9, ln_fc_squared=1e9)
     surface = replace(shipped, origin="own", median=median, power=law, size_effect=law, sums=sums)
     sigma = np.sqrt(np.log1p(0.15**2))
     situations = grid(d=300, fck=35 * np.exp(-1.645 * sigma - sigma**2 / 2), rho=0.01, load_ratio=0.3)
@@ -117,7 +124,7 @@ def test_doubt_in_the_power_of_fc_counts_at_the_design_point():
     slope = fitted.slope[0]
     ln_fc = -(sigma**2) / 2 - sigma * 3.8 * median.power[2] * sigma * slope
     drawn = draw_surfaces(probabilistic, situations, fitted)
-    assert drawn.beta.std() == pytest.approx(doubt * abs(ln_fc) * slope, rel=0.06)
+    assert drawn.beta.std() == pytest.approx(error * abs(ln_fc) * slope, rel=0.06)
 
 
 def test_the_surface_describes_its_tests_by_their_scatter():
@@ -126,3 +133,21 @@ def test_the_surface_describes_its_tests_by_their_scatter():
     ratio = tests.measured / surface.model.evaluate(tests.inputs)
     described = surface.statistics
     assert [described.mean, described.cov] == pytest.approx([ratio.mean(), ratio.std() / ratio.mean()], abs=0.004)
+
+
+def test_a_member_that_bending_governs_can_still_be_raised_to_the_floor():
+    """A weaker surface takes it below the floor. The factor must then rise until shear governs it."""
+    situations = grid(d=300, fck=50, rho=0.004, load_ratio=0.3, a_over_d=6)
+    in_shear, in_bending = (under_evidence(shipped_surface("beam"), bending=bending) for bending in (False, True))
+    assert in_bending.bending_governs(situations, 1.5).all()
+    floor = assess(in_bending, situations, 1.5, Method()).beta[0]
+
+    def needed(probabilistic, gamma):
+        drawn = draw_surfaces(
+            probabilistic, situations, assess(probabilistic, situations, gamma, Method()), floor=floor
+        )
+        short = drawn.slope > 0
+        return np.sort(gamma * np.exp((floor - drawn.beta[short]) / drawn.slope[short]))[-100]
+
+    at_bending = (in_shear.design_resistance(situations, 1.0) / in_shear.bending_limit(situations))[0]
+    assert needed(in_bending, 1.5) == pytest.approx(needed(in_shear, at_bending), rel=0.003)

@@ -270,3 +270,22 @@ def test_models_skipped_for_an_unsure_column_come_with_a_command(cli, tmp_path):
     assert done.status == 0 and "ec2-2004" not in done.out
     command = next(line for line in done.err.splitlines() if line.startswith("shearcal verify"))
     assert "ec2-2004" in cli(*shlex.split(command)[1:]).out
+
+
+def test_tests_far_above_their_bending_strength_are_named(cli, tmp_path):
+    # As = 300 mm² and z = 287.5 mm give M = 43.1 kNm, so V = 47.9 kN at a = 900 mm.
+    rows = "".join(f"{name},200,300,3,30,0.5,{load}\n" for name, load in (("A", 45), ("B", 57), ("C", 58), ("D", 72)))
+    (tmp_path / "t.csv").write_text("name,b,d,a/d,fc,rho [%],V [kN]\n" + rows, encoding="utf-8")
+    found = json.loads(cli("verify", "t.csv", *BEAM, "--json").out)["above_bending"]
+    assert {one["test"]: round(one["ratio"], 2) for one in found} == {"row 4 (C)": 1.21, "row 5 (D)": 1.5}
+    text = " ".join(cli("verify", "t.csv", *BEAM).out.split())
+    assert "at fy = 500 MPa, by more than a fifth: row 4 (C) at 1.21 times, row 5 (D) at 1.50 times" in text
+
+    stronger_steel = "name,b,d,a/d,fc,rho [%],V [kN],fy\n" + rows.replace("\n", ",700\n")
+    (tmp_path / "t.csv").write_text(stronger_steel, encoding="utf-8")
+    assert "bending" not in cli("verify", "t.csv", *BEAM).out
+
+
+def test_a_formula_that_uses_an_assumed_input_says_so(verify):
+    assert "uses the aggregate size dg" in verify("high_rho", "--model", "ec2-2023").out
+    assert "aggregate" not in verify("high_rho", *BEAM).out

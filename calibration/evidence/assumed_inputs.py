@@ -1,0 +1,43 @@
+"""Notes on the inputs whose effect a strength surface assumes, and does not take from tests."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from shearcal.models import Model
+from shearcal.models.family import AssumedInput
+from shearcal.models.quantities import Array
+
+from ..notes import Kind, Note, Weight
+
+_ASSUMES = "The strength surface does not take the effect of {label} from tests. It assumes that {assumption}."
+
+
+def uses(model: Model, assumed: AssumedInput) -> bool:
+    """Return whether a formula depends on the input. The width in a formula for a force does not count."""
+    return assumed.name in model.arguments and (model.per_area or assumed.name not in model.family.needs)
+
+
+def assumed_input_notes(model: Model, member: Mapping[str, Array] | None = None) -> list[Note]:
+    """Return a note for each assumed input that `model` uses, or that acts through the surface itself.
+
+    `member` holds the nominal inputs of a study's situations. A note is important if the input has other values
+    there than its usual one, since the results then rest on the assumption.
+    """
+    form, notes = model.family.kind.surface, []
+    for assumed in form.assumed:
+        values = assumed.usual if member is None else member[assumed.name]
+        low, high = float(np.min(values)), float(np.max(values))
+        figures = {"input": assumed.name, "label": assumed.label, "assumption": assumed.assumption}
+        if (low, high) != (assumed.usual, assumed.usual) and assumed.name in (*model.arguments, *form.arguments):
+            span = f"is {low:g}" if low == high else f"runs from {low:g} to {high:g}"
+            wording = _ASSUMES + " Here it {span}, so β and the factors rest on that assumption."
+            span = f"{span} {assumed.unit}".rstrip()
+            notes.append(Note(Kind.ASSUMED_INPUT, wording, weight=Weight.IMPORTANT, span=span, **figures))
+        elif uses(model, assumed):
+            wording = "The formula uses {label}, whose effect the strength surface does not take from tests. "
+            wording += "The surface assumes that {assumption}."
+            notes.append(Note(Kind.ASSUMED_INPUT, wording, weight=Weight.ROUTINE, **figures))
+    return notes

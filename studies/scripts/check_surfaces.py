@@ -1,0 +1,58 @@
+"""Print the checks of the shipped surfaces that docs/evidence.md gives.
+
+python studies/scripts/check_surfaces.py FOLDER
+
+FOLDER holds copies of the public tables; see public_tables.py.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from shearcal.calibration.evidence.sample import Sample
+from shearcal.calibration.evidence.shipped import shipped_surface
+from shearcal.calibration.evidence.surface_fit import fit_surface
+from shearcal.calibration.evidence.verification.of_surface import cross_validate, hold_out, score
+from shearcal.models.members import BEAM, PUNCHING
+from shearcal.studies.report.verification.surface_text import ScoreRow, score_table
+from shearcal.studies.scripts import public_tables
+
+
+def _usual_checks(sample: Sample) -> list[ScoreRow]:
+    """Return the hold-out by depth and the cross-validation by series, as `shearcal verify` makes them."""
+    rows = [ScoreRow(row.fitted_on, row.predicts, row.score) for row in hold_out(sample) if row.score]
+    by_series = cross_validate(sample).score
+    assert by_series is not None
+    return [*rows, ScoreRow("all other series", "each series", by_series)]
+
+
+def beam_checks(folder: Path) -> list[ScoreRow]:
+    surface, sample = shipped_surface("beam"), Sample.of(public_tables.beams(folder), BEAM)
+    deep, strong = sample.members["d"] >= 500, sample.members["fc"] > 50
+    unscreened = Sample.of(public_tables.unscreened_beams(folder), BEAM)
+    return [
+        *_usual_checks(sample),
+        ScoreRow("all", "d ≥ 500, fc ≤ 50", score(surface, sample.take(deep & ~strong))),
+        ScoreRow("all", "d ≥ 500, fc > 50", score(surface, sample.take(deep & strong))),
+        ScoreRow("all", "the unscreened table", score(surface, unscreened)),
+    ]
+
+
+def slab_checks(folder: Path) -> list[ScoreRow]:
+    siburg_alone = fit_surface(public_tables.siburg_slabs(folder), "punching")
+    further = Sample.of(public_tables.further_slabs(folder), PUNCHING)
+    one_way = public_tables.further_slabs(folder, [f"Support Conditions in {public_tables.ONE_WAY}"])
+    return [
+        *_usual_checks(Sample.of(public_tables.slabs(folder), PUNCHING)),
+        ScoreRow("Siburg's table", "the further slabs", score(siburg_alone, further)),
+        ScoreRow("all", "the further slabs", score(shipped_surface("punching"), further)),
+        ScoreRow("all", "slabs that span one way", score(shipped_surface("punching"), Sample.of(one_way, PUNCHING))),
+    ]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    for title, checks in (("Beams", beam_checks), ("Slabs", slab_checks)):
+        print(score_table(title, "fitted on", "predicts", checks(Path(sys.argv[1]))).text(), end="\n\n")
