@@ -1,4 +1,4 @@
-"""How far the finite number of tests leaves γ_M open."""
+"""The interval of γ_M from resampling a user's tests, under the assumptions that start from statistics."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..design.limit_states import ProbabilisticModel
 from ..design.situations import Situations
 from ..evidence.model_fit import FEWEST_SERIES, LEVEL, ModelFit
 from ..evidence.statistics import Statistics, class_name, depth_class
+from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..results import FactorInterval
 from ..solving.assessor import Assessor
@@ -33,6 +34,8 @@ def recalibrate_chunk(
     classes: Array,
     criterion: Criterion,
 ) -> Arrays:
+    """Return γ_M of each class under each of the resamples' statistics, by FORM."""
+
     def factors(statistics: Statistics) -> Array:
         assert probabilistic.uncertainty is not None
         resampled = replace(probabilistic, uncertainty=replace(probabilistic.uncertainty, statistics=statistics))
@@ -47,7 +50,7 @@ def recalibrate_chunk(
 
 
 def _carried_classes(statistics: Statistics, problem: CalibrationProblem) -> list[bool]:
-    """For each class, whether a resample still holds the tests that its assumption needs."""
+    """Return for each class whether a resample still holds the tests that its assumption needs."""
     assumption = problem.uncertainty.assumption
     if assumption == "by-class":
         return [(one.n or 0) > 2 for one in statistics.classes]
@@ -55,7 +58,7 @@ def _carried_classes(statistics: Statistics, problem: CalibrationProblem) -> lis
 
 
 def _completed(resample: Statistics, whole: Statistics) -> Statistics:
-    """With the whole table's figures for what it lacks, so that its other classes can still be calibrated."""
+    """Fill a resample's gaps with the whole table's figures, so that its other classes can still be calibrated."""
     pairs = zip(resample.classes, whole.classes, strict=True)
     classes = tuple(drawn if (drawn.n or 0) > 2 else original for drawn, original in pairs)
     return replace(resample, classes=classes, trend=resample.trend or whole.trend)
@@ -76,12 +79,15 @@ def _why_no_interval(fit: ModelFit, problem: CalibrationProblem, index: int, dro
 
 @dataclass(frozen=True, eq=False)
 class Resamples:
+    """The statistics of bootstrap resamples, and the classes for which they are of use."""
+
     statistics: list[Statistics]
     carried: Array  # for each resample and class, whether it holds the tests needed
     gives_interval: list[bool]  # by class
 
 
-def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[str]) -> Resamples:
+def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[Note]) -> Resamples:
+    """Resample the tests, and add a note for each class whose interval is missing or weakened."""
     sums = fit.resample(fit.terms, problem.sizes.resamples, problem.method.seed)
     whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
     carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
@@ -91,42 +97,49 @@ def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[str]) -> Re
         reason = _why_no_interval(fit, problem, i, dropped / len(drawn))
         gives_interval.append(reason is None)
         if reason:
-            notes.append(f"For {name}, there is no interval: {reason}.")
+            wording = "For {depth_class}, there is no interval: {reason}."
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=name, reason=reason))
         elif dropped:
-            notes.append(f"For {name}, the interval leaves out {dropped} of {len(drawn)} resamples, which lack tests.")
+            wording = "For {depth_class}, the interval leaves out {dropped} of {drawn} resamples, which lack tests."
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=name, dropped=dropped, drawn=len(drawn)))
     if fit.tests.series is not None and len(np.unique(fit.tests.series)) < FEWEST_SERIES:
-        notes.append(
-            f"The tests come from fewer than {FEWEST_SERIES} series, so single tests were resampled: the interval "
+        wording = (
+            "The tests come from fewer than {fewest} series, so single tests were resampled: the interval "
             "leaves out how series differ, and is too narrow."
         )
+        notes.append(Note(Kind.INTERVAL, wording, fewest=FEWEST_SERIES))
     return Resamples([_completed(statistics, whole) for statistics in drawn], carried, gives_interval)
 
 
-def bootstrap(assessor: Assessor, main: MainResult, notes: list[str]) -> FactorInterval | None:
-    """90 % intervals of γ_M over resamples of the user's tests."""
+def bootstrap(assessor: Assessor, main: MainResult, notes: list[Note]) -> FactorInterval | None:
+    """Return the 90 % interval of γ_M in each class, or None if the statistics are not from the user's tests."""
     problem, fit = assessor.problem, assessor.problem.fit
     if fit is None or not problem.calibrating or np.isnan(main.unrounded).any():
         return None
     assessor.runner.enter("bootstrap")
     resamples = resample(fit, problem, notes)
     rows, sample = assessor.sample(BOOTSTRAP_SITUATIONS, main.final.beta)
-    start = main.final.take(rows)
+    start, situations = main.final.take(rows), sample.situations
+    if problem.probabilistic.bending:  # the situations that it governs have no weight
+        situations = situations.with_column("weight", sample.weights)
     trials = [fit.statistics(), *resamples.statistics]
     batches = [trials[first : first + _RESAMPLES_A_CHUNK] for first in range(0, len(trials), _RESAMPLES_A_CHUNK)]
-    tasks = [
-        (sample.probabilistic, batch, sample.situations, start, sample.classes, problem.criterion) for batch in batches
-    ]
+    tasks = [(sample.probabilistic, batch, situations, start, sample.classes, problem.criterion) for batch in batches]
     chunks = assessor.runner.map(recalibrate_chunk, tasks, 2 * len(trials) * cost(Method(), len(rows)))
     gamma = np.concatenate([chunk["gamma"] for chunk in chunks])
-    # As ratios, which carry over from FORM on a sample to the study's own method and situations.
+    # Ratios carry over from FORM on a sample to the study's own method and situations.
     ratios = np.where(resamples.carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
     low, high = np.full((2, problem.class_count), np.nan)
-    for i in np.flatnonzero(resamples.gives_interval).tolist():
+    has_weight = np.bincount(sample.classes, sample.weights) > 0
+    for i in np.flatnonzero(has_weight & resamples.gives_interval).tolist():
         with np.errstate(invalid="ignore"):
             low[i], high[i] = fit.interval(ratios[:, i]) * main.unrounded[i]
         if not np.isfinite(high[i]):
             name = class_name(problem.class_limits, i)
-            notes.append(f"For {name}, the interval has no upper end: in many resamples no factor reaches the target.")
+            wording = (
+                "For {depth_class}, the interval has no upper end: in many resamples no factor reaches the target."
+            )
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=name))
     usable = int(resamples.carried.all(axis=1).sum())
     return FactorInterval(
         resampled=fit.resampled,

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..design.criterion import GAMMA_RANGE
 from ..evidence.statistics import class_name
+from ..notes import Kind, Note
 from ..results import FactorInterval
 from ..solving.assessor import Assessor
 from ..solving.main_result import MainResult
@@ -13,25 +15,32 @@ from .surface_draws import draw_surfaces, factor_interval
 INTERVAL_SITUATIONS = 200
 
 
-def surface_interval(assessor: Assessor, main: MainResult, notes: list[str]) -> FactorInterval:
-    """Over surfaces that the tests allow."""
+def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) -> FactorInterval:
+    """Return the interval of γ_M in each class, from a sample of the situations, and add its caveats to `notes`."""
     problem = assessor.problem
     assessor.runner.enter("the interval from the tests")
-    # A floor turns on whichever situation a drawn surface leaves weakest, so the weak ones all take part.
-    rows, sample = assessor.sample(INTERVAL_SITUATIONS, main.final.beta, weakest=problem.criterion.floor is not None)
-    drawn = draw_surfaces(sample.probabilistic, sample.situations, main.final.take(rows), seed=problem.method.seed)
+    # A floor is set by whichever situation a drawn surface leaves weakest, so all weak ones must be in the sample.
+    floor, seed = problem.criterion.floor, problem.method.seed
+    rows, sample = assessor.sample(INTERVAL_SITUATIONS, main.final.beta, weakest=floor is not None)
+    drawn = draw_surfaces(sample.probabilistic, sample.situations, main.final.take(rows), seed=seed, floor=floor)
     multiples = factor_interval(drawn, sample.classes, sample.weights, problem.criterion)
     low, high = multiples.low * main.unrounded, multiples.high * main.unrounded
-    if np.any(np.isfinite(main.unrounded) & ~(high < 20)):
-        high = np.where(high < 20, high, np.nan)
-        notes.append(
-            "An interval has no upper end: under many of the surfaces that the tests allow, no factor would do."
-        )
-    for i in np.flatnonzero(multiples.high == 1).tolist():
-        notes.append(
-            f"For {class_name(problem.class_limits, i)}, γ_M lies at the top of its interval: the interval is for a "
-            "known surface, while the factor also pays for the doubt in it, which is large so far from the tests."
-        )
+    high = np.where(high < GAMMA_RANGE[1], high, np.nan)
+    calibrated = np.isfinite(main.unrounded) & (np.bincount(sample.classes, sample.weights) > 0)
+    for index in np.flatnonzero(calibrated).tolist():
+        depth_class = class_name(problem.class_limits, index)
+        if np.isnan(high[index]):
+            wording = (
+                "For {depth_class}, the interval has no upper end: under many of the surfaces that the tests allow, "
+                "no factor would meet the criterion."
+            )
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=depth_class))
+        elif multiples.high[index] == 1:
+            wording = (
+                "For {depth_class}, γ_M lies at the top of its interval. The interval is for a surface that is known "
+                "exactly, while the factor also covers the surface's uncertainty, which is large for these members."
+            )
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=depth_class))
     return FactorInterval(
         resampled="surfaces that the tests allow",
         replicates=multiples.draws,

@@ -1,4 +1,4 @@
-"""How far the finite number of tests leaves free constants open."""
+"""The 90 % intervals of free constants, which are due to the finite number of tests."""
 
 from __future__ import annotations
 
@@ -6,10 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from shearcal.models.family import AssumedInput
 from shearcal.models.quantities import Array
 
 from ..constants.results import CalibratedConstants, ConstantStatus
+from ..design.situations import Situations
 from ..evidence.model_fit import LEVEL
+from ..notes import Kind, Note
+from ..problem import CalibrationProblem
 from ..solving.assessor import Assessor
 from ..solving.free_constants import DesignLevels, search
 from ..solving.main_result import MainResult
@@ -19,13 +23,17 @@ from .surface_draws import DRAWS, draw_surfaces
 
 _TAILS = np.array([(1 - LEVEL) / 2, (1 + LEVEL) / 2])
 _SOLVED_DRAWS = 200  # where every draw has to be solved
+_ALIKE = 1e-4  # effects on the design that differ by less than this share count as the same
 _NEIGHBOURS = np.array([-1, 0])  # the draws on either side of a fractile, which are solved
 
 
 def constants_interval(
-    assessor: Assessor, main: MainResult, found: CalibratedConstants, notes: list[str]
+    assessor: Assessor, main: MainResult, found: CalibratedConstants, notes: list[Note]
 ) -> dict[str, tuple[float, float]]:
-    """The 90 % interval of each constant that was found, from FORM on a sample of the situations."""
+    """Return the interval of each constant that was found, from FORM on a sample of the situations.
+
+    A constant that only an assumption of the surface fixes gets a note in place of an interval.
+    """
     problem, rule = assessor.problem, assessor.problem.free
     assert rule is not None
     if not any(constant.status is ConstantStatus.FOUND for constant in found.constants):
@@ -36,12 +44,14 @@ def constants_interval(
     sample = sample.by("form")
     near = search(sample, {name: replace(given, start=found[name].value) for name, given in rule.parameters.items()})
 
-    log_design = rule.log_design(problem.probabilistic, sample.situations, problem.code_gamma)
-    levels, x = DesignLevels.of(sample), log_design(near.values)
+    levels = DesignLevels.of(sample)
+    x = rule.log_design(problem.probabilistic, sample.situations, problem.code_gamma)(near.values)
+    assumed = {}
     if problem.fit is not None:
         ends = _over_resamples(levels, x, near, notes)
     else:
-        fitted, plain = levels.assess(x), not floor and problem.criterion.penalty == 1
+        assumed = _fixed_by_assumption(problem, sample.situations, near.values)
+        fitted, plain = levels.assess(x), problem.criterion.is_plain_least_squares
         drawn = draw_surfaces(
             levels.assessor.probabilistic,
             sample.situations,
@@ -50,11 +60,9 @@ def constants_interval(
             problem.method.seed,
         )
         if plain:
-            # Least squares is nearly linear, so that tells which draws lie at the ends; only those are solved.
-            steps = {name: 1e-6 * (abs(value) or 1e-3) for name, value in near.values.items()}
-            moves = [(log_design(near.values | {n: near.values[n] + step}) - x) / step for n, step in steps.items()]
+            # Least squares is nearly linear, so a linear solution tells which draws lie at the ends.
             root = np.sqrt(sample.weights) * np.isfinite(fitted.beta)
-            lines = np.nan_to_num(np.array(moves) * fitted.slope * root).T
+            lines = np.nan_to_num(_effects(problem, sample.situations, near.values) * fitted.slope * root).T
             shifts = np.nan_to_num(drawn.beta - fitted.beta) * root
             ends = _at_linear_ends(np.linalg.lstsq(lines, shifts.T)[0], drawn.beta, drawn.slope, near)
         else:
@@ -64,28 +72,77 @@ def constants_interval(
     for constant, (low, high) in zip(found.constants, ends.T, strict=True):
         if constant.status is not ConstantStatus.FOUND:
             continue
-        given, shift = rule.parameters[constant.name], constant.value - near[constant.name].value
-        low, high = np.clip([low + shift, high + shift], given.lower, given.upper)
-        intervals[constant.name] = (np.minimum(low, constant.value), np.maximum(high, constant.value))
-        if np.isnan([low, high]).any():
-            notes.append(f"{constant.name} has no interval: the tests allow cases that no value would serve.")
-        elif not low < constant.value < high:
+        name, given = constant.name, rule.parameters[constant.name]
+        if name in assumed:
+            wording = (
+                "{name} is fixed by an assumption and not by tests, so it has no interval. It follows from "
+                "the effect of {label}, and the strength surface assumes that {assumption}."
+            )
             notes.append(
-                f"{constant.name} lies at an end of its interval: the interval is for a known resistance, while the "
-                "value also pays for the doubt in it."
+                Note(Kind.CONSTANTS, wording, name=name, label=assumed[name].label, assumption=assumed[name].assumption)
+            )
+            continue
+        shift = constant.value - near[name].value
+        low, high = np.clip([low + shift, high + shift], given.lower, given.upper)
+        intervals[name] = (np.minimum(low, constant.value), np.maximum(high, constant.value))
+        if np.isnan([low, high]).any():
+            wording = "{name} has no interval: the tests allow cases in which no value would meet the criterion."
+        elif not low < constant.value < high:
+            wording = (
+                "{name} lies at an end of its interval. The interval is for a resistance that is known exactly, "
+                "while the value also covers its uncertainty."
             )
         elif low == given.lower or high == given.upper:
-            notes.append(f"The interval of {constant.name} is cut short by its bounds.")
+            wording = "The interval of {name} is cut short by its bounds."
+        else:
+            continue
+        notes.append(Note(Kind.INTERVAL, wording, name=name))
     return intervals
 
 
+def _effects(problem: CalibrationProblem, situations: Situations, values: dict[str, float]) -> Array:
+    """Return the derivative of each situation's design level (columns) in each constant (rows)."""
+    assert problem.free is not None
+    log_design = problem.free.log_design(problem.probabilistic, situations, problem.code_gamma)
+    steps = {name: 1e-6 * (abs(value) or 1e-3) for name, value in values.items()}
+    x = log_design(values)
+    return np.array([(log_design(values | {name: values[name] + step}) - x) / step for name, step in steps.items()])
+
+
+def _fixed_by_assumption(
+    problem: CalibrationProblem, situations: Situations, values: dict[str, float]
+) -> dict[str, AssumedInput]:
+    """Find the constants that the tests say nothing of, each with the assumed input through which it acts.
+
+    Such a constant's effect changes with an assumed input. Once all those inputs have their usual values, it has no
+    effect left, or none that the other constants could not have as well.
+    """
+    in_shear = replace(problem, probabilistic=replace(problem.probabilistic, bending=False))  # V_bending uses fy too
+    effects, usual = _effects(in_shear, situations, values), situations
+    sizes, acts_through = np.linalg.norm(effects, axis=1), {}
+    for assumed in problem.model.family.kind.surface.assumed:
+        usual = usual.with_column(assumed.name, assumed.usual)
+        before, effects = effects, _effects(in_shear, usual, values)
+        for index in np.flatnonzero(np.linalg.norm(effects - before, axis=1) > _ALIKE * sizes).tolist():
+            acts_through.setdefault(index, assumed)
+    fixed = {}
+    for index, assumed in acts_through.items():
+        own, others = effects[index], np.delete(effects, index, axis=0).T
+        if np.linalg.norm(own - others @ np.linalg.lstsq(others, own)[0]) < _ALIKE * sizes[index]:
+            fixed[list(values)[index]] = assumed
+    return fixed
+
+
 def _solved(near: CalibratedConstants, beta: Array, slope: Array) -> Array:
-    """A row of constants for each row of β. The slopes are in ln γ, which falls as the design level rises."""
+    """Return a row of constants for each row of β. The slopes are in ln γ, which falls as the design level rises."""
     return np.array([list(near.resolve(one, -its).values()) for one, its in zip(beta, slope, strict=True)])
 
 
 def _at_linear_ends(linear: Array, beta: Array, slope: Array, near: CalibratedConstants) -> Array:
-    """`linear` has the change in each constant (rows) that each draw (columns) would bring on straight lines."""
+    """Return the ends of each constant's interval, solving only the draws that lie there.
+
+    `linear` has the linearised change in each constant (rows) under each draw (columns), which orders the draws.
+    """
     ends = np.empty((2, len(linear)))
     for i, changes in enumerate(linear):
         order = np.argsort(changes)
@@ -95,7 +152,8 @@ def _at_linear_ends(linear: Array, beta: Array, slope: Array, near: CalibratedCo
     return ends
 
 
-def _over_resamples(levels: DesignLevels, x: Array, near: CalibratedConstants, notes: list[str]) -> Array:
+def _over_resamples(levels: DesignLevels, x: Array, near: CalibratedConstants, notes: list[Note]) -> Array:
+    """Return the ends of each constant's interval, from resamples of the user's tests."""
     problem, fit = levels.assessor.problem, levels.assessor.problem.fit
     assert fit is not None
     resamples = bootstrap.resample(fit, problem, notes)
