@@ -146,7 +146,8 @@ def _notes(
     notes += class_limit_notes(problem, printed.class_limit_checks)
     if note := surface_gap.gap_note(problem, gap):
         notes.append(note)
-    if printed.spread and problem.calibrating and (note := spread_note(printed.spread, problem.criterion.target)):
+    target, listed = problem.criterion.target, "d" in problem.grid.table
+    if printed.spread and problem.calibrating and (note := spread_note(printed.spread, target, listed)):
         notes.append(note)
     some_have_none = "target-unreachable" in main.statuses
     if printed.v_min and (note := v_min_note(printed.v_min, assessor.situations.size, some_have_none)):

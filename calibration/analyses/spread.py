@@ -73,19 +73,28 @@ def _profile(assessor: Assessor, axis: str, main: MainResult, overall_sd: float)
     )
 
 
-def spread_note(found: Spread, target: float) -> Note | None:
-    """Return a warning if factors by depth class leave some β far below the target, and say what causes the spread."""
+def spread_note(found: Spread, target: float, listed: bool = False) -> Note | None:
+    """Return a warning if factors by depth class leave some β far below the target, and say what causes the spread.
+
+    If the depths are `listed` in a table, another axis may go with them, so that a factor by depth acts on it too.
+    """
     if not found.beta_min < target - WIDE:
         return None
     wording = "After calibration β still runs from {lowest:.2f} to {highest:.2f}."
     others = sorted((axis for axis in found.axes if axis.axis != "d" and axis.share >= 0.1), key=lambda a: -a.share)
     if others:
-        wording += " Of the variance of β, {causes}. A factor that depends only on depth cannot remove that."
+        wording += " Of the variance of β, {causes}."
+    if others and not listed:
+        wording += " A factor that depends only on depth cannot remove that."
+    causes = [
+        f"{axis.share:.0%} {'comes from' if axis is others[0] else 'from'} {AXIS_LABELS.get(axis.axis, axis.axis)}"
+        for axis in others
+    ]
     return Note(
         Kind.SPREAD,
         wording,
         lowest=found.beta_min,
         highest=found.beta_max,
         shares={axis.axis: axis.share for axis in others},
-        causes=" and ".join(f"{axis.share:.0%} comes from {AXIS_LABELS.get(axis.axis, axis.axis)}" for axis in others),
+        causes=" and ".join(filter(None, [", ".join(causes[:-1]), *causes[-1:]])),
     )

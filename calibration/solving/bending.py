@@ -46,7 +46,8 @@ def _left_out(assessor: Assessor, main: MainResult) -> list[Note]:
         return []
     wording = (
         "Bending would govern {governs} of the {situations} situations at {when}, but they are designed for shear "
-        "alone. Such a member could not be built for that load, so its β is too low, and the factors may be too high. "
-        "Set code.bending = true to allow for this."
+        "alone. Such a member could not be built for that load, so its β comes out too low"
     )
+    wording += "." if problem.mode == "check" else ", and the calibration may ask too much."
+    wording += " Set code.bending = true to allow for this."
     return [Note(Kind.BENDING, wording, governs=int(governs.sum()), situations=situations.size, when=when)]

@@ -140,21 +140,22 @@ def constants_notes(assessor: Assessor, main: MainResult, found: CalibratedConst
             'while the constants move: the answer depends on those starts. Under "evidence" it does not.'
         )
         notes.append(Note(Kind.CONSTANTS, wording))
-    elif problem.uncertainty.surface is not None and _gains_little_from_fck(assessor, main):
+    elif problem.uncertainty.surface is not None and (exponent := _exponent_on_fck(assessor, main)) < _FAINT_GAIN:
         wording = (
-            "The calibrated rule gains little or nothing from fck, because in the tests strong concrete gains little "
-            "in deep members and scatters more. That rests on few deep tests, several of them with small aggregate."
+            "The calibrated rule gains little or nothing from fck: its resistance goes as fck to the power "
+            "{exponent:.2f}, where codes have 1/3 or 1/2. If a constant sets that power, it follows the strength "
+            "surface, so see how many tests in strong concrete lie behind the surface at these depths."
         )
-        notes.append(Note(Kind.CONSTANTS, wording))
+        notes.append(Note(Kind.CONSTANTS, wording, exponent=exponent))
     return notes
 
 
-def _gains_little_from_fck(assessor: Assessor, main: MainResult) -> bool:
-    """Whether the calibrated resistance grows with fck far more slowly than in any code."""
-    situations, gamma = assessor.situations, np.exp(main.final.log_gamma)
-    model = assessor.probabilistic.design_model
+def _exponent_on_fck(assessor: Assessor, main: MainResult) -> float:
+    """Return the mean of d ln V/d ln fck under the calibrated rule, or NaN if the rule does not use fck."""
+    model, member = assessor.probabilistic.design_model, assessor.situations.member()
     assert model is not None
-    member = situations.member()
+    if not {"fc", "fck"} & set(model.arguments):
+        return np.nan
+    gamma = main.factor_of(assessor.situations)
     stronger, as_given = (model.evaluate(member | {"fc": member["fc"] * k}, gamma, design=True) for k in (1.01, 1))
-    exponent = np.mean(np.log(stronger / as_given)) / np.log(1.01)
-    return bool({"fc", "fck"} & set(model.arguments)) and bool(exponent < _FAINT_GAIN)
+    return float(np.mean(np.log(stronger / as_given)) / np.log(1.01))

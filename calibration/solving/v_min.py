@@ -24,7 +24,7 @@ def governed(assessor: Assessor, gamma: Array | float) -> Array:
 def v_min_use(assessor: Assessor, main: MainResult) -> VMinUse | None:
     """Return how v_min was treated and where it governs, or None if the formula has none.
 
-    A class that has no factor is counted at today's.
+    A class that has no factor is counted at the last one that the search tried.
     """
     problem, model, situations = assessor.problem, assessor.problem.model, assessor.situations
     if model.v_min_formula is None:
@@ -43,6 +43,10 @@ def v_min_use(assessor: Assessor, main: MainResult) -> VMinUse | None:
             text += f" (the code has {todays}, with no factor)"
             lowest_if_kept = _lowest_if_kept(assessor, main)
 
+    gamma = main.factor_of(situations)
+    if main.search is not None:
+        gamma = np.where(np.isnan(main.gamma_m)[assessor.classes], np.exp(main.search.assessment.log_gamma), gamma)
+
     def by_class(governs: Array) -> list[int]:
         return np.bincount(assessor.classes, governs).astype(int).tolist()
 
@@ -51,7 +55,7 @@ def v_min_use(assessor: Assessor, main: MainResult) -> VMinUse | None:
         as_in_code=(rule == "scaled") == divided_in_code,
         text=text,
         governs_today=by_class(governed(assessor.as_today(), problem.today_factor(situations))),
-        governs=by_class(governed(assessor, main.factor_of(situations))),
+        governs=by_class(governed(assessor, gamma)),
         beta_min_if_kept=lowest_if_kept,
     )
 
@@ -75,7 +79,7 @@ def v_min_note(use: VMinUse, situations: int, some_have_no_factor: bool = False)
     if not governs and use.beta_min_if_kept is None:
         return None
     note = "v_min is {treatment}. It governs {governs} of {situations} situations"
-    note += ", counted at today's factor in a class that has no other." if some_have_no_factor else "."
+    note += ", counted at the last factor tried where a class has none." if some_have_no_factor else "."
     if use.beta_min_if_kept is not None:
         note += (
             " With the code's own v_min the lowest β would be {lowest_if_kept:.2f}: print the scaled one, "

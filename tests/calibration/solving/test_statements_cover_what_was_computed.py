@@ -123,7 +123,7 @@ def test_an_unreachable_floor_is_named_with_the_kept_v_min_that_prevents_it():
     assert (
         f"kept v_min prevents it: it sets the resistance of 1 situation(s) with a lower β, down to {stuck:.2f}" in doubt
     )
-    assert result.v_min.governs == [1] and "at today's factor" in notes(result, Kind.V_MIN)[0]
+    assert result.v_min.governs == [2] and "at the last factor tried" in notes(result, Kind.V_MIN)[0]
 
 
 @pytest.mark.parametrize(("mean", "words"), [(0.05, "reaches the target β = 3.8"), (20, "is low enough")])
