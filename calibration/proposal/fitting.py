@@ -15,8 +15,8 @@ from ..constants.fit import Fit
 from ..constants.free_rule import Values
 from ..constants.lines import Lines
 from ..constants.parameters import Parameter, Space, moved
-from ..solving.annex import ANNEX_STEP
 from ..solving.assessor import Assessor
+from ..solving.main_result import PRINTED_STEP
 from .curves import BetaCurves, beta_under, lowest_of_each_depth
 from .forms import Form
 
@@ -64,7 +64,7 @@ class RuleSearch:
             fit = self._fit(form, curves, rows).with_margin(margin)
             point = _best(fit, self.assessor.situations["d"][rows])
             unrounded = _named(fit, point)
-            printed = _named(fit, _rounded(fit, form, point, self.assessor.problem.round_to or ANNEX_STEP))
+            printed = _named(fit, _rounded(fit, form, point, self.assessor.problem.round_to or PRINTED_STEP))
             predicted = curves.at(log_factor(printed))
             overlooked = np.where(predicted < floor, predicted, np.nan)
             overlooked[rows] = np.nan

@@ -10,7 +10,6 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
-from ..analyses.spread import _weakest as weakest_members
 from ..constants.free_rule import Values
 from ..design.criterion import beta_of_mean_pf
 from ..evidence.region import Untested
@@ -18,7 +17,7 @@ from ..notes import Kind, Note
 from ..results import Situation
 from ..results.proposal import SHALLOW, Option, OptionConstant
 from ..solving.assessor import Assessor
-from ..solving.factors import summarise
+from ..solving.weakest import weakest_members
 from .between import lowest_between, varying_axes
 from .curves import beta_under, lowest_of_each_depth
 from .fitting import FittedRule
@@ -44,7 +43,7 @@ def describe_option(
 ) -> tuple[Option, list[Note]]:
     """Return an option with all its figures, and its caveats as notes."""
     situations, form, beta = assessor.situations, rule.form, rule.beta
-    gamma_rd, summary = factors(assessor, rule, rule.printed), summarise(beta, assessor.weights)
+    gamma_rd, summary = factors(assessor, rule, rule.printed), assessor.summary(beta)
     meanings = form.meanings()
     constants = [
         OptionConstant(

@@ -13,10 +13,9 @@ from ..design.assessment import Assessment
 from ..evidence.statistics import class_name
 from ..results.proposal import Option, Verdict
 from ..solving.assessor import Assessor
+from ..solving.weakest import crossing
 
 _SAME_FACTOR = 1.001  # a class that needs no more than this times today's factor does not need more
-_FOLLOWED = 8  # the weakest members, which are followed between two studied depths
-_STEPS = 101
 
 
 def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) -> Verdict:
@@ -33,9 +32,9 @@ def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) 
         if held
     ]
     first_failing = float(d[below].min()) if below.any() else None
-    crossing = None
+    between = None
     if first_failing is not None and first_failing > depths[0]:
-        crossing = _crossing(assessor, today.beta, first_failing, floor)
+        between = crossing(assessor, today.beta, first_failing, floor, _beta_today)
     return Verdict(
         adequate=not below.any() and not len(short),
         beta_min=np.nanmin(today.beta),
@@ -43,17 +42,12 @@ def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) 
         classes_short=[class_name(problem.class_limits, int(number)) for number in short],
         depths_holding=[(run[0], run[-1]) for run in runs],
         first_failing_depth=first_failing,
-        crossing=crossing,
+        crossing=between,
     )
 
 
-def _crossing(assessor: Assessor, beta: Array, first_depth: float, floor: float) -> float:
-    d = assessor.situations["d"]
-    rows = np.flatnonzero(d == first_depth)
-    weakest = rows[np.argsort(beta[rows])[:_FOLLOWED]]
-    depths = np.repeat(np.linspace(d[d < first_depth].max(), first_depth, _STEPS), len(weakest))
-    between = assessor.on(assessor.situations.take(np.tile(weakest, _STEPS)).with_column("d", depths))
-    return depths[between.assess(assessor.problem.code_gamma).beta < floor].min(initial=first_depth)
+def _beta_today(assessor: Assessor) -> Array:
+    return assessor.assess(assessor.problem.code_gamma).beta
 
 
 def by_convention(adequate: bool, options: Sequence[Option], margin: float) -> str | None:

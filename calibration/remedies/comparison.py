@@ -10,7 +10,7 @@ from shearcal.models.quantities import Array
 
 from ..results import DepthProfile, RemedyResult
 from ..solving.assessor import Assessor
-from ..solving.factors import Parabolas, round_up, summarise
+from ..solving.factors import Parabolas, round_up
 from ..solving.main_result import MainResult
 from .rules import Rule
 from .screening import screened_beta
@@ -33,6 +33,8 @@ def compare_remedies(whole: Assessor, main: MainResult) -> list[RemedyResult]:
     rows, sample = whole.sample(problem.compared_situations, main.today.beta)
     final = None if np.isnan(main.gamma_m).any() else main.final
     title = f"{problem.class_count} classes, as studied"
+    if problem.held:
+        title += f", with {len(problem.held)} held at today's factor"
     studied = Remedy("classes", title, Rule(problem.class_limits, main.gamma_m), final)
     start = (final or main.today).take(rows)
     search = Remedies(sample, start)
@@ -71,9 +73,8 @@ def _unreachable(assessor: Assessor, remedy: Remedy) -> RemedyResult:
 
 def _result(assessor: Assessor, sample: Assessor, remedy: Remedy, beta: Array) -> RemedyResult:
     probabilistic, situations, rule = assessor.probabilistic, assessor.situations, remedy.rule
-    summary, profile = summarise(beta, assessor.weights), assessor.by_depth(beta)
-    today = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
-    loss = 1 - rule.resistance(probabilistic, situations) / today
+    summary, profile = assessor.summary(beta), assessor.by_depth(beta)
+    loss_mean, loss_max = assessor.loss(rule.resistance(probabilistic, situations))
     searched = sample is not assessor and remedy.name not in ("today", "classes")
     warnings = []
     if reversal := rule.reversal(probabilistic, situations):
@@ -93,8 +94,8 @@ def _result(assessor: Assessor, sample: Assessor, remedy: Remedy, beta: Array) -
         beta_mean=summary.mean[0],
         beta_max=summary.highest[0],
         beta_sd=summary.sd[0],
-        loss_mean=np.average(loss, weights=assessor.weights),
-        loss_max=loss.max(),
+        loss_mean=loss_mean,
+        loss_max=loss_max,
         warning=" ".join(warnings),
         profile=profile,
         **_continuous_figures(sample, rule, profile),
@@ -113,6 +114,6 @@ def _continuous_figures(assessor: Assessor, rule: Rule, profile: DepthProfile) -
     return {
         "formula": f"{rule.gamma[0]:g}*{rule.growth}",
         "gamma_rd_formula": f"{round_up(rule.gamma[0] / assessor.problem.code_gamma, 0.001):g}*{rule.growth}",
-        "mean_beta_fitted": (np.min(profile.beta_mean), np.max(profile.beta_mean)),
-        "mean_beta_between": (np.min(between.beta_mean), np.max(between.beta_mean)),
+        "mean_beta_fitted": (np.fmin.reduce(profile.beta_mean), np.fmax.reduce(profile.beta_mean)),
+        "mean_beta_between": (np.fmin.reduce(between.beta_mean), np.fmax.reduce(between.beta_mean)),
     }

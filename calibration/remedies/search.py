@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..changes import Change
 from ..design.assessment import Assessment
 from ..design.criterion import Criterion
 from ..design.situations import Situations
+from ..errors import CalibrationError
 from ..evidence.statistics import depth_class
 from ..solving.assessor import Assessor
 from ..solving.factors import round_up
@@ -42,11 +44,14 @@ class Remedies:
 
     def fit(self, name: str, title: str, rule: Rule) -> Remedy:
         """Calibrate the factors of a rule whose class limits, growth and multiplier are given."""
+        try:
+            assessor = self.assessor.changed(Change(title, {"class_limits": rule.limits, "calibration.hold": []}))
+        except CalibrationError:  # the study gives one of these classes no weight
+            return Remedy(name, title, rule, None)
         d, scale = self.situations["d"], rule.scale(self.situations["d"])
-        classes, weights, shape = depth_class(d, rule.limits), self.assessor.weights, rule.shape(d)
         # A multiplier λ acts much as a factor of 1/λ, which makes a good first guess.
         start = replace(self.start, log_gamma=self.start.log_gamma + np.log(scale))
-        found = self.assessor.search(start, classes, weights, shape=shape, scale=scale)
+        found = assessor.search(start, assessor.classes, assessor.weights, shape=rule.shape(d), scale=scale)
         if np.isnan(found.gamma).any() or not found.settled.all():
             return Remedy(name, title, rule, None)
         # Formulas are printed with their constant, so β must be that of the printed value.
@@ -62,12 +67,14 @@ class Remedies:
             found.append(studied)
         bins, depths = self.situations.depth_bins()
         if len(depths) > 1:
-            even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0)
+            # A depth that the study gives no weight still needs its factor, unless bending governs all of it.
+            even = np.where(np.bincount(bins, weights)[bins] > 0, weights, 1.0 * ~self.assessor.bending_governs)
             each = self.assessor.search(self.start, bins, even, tolerance=2e-3)
             limit = self.best_limit(each.assessment, [float(d[bins == i].max()) for i in range(len(depths) - 1)])
             found.append(self.fit("best-limit", "Two classes, at the best limit", Rule((limit,))))
-            if np.isfinite(each.gamma).all():
-                growth = Growth.fit(depths, np.log(each.gamma), typical_depth)
+            counted = np.bincount(bins, even) > 0
+            if counted.sum() > 1 and np.isfinite(each.gamma[counted]).all():
+                growth = Growth.fit(depths[counted], np.log(each.gamma[counted]), typical_depth)
                 found.append(self.fit("continuous", "A continuous factor", Rule(growth=growth)))
         if d.min() <= PAPER_LIMIT < d.max():
             found += [
