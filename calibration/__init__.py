@@ -8,7 +8,7 @@ from .errors import CalibrationError
 from .evidence.model_fit import Tests
 from .evidence.shipped import fitted_statistics, published_statistics
 from .evidence.statistics import Statistics
-from .evidence.verification import verify
+from .evidence.verification import Verification, verify
 from .from_objects import calibrate
 from .procedure import Calibration
 
@@ -19,6 +19,7 @@ __all__ = [
     "ProposalSettings",
     "Statistics",
     "Tests",
+    "Verification",
     "calibrate",
     "fitted_statistics",
     "published_statistics",

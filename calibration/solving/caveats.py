@@ -82,7 +82,7 @@ def premise_notes(problem: CalibrationProblem, situations: Situations, untested:
     if d_sparse is not None and situations["d"].max() > d_sparse:
         wording = "Fewer than {fewest} of the tests at hand are deeper than {d_sparse:g} mm."
         notes.append(Note(Kind.FEW_DEEP_TESTS, wording, fewest=FEWEST_TESTS, d_sparse=d_sparse))
-    notes += problem.notes
+    notes += [*problem.notes, *problem.uncertainty.input_notes(model, situations.member())]
     if note := nominal_strength_note(problem.true_model, situations):
         notes.append(note)
     elif problem.calibrating and nominal_strength_note(model, situations):

@@ -57,6 +57,7 @@ def premises(problem: CalibrationProblem, median_over_surface: float) -> Premise
         model_title=problem.model.title,
         factor_symbol=problem.model.factor_symbol,
         statistics_kind=statistics.kind,
+        surface=uncertainty.surface.identifier if uncertainty.surface else "",
         floor=problem.criterion.floor,
         target_today=problem.target_today,
         single_factor=problem.model.factor_symbol != "γ_c",
