@@ -58,6 +58,8 @@ def likely_encoding(data: bytes) -> str:
 def decode(data: bytes, path: Path, stated: str | None = None) -> tuple[str, str]:
     """Return the text, with plain line ends, and the name of its encoding: the one `stated`, or the likely one."""
     encoding = stated or likely_encoding(data)
+    if not stated and not encoding.startswith("utf"):
+        _refuse_damaged_utf8(data, path)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -70,6 +72,15 @@ def decode(data: bytes, path: Path, stated: str | None = None) -> tuple[str, str
     if "\x00" in text:
         raise InputError(f"{path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _refuse_damaged_utf8(data: bytes, path: Path) -> None:
+    """Refuse UTF-8 with a stray byte in it. Read in a code page, its ρ and ü would silently become other letters."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(re.findall("[^\x00-\x7f\ufffd]", text)) >= 3 * stray > 0:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{path}, line {line}: a byte is not UTF-8, though the rest is; retype that line and save it")
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from shearcal.calibration.design.loads import DEFAULT_LOADS
+from shearcal.calibration.design.loads import BUILT_IN_LOADS
 from shearcal.calibration.notes import Note
 from shearcal.models.family import Family
 from shearcal.models.members import MEMBER_FAMILIES
@@ -82,7 +82,7 @@ def read_members(
     options: TableOptions | None = None,
     *,
     family: str | None = None,
-    loads: Collection[str] = tuple(DEFAULT_LOADS),
+    loads: Collection[str] = tuple(BUILT_IN_LOADS),
     defaults: Mapping[str, float | str] | None = None,
 ) -> MemberTable:
     """Read the members in a CSV, TSV, xlsx, xls or ods file.

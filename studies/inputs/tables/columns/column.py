@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -154,5 +155,5 @@ class Column:
 
 
 def as_text(cell: Any) -> str:
-    """Return a cell as one line of text."""
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
+    """Return a cell as one line of text, in which an accented letter is one character however it was stored."""
+    return unicodedata.normalize("NFC", " ".join(cell.split())) if isinstance(cell, str) else f"{cell:.12g}"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..files.cells import column_letter
+from .column import as_text
 from .headers import heading, squash
 
 
@@ -21,8 +22,7 @@ class Place:
 
 def locate(spec: str, headers: Sequence[str], letters: bool = True) -> list[Place]:
     """Return the columns that the mapping `spec` may mean. An exact header comes before a column's letter."""
-    spec = " ".join(spec.split())
-    headers = [" ".join(header.split()) for header in headers]
+    spec, headers = as_text(spec), [as_text(header) for header in headers]
     scale = 1.0
     if spec not in headers and (scaled := re.fullmatch(r"(\d*\.?\d+) ?\* ?(.+)", spec)):
         scale, spec = float(scaled[1]), scaled[2]

@@ -33,7 +33,10 @@ _CELL = re.compile(r"([+-]?)((?:\d[\d.,' ]*)?\d[.,]?|[.,]\d+)([eE][+-]?\d+)?\s*(
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # 1,234 may be 1234 or 1.234
 _GROUPED = re.compile(r"\d{1,3}(?P<by>[.,' ])\d{3}(?:(?P=by)\d{3})*(?:(?!(?P=by))(?P<mark>[.,])\d*)?")
 _PLAIN = re.compile(r"\d*(?P<mark>[.,])?\d*")
-_TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None, "\ufeff": None})
+_TIDY: dict[int, Any] = str.maketrans(
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None, "\ufeff": None}
+)
+_TIDY |= str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")  # as East Asian keyboards type them
 
 
 def _match(cell: str) -> re.Match[str] | None:

@@ -13,6 +13,7 @@ from shearcal.models.quantities import Array, Quantity
 from ..units import PER_CENT, Unit, find_unit, units_of
 from .column import Column
 from .headers import MEASURED
+from .numbers import is_missing
 
 Basis = Literal["mapped", "recognised", "guessed"]  # why a column is taken for an input
 PER_WIDTH = {"N": "N/mm", "Nmm": "Nmm/mm", "mm2": "mm2/mm"}
@@ -174,6 +175,8 @@ def source_for(
     if quantity is None:
         return Source(name, None, column, basis)
     stated = column.stated_unit(header_unit)
+    if header_unit is None and is_missing(stated.text) and quantity.unit not in ("", "fraction"):
+        return Source(name, quantity, column, basis)  # a dash in a row of units, for a unit that goes without saying
     return Source(name, quantity, column, basis, stated.text, stated.conflict)
 
 

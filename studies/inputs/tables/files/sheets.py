@@ -32,9 +32,9 @@ def read_sheet(path: Path, score: Score, name: str | None, encoding: str | None,
         if encoding:
             remarks.append(f"the encoding {encoding} has no effect, as the file is a workbook")
     else:
-        if not encoding and (encoding := _better_code_page(data, score)):
-            remarks.append(f"not UTF-8, and taken as {encoding}; if its words look wrong, name its encoding")
-        sheet = _read_text(path, data, score, encoding, most)
+        sheet = _read_text(path, data, score, encoding or _better_code_page(data, score), most)
+        if not encoding and not str(sheet.encoding).startswith("utf"):
+            remarks.append(f"not UTF-8, and taken as {sheet.encoding}; if its words look wrong, save it as UTF-8")
         if name:
             remarks.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
     return replace(sheet, sha256=hashlib.sha256(data).hexdigest(), remarks=sheet.remarks + remarks)

@@ -55,7 +55,7 @@ def _as_formula(
 
     Each column, and each test of text, is replaced by a plain name, and its values are added to `values`.
     """
-    rest = " ".join(text.split())
+    rest = as_text(text)
     for symbol, plain in _SYMBOLS.items():
         rest = rest.replace(symbol, plain)
     if not re.search(r"[<>=]|\b(in|contains)\b", rest):

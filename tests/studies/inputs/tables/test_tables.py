@@ -74,6 +74,8 @@ FORMS = {
     "russian": text(RUSSIAN, by=";").encode("cp1251"),
     "titles and blanks": text(above="My tests\n\n,,,\nDraft, 2024\n", under=",,,,,\n\n", below="\nSource: own\n"),
     "units row": text(["b", "d", "fc", "ρ", "a/d", "Vu"], under="width,depth,,,,load\nmm,mm,MPa,%,-,kN\n"),
+    "a dash for the usual unit": text(["b", "d", "fc", "ρ", "a/d", "Vu"], under="mm,mm,-,%,-,kN\n"),
+    "full-width digits": text().replace("30.5", "３０．５"),
     "a mean below": text(["id", *HEADER], [["x", *r] for r in ROWS] + [["Mean", *ROWS.mean(axis=0)]]),
     "us units": text(
         ["bw (in)", "d (in)", "f'c (psi)", "rho", "a_over_d", "Vtest (kips)"],
@@ -118,6 +120,7 @@ MISTAKES = {
     "new headers or units": text(below="b [in],d [in],fc [psi],rho [%],a/d,V [kip]\n8,20,4000,1,3,20\n"),
     "rho and As.* disagree": text([*HEADER, "As"], [[*r, 9000 if r[0] > 1000 else 100] for r in ROWS]),
     "quotation mark": text().replace("160", '"160'),
+    "line 6: a byte is not UTF-8": text(RUSSIAN, by=";").encode() + b"caf\xe9\n",
     "is empty": "",
     "no header row": "1,2,3\n4,5,6\n",
     "0 rows of data": text(rows=[]),
@@ -215,6 +218,17 @@ def test_a_stated_encoding(read):
             read(data, encoding=encoding)
 
 
+def test_a_code_page_that_was_not_named_is_noted(read):
+    assert read(FORMS["german"]).notes[0].startswith("not UTF-8, and taken as cp1252")
+
+
+def test_an_accent_is_the_same_however_it_is_stored(read):
+    data = text(
+        ["author", *HEADER], [[name, *row] for name, row in zip(["Mu\u0308ller", "Müller"] * 2, ROWS, strict=True)]
+    )
+    assert set(read(data, where="author == Mu\u0308ller").tests.series) == {"müller"}
+
+
 def test_a_workbook_that_unpacks_too_far(read):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(201_000_000))
@@ -269,6 +283,24 @@ def test_situations_from_a_table(tmp_path):
     path.write_text("d,wieght,fck\n300,1,30\n")
     with pytest.raises(InputError, match="unknown column 'wieght'"):
         run(situations={"table": str(path)})
+
+
+@pytest.mark.parametrize("header", ["Remarks", "Bridge", "note: year", ""])
+def test_remarks_beside_situations_are_passed_over_with_a_note(tmp_path, header):
+    path = tmp_path / "s.csv"
+    path.write_text(
+        f"nr,name,d,{header}\n1,roof,300,{1999 if 'note' in header else 'A1'}\nSlabs,,,\n2,wall,500,\n", "utf-8"
+    )
+    table = read_situations(path, None)
+    assert (table.values["d"].tolist(), table.names) == ([300, 500], ["roof", "wall"])
+    assert "2 column(s) of remarks are passed over" in table.notes[0] and "(row 3)" in table.notes[1]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("laod", "wind"), ("Load type", "wind"), ("h", "350"), ("Form", "round")])
+def test_a_column_that_may_be_an_axis_is_not_passed_over(tmp_path, header, cell):
+    (tmp_path / "s.csv").write_text(f"d,fck,{header}\n300,30,{cell}\n", "utf-8")
+    with pytest.raises(InputError, match=f"unknown column '{header}'"):
+        read_situations(tmp_path / "s.csv", None)
 
 
 def test_a_situation_is_never_left_out(tmp_path):
