@@ -12,6 +12,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from shearcal.models.model import suggest
 from shearcal.models.quantities import DEPTH
@@ -135,4 +138,17 @@ def partial_factor(
     variances = {key: (exponent * inputs[key].cov) ** 2 for key, exponent in exponents.items()}
     total = sum(variances.values())
     shares = {key: variance / total if total else 0.0 for key, variance in variances.items()}
-    return PartialFactor(math.exp(alpha_r * beta * math.sqrt(total)) / bias, bias, math.sqrt(total), shares)
+    cov = math.sqrt(total)
+    return PartialFactor(float(design_value_factor(bias, cov, beta, alpha_r)), bias, cov, shares)
+
+
+def design_value_factor(bias: Any, cov: Any, beta: float, alpha_r: float) -> Any:
+    """Return γ = exp(α_R·β·V_R)/μ_R, for numbers or arrays."""
+    return np.exp(alpha_r * beta * cov) / bias
+
+
+def shear_resistance_by_depth() -> tuple[str, str]:
+    """Return μ_R and V_R of the resistance in shear, as formulas in d."""
+    others = partial_factor("gamma_V", annex_inputs(replaced={"d.cov": 0.0}))
+    cov_of_d = f"{_COVS['d']}*({REFERENCE_DEPTH}/d)**(2/3)"
+    return f"{others.bias:.8f}*(1 - {cov_of_d})", f"hypot({others.cov:.8f}, {cov_of_d})"

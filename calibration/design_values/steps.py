@@ -1,0 +1,26 @@
+"""One step of a series of calibrations. The steps from Annex A and those between two studies are both made here."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..results.design_values import Step
+from ..solving.assessor import Assessor
+from ..solving.free_constants import find_constants
+from ..solving.main_result import assess_today, calibrated, find_main_result
+
+
+def take_step(label: str, assessor: Assessor) -> Step:
+    """Solve a changed problem as a study would, but without γ_c, the checks and the side analyses."""
+    problem = assessor.problem
+    if problem.calibrating:
+        today = assess_today(assessor)
+        main = calibrated(assessor.with_final_target(today), today, start=today)
+    elif problem.free is None:
+        main = find_main_result(assessor)
+    else:
+        _, main, _ = find_constants(assessor)
+    judged = main.today if problem.calibrating else main.final
+    return Step(
+        label=label, gamma_m=main.gamma_m.tolist(), statuses=main.statuses, beta_min=np.fmin.reduce(judged.beta)
+    )
