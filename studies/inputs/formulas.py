@@ -205,6 +205,7 @@ def _with_built_ins(model: Model, built_ins: tuple[Model, ...], section: Formula
         code_gamma=section.code_gamma if "code_gamma" in section.model_fields_set else first.code_gamma,
         factor_symbol=first.factor_symbol,
         load_code=first.load_code,
+        warning=next((one.warning for one in built_ins if one.warning), None),
         cautions=tuple(dict.fromkeys(cautions)),
     )
 
