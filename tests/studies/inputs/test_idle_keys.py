@@ -15,7 +15,7 @@ SLAB = {"models": "punching-ec2-2004"}
 
 def notes(**keys):
     said = [note for case in read_cases(Study(**keys)).ready for note in case.problem.notes]
-    return " ".join(note for note in said if getattr(note, "kind", None) == "input")
+    return " ".join(note for note in said if note.kind == "input")
 
 
 def correlated(*names):
@@ -82,7 +82,7 @@ IDLE = {
     "loads.imposed has": {"loads": {"imposed": {"cov": 0.4}}, "situations": {"load_ratio": 0}},
     "loads.wind has": {"loads": {"wind": {"cov": 0.4}}, "situations": {"load": "snow+wind", "second_share": 0}},
     "variables.G has": {"variables": {"G": {"cov": 0.2}}, "situations": {"load_ratio": 1}},
-    "only on γ_c": {"models": "csct", "variables": {"dg": {"cov": 0.2}}, "uncertainty": {"assumption": "evidence"}},
+    "only on γ_c": {"models": "ec2-2023", "variables": {"fy": {"cov": 0.2}}, "uncertainty": {"assumption": "evidence"}},
     "has no Q:": {"code": {"combination": ["1.4*G"]}},
     "no Q2": {"code": {"combination": ["1.35*G + 1.5*Q1"]}, "situations": {"load": "imposed+wind"}},
     "variables.in_situ has": {

@@ -33,6 +33,7 @@ from scipy import optimize, stats
 
 from helpers import run
 from shearcal.studies import InputError, Study
+from shearcal.studies.inputs.cases import read_cases
 
 BASE = {
     "situations": {"d": 600, "fck": 30, "rho": 0.01, "load_ratio": 0.4},
@@ -159,7 +160,7 @@ def models():
 
 def target_beta():
     assert study(target_beta=4.1).factors.gamma_m[0] == close(BEAM.factor(4.1))
-    today = SHALLOW_AND_DEEP[0].beta()
+    today = round(SHALLOW_AND_DEEP[0].beta(), 2)
     assert two_classes(target_beta="today") == close([1.5, SHALLOW_AND_DEEP[1].factor(today)])
 
 
@@ -338,9 +339,9 @@ def statistics_cube_factor():
 
 
 def statistics_add_to_shipped():
-    """Many tests of one member, each a fifth under the shipped median, draw the surface most of the way to them."""
-    median = 0.7611 * 1e6  # N, at these inputs
-    rows = [[1000 + i, 1000, 35, 0.01, 3, 0.8 * median * (1 + i / 1000) * (1 + 0.1 * np.sin(i))] for i in range(800)]
+    """Many tests of one member, a fifth under the shipped median and with its scatter, draw the surface to them."""
+    median = 0.7381 * 1e6  # N, at these inputs
+    rows = [[1000 + i, 1000, 35, 0.01, 3, 0.8 * median * (1 + i / 1000) * np.exp(0.15 * np.sin(i))] for i in range(800)]
     tests = write_csv(Path("tests.csv"), [["b", "d", "fc", "rho", "a/d", "V [N]"], *rows])
 
     def factor(**uncertainty):
@@ -431,6 +432,61 @@ def floor():
     needed = max(design.factor(3.7) for design in SPREAD_DESIGNS)
     assert 0 <= spread_factor(criterion="floor", floor=3.7) - needed < 1e-3
     assert spread_factor(criterion="floor", floor=2) == close(least_squares(SPREAD_DESIGNS))
+
+
+def proposal(depths=(300, 2000), target_beta=3.8, **keys):
+    situations = {"d": list(depths)}
+    return case(study(**SIZE_LAW[0], situations=situations, target_beta=target_beta, proposal=keys))["proposal"]
+
+
+def by_class(found):
+    (option,) = (option for option in found["options"] if option["option"] == "classes")
+    return [constant["unrounded"] for constant in option["constants"]]
+
+
+def recommended(found):
+    return [option["option"] for option in found["options"] if option["recommended"]]
+
+
+def proposal_floor():
+    expected = [design.factor(4.2) / 1.5 for design in SHALLOW_AND_DEEP]
+    assert by_class(proposal(floor=4.2)) == pytest.approx(expected, abs=2e-3)
+
+
+def proposal_may_relax():
+    shallow, deep = (design.factor(2.6) / 1.5 for design in SHALLOW_AND_DEEP)
+    assert shallow < 1 < deep
+    assert by_class(proposal(target_beta=2.6)) == pytest.approx([1, deep], abs=2e-3)
+    assert by_class(proposal(target_beta=2.6, may_relax=True)) == pytest.approx([shallow, deep], abs=2e-3)
+
+
+def proposal_margin_and_recommend():
+    """β falls steadily with depth here, so a rule in d is cheaper than two classes, but not by half."""
+    depths = (300, 1000, 1100, 6000)
+    assert recommended(proposal(depths, margin=0)) == ["depth"]
+    assert recommended(proposal(depths, margin=0.5)) == ["classes"]
+    assert recommended(proposal(depths, recommend="keep")) == ["keep"]
+
+
+def proposal_models():
+    def proposed(**keys):
+        cases = read_cases(Study(models=["ec2-2004", "ec2-2023"], **keys)).ready
+        return [case.problem.proposal is not None for case in cases]
+
+    assert proposed() == proposed(proposal={"floor": 3}) == [True, False]
+    assert proposed(proposal={"models": "ec2-2023"}) == [False, True]
+    assert proposed(proposal={"models": "all"}) == [True, True]
+    assert proposed(proposal={"models": []}) == [False, False]
+    assert proposed(sweep={"seed": [1, 2]}) == [True, False, False, False]
+    assert proposed(sweep={"seed": [1, 2]}, proposal={}) == [True, False, True, False]
+
+
+def alpha_r():
+    """With the loads fixed at their design values, the resistance alone must have the index α_R·β."""
+    loads = {"G": fixed(1.35), "Q": fixed(1.5), "theta_Q": fixed(1), "theta_E": fixed(1)}
+    rows = study(calibration={"alpha_R": 0.7}).comparisons
+    (found,) = rows.gamma_m[rows.alternative.str.contains("design value")]
+    assert found == pytest.approx(Design(variables=loads).factor(0.7 * 3.8), abs=3e-3)
 
 
 def round_to():
@@ -675,6 +731,12 @@ TESTS = {
     "correlation.value": correlation,
     "calibration.criterion": each(criterion, other_criteria),
     "calibration.hold": hold,
+    "calibration.alpha_R": alpha_r,
+    "proposal.models": proposal_models,
+    "proposal.floor": proposal_floor,
+    "proposal.margin": proposal_margin_and_recommend,
+    "proposal.recommend": proposal_margin_and_recommend,
+    "proposal.may_relax": proposal_may_relax,
     "calibration.penalty": penalty,
     "calibration.floor": floor,
     "calibration.round_to": round_to,
@@ -685,7 +747,7 @@ TESTS = {
     "code.v_min": v_min,
     "code.bending": each(
         moves({"code": {"bending": True}}, LIGHT, bending=True),
-        moves({"code": {"bending": True}, "situations": {"rho": 0.004}}, SLAB, bending=True, rho=0.004),
+        moves({"code": {"bending": True}, "situations": {"rho": 0.002}}, SLAB, bending=True, rho=0.002),
     ),
     "loads.maximum_over": imposed(
         {"maximum_over": 5, "bias": 0.5, "cov": 0.3},

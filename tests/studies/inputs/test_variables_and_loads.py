@@ -143,4 +143,4 @@ def test_the_examples_in_the_manual_are_studies_in_which_every_key_acts(page):
     assert blocks
     for block in blocks:
         notes = problem(**tomllib.loads(block), uncertainty={"assumption": "evidence"}).notes
-        assert [note for note in notes if getattr(note, "kind", None) == "input"] == []
+        assert [note for note in notes if note.kind == "input"] == []
