@@ -10,25 +10,28 @@ import pandas as pd
 from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
-from .tables import annex, comparisons, factors, parameters, ranking, remedies, spread
+from .tables import annex, choices, comparisons, factors, options, parameters, ranking, remedies, spread
 
-# Excel reads a CSV as the local code page, so our own words in them keep to ASCII.
+# Excel reads a CSV file in the local code page, so the symbols in our own words are spelt out in ASCII.
 _SPELT_OUT = str.maketrans({"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"})
 
 
 def _as_text(value: object) -> object:
-    """A spreadsheet would run a cell that starts like a formula."""
+    """Return text that starts like a formula with an apostrophe before it, so that a spreadsheet does not run it."""
     return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
 
 
 def _cell(value: object) -> str:
-    """Not by `csv`, which leaves a lone carriage return unquoted when rows end in a line feed."""
+    """Return one cell, quoted if need be. The `csv` module would leave a lone carriage return unquoted."""
     text = str(_as_text(value))
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
 
 
 def _cells(name: str, column: pd.Series) -> list[str]:
-    """Each value is printed once, as most columns of beta.csv hold only a few. That is thrice as fast as `to_csv`."""
+    """Return a column's cells.
+
+    Most columns of beta.csv hold only a few different values. Formatting each once is three times as fast as `to_csv`.
+    """
     codes, values = pd.factorize(column)
     if column.dtype.kind == "f":
         whole = not name.startswith(("gamma", "beta")) and (codes >= 0).all() and (values % 1 == 0).all()
@@ -38,7 +41,8 @@ def _cells(name: str, column: pd.Series) -> list[str]:
     return np.array([*texts, ""], dtype=object)[codes].tolist()  # a missing value has the code -1
 
 
-def _write(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
+def write_csv(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
+    """Write a table as UTF-8, with text that a spreadsheet will not run."""
     rows = [] if append and path.exists() else [tuple(map(_cell, frame.columns))]
     rows += zip(*(_cells(name, column) for name, column in frame.items()), strict=True)
     with path.open("a" if append else "w", encoding="utf-8", newline="") as file:
@@ -55,6 +59,7 @@ def _spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
+    """Return the columns of beta.csv for a study's problems. New columns go last."""
     names = ["model", "d", "fck", "rho", "load_ratio", "beta_code", "beta_calibrated", "status", "gamma_m"]
     names += [name for problem in problems for name in problem.grid.names]
     names.append("weight")
@@ -63,21 +68,31 @@ def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
     names += ["variant", "untested_in"]
     if any(problem.method.name == "mc" for problem in problems):
         names.append("beta_half_width")
+    names += ["gamma_m_printed", "beta_printed"]
+    if any(problem.probabilistic.bending for problem in problems):
+        names.append("bending_governs")
+    if any(problem.grid.row_name(0) is not None for problem in problems):
+        names.append("name")
     return list(dict.fromkeys(names))
 
 
 def append_beta(folder: Path, frame: pd.DataFrame) -> None:
-    _write(frame, folder / "beta.csv", append=True)
+    write_csv(frame, folder / "beta.csv", append=True)
 
 
 def read_beta(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype={"model": str, "variant": str, "untested_in": str}).fillna(
-        {"variant": "", "untested_in": ""}
-    )
+    """Return beta.csv. Its names stay text, even one such as "007" or "NA"."""
+    texts = ("model", "variant", "untested_in", "name")
+    frame = pd.read_csv(path, dtype=dict.fromkeys(texts, str), keep_default_na=False, na_values=[""])
+    frame = frame.fillna(dict.fromkeys(texts, ""))
+    if "name" in frame:  # without the apostrophe that `_as_text` put before it
+        frame["name"] = [name[1:] if name and name == _as_text(name[1:]) else name for name in frame["name"]]
+    return frame
 
 
 def write_tables(record: StudyRecord, folder: Path) -> None:
-    _write(factors.frame(record), folder / "factors.csv")
+    """Write every CSV file but beta.csv. Only factors.csv is written if it has no rows."""
+    write_csv(factors.frame(record), folder / "factors.csv")
     frames = {
         "annex": annex.frame(record),
         "comparisons": comparisons.frame(record),
@@ -85,7 +100,9 @@ def write_tables(record: StudyRecord, folder: Path) -> None:
         "parameters": parameters.frame(record),
         "ranking": ranking.frame(record),
         "spread": spread.frame(record),
+        "options": options.frame(record),
+        "choices": choices.frame(record),
     }
     for name, frame in frames.items():
         if len(frame):
-            _write(_spelt_out(frame), folder / f"{name}.csv")
+            write_csv(_spelt_out(frame), folder / f"{name}.csv")

@@ -1,6 +1,6 @@
 """The files of a run that are meant for people.
 
-Each is imported when it is written, as a run without a folder needs neither matplotlib nor XlsxWriter.
+Each writer is imported only when it is used, because a run without a folder needs neither matplotlib nor XlsxWriter.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from .record import StudyRecord
 
 
 def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
-    """Figures and report.html, from the record alone."""
+    """Write the figures and report.html. Both are made from the record alone."""
     from .figures.catalogue import write_figures
     from .page.html import write_page
 
@@ -20,13 +20,14 @@ def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -
 
 
 def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:
+    """Write tables.xlsx. `beta` is the path of beta.csv."""
     from .workbook import write_workbook
 
     write_workbook(record, beta, folder / "tables.xlsx")
 
 
 def figure_files(record: StudyRecord) -> list[str]:
-    """All that can be drawn from this record, by their paths in the output folder."""
+    """Return the path, within the output folder, of every figure that can be drawn from this record."""
     from .figures.catalogue import drawings
 
     return [f"figures/{name}.{ending}" for name in drawings(record, all_figures=True) for ending in ("png", "svg")]

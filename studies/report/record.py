@@ -5,11 +5,16 @@ from __future__ import annotations
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from shearcal.calibration.notes import Kind, Note
 from shearcal.calibration.results import CalibrationResult, Result
 from shearcal.models import Model
 from shearcal.models.model import REGISTRY
+
+from . import stored_notes
+
+_FLOOR_BELOW_TARGET = 0.5  # where a study sets no floor, as in a proposal
 
 
 class CaseLabel(Result):
@@ -23,26 +28,61 @@ class CaseLabel(Result):
     def title(self) -> str:
         return f"{self.model} ({self.variant})" if self.variant else self.model
 
+    def is_same_case(self, other: CaseLabel) -> bool:
+        return (self.model, self.variant) == (other.model, other.variant)
+
 
 class FinishedCase(CalibrationResult, CaseLabel):
+    """The results of one case. Its properties also fill in what results of earlier releases did not store."""
+
     study: dict[str, Any]  # its keys, with the defaults
+
+    @model_validator(mode="after")
+    def _classify_stored_sentences(self) -> FinishedCase:
+        """Give the sentences of an earlier release their kinds. What would be stored again stays as it was."""
+        if "note_details" not in self.model_fields_set:
+            self.notes[:] = map(stored_notes.classified_note, self.notes)
+            self.doubts[:] = map(stored_notes.classified_doubt, self.doubts)
+        self.comparisons[:] = map(stored_notes.classified_comparison, self.comparisons)
+        return self
+
+    def notes_of(self, *kinds: Kind) -> list[Note]:
+        return [note for note in self.notes if note.kind in kinds]
 
     @property
     def built_in(self) -> Model | None:
-        """None for a user's formula, which may bear a built-in model's key."""
+        """The built-in model, or None for a user's formula, even one that has a built-in model's key."""
         model = REGISTRY.get(self.model)
         return model if model and model.source == self.premises.model_source else None
 
     @property
+    def has_the_codes_factor(self) -> bool:
+        """Whether the factor that the study calls today's is the one in the model's own code."""
+        return self.built_in is not None and self.built_in.code_gamma == self.code_gamma
+
+    @property
     def model_title(self) -> str:
-        """Results of the first release hold neither this nor the factor's symbol."""
+        """The name that people use for the model."""
         return self.premises.model_title or (self.built_in.title if self.built_in else self.model)
 
     @property
     def factor_symbol(self) -> str:
+        """What the model's code calls its partial factor."""
         if "factor_symbol" not in self.premises.model_fields_set and self.built_in:
             return self.built_in.factor_symbol
         return self.premises.factor_symbol
+
+    @property
+    def single_factor(self) -> bool:
+        """Whether the code has one factor for shear, so that no γ_Rd is printed beside it."""
+        if "single_factor" not in self.premises.model_fields_set:
+            return self.factor_symbol == "γ_V"
+        return self.premises.single_factor
+
+    @property
+    def total_symbol(self) -> str:
+        """The symbol of the whole factor that divides the resistance."""
+        return self.factor_symbol if self.single_factor else "γ_M"
 
     @property
     def name(self) -> str:
@@ -54,28 +94,61 @@ class FinishedCase(CalibrationResult, CaseLabel):
         return f"{self.name}; {self.variant}" if self.variant else self.name
 
     @property
+    def floor(self) -> float:
+        """The lowest β that a single situation may have under a rule that holds."""
+        if self.proposal:
+            return self.proposal.floor
+        return self.target - _FLOOR_BELOW_TARGET if self.premises.floor is None else self.premises.floor
+
+    @property
     def beta_range(self) -> tuple[float, float]:
-        """At the final factors. NaN if a class has no β, as the range would be that of the others alone."""
+        """The lowest and the highest β at the final factors, or NaN if some class has no β."""
         lowest, highest = [row.beta_min for row in self.factors], [row.beta_max for row in self.factors]
         return float(np.min(lowest)), float(np.max(highest))
 
     @property
+    def depth_range(self) -> tuple[float, float]:
+        """The smallest and the largest depth studied, in mm."""
+        return self.factors[0].d_min, self.factors[-1].d_max
+
+    @property
+    def depths_are_grouped(self) -> bool:
+        """Whether so many depths were studied that each entry of a depth profile stands for several."""
+        return self.today.binned or self.today.d[0] != self.depth_range[0]
+
+    @property
+    def checked_formula(self) -> str:
+        """The formula that a check gives for its factor. It is empty where the check gives numbers."""
+        typed = self.study.get("check", {})
+        return next((typed[key] for key in ("gamma_m", "gamma_rd") if isinstance(typed.get(key), str)), "")
+
+    @property
     def checked_as_it_stands(self) -> bool:
+        """Whether this is a check of today's factor."""
         return self.mode == "check" and all(row.gamma_m == self.code_gamma for row in self.factors)
 
     @property
+    def governed_by_bending(self) -> int | None:
+        """How many situations bending governs at today's factor, or None if the study designs for shear alone."""
+        return sum(row.bending_governs or 0 for row in self.factors) if self.premises.bending else None
+
+    @property
     def untested_by_depth(self) -> list[float]:
-        """The share of the situations. Results of the first release were judged by depth alone."""
+        """The share of untested situations at each depth. The first release judged them by depth alone."""
         low, high = self.premises.tested["d"]
         return self.untested_share or [0.0 if low <= d <= high else 1.0 for d in self.today.d]
 
 
 class FailedCase(CaseLabel):
+    """A case that gave no result, and the reason."""
+
     status: Literal["failed"]
     error: str
 
 
 class RunFigures(Result):
+    """How long a run took, and how much of it came from checkpoints."""
+
     seconds: float
     chunks_computed: int
     chunks_reused: int
@@ -97,6 +170,8 @@ class Provenance(Result):
 
 
 class StudyRecord(Provenance):
+    """The contents of results.json."""
+
     run: RunFigures
     cases: list[Annotated[FinishedCase | FailedCase, Field(discriminator="status")]]
     files: list[str]
@@ -110,6 +185,25 @@ class StudyRecord(Provenance):
         return [case for case in self.cases if isinstance(case, FailedCase)]
 
     @property
+    def printed(self) -> list[FinishedCase]:
+        """The finished cases with their factors rounded up for print, and β and the losses at those factors.
+
+        Whatever people read is made from these, so that a factor is the same wherever it stands.
+        """
+        return [case.as_printed() for case in self.finished]
+
+    @property
     def first_variant(self) -> list[FinishedCase]:
-        """The cases that the report shows in full."""
-        return [case for case in self.finished if case.variant == self.finished[0].variant]
+        """The cases that the report shows in full, at their printed factors."""
+        cases = self.finished
+        return [case.as_printed() for case in cases if case.variant == cases[0].variant]
+
+    def figure_name(self, subject: str, case: CaseLabel) -> str:
+        """Return the name of a model's figure, without its ending.
+
+        Windows and macOS ignore case in file names, so of the models `Rule` and `rule` the second becomes `rule~2`.
+        """
+        models = dict.fromkeys(other.model for other in self.cases)
+        namesakes = [model for model in models if model.casefold() == case.model.casefold()]
+        place = namesakes.index(case.model)
+        return f"{subject}_{case.model}~{place + 1}" if place else f"{subject}_{case.model}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -11,32 +12,43 @@ from typing import Any, Generic, TypeVar
 Row = TypeVar("Row")
 
 WIDTH = 110  # of a terminal
+NO_BREAK = "\u00a0"  # a space at which `wrap` does not break a line
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    """A user's text, without the codes that would steer a terminal or break a workbook."""
+    """Return a user's text without the codes that would steer a terminal or break a workbook."""
     return _CONTROL.sub("?", text)
 
 
 def show(value: Any, spec: str = "") -> str:
+    """Return a value as a cell shows it: a number in the format `spec`, and a dash where there is none."""
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return "–"
-    return printable(value) if isinstance(value, str) else format(value, spec)
+    if isinstance(value, str):
+        return printable(value)
+    if spec.endswith("%"):
+        return format(value, spec.replace(".", "z.")).replace("%", " %")  # "z" prints no minus before a zero
+    return format(value, spec)
 
 
 def span(low: Any, high: Any, *, spec: str = ".2f") -> str:
+    """Return a range as "1.36 to 6.20"."""
     return "–" if show(low) == "–" else f"{show(low, spec)} to {show(high, spec)}"
 
 
 def some(items: list[Any], most: int = 12) -> str:
+    """Return the first `most` items with commas between them, and a count of the rest."""
     listed = ", ".join(map(str, items[:most]))
     return f"{listed} and {len(items) - most} more" if len(items) > most else listed
 
 
 @dataclass(frozen=True)
 class Column(Generic[Row]):
-    """With a `heading` it is shown to people; with a `key` it is in the CSV file and the workbook."""
+    """One column of a table, with the function that takes its value from a row.
+
+    A column with a `heading` is shown to people. One with a `key` is in the CSV file and the workbook.
+    """
 
     value: Callable[[Row], Any]
     heading: str | None = None
@@ -46,6 +58,8 @@ class Column(Generic[Row]):
 
 @dataclass(frozen=True)
 class Table:
+    """A table with a title, and a note under it."""
+
     title: str
     columns: list[tuple[str, str]]  # heading, and the format of its numbers; "" for text
     rows: list[list[Any]]
@@ -55,7 +69,7 @@ class Table:
     def declared(
         cls, title: str, columns: Sequence[Column[Row]], rows: Iterable[Row], notes: Iterable[str] = ()
     ) -> Table:
-        """A column that holds nothing is left out."""
+        """Return the table of these columns and rows. A column that would be empty is left out."""
         rows = list(rows)
         shown = [
             column
@@ -70,10 +84,12 @@ class Table:
         )
 
     def cells(self) -> list[list[str]]:
+        """Return the rows with each value as text."""
         return [[show(value, spec) for value, (_, spec) in zip(row, self.columns, strict=True)] for row in self.rows]
 
     def text(self) -> str:
-        lines = [[heading for heading, _ in self.columns], *self.cells()]
+        """Return the table for a terminal."""
+        lines = [[heading.replace("\n", ", ") for heading, _ in self.columns], *self.cells()]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
         aligned = (
@@ -88,8 +104,8 @@ class Table:
 
 
 def wrap(text: str, indent: str = "") -> str:
-    import textwrap
-
-    return textwrap.fill(
+    """Return a paragraph broken into lines that fit a terminal."""
+    lines = textwrap.fill(
         printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
+    return lines.replace(NO_BREAK, " ")

@@ -1,56 +1,60 @@
-"""What a run prints: one screen, or every table. Both end with the answer."""
+"""What a run prints: a short summary, or every table. Both end with the verdict and the recommendation."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from shearcal.calibration.notes import Kind
 
-from . import findings
-from .messages import Message, messages
-from .note_kinds import Kind
+from . import overview
+from .findings import basis, firmness, recommendation
+from .findings.answer import answer
+from .messages import gathered, messages
 from .record import FinishedCase, StudyRecord
-from .table import WIDTH, printable, some, wrap
-from .tables import checks, comparisons, depths, factors, overview, parameters, premises, ranking, spread
+from .table import NO_BREAK, WIDTH, printable, some, wrap
+from .tables import checks, choices, comparisons, depths, factors, options, parameters, premises, ranking, spread
 from .tables.wording import listed
 from .typeset import plain
 
 _MOST_CHECKS = 20
 _MOST_ROWS = 16
+# Routine notes of these kinds are given in full for the first case, which the answer is about.
+_TOLD_FOR_THE_FIRST = (Kind.EXTRAPOLATION, Kind.SURFACE_LIMIT, Kind.ASSUMED_INPUT, Kind.CAUTION, Kind.BELOW_ONE)
+_SUBJECTS = {
+    Kind.EXTRAPOLATION: "extrapolation",
+    Kind.FEW_DEEP_TESTS: "deep tests",
+    Kind.SPREAD: "the spread of β",
+    Kind.V_MIN: "v_min",
+    Kind.CAUTION: "the formulas",
+    Kind.BELOW_ONE: "factors below 1",
+    Kind.ASSUMED_INPUT: "assumed inputs",
+    Kind.SURFACE_LIMIT: "the surface's limits",
+    Kind.BENDING: "bending",
+    Kind.LEFT_OUT: "analyses left out",
+}
 
 
 def brief_warnings(record: StudyRecord) -> list[str]:
-    """Failures, doubts and all that concerns the user's input, in full. Most routine notes are counted."""
-    lines, folded, far = [], [], []
+    """Return the failures, the doubts and the important warnings in full, and a count of most routine ones."""
+    lines, warnings, counted = [], [], []
     for message in messages(record):
         on_first = bool(record.finished) and message.holds_for(record.finished[0])
-        if message.kind is Kind.FAR_FROM_TESTS:
-            far.append(message)
-        elif message.kind in (Kind.SPREAD, Kind.V_MIN, Kind.FEW_DEEP_TESTS):
-            folded.append(message)  # the summary gives their substance
-        elif on_first or not message.kind.routine:
+        if message.level != "warning":
             lines.append(f"{message.level}: {message.text}")
+        elif on_first and message.kind is Kind.PROPOSAL and "option" in message.note.figures:
+            continue  # the recommendation gives its own caveats
+        elif not message.routine or (on_first and message.kind in _TOLD_FOR_THE_FIRST):
+            warnings.append(message)
         else:
-            folded.append(message)
-    if far:
-        lines.append(f"warning: {_far_from_tests(far)}")
-    if folded:
-        subjects = listed(list(dict.fromkeys(message.kind.value for message in folded)))
-        lines.append(f"warning: --verbose and the report give {len(folded)} more, on {subjects}.")
+            counted.append(message)
+    lines += [f"warning: {text}" for text in gathered(warnings)]
+    if counted:
+        subjects = listed(list(dict.fromkeys(_SUBJECTS.get(message.kind, "other matters") for message in counted)))
+        lines.append(f"warning: --verbose and the report give {len(counted)} more, on {subjects}.")
     return lines
 
 
-def _far_from_tests(far: list[Message]) -> str:
-    """These differ only in a figure, so one is given in full, and the others' figures after it."""
-    others = dict.fromkeys(
-        f"{case.title} {findings.against_the_tests(case.premises.median_over_surface)}"
-        for message in far[1:]
-        for case in message.cases
-        if isinstance(case, FinishedCase)
-    )
-    return f"{far[0].text} Likewise: {some(list(others))}." if others else far[0].text
-
-
 def brief(record: StudyRecord) -> str:
-    cases = record.finished
+    """Return the short summary: a row for each case, what the rows rest on, and the answer."""
+    cases = record.printed
     blocks = [printable(record.name)]
     if cases:
         shown = cases[:_MOST_ROWS]
@@ -60,14 +64,15 @@ def brief(record: StudyRecord) -> str:
         lines = [f"{printable(record.name)}: {table}"]
         if hidden := cases[_MOST_ROWS:]:
             lines.append(f"{len(hidden)} more cases are in factors.csv and the report.")
-        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases)])])]
+        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases[0])])])]
         if cases[0].rule:
             rule = [*map(plain, cases[0].rule.lines), f"Loads: {plain(cases[0].rule.loads)}"]
             blocks.append("\n".join([parameters.table(cases[:1]).text(), *(wrap(line, "  ") for line in rule)]))
-    return "\n\n".join([*blocks, *_ending(record, findings.without_reach)])
+    return "\n\n".join([*blocks, *_ending(record)])
 
 
 def _basis(cases: list[FinishedCase]) -> list[str]:
+    """Return a line for each assumption with its statistics, and how many situations bending governs."""
     by_assumption: dict[str, list[FinishedCase]] = {}
     for case in cases:
         by_assumption.setdefault(case.premises.assumption, []).append(case)
@@ -77,38 +82,43 @@ def _basis(cases: list[FinishedCase]) -> list[str]:
         if len(statistics) > 1:
             statistics = list(dict.fromkeys(f"{case.model} {case.premises.statistics}" for case in alike))
         lines.append(f"Assumption: {assumption}. Statistics: {some(statistics)}.")
+    if cases[0].premises.bending:
+        first = cases[0]
+        lines[-1] += (
+            f" Bending governs {first.governed_by_bending} of the {first.situations} situations of {first.title}."
+        )
     return lines
 
 
-def _v_min(cases: list[FinishedCase]) -> list[str]:
-    sentences = []
-    for rule, words in (("scaled", "divided by γ_M too"), ("kept", "kept at the code's value")):
-        if models := list(dict.fromkeys(case.model for case in cases if case.v_min and case.v_min.rule == rule)):
-            sentences.append(f"v_min is {words} in {some(models)}.")
-    first = cases[0]
-    if first.v_min and sum(first.v_min.governs):
-        sentences.append(f"It governs {sum(first.v_min.governs)} of {first.situations} situations of {first.title}.")
-    if first.v_min and first.v_min.beta_min_if_kept is not None:
-        sentences.append(f"With the code's own, β of {first.title} falls to {first.v_min.beta_min_if_kept:.2f}.")
-    return [" ".join(sentences)] if sentences else []
+def _v_min(case: FinishedCase) -> list[str]:
+    """Return a line on how v_min was treated, if it bears on the answer or is not treated as in the code."""
+    use = case.v_min
+    if use is None or (use.as_in_code and not sum(use.governs)):
+        return []
+    how = f"divided by {case.total_symbol} too" if use.rule == "scaled" else "kept at today's value"
+    text = f"In {case.title}, v_min is {how}"
+    if governs := sum(use.governs):
+        text += f" and governs {governs} situations"
+    if use.beta_min_if_kept is not None:
+        text += f"; with the code's own, β falls to {use.beta_min_if_kept:.2f}"
+    return [f"{text}."]
 
 
-def _ending(record: StudyRecord, sentences: Callable[[FinishedCase], list[str]]) -> list[str]:
-    blocks = []
-    if record.failed:
-        blocks.append("\n".join(wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed))
-    if record.finished:
-        case = record.finished[0]
-        answer = " ".join([*sentences(case), findings.wide_spread(case)]).strip()
-        if isinstance(given := case.study.get("check", {}).get("gamma_m"), str):
-            answer = answer.replace(given, plain(given))
-        blocks.append("\n".join(wrap(paragraph) for paragraph in (findings.which_case(record), answer) if paragraph))
-    return blocks
+def _ending(record: StudyRecord) -> list[str]:
+    """Return the failed cases, and last the answer."""
+    failures = [wrap(f"FAILED {case.title}: {case.error}", "  ") for case in record.failed]
+    paragraphs = answer(record)
+    for case in record.finished[:1]:
+        option = case.proposal.recommended if case.proposal else None
+        for formula in filter(None, [case.checked_formula, option and recommendation.rule_text(option)]):
+            on_one_line = plain(formula).replace(" ", NO_BREAK)
+            paragraphs = [paragraph.replace(formula, on_one_line) for paragraph in paragraphs]
+    return ["\n".join(lines) for lines in (failures, [wrap(paragraph) for paragraph in paragraphs]) if lines]
 
 
 def summary(record: StudyRecord) -> str:
-    """With every table."""
-    cases = record.finished
+    """Return the long summary, with every table."""
+    cases = record.printed
     blocks = [printable(record.name)]
     if cases:
         first = cases[0]
@@ -118,7 +128,8 @@ def summary(record: StudyRecord) -> str:
         for table in (
             spread.axes_table(first),
             spread.weakest_table(first),
-            ranking.table(record.first_variant),
+            ranking.table([case for case in record.finished if case.variant == first.variant]),
+            choices.table(first),
             comparisons.alternatives_table(first),
             comparisons.methods_table(first),
         ):
@@ -128,8 +139,11 @@ def summary(record: StudyRecord) -> str:
         confirmed = [case for case in cases if case is first or case.openturns]
         blocks.append("\n".join(wrap(f"{case.title}: {checks.text(case)}", "  ") for case in confirmed))
         blocks.append(factors.table(record).text())
+        proposed = [case for case in cases if case.proposal][:_MOST_CHECKS]
+        blocks += [options.table(case, f"Options: {case.full_name}").text() for case in proposed]
+        blocks.append(wrap(f"{firmness.reach_of_the_tests(first)} {basis.bending(first)}"))
     if constants := [case for case in cases if case.rule]:
         blocks.append(parameters.table(constants).text())
         for case in constants[:_MOST_CHECKS]:
             blocks.append("\n".join(wrap(line, "  ") for line in [f"{case.title}:", *parameters.rule_lines(case)]))
-    return "\n\n".join([*blocks, *_ending(record, findings.sentences)])
+    return "\n\n".join([*blocks, *_ending(record)])

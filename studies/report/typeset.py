@@ -12,10 +12,12 @@ from markupsafe import Markup, escape
 from .table import printable
 
 # A key such as code.v_min is to be typed, and stays as it is.
-_SUBSCRIPTED = re.compile(
-    r"(?<![\w.])(γ_(?:Rd|bt|[McGQVb])|v_min|C_Rd,c|K_FI|k_(?:F|vd)|V_(?:test|model)|d_dg|a_(?:v|pd)|φ_c)(?!\w)"
+_SUBSCRIPTED = (
+    r"γ_(?:Rd|bt|[McCSGQVb]|\d+)|v_min|C_Rd,c|K_FI|k_(?:F|vd)|V_(?:test|model|code|[RE]d(?:,c)?|R)|d_(?:dg|g|1)"
+    r"|a_(?:v|pd)|φ_c|f_(?:ck|c|y)|r_s|α_R|μ_R"
 )
-_RAISED = re.compile(r"(?<=[kc])\^(1\.5|⅓|⅔)")
+_EXPONENT = r"−?\d+(?:\.\d+)?|⅓|⅔"
+_SCRIPTS = re.compile(rf"(?<![\w.])({_SUBSCRIPTED})(?!\w)|(?<=[kc)])\^({_EXPONENT})")
 _SYMBOLS = {
     "rho": "ρ",
     "gamma": "γ",
@@ -48,18 +50,43 @@ _WORD = re.compile(r"(?<![\w.])(?!(?:and|or)\b)[^\W\d]\w*")
 
 
 def plain(formula: str) -> str:
-    """For a terminal."""
+    """Return a formula for a terminal, with · for a product and ^ for a power."""
     return re.sub(r"\s*\*\s*", "·", re.sub(r"\s*\*\*\s*", "^", formula))
 
 
+def subscripted(text: str) -> list[tuple[str, str]]:
+    """Split a sentence into pieces, each with "sub", "sup" or "" for where it stands.
+
+    >>> subscripted("γ_Rd = (d/680)^0.35")
+    [('γ', ''), ('Rd', 'sub'), (' = (d/680)', ''), ('0.35', 'sup')]
+    """
+    text, pieces, start = printable(text), [], 0
+    for found in _SCRIPTS.finditer(text):
+        if found[1]:
+            stem, index = found[1].split("_")
+            pieces += [(text[start : found.start()] + stem, ""), (index, "sub")]
+        else:
+            pieces += [(text[start : found.start()], ""), (found[2], "sup")]
+        start = found.end()
+    return [(piece, place) for piece, place in (*pieces, (text[start:], "")) if piece]
+
+
 def symbols(text: str) -> Markup:
-    """γ_Rd and the like get their subscripts."""
-    safe = _RAISED.sub(r"<sup>\1</sup>", str(escape(printable(text))))
-    return Markup(_SUBSCRIPTED.sub(lambda found: "{}<sub>{}</sub>".format(*found[0].split("_")), safe))
+    """Return a sentence as HTML, in which γ_Rd and the like have their subscripts."""
+    tags = {"": Markup("{}"), "sub": Markup("<sub>{}</sub>"), "sup": Markup("<sup>{}</sup>")}
+    return Markup("").join(tags[place].format(piece) for piece, place in subscripted(text))
+
+
+def symbol(word: str) -> tuple[str, str]:
+    """Return the letter and the subscript of a name in a formula, such as ("f", "ck") for "fck"."""
+    written = _SYMBOLS.get(word, printable(word))
+    stem, _, index = written.partition("_")
+    letter = _SYMBOLS.get(stem, stem)
+    return (letter, index) if len(letter) == 1 and index else (written, "")
 
 
 def prose(text: str, formulas: Iterable[str] = ()) -> Markup:
-    """With those of the formulas that stand in it typeset."""
+    """Return a sentence as HTML, with any of `formulas` that stand in it typeset."""
     present = sorted((one for one in formulas if one in text), key=len, reverse=True)
     if not present:
         return symbols(text)
@@ -68,17 +95,18 @@ def prose(text: str, formulas: Iterable[str] = ()) -> Markup:
 
 
 def equation(line: str) -> Markup:
-    """A line such as "v = 0.18*k"."""
+    """Return a line such as "v = 0.18*k" as HTML."""
     name, _, right = line.partition(" = ")
     return Markup('<span class="formula">{}</span> = {}').format(_name(name).html, formula(right))
 
 
 def formula(text: str) -> Markup:
+    """Return a formula as HTML. One that cannot be parsed is shown as it was typed."""
     flat = " ".join(text.replace("−", "-").replace("·", "*").replace("×", "*").split())
     words: list[str] = []
 
     def stand_in(word: re.Match[str]) -> str:
-        """Python would refuse a name such as lambda, and change one such as ϕ."""
+        """Return a numbered name in a word's place, since Python refuses "lambda" and changes "ϕ"."""
         words.append(word[0])
         return f"_{len(words) - 1}"
 
@@ -90,6 +118,8 @@ def formula(text: str) -> Markup:
 
 
 class _Part(NamedTuple):
+    """A typeset part of a formula, and how tightly it binds, which decides whether it needs brackets."""
+
     html: Markup
     binding: int
 
@@ -100,13 +130,15 @@ class _Part(NamedTuple):
 def _name(word: str) -> _Part:
     if word.endswith("_over_d"):
         return _Part(Markup("{}/<i>d</i>").format(_name(word.removesuffix("_over_d")).html), _LOGIC)
-    stem, _, index = _SYMBOLS.get(word, printable(word)).partition("_")
-    if not stem or not index or len(_SYMBOLS.get(stem, stem)) > 1:
-        return _Part(Markup("<i>{}</i>").format(_SYMBOLS.get(word, printable(word))), _ATOM)
-    return _Part(Markup("<i>{}</i><sub>{}</sub>").format(_SYMBOLS.get(stem, stem), index), _ATOM)
+    letter, index = symbol(word)
+    if not index:
+        return _Part(Markup("<i>{}</i>").format(letter), _ATOM)
+    return _Part(Markup("<i>{}</i><sub>{}</sub>").format(letter, index), _ATOM)
 
 
 class _Writer:
+    """Turns the nodes of a parsed formula into HTML. `words` are the names behind the numbered ones."""
+
     def __init__(self, words: list[str]):
         self.words = words
 

@@ -10,18 +10,32 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
-from . import findings
 from .csv_files import read_beta
+from .findings import basis, firmness
+from .findings.answer import answer
 from .messages import messages
 from .record import StudyRecord
 from .table import printable
-from .tables import annex, comparisons, depths, factors, parameters, premises, ranking, remedies, spread
+from .tables import (
+    annex,
+    choices,
+    comparisons,
+    depths,
+    factors,
+    options,
+    parameters,
+    premises,
+    ranking,
+    remedies,
+    spread,
+)
 
 MOST_SITUATIONS = 10_000
 _LONGEST_TEXT = 32_000  # Excel's limit is 32 767
 
 
-def _sheet(book: Any, name: str, frame: pd.DataFrame, widest: int = 60) -> None:
+def add_sheet(book: Any, name: str, frame: pd.DataFrame, widest: int = 60) -> Any:
+    """Add a sheet with a table in it, and return the sheet. `widest` is the greatest width of a column, in letters."""
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
     for place, (heading, column) in enumerate(frame.items()):
@@ -37,10 +51,13 @@ def _sheet(book: Any, name: str, frame: pd.DataFrame, widest: int = 60) -> None:
                 sheet.write_boolean(row, place, value)
             elif value is not None and isfinite(value):
                 sheet.write_number(row, place, value)
+    return sheet
 
 
 def write_workbook(record: StudyRecord, beta: Path, path: Path) -> None:
+    """Write the workbook: the answer and the warnings in "about", then a sheet for each table that has rows."""
     tables = {
+        "options": options.frame(record),
         "annex": annex.frame(record),
         "parameters": parameters.frame(record),
         "factors": factors.frame(record),
@@ -49,23 +66,26 @@ def write_workbook(record: StudyRecord, beta: Path, path: Path) -> None:
         "spread": spread.frame(record),
         "remedies": remedies.frame(record),
         "comparisons": comparisons.frame(record),
+        "choices": choices.frame(record),
     }
     about = [("study", record.name), ("created", record.created), ("command", record.command or "")]
-    for case in record.finished[:1]:
-        answer = [findings.which_case(record), *findings.sentences(case), findings.under_the_paper(case)]
-        about += [("answer", sentence) for sentence in answer if sentence]
-    about += [("basis", line) for line in premises.lines(record.finished)]
+    about += [("answer", paragraph) for paragraph in answer(record)]
+    for case in record.printed[:1]:
+        how_firm = [firmness.interval_and_choices(case), firmness.reach_of_the_tests(case)]
+        about += [("how firm", text) for text in (*how_firm, firmness.under_published_statistics(case)) if text]
+        about += [("basis", f"{title} {text}") for title, text in basis.basis(case)]
+    about += [("basis", line) for line in premises.lines(record.printed)]
     about += [(message.level, message.text) for message in messages(record)]
     if sum(case.situations for case in record.finished) <= MOST_SITUATIONS and beta.exists():
         tables["beta"] = read_beta(beta)
     else:
         about.append(("situations", "See beta.csv."))
 
-    # Made in memory, so that a full disk is an OSError like any other.
+    # The workbook is made in memory, so that a full disk is an OSError like any other.
     made = BytesIO()
     with Workbook(made, {"in_memory": True}) as book:
-        _sheet(book, "about", pd.DataFrame(about, columns=["item", "text"]), widest=160)
+        add_sheet(book, "about", pd.DataFrame(about, columns=["item", "text"]), widest=160)
         for name, frame in tables.items():
             if len(frame):
-                _sheet(book, name, frame)
+                add_sheet(book, name, frame)
     path.write_bytes(made.getvalue())

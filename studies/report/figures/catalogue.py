@@ -1,4 +1,4 @@
-"""Which figures a study gets."""
+"""Which figures a study gets, and the names of their files. Figures are slow to draw, so a run draws few."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import Any
 
 from shearcal.calibration.results import SobolIndices
 
-from ..record import FinishedCase, StudyRecord
-from . import depths, panels
+from ..record import StudyRecord
+from . import answer, depths, panels
 from .drawing import save
 
 _FEW_MODELS = 3  # up to so many, each gets its figure of β against d
@@ -19,46 +19,53 @@ _FEW_MODELS = 3  # up to so many, each gets its figure of β against d
 
 @dataclass(frozen=True)
 class Drawing:
+    """A function that draws a figure, and the results that it draws."""
+
     draw: Callable[[Any, Any], None]  # on a figure, from the data
     data: Any
-    own_layout: bool = True
+    own_layout: bool = True  # it sets its own margins
 
 
 def drawings(record: StudyRecord, all_figures: bool = False) -> dict[str, Drawing]:
-    """By file name, without its ending."""
+    """Return the figures of a study by their file names, without the endings."""
     cases, wanted = record.first_variant, {}
     if not cases:
         return {}
     for case in cases if all_figures or len(cases) <= _FEW_MODELS else cases[:1]:
-        wanted[f"beta_vs_d_{case.model}"] = Drawing(depths.beta_against_depth, case)
+        wanted[record.figure_name("beta_vs_d", case)] = Drawing(answer.beta_against_depth, case)
+    if cases[0].choices:
+        wanted[record.figure_name("moves", cases[0])] = Drawing(answer.what_moves_the_answer, cases[0])
     if panels.fit_side_by_side(cases):
         wanted["formulas"] = Drawing(panels.side_by_side, cases)
     elif len(cases) > 1 and any(isfinite(case.beta_range[0]) for case in cases):
         wanted["formulas"] = Drawing(panels.formulas, cases)
     if panels.spread_axes(cases[0]):
-        wanted[f"spread_{cases[0].model}"] = Drawing(panels.spread, cases[0])
+        wanted[record.figure_name("spread", cases[0])] = Drawing(panels.spread, cases[0])
     if any(case.variant and case.mode == "calibration" for case in record.finished):
-        wanted["sweep"] = Drawing(depths.sweep, record.finished, own_layout=False)
-    return wanted | _on_request(cases) if all_figures else wanted
+        wanted["sweep"] = Drawing(depths.sweep, record.printed, own_layout=False)
+    return wanted | _on_request(record) if all_figures else wanted
 
 
-def _on_request(cases: list[FinishedCase]) -> dict[str, Drawing]:
+def _on_request(record: StudyRecord) -> dict[str, Drawing]:
+    """Return the further figures that `shearcal report --all-figures` draws."""
+    cases = record.first_variant
     wanted, first = {}, cases[0]
     d_refs = {case.model: case.size_curve.d_ref for case in cases if case.size_curve}
     if alike := [case for case in cases if case.size_curve and case.size_curve.d_ref == next(iter(d_refs.values()))]:
         wanted["size_effect"] = Drawing(depths.size_effect, alike)
     for case in cases:
         if any(remedy.profile for remedy in case.remedies if remedy.remedy != "today"):
-            wanted[f"remedies_{case.model}"] = Drawing(depths.remedies, case)
+            wanted[record.figure_name("remedies", case)] = Drawing(depths.remedies, case)
         if case.importance and case.importance.alpha_squared:
-            wanted[f"alpha_squared_{case.model}"] = Drawing(depths.alpha_squared, case)
+            wanted[record.figure_name("alpha_squared", case)] = Drawing(depths.alpha_squared, case)
     if first.comparisons:  # the tables give the same for the others
-        wanted[f"alternatives_{first.model}"] = Drawing(depths.comparisons, first)
+        wanted[record.figure_name("alternatives", first)] = Drawing(depths.comparisons, first)
     if isinstance(first.sobol, SobolIndices):
-        wanted[f"sobol_{first.model}"] = Drawing(depths.sobol, first)
+        wanted[record.figure_name("sobol", first)] = Drawing(depths.sobol, first)
     return wanted
 
 
 def write_figures(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
+    """Write each figure into the folder, as PNG and as SVG."""
     for name, drawing in drawings(record, all_figures).items():
         save(drawing.draw, drawing.data, folder / name, drawing.own_layout)

@@ -1,9 +1,9 @@
-"""The figures of a study that have depth along one axis, and that of a sweep."""
+"""The figures that are drawn on request, all against depth, and the figure of a sweep."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import ceil, isfinite
+from math import ceil
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,28 +23,8 @@ _MOST_CURVES = 5  # in one panel
 Curve = TypeVar("Curve")
 
 
-def beta_against_depth(figure: Any, case: FinishedCase) -> None:
-    axes, strip = panels(figure, 3.7, Margins(), rows=2, gridspec_kw={"height_ratios": (7, 1), "hspace": 0.07})
-    if case.checked_as_it_stands:
-        parts.draw_band(axes, case.today, [], parts.today_label(case))
-    else:
-        parts.draw_today(axes, case)
-        if any(map(isfinite, case.final.beta_mean)):
-            parts.draw_band(axes, case.final, parts.steps(case), parts.final_label(case))
-    depth_axes(axes, case, limits=bool(parts.steps(case)))
-    axes.set(ylabel="reliability index β", xlabel="", xticks=[])
-    legend(axes)
-    heading(axes, "β against depth", case)
-
-    strip.vlines(case.today.d, 0, case.untested_by_depth, color="0.3", linewidth=5, capstyle="butt")
-    depth_axes(strip, case, target=False, limits=False)
-    strip.set_ylim(0, 1)
-    strip.set_yticks([0, 1], ["0", "100%"], fontsize=7)
-    strip.text(1.015, 0.5, "share of situations\nthat are untested", transform=strip.transAxes, va="center", size=8)
-
-
 def _stacked(figure: Any, curves: Sequence[Curve]) -> list[tuple[Any, Sequence[Curve]]]:
-    """A panel for each few curves, one above the other."""
+    """Return panels one above the other, each with the few curves that it is to show."""
     count = max(1, ceil(len(curves) / _MOST_CURVES))
     each = ceil(len(curves) / count)
     stack = panels(figure, 0.9 + 2.7 * count, Margins(), rows=count, sharey=True, gridspec_kw={"hspace": 0.22})
@@ -52,6 +32,7 @@ def _stacked(figure: Any, curves: Sequence[Curve]) -> list[tuple[Any, Sequence[C
 
 
 def remedies(figure: Any, case: FinishedCase) -> None:
+    """Draw the mean β under each remedy."""
     for axes, rows in _stacked(figure, [row for row in case.remedies if row.profile and row.remedy != "today"]):
         for look, row in enumerate(rows):
             assert row.profile is not None
@@ -65,7 +46,9 @@ def remedies(figure: Any, case: FinishedCase) -> None:
 
 
 def comparisons(figure: Any, case: FinishedCase) -> None:
+    """Draw today's mean β under each other assumption, statistics and method."""
     shown = [row for row in case.comparisons if row.group != "load" and not (row.group == "method" and row.studied)]
+    shown = [row for row in shown if np.isfinite(row.profile.beta_mean).any()]
     for axes, rows in _stacked(figure, shown):
         for look, row in enumerate(rows):
             axes.plot(row.profile.d, row.profile.beta_mean, **style(look), label=row.alternative)
@@ -76,6 +59,7 @@ def comparisons(figure: Any, case: FinishedCase) -> None:
 
 
 def alpha_squared(figure: Any, case: FinishedCase) -> None:
+    """Draw each random variable's share α² of the uncertainty."""
     found = case.importance
     assert found is not None
     for axes, names in _stacked(figure, list(found.alpha_squared)):
@@ -89,6 +73,7 @@ def alpha_squared(figure: Any, case: FinishedCase) -> None:
 
 
 def sobol(figure: Any, case: FinishedCase) -> None:
+    """Draw the largest total Sobol indices of the resistance and of the safety margin."""
     found = case.sobol
     assert isinstance(found, SobolIndices)
     totals = found.margin.total
@@ -111,6 +96,7 @@ def _size_curve(case: FinishedCase) -> SizeCurve:
 
 
 def size_effect(figure: Any, cases: list[FinishedCase]) -> None:
+    """Draw how each formula's stress falls with depth, beside the slopes −1/3 and −1/2."""
     d, d_ref = np.array(_size_curve(cases[0]).d), _size_curve(cases[0]).d_ref
     far = d[d >= min(d_ref, d[-1] / 2)]
     for axes, shown in _stacked(figure, cases[:MOST_LINES]):
@@ -127,6 +113,7 @@ def size_effect(figure: Any, cases: list[FinishedCase]) -> None:
 
 
 def sweep(figure: Any, cases: list[FinishedCase]) -> None:
+    """Draw the factors of each variant, a row for each. A hollow mark is an extrapolated factor."""
     shown = [case for case in cases if case.mode == "calibration"][:60]
     one_model = len({case.model for case in shown}) == 1
     labels = []

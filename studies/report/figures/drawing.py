@@ -30,6 +30,7 @@ _SETTINGS: Any = {
 
 
 def style(index: int) -> dict[str, Any]:
+    """Return the colour, dash and marker of the curve with this number."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)],
@@ -40,6 +41,7 @@ def style(index: int) -> dict[str, Any]:
 
 
 def log_axis(axes: Any, which: str, steps: tuple[float, ...] = (1, 2, 5)) -> None:
+    """Make the "x" or the "y" axis logarithmic, with ticks at these steps of each decade."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
     axis.set_major_locator(ticker.LogLocator(subs=steps))
@@ -48,7 +50,7 @@ def log_axis(axes: Any, which: str, steps: tuple[float, ...] = (1, 2, 5)) -> Non
 
 
 def save(draw: Callable[[Figure, Any], None], data: Any, stem: Path, own_layout: bool = False) -> None:
-    """As PNG and as SVG. A figure that sets its own margins is drawn in half the time."""
+    """Draw a figure and save it as PNG and as SVG. One that sets its own margins takes half the time."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context(_SETTINGS):
         figure = Figure(figsize=(8, 3.8), layout=None if own_layout else "constrained")

@@ -12,7 +12,7 @@ from shearcal.calibration.results import AxisProfile
 from ..record import FinishedCase
 from ..table import show
 from ..tables import ranking
-from ..tables.wording import axis_label
+from ..tables.wording import axis_label, percent
 from . import parts
 from .drawing import log_axis, style
 from .parts import Margins, folded, panels
@@ -23,12 +23,8 @@ _MEMBER_FIRST = ("a_over_d", "fck", "rho")
 
 
 def fit_side_by_side(cases: list[FinishedCase]) -> bool:
-    """Checked rules are compared by β against depth, as no common criterion ranks them."""
+    """Return whether these are a few checked rules, which get a panel each, as no common criterion ranks them."""
     return 1 < len(cases) <= 2 * _IN_A_ROW and all(case.mode == "check" for case in cases)
-
-
-def _caption(figure: Any, text: str) -> None:
-    figure.text(0.01, 1 - 0.08 / figure.get_figheight(), text, va="top", fontsize=9)
 
 
 def _marked(case: FinishedCase, text: str) -> str:
@@ -41,13 +37,14 @@ def _partly_untested(case: FinishedCase) -> bool:
 
 
 def side_by_side(figure: Any, cases: list[FinishedCase]) -> None:
+    """Draw β against depth for each checked rule."""
     rows = ceil(len(cases) / _IN_A_ROW)
     columns = ceil(len(cases) / rows)
     spacing = {"wspace": 0.08, "hspace": 0.6}
     margins = Margins(right=0.1, top=1.0)
     grid = panels(figure, 0.9 + 2.6 * rows, margins, rows, columns, sharey=True, gridspec_kw=spacing)
     for axes, case in zip(grid, cases, strict=False):
-        parts.draw_band(axes, case.final, parts.steps(case), "")
+        parts.draw_band(axes, case.final, parts.steps(case))
         parts.depth_axes(axes, case, limits=False)
         log_axis(axes, "x", (1, 3))
         axes.set_xlabel("d, mm")
@@ -58,11 +55,11 @@ def side_by_side(figure: Any, cases: list[FinishedCase]) -> None:
     grid[0].set_ylabel("reliability index β")
     key = "β against depth: the mean, and lowest to highest. The straight line is the target; grey is beyond the tests"
     partly = "; shallower situations are partly untested too" if any(map(_partly_untested, cases)) else ""
-    _caption(figure, f"{key}\n{folded(parts.basis(cases) + partly, 120, 1)}")
+    parts.caption(figure, f"{key}\n{folded(parts.basis(cases) + partly, 120, 1)}")
 
 
 def formulas(figure: Any, cases: list[FinishedCase]) -> None:
-    """A row for each formula: the range of β that it leaves, and the resistance that it grants."""
+    """Draw a row for each formula: its range of β, and its mean design resistance."""
     order = {row.case.model: place for place, row in enumerate(ranking.rows_of(cases))}
     shown = sorted(cases, key=lambda case: order.get(case.model, len(order)))[:_MOST_FORMULAS]
     rows, look = range(len(shown)), style(0)
@@ -91,16 +88,17 @@ def formulas(figure: Any, cases: list[FinishedCase]) -> None:
     factors = "given" if shown[0].mode == "check" else "calibrated"
     star = " * Partly extrapolated." if any(case.extrapolated for case in shown) else ""
     key = f"{which} at their {factors} design values. The upright line is the target.{star}"
-    _caption(figure, f"{key}\n{folded(parts.basis(shown), 115, 1)}")
+    parts.caption(figure, f"{key}\n{folded(parts.basis(shown), 115, 1)}")
 
 
 def spread_axes(case: FinishedCase) -> list[AxisProfile]:
-    """The few that are drawn: a/d, fck and ρ, and of the rest those that move β most."""
+    """Return the inputs that the figure of the spread shows: a/d, fck and ρ, then those that move β most."""
     others = [profile for profile in case.spread.axes if profile.axis != "d"] if case.spread else []
     return sorted(others, key=lambda profile: (profile.axis not in _MEMBER_FIRST, -profile.share))[:_IN_A_ROW]
 
 
 def spread(figure: Any, case: FinishedCase) -> None:
+    """Draw the mean and the range of β against each of those inputs."""
     profiles, look = spread_axes(case), style(0)
     row = panels(figure, 2.7, Margins(right=0.1), 1, len(profiles), sharey=True, gridspec_kw={"wspace": 0.1})
     for axes, profile in zip(row, profiles, strict=True):
@@ -111,8 +109,8 @@ def spread(figure: Any, case: FinishedCase) -> None:
         axes.axhline(case.target, color="black", linewidth=0.8)
         ticked = places[:: 1 if named else ceil(len(places) / 4)]
         axes.set_xticks(ticked, [folded(show(profile.values[i], ".3g"), 8, 2) for i in ticked], fontsize=8)
-        label = axis_label(profile.axis).removeprefix("the ")
+        label = axis_label(profile.axis)
         axes.set_xlim(-0.5, len(places) - 0.5)
-        axes.set_xlabel(f"{label}: {profile.share:.0%} of variance", fontsize=8)
+        axes.set_xlabel(f"{label}: {percent(profile.share)} of variance", fontsize=8)
     row[0].set_ylabel(f"β, {parts.final_label(case)}")
     parts.heading(row[0], "Mean and range of β", case)

@@ -29,7 +29,7 @@ class Margins:
 
 
 def panels(figure: Any, height: float, margins: Margins, rows: int = 1, columns: int = 1, **options: Any) -> list[Any]:
-    """Fixed margins, as measuring the text to fit them takes longer than drawing."""
+    """Return a grid of axes within fixed margins. Measuring the text to fit them would take longer than drawing."""
     figure.set_size_inches(WIDTH, height)
     grid = {
         "left": margins.left / WIDTH,
@@ -42,18 +42,19 @@ def panels(figure: Any, height: float, margins: Margins, rows: int = 1, columns:
 
 
 def folded(text: str, letters: int, lines: int = 3) -> str:
+    """Return text broken into at most so many lines of so many letters."""
     return textwrap.fill(printable(text), letters, max_lines=lines, placeholder="…", break_on_hyphens=False)
 
 
 def legend(axes: Any) -> None:
-    """In the right margin."""
+    """Draw the legend in the right margin."""
     handles, labels = axes.get_legend_handles_labels()
     labels = [folded(label, _LEGEND_LETTERS, 4) for label in labels]
     axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), handlelength=2.4, borderaxespad=0.3)
 
 
 def basis(cases: list[FinishedCase]) -> str:
-    """A figure that is copied out of the report takes this with it."""
+    """Return the assumption and the statistics for a figure's heading, so that a copy of the figure keeps them."""
     assumptions = ", ".join(dict.fromkeys(case.premises.assumption for case in cases))
     statistics = {case.premises.statistics for case in cases}
     text = f"assumption {assumptions}; statistics {statistics.pop() if len(statistics) == 1 else 'of each formula'}"
@@ -63,14 +64,20 @@ def basis(cases: list[FinishedCase]) -> str:
 
 
 def heading(axes: Any, text: str, case: FinishedCase) -> None:
+    """Put the figure's title, the case and its basis over the axes."""
     title = f"{folded(f'{text}: {case.full_name}', 105, 1)}\n{folded(basis([case]), 105, 1)}"
     axes.set_title(title, loc="left", fontsize=9)
+
+
+def caption(figure: Any, text: str) -> None:
+    """Put a heading over a figure of several panels."""
+    figure.text(0.01, 1 - 0.06 / figure.get_figheight(), text, va="top", fontsize=9)
 
 
 def depth_axes(
     axes: Any, case: FinishedCase, target: bool = True, limits: bool = True, d: list[float] | None = None
 ) -> None:
-    """A log depth axis with the untested depths shaded, the class limits and the target."""
+    """Draw a logarithmic depth axis, with the untested depths shaded, the class limits and the target."""
     d, (low, high) = d or case.today.d, case.premises.tested["d"]
     left, right = d[0] / 1.08, d[-1] * 1.08
     log_axis(axes, "x", (1, 2, 3, 5) if right < 50 * left else (1, 3))
@@ -81,11 +88,11 @@ def depth_axes(
     for i, limit in enumerate(case.class_limits if limits else ()):
         axes.axvline(limit, color="0.35", linestyle=":", linewidth=1, label=None if i else "class limit")
     if target:
-        axes.axhline(case.target, color="black", linewidth=0.8, label=f"target β = {case.target:g}")
+        axes.axhline(case.target, color="black", linewidth=0.8, label=f"target β = {case.target:.3g}")
 
 
 def pieces(profile: DepthProfile, limits: list[float]) -> list[DepthProfile]:
-    """A piece for each class, so that no line is drawn across a step."""
+    """Return the profile cut at the class limits, so that no line is drawn across a step in the factor."""
     classes = depth_class(np.array(profile.d), limits)
     lists = {name: np.array(values) for name, values in profile if isinstance(values, list)}
     return [
@@ -95,33 +102,20 @@ def pieces(profile: DepthProfile, limits: list[float]) -> list[DepthProfile]:
 
 
 def steps(case: FinishedCase) -> list[float]:
-    """The depths at which the final factor may jump. A formula, or one factor for all, knows no class limit."""
-    by_formula = isinstance(case.study.get("check", {}).get("gamma_m"), str)
-    return [] if case.mode == "constants" or by_formula or case.checked_as_it_stands else case.class_limits
+    """Return the depths at which the final factor may jump. A formula, or one factor for all, has no class limit."""
+    return [] if case.mode == "constants" or case.checked_formula or case.checked_as_it_stands else case.class_limits
 
 
 def final_label(case: FinishedCase) -> str:
     return "given factors" if case.mode == "check" else "calibrated"
 
 
-def today_label(case: FinishedCase) -> str:
-    return "start values" if case.mode == "constants" else f"today, γ = {case.code_gamma:.3g}"
-
-
-def draw_today(axes: Any, case: FinishedCase) -> None:
-    """Its range is drawn as bars, and the final one as a band, so that the two can be told apart in grey."""
-    profile, look = case.today, style(1)
-    axes.plot(profile.d, profile.beta_mean, **look, label=f"{today_label(case)}: mean")
-    bars = {"color": look["color"], "linewidth": 0.8, "label": "lowest to highest"}
-    axes.vlines(profile.d, profile.beta_min, profile.beta_max, **bars)
-
-
-def draw_band(axes: Any, profile: DepthProfile, limits: list[float], label: str) -> None:
-    look = style(0)
-    for i, piece in enumerate(pieces(profile, limits)):
-        axes.plot(piece.d, piece.beta_mean, **look, zorder=3, label=None if i else f"{label}: mean")
+def draw_band(axes: Any, profile: DepthProfile, limits: list[float], look: int = 0) -> None:
+    """Draw the mean β as a line, and its range as a band, both broken at `limits`."""
+    line = style(look) | {"linestyle": "-", "marker": "o"}
+    for piece in pieces(profile, limits):
+        axes.plot(piece.d, piece.beta_mean, **line, zorder=3)
         # A class of one depth has no width to fill.
         d = piece.d if len(piece.d) > 1 else [piece.d[0] / 1.02, piece.d[0] * 1.02]
         lowest, highest = (np.broadcast_to(ends, len(d)) for ends in (piece.beta_min, piece.beta_max))
-        band = None if i else "lowest to highest"
-        axes.fill_between(d, lowest, highest, color=look["color"], alpha=0.25, linewidth=0, label=band)
+        axes.fill_between(d, lowest, highest, color=line["color"], alpha=0.25, linewidth=0)

@@ -1,4 +1,4 @@
-"""The parts that a page is made of. report.html draws them, and knows nothing of results."""
+"""The parts that a page is made of. All their text is plain; the HTML and Word writers escape and typeset it."""
 
 from __future__ import annotations
 
@@ -33,12 +33,16 @@ class Equations:
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure, by the name of its file."""
+
     name: str  # of its file in figures/; a figure that was not drawn is left out
     description: str
 
 
 @dataclass(frozen=True)
 class Verbatim:
+    """Text to be shown exactly as it is, such as a command."""
+
     text: str
     style: str = ""
     folded_under: str = ""  # a line to click on; what is folded is not printed
@@ -52,12 +56,14 @@ class RowGroup:
 
 @dataclass(frozen=True)
 class GroupedTable:
+    """A table whose rows stand in groups, each under a heading."""
+
     table: Table
     groups: list[RowGroup]
 
 
 def by_case(table: Table, cases: list[FinishedCase]) -> GroupedTable:
-    """The model and the variant become headings over their rows, which leaves room for the model's name."""
+    """Return a table with its model and variant columns turned into headings over their rows."""
     names = {case.model: case.name for case in cases}
     count = sum(heading in ("model", "variant") for heading, _ in table.columns[:2])
     groups = []
@@ -70,7 +76,7 @@ def by_case(table: Table, cases: list[FinishedCase]) -> GroupedTable:
 
 @dataclass(frozen=True)
 class Together:
-    """Kept on one printed page."""
+    """Blocks that are kept on one printed page."""
 
     blocks: list[Block]
 
@@ -80,7 +86,10 @@ Block = Heading | Paragraph | Bullets | Equations | Picture | Verbatim | Table |
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a page, under its title."""
+
     title: str
-    link: str  # its name in the row of links
+    link: str  # its name in the row of links, if it is to have one
     blocks: list[Block]
-    style: str = ""  # "front" for page one, "chapter" to begin a page
+    style: str = ""  # "front" for the first pages, "chapter" to begin a printed page
+    key: str = ""  # by which a program can pick it, such as "verdict"

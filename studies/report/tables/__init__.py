@@ -1,1 +1,4 @@
-"""The tables of a study. Each is declared once, a column at a time, for people and for programs."""
+"""The tables of a study.
+
+Each module declares its columns once. Its `frame` makes the CSV file from them, and its `table` what people read.
+"""

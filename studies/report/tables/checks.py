@@ -1,4 +1,4 @@
-"""Convergence, and the second opinions on β."""
+"""How the solver fared, and what sampling and OpenTURNS say of its β."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from .wording import situation_text
 
 @dataclass(frozen=True)
 class Row:
+    """A situation whose β is in doubt."""
+
     situation: Situation
     status: str
     gamma_m: float | None = None
@@ -31,6 +33,7 @@ COLUMNS: list[Column[Row]] = [
 
 
 def table(case: FinishedCase) -> Table:
+    """Return the situations in which a solver had trouble, or sampling disagrees with it."""
     disagrees = Outcome.SAMPLING_DISAGREES.text
     flagged = case.sampling_check.flagged if case.sampling_check else []
     rows = [Row(one.situation, disagrees, one.gamma_m, one.beta, one.beta_sampled) for one in flagged]
@@ -40,8 +43,9 @@ def table(case: FinishedCase) -> Table:
 
 
 def text(case: FinishedCase) -> str:
+    """Return how many situations have each solver status, and the outcome of each check."""
     counts = ", ".join(f"{count} {status}" for status, count in case.outcomes.items())
-    sentences = [f"Situations: {counts}."]
+    sentences = [f"The solver's status, by situation: {counts}."]
     if sampling := case.sampling_check:
         sentences.append(
             f"Sampling checked {sampling.checked} of {case.situations}; the largest gap in β was "

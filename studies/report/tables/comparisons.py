@@ -11,12 +11,12 @@ from shearcal.calibration.results import ClassFactors, Comparison
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table, show
 from .frames import data_frame, keyed
-from .wording import sample_note, starred_class, unless_ok
+from .wording import in_own_symbol, sample_note, starred_class, unless_ok
 
 
 @dataclass(frozen=True)
 class Row:
-    """Of comparisons.csv, which has one for each class."""
+    """One alternative in one depth class: a row of comparisons.csv."""
 
     case: FinishedCase
     comparison: Comparison
@@ -66,6 +66,8 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 
 def _figures(case: FinishedCase) -> list[Column[Comparison]]:
+    """Return the columns that both tables end with."""
+
     def factor(index: int) -> Column[Comparison]:
         return Column(lambda row: row.gamma_m[index], f"γ_M, {starred_class(case.factors[index])}", ".3f")
 
@@ -77,6 +79,7 @@ def _figures(case: FinishedCase) -> list[Column[Comparison]]:
 
 
 def alternatives_table(case: FinishedCase) -> Table:
+    """Return the factors under other assumptions, statistics and load types."""
     rows = [comparison for comparison in case.comparisons if comparison.group != "method"]
     columns: list[Column[Comparison]] = [
         Column(lambda row: row.group, ""),
@@ -86,15 +89,17 @@ def alternatives_table(case: FinishedCase) -> Table:
         *_figures(case),
     ]
     notes = [
-        "Each row changes one thing and calibrates again by FORM, unrounded. Against the tests: how far its median "
-        "strength lies from the surface's, for a member at the centre of the deep tests.",
+        "Each row changes one thing and calibrates again by FORM, without rounding. “Against the tests” is how much "
+        "stronger it takes a typical deep test member to be than the surface fitted to the tests does.",
         sample_note(case, [row.situations for row in rows]),
     ]
-    return Table.declared(f"How far the alternatives move the factors: {case.full_name}", columns, rows, notes)
+    title = f"How far the alternatives move the factors: {case.full_name}"
+    return in_own_symbol(Table.declared(title, columns, rows, notes), [case])
 
 
 def methods_table(case: FinishedCase) -> Table:
+    """Return the unrounded factors by each method."""
     rows = [comparison for comparison in case.comparisons if comparison.group == "method"]
     columns: list[Column[Comparison]] = [Column(lambda row: row.alternative, "method"), *_figures(case)]
     notes = [sample_note(case, [row.situations for row in rows])]
-    return Table.declared(f"FORM against SORM and Monte Carlo: {case.full_name}", columns, rows, notes)
+    return in_own_symbol(Table.declared(f"The factors by each method: {case.full_name}", columns, rows, notes), [case])

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isfinite
 
 import pandas as pd
 
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table
 from .frames import data_frame, keyed
-from .wording import before, unless_ok
+from .wording import before, beta_text, unless_ok
 
 
 @dataclass(frozen=True)
 class Row:
+    """One depth of one case."""
+
     case: FinishedCase
     index: int  # of the depth
 
@@ -41,6 +44,9 @@ def _columns(today: str, final: str) -> list[Column[Row]]:
         Column(lambda row: row.untested_share, key="untested_share"),
         Column(lambda row: unless_ok(row.case.status), "status"),
         Column(lambda row: row.case.status, key="status"),
+        Column(lambda row: row.case.as_printed().final.beta_min[row.index], key="beta_printed_min"),
+        Column(lambda row: row.case.as_printed().final.beta_mean[row.index], key="beta_printed_mean"),
+        Column(lambda row: row.case.as_printed().final.beta_max[row.index], key="beta_printed_max"),
     ]
 
 
@@ -49,38 +55,43 @@ def _rows(case: FinishedCase) -> list[Row]:
 
 
 def frame(record: StudyRecord) -> pd.DataFrame:
+    """Return the workbook's sheet "beta by depth"."""
     columns = _columns("today", "calibrated")
     return data_frame(columns, keyed(columns, [row for case in record.finished for row in _rows(case)])).round(4)
 
 
 def table(case: FinishedCase) -> Table:
     columns = _columns(before(case), "given γ" if case.mode == "check" else "calibrated")
-    return Table.declared(f"β against depth: {case.full_name}", columns, _rows(case))
+    notes = ["Each row stands for several depths, around the one shown." if case.depths_are_grouped else ""]
+    return Table.declared(f"β against depth: {case.full_name}", columns, _rows(case), notes)
 
 
 def shortfall_text(case: FinishedCase) -> str:
+    """Return how many situations are below the target at the final factors, and from which depth on."""
     if case.v_min and case.v_min.beta_min_if_kept is not None:
         return (
-            f"{_shortfall(case)} That holds only with v_min divided by γ_M too; with the code's own v_min the "
-            f"lowest β is {case.v_min.beta_min_if_kept:.2f}."
+            f"{_shortfall(case)} That is with v_min divided by {case.total_symbol} too; with the code's own v_min the "
+            f"lowest β is {beta_text(case.v_min.beta_min_if_kept, case.target)}."
         )
     return _shortfall(case)
 
 
 def _shortfall(case: FinishedCase) -> str:
-    shortfall, target = case.shortfall, f"the target β = {case.target:g}"
+    shortfall, target = case.shortfall, f"the target β = {case.target:.3g}"
+    if not any(map(isfinite, case.final.beta_min)):
+        return "No situation has a β."
     if not shortfall.situations:
         if any(factors.status != "ok" for factors in case.factors):
             return f"Every situation that has a β meets {target}."
         if case.status != "ok":
-            return f"By {case.premises.method} every situation meets {target}, but that is in doubt."
-        return f"Every situation meets {target}."
+            return f"By {case.premises.method} every situation studied meets {target}, but that is in doubt."
+        return f"Every situation studied meets {target}."
     text = (
-        f"{shortfall.situations} of {case.situations} situations fall below {target}, "
-        f"first at d = {shortfall.first_depth:g} mm"
+        f"{shortfall.situations} of {case.situations} situations {'falls' if shortfall.situations == 1 else 'fall'} "
+        f"below {target}, first at d = {shortfall.first_depth:g} mm"
     )
     if shortfall.crossing:
         text += f" (between the depths studied, from about {shortfall.crossing:.0f} mm)"
     if shortfall.first_depth_of_mean:
-        return f"{text}; the mean β does so at d = {shortfall.first_depth_of_mean:.0f} mm."
-    return f"{text}; the mean β does so at no depth."
+        return f"{text}; the mean β first does so at d = {shortfall.first_depth_of_mean:.0f} mm."
+    return f"{text}; the mean β does so at no depth studied."

@@ -3,31 +3,48 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isfinite, nan
+from math import isfinite, isnan, nan
 
 import pandas as pd
 
+from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import ClassFactors, SampledFactors
+from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
 from .frames import data_frame, keyed
-from .wording import in_own_symbol, star_note, starred_class, unless_ok
+from .wording import factor_text, in_own_symbol, star_note, starred_class, unless_ok
 
 _SPLITS = (
-    "Only γ_M = γ_c·γ_Rd changes β, so the split is a rule. Two-stage: γ_c is what a perfect model would need, "
-    "and γ_Rd pays for the model's error. Code γ_c kept: γ_Rd takes the rest."
+    "Only the product γ_M = γ_c·γ_Rd changes β, so how it is split is a convention. In the two-stage split, γ_c is "
+    "what a perfect formula would need, and γ_Rd covers the formula's error. In the other, the code's γ_c is kept."
 )
 
 
 @dataclass(frozen=True)
 class Span:
+    """The lowest and the highest of some factors. An end that is not known is NaN."""
+
     low: float = nan
     high: float = nan
+
+    @classmethod
+    def of(cls, gammas: list[float]) -> Span:
+        found = [gamma for gamma in gammas if isfinite(gamma)]
+        return cls(min(found), max(found)) if found else cls()
+
+    @property
+    def text(self) -> str:
+        if isfinite(self.low) and not isfinite(self.high):
+            return f"{self.low:.2f} or more"
+        return span(self.low, self.high)
 
 
 @dataclass(frozen=True)
 class Row:
+    """One depth class of one case."""
+
     case: FinishedCase
     index: int  # of the depth class
 
@@ -40,25 +57,54 @@ class Row:
         return self.case.status_of(self.factors.status)
 
     @property
+    def printed(self) -> ClassFactors:
+        """The class's figures at its factor as it is printed."""
+        return self.case.as_printed().factors[self.index]
+
+    @property
+    def printed_gamma_rd(self) -> float:
+        """The printed γ_M over the code's γ_c, rounded up as in the annex table."""
+        printed = self.printed
+        for row in self.case.annex:
+            if (row.split, row.depth_class, row.gamma_m) == (CODE_GAMMA_KEPT, printed.depth_class, printed.gamma_m):
+                return row.gamma_rd
+        return printed.gamma_rd_code_gamma_c
+
+    @property
+    def unrounded(self) -> float:
+        """γ_M before any rounding. Earlier releases did not store it."""
+        return self.factors.gamma_m if isnan(self.factors.gamma_m_unrounded) else self.factors.gamma_m_unrounded
+
+    @property
     def alternatives(self) -> Span:
-        """Of γ_M under the assumptions, statistics and loads tried."""
-        tried = [other.gamma_m[self.index] for other in self.case.comparisons if other.group != "method"]
-        found = [gamma for gamma in tried if isfinite(gamma)]
-        return Span(min(found), max(found)) if found else Span()
+        """The range of γ_M under the other assumptions, statistics and loads that were compared."""
+        return Span.of([other.gamma_m[self.index] for other in self.case.comparisons if other.group != "method"])
+
+    @property
+    def choices(self) -> Span:
+        """The range of γ_M over the choices of "what moves the answer"."""
+        settled = [choice for choice in self.case.choices if choice.statuses[self.index] == "ok"]
+        return Span() if self.factors.held else Span.of([choice.gamma_m[self.index] for choice in settled])
 
     @property
     def interval(self) -> Span:
+        """The 90 % interval of γ_M that the finite number of tests leaves."""
         interval = self.case.bootstrap
         return Span(interval.low[self.index], interval.high[self.index]) if interval else Span()
 
     @property
     def sampled(self) -> SampledFactors | None:
-        """Where the check by sampling failed."""
+        """The class's answer by sampling, which is given only where sampling does not confirm FORM or SORM."""
         return self.case.sampled_factors[self.index] if self.case.sampled_factors else None
 
     @property
     def calibrated(self) -> bool:
         return self.case.mode == "calibration"
+
+    @property
+    def is_split(self) -> bool:
+        """Whether people see a γ_c and a γ_Rd beside the whole factor."""
+        return self.calibrated and not self.case.single_factor
 
 
 COLUMNS: list[Column[Row]] = [
@@ -68,10 +114,14 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.factors.d_min, key="d_min"),
     Column(lambda row: row.factors.d_max, key="d_max"),
     Column(lambda row: row.factors.beta_code_mean, "β today", ".2f"),
-    Column(lambda row: row.factors.gamma_m, "γ_M", ".3f", key="gamma_m"),
-    Column(lambda row: row.factors.gamma_c, "γ_c", ".3f", key="gamma_c"),
-    Column(lambda row: row.factors.gamma_rd, "γ_Rd", ".3f", key="gamma_rd"),
-    Column(lambda row: row.factors.gamma_rd_code_gamma_c if row.calibrated else None, "γ_Rd, γ_c kept", ".3f"),
+    Column(lambda row: factor_text(row.factors.gamma_m), "γ_M", "s"),
+    Column(lambda row: row.factors.gamma_m_unrounded if row.calibrated else None, "before rounding", ".3f"),
+    Column(lambda row: row.factors.gamma_m, key="gamma_m"),
+    Column(lambda row: row.factors.gamma_c, key="gamma_c"),
+    Column(lambda row: row.factors.gamma_rd, key="gamma_rd"),
+    Column(lambda row: factor_text(row.printed_gamma_rd) if row.is_split else None, "γ_Rd, γ_c kept", "s"),
+    Column(lambda row: row.factors.gamma_c if row.is_split else None, "two-stage γ_c", ".3f"),
+    Column(lambda row: row.factors.gamma_rd if row.is_split else None, "and γ_Rd", ".3f"),
     Column(lambda row: row.factors.gamma_rd_code_gamma_c, key="gamma_rd_code_gamma_c"),
     Column(lambda row: span(row.factors.beta_min, row.factors.beta_max), "β at γ_M"),
     Column(lambda row: row.factors.beta_min, key="beta_min"),
@@ -82,10 +132,10 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.premises.assumption, key="assumption"),
     Column(lambda row: row.case.premises.statistics, key="statistics"),
     Column(lambda row: row.factors.extrapolated, key="extrapolated"),
-    Column(lambda row: span(row.alternatives.low, row.alternatives.high), "γ_M otherwise"),
+    Column(lambda row: row.alternatives.text, "γ_M otherwise"),
     Column(lambda row: row.alternatives.low, key="gamma_m_alternatives_min"),
     Column(lambda row: row.alternatives.high, key="gamma_m_alternatives_max"),
-    Column(lambda row: span(row.interval.low, row.interval.high), "90 % interval"),
+    Column(lambda row: row.interval.text, "90 % interval"),
     Column(lambda row: row.interval.low, key="gamma_m_bootstrap_low"),
     Column(lambda row: row.interval.high, key="gamma_m_bootstrap_high"),
     Column(lambda row: row.factors.situations, key="situations"),
@@ -103,6 +153,16 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.sampled and row.sampled.beta_min, "its lowest β", ".2f", key="beta_min_sampled"),
     Column(lambda row: row.sampled and row.sampled.beta_mean, key="beta_mean_sampled"),
     Column(lambda row: row.sampled and row.sampled.status, key="status_sampled"),
+    Column(lambda row: row.printed.gamma_m, key="gamma_m_printed"),
+    Column(lambda row: row.printed_gamma_rd if row.is_split else None, key="gamma_rd_printed"),
+    Column(lambda row: row.printed.beta_min, key="beta_min_printed"),
+    Column(lambda row: row.printed.beta_mean, key="beta_mean_printed"),
+    Column(lambda row: row.printed.loss_mean, key="loss_mean_printed"),
+    Column(lambda row: row.factors.held, key="held"),
+    Column(lambda row: row.factors.bending_governs, key="situations_on_bending"),
+    Column(lambda row: row.case.premises.surface, key="surface"),
+    Column(lambda row: " ".join(row.case.notes_of(Kind.ASSUMED_INPUT)), key="assumed_inputs"),
+    Column(lambda row: " ".join(row.case.notes_of(Kind.SURFACE_LIMIT)), key="surface_limits"),
 ]
 
 
@@ -111,7 +171,7 @@ def rows_of(case: FinishedCase) -> list[Row]:
 
 
 def frame(record: StudyRecord) -> pd.DataFrame:
-    """A failed case keeps a row, so that it is missed by no one."""
+    """Return factors.csv. A failed case has a row too, so that nobody overlooks it."""
     rows = []
     for case in record.cases:
         if isinstance(case, FailedCase):
@@ -122,19 +182,16 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 
 def table(record: StudyRecord) -> Table:
-    return table_of(record.finished)
-
-
-def table_of(cases: list[FinishedCase]) -> Table:
+    """Return the factors of every case in full, at their printed values."""
+    cases = record.printed
     rows = [row for case in cases for row in rows_of(case)]
-    calibrated = any(row.calibrated for row in rows)
     notes = [star_note(cases), "β today is the mean at the code's factor."]
     if any(row.case.mode == "constants" for row in rows):
         notes.append("For a rule with free constants, that is at their start values.")
-    if calibrated:
+    if any(row.is_split for row in rows):
         notes.append(_SPLITS)
     if any(isfinite(row.alternatives.low) for row in rows):
-        notes.append("γ_M otherwise spans the calibrations under other assumptions, statistics and loads.")
+        notes.append("“γ_M otherwise” is its range under other assumptions, statistics and loads.")
         if any(
             other.situations < case.situations
             for case in cases
@@ -143,7 +200,7 @@ def table_of(cases: list[FinishedCase]) -> Table:
         ):
             notes.append("Those were made on a sample of the situations.")
     if any(case.bootstrap for case in cases):
-        notes.append("The interval is that which the finite number of tests leaves on γ_M, before any rounding.")
+        notes.append("The interval is the uncertainty of the unrounded γ_M that comes from the finite number of tests.")
     return in_own_symbol(Table.declared(title(cases), COLUMNS, rows, notes), cases)
 
 

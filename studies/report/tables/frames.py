@@ -1,4 +1,4 @@
-"""Declared columns as flat tables for programs."""
+"""Declared columns as data frames, which become the CSV files and the sheets of the workbook."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from ..table import Column, Row
 
 
 def keyed(columns: Sequence[Column[Row]], rows: Iterable[Row]) -> list[dict[str, Any]]:
+    """Return each row as a dictionary of the columns that have a key."""
     return [{column.key: column.value(row) for column in columns if column.key} for row in rows]
 
 
 def data_frame(columns: Sequence[Column[Row]], rows: list[dict[str, Any]], decimals: int = 5) -> pd.DataFrame:
+    """Return those dictionaries as a data frame, with its numbers rounded."""
     keys = [column.key for column in columns if column.key]
-    # These are numbers even where every cell is empty.
+    # These columns hold numbers, even where every cell is empty.
     numbers = [key for key in keys if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
     return pd.DataFrame(rows, columns=keys).astype(dict.fromkeys(numbers, float)).round(decimals)

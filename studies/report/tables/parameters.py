@@ -17,6 +17,8 @@ from .wording import unless_ok
 
 @dataclass(frozen=True)
 class Row:
+    """One free constant of one case."""
+
     case: FinishedCase
     parameter: ParameterResult
 
@@ -57,7 +59,7 @@ def _rows(cases: list[FinishedCase]) -> list[Row]:
 
 
 def frame(record: StudyRecord) -> pd.DataFrame:
-    """A constant can be of any size, so none is cut to five decimals."""
+    """Return parameters.csv. A constant can be very small, so it keeps twelve decimals."""
     return data_frame(COLUMNS, keyed(COLUMNS, _rows(record.finished)), decimals=12)
 
 
@@ -65,14 +67,23 @@ def table(cases: list[FinishedCase]) -> Table:
     rows = _rows(cases)
     notes = list(dict.fromkeys(row.parameter.caveat or "" for row in rows))
     if any(isfinite(row.parameter.low) for row in rows):
-        notes.append("Each interval is that which the tests leave; the constants move together, so do not mix ends.")
+        notes.append(
+            "The intervals come from the finite number of tests. The constants move together, so do not mix their ends."
+        )
     if any(row.case.extrapolated for row in rows):
         notes.append("They were calibrated on situations of which some are extrapolated.")
     return Table.declared("Calibrated constants", COLUMNS, rows, notes)
 
 
+def table_of_one(case: FinishedCase) -> Table:
+    """Return the table of one case, without its title and the columns that name the case."""
+    whole = table([case])
+    skipped = 2 if case.variant else 1
+    return Table("", whole.columns[skipped:], [row[skipped:] for row in whole.rows], whole.note)
+
+
 def rule_lines(case: FinishedCase) -> list[str]:
-    """The rule with its constants as printed, and what it gives."""
+    """Return the rule with its rounded constants in it, and the β that it gives."""
     if case.rule is None:
         return []
     lines = [*case.rule.lines, f"Loads: {case.rule.loads}"]

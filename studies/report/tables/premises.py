@@ -1,4 +1,4 @@
-"""What the factors rest on."""
+"""What the factors rest on: the assumption, the statistics, the criterion and the loads."""
 
 from __future__ import annotations
 
@@ -19,17 +19,24 @@ def table(cases: list[FinishedCase]) -> Table:
 
 
 def lines(cases: list[FinishedCase]) -> list[str]:
-    """What that table leaves out, each line once."""
+    """Return what that table leaves out. A line that holds for several cases is given once."""
     everyone = [case.premises for case in cases]
     texts = [f"Assumption {premises.assumption}: {premises.assumption_text}." for premises in everyone]
     texts += [f"Criterion: {premises.criterion}. Method: {premises.method}." for premises in everyone]
     texts += [f"Loads: {premises.loads}." for premises in everyone]
     texts += [f"v_min of {case.model}: {case.v_min.text}." for case in cases if case.v_min]
+    texts += [
+        f"Bending governs {case.governed_by_bending} of the {case.situations} situations of {case.title} today."
+        for case in cases
+        if case.premises.bending
+    ]
+    texts += [f"The formula {case.model}: {case.premises.model_source}." for case in cases]
+    texts += [f"Strength surface: {premises.surface}." for premises in everyone if premises.surface]
     return list(dict.fromkeys(texts))
 
 
 def merged_table(cases: list[FinishedCase]) -> Table:
-    """Cases that rest on the same share a row."""
+    """Return the same table with one row for all the cases that have the same assumption and statistics."""
     alike: dict[tuple[str, str, str], list[FinishedCase]] = {}
     for case in cases:
         premises = case.premises

@@ -1,4 +1,4 @@
-"""A study's formulas on equal terms: each at the factors that meet the study's criterion."""
+"""A study's formulas ranked by how even their β is, each at the factors that meet the study's criterion."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from .wording import unless_ok
 
 @dataclass(frozen=True)
 class Row:
+    """One formula, and its rank among those that it can be compared with."""
+
     case: FinishedCase
     spread: Spread
     rank: int  # by the sd of β, within its variant and family
@@ -40,7 +42,7 @@ COLUMNS: list[Column[Row]] = [
 
 
 def rows_of(cases: list[FinishedCase]) -> list[Row]:
-    """Given factors meet no common criterion, so a check is not ranked."""
+    """Return the cases in rank order. A check is not ranked, because given factors meet no common criterion."""
     rivals: dict[tuple[str, str], list[tuple[FinishedCase, Spread]]] = {}
     for case in cases:
         if case.spread and case.mode != "check":
@@ -61,7 +63,10 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 def table(cases: list[FinishedCase]) -> Table:
     notes = ["Each formula at its own calibrated factors; the narrowest spread of β comes first."]
     if any(case.premises.assumption not in ("evidence", "reference") for case in cases):
-        notes.append('Here each formula is its own truth, so the terms are not equal; "evidence" makes them so.')
+        notes.append(
+            "Here each formula is judged against its own statistics, so the comparison is not on equal terms. The "
+            'assumption "evidence" judges all against the same true strength.'
+        )
     if len({case.mode for case in cases}) > 1:
         notes.append("A rule with free constants has those to fit; the others have a factor for each depth class.")
     if any(case.extrapolated for case in cases):

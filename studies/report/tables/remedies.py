@@ -1,4 +1,4 @@
-"""The remedies: remedies.csv, their table, and the lines under it."""
+"""The remedies, which are other shapes of a factor in depth: remedies.csv, their table, and the lines under it."""
 
 from __future__ import annotations
 
@@ -50,6 +50,7 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 def table(case: FinishedCase) -> Table:
     notes = ["Loss is of design resistance against today's factor. λ(d) = 1/√(1 + d/254); d in mm."]
+    notes.append("Each is calibrated by the study's criterion alone, and its factors are not rounded up for print.")
     if case.extrapolated:
         notes.append("Every rule is extrapolated where the factors are.")
     notes.append(sample_note(case, [remedy.situations for remedy in case.remedies]))
@@ -61,6 +62,7 @@ def table(case: FinishedCase) -> Table:
 
 
 def lines(case: FinishedCase) -> list[str]:
+    """Return the continuous factor written out, and the warnings that the table marks with a dagger."""
     formulas = [
         f"The continuous factor, with {case.factor_symbol} = {case.code_gamma:.3g} kept: "
         f"γ_Rd(d) = {remedy.gamma_rd_formula}. "

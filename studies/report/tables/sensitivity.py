@@ -25,6 +25,7 @@ def _point_columns(point: DesignPoint) -> list[Column[str]]:
 
 
 def design_points_table(importance: Importance, title: str) -> Table:
+    """Return the most likely values at failure, and their sensitivity factors α, for each class's weakest situation."""
     points = importance.design_points
     columns: list[Column[str]] = [Column(symbol, "variable"), Column(lambda name: _UNITS.get(name, ""), "unit")]
     for point in points:
@@ -43,6 +44,7 @@ def _shares_column(shares: SobolShares, index: int, heading: str) -> Column[str]
 
 
 def sobol_table(indices: SobolIndices, title: str) -> Table:
+    """Return each variable's share of the variance of R and of R − E, at the smallest and the largest depth."""
     columns: list[Column[str]] = [Column(symbol, "variable")]
     for name, shares in {"R": indices.resistance, "R − E": indices.margin}.items():
         for index in sorted({0, len(indices.d) - 1}):

@@ -9,13 +9,15 @@ import pandas as pd
 from shearcal.calibration.results import AxisProfile, WeakMember
 
 from ..record import FinishedCase, StudyRecord
-from ..table import Column, Table, show
+from ..table import Column, Table
 from .frames import data_frame, keyed
-from .wording import axis_label, situation_text, unless_ok
+from .wording import axis_label, axis_value, percent, situation_text, unless_ok
 
 
 @dataclass(frozen=True)
 class Row:
+    """One value of one axis."""
+
     case: FinishedCase
     profile: AxisProfile
     index: int  # of the axis's value
@@ -25,13 +27,13 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.case.model, key="model"),
     Column(lambda row: axis_label(row.profile.axis) if row.index == 0 else "", "against"),
     Column(lambda row: row.profile.axis, key="axis"),
-    Column(lambda row: show(row.profile.values[row.index], "g"), "value"),
+    Column(lambda row: axis_value(row.profile.axis, row.profile.values[row.index]), "value"),
     Column(lambda row: row.profile.values[row.index], key="value"),
     Column(lambda row: row.profile.beta_min[row.index], "lowest β", ".2f", key="beta_min"),
     Column(lambda row: row.profile.beta_mean[row.index], "mean", ".2f", key="beta_mean"),
     Column(lambda row: row.profile.beta_max[row.index], "highest", ".2f", key="beta_max"),
     Column(lambda row: row.profile.beta_code_mean[row.index], key="beta_code_mean"),
-    Column(lambda row: f"{row.profile.share:.0%}" if row.index == 0 else "", "share of the variance"),
+    Column(lambda row: percent(row.profile.share) if row.index == 0 else "", "share of the variance"),
     Column(lambda row: row.profile.share, key="share_of_variance"),
     Column(lambda row: row.case.extrapolated, key="extrapolated"),
     Column(lambda row: row.case.variant, key="variant"),
@@ -50,9 +52,10 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 
 def axes_table(case: FinishedCase) -> Table:
-    """Without the depth, which has a table of its own."""
+    """Return β against each axis but the depth, which has a table of its own."""
     notes = [
-        "At the final factors. A share is that of one axis alone; the rest comes from depth and from axes together."
+        "A share is the part of the variance of β that one input causes alone. The rest comes from depth, and from "
+        "inputs acting together."
     ]
     rows = [row for row in _rows(case) if row.profile.axis != "d"]
     return Table.declared(f"What the spread of β is made of: {case.full_name}", COLUMNS, rows, notes)

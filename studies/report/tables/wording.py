@@ -1,58 +1,136 @@
-"""Marks and phrases that several tables share."""
+"""Marks and phrases that several tables and sentences share."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
-from shearcal.calibration.analyses.spread import AXIS_LABELS
 from shearcal.calibration.results import ClassFactors, Situation
 
 from ..record import FinishedCase
 from ..table import Table, show
 
-_SYMBOLS = {"theta_R": "θR", "theta_E": "θE", "theta_G": "θG", "theta_Q": "θQ", "theta_Q2": "θQ2"}
-_SHORT_LABELS = {
+STATUS_WORDS = {
+    "doubtful": "in doubt",
+    "not-settled": "the search did not settle",
+    "incomplete": "some situations have no β",
+    "target-unreachable": "no factor meets the criterion",
+}
+_SYMBOLS = {
+    "in_situ": "in-situ strength",
+    "theta_R": "θR",
+    "theta_E": "θE",
+    "theta_G": "θG",
+    "theta_Q": "θQ",
+    "theta_Q2": "θQ2",
+}
+_AXIS_LABELS = {
     "a_over_d": "a/d",
     "rho": "ρ",
     "load_ratio": "load ratio",
+    "load": "load type",
     "b0_over_d": "b0/d",
     "rs_over_d": "rs/d",
     "column_over_d": "column/d",
 }
+_AXIS_UNITS = {"d": "mm", "b": "mm", "dg": "mm", "fck": "MPa", "fy": "MPa"}
 
 
 def symbol(variable: str) -> str:
+    """Return the symbol of a random variable."""
     return _SYMBOLS.get(variable, variable)
 
 
 def axis_label(axis: str) -> str:
-    return AXIS_LABELS.get(axis) or _SHORT_LABELS.get(axis, axis)
+    """Return what people call an axis of the situations."""
+    return _AXIS_LABELS.get(axis, axis)
+
+
+def axis_value(axis: str, *values: float | str) -> str:
+    """Return one value of an axis, or a range from its two ends, with its unit: "0.5 to 1.5 %"."""
+    if axis == "rho":
+        return " to ".join(f"{100 * float(value):.4g}" for value in values) + " %"
+    return f"{' to '.join(show(value, 'g') for value in values)} {_AXIS_UNITS.get(axis, '')}".rstrip()
+
+
+def situation_text(situation: Situation) -> str:
+    """Return a situation as "d = 300 mm, ρ = 1 %"."""
+    return ", ".join(f"{axis_label(axis)} = {axis_value(axis, value)}" for axis, value in situation.items())
 
 
 def listed(items: list[str]) -> str:
+    """Return items as "a, b and c"."""
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def percent(fraction: float) -> str:
+    return show(fraction, ".0%")
+
+
+def factor_text(gamma: float) -> str:
+    """Return a factor with two decimals, or with three if two would change it."""
+    return show(gamma, ".2f" if abs(gamma - round(gamma, 2)) < 1e-8 else ".3f")
+
+
+def beta_text(beta: float, limit: float) -> str:
+    """Return a β with two decimals, or with more if two would hide that it is below a limit."""
+    decimals = next((count for count in (2, 3, 4) if round(beta, count) < limit), 2) if beta < limit else 2
+    return show(beta, f".{decimals}f")
+
+
+def class_depths(factors: ClassFactors) -> str:
+    """Return the depths in mm that were studied in a class, which may be fewer than its name suggests."""
+    if factors.d_min == factors.d_max:
+        return f"{factors.d_min:g}"
+    return f"{factors.d_min:g} {'and' if factors.depths == 2 else 'to'} {factors.d_max:g}"
+
+
+def chosen_depths(case: FinishedCase, chosen: Sequence[bool]) -> str:
+    """Return some of the studied depths, as "d = 200, 300 and 1000 to 4000 mm". Three in a row become a range."""
+    runs = []
+    for is_chosen, pairs in groupby(zip(case.today.d, chosen, strict=True), key=lambda pair: pair[1]):
+        depths = [f"{d:.0f}" if case.depths_are_grouped else f"{d:g}" for d, _ in pairs]
+        if is_chosen:
+            runs += depths if len(depths) < 3 else [f"{depths[0]} to {depths[-1]}"]
+    return f"{'about ' if case.depths_are_grouped else ''}d = {listed(runs)} mm"
+
+
 def before(case: FinishedCase) -> str:
-    """What `case.today` is."""
+    """Return what `case.today` stands for."""
     return "start values" if case.mode == "constants" else "today"
 
 
 def in_own_symbol(table: Table, cases: list[FinishedCase]) -> Table:
-    """The headings and the note speak of γ_c. A model's code may call that factor γ_V or 1/φ."""
-    symbols = list(dict.fromkeys(case.factor_symbol for case in cases))
-    if len(symbols) == 1:
-        columns = [(heading.replace("γ_c", symbols[0]), spec) for heading, spec in table.columns]
-        return Table(table.title.replace("γ_c", symbols[0]), columns, table.rows, table.note.replace("γ_c", symbols[0]))
-    others = dict.fromkeys(f"{case.factor_symbol} in {case.model}" for case in cases if case.factor_symbol != "γ_c")
-    return replace(table, note=f"{table.note} γ_c stands for {listed(list(others))}.") if others else table
+    """Return a table that speaks of γ_c and γ_M in the symbols of the cases' codes, such as γ_V or 1/φ."""
+    own = list(dict.fromkeys((case.factor_symbol, case.total_symbol) for case in cases))
+    if len(own) == 1:
+
+        def renamed(text: str) -> str:
+            return text.replace("γ_c", own[0][0]).replace("γ_M", own[0][1])
+
+        columns = [(renamed(heading), spec) for heading, spec in table.columns]
+        return Table(renamed(table.title), columns, table.rows, renamed(table.note))
+    headings, notes = " ".join([table.title, *(heading for heading, _ in table.columns)]), [table.note]
+    single = [f"{case.total_symbol} in {case.model}" for case in cases if case.single_factor]
+    split = [
+        f"{case.factor_symbol} in {case.model}"
+        for case in cases
+        if case.factor_symbol != "γ_c" and not case.single_factor
+    ]
+    for usual, others in (("γ_M", single), ("γ_c", split)):
+        if others and usual in headings:
+            notes.append(f"{usual} stands for {listed(list(dict.fromkeys(others)))}.")
+    return replace(table, note=" ".join(notes).strip())
 
 
 def starred_class(factors: ClassFactors) -> str:
+    """Return a class's name, with a star if its factor is extrapolated."""
     return f"{factors.depth_class} *" if factors.extrapolated else factors.depth_class
 
 
 def star_note(cases: list[FinishedCase]) -> str:
+    """Return the note that explains that star."""
     inputs = dict.fromkeys(
         axis_label(name) for case in cases for factors in case.factors for name in factors.extrapolated_in
     )
@@ -60,15 +138,12 @@ def star_note(cases: list[FinishedCase]) -> str:
 
 
 def sample_note(case: FinishedCase, counts: list[int]) -> str:
+    """Return a note if any of these counts of situations is only a sample of the case's."""
     if not counts or min(counts) == case.situations:
         return ""
     return f"On a sample of {min(counts)} of the {case.situations} situations."
 
 
 def unless_ok(status: str) -> str:
-    """For people, a status is shown only where something is amiss."""
+    """Return a status for people, who see it only where something is amiss."""
     return "" if status == "ok" else status
-
-
-def situation_text(situation: Situation) -> str:
-    return ", ".join(f"{_SHORT_LABELS.get(name, name)} {show(value, 'g')}" for name, value in situation.items())

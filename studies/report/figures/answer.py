@@ -1,0 +1,156 @@
+"""The two figures of the first pages: β against depth under each rule, and what moves the answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import isfinite, log
+from typing import Any
+
+from matplotlib.ticker import MaxNLocator
+
+from shearcal.calibration.results import Choice, DepthProfile
+
+from ..record import FinishedCase
+from ..tables import factors
+from ..tables.choices import group_title
+from ..tables.wording import factor_text, starred_class
+from . import parts
+from .drawing import log_axis, style
+from .parts import Margins, folded, panels
+
+_MOST_CLASSES = 3  # that get a panel each
+_TODAY, _CALIBRATED, _RECOMMENDED = 1, 0, 2  # the numbers of their colours
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    profile: DepthProfile
+    steps: list[float]  # the depths at which its factor jumps
+    look: int
+
+
+def _rules(case: FinishedCase) -> list[_Panel]:
+    """Return the rules to show side by side: today's, the calibrated or checked one, and the recommended one."""
+    today = f"{'Today, ' if case.has_the_codes_factor else ''}{case.factor_symbol} = {case.code_gamma:.3g}"
+    rules = [_Panel("Start values" if case.mode == "constants" else today, case.today, [], _TODAY)]
+    if not case.checked_as_it_stands and any(map(isfinite, case.final.beta_min)):
+        rules.append(_Panel(_title_of_final(case), case.final, parts.steps(case), _CALIBRATED))
+    option = case.proposal.recommended if case.proposal else None
+    if option and option.option != "keep":
+        steps = case.class_limits if option.option == "classes" else []
+        rules.append(_Panel("Recommended rule", option.profile, steps, _RECOMMENDED))
+    return rules
+
+
+def _title_of_final(case: FinishedCase) -> str:
+    if case.mode == "constants":
+        return "Calibrated constants"
+    title = "As checked" if case.mode == "check" else "By class" if len(case.factors) > 1 else "Calibrated"
+    gammas = [row.gamma_m for row in case.factors]
+    if len(gammas) > _MOST_CLASSES or not all(map(isfinite, gammas)):
+        return title
+    return f"{title}, {case.total_symbol} = {' / '.join(map(factor_text, gammas))}"
+
+
+def _subscripts(text: str) -> str:
+    """Return a title with γ_c and the like as γc. Typesetting them as mathematics would slow the drawing."""
+    return text.replace("γ_", "γ")
+
+
+def beta_against_depth(figure: Any, case: FinishedCase) -> None:
+    """Draw the mean and the range of β against depth, in one panel for each rule."""
+    rules = _rules(case)
+    margins = Margins(left=0.55, right=0.55, top=0.62, bottom=0.62)
+    row = panels(figure, 3.1, margins, 1, len(rules), sharey=True, gridspec_kw={"wspace": 0.06})
+    for axes, rule in zip(row, rules, strict=True):
+        parts.draw_band(axes, rule.profile, rule.steps, rule.look)
+        parts.depth_axes(axes, case, limits=bool(rule.steps))
+        if len(rules) > 1 and case.depth_range[1] > 5 * case.depth_range[0]:
+            log_axis(axes, "x", (1, 2, 5) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
+        if case.mode != "check":
+            axes.axhline(case.floor, color="black", linewidth=0.8, linestyle="--", label="floor")
+        axes.set_title(_subscripts(rule.title), loc="left", fontsize=9, fontweight="bold", pad=3)
+    row[0].set_ylabel("reliability index β")
+    _name_the_levels(row[-1], case)
+    parts.caption(
+        figure, f"{folded(f'β against depth: {case.full_name}', 120, 1)}\n{folded(parts.basis([case]), 120, 1)}"
+    )
+    figure.text(0.01, 0.05 / figure.get_figheight(), _key(case), fontsize=8)
+
+
+def _name_the_levels(axes: Any, case: FinishedCase) -> None:
+    """Write "target" and "floor" beside their lines, in the right margin."""
+    place = {"transform": axes.get_yaxis_transform(), "fontsize": 8}
+    if case.mode == "check":
+        axes.text(1.02, case.target, "target", va="center", **place)
+        return
+    (low, lower), (high, higher) = sorted([(case.floor, "floor"), (case.target, "target")], key=lambda level: level[0])
+    axes.text(1.02, high, higher, va="bottom", **place)
+    axes.text(1.02, low, lower, va="top", **place)
+
+
+def _key(case: FinishedCase) -> str:
+    text = "Line: the mean over the situations. Band: the lowest to the highest."
+    if untested := sum(row.untested or 0 for row in case.factors):
+        text += f" {untested} of {case.situations} are extrapolated."
+    low, high = case.premises.tested["d"]
+    if case.depth_range[0] < low or case.depth_range[1] > high:
+        text += " Grey: depths that no test reaches."
+    return text
+
+
+def _largest_effects_first(case: FinishedCase) -> dict[str, list[Choice]]:
+    """Return the choices by group, ranked by the furthest that one of them moves any class's factor."""
+    rows = factors.rows_of(case)
+
+    def effect(choice: Choice) -> float:
+        moves = [abs(log(choice.gamma_m[row.index] / row.unrounded)) for row in rows if _counts(choice, row.index)]
+        return max(filter(isfinite, moves), default=0.0)
+
+    groups: dict[str, list[Choice]] = {}
+    for choice in sorted(case.choices, key=effect, reverse=True):
+        groups.setdefault(group_title(choice.group), []).append(choice)
+    return groups
+
+
+def _counts(choice: Choice, index: int) -> bool:
+    return choice.statuses[index] == "ok" and isfinite(choice.gamma_m[index])
+
+
+def _draw_choices(axes: Any, groups: list[list[Choice]], row: factors.Row) -> None:
+    """Draw a dot for each choice, and for each group a bar that takes in its dots and the study's own factor."""
+    colour = style(_CALIBRATED)["color"]
+    gammas = [[choice.gamma_m[row.index] for choice in group if _counts(choice, row.index)] for group in groups]
+    spans = [factors.Span.of([*of_group, row.unrounded]) for of_group in gammas]
+    lows, highs = [span.low for span in spans], [span.high for span in spans]
+    axes.hlines(range(len(groups)), lows, highs, color=colour, alpha=0.5, linewidth=6, capstyle="butt")
+    places = [place for place, of_group in enumerate(gammas) for _ in of_group]
+    axes.plot([gamma for of_group in gammas for gamma in of_group], places, "o", color=colour, markersize=3.5)
+
+
+def what_moves_the_answer(figure: Any, case: FinishedCase) -> None:
+    """Draw a bar for each group of choices, over the factors that they give, beside the 90 % interval."""
+    groups, rows = _largest_effects_first(case), factors.rows_of(case)
+    if len(rows) > _MOST_CLASSES:
+        rows = [rows[0], rows[-1]]
+    margins = Margins(left=1.75, right=0.1, top=0.55, bottom=0.25)
+    height = margins.top + margins.bottom + 0.155 * max(len(groups), 3)
+    for axes, row in zip(
+        panels(figure, height, margins, 1, len(rows), gridspec_kw={"wspace": 0.06}), rows, strict=True
+    ):
+        if isfinite(row.interval.low) and isfinite(row.interval.high):
+            axes.axvspan(row.interval.low, row.interval.high, color="0.85", zorder=0)
+        axes.axvline(row.unrounded, color="black", linewidth=0.8)
+        _draw_choices(axes, list(groups.values()), row)
+        axes.set(ylim=(len(groups) - 0.4, -0.6), yticks=[])
+        axes.xaxis.set_major_locator(MaxNLocator(7 if len(rows) < 3 else 4))
+        axes.tick_params(labelsize=8)
+        title = _subscripts(f"{case.total_symbol} for {starred_class(row.factors)}")
+        axes.set_title(title, loc="left", fontsize=8, fontweight="bold", pad=3)
+    figure.axes[0].set_yticks(range(len(groups)), [folded(title, 28, 1) for title in groups], fontsize=8)
+    key = "A dot is the factor with one choice changed. The line is this study"
+    key += ", and grey its 90 % interval." if any(isfinite(row.interval.high) for row in rows) else "."
+    star = " * Partly extrapolated." if any(row.factors.extrapolated for row in rows) else ""
+    doubt = "" if case.status == "ok" else f"{case.status.upper()}. "
+    parts.caption(figure, f"{folded(f'{doubt}What moves the answer: {case.full_name}', 120, 1)}\n{key}{star}")

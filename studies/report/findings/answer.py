@@ -1,0 +1,48 @@
+"""The answer of a whole study in a few paragraphs, as the terminal and the workbook give it."""
+
+from __future__ import annotations
+
+from math import isfinite
+
+from ..record import StudyRecord
+from ..tables.wording import factor_text
+from . import by_class, recommendation
+from .verdict import verdict
+
+
+def answer(record: StudyRecord) -> list[str]:
+    """Return paragraphs on the first case that finished: its factors, then the verdict and the recommendation."""
+    if not record.finished:
+        return []
+    case = record.printed[0]
+    judged = verdict(case)
+    paragraphs = [
+        [which_case(record), *by_class.outcome(case)] if case.mode != "check" else [which_case(record)],
+        ["Verdict:", judged.headline, *judged.details, *(by_class.outcome(case) if case.mode == "check" else [])],
+        [recommendation.advice(case), *recommendation.consequences(case)],
+    ]
+    return [" ".join(filter(None, sentences)) for sentences in paragraphs if any(sentences)]
+
+
+def which_case(record: StudyRecord) -> str:
+    """Return which case the answer is for, unless that is simply the first model of the only variant."""
+    shown, first = record.printed[0], record.cases[0]
+    sentences = []
+    if not shown.is_same_case(first):
+        sentences.append(f"The first case, {first.title}, failed, so this answer is for {shown.title}.")
+    variants = {case.variant for case in record.cases}
+    if len(variants) > 1:
+        if shown.is_same_case(first):
+            sentences.append(f"This answer is for the first of {len(variants)} variants: {shown.variant}.")
+        same_model = [case for case in record.printed if case.model == shown.model]
+        failing = sum(verdict(case).outcome == "fails" for case in same_model)
+        fails = "fails" if shown.mode == "check" else "falls short"
+        rule = "Today's rule" if shown.mode == "calibration" else "The rule"
+        sentences.append(f"{rule} {fails} in {failing} of the {len(same_model)} variants that finished.")
+        gammas = [row.gamma_m for case in same_model for row in case.factors if isfinite(row.gamma_m)]
+        if shown.mode == "calibration" and gammas:
+            sentences.append(
+                f"Over the variants and classes, the calibrated {shown.total_symbol} runs from "
+                f"{factor_text(min(gammas))} to {factor_text(max(gammas))}."
+            )
+    return " ".join(sentences)

@@ -1,0 +1,112 @@
+"""The recommended rule, its price, and why it was chosen."""
+
+from __future__ import annotations
+
+from math import isfinite
+
+from shearcal.calibration.results.proposal import SHALLOW, Option, Proposal
+
+from ..record import FinishedCase
+from ..tables.wording import beta_text, percent, situation_text
+from .by_class import price
+
+
+def advice(case: FinishedCase, with_rule: bool = True) -> str:
+    """Return what to adopt, in one sentence. Without `with_rule` it stops where the formula of γ_Rd would stand."""
+    proposal = case.proposal
+    if proposal is None:
+        return ""
+    option = proposal.recommended
+    if option is None:
+        return (
+            f"No rule is recommended, because none of the options keeps every situation above the floor of "
+            f"{proposal.floor:.3g}."
+        )
+    opening = "The study chose to" if proposal.reason == "chosen" else "The recommendation is to"
+    if option.option == "keep":
+        return f"{opening} keep today's rule."
+    text = f"{opening} keep {case.factor_symbol} = {case.code_gamma:.3g}, and divide today's design resistance by"
+    return f"{text} {rule_text(option)}." if with_rule else text
+
+
+def rule_text(option: Option) -> str:
+    """Return an option's factor as an equation for people."""
+    return f"γ_Rd = {option.rule_text}"
+
+
+def consequences(case: FinishedCase) -> list[str]:
+    """Return the β that the recommended rule gives, its price, and its caveats."""
+    proposal = case.proposal
+    if proposal is None:
+        return []
+    option = proposal.recommended
+    if option is None:
+        return _nearest_miss(proposal)
+    lowest = beta_text(option.beta_min, proposal.floor)
+    mean = f", and the mean {option.beta_mean:.2f}" if isfinite(option.beta_mean) else ""
+    if option.meets_floor:
+        sentences = [f"The lowest β of the situations studied is then {lowest}{mean}."]
+    else:
+        sentences = [f"That does not reach the floor of {proposal.floor:.3g}: the lowest β is {lowest}{mean}."]
+    if option.option != "keep" and isfinite(option.mean_loss):
+        sentences.append(f"That {price(option.mean_loss, option.max_loss)}.")
+        if isfinite(option.mean_loss_shallow) and case.depth_range[1] > SHALLOW:
+            sentences.append(_on_shallow_members(option.mean_loss_shallow))
+    if case.status != "ok":
+        sentences.append("This run has doubts, so do not adopt it as it stands.")
+    return [*sentences, *option.caveats]
+
+
+def _on_shallow_members(loss: float) -> str:
+    change = f"lose {percent(loss)}" if loss >= 0 else f"gain {percent(-loss)}"
+    return f"Members up to d = {SHALLOW:g} mm {change} on average."
+
+
+def _nearest_miss(proposal: Proposal) -> list[str]:
+    tried = [option for option in proposal.options if isfinite(option.beta_min)]
+    if not tried:
+        return []
+    best = max(tried, key=lambda option: option.beta_min)
+    return [f"The nearest is “{best.title}”, with a lowest β of {beta_text(best.beta_min, proposal.floor)}."]
+
+
+def reason(proposal: Proposal) -> str:
+    """Return how the recommended option was picked from the others."""
+    conventions = "These are this program's conventions, not a standard's, and a study can set its own."
+    if proposal.reason == "adequate":
+        return (
+            "Today's rule is kept because no situation is below the floor, and no depth class needs a higher factor "
+            f"by more than the tests leave uncertain. {conventions}"
+        )
+    if proposal.reason == "cheapest":
+        return (
+            f"Going down the table, a more elaborate rule is preferred only if it keeps the floor of "
+            f"{proposal.floor:.3g} and lowers the mean loss by more than {100 * proposal.margin:g} percentage points "
+            f"before rounding. {conventions}"
+        )
+    if proposal.reason == "chosen" and proposal.by_convention:
+        usual = proposal.option(proposal.by_convention)
+        if usual.recommended:
+            return "The study named the option to recommend. This program's own convention gives the same one."
+        return f"The study named the option to recommend. This program's own convention gives “{usual.title}”."
+    return ""
+
+
+def reliance_on_untested(case: FinishedCase) -> str:
+    """Return which situations fix the recommended rule, and what the tested situations alone would need."""
+    proposal = case.proposal
+    option = proposal.recommended if proposal else None
+    if proposal is None or option is None or option.option == "keep" or not option.weakest:
+        return ""
+    member = option.weakest[0]
+    varying = [profile.axis for profile in case.spread.axes] if case.spread else list(member.situation)
+    inputs = situation_text({name: value for name, value in member.situation.items() if name in varying or name == "d"})
+    covered = "which no test covers" if member.untested else "which tests cover"
+    text = f"The weakest situation under the recommended rule is {member.name or 'that'} with {inputs}, {covered}."
+    if fitted := proposal.fitted_to_tests:
+        cost = f"cost {percent(fitted.mean_loss)}" if fitted.mean_loss >= 0 else f"gain {percent(-fitted.mean_loss)}"
+        text += (
+            f" Fitted to the {fitted.situations} tested situations alone, the rule would be γ_Rd = {fitted.rule_text}."
+            f" Over all situations that would {cost} on average, and leave a lowest β of {fitted.beta_min:.2f}."
+        )
+    return text

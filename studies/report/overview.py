@@ -1,0 +1,150 @@
+"""A study at a glance: tables with one row for each case, at its printed factors."""
+
+from __future__ import annotations
+
+from math import isfinite
+
+from shearcal.calibration.notes import Kind
+from shearcal.calibration.results import ClassFactors
+
+from .findings.verdict import verdict
+from .record import FinishedCase, StudyRecord
+from .table import Column, Table, some, span
+from .tables import factors, ranking
+from .tables.wording import axis_label, factor_text, in_own_symbol, listed, star_note, unless_ok
+
+_MOST_CLASS_COLUMNS = 3
+_OF_A_CHECK = {"passes": "passes", "fails": "fails", "not-confirmed": "not confirmed"}
+_OF_OTHER_RULES = {"passes": "holds", "fails": "falls short", "not-confirmed": "not confirmed"}
+
+
+def _factor(case: FinishedCase, row: ClassFactors) -> str:
+    value = factor_text(row.gamma_m)
+    if not isfinite(row.gamma_m):
+        value = "none" if case.mode == "calibration" else "formula"
+    return f"{value} *" if row.extrapolated else value
+
+
+def _factor_columns(cases: list[FinishedCase], stacked: bool = True) -> list[Column[FinishedCase]]:
+    """Return a column for each class if all cases have the same few classes, and else one column for all."""
+    classes = {tuple(row.depth_class for row in case.factors) for case in cases}
+    names = next(iter(classes), ())
+    if len(classes) != 1 or len(names) > _MOST_CLASS_COLUMNS:
+        return [Column(lambda case: " / ".join(_factor(case, row) for row in case.factors), "γ_M by class")]
+
+    def column(index: int) -> Column[FinishedCase]:
+        return Column(
+            lambda case: _factor(case, case.factors[index]), f"γ_M\n{names[index]}" if stacked else names[index]
+        )
+
+    return [column(index) for index in range(len(names))]
+
+
+def _marked(case: FinishedCase, name: str) -> str:
+    """Return a model's name, with a dagger if it uses an input that the surface was not fitted to."""
+    return f"{name} †" if case.notes_of(Kind.ASSUMED_INPUT) else name
+
+
+def _lowest_today(case: FinishedCase) -> float | None:
+    return None if case.checked_as_it_stands else min(filter(isfinite, case.today.beta_min), default=None)
+
+
+def _verdict_today(case: FinishedCase) -> str:
+    return _OF_OTHER_RULES[verdict(case).outcome] if case.mode == "calibration" else ""
+
+
+def _verdict_of_check(case: FinishedCase) -> str:
+    return _OF_A_CHECK[verdict(case).outcome] if case.mode == "check" else ""
+
+
+def _below_target(case: FinishedCase) -> str:
+    return f"{case.shortfall.situations} of {case.situations}" if case.mode == "check" else ""
+
+
+def _if_v_min_kept(case: FinishedCase) -> float | None:
+    return case.v_min.beta_min_if_kept if case.v_min and case.mode == "check" else None
+
+
+_OUTCOME: list[Column[FinishedCase]] = [
+    Column(lambda case: span(*case.beta_range), "β at γ_M"),
+    Column(_below_target, "below target"),
+    Column(_if_v_min_kept, "lowest β, code's v_min", ".2f"),
+    Column(_verdict_of_check, "verdict"),
+]
+_STATUS: Column[FinishedCase] = Column(
+    lambda case: unless_ok(case.status_of(*(row.status for row in case.factors))), "status"
+)
+
+
+def _notes(cases: list[FinishedCase]) -> list[str]:
+    notes = [star_note(cases)]
+    if assumed := [note for case in cases for note in case.notes_of(Kind.ASSUMED_INPUT)]:
+        inputs = listed(list(dict.fromkeys(axis_label(note.figures["input"]) for note in assumed)))
+        notes.append(f"† The strength surface was not fitted to {inputs}, which this formula uses.")
+    if with_constants := list(dict.fromkeys(case.model for case in cases if case.mode == "constants")):
+        notes.append(f"With calibrated constants: {some(with_constants)}.")
+    return notes
+
+
+def brief_table(cases: list[FinishedCase], with_names: bool) -> Table:
+    """Return the table that a run prints."""
+    columns: list[Column[FinishedCase]] = [Column(lambda case: _marked(case, case.model), "model")]
+    if with_names:
+        columns.append(Column(lambda case: case.model_title if case.model_title != case.model else "", "name"))
+    columns += [Column(lambda case: case.variant, "variant"), *_factor_columns(cases, stacked=False)]
+    table = Table.declared(f"{factors.title(cases)}, γ_M", [*columns, *_OUTCOME, _STATUS], cases, _notes(cases))
+    return in_own_symbol(table, cases)
+
+
+def formulas_table(record: StudyRecord) -> Table:
+    """Return the models of the first variant, in the order of ranking.csv where they can be ranked."""
+    cases = record.first_variant
+    ranks = {
+        row.case.model: row.rank for row in ranking.rows_of(record.finished) if row.case.variant == cases[0].variant
+    }
+    columns: list[Column[FinishedCase]] = [
+        Column(lambda case: ranks.get(case.model), "rank", "d"),
+        Column(lambda case: _marked(case, case.name), "formula"),
+        Column(lambda case: f"{case.code_gamma:.3g}", "factor today", "s"),
+        Column(_verdict_today, "verdict today"),
+        Column(_lowest_today, "lowest β today", ".2f"),
+        *_factor_columns(cases),
+        *_OUTCOME,
+        Column(lambda case: case.spread and case.spread.beta_sd, "sd of β", ".2f"),
+        Column(lambda case: case.spread and case.spread.design_stress, "mean design stress, MPa", ".3f"),
+        Column(lambda case: case.governed_by_bending, "bending governs", "d"),
+        _STATUS,
+    ]
+    notes = _notes(cases)
+    if any(case.mode == "constants" for case in cases):
+        notes.append("For those, today means at the start values.")
+    if any(case.premises.bending for case in cases):
+        notes.append("“Bending governs” counts situations at today's factor.")
+    if ranks:
+        notes.append(ranking.table(cases).note)
+    in_order = sorted(cases, key=lambda case: (case.premises.family, ranks.get(case.model, len(cases))))
+    title = "Ranked by the spread of β" if ranks else factors.title(cases)
+    return in_own_symbol(Table.declared(title, columns, in_order if ranks else cases, notes), cases)
+
+
+def sweep_table(cases: list[FinishedCase]) -> Table:
+    """Return a row for each case of a sweep."""
+    columns: list[Column[FinishedCase]] = [
+        Column(lambda case: _marked(case, case.model), "model"),
+        Column(lambda case: case.variant, "settings"),
+        Column(lambda case: case.target, "target β", ".3g"),
+        Column(_verdict_today, "verdict today"),
+        *_factor_columns(cases),
+        *_OUTCOME,
+        Column(_recommended, "recommended option"),
+        _STATUS,
+    ]
+    return in_own_symbol(
+        Table.declared(f"{factors.title(cases)} in each variant", columns, cases, _notes(cases)), cases
+    )
+
+
+def _recommended(case: FinishedCase) -> str:
+    if case.proposal is None:
+        return ""
+    return case.proposal.recommended.title if case.proposal.recommended else "none reaches the floor"

@@ -1,0 +1,205 @@
+"""The first two pages of the report: the answer for the study's first model, for a reader who knows no manual.
+
+The same sections open proposal.docx and the app's results.
+"""
+
+from __future__ import annotations
+
+import textwrap
+
+from shearcal.calibration.notes import Kind
+
+from .. import overview
+from ..findings import basis, by_class, firmness, recommendation
+from ..findings.answer import which_case
+from ..findings.verdict import verdict
+from ..messages import Message, gathered, messages
+from ..record import FinishedCase, StudyRecord
+from ..tables import classes, options, parameters
+from .blocks import Block, Bullets, Equations, Paragraph, Picture, Section
+
+_MOST_ALERTS = 3
+_LONGEST_ALERT = 320  # letters
+_LONGEST_WARNING = 480
+_ROOM_FOR_WARNINGS = 1300  # letters; the appendix has the rest
+_MOST_CHECKS = 4  # that page one shows side by side
+# The first pages say these in sentences of their own.
+_SAID_ELSEWHERE = (Kind.SPREAD, Kind.FEW_DEEP_TESTS, Kind.V_MIN, Kind.CLASS_LIMIT, Kind.HELD)
+
+
+def first_pages(record: StudyRecord) -> list[Section]:
+    """Return the sections of the first pages, in order. A section with nothing to say is left out."""
+    said = messages(record)
+    if not record.finished:
+        blocks = [*_alerts(said), Paragraph("No case finished, so there is no answer.", style="answer")]
+        return [Section("Verdict", "Verdict", blocks, "front", "verdict")]
+    case = record.printed[0]
+    parts = {
+        "verdict": ("Verdict", _verdict(record, case, said)),
+        "factors": (_title_of_factors(case), _factors(record, case)),
+        "recommendation": ("Recommended rule", _recommendation(case)),
+        "figure": ("", [_figure(record, case)]),
+        "options": ("The options", option_blocks(case)),
+        "firmness": ("How firm this is", _firmness(record, case, said)),
+        "basis": ("Basis", [Paragraph(text, lead, "small") for lead, text in basis.basis(case)]),
+    }
+    return [Section(title, title, blocks, "front", key) for key, (title, blocks) in parts.items() if blocks]
+
+
+def proposal_pages(record: StudyRecord) -> list[Section]:
+    """Return the first pages, and after them the draft clause and the steps from the Eurocode's factor, if any."""
+    return first_pages(record)
+
+
+def checks_side_by_side(record: StudyRecord) -> bool:
+    """Return whether page one compares several checked rules, in place of showing only the first."""
+    cases = record.first_variant
+    return 1 < len(cases) <= _MOST_CHECKS and all(case.mode == "check" for case in cases)
+
+
+def _alerts(said: list[Message]) -> list[Block]:
+    """Return the first few failures and doubts, and a count of the others."""
+    grave = [message for message in said if message.level != "warning"]
+    blocks: list[Block] = [
+        Paragraph(_shortened(message.text, _LONGEST_ALERT), f"{message.level.capitalize()}.", "alert")
+        for message in grave[:_MOST_ALERTS]
+    ]
+    if unsaid := grave[_MOST_ALERTS:]:
+        blocks.append(Paragraph(f"The report's appendix has {len(unsaid)} more failures or doubts.", style="alert"))
+    return blocks
+
+
+def _verdict(record: StudyRecord, case: FinishedCase, said: list[Message]) -> list[Block]:
+    judged, blocks = verdict(case), _alerts(said)
+    if which := which_case(record):
+        blocks.append(Paragraph(_shortened(which, _LONGEST_WARNING)))
+    return [
+        *blocks,
+        Paragraph(judged.headline, style="answer"),
+        Paragraph(" ".join(judged.details)),
+        Paragraph(basis.terms(case), style="small"),
+    ]
+
+
+def _title_of_factors(case: FinishedCase) -> str:
+    if case.mode == "constants":
+        return "The calibrated rule"
+    if case.mode == "check":
+        return "The factors checked"
+    return "Factors by depth class" if len(case.factors) > 1 else "The calibrated factor"
+
+
+def _factors(record: StudyRecord, case: FinishedCase) -> list[Block]:
+    blocks: list[Block] = []
+    if sentences := " ".join(filter(None, [*by_class.outcome(case), by_class.at_start_values(case)])):
+        blocks.append(Paragraph(sentences, style="opening"))
+    if checks_side_by_side(record):
+        blocks.append(overview.formulas_table(record))
+    else:
+        blocks += rule_blocks(case) or [classes.table(case)]
+    if drawbacks := by_class.drawbacks(case):
+        blocks.append(Paragraph(" ".join(drawbacks)))
+    limits = case.notes_of(Kind.CLASS_LIMIT)
+    blocks += [Paragraph(note, style="alert") for note in limits[:_MOST_ALERTS]]
+    if unsaid := limits[_MOST_ALERTS:]:
+        blocks.append(Paragraph(f"The report's appendix has the same for {len(unsaid)} more limits.", style="alert"))
+    return blocks
+
+
+def rule_blocks(case: FinishedCase) -> list[Block]:
+    """Return a rule with its calibrated constants, and their table. A case without free constants has none."""
+    if case.rule is None:
+        return []
+    units = "Units are mm, MPa and N. The formula is divided by γ_M, unless it holds the factor γ itself."
+    return [
+        Equations(case.rule.lines),
+        Paragraph(f"{units} Loads: {case.rule.loads}.", style="small"),
+        parameters.table_of_one(case),
+    ]
+
+
+def _recommendation(case: FinishedCase) -> list[Block]:
+    if case.proposal is None:
+        return []
+    option, consequences = case.proposal.recommended, " ".join(recommendation.consequences(case))
+    if option is None:
+        return [Paragraph(f"{recommendation.advice(case)} {consequences}", style="alert")]
+    if option.option in ("keep", "classes"):
+        return [Paragraph(recommendation.advice(case), style="answer"), Paragraph(consequences)]
+    units = "d is in mm and fck in MPa." if "fck" in option.axes else "d is in mm."
+    return [
+        Paragraph(recommendation.advice(case, with_rule=False), style="answer"),
+        Equations([f"γ_Rd = {option.rule}"]),
+        Paragraph(f"Here {units} {consequences}"),
+    ]
+
+
+def _figure(record: StudyRecord, case: FinishedCase) -> Picture:
+    name = "formulas" if checks_side_by_side(record) else record.figure_name("beta_vs_d", case)
+    return Picture(name, "β against depth")
+
+
+def option_blocks(case: FinishedCase, title: str = "") -> list[Block]:
+    """Return the table of a case's options, and how one of them was picked. A case without a proposal has none."""
+    if case.proposal is None:
+        return []
+    remarks = " ".join(filter(None, [recommendation.reason(case.proposal), *options.remarks(case)]))
+    return [options.table(case, title), *([Paragraph(remarks, style="small")] if remarks else [])]
+
+
+def _firmness(record: StudyRecord, case: FinishedCase, said: list[Message]) -> list[Block]:
+    blocks: list[Block] = []
+    if uncertainty := firmness.interval_and_choices(case):
+        blocks.append(Paragraph(uncertainty, style="opening"))
+    if case.choices:
+        blocks.append(Picture(record.figure_name("moves", case), "What moves the answer"))
+    lines = [firmness.reach_of_the_tests(case), recommendation.reliance_on_untested(case)]
+    if kept := case.premises.out_of_scope_kept:
+        lines.append(f"{kept} tests that the model is not for were kept, and bear on every figure here.")
+    if case.notes_of(Kind.V_MIN) or case.mode == "constants":
+        lines.append(by_class.v_min(case))
+    shown = record.first_variant if checks_side_by_side(record) else [case]
+    return [*blocks, Bullets([*filter(None, lines), *_as_many_as_fit(_warnings(said, shown))])]
+
+
+def _warnings(said: list[Message], shown: list[FinishedCase]) -> list[str]:
+    """Return the warnings on the cases shown, and then the important ones on other cases and on the user's tables."""
+    first = shown[0]
+    own, others, on_tables = [], [], []
+    for message in said:
+        on_shown = any(map(message.holds_for, shown))
+        if message.level != "warning" or (message.holds_for(first) and _is_said_elsewhere(message, first)):
+            continue
+        if message.kind is Kind.TABLE and not message.routine:
+            on_tables.append(message)
+        elif message.holds_for(first) or (on_shown and message.kind is not Kind.EXTRAPOLATION):
+            own.append(message)
+        elif not message.routine:
+            others.append(message)
+    own.sort(key=lambda message: message.routine)
+    texts = [str(message.note) for message in own] if len(shown) == 1 else gathered(own)
+    return [_shortened(text, _LONGEST_WARNING) for text in (*texts, *gathered([*others, *on_tables]))]
+
+
+def _is_said_elsewhere(message: Message, case: FinishedCase) -> bool:
+    """Return whether the first pages give a note of their own case in another place, or it concerns a later page."""
+    if message.kind is Kind.EXTRAPOLATION:
+        return case.extrapolated and not message.note.figures.get("beyond_the_source", True)
+    if message.kind is Kind.PROPOSAL:
+        return "option" in message.note.figures  # a caveat of the recommended option
+    if message.kind in (Kind.BENDING, Kind.LEFT_OUT):
+        return message.routine
+    return message.kind in _SAID_ELSEWHERE
+
+
+def _as_many_as_fit(warnings: list[str]) -> list[str]:
+    lines: list[str] = []
+    for warning in warnings:
+        if sum(map(len, lines)) + len(warning) > _ROOM_FOR_WARNINGS:
+            return [*lines, f"The report's appendix has {len(warnings) - len(lines)} more warnings: read them too."]
+        lines.append(warning)
+    return lines
+
+
+def _shortened(text: str, letters: int) -> str:
+    return textwrap.shorten(text, letters, placeholder=" … (in full in the report's appendix)")

@@ -1,0 +1,88 @@
+"""What moves the answer: the factors when one choice of the study is changed. choices.csv, and its table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shearcal.calibration.results import Choice
+
+from ..record import FinishedCase, StudyRecord
+from ..table import Column, Table, show
+from .frames import data_frame, keyed
+from .wording import axis_label, in_own_symbol, unless_ok
+
+_GROUP_TITLES = {
+    "d": "depths studied",
+    "fck": "concrete grade",
+    "rho": "reinforcement ratio",
+    "a_over_d": "slenderness",
+    "rs_over_d": "slenderness",
+    "load_ratio": "share of variable load",
+    "dg": "aggregate size",
+    "combination": "load combination",
+    "criterion": "criterion",
+    "assumption": "assumption on strength",
+    "scatter": "scatter of strength",
+}
+
+
+def group_title(group: str) -> str:
+    """Return what people call a group of choices."""
+    return _GROUP_TITLES.get(group, axis_label(group))
+
+
+@dataclass(frozen=True)
+class Row:
+    """One choice in one depth class."""
+
+    case: FinishedCase
+    choice: Choice
+    index: int  # of the depth class
+
+
+COLUMNS: list[Column[Row]] = [
+    Column(lambda row: row.case.model, key="model"),
+    Column(lambda row: row.choice.group, key="group"),
+    Column(lambda row: row.choice.label, key="choice"),
+    Column(lambda row: row.case.factors[row.index].d_min, key="d_min"),
+    Column(lambda row: row.case.factors[row.index].d_max, key="d_max"),
+    Column(lambda row: row.choice.gamma_m[row.index], key="gamma_m"),
+    Column(lambda row: row.case.factors[row.index].gamma_m_unrounded, key="gamma_m_as_studied"),
+    Column(lambda row: row.choice.extrapolated[row.index], key="extrapolated"),
+    Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: row.case.status_of(row.choice.statuses[row.index]), key="status"),
+]
+
+
+def frame(record: StudyRecord) -> pd.DataFrame:
+    """Return choices.csv: a row for each choice and class, the largest effect first."""
+    rows = [
+        Row(case, choice, index)
+        for case in record.finished
+        for choice in case.choices
+        for index in range(len(case.factors))
+    ]
+    return data_frame(COLUMNS, keyed(COLUMNS, rows))
+
+
+def table(case: FinishedCase) -> Table:
+    def factor(index: int) -> Column[Choice]:
+        return Column(
+            lambda choice: show(choice.gamma_m[index], ".3f") + (" *" if choice.extrapolated[index] else ""),
+            f"γ_M, {case.factors[index].depth_class}",
+        )
+
+    columns: list[Column[Choice]] = [
+        Column(lambda choice: group_title(choice.group), "what is changed"),
+        Column(lambda choice: choice.label, "to"),
+        *map(factor, range(len(case.factors))),
+        Column(lambda choice: unless_ok(case.status_of(*choice.statuses)), "status"),
+    ]
+    as_studied = " and ".join(show(row.gamma_m_unrounded, ".3f") for row in case.factors)
+    notes = [f"Each row changes one choice and calibrates again. Unrounded, the study itself gives {as_studied}."]
+    if any(any(choice.extrapolated) for choice in case.choices):
+        notes.append("* Extrapolated beyond the tests.")
+    title = f"What moves the answer: {case.full_name}"
+    return in_own_symbol(Table.declared(title, columns, case.choices, notes), [case])

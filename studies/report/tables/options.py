@@ -1,0 +1,96 @@
+"""The options of a proposal: options.csv, and their table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import isfinite
+
+import pandas as pd
+
+from shearcal.calibration.results.proposal import SHALLOW, Option, Proposal
+
+from ..record import FinishedCase, StudyRecord
+from ..table import Column, Table
+from .frames import data_frame, keyed
+from .wording import STATUS_WORDS, beta_text
+
+
+@dataclass(frozen=True)
+class Row:
+    case: FinishedCase
+    proposal: Proposal
+    option: Option
+
+    @property
+    def status(self) -> str:
+        return self.case.status_of(self.option.status)
+
+    @property
+    def title(self) -> str:
+        """The option's name, and all that qualifies it."""
+        remarks = ["recommended"] if self.option.recommended else []
+        if not self.option.meets_floor:
+            remarks.append("below the floor")
+        if self.status != "ok":
+            remarks.append(STATUS_WORDS[self.status])
+        return f"{self.option.title} ({'; '.join(remarks)})" if remarks else self.option.title
+
+
+COLUMNS: list[Column[Row]] = [
+    Column(lambda row: row.case.model, key="model"),
+    Column(lambda row: row.title, "option"),
+    Column(lambda row: row.option.option, key="option"),
+    Column(lambda row: row.option.rule_text, "γ_Rd"),
+    Column(lambda row: row.option.rule, key="rule"),
+    Column(lambda row: row.option.recommended, key="recommended"),
+    Column(lambda row: beta_text(row.option.beta_min, row.proposal.floor), "lowest β", "s"),
+    Column(lambda row: row.option.beta_min, key="beta_min"),
+    Column(lambda row: row.option.beta_mean, "mean β", ".2f", key="beta_mean"),
+    Column(lambda row: row.option.beta_of_mean_pf, "β of mean pf", ".2f", key="beta_of_mean_pf"),
+    Column(lambda row: row.option.mean_loss, "mean loss", ".0%", key="mean_loss"),
+    Column(lambda row: row.option.mean_loss_shallow, f"loss, d ≤ {SHALLOW:g}", ".0%", key="mean_loss_shallow"),
+    Column(lambda row: row.option.max_loss, key="max_loss"),
+    Column(lambda row: row.option.mean_loss_unrounded, key="mean_loss_unrounded"),
+    Column(lambda row: row.option.beta_max, key="beta_max"),
+    Column(lambda row: row.proposal.floor, key="floor"),
+    Column(lambda row: row.option.meets_floor, key="meets_floor"),
+    Column(lambda row: row.option.beta_min_between, key="beta_min_between"),
+    Column(lambda row: row.option.beta_min_sampled, key="beta_min_sampled"),
+    Column(lambda row: " ".join(row.option.caveats), key="caveats"),
+    Column(lambda row: row.case.premises.assumption, key="assumption"),
+    Column(lambda row: row.case.premises.statistics, key="statistics"),
+    Column(lambda row: row.case.extrapolated, key="extrapolated"),
+    Column(lambda row: row.proposal.untested, key="situations_untested"),
+    Column(lambda row: row.case.variant, key="variant"),
+    Column(lambda row: row.status, key="status"),
+]
+
+
+def _rows(case: FinishedCase) -> list[Row]:
+    return [Row(case, case.proposal, option) for option in case.proposal.options] if case.proposal else []
+
+
+def frame(record: StudyRecord) -> pd.DataFrame:
+    """Return options.csv: a row for each option of each case that has a proposal."""
+    return data_frame(COLUMNS, keyed(COLUMNS, [row for case in record.finished for row in _rows(case)]))
+
+
+def table(case: FinishedCase, title: str = "") -> Table:
+    """Return a case's options for people. The table has no rows if the case has no proposal."""
+    rows = _rows(case)
+    notes = ["Each option divides today's design resistance by γ_Rd, with d in mm and fck in MPa."]
+    if any(isfinite(row.option.beta_of_mean_pf) for row in rows):
+        notes.append("“β of mean pf” is the β of the average chance of failure, which the weakest members dominate.")
+    notes.append("A loss is of design resistance, against today's rule.")
+    if case.extrapolated:
+        notes.append("Every row includes extrapolated situations.")
+    return Table.declared(title, COLUMNS, rows, notes)
+
+
+def remarks(case: FinishedCase) -> list[str]:
+    """Return the caveats of the options that are not recommended, and why any option is missing from the table."""
+    if case.proposal is None:
+        return []
+    others = [option for option in case.proposal.options if not option.recommended and option.option != "keep"]
+    lines = [f"{option.title}: {' '.join(option.caveats)}" for option in others if option.caveats]
+    return lines + [f"The option “{name}” is left out: {why}" for name, why in case.proposal.left_out.items()]
