@@ -1,20 +1,27 @@
 """Synthetic results in which no two figures are alike, so that one shown in another's place is noticed."""
 
 from shearcal.calibration import results
-from shearcal.studies.report.record import FinishedCase, StudyRecord
+from shearcal.calibration.results.proposal import FittedToTests, Option, Proposal, Verdict
+from shearcal.models import get_model
+from shearcal.studies.report.record import FailedCase, FinishedCase, StudyRecord
 
 SHALLOW, DEEP = "d ≤ 1000 mm", "d > 1000 mm"
 DEPTHS = [300, 1000, 2500]
 
 
-def profile(level):
-    return results.DepthProfile(
+def changed(result, **changes):
+    return type(result)(**dict(result) | changes)
+
+
+def profile(level, **changes):
+    made = results.DepthProfile(
         d=DEPTHS,
         beta_min=[level + 0.03, level + 0.02, level + 0.01],
         beta_mean=[level + 0.33, level + 0.32, level + 0.31],
         beta_max=[level + 0.63, level + 0.62, level + 0.61],
         beta_sd=[0.13, 0.12, 0.11],
     )
+    return changed(made, **changes)
 
 
 def betas(level):
@@ -37,7 +44,83 @@ def _factors(depth_class, d_min, d_max, level, situations, extrapolated_in):
         extrapolated=bool(extrapolated_in),
         extrapolated_in=extrapolated_in,
         status="ok",
+        untested=3 if extrapolated_in else 0,
+        gamma_m_unrounded=level - 1.004,
+        loss_mean=level / 10 - 0.02,
+        loss_max=level / 10 + 0.02,
     )
+
+
+def shallow(**changes):
+    return changed(_factors(SHALLOW, 300, 1000, 3.01, 8, []), **changes)
+
+
+def deep(**changes):
+    return changed(_factors(DEEP, 2500, 2500, 3.22, 4, ["d"]), **changes)
+
+
+def spread(**changes):
+    figures = {"design_stress": 0.5, "loss_mean": 0.2, "loss_max": 0.33, "axes": [], "weakest": []}
+    return results.Spread(**betas(3.07) | figures | changes)
+
+
+def choice(group, label, gamma_m, statuses=("ok", "ok")):
+    return results.Choice(group=group, label=label, gamma_m=gamma_m, statuses=statuses, extrapolated=[False, True])
+
+
+def option(name, level, rule="max(1, d/680)**0.35", **changes):
+    fields = {
+        "option": name,
+        "title": f"Title of {name}",
+        "form": rule,
+        "constants": [],
+        "axes": ["d"],
+        "rule": rule,
+        "rule_text": rule.replace("**", "^"),
+        "meets_floor": name != "keep",
+        "beta_min": level,
+        "beta_mean": level + 0.9,
+        "beta_max": level + 2,
+        "beta_of_mean_pf": level + 0.6,
+        "mean_loss": level / 10 - 0.1,
+        "mean_loss_unrounded": level / 10 - 0.11,
+        "mean_loss_shallow": level / 100,
+        "max_loss": level / 10 + 0.2,
+        "profile": profile(level),
+        "weakest": [results.WeakMember(name=None, situation={"d": 2500, "fck": 50}, beta=level, untested=["d"])],
+        "beta_min_between": level - 0.01,
+        "beta_min_sampled": level - 0.02,
+    }
+    return Option(**fields | changes)
+
+
+def proposal(**changes):
+    verdict = Verdict(
+        adequate=False,
+        beta_min=2.01,
+        below_floor=7,
+        classes_short=[DEEP],
+        depths_holding=[],
+        first_failing_depth=300,
+        crossing=None,
+    )
+    fields = {
+        "floor": 3.25,
+        "margin": 0.03,
+        "may_relax": False,
+        "verdict": verdict,
+        "options": [option("keep", 2.01, "1"), option("classes", 3.6, "1.9"), option("depth", 3.3, recommended=True)],
+        "reason": "cheapest",
+        "by_convention": "depth",
+        "fitted_to_tests": FittedToTests(
+            situations=9, deepest=1000, rule="1.2", rule_text="1.2", mean_loss=0.17, beta_min=2.44
+        ),
+        "untested": 3,
+        "ranges": {"d": (300, 2500)},
+        "values": {"d": DEPTHS},
+        "labels": {"load": ["imposed"]},
+    }
+    return Proposal(**fields | changes)
 
 
 def annex_row(split, depth_class, gamma_c, gamma_rd, level):
@@ -90,9 +173,11 @@ def _shares(level):
     )
 
 
-def case(**changes):
+def case(model="ec2-2004", premises=(), **changes):
+    """`premises` holds the fields of the premises that are to differ."""
+    built_in = get_model(model)
     fields = {
-        "model": "ec2-2004",
+        "model": model,
         "variant": "",
         "settings": {},
         "study": {},
@@ -111,12 +196,15 @@ def case(**changes):
             cov=0.2,
             tested={"d": (300, 1000)},
             d_sparse=None,
-            model_source="a code",
+            model_source=built_in.source,
+            model_title=built_in.title,
+            factor_symbol=built_in.factor_symbol,
             criterion="least squares",
             method="FORM",
             loads="imposed",
         ),
-        "factors": [_factors(SHALLOW, 300, 1000, 3.01, 8, []), _factors(DEEP, 2400, 2500, 3.22, 4, ["d"])],
+        "factors": [shallow(), deep()],
+        "spread": spread(),
         "annex": [
             annex_row("code γ_c kept", SHALLOW, 1.45, 1.39, 3.03),
             annex_row("code γ_c kept", DEEP, 1.45, 1.54, 3.24),
@@ -172,9 +260,27 @@ def case(**changes):
         ),
         "sobol": results.SobolIndices(d=DEPTHS, member={"fck": 30}, resistance=_shares(0.3), margin=_shares(0.1)),
     }
+    fields["premises"] = fields["premises"].model_copy(update=dict(premises))
     return FinishedCase(**fields | changes)
 
 
-def record(*cases):
-    """With nothing but its cases."""
-    return StudyRecord.model_construct(cases=list(cases))
+def failed(model, error="it broke"):
+    return FailedCase(model=model, variant="", settings={}, status="failed", error=error)
+
+
+def record(*cases, name="Made up"):
+    return StudyRecord(
+        format_version=1,
+        name=name,
+        created="2000-01-01",
+        command=None,
+        fingerprint="",
+        study={},
+        seeds=[1],
+        input_hashes={},
+        tables_read={},
+        versions={"shearcal": "0"},
+        run={"seconds": 0, "chunks_computed": 0, "chunks_reused": 0},
+        cases=list(cases),
+        files=[],
+    )

@@ -1,5 +1,6 @@
-"""A page in real Chromium."""
+"""What people read: the words of a page, and the page as Chromium prints it."""
 
+import html
 import os
 import re
 import shutil
@@ -8,6 +9,19 @@ import subprocess
 import pytest
 
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+
+
+def words(page):
+    """The text of some HTML, with a subscript after an underscore."""
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", page.replace("<sub>", "_").replace("</td>", " | "))).split())
+
+
+def parts(folder):
+    """The words of each section of a report, by its key. "front" has the first pages together."""
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    found = re.findall(r'<section class="([^"]*)"[^>]*data-part="([^"]*)">(.*?)</section>', page, re.DOTALL)
+    front = " ".join(words(text) for style, _, text in found if style == "front")
+    return {key: words(text) for _, key, text in found} | {"front": front}
 
 
 def chromium(page, *flags):
@@ -21,9 +35,9 @@ def chromium(page, *flags):
 
 
 def printed_pages(report, scratch, front_only=False):
-    html = report.read_text(encoding="utf-8")
+    page = report.read_text(encoding="utf-8")
     if front_only:
-        html = html.replace("</style>", "section:not(.front) { display: none; }</style>")
-    (scratch / "print.html").write_text(html, encoding="utf-8")
+        page = page.replace("</style>", "section:not(.front) { display: none; }</style>")
+    (scratch / "print.html").write_text(page, encoding="utf-8")
     chromium(scratch / "print.html", "--no-pdf-header-footer", f"--print-to-pdf={scratch / 'print.pdf'}")
     return len(re.findall(rb"/Type\s*/Page\b", (scratch / "print.pdf").read_bytes()))

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from invented_results import spread
-from made_up_results import case, record
+from made_up_results import case, choice, proposal, record, spread
 from matplotlib.figure import Figure
 
 from shearcal.calibration import results
@@ -34,20 +33,41 @@ def labelled(axes, text):
     return points(line.get_xydata())
 
 
-def test_beta_against_depth():
-    axes, strip = drawn("beta_vs_d_ec2-2004", case(untested_share=[0.1, 0.4, 1]))
-    assert labelled(axes, "1.45") == [(300, 2.33), (1000, 2.32), (2500, 2.31)]
-    assert labelled(axes, "calibrated") == [(300, 3.33), (1000, 3.32)]  # no line across the step
-    assert [(2500, 3.31)] in curves(axes)
-    assert {y for _, y in labelled(axes, "target")} == {3.75}
-    assert {x for x, _ in labelled(axes, "class limit")} == {1000}
-    bars, *bands = axes.collections
-    assert strokes(bars) == [[(300, 2.03), (300, 2.63)], [(1000, 2.02), (1000, 2.62)], [(2500, 2.01), (2500, 2.61)]]
-    shallow, deep = (set(points(band.get_paths()[0].vertices)) for band in bands)
+def test_beta_against_depth_today_by_class_and_recommended():
+    today, by_class, recommended = drawn("beta_vs_d_ec2-2004", case(proposal=proposal()))
+    assert curves(today)[0] == [(300, 2.33), (1000, 2.32), (2500, 2.31)]
+    assert curves(by_class)[:2] == [[(300, 3.33), (1000, 3.32)], [(2500, 3.31)]]  # no line across the step
+    assert curves(recommended)[0] == [(300, 3.63), (1000, 3.62), (2500, 3.61)]
+    assert "2.01 / 2.22" in by_class.get_title("left")
+    assert {y for _, y in labelled(today, "target")} == {3.75}
+    assert {y for _, y in labelled(today, "floor")} == {3.25}
+    assert {x for x, _ in labelled(by_class, "class limit")} == {1000}
+    shallow, deep = (set(points(band.get_paths()[0].vertices)) for band in by_class.collections)
     assert shallow == {(300, 3.03), (300, 3.63), (1000, 3.02), (1000, 3.62)}
     # A class of one depth is drawn 2 % wide on either side.
     assert deep == {(round(d, 6), beta) for d in (2500 / 1.02, 2500 * 1.02) for beta in (3.01, 3.61)}
-    assert [top for _, top in strokes(strip.collections[0])] == [(300, 0.1), (1000, 0.4), (2500, 1)]
+    assert len(drawn("beta_vs_d_ec2-2004")) == 2
+
+
+def test_what_moves_the_answer_is_ranked_beside_the_interval():
+    choices = [
+        choice("load", "snow", [2.1, 2.3]),
+        choice("fck", "fck = 25 alone", [1.7, 2.0]),
+        choice("fck", "fck = 50 alone", [2.4, 2.9]),
+        choice("criterion", "mean-pf", [9.0, 2.5], statuses=["not-settled", "ok"]),
+    ]
+    shallow, deep = drawn("moves_ec2-2004", case(choices=choices))
+    assert [label.get_text() for label in shallow.get_yticklabels()] == ["concrete grade", "criterion", "load type"]
+    assert strokes(shallow.collections[0]) == [[(1.7, 0), (2.4, 0)], [(2.006, 1), (2.006, 1)], [(2.006, 2), (2.1, 2)]]
+    assert set(curves(deep)[1]) == {(2.0, 0), (2.9, 0), (2.5, 1), (2.3, 2)}
+    (interval,) = deep.patches
+    assert (interval.get_x(), interval.get_x() + interval.get_width()) == pytest.approx((2.05, 2.43))
+
+
+def test_models_whose_names_differ_only_in_case_get_different_files():
+    cases = [case().model_copy(update={"model": name}) for name in ("Rule", "rule", "RULE")]
+    names = [name for name in drawings(record(*cases), all_figures=True) if name.startswith("beta_vs_d")]
+    assert names == ["beta_vs_d_Rule", "beta_vs_d_rule~2", "beta_vs_d_RULE~3"]
 
 
 def test_the_formulas_and_the_spread():
@@ -61,7 +81,7 @@ def test_the_formulas_and_the_spread():
         share=0.37,
     )
     first = case(spread=spread(beta_mean=3.7, beta_sd=0.5, design_stress=0.41, axes=[by_fck]))
-    second = case(model="csct", spread=spread(beta_mean=3.9, beta_sd=0.2, design_stress=0.46))
+    second = case("csct", spread=spread(beta_mean=3.9, beta_sd=0.2, design_stress=0.46))
 
     betas, stresses = drawn("formulas", first, second)
     assert ["csct" in label.get_text() for label in betas.get_yticklabels()] == [True, False]  # the more even first
@@ -72,7 +92,7 @@ def test_the_formulas_and_the_spread():
     (axes,) = drawn("spread_ec2-2004", first)
     assert curves(axes)[0] == [(0, 3.1), (1, 3.2)]
     assert strokes(axes.collections[0]) == [[(0, 2.1), (0, 4.1)], [(1, 2.2), (1, 4.2)]]
-    assert "37%" in axes.get_xlabel()
+    assert "37 %" in axes.get_xlabel()
 
 
 def test_the_untested_depths_are_shaded_and_every_depth_is_in_view():

@@ -1,120 +1,250 @@
+"""The sentences, for each kind of result. The figures are those of tests/made_up_results.py."""
+
 from math import nan
 
 import pytest
-from invented_results import case, class_factors, deep, failed, profile, record, spread
+from made_up_results import (
+    DEEP,
+    case,
+    changed,
+    choice,
+    comparison,
+    deep,
+    failed,
+    option,
+    profile,
+    proposal,
+    record,
+    shallow,
+    spread,
+)
 
 from shearcal.calibration import results
-from shearcal.studies.report import findings
+from shearcal.studies.report.findings import basis, by_class, firmness, recommendation
+from shearcal.studies.report.findings.answer import answer, which_case
+from shearcal.studies.report.findings.verdict import verdict
 
 NO_SHORTFALL = results.Shortfall(situations=0, first_depth=None, first_depth_of_mean=None, crossing=None)
+UNREACHED = {"gamma_m": nan, "beta_min": nan, "beta_max": nan, "status": "target-unreachable"}
+CHECK = {"mode": "check", "annex": [], "bootstrap": None}
+PASSING = CHECK | {"shortfall": NO_SHORTFALL, "final": profile(4)}
+V_MIN = results.VMinUse(rule="scaled", as_in_code=False, text="x", governs_today=[0], governs=[0], beta_min_if_kept=3.1)
+ENOUGH = {"bootstrap": None, "factors": [shallow(gamma_m_unrounded=1.3), deep(gamma_m_unrounded=1.4)]}
 
 
-def test_a_calibration_in_four_sentences():
-    assert findings.sentences(case()) == [
-        "With today's γ_c = 1.5, EN 1992-1-1:2004 (ec2-2004) gives a mean β of 3.55 at d = 300 mm and 2.15 at "
-        "d = 2000 mm, and 1.25 in the weakest situation; the target is 3.8.",
-        "Calibration to that target gives γ_M = 1.62 for d ≤ 1000 mm (90 % interval 1.51 to 1.74) and 2.24 for "
-        "d > 1000 mm (90 % interval 1.93 to 2.66; extrapolated); the mean β is then 3.79.",
-        "That costs 20% of today's design resistance on average, and 33% at most.",
-        "This rests on the assumption “evidence” (surface of 99 tests), whose tested range ends at d = 1900 mm: "
-        "7 of the 20 situations are untested in d, so their β is extrapolated.",
+def limit_check(beta_min, side="at"):
+    figures = {"gamma_m": 2.01, "beta_mean": 4.5, "beta_code_min": 2}
+    return results.LimitCheck(limit=1200, side=side, depth_class=DEEP, nearest_depth=1000, beta_min=beta_min, **figures)
+
+
+def test_the_whole_answer():
+    today = profile(2, beta_min=[3.4, 3.3, 1.25], beta_mean=[4.1, 3.6, 2.15])
+    assert answer(record(case(code_gamma=1.5, today=today, proposal=proposal()))) == [
+        "Calibration gives γ_M = 2.01 for d = 300 to 1000 mm and 2.22 for d = 2500 mm (extrapolated). The mean β is "
+        "then 3.47, and the lowest 3.11. Against γ_c = 1.5, that costs 20 % of the design resistance on average, and "
+        "33 % at most.",
+        "Verdict: Today's rule, EN 1992-1-1:2004 (ec2-2004) with γ_c = 1.5, holds at d = 300 and 1000 mm and falls "
+        "short at d = 2500 mm. Its mean β is 4.10 at d = 300 mm and 2.15 at d = 2500 mm, against a target of 3.75. The "
+        "lowest β is 1.25, at d = 2500 mm. A rule holds at a depth if no situation studied there has a β below the "
+        "floor of 3.25. Here 7 of 12 are below it. At d = 1000 mm it holds, but its mean β is below the target.",
+        "The recommendation is to keep γ_c = 1.5, and divide today's design resistance by γ_Rd = max(1, d/680)^0.35. "
+        "The lowest β of the situations studied is then 3.30, and the mean 4.20. That costs 23 % of the design "
+        "resistance on average, and 53 % at most. Members up to d = 500 mm lose 3 % on average.",
     ]
 
 
-UNREACHED = {"gamma_m": nan, "beta_min": nan, "beta_max": nan, "status": "target-unreachable"}
-CHECK = {"mode": "check", "annex": [], "bootstrap": None}
-V_MIN = results.VMinUse(rule="scaled", as_in_code=False, text="x", governs_today=[0], governs=[0], beta_min_if_kept=3.1)
-KINDS = {
-    "γ_V": (case("ec2-2023"), "With today's γ_V = 1.4, EN 1992-1-1:2023 (ec2-2023) gives"),
-    "γ_V calibrated": (case("ec2-2023"), "gives γ_V·γ_Rd = γ_M = 1.62 for"),
+VERDICTS = {
+    "short everywhere": (case(), "fails", "falls short at every depth studied, d = 300 to 2500 mm."),
+    "not the code's own factor": (case(), "fails", "The rule EN 1992-1-1:2004 (ec2-2004) with γ_c = 1.45 falls"),
     "a user's formula under a built-in key": (
-        case(premises={"model_source": "mine", "model_title": "ec2-2004"}),
-        "With γ_c = 1.5, ec2-2004 gives",
+        case(code_gamma=1.5, premises={"model_source": "mine", "model_title": "ec2-2004"}),
+        "fails",
+        "The rule ec2-2004 with",
     ),
-    "one class": (case(factors=[class_factors()], bootstrap=None), "gives γ_M = 1.62; the mean"),
-    "all tested": (case(factors=[class_factors()]), "every situation lies within the tested range"),
-    "a floor": (case(factors=[class_factors(beta_min=3.8), deep(beta_min=3.9)]), "every situation then meets"),
-    "a gain": (case(spread=spread(loss_mean=-0.6, loss_max=-0.4)), "adds 60% to today's design resistance on average."),
-    "gains and losses": (case(spread=spread(loss_mean=-0.1, loss_max=0.07)), "some members lose up to 7%"),
-    "a doubt": (case(status="doubtful"), "3.79, but that is in doubt."),
-    "unsettled": (case(factors=[class_factors(status="not-settled")]), "1.74; the search did not settle)"),
-    "one class out of reach": (
-        case(factors=[class_factors(), deep(**UNREACHED)], spread=None, status="doubtful"),
-        "No factor reaches the target for d > 1000 mm; γ_M = 1.62 for d ≤ 1000 mm",
+    "γ_V": (case("ec2-2023", code_gamma=1.4), "fails", "Today's rule, EN 1992-1-1:2023 (ec2-2023) with γ_V = 1.4,"),
+    "adequate": (case(today=profile(3.6), **ENOUGH), "passes", "holds at every depth studied"),
+    "above the floor, short of the target": (
+        case(today=profile(3.3)),
+        "fails",
+        "above the floor, but falls short for d ≤ 1000 mm and d > 1000 mm",
     ),
-    "out of reach": (case(factors=[deep(**UNREACHED)], spread=None), "No factor reaches the target, so none is given."),
-    "a failing check": (
-        case(**CHECK),
-        "given γ_M = 1.62 for d ≤ 1000 mm and 2.24 for d > 1000 mm the lowest β is 3.40, and the rule fails: 9 of 20",
+    "a held class that is short": (
+        case(today=profile(3.3), bootstrap=None, factors=[shallow(held=True), deep(gamma_m_unrounded=1.4)]),
+        "fails",
+        "falls short for d ≤ 1000 mm, where",
     ),
-    "a passing check": (case(**CHECK, shortfall=NO_SHORTFALL), "the rule passes: every situation meets"),
-    "a doubtful pass": (case(**CHECK, shortfall=NO_SHORTFALL, status="doubtful"), "the rule is not confirmed"),
-    "a pass by v_min": (case(**CHECK, shortfall=NO_SHORTFALL, v_min=V_MIN), "passes only with v_min scaled"),
-    "today's rule checked": (case(**CHECK, factors=[class_factors(gamma_m=1.5)]), "As it stands the rule fails"),
+    "the criterion's floor": (case(today=profile(3.3), premises={"floor": 3.5}), "fails", "at every depth studied"),
+    "a gap": (
+        case(today=profile(2, beta_min=[3.5, 3.1, 3.5])),
+        "fails",
+        "holds at d = 300 and 2500 mm and falls short at d = 1000 mm",
+    ),
+    "a depth without a β": (
+        case(today=profile(4, beta_min=[3.5, nan, 3.5])),
+        "not-confirmed",
+        "holds at d = 300 and 2500 mm and has no β at d = 1000 mm",
+    ),
+    "grouped depths": (
+        case(today=profile(2, beta_min=[3.5, 3.1, 3.1], binned=True)),
+        "fails",
+        "holds at about d = 300 mm and",
+    ),
+    "adequate, but in doubt": (case(today=profile(3.6), status="doubtful", **ENOUGH), "not-confirmed", "has doubts"),
+    "a failing check": (case(**CHECK), "fails", "With γ_M = 2.01 and 2.22 by depth class, EN"),
+    "a passing check": (case(**PASSING), "passes", "passes the check at every depth studied, d = 300 to 2500 mm."),
+    "a doubtful pass": (case(**PASSING, status="doubtful"), "not-confirmed", "That is not confirmed"),
+    "a pass by v_min": (case(**PASSING, v_min=V_MIN), "not-confirmed", "only if the factor divides v_min too"),
+    "a pass that misses a class limit": (
+        case(**PASSING, class_limit_checks=[limit_check(4), limit_check(3.748, "over")]),
+        "not-confirmed",
+        "but fails just over the class limit of 1200 mm, where the lowest β is 3.748.",
+    ),
+    "a pass at the limit too": (case(**PASSING, class_limit_checks=[limit_check(4)]), "passes", "passes the check"),
+    "today's rule checked": (
+        case(**CHECK, factors=[shallow(gamma_m=1.45), deep(gamma_m=1.45)]),
+        "fails",
+        "As it stands, with γ_c = 1.45,",
+    ),
+    "a checked γ_Rd": (
+        case(**CHECK, given_is_gamma_rd=True, study={"check": {"gamma_rd": "1 + d/900"}}),
+        "fails",
+        "With γ_Rd = 1 + d/900,",
+    ),
+    "free constants": (case(mode="constants", final=profile(3.3)), "passes", "With its calibrated constants, EN"),
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_of_result_has_its_words(kind):
-    result, expected = KINDS[kind]
-    sentences = findings.sentences(result)
-    assert expected in " ".join(sentences)
-    assert len(sentences) in (3, 4)
-    assert "nan" not in " ".join(sentences)
+@pytest.mark.parametrize("kind", VERDICTS)
+def test_each_kind_of_verdict(kind):
+    result, outcome, words = VERDICTS[kind]
+    judged = verdict(result)
+    assert words in judged.headline
+    assert judged.outcome == outcome
+    assert ("passes" in judged.headline) <= (outcome == "passes")
+    assert "nan" not in " ".join([judged.headline, *judged.details])
 
 
-def test_constants_start_from_their_start_values_and_name_those_not_found():
+OUTCOMES = {
+    "γ_V": (case("ec2-2023"), "Calibration gives γ_V = 2.01 for"),
+    "two depths in a class": (case(factors=[shallow(depths=2)]), "2.01 for d = 300 and 1000 mm."),
+    "a held class": (case(factors=[shallow(held=True)]), "1000 mm (held at today's value)"),
+    "a gain": (case(spread=spread(loss_mean=-0.6, loss_max=-0.4)), "adds 60 % to the design resistance on average."),
+    "gains and losses": (case(spread=spread(loss_mean=-0.1, loss_max=0.07)), "some members lose up to 7 %"),
+    "a doubt": (case(status="doubtful"), "(extrapolated), but that is in doubt."),
+    "unsettled": (case(factors=[shallow(status="not-settled")]), "(the search did not settle)"),
+    "many classes": (case(factors=[shallow()] * 4 + [deep()]), "2.01 to 2.22 over 5 depth classes (partly extrap"),
+    "one class out of reach": (
+        case(factors=[shallow(), deep(**UNREACHED)], spread=None, remedies=[]),
+        "No factor meets the criterion (least squares) for d > 1000 mm, so none is given. Calibration gives γ_M = 2.01",
+    ),
+    "out of reach": (case(factors=[deep(**UNREACHED)], spread=None, remedies=[]), "(least squares), so none is given."),
+}
+
+
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_each_kind_of_calibration(kind):
+    result, words = OUTCOMES[kind]
+    assert words in " ".join(by_class.outcome(result))
+    assert "nan" not in " ".join(by_class.outcome(result))
+
+
+def test_constants_are_measured_against_their_start_values_and_those_not_found_are_named():
     ends = {"low": nan, "high": nan, "start": 1, "lower": 0, "upper": 2, "caveat": None}
     parameters = [
         results.ParameterResult(name="C", value=0.3141, rounded=0.314, status="found", **ends),
         results.ParameterResult(name="n", value=2, rounded=2, status="on-bound", **ends),
     ]
-    rule = results.CalibratedRule(parameters=parameters, lines=["v = 0.314*d**2"], loads="")
-    start, found, cost, _ = findings.sentences(case(mode="constants", rule=rule))
-    assert start.startswith("At the start values")
-    assert "(C = 0.314, n = 2) β runs from 3.40 to 4.20, with a mean of 3.79; the calibration did not find n." in found
+    result = case(mode="constants", rule=results.CalibratedRule(parameters=parameters, lines=[], loads=""))
+    found, not_found, cost = by_class.outcome(result)
+    assert "(C = 0.314, n = 2) β runs from 3.11 to 3.92, with a mean of 3.47." in found
+    assert not_found == "The calibration did not find n."
     assert cost.startswith("Against the start values")
+    assert "2.33 at d = 300 mm and 2.31 at d = 2500 mm" in by_class.at_start_values(result)
+
+
+def test_the_drawbacks_of_a_factor_for_each_class():
+    relaxed, step = by_class.drawbacks(case(factors=[shallow(gamma_m=1.4), deep(gamma_m=2)]))
+    assert (
+        relaxed == "For d ≤ 1000 mm the factor is below today's 1.45, although the lowest β there is only 2.21 today."
+    )
+    assert "at d = 1000 mm, so a member that is just deeper loses up to 30 %" in step
+    assert by_class.drawbacks(case(factors=[shallow(gamma_m=1.4, beta_code_min=3.6), deep(gamma_m=1.45)])) == []
+
+
+def advice(**changes):
+    result = case(proposal=proposal(**changes))
+    sentences = [recommendation.advice(result), *recommendation.consequences(result)]
+    return " ".join([*sentences, recommendation.reason(result.proposal)])
+
+
+def test_each_kind_of_recommendation():
+    keep = option("keep", 3.4, "1", recommended=True, meets_floor=True)
+    adequate = advice(options=[keep], reason="adequate")
+    assert adequate.startswith("The recommendation is to keep today's rule. The lowest β of the situations studied is")
+    assert "costs" not in adequate
+
+    unsafe = changed(keep, beta_min=2.01, meets_floor=False, caveats=["A caveat."])
+    chosen = advice(options=[unsafe, option("depth", 3.3)], reason="chosen")
+    assert "The study chose to keep today's rule. That does not reach the floor of 3.25: the lowest β is 2.01" in chosen
+    assert "A caveat." in chosen
+    assert "convention gives “Title of depth”" in chosen
+
+    none = advice(options=[option("keep", 2.01, "1")], reason="unreachable", by_convention=None)
+    assert none.startswith("No rule is recommended, because none of the options keeps every situation above the floor")
+    assert "more than 3 percentage points" in advice()
+    assert "not a standard's" in advice()
+
+
+def test_the_price_that_rests_on_untested_situations():
+    text = recommendation.reliance_on_untested(case(proposal=proposal()))
+    assert all(part in text for part in ("d = 2500 mm, which no test covers", "the 9 tested", "17 %", "2.44"))
+
+
+def test_how_far_the_tests_reach():
+    assert "3 of the 12 situations lie outside the tests (in d)" in firmness.reach_of_the_tests(case())
+    assert "Every situation lies within" in firmness.reach_of_the_tests(case(factors=[shallow()]))
+    assert "extrapolated for d > 1000 mm" in firmness.reach_of_the_tests(case(factors=[shallow(), deep(untested=0)]))
+
+
+def test_the_interval_stands_beside_the_range_of_the_choices_that_settled():
+    choices = [choice("fck", "", [1.7, 2.0]), choice("load", "", [2.4, 9.0], ["ok", "not-settled"])]
+    text = firmness.interval_and_choices(case(choices=choices))
+    assert "interval of 1.91 to 2.12 for d ≤ 1000 mm and 2.05 to 2.43 for d > 1000 mm." in text
+    assert "γ_M = 1.70 to 2.40 for d ≤ 1000 mm and 2.00 to 2.00 for d > 1000 mm." in text
+    assert firmness.interval_and_choices(case(bootstrap=None)) == ""
 
 
 def test_the_papers_answer_is_given_only_from_published_statistics():
-    def compared(statistics):
-        row = results.Comparison(
-            group="assumption",
-            alternative="size-law",
-            studied=False,
-            assumption="size-law",
-            statistics=statistics,
-            method="FORM",
-            situations=20,
-            gamma_m=[2.01, 2.83],
-            beta_code_mean=[3, 2],
-            profile=profile([2, 0.5], [3, 0.88]),
-            extrapolated=[False, True],
-            median_over_surface=0.81,
-        )
-        return findings.under_the_paper(case(comparisons=[row]))
+    def compared(kind):
+        figures = {"statistics_kind": kind, "cov": 0.228, "median_over_surface": 0.81, "extrapolated": [False, True]}
+        row = changed(comparison("assumption", "size-law", [2.05, 2.83], 0.5), **figures)
+        return firmness.under_published_statistics(case(comparisons=[row], premises={"assumption": "evidence"}))
 
-    text = compared("published 0.940 / 0.228")
-    assert "γ_M = 2.01 for d ≤ 1000 mm and 2.83 for d > 1000 mm (extrapolated)" in text
-    assert all(part in text for part in ("0.88 at d = 2000", "19% weaker", "CoV is 0.228, against 0.120"))
-    assert compared("fitted 1.063 / 0.170") == ""
+    text = compared("published")
+    assert "γ_M = 2.05 for d ≤ 1000 mm and 2.83 for d > 1000 mm (extrapolated)" in text
+    assert all(part in text for part in ("0.81 at d = 2500", "19 % weaker", "is 0.228, against 0.200"))
+    assert compared("fitted") == ""
 
 
-def test_a_wide_spread_is_told_with_its_causes():
-    def axis(name, share):
-        betas = {key: [3, 4] for key in ("beta_min", "beta_mean", "beta_max", "beta_code_mean")}
-        return results.AxisProfile(axis=name, values=[1, 2], share=share, **betas)
-
-    wide = spread(beta_min=1.4, axes=[axis("d", 0.4), axis("a_over_d", 0.25), axis("rho", 0.01)])
-    text = findings.wide_spread(case(factors=[class_factors(), deep(beta_min=1.4)], spread=wide))
-    assert all(part in text for part in ("1.40 to 4.20", "a/d makes 25%", "Depth itself makes 40%"))
-    assert findings.wide_spread(case()) == ""
+def test_the_basis_in_five_lines():
+    premises = {"bending": True, "ranges": {"d": (300, 2500), "rho": (0.005, 0.015), "a_over_d": (3, 3)}}
+    factors = [shallow(bending_governs=2), deep(bending_governs=3)]
+    lines = dict(basis.basis(case(premises=premises, factors=factors, study={"code": {"consequence_class": "CC3"}})))
+    assert len(lines) == 5
+    assert all(part in lines["Members."] for part in ("fully used", "ρ 0.5 to 1.5 % and a/d 3 only", "5 of the 12"))
+    assert lines["Loads."] == "Imposed; consequence class CC3."
+    assert "No standard was read in the original" in lines["Sources."]
+    assert "shear alone" in dict(basis.basis(case()))["Members."]
+    assert "1 in 14 000" in basis.terms(case(target=3.8))  # Φ(−3.8) = 7.2e-5
 
 
 def test_the_answer_says_which_case_it_is_for():
-    assert findings.which_case(record(case(), case("csct"))) == ""
-    assert "first case, csct, failed, so this answer is for ec2" in findings.which_case(record(failed("csct"), case()))
-    sweep = record(case(variant="a = 1"), case(variant="a = 2", factors=[deep(gamma_m=3.07)]))
-    assert "first of 2 variants: a = 1. Over the variants and classes, its γ_M runs from 1.62 to 3.07" in (
-        findings.which_case(sweep)
+    assert which_case(record(case(), case("csct"))) == ""
+    assert "first case, csct, failed, so this answer is for ec2" in which_case(record(failed("csct"), case()))
+    adequate = case(
+        variant="a = 2", today=profile(3.6), **ENOUGH | {"factors": [deep(gamma_m=1.4, gamma_m_unrounded=1.4)]}
+    )
+    assert which_case(record(case(variant="a = 1"), adequate)) == (
+        "This answer is for the first of 2 variants: a = 1. Today's rule falls short in 1 of the 2 variants that "
+        "finished. Over the variants and classes, the calibrated γ_M runs from 1.40 to 2.22."
     )

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import re
 import shutil
@@ -29,20 +30,21 @@ def folder(tmp_path_factory):
 def test_the_answer_comes_first_and_the_rest_in_order(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     parts = [
-        "gives a mean β of",
+        "<h2>Verdict",
+        "<h2>Factors by depth class",
         'alt="β against depth"',
-        "Factors for an annex",
-        "Before you decide",
+        "<h2>How firm this is",
+        "<h2>Basis",
         "<h2>The formulas compared",
         "<h2>In depth: EN 1992-1-1:2004 (ec2-2004)",
+        "Factors for an annex",
         "The weakest members",
         "Remedies:",
         "How far the alternatives",
-        "FORM against SORM",
+        "The factors by each method",
         "Design points",
         "Sobol indices",
         "Convergence",
-        "<h2>The other formulas",
         "<h2>Appendix",
         "rest on</caption>",
         "To reproduce",
@@ -65,7 +67,7 @@ def test_in_a_browser(folder, tmp_path):
     dom = chromium(tmp_path / "page.html", "--dump-dom")
     found = json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1].replace("&lt;", "<").replace("&gt;", ">"))
     assert (found["title"], found["heading"], found["scripts"], found["fetched"]) == (NAME, NAME, 1, 0)
-    assert len(found["images"]) == 4
+    assert len(found["images"]) == len(list(folder.glob("figures/*.svg"))) >= 4
     assert all(found["images"])
 
 
@@ -110,6 +112,8 @@ def test_all_figures_are_drawn_on_request_and_go_with_their_results(folder, tmp_
     report.main(Namespace(folder=tmp_path, all_figures=True))
     each = {f"{kind}_{model}" for kind in ("beta_vs_d", "remedies", "alpha_squared") for model in ("ec2-2004", "mine")}
     first_release = each | {"size_effect", "alternatives_ec2-2004", "sobol_ec2-2004"}
+    if importlib.util.find_spec("chaospy") is None:
+        first_release.remove("sobol_ec2-2004")
     for ending in ("png", "svg"):
         assert {path.stem for path in tmp_path.glob(f"figures/*.{ending}")} >= first_release
     run_study(Study(models=["csct"], situations=SMALL, compare=[]), tmp_path, jobs=1, overwrite=True)

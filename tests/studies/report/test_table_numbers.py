@@ -3,10 +3,21 @@
 import re
 
 import pytest
-from made_up_results import SHALLOW, annex_row, case, comparison, record
+from made_up_results import SHALLOW, annex_row, case, choice, comparison, deep, proposal, record, shallow
 
 from shearcal.calibration.results import Shortfall
-from shearcal.studies.report.tables import annex, checks, comparisons, depths, factors, remedies, sensitivity
+from shearcal.studies.report.tables import (
+    annex,
+    checks,
+    choices,
+    classes,
+    comparisons,
+    depths,
+    factors,
+    options,
+    remedies,
+    sensitivity,
+)
 
 NAN = float("nan")
 
@@ -29,7 +40,7 @@ def numbers(text):
 def test_factors_for_programs():
     assert_columns(
         factors.frame(record(case())),
-        d_min=[300, 2400],
+        d_min=[300, 2500],
         d_max=[1000, 2500],
         gamma_m=[2.01, 2.22],
         gamma_c=[1.11, 1.32],
@@ -54,18 +65,66 @@ def test_factors_for_people():
     table = factors.table(record(case()))
     assert shown(table, "class") == ["d ≤ 1000 mm", "d > 1000 mm *"]
     assert shown(table, "β today") == ["2.51", "2.72"]
-    assert shown(table, "γ_M") == ["2.010", "2.220"]
-    assert shown(table, "γ_Rd, γ_c kept") == ["1.410", "1.620"]
+    assert shown(table, "γ_M") + shown(table, "before rounding") == ["2.01", "2.22", "2.006", "2.216"]
+    assert shown(table, "γ_Rd, γ_c kept") == ["1.41", "1.62"]
     assert shown(table, "β at γ_M") == ["3.11 to 3.71", "3.32 to 3.92"]
     assert shown(table, "γ_M otherwise") == ["1.85 to 2.15", "2.22 to 2.65"]
     assert shown(table, "90 % interval") == ["1.91 to 2.12", "2.05 to 2.43"]
+
+
+def test_the_table_of_page_one():
+    table = classes.table(case(factors=[shallow(held=True), deep()]))
+    assert [" | ".join(cells) for cells in table.cells()] == [
+        "d ≤ 1000 mm | 300 to 1000 | 2.51 | 1.45 | 1.41 | 2.01 | 1.91 to 2.12 | 3.41 | 3.11 | 28 % | held",
+        "d > 1000 mm * | 2500 | 2.72 | 1.45 | 1.62 | 2.22 | 2.05 to 2.43 | 3.62 | 3.32 | 30 % | ",
+    ]
+
+
+def test_a_code_with_a_single_factor_has_no_split_in_any_table():
+    single = case("ec2-2023")
+    for table in (classes.table(single), factors.table(record(single)), annex.table([single], "code γ_c kept")):
+        assert "γ_V" in [heading for heading, _ in table.columns]
+        assert not re.search("γ_Rd|γ_M|γ_c", table.text())
+    assert not annex.table([single], "two-stage").rows
+    assert "γ_M stands for γ_V in ec2-2023" in factors.table(record(case(), single)).note
+
+
+def test_the_options():
+    frame = options.frame(record(case(proposal=proposal()), case("csct")))
+    assert frame[["model", "option", "rule"]].to_numpy().tolist()[2] == ["ec2-2004", "depth", "max(1, d/680)**0.35"]
+    assert_columns(
+        frame,
+        recommended=[False, False, True],
+        beta_min=[2.01, 3.6, 3.3],
+        beta_mean=[2.91, 4.5, 4.2],
+        beta_of_mean_pf=[2.61, 4.2, 3.9],
+        mean_loss=[0.101, 0.26, 0.23],
+        mean_loss_shallow=[0.0201, 0.036, 0.033],
+        max_loss=[0.401, 0.56, 0.53],
+        meets_floor=[False, True, True],
+    )
+    keep, _, depth = options.table(case(proposal=proposal())).cells()
+    assert keep[0] == "Title of keep (below the floor)"
+    assert depth == ["Title of depth (recommended)", "max(1, d/680)^0.35", "3.30", "4.20", "3.90", "23 %", "3 %"]
+    assert options.frame(record(case())).empty
+
+
+def test_the_choices():
+    moved = case(choices=[choice("fck", "fck = 50 alone", [2.4, 2.9], ["ok", "not-settled"])])
+    assert_columns(
+        choices.frame(record(moved)),
+        gamma_m=[2.4, 2.9],
+        gamma_m_as_studied=[2.006, 2.216],
+        status=["ok", "not-settled"],
+    )
+    assert choices.table(moved).cells() == [["concrete grade", "fck = 50 alone", "2.400", "2.900 *", "not-settled"]]
 
 
 def test_the_annex_for_programs():
     gamma_m = [2.0155, 2.233, 2.0272, 2.2211]
     assert_columns(
         annex.frame(record(case())),
-        d_min=[300, 2400] * 2,
+        d_min=[300, 2500] * 2,
         d_max=[1000, 2500] * 2,
         gamma_c=[1.45, 1.45, 1.12, 1.33],
         gamma_rd=[1.39, 1.54, 1.81, 1.67],
@@ -83,7 +142,7 @@ def test_the_annex_divides_its_coefficients_by_gamma_m_and_rounds_them_down():
     assert shown(table, "γ_c") + shown(table, "γ_Rd") == ["1.12", "1.33", "1.81", "1.67"]
     assert shown(table, "C_Rd,c") == ["0.0887", "0.0810"]  # 0.18/2.0272 = 0.08879; 0.18/2.2211 = 0.08104
     assert [cell[:6] for cell in shown(table, "v_min, MPa")] == ["0.0258", "0.0236"]  # 0.025898; 0.023637
-    assert "300 to 2500" in table.note
+    assert "d = 300 to 1000 and 2500 mm" in table.note
 
 
 def test_the_annex_gives_the_codes_own_coefficients_at_its_own_factor():
@@ -93,7 +152,7 @@ def test_the_annex_gives_the_codes_own_coefficients_at_its_own_factor():
 
 def test_the_annex_prints_a_third_decimal_rather_than_round_a_factor():
     table = annex.table([case(annex=[annex_row("two-stage", SHALLOW, 1.15, 1.725, 3)])], "two-stage")
-    assert shown(table, "γ_c") + shown(table, "γ_Rd") == ["1.150", "1.725"]
+    assert shown(table, "γ_c") + shown(table, "γ_Rd") == ["1.15", "1.725"]
 
 
 def test_beta_against_depth():
@@ -107,7 +166,7 @@ def test_beta_against_depth():
         beta_calibrated_mean=[3.33, 3.32, 3.31],
         beta_calibrated_max=[3.63, 3.62, 3.61],
     )
-    assert ["100%" in row for row in depths.table(case()).cells()] == [False, False, True]
+    assert ["100 %" in row for row in depths.table(case()).cells()] == [False, False, True]
 
 
 def test_the_shortfall_in_words():
@@ -119,7 +178,7 @@ def test_the_shortfall_in_words():
 def test_comparisons():
     assert_columns(
         comparisons.frame(record(case())).head(6),
-        d_min=[300, 2400] * 3,
+        d_min=[300, 2500] * 3,
         d_max=[1000, 2500] * 3,
         gamma_m=[2.01, 2.22, 1.85, NAN, 2.15, 2.65],
         beta_code_mean=[1.2, 1.1, 1.5, 1.4, 1.8, 1.7],
@@ -144,7 +203,7 @@ def test_remedies():
         extrapolated=[True, True],
     )
     table = remedies.table(case())
-    assert shown(table, "mean loss")[:2] + shown(table, "worst loss")[:2] == ["1%", "23%", "21%", "43%"]
+    assert shown(table, "mean loss")[:2] + shown(table, "worst loss")[:2] == ["1 %", "23 %", "21 %", "43 %"]
     assert shown(table, "remedy")[:2] == ["today", "classes †"]
     assert numbers(remedies.lines(case())[0]) == ["1.45", "1.311", "3.78", "3.82", "3.71", "3.85"]
 
@@ -172,8 +231,7 @@ def test_the_annex_says_so_when_its_lowest_beta_is_below_the_target():
 
 def test_the_target_is_not_said_to_be_met_by_situations_without_a_beta():
     none = Shortfall(situations=0, first_depth=None, first_depth_of_mean=None, crossing=None)
-    shallow, deep = case().factors
-    incomplete = case(shortfall=none, factors=[shallow, deep.model_copy(update={"status": "incomplete"})])
+    incomplete = case(shortfall=none, factors=[shallow(), deep(status="incomplete")])
     assert "that has a β" in depths.shortfall_text(incomplete)
     assert "that has a β" not in depths.shortfall_text(case(shortfall=none))
 

@@ -1,0 +1,116 @@
+"""The first pages of the report, and the short summary in the terminal."""
+
+import math
+import re
+
+import pytest
+from made_up_results import case, deep, failed, proposal, record, shallow
+from matplotlib.figure import Figure
+from printing import parts, printed_pages
+
+from shearcal.calibration.notes import Kind, Note, Weight
+from shearcal.studies import load_results
+from shearcal.studies.cli.main import main
+from shearcal.studies.report import terminal
+from shearcal.studies.report.figures.catalogue import drawings
+from shearcal.studies.report.files import write_report
+from shearcal.studies.report.messages import messages
+from shearcal.studies.report.page.first_pages import first_pages
+from shearcal.studies.report.page.html import fragment, write_page
+from shearcal.studies.results import typed_record
+
+DOUBT = Note(Kind.SOLVER, "Sampling disagrees.", weight=Weight.DOUBT)
+
+
+def test_the_first_pages_come_in_the_order_of_a_decision():
+    keys = [section.key for section in first_pages(record(case(proposal=proposal())))]
+    assert keys == ["verdict", "factors", "recommendation", "figure", "options", "firmness", "basis"]
+    assert [section.key for section in first_pages(record(case()))] == ["verdict", "factors", "figure", *keys[-2:]]
+
+
+def test_the_first_pages_have_what_changes_a_decision_and_the_appendix_has_all(tmp_path):
+    study = record(
+        case("ec2-2023", notes=[Note(Kind.INPUT, "code.xi has no effect.")], premises={"out_of_scope_kept": 12}),
+        case("csct", doubts=[DOUBT], status="doubtful"),
+        failed("jsce", "<b>it broke</b> {0}"),
+    )
+    write_page(study, tmp_path)
+    page = parts(tmp_path)
+    for part in ("code.xi has no effect", "12 tests that", "csct: Sampling disagrees", "jsce: <b>it broke</b> {0}"):
+        assert part in page["front"]
+    assert not re.search("γ_c|γ_Rd|γ_M", page["front"])  # the 2023 edition has γ_V alone
+    assert all(message.text in page["appendix"] for message in messages(study))
+
+
+def test_a_fragment_is_escaped_and_has_no_head():
+    html = fragment(first_pages(record(failed("csct", "<script>"))), lambda name: None)
+    assert html.lstrip().startswith("<section")
+    assert "&lt;script&gt;" in html
+
+
+def test_a_study_in_which_nothing_finished(tmp_path):
+    write_page(record(failed("csct")), tmp_path)
+    assert "No case finished" in parts(tmp_path)["front"]
+    assert terminal.brief(record(failed("csct"))).endswith("FAILED csct: it broke")
+
+
+def test_crowded_first_pages_stay_short_and_count_what_they_leave(tmp_path):
+    notes = [Note(Kind.TABLE, f"Warning {i}: " + "Some rows of the table were left out. " * 4) for i in range(30)]
+    failures = [failed(f"model-{i}", f"Reason {i}. " + "The formula has no value here. " * 20) for i in range(9)]
+    study = record(*failures, case("mc2010-1-sel", notes=notes))
+    write_report(study, tmp_path)
+    assert printed_pages(tmp_path / "report.html", tmp_path, front_only=True) == 2
+    page = parts(tmp_path)
+    assert "6 more failures or doubts" in page["front"]
+    assert page["front"].count("Warning ") + int(re.search(r"(\d+) more warnings", page["front"])[1]) == 30
+    assert all(note.strip() in page["appendix"] for note in notes)
+
+
+def test_the_terminal_gives_doubts_first_and_marks_their_rows():
+    idle = Note(Kind.INPUT, "code.xi has no effect.")
+    study = record(case(), case("csct", notes=[idle]), case("jsce", notes=[idle], doubts=[DOUBT], status="doubtful"))
+    assert terminal.brief_warnings(study) == ["doubtful: jsce: Sampling disagrees.", f"warning: csct, jsce: {idle}"]
+    assert re.search(r"jsce .* doubtful", terminal.brief(study))
+
+
+@pytest.mark.parametrize(("classes", "shown"), [(2, "class 0  d > 1000"), (9, "γ_M by class")])
+def test_the_terminal_gives_few_classes_a_column_each(classes, shown):
+    factors = [shallow(depth_class=f"class {i}") for i in range(classes - 1)] + [deep()]
+    assert shown in terminal.brief(record(case(factors=factors, bootstrap=None)))
+
+
+def test_the_default_run(tmp_path, capsys):
+    """In one test, so that parallel workers do not each run the study."""
+    folder = tmp_path / "results"
+    command = ["run", "--out", str(folder), "--jobs", "1"]
+    assert main(command) == 0
+    capsys.readouterr()
+    assert main(command) == 0  # its results are there, so it only prints them
+    out, err = capsys.readouterr()
+    assert sum(max(1, math.ceil(len(line) / 110)) for line in (err + out).splitlines()) <= 40
+    assert all(part in out for part in ("evidence", "450 tests", "Extrapolated", "v_min", "Bending governs 92 of"))
+    ending = " ".join(out.split("\n\n")[-1].split())
+    assert 0 < ending.index("Verdict: Today's rule") < ending.index("The recommendation is to keep γ_c = 1.5, and")
+
+    assert main([*command, "--verbose"]) == 0
+    out, err = capsys.readouterr()
+    results = load_results(folder)
+    assert all(note in err for note in results.notes)
+    assert out == f"{results}\n"
+    assert all(part in out for part in ("How far the alternatives", "What moves the answer", "Options"))
+
+    for name, drawing in drawings(typed_record(results), all_figures=True).items():
+        if name.endswith(("ec2-2004", "size_effect")):
+            figure = Figure()
+            drawing.draw(figure, drawing.data)
+            for axes in figure.axes:
+                curves = {line.get_label() for line in axes.lines if line.get_marker() != "None"}
+                assert len([label for label in curves if not label.startswith("_")]) <= 5
+
+    page = parts(folder)
+    assert all(part in page["factors"] for part in ("below today's 1.5", "just deeper loses up to 32 %"))
+    assert all(part in page["firmness"] for part in ("v_min is", "tested situations alone", "strong concrete"))
+    assert all(part in page["basis"] for part in ("fully used", "92 of the 720", "450 tests", "CC2", "No standard"))
+    assert "more warnings" not in page["front"]
+    assert printed_pages(folder / "report.html", tmp_path, front_only=True) == 2
+    assert 5 < printed_pages(folder / "report.html", tmp_path) <= 15
