@@ -1,0 +1,92 @@
+"""Steps as a table and a sentence: those from Annex A's factor to a study's, and those between two studies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from shearcal.calibration.design_values.annex_a import HOW_FAR_CONFIRMED
+from shearcal.calibration.results.design_values import Step
+
+from .page.blocks import Block, Paragraph, Together
+from .record import FinishedCase
+from .table import Column, Table, show
+from .tables.wording import STATUS_WORDS, listed, star_note, starred_class
+
+_UNSEEN = 0.0005  # a change this small prints as 0.000
+
+
+def changes(steps: Sequence[Step]) -> list[list[float]]:
+    """Return each step's change of the factor in each class. The first step has none, which is NaN."""
+    return np.diff([step.gamma_m for step in steps], axis=0, prepend=np.nan).tolist()
+
+
+def _signed(change: float, decimals: int) -> str:
+    rounded = round(change, decimals)
+    return show(rounded, f"+.{decimals}f") if rounded else f"{0:.{decimals}f}"
+
+
+def steps_table(
+    title: str, steps: Sequence[Step], classes: Sequence[str], notes: Sequence[str], with_beta: bool = False
+) -> Table:
+    """Return the factor of each class after each step, with the step's change beside it."""
+    of_factor, of_beta = changes(steps), np.diff([step.beta_min for step in steps], prepend=np.nan)
+
+    def of_class(index: int) -> list[Column[int]]:
+        return [
+            Column(lambda row: steps[row].gamma_m[index], classes[index], ".3f"),
+            Column(lambda row: _signed(of_factor[row][index], 3), "change", "s"),
+        ]
+
+    def troubles(row: int) -> str:
+        return "; ".join(STATUS_WORDS[status] for status in dict.fromkeys(steps[row].statuses) if status != "ok")
+
+    columns: list[Column[int]] = [Column(lambda row: f"{row + 1}. {steps[row].label}", "step")]
+    for index in range(len(classes)):
+        columns += of_class(index)
+    if with_beta:
+        columns.append(Column(lambda row: steps[row].beta_min, "lowest β", ".2f"))
+        columns.append(Column(lambda row: _signed(of_beta[row], 2), "change", "s"))
+    return Table.declared(title, [*columns, Column(troubles, "remark")], range(len(steps)), notes)
+
+
+def largest_steps(steps: Sequence[Step], classes: Sequence[str], symbol: str) -> str:
+    """Say in one sentence which step changes the factor most in each class. Return "" if none changes it."""
+    effects: dict[int, list[str]] = {}
+    for name, column in zip(classes, np.transpose(changes(steps)), strict=True):
+        if np.isnan(column[1:]).any():  # the step with no factor might be the largest
+            continue
+        row = int(np.nan_to_num(np.abs(column)).argmax())
+        if abs(column[row]) >= _UNSEEN:
+            direction = "raises" if column[row] > 0 else "lowers"
+            where = f" for {name}" if len(classes) > 1 else ""
+            effects.setdefault(row, []).append(f"{direction} {symbol} by {abs(column[row]):.3f}{where}")
+    parts = [f"step {row + 1} (“{steps[row].label}”), which {listed(texts)}" for row, texts in effects.items()]
+    if not parts:
+        return ""
+    return (
+        f"The step that matters most is {parts[0]}."
+        if len(parts) == 1
+        else f"The steps that matter most are {', and '.join(parts)}."
+    )
+
+
+def steps_blocks(case: FinishedCase) -> list[Block]:
+    """Return the steps from Annex A's factor to the case's own, or nothing if it has none."""
+    if not case.steps:
+        return []
+    opening = (
+        "Annex A of EN 1992-1-1:2023 derives γ_V from the scatter of the resistance alone, and gives the resistance a "
+        "fixed share α_R of the target β. The table leads from that factor to this study's. Each step keeps the "
+        "changes before it, so its size depends somewhat on their order."
+    )
+    notes = ["The factors are not rounded up, as the printed ones are.", star_note([case])]
+    if case.status != "ok":
+        notes.append("The study's own factors, in the last row, are in doubt.")
+    table = steps_table("", case.steps, [starred_class(factors) for factors in case.factors], notes)
+    largest = largest_steps(case.steps, [factors.depth_class for factors in case.factors], "γ_V")
+    blocks: list[Block] = [Paragraph(opening), table]
+    if largest:
+        blocks.append(Paragraph(largest))
+    return [Together([*blocks, Paragraph(HOW_FAR_CONFIRMED, style="small")])]
