@@ -6,7 +6,7 @@ tries points across all the ranges, and then closes in on the lowest. It is seed
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,11 +16,27 @@ from ..design.situations import Situations
 from ..results import Situation
 from ..solving.assessor import Assessor
 from .curves import beta_under, lowest_of_each_depth
+from .fitting import FittedRule, RuleSearch, mean_loss
 
 _POINTS = 400  # in each round
 _PARENTS = 20  # the lowest points so far, around which the next round looks
 _CLOSE_TO_END = 0.03  # as a share of an axis's range
 _STRIDES = (0.5, 0.2, 0.07)  # of each round, as a share of an axis's range
+_ROUNDINGS_TRIED = 25
+_ROUNDING_LOSS = 0.015  # the most that closing a dip may add to the unrounded rule's mean loss
+
+
+@dataclass(frozen=True, eq=False)
+class Dip:
+    """The lowest β that was found for a rule, its situation, and the weakest points that the search came upon."""
+
+    beta: float
+    situation: Situation
+    points: Situations
+
+    def is_below(self, floor: float) -> bool:
+        """Return whether it lies below the floor by enough to show in print."""
+        return self.beta < floor - 0.005
 
 
 def varying_axes(situations: Situations) -> list[str]:
@@ -29,17 +45,9 @@ def varying_axes(situations: Situations) -> list[str]:
     return [name for name in numeric if np.ptp(situations.columns[name]) > 0]
 
 
-def lowest_between(
-    assessor: Assessor,
-    beta: Array,
-    gamma_rd: Callable[[Mapping[str, Array]], Array],
-    kinks: Mapping[str, Sequence[float]],
-) -> tuple[float, Situation]:
-    """Return the lowest β that is found, and its situation.
-
-    `beta` is that of the studied situations under the rule `gamma_rd`, and `kinks` are the values of each axis at
-    which the rule has a kink or a step.
-    """
+def lowest_between(assessor: Assessor, rule: FittedRule) -> Dip:
+    """Return the lowest β that is found under the printed rule, which may be that of a studied situation."""
+    kinks = _kinks(rule)
     rng, by_form = np.random.default_rng(assessor.method.seed), assessor.by("form")
     axes = varying_axes(assessor.situations)
     ranges = {name: (assessor.situations[name].min(), assessor.situations[name].max()) for name in axes}
@@ -54,16 +62,45 @@ def lowest_between(
             children = children.with_column(name, np.choose(rng.choice(3, _POINTS, p=[0.45, 0.35, 0.2]), ways))
         return children
 
-    points = assessor.situations.take(lowest_of_each_depth(assessor, beta, _PARENTS // 4))
+    points = assessor.situations.take(lowest_of_each_depth(assessor, rule.beta, _PARENTS // 4))
     for stride in _STRIDES:
         points = near(points, stride)
-        found = beta_under(by_form.on(points), gamma_rd(points.columns))
+        found = beta_under(by_form.on(points), rule.gamma_rd(points))
         points = points.take(np.unique(found, return_index=True)[1][:_PARENTS])
-    last = assessor.on(points)
-    found = beta_under(last, gamma_rd(points.columns))
-    if not np.nanmin(found, initial=np.inf) < np.nanmin(beta):
-        return float(np.nanmin(beta)), assessor.describe(np.nanargmin(beta))
-    return float(np.nanmin(found)), last.describe(np.nanargmin(found))
+    found = beta_under(assessor.on(points), rule.gamma_rd(points))
+    if not np.nanmin(found, initial=np.inf) < np.nanmin(rule.beta):
+        return Dip(float(np.nanmin(rule.beta)), assessor.describe(np.nanargmin(rule.beta)), points)
+    return Dip(float(np.nanmin(found)), assessor.on(points).describe(np.nanargmin(found)), points)
+
+
+def rounded_past_dip(search: RuleSearch, rule: FittedRule, dip: Dip) -> tuple[FittedRule, Dip]:
+    """Return the rule in a safer rounding, if one closes a dip below the floor at little cost; else as it is."""
+    assessor, situations = search.assessor, search.assessor.situations
+    if not dip.is_below(search.floor) or not rule.other_roundings:
+        return rule, dip
+    # A dip at d1 moves with d1, so the weak points are tried both where they are and at the new d1.
+    ways, count = rule.other_roundings[:_ROUNDINGS_TRIED], dip.points.size
+    both = dip.points.take(np.tile(np.arange(count), 2))
+    depths = [np.append(dip.points["d"], np.full(count, way.get("d1", dip.points["d"][0]))) for way in ways]
+    factors = [rule.gamma_rd(both.with_column("d", d), way) for d, way in zip(depths, ways, strict=True)]
+    tried = both.take(np.tile(np.arange(both.size), len(ways))).with_column("d", np.concatenate(depths))
+    beta = beta_under(assessor.on(tried), np.concatenate(factors)).reshape(len(ways), -1)
+    if not len(holding := np.flatnonzero((beta >= search.floor).all(axis=1))):
+        return rule, dip
+    gamma_rd = rule.gamma_rd(situations, ways[holding[0]])
+    if mean_loss(assessor, gamma_rd) > mean_loss(assessor, rule.gamma_rd(situations, rule.unrounded)) + _ROUNDING_LOSS:
+        return rule, dip
+    safer = replace(rule, printed=ways[holding[0]], beta=search.beta_at(gamma_rd))
+    its_dip = lowest_between(assessor, safer)
+    return (safer, its_dip) if its_dip.beta > dip.beta and not (safer.beta < search.floor).any() else (rule, dip)
+
+
+def _kinks(rule: FittedRule) -> dict[str, list[float]]:
+    """Return the values of each axis at which the printed rule bends or steps."""
+    kinks = {"d": [limit + side for limit in rule.form.class_limits for side in (0, 1)]}
+    for term in rule.form.terms:
+        kinks.setdefault(term.axis, []).append(rule.printed[term.start] if isinstance(term.start, str) else term.start)
+    return kinks
 
 
 def _stepped(values: Array, low: float, high: float, shares: Array) -> Array:

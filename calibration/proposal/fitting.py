@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,16 +14,17 @@ from ..constants.fit import Fit
 from ..constants.free_rule import Values
 from ..constants.lines import Lines
 from ..constants.parameters import Parameter, Space, moved
+from ..design.situations import Situations
 from ..solving.assessor import Assessor
 from ..solving.main_result import PRINTED_STEP
 from .curves import BetaCurves, beta_under, lowest_of_each_depth
 from .forms import Form
+from .rounding import roundings
 
 _SEARCHED = 2000  # situations, besides the weakest; a larger study is searched on a sample
 _ADDED = 20  # of each depth, when situations outside that sample drop below the floor
 _ROUNDS = 14
 _MOST_SPANS = 9  # of d1, each of which is searched on its own
-_EXPONENT_STEP = 0.01
 _FIRST_MARGIN = 2e-4  # in β, above the floor
 _CLOSE = 0.02  # in β: curves that an analysis confirms to this are good enough
 _NO_WEIGHT = 1e-6  # of the mean weight, so that a constant which acts only on unweighted situations stays modest
@@ -38,6 +38,11 @@ class FittedRule:
     unrounded: dict[str, float]
     printed: dict[str, float]
     beta: Array
+    other_roundings: tuple[dict[str, float], ...] = ()  # that should keep the floor too, the best first
+
+    def gamma_rd(self, situations: Situations, values: Values | None = None) -> Array:
+        """Return γ_Rd of any situations, at the printed constants or at others."""
+        return np.exp(self.form.log_factor(situations)(values or self.printed))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,27 +65,31 @@ class RuleSearch:
         """Fit a form on the curves, and analyse the printed rule. Repeat until that analysis confirms the floor."""
         floor, curves, (rows, _) = self.floor, self.curves, self._sample
         log_factor, margin = form.log_factor(self.assessor.situations), _FIRST_MARGIN
+        step = self.assessor.problem.round_to or PRINTED_STEP
         for round_ in range(1, _ROUNDS + 1):
-            fit = self._fit(form, curves, rows).with_margin(margin)
-            point = _best(fit, self.assessor.situations["d"][rows])
-            unrounded = _named(fit, point)
-            printed = _named(fit, _rounded(fit, form, point, self.assessor.problem.round_to or PRINTED_STEP))
+            fit = self._fit(form, curves, rows)
+            point = _best(fit.with_margin(margin), self.assessor.situations["d"][rows])
+            printed, *others = (_named(fit, way) for way in roundings(fit.with_margin(margin / 2), form, point, step))
             predicted = curves.at(log_factor(printed))
             overlooked = np.where(predicted < floor, predicted, np.nan)
             overlooked[rows] = np.nan
             if round_ < _ROUNDS and np.isfinite(overlooked).any():
                 rows = np.union1d(rows, lowest_of_each_depth(self.assessor, overlooked, _ADDED))
                 continue
-            beta = self.analysed(np.exp(log_factor(printed)), predicted)
+            beta = self._analysed(np.exp(log_factor(printed)), predicted)
             # A large miss matters only to the situations that could come near the floor.
             misled = (np.abs(beta - predicted) > _CLOSE) & (np.fmin(beta, predicted) < floor + _CLOSE)
             if not (beta < floor).any() and not (misled.any() and round_ < _ROUNDS // 2):
                 break
             curves, margin = curves.shifted(beta - predicted), min(2 * margin, _CLOSE)
-        return FittedRule(form, unrounded, printed, beta)
+        return FittedRule(form, _named(fit, point), printed, beta, tuple(others))
 
-    def analysed(self, gamma_rd: Array, predicted: Array) -> Array:
-        """Return β of every situation under a rule, from an analysis.
+    def beta_at(self, gamma_rd: Array) -> Array:
+        """Return β of every situation at these values of γ_Rd."""
+        return self._analysed(gamma_rd, self.curves.at(np.log(gamma_rd)))
+
+    def _analysed(self, gamma_rd: Array, predicted: Array) -> Array:
+        """Return β of every situation from an analysis.
 
         In a large study only the sample is analysed, and whatever could be the lowest β of its depth. The others
         keep their `predicted` β, which serves for the means, unless the analysis shows the prediction to be poor.
@@ -98,10 +107,8 @@ class RuleSearch:
 
     def _fit(self, form: Form, curves: BetaCurves, rows: Array) -> Fit:
         rows = rows[np.isfinite(curves.beta[rows])]
-        curves, log_factor = (
-            curves.take(rows).sloping_below(self.floor),
-            form.log_factor(self.assessor.situations.take(rows)),
-        )
+        curves = curves.take(rows).sloping_below(self.floor)
+        log_factor = form.log_factor(self.assessor.situations.take(rows))
 
         def beta(values: Values) -> Array:
             return curves.at(log_factor(values))
@@ -113,12 +120,14 @@ class RuleSearch:
         }
         # The curves give β itself, so the lines of the general search only pass it on.
         lines = Lines(beta=np.zeros(len(rows)), slope=np.ones(len(rows)), origin=np.zeros(len(rows)), measure=beta)
-        return Fit(
-            lines,
-            Space.of(parameters),
-            self._sample[1][rows],
-            replace(self.assessor.problem.criterion, floor=self.floor),
-        )
+        criterion = replace(self.assessor.problem.criterion, floor=self.floor)
+        return Fit(lines, Space.of(parameters), self._sample[1][rows], criterion)
+
+
+def mean_loss(assessor: Assessor, gamma_rd: Array, within: Array | bool = True) -> float:
+    """Return the weighted mean of 1 − 1/γ_Rd over the situations `within`; NaN if none of them has any weight."""
+    weights = assessor.weights * within
+    return float(weights @ (1 - 1 / gamma_rd) / weights.sum()) if weights.any() else np.nan
 
 
 def _named(fit: Fit, point: Array) -> dict[str, float]:
@@ -144,31 +153,3 @@ def _best(fit: Fit, depths: Array) -> Array:
             found.append(point)
     best = min(found, key=fit.score)
     return best if fit.meets_conditions(best) else fit.nearest(best)
-
-
-def _rounded(fit: Fit, form: Form, point: Array, factor_step: float) -> Array:
-    """Return the best of the roundings that keep the floor: d1 to two digits, and exponents to two decimals.
-
-    A factor by class is rounded up, as in an annex table. Any other constant may go either way, or onto its limit.
-    """
-    space, choices = fit.space, []
-    for name, value, lower, upper in zip(space.names, point, space.lower, space.upper, strict=True):
-        if name == "d1":
-            step = 10.0 ** (np.floor(np.log10(value)) - 1)
-            near = [_multiples(value - step, step)[0], *_multiples(value, step)]
-        elif name not in form.factors:
-            near = list(_multiples(value, _EXPONENT_STEP))
-        elif abs(value - 1) < 1e-5:  # 1 is always allowed, whatever the step
-            near = [1.0]
-        else:
-            below, above = _multiples(value, factor_step)
-            near = [below, above] if form.terms else [above]
-        choices.append(sorted({float(np.clip(one, lower, np.inf if name in form.factors else upper)) for one in near}))
-    ways = sorted((np.array(way) for way in itertools.product(*choices)), key=fit.score)
-    # Rounding every constant to its safe side keeps the floor, so one of the ways does unless `point` does not.
-    return next((way for way in ways if fit.with_margin(-_FIRST_MARGIN / 2).meets_conditions(way)), ways[0])
-
-
-def _multiples(value: float, step: float) -> tuple[float, float]:
-    """Return the multiples of a step just below and just above a value. One that is nearly a multiple gets it twice."""
-    return round(math.floor(value / step + 1e-4) * step, 10), round(math.ceil(value / step - 1e-4) * step, 10)

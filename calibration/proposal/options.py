@@ -10,41 +10,38 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
-from ..constants.free_rule import Values
 from ..design.criterion import beta_of_mean_pf
 from ..evidence.region import Untested
-from ..notes import Kind, Note
-from ..results import Situation
+from ..notes import Kind, Note, Weight
+from ..results import Status
 from ..results.proposal import SHALLOW, Option, OptionConstant
 from ..solving.assessor import Assessor
 from ..solving.weakest import weakest_members
-from .between import lowest_between, varying_axes
+from .between import Dip, varying_axes
 from .curves import beta_under, lowest_of_each_depth
-from .fitting import FittedRule
+from .fitting import FittedRule, mean_loss
 
-_GAP = 0.03  # in β: a dip of more than this between the studied values is a caveat
+_GAP = 0.04  # in β: a dip of more than this between the studied values is a caveat, even above the floor
 _SAMPLED = 3  # the weakest situations of each depth
 _SAMPLING_PRECISION = 0.01
 
 
-def mean_loss(assessor: Assessor, gamma_rd: Array, within: Array | bool = True) -> float:
-    """Return the weighted mean of 1 − 1/γ_Rd over the situations `within`; NaN if none of them has any weight."""
-    weights = assessor.weights * within
-    return float(weights @ (1 - 1 / gamma_rd) / weights.sum()) if weights.any() else np.nan
-
-
-def factors(assessor: Assessor, rule: FittedRule, values: Values) -> Array:
-    """Return γ_Rd of each situation, for a rule's form at these constants."""
-    return np.exp(rule.form.log_factor(assessor.situations)(values))
-
-
 def describe_option(
-    assessor: Assessor, rule: FittedRule, floor: float, untested: Untested
+    assessor: Assessor, rule: FittedRule, dip: Dip | None, floor: float, untested: Untested
 ) -> tuple[Option, list[Note]]:
-    """Return an option with all its figures, and its caveats as notes."""
+    """Return an option with all its figures, and its caveats as notes. A rule below the floor has no `dip`."""
     situations, form, beta = assessor.situations, rule.form, rule.beta
-    gamma_rd, summary = factors(assessor, rule, rule.printed), assessor.summary(beta)
-    meanings = form.meanings()
+    gamma_rd, summary = rule.gamma_rd(situations), assessor.summary(beta)
+    meanings, meets_floor = form.meanings(), not (beta < floor).any()
+    sampled = _lowest_sampled(assessor, beta, gamma_rd) if meets_floor else np.nan
+    caveats = list(_on_the_rule(rule, floor, gamma_rd))
+    if dip is not None and (dip.is_below(floor) or dip.beta < summary.lowest[0] - _GAP):
+        caveats.append(_on_the_dip(assessor, dip, floor))
+    status: Status = "ok" if meets_floor or form.name == "keep" else "not-settled"
+    if sampled < summary.lowest[0] - AGREEMENT:
+        wording = "Sampling does not confirm the lowest β of {lowest:.2f}: it gives {sampled:.2f}."
+        caveats.append(Note(Kind.PROPOSAL, wording, lowest=float(summary.lowest[0]), sampled=sampled))
+        status = "doubtful"
     constants = [
         OptionConstant(
             name=name,
@@ -66,48 +63,33 @@ def describe_option(
         axes=form.axes,
         rule=form.rule(rule.printed, situations),
         rule_text=form.rule_text(rule.printed, situations),
-        meets_floor=not (beta < floor).any(),
+        status="incomplete" if np.isnan(beta).any() else status,
+        meets_floor=meets_floor,
         beta_min=summary.lowest[0],
         beta_mean=summary.mean[0],
         beta_max=summary.highest[0],
         beta_of_mean_pf=beta_of_mean_pf(beta, assessor.weights),
         mean_loss=mean_loss(assessor, gamma_rd),
-        mean_loss_unrounded=mean_loss(assessor, factors(assessor, rule, rule.unrounded)),
+        mean_loss_unrounded=mean_loss(assessor, rule.gamma_rd(situations, rule.unrounded)),
         mean_loss_shallow=mean_loss(assessor, gamma_rd, situations["d"] <= SHALLOW),
         max_loss=1 - 1 / gamma_rd.max(),
         profile=assessor.by_depth(beta),
         weakest=weakest_members(assessor, beta, untested),
-        beta_min_between=np.nan,
-        beta_min_sampled=np.nan,
+        beta_min_between=np.nan if dip is None else dip.beta,
+        beta_min_sampled=sampled,
+        caveats=[str(note) for note in caveats],
     )
-    caveats = list(_on_the_rule(option, rule, floor, gamma_rd))
-    checked: dict[str, object] = {}
-    if option.meets_floor:
-        between, where = lowest_between(assessor, beta, option.gamma_rd, _kinks(rule))
-        sampled = _lowest_sampled(assessor, beta, gamma_rd)
-        checked = {"beta_min_between": between, "beta_min_sampled": sampled}
-        if between < option.beta_min - _GAP:
-            caveats.append(_dip(assessor, option, floor, between, where))
-        if sampled < option.beta_min - AGREEMENT:
-            wording = "Sampling does not confirm the lowest β of {lowest:.2f}: it gives {sampled:.2f}."
-            caveats.append(Note(Kind.PROPOSAL, wording, lowest=option.beta_min, sampled=sampled))
-            checked["status"] = "doubtful"
-    elif form.name != "keep":
-        checked["status"] = "not-settled"
-    if np.isnan(beta).any():
-        checked["status"] = "incomplete"
-    return option.model_copy(update=checked | {"caveats": [str(note) for note in caveats]}), caveats
+    return option, caveats
 
 
-def _on_the_rule(option: Option, rule: FittedRule, floor: float, gamma_rd: Array) -> Iterator[Note]:
+def _on_the_rule(rule: FittedRule, floor: float, gamma_rd: Array) -> Iterator[Note]:
     """Yield the caveats that need no further analysis."""
-    if not option.meets_floor:
+    if (rule.beta < floor).any():
         wording = "The lowest β is {lowest:.2f}, which is below the floor of {floor:.3g}."
-        yield Note(Kind.PROPOSAL, wording, lowest=option.beta_min, floor=floor)
+        yield Note(Kind.PROPOSAL, wording, lowest=float(np.nanmin(rule.beta)), floor=floor)
     if missing := int(np.isnan(rule.beta).sum()):
-        yield Note(
-            Kind.PROPOSAL, "{missing} situation(s) have no β, so the floor is not known to hold there.", missing=missing
-        )
+        wording = "{missing} situation(s) have no β, so the floor is not known to hold there."
+        yield Note(Kind.PROPOSAL, wording, missing=missing)
     by_class = [rule.printed[name] for name in rule.form.factors]
     for limit, (below, above) in zip(rule.form.class_limits, pairwise(by_class), strict=True):
         if above > 1.005 * below:
@@ -116,14 +98,6 @@ def _on_the_rule(option: Option, rule: FittedRule, floor: float, gamma_rd: Array
     if gamma_rd.min() < 1:
         wording = "It relaxes today's rule: some members may carry up to {gain:.0%} more."
         yield Note(Kind.PROPOSAL, wording, gain=float(1 / gamma_rd.min() - 1))
-
-
-def _kinks(rule: FittedRule) -> dict[str, list[float]]:
-    """Return the values of each axis at which the printed rule bends or steps."""
-    kinks = {"d": [limit + side for limit in rule.form.class_limits for side in (0, 1)]}
-    for term in rule.form.terms:
-        kinks.setdefault(term.axis, []).append(rule.printed[term.start] if isinstance(term.start, str) else term.start)
-    return kinks
 
 
 def _lowest_sampled(assessor: Assessor, beta: Array, gamma_rd: Array) -> float:
@@ -135,16 +109,16 @@ def _lowest_sampled(assessor: Assessor, beta: Array, gamma_rd: Array) -> float:
     return float(np.nanmin(sampled)) if np.isfinite(sampled).any() else np.nan
 
 
-def _dip(assessor: Assessor, option: Option, floor: float, between: float, where: Situation) -> Note:
-    wording = "Between the studied values β drops to {between:.2f}"
-    wording += ", below the floor of {floor:.3g}" if between < floor else ", which still keeps the floor"
-    shown = [*varying_axes(assessor.situations), *(name for name in where if name in assessor.situations.labels)]
-    place = ", ".join(
-        f"{name} = {value if isinstance(value, str) else format(value, 'g')}"
-        for name, value in where.items()
-        if name in shown
-    )
-    wording += ", at {place}."
-    if between < floor:
-        wording += " To narrow the gap, add these values to the study."
-    return Note(Kind.PROPOSAL, wording, between=between, floor=floor, place=place, lowest=option.beta_min)
+def _on_the_dip(assessor: Assessor, dip: Dip, floor: float) -> Note:
+    shown = [*varying_axes(assessor.situations), *assessor.situations.labels]
+    values = {name: value if isinstance(value, str) else f"{value:g}" for name, value in dip.situation.items()}
+    place = ", ".join(f"{name} = {value}" for name, value in values.items() if name in shown)
+    figures = {"between": dip.beta, "floor": floor, "place": place}
+    if dip.is_below(floor):
+        wording = (
+            "Between the studied values β drops to {between:.2f}, below the floor of {floor:.3g}, at {place}. "
+            "To narrow the gap, add these values to the study."
+        )
+        return Note(Kind.PROPOSAL, wording, weight=Weight.IMPORTANT, **figures)
+    wording = "Between the studied values β drops to {between:.2f}, at {place}. That still keeps the floor."
+    return Note(Kind.PROPOSAL, wording, weight=Weight.ROUTINE, **figures)

@@ -15,18 +15,19 @@ from ..design.situations import Situations
 from ..errors import CalibrationError
 from ..evidence.region import Untested
 from ..notes import Kind, Note
-from ..results.proposal import FittedToTests, Proposal
+from ..results.proposal import FittedToTests, Option, Proposal
 from ..solving.assessor import Assessor
-from .between import varying_axes
+from .between import lowest_between, rounded_past_dip, varying_axes
 from .curves import BetaCurves, needed_for_floor
-from .fitting import FittedRule, RuleSearch
+from .fitting import FittedRule, RuleSearch, mean_loss
 from .forms import Form, forms
-from .options import describe_option, mean_loss
+from .options import describe_option
 from .verdict import by_convention, verdict
 
 _KEEP = Form("keep", "Today's rule", lowest=1.0, highest=1.0)
 # Axes that a clause need not mention unless the study varies them: they cancel out of β, or mostly do not apply.
 _INCIDENTAL = ("b", "second_share", "column_aspect", "eccentricity", "weight")
+_NO_EXPONENT = 0.005  # one below this would be printed as 0
 _TABLE_DEPTHS = 10
 _TABLE_VALUES = 3  # of any other axis
 
@@ -64,7 +65,7 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
         rules.left_out = dict.fromkeys(OPTIONS[1:], f"no γ_Rd up to {highest:.3g} keeps the floor")
 
     assessor.runner.enter("checking the options")
-    described = {name: describe_option(assessor, rule, floor, untested) for name, rule in rules.offered.items()}
+    described = {name: _checked(assessor, search, rule, floor, untested) for name, rule in rules.offered.items()}
     options = [option for option, _ in described.values()]
     judged = verdict(assessor, today, floor, needed)
     usual = by_convention(judged.adequate, options, settings.margin)
@@ -116,10 +117,23 @@ def _add(rules: _Rules, search: RuleSearch, form: Form) -> None:
     twins = [name for name, other in rules.offered.items() if other.form.rule(other.printed, situations) == text]
     if form.terms and twins:
         rules.left_out[form.name], rules.same_as[form.name] = f'it comes to the same rule as "{twins[0]}"', twins[0]
-    elif len(form.terms) > 1 and form.terms[-1].changes_nothing(rule.printed, situations):
+    elif len(form.terms) > 1 and (
+        rule.unrounded[form.terms[-1].exponent] < _NO_EXPONENT
+        or form.terms[-1].changes_nothing(rule.printed, situations)
+    ):
         rules.left_out[form.name], rules.same_as[form.name] = f"a term in {form.terms[-1].label} gains nothing", last
     else:
         rules.offered[form.name] = rule
+
+
+def _checked(
+    assessor: Assessor, search: RuleSearch | None, rule: FittedRule, floor: float, untested: Untested
+) -> tuple[Option, list[Note]]:
+    """Look between the studied values for a rule that keeps the floor, and return its option and its caveats."""
+    dip = None
+    if search is not None and not (rule.beta < floor).any():
+        rule, dip = rounded_past_dip(search, rule, lowest_between(assessor, rule))
+    return describe_option(assessor, rule, dip, floor, untested)
 
 
 def _chosen(settings: ProposalSettings, rules: _Rules, usual: str | None, notes: list[Note]) -> str | None:
@@ -146,14 +160,14 @@ def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> Fitt
     rule = RuleSearch(tested, search.curves.take(rows), search.floor).find(form.within(tested.situations))
     # A term that changes nothing in the tested situations is not fixed by them, so it must not act beyond them.
     acting = tuple(term for term in rule.form.terms if not term.changes_nothing(rule.printed, tested.situations))
-    log_factor = replace(rule.form, terms=acting).log_factor(whole.situations)(rule.printed)
+    gamma_rd = replace(rule, form=replace(rule.form, terms=acting)).gamma_rd(whole.situations)
     return FittedToTests(
         situations=len(rows),
         deepest=tested.situations["d"].max(),
         rule=rule.form.rule(rule.printed, tested.situations),
         rule_text=rule.form.rule_text(rule.printed, tested.situations),
-        mean_loss=mean_loss(whole, np.exp(log_factor)),
-        beta_min=np.nanmin(search.analysed(np.exp(log_factor), search.curves.at(log_factor))),
+        mean_loss=mean_loss(whole, gamma_rd),
+        beta_min=np.nanmin(search.beta_at(gamma_rd)),
     )
 
 
