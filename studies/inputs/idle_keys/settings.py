@@ -40,9 +40,11 @@ def _code(study: Study, problem: CalibrationProblem) -> Iterator[Note]:
             f"= {code.k_fi:g} is used in place of {K_FI[code.consequence_class]:g}, which EN 1990 gives "
             f"for {code.consequence_class}.",
         )
+    # At its code's own factor a built-in model gives the same resistance under either rule for v_min.
+    as_printed = problem.code_gamma == model.code_gamma and model.name not in study.formulas
     if code.v_min == "kept" and model.v_min_formula is None:
         yield no_effect("code.v_min", "the formula has no v_min that shearcal knows of")
-    elif code.v_min == "kept" and problem.given_is_gamma_rd and problem.code_gamma == model.code_gamma:
+    elif code.v_min == "kept" and problem.given_is_gamma_rd and as_printed:
         yield no_effect("code.v_min", "check.gamma_rd divides the whole design resistance, v_min included")
     section = study.formulas.get(model.name)
     if section and section.changed("code_gamma") and problem.code_gamma != section.code_gamma:
@@ -103,10 +105,13 @@ def _sampling(study: Study, problem: CalibrationProblem) -> Iterator[Note]:
         )
     if section.changed("checked_situations") and study.method == "mc":
         yield no_effect("sampling.checked_situations", 'method = "mc" samples every situation')
-    if section.changed("compared_situations") and not study.compare:
-        yield no_effect("sampling.compared_situations", "compare is empty")
-    elif section.changed("compared_situations") and problem.criterion.floor is not None:
-        yield no_effect("sampling.compared_situations", "a floor must hold for every situation, so all are compared")
+    proposes = problem.calibrating and (study.proposal is None or study.proposal.models != [])
+    if section.changed("compared_situations") and not proposes:  # a proposal uses the key whatever is compared
+        key, on = "sampling.compared_situations", "the comparisons"
+        if not study.compare and study.calibration.alpha_R is None:
+            yield no_effect(key, "compare is empty", on)
+        elif problem.criterion.floor is not None:
+            yield no_effect(key, "a floor must hold for every situation, so all are compared", on)
     if section.changed("bootstrap") and not ("bootstrap" in study.compare and problem.has_interval and problem.fit):
         yield no_effect("sampling.bootstrap", "no tests are resampled")
 

@@ -67,7 +67,7 @@ IDLE = {
     "calibration.floor has": {"calibration": {"floor": 3}, "sweep": {"calibration.criterion": ["floor", "penalised"]}},
     "sampling.precision": {"sampling": {"precision": 0.05}},
     "sampling.checked_situations": {"method": "mc", "sampling": {"checked_situations": 50}},
-    "sampling.compared_situations": {"compare": [], "sampling": {"compared_situations": 500}},
+    "sampling.compared_situations": {"compare": [], "check": {}, "sampling": {"compared_situations": 500}},
     "sampling.bootstrap": {"sampling": {"bootstrap": 500}},
     'compare lists "bootstrap"': {"compare": ["bootstrap"]},
     'compare lists "remedies"': {"compare": ["remedies"], "check": {}},
@@ -127,6 +127,7 @@ def test_a_key_that_cannot_act_is_named(words):
         SLAB | {"situations": {"eccentricity": 1.15}, "code": {"bending": True}},
         {"situations": {"a_over_d": [3, 5]}, "check": {"gamma_m": "a_over_d/2"}},
         {"situations": {"dg": [8, 32]}, "variables": {"residual": {"cov": "1/dg"}}},
+        {"compare": [], "sampling": {"compared_situations": 500}},  # the proposal uses it
         {"situations": {"b": 300}, "variables": {"b": {"cov": 0.1, "lower": 290}}},
         {"situations": {"load": "traffic"}, "target_beta": "today", "code": {"reference_period": 10}},
         {"compare": ["assumptions", "statistics", "loads", "methods", "remedies", "sobol", "bootstrap"]},
