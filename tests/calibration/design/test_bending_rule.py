@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from by_hand import Design, lognormal, with_fractile
+from by_hand import Design, least_squares, lognormal, with_fractile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import default_model, grid
+from helpers import default_model, grid, run
 from shearcal.calibration.design.assessment import Method, assess, assess_under, design_points
 from shearcal.models import get_model
 
-LIGHT = {"d": 300, "fck": 50, "rho": 0.005, "load_ratio": 0.4, "a_over_d": 5}  # bending governs up to γ_M = 2.19
+LIGHT = {"d": 300, "fck": 50, "rho": 0.005, "load_ratio": 0.4, "a_over_d": 5}  # bending governs up to γ_M = 2.27
 BY_HAND = Design(**LIGHT, d_ref=300, bending=True)
 WITH_BENDING = default_model(bending=True)
 
@@ -24,13 +24,13 @@ def test_the_limit_of_a_beam_and_of_a_slab():
     assert WITH_BENDING.bending_limit(slab) == pytest.approx([8 * 189.27e3], rel=1e-4)
 
 
-@pytest.mark.parametrize("gamma", [1.2, 1.5, 2.1, 2.3, 3.0])
+@pytest.mark.parametrize("gamma", [1.2, 1.5, 2.2, 2.35, 3.0])
 def test_beta_and_its_slope_on_both_sides_of_the_kink(gamma):
     found = assess(WITH_BENDING, grid(**LIGHT), gamma, Method())
     slope = (BY_HAND.beta(gamma * np.exp(0.01)) - BY_HAND.beta(gamma * np.exp(-0.01))) / 0.02
     assert found.beta[0] == pytest.approx(BY_HAND.beta(gamma), abs=2e-4)
     assert found.slope[0] == pytest.approx(slope, abs=0.005)
-    assert WITH_BENDING.bending_governs(grid(**LIGHT), gamma)[0] == (gamma < 2.19) == (found.slope[0] == 0)
+    assert WITH_BENDING.bending_governs(grid(**LIGHT), gamma)[0] == (gamma < 2.27) == (found.slope[0] == 0)
 
 
 @pytest.mark.parametrize("scale", [1.3, 0.8, 0.5])
@@ -67,6 +67,30 @@ def test_the_rule_never_lowers_beta_and_a_larger_factor_never_does(d, rho, a_ove
     limited = assess(WITH_BENDING, situations, gamma, Method()).beta
     assert np.all(limited >= assess(default_model(), situations, gamma, Method()).beta - 1e-5)
     assert np.all(assess(WITH_BENDING, situations, 1.2 * gamma, Method()).beta >= limited - 1e-5)
+
+
+# At today's factor bending governs the first of these only.
+MIXED = {"d": 300, "fck": 50, "rho": [0.005, 0.012, 0.02], "load_ratio": 0.4, "a_over_d": 5}
+MIXED_BY_HAND = [BY_HAND.but(rho=rho) for rho in MIXED["rho"]]
+
+
+@pytest.mark.parametrize("parameters", [{}, {"gamma_m": {"start": 1.5}}], ids=["by class", "free constant"])
+def test_what_bending_governs_today_takes_no_part_in_the_criterion_but_counts_for_a_floor(parameters):
+    def factor(**calibration):
+        found = run(situations=MIXED, code={"bending": True}, calibration={"parameters": parameters} | calibration)
+        return found.parameters.value[0] if parameters else found.factors.gamma_m[0]
+
+    assert factor() == pytest.approx(least_squares(MIXED_BY_HAND[1:]), abs=5e-4)
+    needed = max(design.but(bending=False).factor(5) for design in MIXED_BY_HAND)
+    assert factor(criterion="floor", floor=5) == pytest.approx(needed, abs=2e-3)
+
+
+def test_a_free_load_factor_still_helps_a_member_that_bending_governs():
+    calibration = {"parameters": {"g": {"start": 1.35}}, "criterion": "floor", "floor": 4.6}
+    found = run(situations=MIXED, code={"bending": True, "gamma_G": "g"}, calibration=calibration)
+    expected = [design.but(gamma_G=found.parameters.rounded[0]).beta() for design in MIXED_BY_HAND]
+    assert found.beta.beta_calibrated.tolist() == pytest.approx(expected, abs=5e-4)
+    assert 4.6 <= min(expected) < 4.63
 
 
 def test_a_member_under_its_own_load_may_be_past_both_design_strengths():
