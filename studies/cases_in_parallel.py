@@ -1,4 +1,4 @@
-"""Cases and the workers of this machine. Where each case is a single chunk, the jobs take whole cases."""
+"""Running whole cases side by side, where each case is too small to be cut into chunks."""
 
 from __future__ import annotations
 
@@ -13,40 +13,46 @@ from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.procedure import Calibration, run_calibration
 from shearcal.calibration.solving.chunks import chunk_size
 
-from .identity import checkpoint_key, identify
+from .resuming.identity import checkpoint_key, identify
 from .running.checkpoints import Checkpoints
 from .running.progress import Progress
 from .running.runner import Runner
 from .running.team import Team
 
 _FEWEST_CASES = 4
-_LEAST_WORK = 400_000  # less is done sooner than workers start
+_LEAST_WORK = 400_000  # a smaller run ends before workers have started
 
 
 @dataclass(frozen=True)
 class _Done:
+    """What a job returns for one case. The calibration is None if it raised an error."""
+
     calibration: Calibration | None
     chunks_computed: int
     chunks_reused: int
 
 
-def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None, earlier_key: Any) -> _Done:
+def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None, earlier_keys: Any) -> _Done:
     progress, calibration = Progress(0), None
     with suppress(Exception):  # the caller runs it again itself, and reports what went wrong
         calibration = run_calibration(
-            problem, Runner(progress, checkpoint_key, 1, checkpoints, earlier_key=earlier_key)
+            problem, Runner(progress, checkpoint_key, 1, checkpoints, earlier_keys=earlier_keys)
         )
     return _Done(calibration, progress.computed, progress.reused)
 
 
 def _answers(problem: CalibrationProblem) -> str:
+    """Return a hash of a problem's formulas and of the resistances that they give in this process."""
     corners = problem.grid.corners()
     design = problem.probabilistic.design_resistance(corners, problem.code_gamma)
     return identify([problem.model, problem.true_model, design, problem.true_model.evaluate(corners.member())]).digest
 
 
 def workers_agree(problems: list[CalibrationProblem], runner: Runner) -> bool:
-    """A worker imports a user's module afresh, and so misses what the program has changed in it since."""
+    """Return whether the user's Python formulas give the same resistances in a worker as here.
+
+    They may not, since a worker imports the user's module afresh and misses what the program has changed in it.
+    """
     if runner.jobs == 1 or runner.client is not None or runner.progress.total <= _LEAST_WORK:
         return True
     try:
@@ -58,11 +64,14 @@ def workers_agree(problems: list[CalibrationProblem], runner: Runner) -> bool:
 def calibrations(
     problems: list[CalibrationProblem], runner: Runner, team: Team
 ) -> Generator[Calibration | None, None, None]:
-    """One for each problem, in order. None, or an early end, leaves a problem to the caller."""
+    """Yield the calibration of each problem, in order, if sharing whole cases pays.
+
+    The caller must itself calibrate a problem for which None is yielded, and all that are left if this ends early.
+    """
     small = all(problem.grid.size <= chunk_size(problem.method) for problem in problems)
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
-        tasks = [(problem, runner.checkpoints, runner.earlier_key) for problem in problems]
+        tasks = [(problem, runner.checkpoints, runner.earlier_keys) for problem in problems]
         with suppress(BrokenExecutor, PicklingError), closing(team.share(_calibrate, tasks, runner.jobs)) as finished:
             for done in finished:
                 runner.progress.count(done.chunks_computed, done.chunks_reused)

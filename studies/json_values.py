@@ -1,4 +1,4 @@
-"""Values as JSON can hold them."""
+"""Converting values to the types that JSON can hold."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 
 def as_json(value: Any) -> Any:
-    """For JSON, which has no numpy types and no NaN."""
+    """Return a value with plain Python types in place of numpy's, and with None in place of NaN and infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import os
 import platform
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from .identity import identify
 from .inputs.cases import Case, StudyCases
 from .inputs.defaults import with_defaults
 from .inputs.schema import Study
+from .inputs.tables.questions import commands
 from .json_values import as_json
 from .report.record import Provenance
 from .results import RESULTS_FORMAT
+from .resuming.identity import identify
 
 _PACKAGES = ("shearcal", "numpy", "scipy", "openturns", "chaospy", "joblib")
 
 
 def provenance(study: Study, cases: StudyCases, command: str | None) -> tuple[Provenance, bool]:
-    """With it, whether an equal fingerprint proves that nothing has changed."""
+    """Return the record of a run's inputs, and whether an equal fingerprint proves that none of them has changed."""
     ready, files = cases.ready, cases.files
     if not study.sweep and len({case.problem.model.family for case in ready}) == 1:
         keys = with_defaults(ready[0]) | {"models": [case.model for case in ready]}
@@ -38,21 +40,27 @@ def provenance(study: Study, cases: StudyCases, command: str | None) -> tuple[Pr
         seeds=sorted({case.problem.method.seed for case in ready}),
         input_hashes=files.hashes,
         tables_read=files.accounts,
-        versions=_versions(),
+        versions=versions(),
     )
     return origin, identity.complete
 
 
 def _models(case: Case) -> list[Any]:
-    """A formula's answers on the study's own members show a change that its code may hide."""
+    """Return a case's models, and their resistances of its extreme members, which show a change that code may hide."""
     problem = case.problem
     answers = problem.probabilistic.design_resistance(problem.grid.corners(), problem.code_gamma)
     return [problem.probabilistic, problem.request.reference, answers.astype("float32")]
 
 
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+def versions() -> dict[str, str]:
+    """Return the versions of Python and of the packages that can move a number."""
+    found = {"python": platform.python_version()}
     for name in _PACKAGES:
         with suppress(PackageNotFoundError):  # chaospy is an extra on Windows
-            versions[name] = version(name)
-    return versions
+            found[name] = version(name)
+    return found
+
+
+def command_line(words: list[str]) -> str:
+    """Return the words as a command that can be pasted into this system's shell."""
+    return commands.command_line(words, windows=os.name == "nt")

@@ -14,8 +14,6 @@ from shearcal.models import Model, RangeWarning
 
 from .cases_in_parallel import calibrations, workers_agree
 from .errors import RunError
-from .first_release_keys import first_release_key
-from .identity import checkpoint_key, forget_models
 from .inputs.cases import Case, RefusedCase, read_cases
 from .inputs.defaults import with_defaults
 from .inputs.schema import Study
@@ -23,6 +21,8 @@ from .inputs.study_file import load_study
 from .provenance import provenance
 from .report.record import FailedCase, FinishedCase, RunFigures, StudyRecord
 from .results import Results, typed_record
+from .resuming import release_0_1, release_0_2
+from .resuming.identity import checkpoint_key, forget_models
 from .running.folder import Folder
 from .running.progress import Progress
 from .running.runner import Runner, connect, worker_count
@@ -87,7 +87,7 @@ def execute(
                 )
             runner = Runner(progress, checkpoint_key, jobs, folder.checkpoints if folder else None, client)
             if folder and folder.checkpoints.files():
-                runner.earlier_key = first_release_key
+                runner.earlier_keys = (release_0_2.checkpoint_key, release_0_1.checkpoint_key)
             in_python = [
                 case.problem for case in cases.ready if {case.problem.model, case.problem.true_model} & {*models}
             ]

@@ -1,4 +1,4 @@
-"""Results into the output folder, or into memory where there is none."""
+"""Writing a run's results to the output folder, or keeping them in memory if there is none."""
 
 from __future__ import annotations
 
@@ -22,7 +22,10 @@ _ROWS_AT_A_TIME = 100_000
 
 
 def earlier_results(folder: Folder, origin: Provenance, overwrite: bool, reusable: bool) -> Results | None:
-    """What the folder holds, marked as already finished if it answers this study. Other results are refused."""
+    """Return the results that the folder holds, if any, marked as already finished if they answer this study.
+
+    Raise an `InputError` if they are those of another study and may not be overwritten.
+    """
     if not folder.holds_results():
         return None
     try:
@@ -42,7 +45,7 @@ def earlier_results(folder: Folder, origin: Provenance, overwrite: bool, reusabl
 
 
 class Writer:
-    """Each case's situations are written as it ends, so that memory holds one case at a time."""
+    """Writes a run's files. Each case's situations are written as it ends, so memory holds one case at a time."""
 
     def __init__(self, folder: Folder | None, cases: list[Case], earlier: Results | None):
         self.folder = folder
@@ -62,6 +65,7 @@ class Writer:
                 self.in_memory.append(frame)
 
     def finish(self, record: StudyRecord, runner: Runner, team: Team) -> Results:
+        """Write the tables, the report and results.json, move them into the folder, and return the results."""
         folder = self.folder
         if folder is None:
             frames = self.in_memory or [pd.DataFrame(columns=self.columns)]

@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 CHECKPOINT_FORMAT = 1
 # Raise this when a change alters any computed number, so that older checkpoints are not reused.
-REVISION = 2
+REVISION = 3
 
 Array = NDArray[Any]
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """A reader sees the old file or the whole new one."""
+    """Write a file so that a reader sees either the old one or the whole new one."""
     partial = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
         partial.write_bytes(data)
@@ -34,6 +34,8 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 @dataclass(frozen=True)
 class Checkpoints:
+    """The checkpoints in one folder."""
+
     folder: Path
 
     def save(self, key: str, arrays: Mapping[str, Array]) -> None:
@@ -43,7 +45,7 @@ class Checkpoints:
         write_atomically(self.folder / f"{key}.npz", buffer.getvalue())
 
     def load(self, key: str) -> dict[str, Array] | None:
-        """None if absent or damaged. The zip's checksums catch what a power cut leaves behind."""
+        """Return a chunk's arrays, or None if its file is absent or damaged. The zip's checksums show any damage."""
         try:
             with np.load(io.BytesIO((self.folder / f"{key}.npz").read_bytes()), allow_pickle=False) as file:
                 arrays = {name: file[name] for name in file.files}
@@ -55,6 +57,7 @@ class Checkpoints:
         return sorted(self.folder.glob("[0-9a-f]" * 40 + ".npz*"))
 
     def clear(self) -> None:
+        """Remove the checkpoints, and their folder unless it holds other files."""
         for path in self.files():
             path.unlink()
         if self.folder.is_dir() and not any(self.folder.iterdir()):

@@ -18,6 +18,8 @@ _OUTPUTS = ("beta.csv", "factors.csv", "report.html", "tables.xlsx", "results.js
 
 
 class Folder:
+    """An output folder. Files are first written to `staging`, and moved in when all are complete."""
+
     def __init__(self, path: Path):
         self.path = path
         self.staging = path / ".partial"
@@ -25,6 +27,7 @@ class Folder:
 
     @contextmanager
     def held(self) -> Iterator[None]:
+        """Create the folder and lock it for the length of the `with` block."""
         with ExitStack() as stack:
             try:
                 self.path.mkdir(parents=True, exist_ok=True)
@@ -42,6 +45,7 @@ class Folder:
         return lock.is_held(self.path)
 
     def status(self) -> dict[str, Any]:
+        """Return the contents of status.json, or nothing if no run has written it."""
         try:
             status = json.loads((self.path / "status.json").read_bytes())
         except (OSError, ValueError):
@@ -49,11 +53,12 @@ class Folder:
         return status if isinstance(status, dict) and "progress" in status else {}
 
     def holds_results(self) -> bool:
-        """Finished results, or files of the same names that no run of ours left."""
+        """Return whether the folder holds finished results, or a user's own files with the same names."""
         present = [name for name in _OUTPUTS if (self.path / name).exists()]
         return "results.json" in present or (bool(present) and not self.status())
 
     def stage(self) -> Path:
+        """Return the staging folder, emptied."""
         shutil.rmtree(self.staging, ignore_errors=True)
         self.staging.mkdir()
         return self.staging
@@ -61,16 +66,19 @@ class Folder:
     def staged(self) -> list[str]:
         return sorted(p.relative_to(self.staging).as_posix() for p in self.staging.rglob("*") if p.is_file())
 
-    def publish(self, outdated: list[str]) -> None:
-        """Move the staged files in. results.json goes first and comes last, as it marks a finished study."""
-        names = sorted(self.staged(), key=lambda name: name == "results.json")
+    def publish(self, outdated: list[str], last: str = "results.json") -> None:
+        """Move the staged files into the folder, and remove the `outdated` ones that they do not replace.
+
+        The file `last` marks finished results, so its old copy is removed first and its new one is moved in last.
+        """
+        names = sorted(self.staged(), key=lambda name: name == last)
         for name in names:
             with (self.staging / name).open("rb+") as file:
                 os.fsync(file.fileno())
             if (self.path / name).exists():
                 (self.path / name).open("rb+").close()  # fails now, before any change, if Excel holds it
-        if "results.json" in names:
-            (self.path / "results.json").unlink(missing_ok=True)
+        if last in names:
+            (self.path / last).unlink(missing_ok=True)
         for name in set(outdated) - set(names):
             if (self.path / name).resolve().parent in (
                 self.path.resolve(),

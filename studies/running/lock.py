@@ -1,4 +1,4 @@
-"""One run at a time in a folder. The lock ends with its process, however that ends."""
+"""The lock that allows one run at a time in a folder. It is released when its process ends, even by a kill."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ class Busy(Exception):
 
 @contextmanager
 def hold(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock for the length of the `with` block, or raise `Busy`."""
     if not _system_can_lock(folder):
         with _owner_file(folder / ".owner"):
             yield
@@ -42,6 +43,7 @@ def hold(folder: Path) -> Iterator[None]:
 
 
 def is_held(folder: Path) -> bool:
+    """Return whether a living run holds the folder."""
     try:
         if _owner_lives(folder / ".owner"):
             return True
@@ -56,7 +58,10 @@ def is_held(folder: Path) -> bool:
 
 
 def _system_can_lock(folder: Path) -> bool:
-    """Some cluster file systems have no flock, and filelock then fails or leaves a lock that outlives the run."""
+    """Return whether the folder's file system has locks.
+
+    Some on clusters do not, and filelock then fails or leaves a lock that outlives the run.
+    """
     if sys.platform == "win32":
         return True
     import fcntl
@@ -71,7 +76,7 @@ def _system_can_lock(folder: Path) -> bool:
 
 @contextmanager
 def _owner_file(path: Path) -> Iterator[None]:
-    """A file that names its process, and that is touched while the process lives."""
+    """Stand in for a lock with a file that names this process, and that is touched while the process lives."""
     if _owner_lives(path):
         raise Busy
     path.unlink(missing_ok=True)
@@ -99,6 +104,7 @@ def _owner_file(path: Path) -> Iterator[None]:
 
 
 def _owner_lives(path: Path) -> bool:
+    """Return whether the process that such a file names is still running."""
     try:
         recent = time.time() - path.stat().st_mtime < SILENCE
         text = path.read_text(encoding="utf-8", errors="replace")

@@ -21,6 +21,7 @@ _LINE_EVERY = 10.0  # seconds
 
 
 def duration(seconds: float) -> str:
+    """Return a time in seconds, minutes or hours, whichever reads best."""
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
@@ -36,7 +37,7 @@ def _disk_error(error: OSError, folder: Path | None) -> str:
 
 
 class Progress:
-    """Work is counted in the caller's own units."""
+    """Tracks how far a run has got, and reports it. Work is counted in whatever unit the caller uses."""
 
     def __init__(self, total: float, folder: Path | None = None, show: bool = False):
         self.total, self.folder, self.show = max(total, 1.0), folder, show
@@ -73,7 +74,7 @@ class Progress:
         return f"{self.done / self.total:.0%}{left}: {self.stage}"
 
     def begin(self, part: str, work: float) -> None:
-        """The next part of the run; its work is only an estimate."""
+        """Start the next part of the run, such as a case. `work` is an estimate of its size."""
         self.done, self.ceiling = self.ceiling, self.ceiling + work
         self.part = part
         self.enter("")
@@ -84,6 +85,7 @@ class Progress:
         self.refresh()
 
     def advance(self, work: float, reused: bool) -> None:
+        """Count one finished chunk."""
         self.done = min(self.done + work, self.ceiling)
         if reused:
             self.reused += 1
@@ -93,13 +95,14 @@ class Progress:
         self.refresh()
 
     def count(self, computed: int, reused: int) -> None:
-        """The present part was done elsewhere, in so many chunks."""
+        """Count the present part as done, since a worker has computed or reused this many chunks for it."""
         self.computed, self.reused = self.computed + computed, self.reused + reused
         self.computed_work += (self.ceiling - self.done) * computed / max(computed + reused, 1)
         self.done = self.ceiling
         self.refresh()
 
     def refresh(self) -> None:
+        """Update the bar, the log and status.json, each only as often as it is due."""
         now = time.monotonic()
         if self.bar:
             self.bar.update(self.bar.task_ids[0], completed=self.done, description=self.line())
@@ -139,7 +142,7 @@ class Progress:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Record how the run inside ends."""
+        """Record in status.json that the `with` block is running, and then how it ended."""
         self.write_status("running")
         try:
             yield

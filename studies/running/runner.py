@@ -22,11 +22,12 @@ from .checkpoints import REVISION, Array, Checkpoints
 from .progress import Progress
 
 Arrays = dict[str, Array]
-_WORTH_WORKERS = 500_000  # work, some two seconds; less is done sooner than workers start
+_WORTH_WORKERS = 500_000  # of work, which takes about two seconds; a smaller run ends before workers have started
 _ATTEMPTS = 3
 
 
 def worker_count(jobs: int | None) -> int:
+    """Return the number of jobs, where None and -1 stand for all cores."""
     if jobs is None or jobs == -1:
         return cpu_count()
     if jobs < 1:
@@ -35,7 +36,7 @@ def worker_count(jobs: int | None) -> int:
 
 
 def end_with_parent(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    """Make this worker ignore Ctrl-C, which its parent handles, and end as soon as the parent is gone."""
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -52,6 +53,7 @@ def end_with_parent(parent: int) -> None:
 
 
 def _call(task: tuple[int, int, Callable[..., Any], tuple[Any, ...]]) -> tuple[int, Any]:
+    """Run one task, and return its index with its result."""
     revision, index, function, arguments = task
     if revision != REVISION:
         raise RunError("a worker has another version of shearcal; install the same one everywhere")
@@ -59,11 +61,13 @@ def _call(task: tuple[int, int, Callable[..., Any], tuple[Any, ...]]) -> tuple[i
 
 
 def local_workers(jobs: int) -> Any:
+    """Return the context in which joblib runs on this machine's cores."""
     return parallel_config(backend="loky", n_jobs=jobs, initializer=end_with_parent, initargs=(os.getpid(),))
 
 
 @contextmanager
 def connect(scheduler: str | None) -> Iterator[Any]:
+    """Yield a client of the Dask scheduler at this address, or None if there is no address."""
     if scheduler is None:
         yield None
         return
@@ -80,7 +84,7 @@ def connect(scheduler: str | None) -> Iterator[Any]:
 
 
 def _answers(client: Any) -> bool:
-    """Ask the scheduler itself, as the client learns of its death only some time later."""
+    """Return whether the scheduler is alive. It is asked, since a client learns of its death only later."""
     try:
         return client.status == "running" and client.nthreads() is not None
     except Exception:
@@ -89,18 +93,20 @@ def _answers(client: Any) -> bool:
 
 @dataclass
 class Runner:
+    """Runs a calibration's chunks, with progress and checkpoints. It is a `ChunkRunner`."""
+
     progress: Progress
-    checkpoint_key: Callable[[Any], str | None]  # from a chunk's inputs; None where they cannot be told apart
+    checkpoint_key: Callable[[Any], str | None]  # names a chunk by its inputs; None means no checkpoint
     jobs: int = 1
     checkpoints: Checkpoints | None = None
     client: Any = None
-    earlier_key: Callable[[Any], str | None] | None = None  # under which an earlier release stored the same chunk
+    earlier_keys: Sequence[Callable[[Any], str | None]] = ()  # as `checkpoint_key`, for each earlier release
 
     def enter(self, stage: str) -> None:
         self.progress.enter(stage)
 
     def map(self, function: Callable[..., Arrays], tasks: Sequence[tuple[Any, ...]], work: float) -> list[Arrays]:
-        """function(*task) for each task, from its checkpoint where there is one. `work` is that of all."""
+        """Return function(*task) for each task, from its checkpoint if there is one. `work` is that of all tasks."""
         results: dict[int, Arrays] = {}
         keys = [self.checkpoint_key([function.__name__, task]) if self.checkpoints else None for task in tasks]
         for index, key in enumerate(keys):
@@ -127,15 +133,17 @@ class Runner:
         return [results[i] for i in range(len(tasks))]
 
     def _stored(self, key: str | None, chunk: Any) -> Arrays | None:
+        """Return a chunk's checkpoint, whichever release stored it."""
         if self.checkpoints is None or key is None:
             return None
         stored = self.checkpoints.load(key)
-        if stored is None and self.earlier_key and (earlier := self.earlier_key(chunk)):
-            return self.checkpoints.load(earlier)
+        for earlier_key in self.earlier_keys:
+            if stored is None and (earlier := earlier_key(chunk)):
+                stored = self.checkpoints.load(earlier)
         return stored
 
     def in_order(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> Any:
-        """function(*task) for each task, on this machine's workers, with no checkpoint of its own."""
+        """Yield function(*task) for each task, in order, from this machine's workers and without checkpoints."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*tasks .* (cancelled|not used)")
             with local_workers(self.jobs):
@@ -144,6 +152,7 @@ class Runner:
             yield from results
 
     def _run(self, todo: list[Any]) -> Any:
+        """Yield the index and the result of each task as it ends: on the cluster, on workers, or in this process."""
         if self.client:
             yield from self._on_cluster(todo)
         elif self.jobs > 1 and len(todo) > 1 and self.progress.total > _WORTH_WORKERS:
@@ -157,7 +166,7 @@ class Runner:
             yield from map(_call, todo)
 
     def _on_cluster(self, todo: list[Any]) -> Any:
-        """Not through joblib, which would keep the work here when the cluster has a single thread."""
+        """Run the tasks on Dask directly, since joblib would keep them here if the cluster had a single thread."""
         from distributed import as_completed
 
         while not self.client.nthreads():

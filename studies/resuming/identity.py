@@ -1,4 +1,4 @@
-"""A hash of everything that a result depends on, the same from one process to the next.
+"""A hash of everything that a result depends on, which is the same in every process.
 
 A user's Python function is known by its code, by what the code refers to, and by its answers. Where it refers to
 something that cannot be looked into, such as an interpolator or a file, its results are never reused.
@@ -21,7 +21,7 @@ from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.models import Model
 from shearcal.models.family import Family
 
-from .running.checkpoints import REVISION
+from ..running.checkpoints import REVISION
 
 _PROBES = {
     "b": (100, 2000),
@@ -61,35 +61,40 @@ _MOST_FUNCTIONS = 50
 
 @dataclass(frozen=True)
 class Identity:
+    """The hash of a value, and whether all of the value went into it."""
+
     digest: str
     complete: bool  # if not, a different digest still means a change, but an equal one proves nothing
 
 
-def identify(value: Any) -> Identity:
-    reader = _Reader()
+def identify(value: Any, revision: int = REVISION) -> Identity:
+    """Return the identity of any value. Each `revision` of the computed numbers has hashes of its own."""
+    reader = _Reader(revision)
     reader.feed(value)
     return Identity(reader.hash.hexdigest()[:40], reader.complete)
 
 
 def checkpoint_key(value: Any) -> str | None:
+    """Return the name of a chunk's checkpoint, or None if a change in its inputs could go unnoticed."""
     identity = identify(value)
     return identity.digest if identity.complete else None
 
 
 def forget_models() -> None:
-    """Between runs in one process, a global that a user's function reads may have changed."""
+    """Drop the remembered hashes, since a global that a user's function reads may have changed between two runs."""
     _model.cache_clear()
     _uncertainty.cache_clear()
 
 
 @lru_cache(maxsize=256)
 def _uncertainty(uncertainty: Uncertainty) -> Identity:
-    """It is large, and the same in many chunks."""
+    """Return the identity of a model uncertainty. It is remembered, since it is large and many chunks share it."""
     return identify([getattr(uncertainty, field.name) for field in fields(uncertainty)])
 
 
 @lru_cache(maxsize=256)
 def _model(model: Model) -> Identity:
+    """Return the identity of a model, from its fields and from its resistances of 2000 fixed members."""
     rng = np.random.default_rng(0)
     probes = {name: low * (high / low) ** rng.random(2000) for name, (low, high) in _PROBES.items()}
     try:
@@ -105,7 +110,7 @@ def _from_library(value: Any) -> bool:
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
-    """With those of the functions and comprehensions inside it."""
+    """Yield the instructions of some code, and those of the functions and comprehensions inside it."""
     yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
@@ -113,8 +118,10 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.hash = hashlib.sha256(f"revision {REVISION}".encode())
+    """Feeds values into one hash, and notes whether it could look into all of them."""
+
+    def __init__(self, revision: int) -> None:
+        self.hash = hashlib.sha256(f"revision {revision}".encode())
         self.complete = True
         self.functions: set[int] = set()
 
@@ -149,6 +156,7 @@ class _Reader:
             self._feed_code(value)
 
     def _feed_code(self, value: Any) -> None:
+        """Feed a function, a module or compiled code. Anything else cannot be looked into."""
         if isinstance(value, types.CodeType):
             self.feed([value.co_code, value.co_names, value.co_consts])
         elif isinstance(value, partial):
@@ -165,6 +173,7 @@ class _Reader:
             self.complete = False
 
     def _feed_function(self, function: types.FunctionType) -> None:
+        """Feed a function's code and all that it refers to. A library's function is known by its name."""
         self.feed(function.__name__)
         if id(function) in self.functions:
             return

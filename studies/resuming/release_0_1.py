@@ -1,7 +1,7 @@
 """The names that release 0.1 gave its checkpoints, so that a run which it left unfinished resumes.
 
-Only chunks whose numbers are still the same have such a name: FORM and SORM on a built-in model, with nothing that
-came later. Fitted statistics are part of the name, so those chunks are never found.
+Only a chunk whose numbers are still the same gets such a name: FORM or SORM on a built-in model, with no setting that
+came later. Fitted statistics are part of the name and have changed since, so those chunks are computed again.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ _TESTED = {
 }
 
 
-def first_release_key(chunk: Any) -> str | None:
-    """`chunk` is a function's name and its arguments, as for `identity.checkpoint_key`."""
+def checkpoint_key(chunk: Any) -> str | None:
+    """Return the name of a chunk in release 0.1, if it had one. `chunk` is a function's name and its arguments."""
     if chunk[0] != "assess_chunk":
         return None
     probabilistic, situations, gamma, method, scale, stream = chunk[1]
@@ -62,6 +62,7 @@ def first_release_key(chunk: Any) -> str | None:
 
 
 def _unchanged(probabilistic: ProbabilisticModel) -> bool:
+    """Return whether release 0.1 knew all these settings, and gave the same numbers for them."""
     width, uncertainty = probabilistic.scatter["b"], probabilistic.uncertainty
     return (
         "U" not in (probabilistic.model.checked, probabilistic.true_model.checked)
@@ -76,6 +77,7 @@ def _unchanged(probabilistic: ProbabilisticModel) -> bool:
 
 
 def _uncertainty(uncertainty: Uncertainty | None, family: str) -> list[Any] | None:
+    """Return the model uncertainty as release 0.1 laid it out."""
     if uncertainty is None:
         return None
     statistics = uncertainty.statistics
@@ -122,6 +124,7 @@ def _feed(digest: Any, value: Any) -> None:
 
 
 def _model(model: Model) -> str:
+    """Return the hash of a model, which includes its resistances of 2000 fixed members."""
     rng = np.random.default_rng(0)
     probes = {name: low * (high / low) ** rng.random(2000) for name, (low, high) in _PROBES.items()}
     try:
