@@ -17,14 +17,18 @@ from .report import terminal
 from .report.csv_files import read_beta
 from .report.messages import messages
 from .report.record import StudyRecord
-from .report.tables import comparisons, factors, parameters, ranking, remedies
+from .report.tables import choices, comparisons, factors, options, parameters, ranking, remedies
 
 RESULTS_FORMAT = 1
 
 
 @dataclass(repr=False)
 class Results:
-    """The tables have the columns of the CSV files. `str` gives the long summary; `record` is results.json."""
+    """The results of a study.
+
+    Its tables are pandas DataFrames with the columns of the CSV files. `record` holds the contents of results.json,
+    and `str` gives the long summary.
+    """
 
     record: dict[str, Any]
     folder: Path | None
@@ -55,6 +59,14 @@ class Results:
         return remedies.frame(self._typed)
 
     @property
+    def options(self) -> pd.DataFrame:
+        return options.frame(self._typed)
+
+    @property
+    def choices(self) -> pd.DataFrame:
+        return choices.frame(self._typed)
+
+    @property
     def parameters(self) -> pd.DataFrame:
         return parameters.frame(self._typed)
 
@@ -69,6 +81,7 @@ class Results:
 
     @property
     def trustworthy(self) -> bool:
+        """Whether no case failed or is doubtful. It does not say that a rule meets its target."""
         return all(case.status == "ok" for case in self._typed.cases)
 
     def __str__(self) -> str:
@@ -76,11 +89,12 @@ class Results:
 
 
 def typed_record(results: Results) -> StudyRecord:
-    """For shearcal's own use: the public form is `Results.record`."""
+    """Return the results with named fields. This is for shearcal's own use; the public form is `Results.record`."""
     return results._typed
 
 
 def stored_form(record: StudyRecord) -> dict[str, Any]:
+    """Return the results as results.json holds them."""
     return as_json(record.model_dump(by_alias=True, exclude_unset=True))
 
 
@@ -89,7 +103,7 @@ def write_record(results: Results, folder: Path) -> None:
 
 
 def load_results(folder: str | Path) -> Results:
-    """The results that a run stored in a folder."""
+    """Return the results that a run stored in a folder."""
     path = Path(folder) / "results.json"
     try:
         record = json.loads(path.read_bytes())
