@@ -41,7 +41,7 @@ STARTS = {"C": 0.3, "n": 0.3, "p": 0.33, "r": 0.1}
 
 @dataclass(frozen=True)
 class Version:
-    """The installed shearcal, or the packages in `path`."""
+    """A version of shearcal to time: the installed one, or the packages in `path`."""
 
     label: str
     folder: Path
@@ -116,8 +116,32 @@ def sampled(ours: Version, baseline: Version | None, depths: int, count: int, ra
         print(f"  FORM takes {form / baseline.study('form', depths, count, ratios, repeats):.2f} of the time it took")
 
 
+def members(ours: Version, count: int) -> None:
+    """Time `assess` against a sampled study of as many situations, and then on ten times as many members."""
+
+    def assess(count: int, proven_share: float) -> float:
+        rng = np.random.default_rng(1)
+        d, fck, rho = rng.uniform(200, 2000, count), rng.uniform(25, 50, count), rng.uniform(0.5, 1.5, count)
+        # In kN on a width of 1 m. The utilisation runs from about 0.6 to 1.2, so that a third or so fall short.
+        total = 0.085 * (1 + np.sqrt(200 / d)) * np.cbrt(rho * fck) * d * rng.uniform(0.6, 1.2, count)
+        variable = total * rng.uniform(0.1, 0.7, count)
+        proven = np.where(rng.random(count) < proven_share, 1.2 * total, 0)
+        data = [np.full(count, 1000), d, fck, rho, rng.uniform(3, 5, count), total - variable, variable, proven]
+        header = "b [mm],d [mm],fck [MPa],rho [%],a/d,Gk [kN],Qk [kN],proven [kN]"
+        np.savetxt(ours.folder / "members.csv", np.column_stack(data), "%.2f", ",", header=header, comments="")
+        return ours.measure(f"assess, {count:,} synthetic members, {proven_share:.0%} proven", "assess", "members.csv")
+
+    keys = 'method = "mc"\ncompare = []\nproposal.models = []\nuncertainty.assumption = "evidence"'
+    (ours.folder / "study.toml").write_text(GRID.format(keys=keys, depths=count // 100, count=5, ratios=4))
+    study = ours.measure(f"{count:,} situations by mc, with nothing compared", "run", "study.toml", "--overwrite")
+    some = assess(count, 0.1)
+    print(f"  {some / study:.2f} times as long as the study")
+    print(f"  {assess(count, 1) / study:.2f} times as long as the study")
+    print(f"  {assess(10 * count, 0.1) / some:.2f} times as long as a tenth of them")
+
+
 def constants() -> None:
-    """In this process, as starting one would hide the difference."""
+    """Time free constants against an ordinary calibration, in this process, since start-up would hide the gap."""
     import tomllib
     import warnings
 
@@ -137,7 +161,7 @@ def constants() -> None:
 
 
 def main() -> None:
-    parts = ["verify", "default", "small", "large", "constants"]
+    parts = ["verify", "default", "small", "large", "members", "constants"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few seconds, to see that it runs")
     parser.add_argument("--baseline", help="a git revision to compare with")
@@ -157,6 +181,8 @@ def main() -> None:
             sampled(ours, baseline, depths=50, count=6, ratios=4, repeats=3)
         if "large" in args.part:
             sampled(ours, baseline, depths=1000, count=10, ratios=10, repeats=1)
+        if "members" in args.part:
+            members(ours, 10_000)
         if "constants" in args.part:
             constants()
 
