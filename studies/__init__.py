@@ -12,15 +12,19 @@ if TYPE_CHECKING:
     from .inputs.study_file import load_study
     from .inputs.tables.experiments import read_tests
     from .inputs.tables.questions.open_points import TableRefusal
+    from .members.results import MemberResults
+    from .members.run import assess_members
     from .results import Results, load_results
     from .run import run_study
 
 __all__ = [
     "InputError",
+    "MemberResults",
     "Results",
     "RunError",
     "Study",
     "TableRefusal",
+    "assess_members",
     "load_results",
     "load_study",
     "read_tests",
@@ -29,6 +33,8 @@ __all__ = [
 
 # Imported on first use, so that `shearcal --help` need not wait for numpy.
 _HOMES = {
+    "MemberResults": "members.results",
+    "assess_members": "members.run",
     "Results": "results",
     "load_results": "results",
     "run_study": "run",

@@ -1,4 +1,4 @@
-"""Results go to standard output; everything else to standard error."""
+"""Printing. Results go to standard output, and everything else to standard error."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ..report.table import printable
 
 
 def tell(text: str) -> None:
+    """Print a message on standard error."""
     print(printable(text), file=sys.stderr)
 
 

@@ -1,4 +1,4 @@
-"""shearcal report"""
+"""`shearcal report`: make the report, the workbook and the figures again from stored results."""
 
 from __future__ import annotations
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 from argparse import Namespace
 from pathlib import Path
 
 from ..inputs.study_file import default_study, load_study
+from ..provenance import command_line
 from ..report import terminal
 from ..results import typed_record
 from ..run import execute
@@ -24,7 +22,7 @@ def main(args: Namespace) -> int:
         return dry_run(study, jobs)
     out = args.out or Path(f"{args.study.stem}-results" if args.study else "results")
     words = ["shearcal", "run", *([str(args.study)] if args.study else []), "--out", str(out)]
-    command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    command = command_line(words)
     results = execute(study, out, (), jobs, args.scheduler, args.overwrite, True, command)
 
     record = typed_record(results)

@@ -1,4 +1,4 @@
-"""shearcal status"""
+"""`shearcal status`: say how far the run in a folder has got."""
 
 from __future__ import annotations
 

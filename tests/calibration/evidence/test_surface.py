@@ -17,7 +17,7 @@ from shearcal.models import ModelError, RangeWarning, get_model, list_models
 from shearcal.models.family import SurfaceTerm
 from shearcal.models.members import BEAM
 from shearcal.studies import read_tests
-from shearcal.studies.identity import identify
+from shearcal.studies.resuming.identity import identify
 from shearcal.studies.scripts import fit_statistics, public_tables
 
 DEPTHS = np.array([300.0, 1000, 2000, 4000])

@@ -1,0 +1,1 @@
+"""`shearcal assess`: a sheet of real members in, a ranked list out."""

@@ -1,0 +1,78 @@
+"""What an assessment returns, and its stored form, assessment.json."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from ..errors import InputError
+from ..json_values import as_json
+from ..report.table import wrap
+from . import wording
+from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, Member
+
+RECORD = "assessment.json"
+_TERMINAL_ROWS = 20
+
+
+@dataclass(repr=False)
+class MemberResults:
+    """The assessed members of a sheet. `str` gives the summary that the command line prints."""
+
+    record: AssessmentRecord
+    folder: Path | None
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        """A row for each member, the weakest first. Forces are in kN; docs/members.md explains the columns."""
+        return pd.DataFrame(map(vars, self.record.members), columns=list(Member.model_fields))
+
+    @property
+    def bad_rows(self) -> pd.DataFrame:
+        """The `row`, the `name` and the `cause` of each row that could not be assessed."""
+        return pd.DataFrame(map(vars, self.record.bad_rows), columns=list(BadRow.model_fields))
+
+    @property
+    def notes(self) -> list[str]:
+        return self.record.notes
+
+    @property
+    def short(self) -> int:
+        """The number of members that miss the target."""
+        return len(self.record.short)
+
+    @property
+    def trustworthy(self) -> bool:
+        """Whether every row was assessed, and got a β."""
+        return not (self.record.bad_rows or self.record.without_beta)
+
+    def __str__(self) -> str:
+        table = wording.table(self.record, _TERMINAL_ROWS, narrow=True)
+        paragraphs = [*wording.basis(self.record), *wording.summary(self.record)]
+        return "\n\n".join([table.text(), *map(wrap, paragraphs)])
+
+
+def stored_form(record: AssessmentRecord) -> dict[str, Any]:
+    return as_json(record.model_dump(by_alias=True))
+
+
+def load_members(folder: str | Path) -> MemberResults:
+    """Return the assessment that is stored in a folder."""
+    path = Path(folder) / RECORD
+    try:
+        stored = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    version = stored.get("format_version") if isinstance(stored, dict) else None
+    if isinstance(version, int) and version > ASSESSMENT_FORMAT:
+        raise InputError(f"{path} has format {version}, from a newer shearcal; upgrade to read it")
+    try:
+        return MemberResults(AssessmentRecord.model_validate(stored), Path(folder))
+    except ValidationError:
+        raise InputError(f"{path} has been changed or damaged; assess the sheet again") from None

@@ -1,0 +1,108 @@
+"""What a study gives to an assessment: the model, the assumption, the variables, the loads and the target."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from shearcal.calibration.design.loads import BUILT_IN_LOADS
+from shearcal.models import Model, list_models
+from shearcal.models.family import Family
+from shearcal.models.members import MEMBER_FAMILIES
+
+from ..errors import InputError
+from ..inputs.calibration_problem import find_model
+from ..inputs.cases import Case, read_cases, study_formulas
+from ..inputs.named_files import NamedFiles
+from ..inputs.schema import Study
+
+# Axes that a sheet may leave out. A study that gives one value for them sets it for every member.
+_OPTIONAL_AXES = ("load", "second_share", "dg", "fy", "eccentricity")
+# Keys that describe a calibration, and have no meaning for real members.
+_UNUSED_KEYS = ("weights", "calibration", "proposal", "compare", "method", "engine")
+_PRECISION = 0.005  # of a sampled β, unless the study sets it; the admissible Qk is then good to about 0.5 %
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A study, as far as it bears on real members."""
+
+    study: Study
+    models: list[Model]  # those named by the user or the study; none means the usual one of each family
+    own_models: Sequence[Model]
+    files: NamedFiles
+
+    @classmethod
+    def of(cls, study: Study | None, models: Sequence[str | Model]) -> Setting:
+        """`models` replace those of the study. Without a study, the assumption is "evidence"."""
+        study = study or Study(uncertainty={"assumption": "evidence"})
+        place = f"{study._file}: " if study._file else ""
+        if study.sweep:
+            raise InputError(f"{place}sweep: members are assessed under one study at a time; remove [sweep]")
+        if study.target_beta == "today":
+            raise InputError(f'{place}target_beta: "today" belongs to a calibration; give members a number')
+        own_models = [model for model in models if isinstance(model, Model)]
+        own = {model.name: model for model in own_models} | study_formulas(study)
+        names = [model if isinstance(model, str) else model.name for model in models]
+        key = "--model" if names else f"{place}models"
+        named = [find_model(name, own, key) for name in dict.fromkeys(names or study.models or own)]
+        return cls(study, named, own_models, NamedFiles(study._file))
+
+    @property
+    def load_names(self) -> list[str]:
+        return [*BUILT_IN_LOADS, *self.study.loads]
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The value of each optional axis for which the study gives just one."""
+        given = {name: getattr(self.study.situations, name) for name in _OPTIONAL_AXES}
+        return {name: values[0] for name, values in given.items() if isinstance(values, list) and len(values) == 1}
+
+    def model_for(self, family: str) -> Model | None:
+        """Return the first named model of a family, or None if only other families' models are named."""
+        if not self.models:
+            return usual_model(MEMBER_FAMILIES[family])
+        return next((model for model in self.models if model.family.name == family), None)
+
+    def case(self, model: Model, loads: list[str]) -> Case:
+        """Return the study's case for a model, with the loads that its members carry."""
+        study = self.study
+        keys = study.model_dump(by_alias=True, exclude_unset=True, exclude_none=True, exclude={*_UNUSED_KEYS})
+        # The depths stay, since each of the study's classes must hold one.
+        depths = {name: values for name, values in keys.get("situations", {}).items() if name == "d"}
+        keys |= {"models": [model.name], "situations": depths | {"load": loads}, "compare": [], "method": "mc"}
+        keys["sampling"] = {"precision": _PRECISION} | keys.get("sampling", {})
+        keys["formulas"] = {
+            name: formula for name, formula in keys.get("formulas", {}).items() if self._needs(name, model)
+        }
+        if study.calibration.parameters:  # its formulas need their start values
+            keys["calibration"] = study.calibration.model_dump(include={"parameters", "gamma_m"}, exclude_none=True)
+        changed = Study(**keys)
+        changed._file = study._file
+        own = [own for own in self.own_models if self._needs(own.name, model)]
+        return read_cases(changed, own, self.files).ready[0]
+
+    def _needs(self, name: str, model: Model) -> bool:
+        return name in (model.name, self.study.uncertainty.reference_model)
+
+    def notes(self, used: list[Model]) -> list[str]:
+        """Return a sentence on whatever the study or the user gave that has no effect on these members."""
+        study, notes = self.study, []
+        idle = [name for name in _UNUSED_KEYS if name in study.model_fields_set]
+        idle += [f"situations.{name}" for name in sorted(study.situations.model_fields_set - {*self.defaults})]
+        if idle:
+            notes.append(
+                "The sheet gives the members, their β is always sampled, and nothing is calibrated. So these keys of "
+                f"the study have no effect: {', '.join(idle)}."
+            )
+        if study.calibration.parameters:
+            notes.append("The study's free constants stay at their start values.")
+        if others := [model.name for model in self.models if all(model.name != one.name for one in used)]:
+            notes.append(f"Each member is checked by the first model for its kind, so not by {', '.join(others)}.")
+        return notes
+
+
+def usual_model(family: Family) -> Model:
+    """Return the model that checks a family's members unless another is named: that of EN 1992-1-1:2004."""
+    return next(model for model in list_models(family.name) if model.name.endswith("ec2-2004"))

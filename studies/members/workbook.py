@@ -1,0 +1,85 @@
+"""The workbook of an assessment: the user's own columns, with the results beside them."""
+
+from __future__ import annotations
+
+from io import BytesIO
+from pathlib import Path
+
+import pandas as pd
+from xlsxwriter import Workbook  # type: ignore[import-untyped]
+
+from ..inputs.tables.member_table import MemberTable
+from ..report.workbook import add_sheet
+from . import wording
+from .results import MemberResults
+
+_FORCE, _INDEX = "0.0", "0.00"
+# The fields of a member that are shown, each with its heading and its number format in Excel.
+_COLUMNS = {
+    "rank": ("rank (1 = weakest)", None),
+    "verdict": ("verdict", None),
+    "V_Ed": ("V_Ed [kN]", _FORCE),
+    "V_Rd": ("V_Rd [kN]", _FORCE),
+    "utilisation": ("utilisation", "0.000"),
+    "beta": ("beta", "0.000"),
+    "pf": ("pf", "0.0E+00"),
+    "meets_target": ("meets target", None),
+    "qk_admissible": ("largest Qk [kN]", _FORCE),
+    "proof_load": ("proof load [kN]", _FORCE),
+    "proof_risk": ("chance of breaking it", "0.0%"),
+    "dominant_variable": ("matters most", None),
+    "dominant_share": ("its share of the variance", "0%"),
+    "extrapolated": ("extrapolated", None),
+    "untested_in": ("untested in", None),
+    "bending_governs": ("bending governs", None),
+    "V_bending": ("V_bending [kN]", _FORCE),
+    "beta_without_proven": ("beta without proven load", _INDEX),
+    "beta_form": ("the same by FORM", _INDEX),
+    "model": ("model", None),
+    "status": ("status of the analysis", None),
+    "remarks": ("remarks of the assessment", None),
+}
+
+
+def _beside_the_sheet(results: MemberResults, table: MemberTable) -> pd.DataFrame:
+    """Return the results in the order of the sheet's rows. A row that was not assessed says why."""
+    record = results.record
+    found = results.members.assign(
+        rank=range(1, len(record.members) + 1),
+        verdict=[wording.verdict(member) for member in record.members],
+        dominant_variable=results.members.dominant_variable.map(lambda name: wording.VARIABLES.get(name, name)),
+    )
+    found = found.astype(object).set_index("row").reindex(table.rows.tolist())[list(_COLUMNS)]
+    causes = {bad.row: bad.cause for bad in record.bad_rows}
+    causes |= dict.fromkeys(record.filtered_rows, "left out by the filter")
+    found.loc[list(causes), "verdict"] = "not assessed"
+    found.loc[list(causes), "remarks"] = list(causes.values())
+    return found.reset_index(drop=True).rename(columns={name: heading for name, (heading, _) in _COLUMNS.items()})
+
+
+def write_workbook(results: MemberResults, table: MemberTable, path: Path) -> None:
+    """Write the sheet "members", which a filter can sort, and the sheet "about", with the verdict and the basis."""
+    record = results.record
+    own = [pd.Series(column.cells, name=column.header, dtype=object) for column in table.own_columns]
+    members = pd.concat([*own, _beside_the_sheet(results, table)], axis=1)
+    formats = [column.number_format for column in table.own_columns] + [spec for _, spec in _COLUMNS.values()]
+    about = [("sheet", record.file), ("created", record.created), ("command", record.command or "")]
+    about += [("answer", text) for text in wording.summary(record)]
+    about += [("basis", text) for text in wording.basis(record)]
+    about += [("columns", shown.note) for shown in (wording.table(record, 1), wording.proof_table(record, 1))]
+    about += [("warning", text) for text in record.notes]
+
+    made = BytesIO()  # in memory, so that a full disk is an OSError like any other
+    with Workbook(made, {"in_memory": True}) as book:
+        sheet = add_sheet(book, "members", members)
+        for place, spec in enumerate(formats):
+            if spec:
+                width = max(10, len(members.columns[place]) + 4)
+                sheet.set_column(place, place, width, book.add_format({"num_format": spec}))
+        sheet.autofilter(0, 0, len(members), len(formats) - 1)
+        verdict = len(own) + list(_COLUMNS).index("verdict")
+        marked = {"type": "text", "criteria": "begins with", "value": "SHORT"}
+        red = book.add_format({"bg_color": "#f8d7d3", "bold": True})
+        sheet.conditional_format(1, verdict, len(members), verdict, marked | {"format": red})
+        add_sheet(book, "about", pd.DataFrame(about, columns=["item", "text"]), widest=160)
+    path.write_bytes(made.getvalue())

@@ -1,0 +1,262 @@
+"""Real members: reference values, closed forms, bad rows and the files."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import integrate, optimize, stats
+
+from helpers import ROOT, run
+from shearcal.models import RangeWarning, get_model
+from shearcal.studies import InputError, Study, assess_members
+from shearcal.studies.members.run import load_members
+
+HEADER = "name,b [mm],d [mm],fck [MPa],rho [%],a/d,Gk [kN],Qk [kN],proven [kN]"
+ROOF, STRIP, WALL = "1000,1400,35,0.8,4,420,90", "1000,250,30,1,4,50,30", "1000,900,30,0.6,3,250,100"
+
+
+def sheet(folder, *rows, header=HEADER, name="sheet.csv"):
+    (folder / name).write_text("\n".join([header, *rows]) + "\n", encoding="utf-8")
+    return folder / name
+
+
+def by_name(path, study=None, **options):
+    return assess_members(path, study and Study(**study), **options).members.set_index("name")
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    proven = [f"roof {force},{ROOF},{force}" for force in (600, 700, 800)]
+    return sheet(tmp_path_factory.mktemp("reference"), f"strip,{STRIP},", f"roof,{ROOF},", f"wall,{WALL},", *proven)
+
+
+def test_the_reference_members(reference):
+    """From a separate implementation. It has 6.50 for the strip; a million importance samples by hand give 6.472."""
+    with pytest.warns(RangeWarning, match="extrapolated"):
+        found = by_name(reference)
+    beta = {"roof": 2.559, "roof 600": 2.782, "wall": 3.346, "roof 700": 3.386, "roof 800": 4.165, "strip": 6.472}
+    assert list(found.index) == list(beta)
+    assert found.beta.to_dict() == pytest.approx(beta, abs=0.02)
+    assert list(found.pf) == pytest.approx(list(stats.norm.sf(found.beta)), rel=1e-9)
+    assert list(found.meets_target) == [False] * 4 + [True] * 2
+    three = found.loc[["roof", "strip", "wall"]]
+    assert list(three.V_Ed) == pytest.approx([702.0, 112.5, 487.5])
+    assert list(three.V_Rd) == pytest.approx([703.0, 176.6, 416.5], rel=1e-3)
+    assert list(three.utilisation) == pytest.approx([702 / 703, 112.5 / 176.6, 487.5 / 416.5], rel=1e-3)
+    assert list(three.qk_admissible) == pytest.approx([np.nan, 84.0, 71.0], rel=0.01, nan_ok=True)
+    assert list(three.extrapolated) == [True, False, False]
+    assert (found.proof_load["roof"], found.proof_risk["roof"]) == (
+        pytest.approx(754, rel=0.01),
+        pytest.approx(0.4, abs=0.01),
+    )
+    assert found.proof_load["roof 700"] == pytest.approx(754, rel=0.01)
+    assert found.proof_load[["roof 800", "strip"]].isna().all()
+    assert "Gk alone" in found.remarks["roof"]
+
+
+def test_under_evidence_the_formula_changes_only_the_utilisation(reference):
+    usual, newer = by_name(reference), by_name(reference, model="ec2-2023")
+    assert list(newer.V_Rd[["roof", "strip", "wall"]]) == pytest.approx([511.9, 166.1, 329.1], rel=1e-3)
+    assert newer.beta.equals(usual.beta)
+
+
+@pytest.mark.parametrize("assumption", ["evidence", "size-law", "trend"])
+def test_a_fully_used_member_has_the_beta_of_its_situation(tmp_path, assumption):
+    keys = {"uncertainty": {"assumption": assumption, "statistics": "fitted"}, "code": {"combination": "6.10ab"}}
+    axes = {"d": [300, 2000], "fck": 30, "rho": 0.01, "load_ratio": [0.1, 0.6], "load": ["snow", "imposed+wind"]}
+    study = run(situations=axes, method="mc", check={"gamma_m": 1.5}, **keys).beta
+    rows = []
+    for row in study.itertuples():
+        chi, resistance = row.load_ratio, float(get_model("ec2-2004")(b=1000, d=row.d, fc=30, rho=0.01, gamma=1.5))
+        leading, accompanying = (1, 0.5) if row.load == "snow" else (0.5 + 0.5 * 0.7, 0.5 * 0.7 + 0.5 * 0.6)
+        design = max(1.35 * (1 - chi) + 1.5 * accompanying * chi, 0.85 * 1.35 * (1 - chi) + 1.5 * leading * chi)
+        total = resistance / design / 1000
+        rows.append(f"m{row.Index},1000,{row.d},30,1,3,{total * (1 - chi):.6f},{total * chi:.6f},{row.load}")
+    found = by_name(sheet(tmp_path, *rows, header=HEADER.replace("proven [kN]", "load")), keys).sort_values("row")
+    assert list(found.utilisation) == pytest.approx([1] * len(rows), abs=1e-6)
+    assert list(found.beta) == pytest.approx(list(study.beta_code), abs=0.015)
+    assert list(found.beta_form) == pytest.approx(list(run(situations=axes, **keys).beta.beta_code), abs=1e-3)
+
+
+FIXED = {"distribution": "constant"}
+LOGNORMAL = {
+    "formulas": {"flat": {"stress": "1 + 0*d"}},
+    "uncertainty": {"assumption": "pooled", "statistics": {"mean": 1, "cov": 0.2}},
+    "variables": {"fc": FIXED, "d": FIXED, "As": FIXED, "G": FIXED, "theta_E": {"cov": 0.15}},
+    "loads": {"imposed": FIXED | {"bias": 1, "theta": FIXED}},
+}
+
+
+def lognormal(mean, cov):
+    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
+
+
+def exact_beta(total, proven):
+    """R has a mean of 500 kN, and E is the characteristic load times θE."""
+    resistance, effect = lognormal(500, 0.2), lognormal(total, 0.15)
+    failing = integrate.quad(lambda r: effect.sf(r) * resistance.pdf(r), proven, 2000, epsabs=0, points=[proven + 50])
+    return stats.norm.isf(failing[0] / resistance.sf(proven))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_proven_loads_against_quadrature(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    totals = rng.uniform(220, 480, 4).round()
+    proven = (totals * [0.3, 1.0, 1.3, 1.9]).round()
+    rows = [
+        f"m{i},1000,500,30,1,3,100,{total - 100},{p}" for i, (total, p) in enumerate(zip(totals, proven, strict=True))
+    ]
+    found = by_name(sheet(tmp_path, *rows), LOGNORMAL).sort_values("row")
+    resistance = lognormal(500, 0.2)
+    for member, total, known in zip(found.itertuples(), totals, proven, strict=True):
+        assert member.beta == pytest.approx(exact_beta(total, known), abs=0.02)
+        assert exact_beta(100 + member.qk_admissible, known) == pytest.approx(3.8, abs=0.02)
+        assert member.dominant_variable == "theta_R"
+        if not member.meets_target:
+            needed = optimize.brentq(lambda force, total=total: exact_beta(total, force) - 3.8, known, 1500)
+            assert member.proof_load == pytest.approx(needed, rel=0.01)
+            assert member.proof_risk == pytest.approx(1 - resistance.sf(needed) / resistance.sf(known), abs=0.01)
+
+
+def test_more_load_never_raises_beta_and_the_admissible_load_agrees_with_the_verdict(tmp_path):
+    rng = np.random.default_rng(5)
+    d, permanent = rng.uniform(200, 2500, 20), rng.uniform(0, 0.4, 20)
+    permanent[:2] = 0
+    rows = [
+        f"m{i}-{k},1000,{d[i]:.0f},30,1,4,{permanent[i] * d[i]:.1f},{share * d[i]:.1f},"
+        for i in range(20)
+        for k, share in enumerate([0.005, 0.1, 0.3, 1.5])
+    ]
+    found = by_name(sheet(tmp_path, *rows)).sort_values("row")
+    assert (np.diff(found.beta.to_numpy().reshape(20, 4)) < 0).all()
+    assert list(found.meets_target) == list(found.qk_admissible >= found.Qk)
+    admissible = found.qk_admissible.to_numpy().reshape(20, 4)
+    assert admissible[:, 0] == pytest.approx(admissible[:, 3], rel=0.01, abs=0.5, nan_ok=True)
+    assert not found.remarks.str.contains("could not").any()
+
+
+def test_measured_strength_moves_beta_and_not_the_check(tmp_path):
+    header = HEADER.replace("proven [kN]", "fc_mean [MPa],fc_cov")
+    path = sheet(tmp_path, f"usual,{WALL},,", f"weak,{WALL},25,0.15", f"cored,{WALL},50,0.08", header=header)
+    found = by_name(path)
+    assert list(found.index) == ["weak", "usual", "cored"]
+    assert found.V_Rd.nunique() == 1
+    as_a_study = by_name(
+        path, {"uncertainty": {"assumption": "evidence"}, "variables": {"fc": {"bias": 50 / 30, "cov": 0.08}}}
+    )
+    assert found.beta["cored"] == pytest.approx(as_a_study.beta["usual"], abs=0.01)
+
+
+def test_bending_and_the_factors_of_a_check(tmp_path):
+    path = sheet(tmp_path, "long,1000,250,30,0.5,8,50,30,", f"roof,{ROOF},")
+    found = by_name(path, {"check": {"gamma_rd": [1.0, 1.25]}, "uncertainty": {"assumption": "evidence"}})
+    steel = 0.005 * 500 / 1.15
+    assert found.V_bending["long"] == pytest.approx(steel * 250 * (1 - steel / 20 / 2) / 8)
+    assert found.bending_governs.to_dict() == {"roof": False, "long": True}
+    assert "strength in bending" in found.remarks["long"]
+    assert found.V_Rd["roof"] == pytest.approx(703.0 / 1.25, rel=1e-3)
+
+
+def test_a_bad_row_is_named_and_stops_no_other(cli, tmp_path):
+    sheet(tmp_path, f"strip,{STRIP},", "thin,1000,,30,1,4,50,30,", f"wall,{WALL},")
+    done = cli("assess", "sheet.csv", "--json", "--fail-on-shortfall")
+    stored = json.loads(done.out)
+    assert done.status == 1
+    assert "row 3 (thin)" in done.err
+    assert [member["name"] for member in stored["members"]] == ["wall", "strip"]
+    assert stored["members"][1]["proof_load"] is None
+    book = pd.read_excel(tmp_path / "sheet-results/assessment.xlsx")
+    assert list(book.name) == ["strip", "thin", "wall"]
+    assert list(book.verdict) == ["meets", "not assessed", "SHORT; fails code"]
+    assert list(book.beta) == pytest.approx([6.472, np.nan, 3.346], abs=0.02, nan_ok=True)
+    loaded = load_members(tmp_path / "sheet-results")
+    assert (list(loaded.members.name), list(loaded.bad_rows.row), loaded.short) == (["wall", "strip"], [3], 1)
+
+
+def test_a_row_for_which_the_formula_has_no_value_is_a_bad_row(tmp_path):
+    keys = {"formulas": {"mine": {"stress": "sqrt(fc - 20)/4"}}, "uncertainty": {"assumption": "evidence"}}
+    with pytest.warns(RuntimeWarning, match="not every row"):
+        results = assess_members(sheet(tmp_path, f"wall,{WALL},", "old,1000,400,16,1,3,50,20,"), Study(**keys))
+    assert (list(results.members.name), list(results.bad_rows.name)) == (["wall"], ["old"])
+
+
+@pytest.mark.parametrize(
+    ("member", "flags", "status"),
+    [(WALL, [], 0), (WALL, ["--fail-on-shortfall"], 3), (STRIP, ["--fail-on-shortfall"], 0)],
+)
+def test_exit_status(cli, tmp_path, member, flags, status):
+    sheet(tmp_path, f"m,{member},")
+    assert cli("assess", "sheet.csv", *flags).status == status
+
+
+def test_names_and_remarks_stay_text(cli, tmp_path):
+    name, remark = "<script>alert(1)</script> $x^2$ {0}", "=1+2"
+    sheet(tmp_path, f"{name},{ROOF},,{remark}", f"@SUM(A1),{WALL},,<b>", header=f"{HEADER},remarks")
+    assert cli("assess", "sheet.csv", "--out", "o").status == 0
+    page = (tmp_path / "o/assessment.html").read_text(encoding="utf-8")
+    assert "<script>" not in page
+    assert "&lt;script&gt;alert(1)" in page
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "o/assessment.xlsx")["members"] for cell in row]
+    assert {name, remark, "@SUM(A1)"} <= {cell.value for cell in cells if cell.data_type == "s"}
+    assert not any(cell.data_type == "f" for cell in cells)
+    assert "\n'@SUM(A1)," in (tmp_path / "o/assessment.csv").read_text(encoding="utf-8")
+
+
+def test_no_file_of_the_user_is_replaced(cli, tmp_path):
+    path = sheet(tmp_path, f"wall,{WALL},", name="assessment.csv")
+    done = cli("assess", "assessment.csv", "--out", ".")
+    assert (done.status, "would replace" in done.err, path.read_text().startswith(HEADER)) == (2, True, True)
+
+
+def test_an_unclear_column_gets_a_command_that_works(cli, tmp_path):
+    sheet(tmp_path, "wall,1000,900,30,0.6,3,250,100,", header=HEADER.replace("Gk [kN]", "Gk"))
+    refused = cli("assess", "sheet.csv", "--fail-on-shortfall")
+    assert refused.status == 2
+    assert cli(*shlex.split(refused.err.splitlines()[-1])[1:]).status == 3
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"sweep": {"seed": [1, 2]}}, "one study at a time"),
+        ({"target_beta": "today"}, "give members a number"),
+        ({"models": ["punching-ec2-2004"]}, "add --model ec2-2004"),
+        ({"correlation": [{"between": ["d", "G"], "value": 0.3}]}, "correlates a load with the resistance"),
+    ],
+)
+def test_a_study_that_cannot_serve_is_refused(tmp_path, keys, words):
+    with pytest.raises(InputError, match=words):
+        assess_members(sheet(tmp_path, f"wall,{WALL},400"), Study(**keys))
+
+
+def test_keys_without_effect_are_named_and_a_single_value_is_the_default(tmp_path):
+    path = sheet(tmp_path, f"wall,{WALL},")
+    keys = {
+        "uncertainty": {"assumption": "evidence"},
+        "method": "sorm",
+        "situations": {"load": "snow", "fck": [20, 40]},
+    }
+    results = assess_members(path, Study(**keys))
+    assert any(note.endswith("have no effect: method, situations.fck.") for note in results.notes)
+    assert results.record.basis[0].premises.load_types == ["snow"]
+
+
+def test_the_guide(cli, tmp_path):
+    outputs = []
+    for kind, block in re.findall(
+        r"```(\w+)\n(.*?)```", (ROOT / "docs/members.md").read_text(encoding="utf-8"), re.DOTALL
+    ):
+        if kind == "toml":
+            (tmp_path / block.split()[1]).write_text(block, encoding="utf-8")
+        else:
+            outputs += [cli(*shlex.split(line)[1:]) for line in block.splitlines()]
+    assert [done.status for done in outputs] == [0, 0, 0]
+    assert "does not reveal the shortfall of Tunnel roof A" in " ".join(outputs[1].out.split())
+    first = load_members(tmp_path / "members-results").record.members[0]
+    assert (first.proof_load, first.proof_risk) == (pytest.approx(754, abs=2), pytest.approx(0.40, abs=0.01))
+    existing = load_members(tmp_path / "existing")
+    assert (existing.record.target_beta, set(existing.members.model)) == (3.3, {"ec2-2023", "punching-ec2-2023"})
