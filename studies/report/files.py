@@ -11,12 +11,17 @@ from .record import StudyRecord
 
 
 def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
-    """Write the figures and report.html. Both are made from the record alone."""
+    """Write the figures, report.html and, where there is a proposal, proposal.docx."""
     from .figures.catalogue import write_figures
     from .page.html import write_page
 
     write_figures(record, folder / "figures", all_figures)
     write_page(record, folder)
+    if record.finished and record.finished[0].proposal:
+        from .page.first_pages import proposal_pages
+        from .proposal.word import write_word
+
+        write_word(record, proposal_pages(record), folder)
 
 
 def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:

@@ -11,7 +11,7 @@ from .findings.verdict import verdict
 from .record import FinishedCase, StudyRecord
 from .table import Column, Table, some, span
 from .tables import factors, ranking
-from .tables.wording import axis_label, factor_text, in_own_symbol, listed, star_note, unless_ok
+from .tables.wording import axis_label, factor_text, in_own_symbol, star_note, unless_ok
 
 _MOST_CLASS_COLUMNS = 3
 _OF_A_CHECK = {"passes": "passes", "fails": "fails", "not-confirmed": "not confirmed"}
@@ -79,8 +79,8 @@ _STATUS: Column[FinishedCase] = Column(
 def _notes(cases: list[FinishedCase]) -> list[str]:
     notes = [star_note(cases)]
     if assumed := [note for case in cases for note in case.notes_of(Kind.ASSUMED_INPUT)]:
-        inputs = listed(list(dict.fromkeys(axis_label(note.figures["input"]) for note in assumed)))
-        notes.append(f"† The strength surface was not fitted to {inputs}, which this formula uses.")
+        inputs = " or ".join(dict.fromkeys(axis_label(note.figures["input"]) for note in assumed))
+        notes.append(f"† Uses an input ({inputs}) whose effect the strength surface only assumes.")
     if with_constants := list(dict.fromkeys(case.model for case in cases if case.mode == "constants")):
         notes.append(f"With calibrated constants: {some(with_constants)}.")
     return notes
@@ -103,7 +103,6 @@ def formulas_table(record: StudyRecord) -> Table:
         row.case.model: row.rank for row in ranking.rows_of(record.finished) if row.case.variant == cases[0].variant
     }
     columns: list[Column[FinishedCase]] = [
-        Column(lambda case: ranks.get(case.model), "rank", "d"),
         Column(lambda case: _marked(case, case.name), "formula"),
         Column(lambda case: f"{case.code_gamma:.3g}", "factor today", "s"),
         Column(_verdict_today, "verdict today"),
@@ -123,7 +122,7 @@ def formulas_table(record: StudyRecord) -> Table:
     if ranks:
         notes.append(ranking.table(cases).note)
     in_order = sorted(cases, key=lambda case: (case.premises.family, ranks.get(case.model, len(cases))))
-    title = "Ranked by the spread of β" if ranks else factors.title(cases)
+    title = "Ranked by the spread of β, the most even first" if ranks else factors.title(cases)
     return in_own_symbol(Table.declared(title, columns, in_order if ranks else cases, notes), cases)
 
 

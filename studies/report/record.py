@@ -128,6 +128,11 @@ class FinishedCase(CalibrationResult, CaseLabel):
         return self.mode == "check" and all(row.gamma_m == self.code_gamma for row in self.factors)
 
     @property
+    def rounded_separately(self) -> bool:
+        """Whether an earlier release made this calibration, so that its annex table has factors of its own."""
+        return bool(self.annex) and "gamma_m_unrounded" not in self.factors[0].model_fields_set
+
+    @property
     def governed_by_bending(self) -> int | None:
         """How many situations bending governs at today's factor, or None if the study designs for shear alone."""
         return sum(row.bending_governs or 0 for row in self.factors) if self.premises.bending else None

@@ -10,7 +10,19 @@ from .findings.answer import answer
 from .messages import gathered, messages
 from .record import FinishedCase, StudyRecord
 from .table import NO_BREAK, WIDTH, printable, some, wrap
-from .tables import checks, choices, comparisons, depths, factors, options, parameters, premises, ranking, spread
+from .tables import (
+    checks,
+    choices,
+    classes,
+    comparisons,
+    depths,
+    factors,
+    options,
+    parameters,
+    premises,
+    ranking,
+    spread,
+)
 from .tables.wording import listed
 from .typeset import plain
 
@@ -64,7 +76,7 @@ def brief(record: StudyRecord) -> str:
         lines = [f"{printable(record.name)}: {table}"]
         if hidden := cases[_MOST_ROWS:]:
             lines.append(f"{len(hidden)} more cases are in factors.csv and the report.")
-        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases[0])])])]
+        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases)])])]
         if cases[0].rule:
             rule = [*map(plain, cases[0].rule.lines), f"Loads: {plain(cases[0].rule.loads)}"]
             blocks.append("\n".join([parameters.table(cases[:1]).text(), *(wrap(line, "  ") for line in rule)]))
@@ -90,18 +102,11 @@ def _basis(cases: list[FinishedCase]) -> list[str]:
     return lines
 
 
-def _v_min(case: FinishedCase) -> list[str]:
-    """Return a line on how v_min was treated, if it bears on the answer or is not treated as in the code."""
-    use = case.v_min
-    if use is None or (use.as_in_code and not sum(use.governs)):
+def _v_min(cases: list[FinishedCase]) -> list[str]:
+    remark = classes.v_min_remark(cases[0])
+    if not remark:
         return []
-    how = f"divided by {case.total_symbol} too" if use.rule == "scaled" else "kept at today's value"
-    text = f"In {case.title}, v_min is {how}"
-    if governs := sum(use.governs):
-        text += f" and governs {governs} situations"
-    if use.beta_min_if_kept is not None:
-        text += f"; with the code's own, β falls to {use.beta_min_if_kept:.2f}"
-    return [f"{text}."]
+    return [f"{cases[0].title}: {remark}" if len(cases) > 1 else remark]
 
 
 def _ending(record: StudyRecord) -> list[str]:

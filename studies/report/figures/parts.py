@@ -57,9 +57,9 @@ def basis(cases: list[FinishedCase]) -> str:
     """Return the assumption and the statistics for a figure's heading, so that a copy of the figure keeps them."""
     assumptions = ", ".join(dict.fromkeys(case.premises.assumption for case in cases))
     statistics = {case.premises.statistics for case in cases}
-    text = f"assumption {assumptions}; statistics {statistics.pop() if len(statistics) == 1 else 'of each formula'}"
+    text = f"Assumption: {assumptions}. Statistics: {statistics.pop() if len(statistics) == 1 else 'of each formula'}"
     if len(cases) == 1 and cases[0].status != "ok":
-        return f"{cases[0].status.upper()}; {text}"
+        return f"{cases[0].status.upper()}. {text}"
     return text
 
 

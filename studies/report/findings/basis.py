@@ -8,17 +8,27 @@ from ..record import FinishedCase
 from ..tables.wording import axis_label, axis_value, listed
 
 _MOST_DEPTHS = 14  # that a sentence can list
-_STATED_IF_FIXED = ("fck", "rho", "a_over_d", "rs_over_d", "column_over_d", "load_ratio", "dg")
+# These are stated even where they do not vary.
+_MAIN_AXES = {
+    "fck": "concrete strength fck",
+    "rho": "reinforcement ratio ρ",
+    "a_over_d": "slenderness a/d",
+    "rs_over_d": "slenderness rs/d",
+    "column_over_d": "column size over d",
+    "load_ratio": "variable over total load (load ratio)",
+    "dg": "aggregate size dg",
+}
 
 
 def terms(case: FinishedCase) -> str:
     """Return what β and a situation are, and which depths were studied."""
     one_in = 1 / NormalDist().cdf(-min(case.target, 8))
     chance = f"{float(f'{one_in:.2g}'):,.0f}".replace(",", " ")
+    period = f" in {years:g} year{'' if years == 1 else 's'}" if (years := case.premises.reference_period) else ""
     return (
         f"The reliability index β measures safety against shear failure: higher is safer, and the target of "
-        f"{case.target:.3g} means a chance of failure of about 1 in {chance}. A situation is one member with its "
-        f"loads. This study has {case.situations}, {depths_studied(case)}; it says nothing of other depths."
+        f"{case.target:.3g} means a chance of failure of about 1 in {chance}{period}. A situation is one member with "
+        f"its loads. The verdict is for those studied: {case.situations} in all, {depths_studied(case)}."
     )
 
 
@@ -51,12 +61,11 @@ def _capital(text: str) -> str:
 def _members(case: FinishedCase) -> str:
     ranges = []
     for axis, (low, high) in case.premises.ranges.items():
-        if low != high and axis != "d":
-            ranges.append(f"{axis_label(axis)} {axis_value(axis, low, high)}")
-        elif axis in _STATED_IF_FIXED:
-            ranges.append(f"{axis_label(axis)} {axis_value(axis, low)} only")
-    text = "Each member is fully used: its design load equals its design resistance. One with a reserve is safer."
-    return f"{text} The members have {listed(ranges)}." if ranges else text
+        if axis in _MAIN_AXES or (low != high and axis != "d"):
+            values = axis_value(axis, low) if low == high else axis_value(axis, low, high)
+            ranges.append(f"{_MAIN_AXES.get(axis, axis_label(axis))} {values}")
+    text = "Each member is fully used: its design load equals its design resistance, so one with a reserve is safer."
+    return f"{text} Studied: {'; '.join(ranges)}." if ranges else text
 
 
 def bending(case: FinishedCase) -> str:

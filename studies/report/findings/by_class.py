@@ -46,7 +46,7 @@ def _factors(case: FinishedCase) -> list[str]:
             values += " (partly extrapolated)"
     else:
         values = listed([_factor_of_class(row) for row in found])
-    sentences.append(f"Calibration gives {case.total_symbol} = {values}{_in_doubt(case)}.")
+    sentences.append(f"Calibration gives a partial factor {case.total_symbol} = {values}{_in_doubt(case)}.")
     if not lost:
         sentences.append(_betas_after(case))
     return sentences
@@ -58,7 +58,7 @@ def _factor_of_class(row: ClassFactors) -> str:
     if row.held:
         remarks.append("held at today's value")
     if row.extrapolated:
-        remarks.append("extrapolated")
+        remarks.append("partly extrapolated" if 0 < (row.untested or 0) < row.situations else "extrapolated")
     if row.status != "ok":
         remarks.append(STATUS_WORDS[row.status])
     text = f"{factor_text(row.gamma_m)} for d = {class_depths(row)} mm"
@@ -134,6 +134,10 @@ def drawbacks(case: FinishedCase) -> list[str]:
     sentences = [*_relaxations(case), *_steps(case)]
     if spread_notes := case.notes_of(Kind.SPREAD):
         sentences.append(" ".join([*spread_notes, _weakest_member(case)]).strip())
+    if case.proposal and case.beta_range[0] < case.floor - _HALF_A_DIGIT:
+        sentences.append(
+            "Calibration leaves situations below the floor, so its result is not recommended as it stands."
+        )
     return sentences
 
 

@@ -54,7 +54,7 @@ def interval_and_choices(case: FinishedCase) -> str:
     if ranges:
         sentences.append(f"Changing one choice of the study at a time gives {case.total_symbol} = {listed(ranges)}.")
     if intervals and ranges:
-        sentences.append("The interval does not cover those choices.")
+        sentences.append("The interval takes no account of those choices.")
     return " ".join(sentences)
 
 

@@ -10,6 +10,8 @@ from ..record import FinishedCase
 from ..tables.wording import beta_text, percent, situation_text
 from .by_class import price
 
+_AT_THE_FLOOR = 0.1  # rounding its constants can lift a rule's lowest β this far above the floor
+
 
 def advice(case: FinishedCase, with_rule: bool = True) -> str:
     """Return what to adopt, in one sentence. Without `with_rule` it stops where the formula of γ_Rd would stand."""
@@ -52,6 +54,8 @@ def consequences(case: FinishedCase) -> list[str]:
         sentences.append(f"That {price(option.mean_loss, option.max_loss)}.")
         if isfinite(option.mean_loss_shallow) and case.depth_range[1] > SHALLOW:
             sentences.append(_on_shallow_members(option.mean_loss_shallow))
+    if proposal.untested:
+        sentences.append(f"β is extrapolated in {proposal.untested} of the {case.situations} situations.")
     if case.status != "ok":
         sentences.append("This run has doubts, so do not adopt it as it stands.")
     return [*sentences, *option.caveats]
@@ -102,7 +106,10 @@ def reliance_on_untested(case: FinishedCase) -> str:
     varying = [profile.axis for profile in case.spread.axes] if case.spread else list(member.situation)
     inputs = situation_text({name: value for name, value in member.situation.items() if name in varying or name == "d"})
     covered = "which no test covers" if member.untested else "which tests cover"
-    text = f"The weakest situation under the recommended rule is {member.name or 'that'} with {inputs}, {covered}."
+    weakest = "The weakest under the recommended rule"
+    if option.beta_min < proposal.floor + _AT_THE_FLOOR:
+        weakest = "The recommended rule is fixed by its weakest situations. The weakest"
+    text = f"{weakest} is {member.name or 'the member'} with {inputs}, {covered}."
     if fitted := proposal.fitted_to_tests:
         cost = f"cost {percent(fitted.mean_loss)}" if fitted.mean_loss >= 0 else f"gain {percent(-fitted.mean_loss)}"
         text += (

@@ -50,7 +50,7 @@ def _on_todays_rule(case: FinishedCase) -> Verdict:
             f"keeps every situation studied above the floor, but falls short for {listed(short)}, "
             "where the target needs a higher factor"
         )
-    details = [_betas(case, case.today), _meaning_of_holds(case), _where_the_mean_is_short(case)]
+    details = [_betas(case, case.today), _meaning_of_holds(case), _where_the_mean_is_enough(case)]
     return _with_doubts(case, outcome, f"{subject} {finding}", details)
 
 
@@ -122,7 +122,7 @@ def _betas(case: FinishedCase, profile: DepthProfile) -> str:
 
 
 def _meaning_of_holds(case: FinishedCase) -> str:
-    text = f"A rule holds at a depth if no situation studied there has a β below the floor of {case.floor:.3g}."
+    text = f"A rule holds at a depth if no situation studied there has a β below a floor of {case.floor:.3g}."
     if case.proposal and (below := case.proposal.verdict.below_floor):
         text += f" Here {below} of {case.situations} {'is' if below == 1 else 'are'} below it"
         if crossing := case.proposal.verdict.crossing:
@@ -131,13 +131,15 @@ def _meaning_of_holds(case: FinishedCase) -> str:
     return text
 
 
-def _where_the_mean_is_short(case: FinishedCase) -> str:
-    """Return a sentence on the depths where the rule holds although its mean β is below the target."""
-    pairs = zip(case.today.beta_min, case.today.beta_mean, strict=True)
-    short = [lowest >= case.floor and mean < case.target - _HALF_A_DIGIT for lowest, mean in pairs]
-    if not any(short):
+def _where_the_mean_is_enough(case: FinishedCase) -> str:
+    """Return the depths at which today's mean β reaches the target, which need not be those where the rule holds."""
+    means = case.today.beta_mean
+    enough = [mean >= case.target - _HALF_A_DIGIT for mean in means]
+    if sum(enough) == sum(map(isfinite, means)) or len(means) == 1:
         return ""
-    return f"At {chosen_depths(case, short)} it holds, but its mean β is below the target."
+    if not any(enough):
+        return "The mean β reaches the target at no depth studied."
+    return f"The mean β reaches the target at {chosen_depths(case, enough)}."
 
 
 def _on_a_check(case: FinishedCase) -> Verdict:

@@ -14,6 +14,7 @@ from ..findings import basis, by_class, firmness, recommendation
 from ..findings.answer import which_case
 from ..findings.verdict import verdict
 from ..messages import Message, gathered, messages
+from ..proposal.clause import clause_blocks
 from ..record import FinishedCase, StudyRecord
 from ..tables import classes, options, parameters
 from .blocks import Block, Bullets, Equations, Paragraph, Picture, Section
@@ -48,7 +49,11 @@ def first_pages(record: StudyRecord) -> list[Section]:
 
 def proposal_pages(record: StudyRecord) -> list[Section]:
     """Return the first pages, and after them the draft clause and the steps from the Eurocode's factor, if any."""
-    return first_pages(record)
+    sections = first_pages(record)
+    for case in record.printed[:1]:
+        if clause := clause_blocks(case):
+            sections.append(Section("Draft clause", "Clause", clause, "chapter", "clause"))
+    return sections
 
 
 def checks_side_by_side(record: StudyRecord) -> bool:
@@ -76,8 +81,8 @@ def _verdict(record: StudyRecord, case: FinishedCase, said: list[Message]) -> li
     return [
         *blocks,
         Paragraph(judged.headline, style="answer"),
-        Paragraph(" ".join(judged.details)),
         Paragraph(basis.terms(case), style="small"),
+        Paragraph(" ".join(judged.details)),
     ]
 
 
@@ -126,7 +131,8 @@ def _recommendation(case: FinishedCase) -> list[Block]:
         return [Paragraph(f"{recommendation.advice(case)} {consequences}", style="alert")]
     if option.option in ("keep", "classes"):
         return [Paragraph(recommendation.advice(case), style="answer"), Paragraph(consequences)]
-    units = "d is in mm and fck in MPa." if "fck" in option.axes else "d is in mm."
+    units = "d is in mm and fck in MPa" if "fck" in option.axes else "d is in mm"
+    units += ", and γ_Rd divides the least resistance v_min too." if case.v_min else "."
     return [
         Paragraph(recommendation.advice(case, with_rule=False), style="answer"),
         Equations([f"γ_Rd = {option.rule}"]),
@@ -143,8 +149,8 @@ def option_blocks(case: FinishedCase, title: str = "") -> list[Block]:
     """Return the table of a case's options, and how one of them was picked. A case without a proposal has none."""
     if case.proposal is None:
         return []
-    remarks = " ".join(filter(None, [recommendation.reason(case.proposal), *options.remarks(case)]))
-    return [options.table(case, title), *([Paragraph(remarks, style="small")] if remarks else [])]
+    remarks = filter(None, [recommendation.reason(case.proposal), *options.remarks(case)])
+    return [options.table(case, title), *(Paragraph(remark, style="small") for remark in remarks)]
 
 
 def _firmness(record: StudyRecord, case: FinishedCase, said: list[Message]) -> list[Block]:
@@ -156,7 +162,7 @@ def _firmness(record: StudyRecord, case: FinishedCase, said: list[Message]) -> l
     lines = [firmness.reach_of_the_tests(case), recommendation.reliance_on_untested(case)]
     if kept := case.premises.out_of_scope_kept:
         lines.append(f"{kept} tests that the model is not for were kept, and bear on every figure here.")
-    if case.notes_of(Kind.V_MIN) or case.mode == "constants":
+    if case.mode == "constants" or checks_side_by_side(record):  # else the table of factors says it
         lines.append(by_class.v_min(case))
     shown = record.first_variant if checks_side_by_side(record) else [case]
     return [*blocks, Bullets([*filter(None, lines), *_as_many_as_fit(_warnings(said, shown))])]

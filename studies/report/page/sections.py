@@ -136,10 +136,16 @@ def _appendix(record: StudyRecord) -> Section:
     cases = record.printed
     blocks: list[Block] = []
     if said := messages(record):
-        lines = [one.text if one.level == "warning" else f"{one.level.capitalize()}. {one.text}" for one in said]
+        # The basis has each case's count of situations that bending governs, so one such note is enough.
+        on_bending = [one for one in said if one.kind is Kind.BENDING and one.routine]
+        rest = [one for one in said if not (one.kind is Kind.BENDING and one.routine)]
+        lines = [one.text if one.level == "warning" else f"{one.level.capitalize()}. {one.text}" for one in rest]
+        lines += gathered(on_bending)
         blocks += [Heading("Every failure, doubt and warning"), Bullets(lines)]
     if cases:
-        splits = [CODE_GAMMA_KEPT, TWO_STAGE] if len(cases) > 1 else [TWO_STAGE]  # the details have the first
+        splits = [CODE_GAMMA_KEPT] if len(cases) > 1 else []  # the details have the first case's
+        if any(case.rounded_separately for case in cases):
+            splits.append(TWO_STAGE)
         blocks += [
             Heading("Basis"),
             Bullets(premises.lines(cases)),

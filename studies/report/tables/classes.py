@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from math import isfinite
 
+from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT
+
 from ..record import FinishedCase
 from ..table import Column, Table
 from .factors import Row, rows_of
@@ -17,11 +19,6 @@ def _remark(row: Row) -> str:
     return "; ".join(remarks)
 
 
-def _is_split(row: Row) -> bool:
-    """Return whether the class's factor is shown as γ_c times γ_Rd."""
-    return isfinite(row.factors.gamma_m) and (row.case.given_is_gamma_rd or row.is_split)
-
-
 def _unless_unchanged(row: Row, figure: float) -> float | None:
     return None if row.case.checked_as_it_stands else figure
 
@@ -30,8 +27,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: starred_class(row.factors), "depth class"),
     Column(lambda row: class_depths(row.factors), "d studied, mm"),
     Column(lambda row: _unless_unchanged(row, row.factors.beta_code_mean), "mean β today", ".2f"),
-    Column(lambda row: factor_text(row.case.code_gamma) if _is_split(row) else None, "γ_c", "s"),
-    Column(lambda row: factor_text(row.printed_gamma_rd) if _is_split(row) else None, "γ_Rd", "s"),
+    Column(lambda row: factor_text(row.printed_split(CODE_GAMMA_KEPT)[0]), "γ_c", "s"),
+    Column(lambda row: factor_text(row.printed_split(CODE_GAMMA_KEPT)[1]), "γ_Rd", "s"),
     Column(lambda row: factor_text(row.factors.gamma_m), "γ_M", "s"),
     Column(lambda row: row.interval.text, "90 % interval", "s"),
     Column(lambda row: row.factors.beta_mean, "mean β", ".2f"),
@@ -41,13 +38,27 @@ COLUMNS: list[Column[Row]] = [
 ]
 
 
+def v_min_remark(case: FinishedCase) -> str:
+    """Return how the final factors treat v_min, if that bears on their β or differs from the code."""
+    use = case.v_min
+    if use is None or case.checked_as_it_stands or case.given_is_gamma_rd or (use.as_in_code and not sum(use.governs)):
+        return ""
+    how = f"divided by {case.total_symbol} too" if use.rule == "scaled" else "kept at today's value"
+    text = f"The least resistance v_min is {how}"
+    if governs := sum(use.governs):
+        text += f", and governs {governs} of {case.situations} situations"
+    if use.beta_min_if_kept is not None:
+        text += f"; with the code's own v_min the lowest β would be {use.beta_min_if_kept:.2f}"
+    return f"{text}."
+
+
 def table(case: FinishedCase) -> Table:
     """Return the factors of a calibration or of a check. `case` is at its printed factors."""
     rows, notes = rows_of(case), [star_note([case])]
     if any(row.is_split for row in rows):
         notes.append("γ_M = γ_c·γ_Rd divides the resistance; γ_c is kept, and γ_Rd takes the rest.")
     if case.mode == "calibration" and any(isfinite(row.factors.gamma_m) for row in rows):
-        if not any(isfinite(row.factors.gamma_m_unrounded) for row in rows):
+        if case.rounded_separately:
             notes.append("These results are of an earlier release, which rounded its annex table separately.")
         else:
             notes.append(
@@ -57,7 +68,5 @@ def table(case: FinishedCase) -> Table:
         notes.append("A class that is held keeps today's factor, because the study says so.")
     if not case.checked_as_it_stands and any(row.factors.loss_mean <= -0.005 for row in rows):
         notes.append("A negative loss is a gain.")
-    if case.v_min and not case.v_min.as_in_code and not case.checked_as_it_stands and not case.given_is_gamma_rd:
-        how = "divided by γ_M too" if case.v_min.rule == "scaled" else "kept at today's value"
-        notes.append(f"The code's least resistance, v_min, is {how}, unlike in the code.")
+    notes.append(v_min_remark(case))
     return in_own_symbol(Table.declared("", COLUMNS, rows, notes), [case])

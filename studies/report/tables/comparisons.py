@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from shearcal.calibration.design_values.method import NAME as DESIGN_VALUE_METHOD
 from shearcal.calibration.results import ClassFactors, Comparison
 
 from ..record import FinishedCase, StudyRecord
@@ -102,4 +103,10 @@ def methods_table(case: FinishedCase) -> Table:
     rows = [comparison for comparison in case.comparisons if comparison.group == "method"]
     columns: list[Column[Comparison]] = [Column(lambda row: row.alternative, "method"), *_figures(case)]
     notes = [sample_note(case, [row.situations for row in rows])]
+    if any(row.alternative == DESIGN_VALUE_METHOD for row in rows):
+        alpha_r = case.study.get("calibration", {}).get("alpha_R", 0.8)
+        notes.append(
+            "The design value method leaves the loads out: it takes the resistance's exact fractile at Φ(−α_R·β), "
+            f"with α_R = {alpha_r:g}."
+        )
     return in_own_symbol(Table.declared(f"The factors by each method: {case.full_name}", columns, rows, notes), [case])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import ClassFactors, SampledFactors
-from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT
+from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
@@ -61,14 +61,16 @@ class Row:
         """The class's figures at its factor as it is printed."""
         return self.case.as_printed().factors[self.index]
 
-    @property
-    def printed_gamma_rd(self) -> float:
-        """The printed γ_M over the code's γ_c, rounded up as in the annex table."""
-        printed = self.printed
-        for row in self.case.annex:
-            if (row.split, row.depth_class, row.gamma_m) == (CODE_GAMMA_KEPT, printed.depth_class, printed.gamma_m):
-                return row.gamma_rd
-        return printed.gamma_rd_code_gamma_c
+    def printed_split(self, split: str) -> tuple[float, float]:
+        """Return γ_c and γ_Rd of the printed factor, as the annex table has them, or NaN where people see none."""
+        if not (self.is_split or self.case.given_is_gamma_rd) or not isfinite(self.factors.gamma_m):
+            return nan, nan
+        for row in [] if self.case.rounded_separately else self.case.annex:
+            if (row.split, row.depth_class) == (split, self.factors.depth_class):
+                return row.gamma_c, row.gamma_rd
+        if split == CODE_GAMMA_KEPT:
+            return self.case.code_gamma, self.factors.gamma_rd_code_gamma_c
+        return self.factors.gamma_c, self.factors.gamma_rd
 
     @property
     def unrounded(self) -> float:
@@ -119,9 +121,9 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.factors.gamma_m, key="gamma_m"),
     Column(lambda row: row.factors.gamma_c, key="gamma_c"),
     Column(lambda row: row.factors.gamma_rd, key="gamma_rd"),
-    Column(lambda row: factor_text(row.printed_gamma_rd) if row.is_split else None, "γ_Rd, γ_c kept", "s"),
-    Column(lambda row: row.factors.gamma_c if row.is_split else None, "two-stage γ_c", ".3f"),
-    Column(lambda row: row.factors.gamma_rd if row.is_split else None, "and γ_Rd", ".3f"),
+    Column(lambda row: factor_text(row.printed_split(CODE_GAMMA_KEPT)[1]), "γ_Rd, γ_c kept", "s"),
+    Column(lambda row: factor_text(row.printed_split(TWO_STAGE)[0]), "two-stage γ_c", "s"),
+    Column(lambda row: factor_text(row.printed_split(TWO_STAGE)[1]), "and γ_Rd", "s"),
     Column(lambda row: row.factors.gamma_rd_code_gamma_c, key="gamma_rd_code_gamma_c"),
     Column(lambda row: span(row.factors.beta_min, row.factors.beta_max), "β at γ_M"),
     Column(lambda row: row.factors.beta_min, key="beta_min"),
@@ -154,7 +156,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.sampled and row.sampled.beta_mean, key="beta_mean_sampled"),
     Column(lambda row: row.sampled and row.sampled.status, key="status_sampled"),
     Column(lambda row: row.printed.gamma_m, key="gamma_m_printed"),
-    Column(lambda row: row.printed_gamma_rd if row.is_split else None, key="gamma_rd_printed"),
+    Column(lambda row: row.printed_split(CODE_GAMMA_KEPT)[1], key="gamma_rd_printed"),
     Column(lambda row: row.printed.beta_min, key="beta_min_printed"),
     Column(lambda row: row.printed.beta_mean, key="beta_mean_printed"),
     Column(lambda row: row.printed.loss_mean, key="loss_mean_printed"),

@@ -48,7 +48,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.option.beta_mean, "mean β", ".2f", key="beta_mean"),
     Column(lambda row: row.option.beta_of_mean_pf, "β of mean pf", ".2f", key="beta_of_mean_pf"),
     Column(lambda row: row.option.mean_loss, "mean loss", ".0%", key="mean_loss"),
-    Column(lambda row: row.option.mean_loss_shallow, f"loss, d ≤ {SHALLOW:g}", ".0%", key="mean_loss_shallow"),
+    Column(lambda row: row.option.mean_loss_shallow, f"loss for d ≤ {SHALLOW:g}", ".0%", key="mean_loss_shallow"),
     Column(lambda row: row.option.max_loss, key="max_loss"),
     Column(lambda row: row.option.mean_loss_unrounded, key="mean_loss_unrounded"),
     Column(lambda row: row.option.beta_max, key="beta_max"),
@@ -79,6 +79,8 @@ def table(case: FinishedCase, title: str = "") -> Table:
     """Return a case's options for people. The table has no rows if the case has no proposal."""
     rows = _rows(case)
     notes = ["Each option divides today's design resistance by γ_Rd, with d in mm and fck in MPa."]
+    if any(row.option.option == "classes" for row in rows):
+        notes.append("Unlike the calibrated factors, an option must keep every situation above the floor.")
     if any(isfinite(row.option.beta_of_mean_pf) for row in rows):
         notes.append("“β of mean pf” is the β of the average chance of failure, which the weakest members dominate.")
     notes.append("A loss is of design resistance, against today's rule.")

@@ -25,11 +25,8 @@ def lines(cases: list[FinishedCase]) -> list[str]:
     texts += [f"Criterion: {premises.criterion}. Method: {premises.method}." for premises in everyone]
     texts += [f"Loads: {premises.loads}." for premises in everyone]
     texts += [f"v_min of {case.model}: {case.v_min.text}." for case in cases if case.v_min]
-    texts += [
-        f"Bending governs {case.governed_by_bending} of the {case.situations} situations of {case.title} today."
-        for case in cases
-        if case.premises.bending
-    ]
+    if governed := [f"{case.governed_by_bending} for {case.title}" for case in cases if case.premises.bending]:
+        texts.append(f"Situations that bending governs at today's factor: {some(governed, 30)}.")
     texts += [f"The formula {case.model}: {case.premises.model_source}." for case in cases]
     texts += [f"Strength surface: {premises.surface}." for premises in everyone if premises.surface]
     return list(dict.fromkeys(texts))

@@ -32,7 +32,7 @@ def design_points_table(importance: Importance, title: str) -> Table:
         columns += _point_columns(point)
     where = "; ".join(f"{situation_text(point.situation)} (β = {point.beta:.2f})" for point in points)
     variables = dict.fromkeys(name for point in points for name in point.x)
-    notes = [f"By FORM, for each class's weakest situation: {where}."]
+    notes = [f"By FORM at the unrounded factors, for each class's weakest situation: {where}."]
     return Table.declared(f"Design points: {title}", columns, variables, notes)
 
 
@@ -52,6 +52,6 @@ def sobol_table(indices: SobolIndices, title: str) -> Table:
     error = max((shares.error for shares in (indices.resistance, indices.margin) if shares.error > 0), default=0)
     notes = [
         f"First-order / total shares of the variance, for {situation_text(indices.member)}; with two loads the first "
-        f"leads. The polynomial's validation error is up to {error:.1%} of the scatter."
+        f"leads. The polynomial's validation error is up to {show(error, '.1%')} of the scatter."
     ]
     return Table.declared(f"Sobol indices: {title}", columns, indices.margin.first, notes)

@@ -40,16 +40,18 @@ def limit_check(beta_min, side="at"):
 def test_the_whole_answer():
     today = profile(2, beta_min=[3.4, 3.3, 1.25], beta_mean=[4.1, 3.6, 2.15])
     assert answer(record(case(code_gamma=1.5, today=today, proposal=proposal()))) == [
-        "Calibration gives γ_M = 2.01 for d = 300 to 1000 mm and 2.22 for d = 2500 mm (extrapolated). The mean β is "
+        "Calibration gives a partial factor γ_M = 2.01 for d = 300 to 1000 mm and 2.22 for d = 2500 mm (partly "
+        "extrapolated). The mean β is "
         "then 3.47, and the lowest 3.11. Against γ_c = 1.5, that costs 20 % of the design resistance on average, and "
         "33 % at most.",
         "Verdict: Today's rule, EN 1992-1-1:2004 (ec2-2004) with γ_c = 1.5, holds at d = 300 and 1000 mm and falls "
         "short at d = 2500 mm. Its mean β is 4.10 at d = 300 mm and 2.15 at d = 2500 mm, against a target of 3.75. The "
-        "lowest β is 1.25, at d = 2500 mm. A rule holds at a depth if no situation studied there has a β below the "
-        "floor of 3.25. Here 7 of 12 are below it. At d = 1000 mm it holds, but its mean β is below the target.",
+        "lowest β is 1.25, at d = 2500 mm. A rule holds at a depth if no situation studied there has a β below a "
+        "floor of 3.25. Here 7 of 12 are below it. The mean β reaches the target at d = 300 mm.",
         "The recommendation is to keep γ_c = 1.5, and divide today's design resistance by γ_Rd = max(1, d/680)^0.35. "
         "The lowest β of the situations studied is then 3.30, and the mean 4.20. That costs 23 % of the design "
-        "resistance on average, and 53 % at most. Members up to d = 500 mm lose 3 % on average.",
+        "resistance on average, and 53 % at most. Members up to d = 500 mm lose 3 % on average. β is extrapolated "
+        "in 3 of the 12 situations.",
     ]
 
 
@@ -125,17 +127,17 @@ def test_each_kind_of_verdict(kind):
 
 
 OUTCOMES = {
-    "γ_V": (case("ec2-2023"), "Calibration gives γ_V = 2.01 for"),
+    "γ_V": (case("ec2-2023"), "a partial factor γ_V = 2.01 for"),
     "two depths in a class": (case(factors=[shallow(depths=2)]), "2.01 for d = 300 and 1000 mm."),
     "a held class": (case(factors=[shallow(held=True)]), "1000 mm (held at today's value)"),
     "a gain": (case(spread=spread(loss_mean=-0.6, loss_max=-0.4)), "adds 60 % to the design resistance on average."),
     "gains and losses": (case(spread=spread(loss_mean=-0.1, loss_max=0.07)), "some members lose up to 7 %"),
-    "a doubt": (case(status="doubtful"), "(extrapolated), but that is in doubt."),
+    "a doubt": (case(status="doubtful"), "extrapolated), but that is in doubt."),
     "unsettled": (case(factors=[shallow(status="not-settled")]), "(the search did not settle)"),
     "many classes": (case(factors=[shallow()] * 4 + [deep()]), "2.01 to 2.22 over 5 depth classes (partly extrap"),
     "one class out of reach": (
         case(factors=[shallow(), deep(**UNREACHED)], spread=None, remedies=[]),
-        "No factor meets the criterion (least squares) for d > 1000 mm, so none is given. Calibration gives γ_M = 2.01",
+        "No factor meets the criterion (least squares) for d > 1000 mm, so none is given. Calibration gives a partial",
     ),
     "out of reach": (case(factors=[deep(**UNREACHED)], spread=None, remedies=[]), "(least squares), so none is given."),
 }
@@ -231,7 +233,9 @@ def test_the_basis_in_five_lines():
     factors = [shallow(bending_governs=2), deep(bending_governs=3)]
     lines = dict(basis.basis(case(premises=premises, factors=factors, study={"code": {"consequence_class": "CC3"}})))
     assert len(lines) == 5
-    assert all(part in lines["Members."] for part in ("fully used", "ρ 0.5 to 1.5 % and a/d 3 only", "5 of the 12"))
+    assert all(
+        part in lines["Members."] for part in ("fully used", "ρ 0.5 to 1.5 %; slenderness a/d 3.", "5 of the 12")
+    )
     assert lines["Loads."] == "Imposed; consequence class CC3."
     assert "No standard was read in the original" in lines["Sources."]
     assert "shear alone" in dict(basis.basis(case()))["Members."]

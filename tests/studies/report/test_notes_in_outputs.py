@@ -25,7 +25,7 @@ PLACES = {
     Kind.EXTRAPOLATION: ("firmness", True),
     Kind.FEW_DEEP_TESTS: (None, False),
     Kind.SPREAD: ("factors", False),
-    Kind.V_MIN: ("firmness", False),
+    Kind.V_MIN: (None, False),
     Kind.CAUTION: ("firmness", True),
     Kind.BELOW_ONE: ("firmness", True),
     Kind.SURFACE_LIMIT: ("firmness", True),
@@ -50,6 +50,7 @@ def test_a_note_on_the_first_model(kind, tmp_path):
         : bool(section)
     ]
     assert WORDS in page["appendix"]
+    assert (WORDS in page["in-depth"]) == (kind is Kind.V_MIN)
     (line,) = terminal.brief_warnings(study)
     assert (WORDS in line) == in_the_terminal
     assert ("give 1 more" in line) != in_the_terminal
@@ -77,7 +78,7 @@ def test_the_workbook_has_every_kind(tmp_path):
 def test_assumed_inputs_and_the_surfaces_limits_reach_the_tables():
     study = record(case(), noted(Kind.ASSUMED_INPUT, "csct", Weight.ROUTINE), noted(Kind.SURFACE_LIMIT, "jsce"))
     assert "csct †" in terminal.brief(study)
-    assert "† The strength surface was not fitted to dg" in " ".join(terminal.brief(study).split())
+    assert "† Uses an input (dg)" in " ".join(terminal.brief(study).split())
     frame = factors.frame(study).drop_duplicates("model")
     assert (list(frame.assumed_inputs), list(frame.surface_limits)) == (["", WORDS, ""], ["", "", WORDS])
 

@@ -66,7 +66,7 @@ def test_factors_for_people():
     assert shown(table, "class") == ["d ≤ 1000 mm", "d > 1000 mm *"]
     assert shown(table, "β today") == ["2.51", "2.72"]
     assert shown(table, "γ_M") + shown(table, "before rounding") == ["2.01", "2.22", "2.006", "2.216"]
-    assert shown(table, "γ_Rd, γ_c kept") == ["1.41", "1.62"]
+    assert shown(table, "γ_Rd, γ_c kept") == ["1.39", "1.54"]  # as in the annex table
     assert shown(table, "β at γ_M") == ["3.11 to 3.71", "3.32 to 3.92"]
     assert shown(table, "γ_M otherwise") == ["1.85 to 2.15", "2.22 to 2.65"]
     assert shown(table, "90 % interval") == ["1.91 to 2.12", "2.05 to 2.43"]
@@ -75,8 +75,8 @@ def test_factors_for_people():
 def test_the_table_of_page_one():
     table = classes.table(case(factors=[shallow(held=True), deep()]))
     assert [" | ".join(cells) for cells in table.cells()] == [
-        "d ≤ 1000 mm | 300 to 1000 | 2.51 | 1.45 | 1.41 | 2.01 | 1.91 to 2.12 | 3.41 | 3.11 | 28 % | held",
-        "d > 1000 mm * | 2500 | 2.72 | 1.45 | 1.62 | 2.22 | 2.05 to 2.43 | 3.62 | 3.32 | 30 % | ",
+        "d ≤ 1000 mm | 300 to 1000 | 2.51 | 1.45 | 1.39 | 2.01 | 1.91 to 2.12 | 3.41 | 3.11 | 28 % | held",
+        "d > 1000 mm * | 2500 | 2.72 | 1.45 | 1.54 | 2.22 | 2.05 to 2.43 | 3.62 | 3.32 | 30 % | ",
     ]
 
 
@@ -221,7 +221,7 @@ def test_design_points_and_sobol_indices():
     sobol = sensitivity.sobol_table(case().sobol, "")
     assert shown(sobol, "R, d = 300") + shown(sobol, "R, d = 2500") == ["0.310 / 0.350", "0.330 / 0.370"]
     assert shown(sobol, "R − E, d = 300") == ["0.110 / 0.150"]
-    assert "3.0%" in sobol.note
+    assert "3.0 %" in sobol.note
 
 
 def test_the_annex_says_so_when_its_lowest_beta_is_below_the_target():
