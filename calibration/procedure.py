@@ -21,6 +21,7 @@ from .changes import Change
 from .checks.class_limits import check_class_limits, class_limit_notes
 from .checks.second_opinions import Checks, run_checks
 from .constants.results import CalibratedConstants
+from .design_values.from_annex_a import steps_from_annex_a
 from .evidence.region import Untested
 from .intervals.bootstrap import bootstrap
 from .intervals.from_surface import surface_interval
@@ -64,6 +65,7 @@ class _Optional(TypedDict, total=False):
     sobol: results.SobolIndices | results.Skipped
     choices: list[results.Choice]
     proposal: results.Proposal
+    steps: list[results.Step]
 
 
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
@@ -196,6 +198,9 @@ def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, not
     if "choices" in problem.compare:
         with _dispensable("what moves the answer", notes):
             parts["choices"] = what_moves_the_answer(assessor, main, untested, notes)
+    with _dispensable("the steps from Annex A", notes):
+        if steps := steps_from_annex_a(assessor, main):
+            parts["steps"] = steps
     return parts
 
 

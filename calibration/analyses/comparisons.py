@@ -12,6 +12,7 @@ from shearcal.models import get_model
 from ..changes import Change
 from ..design.assessment import Assessment
 from ..design.loads import DEFAULT_LOADS
+from ..design_values import method as design_values
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
 from ..evidence.shipped import fitted_statistics, published_statistics
@@ -57,6 +58,7 @@ def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: lis
         for method, label in METHOD_NAMES.items():
             changed = sample.changed(Change(label, {"method": method, "sampling.precision": METHOD_PRECISION}))
             table.add(changed, "method", label, studied=method == problem.method.name)
+        table.add(design_values.by_design_values(sample), "method", design_values.NAME)
     return table.rows
 
 
@@ -148,7 +150,7 @@ class _Table:
             studied=studied,
             assumption=uncertainty.assumption,
             statistics=statistics_label(uncertainty, problem.out_of_scope_kept),
-            method=METHOD_NAMES[changed.method.name],
+            method=label if group == "method" else METHOD_NAMES[changed.method.name],
             situations=changed.situations.size,
             gamma_m=np.where(factors.settled, factors.gamma, np.nan).tolist(),
             beta_code_mean=changed.by_class(today.beta).mean.tolist(),

@@ -15,7 +15,6 @@ from ..solving.main_result import MainResult
 from ..solving.weakest import AXIS_LABELS, weakest_members
 
 _MOST_BINS = 12
-_weakest = weakest_members
 WIDE = 0.5  # a lowest β this far below the target is warned of
 
 

@@ -20,6 +20,7 @@ from .analyses import (
 from .base import AtSituation, ClassName, DepthProfile, Number, Result, Situation, Status
 from .calibration import CalibrationResult, FinalFigures, NoteDetails, StoredNote
 from .checks import Disagreement, EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
+from .design_values import Step
 from .factors import (
     AnnexFactors,
     CalibratedRule,
@@ -72,6 +73,7 @@ __all__ = [
     "SobolShares",
     "Spread",
     "Status",
+    "Step",
     "StoredNote",
     "TroubledSituation",
     "VMinUse",

@@ -10,6 +10,7 @@ from ..notes import Kind, Note, Weight
 from .analyses import Choice, Comparison, Importance, SizeCurve, Skipped, SobolIndices, Spread
 from .base import DepthProfile, Result, Status
 from .checks import EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
+from .design_values import Step
 from .factors import (
     AnnexFactors,
     CalibratedRule,
@@ -92,6 +93,7 @@ class CalibrationResult(Result):
     printed: FinalFigures | None = None  # only where `factors` are not rounded already; see `as_printed`
     choices: list[Choice] = []  # what moves the answer, the largest effect first
     proposal: Proposal | None = None
+    steps: list[Step] = []  # from the factor of Annex A to this one, for the models of the 2023 edition
 
     @model_validator(mode="before")
     @classmethod

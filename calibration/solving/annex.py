@@ -10,7 +10,6 @@ from .assessor import Assessor
 from .factors import round_up
 from .main_result import PRINTED_STEP
 
-ANNEX_STEP = PRINTED_STEP
 CODE_GAMMA_KEPT = "code γ_c kept"
 TWO_STAGE = "two-stage"
 _SPLIT_STEP = 0.001  # of γ_Rd, which is rounded up: γ_c·γ_Rd is then never below γ_M, and rounds to it
