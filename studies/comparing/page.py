@@ -1,0 +1,189 @@
+"""The comparison in the report's blocks, which the page, the terminal and the app all show."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+from pathlib import Path
+
+from shearcal.calibration.results import ClassFactors
+
+from ..report.findings.verdict import verdict
+from ..report.page.blocks import Block, Bullets, Paragraph, Picture, Section
+from ..report.page.html import images_in, page
+from ..report.record import FinishedCase
+from ..report.steps import largest_steps, steps_table
+from ..report.table import Column, Table
+from ..report.tables import options
+from ..report.tables.wording import STATUS_WORDS, class_depths, factor_text, star_note, starred_class
+from .figure import FIGURE, write_figure
+from .keys import value_text
+from .order import ORDER_TEXT
+from .side_by_side import Side, SideBySide
+from .steps import Steps
+
+
+def write_page(pair: SideBySide, folder: Path, steps: Steps | None = None) -> Path:
+    """Write the figure and comparison.html into a folder, and return the page's path."""
+    write_figure(pair, folder)
+    title, path = f"{pair.a.name} beside {pair.b.name}", folder / "comparison.html"
+    text = page(title, f"shearcal {version('shearcal')}", sections(pair, steps), images_in(folder))
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def sections(pair: SideBySide, steps: Steps | None = None) -> list[Section]:
+    """Return the comparison, with the steps if they are given."""
+    found = [
+        Section("What differs", "Keys", _what_differs(pair)),
+        Section("Verdicts", "Verdicts", [_verdict(side) for side in pair.sides]),
+        Section(
+            "Factors", "Factors", [_factors(pair), Picture(FIGURE, "β and the factors against depth, for A and B")]
+        ),
+        Section("From A to B, step by step", "Steps", _steps(pair, steps) if steps else []),
+        Section("Options", "Options", _options(pair)),
+        Section("The other models of both studies", "Other models", _other_models(pair)),
+    ]
+    return [section for section in found if section.blocks]
+
+
+def _what_differs(pair: SideBySide) -> list[Block]:
+    blocks: list[Block] = [
+        Paragraph(
+            f"{side.name}: “{side.record.name}”, for {side.case.name}, run on {side.record.created[:10]}. "
+            f"Assumption: {side.case.premises.assumption}; statistics: {side.case.premises.statistics}.",
+            lead=f"{side.letter}.",
+        )
+        for side in pair.sides
+    ]
+    if pair.differences:
+        rows = [[one.key, value_text(one.a), value_text(one.b)] for one in pair.differences]
+        blocks.append(Table("", [("key", ""), ("A", ""), ("B", "")], rows))
+    else:
+        blocks.append(Paragraph("No key differs."))
+    return [*blocks, *(Paragraph(note, style="alert") for note in pair.notes)]
+
+
+def _verdict(side: Side) -> Paragraph:
+    found = verdict(side.case)
+    return Paragraph(" ".join([found.headline, *found.details]), lead=f"{side.letter}.")
+
+
+def _symbol(pair: SideBySide) -> str:
+    a, b = (side.case.total_symbol for side in pair.sides)
+    return a if a == b else "γ_M"
+
+
+def _factors(pair: SideBySide) -> Table:
+    """Return a row for each class of each study, in the order of depth, so that A's and B's stand together."""
+    rows = [(side, factors) for side in pair.sides for factors in side.case.as_printed().factors]
+    rows.sort(key=lambda row: sum(limit < row[1].d_min for limit in row[0].case.class_limits))
+    columns: list[Column[tuple[Side, ClassFactors]]] = [
+        Column(lambda row: starred_class(row[1]), "class"),
+        Column(lambda row: row[0].letter, "study"),
+        Column(lambda row: class_depths(row[1]), "d studied, mm"),
+        Column(lambda row: row[0].case.target, "target β", "g"),
+        Column(lambda row: row[1].beta_code_min, "lowest β before", ".2f"),
+        Column(lambda row: factor_text(row[1].gamma_m), _symbol(pair), "s"),
+        Column(lambda row: row[1].beta_min, "lowest β", ".2f"),
+        Column(lambda row: row[1].beta_mean, "mean β", ".2f"),
+        Column(lambda row: _remark(row[0].case, row[1]), "remark"),
+    ]
+    notes = [
+        "Each factor is as its own report prints it, and the β to its right are at that factor. “Before” is at today's "
+        "factor, or at the start values of free constants.",
+        star_note([side.case for side in pair.sides]),
+    ]
+    return Table.declared("", columns, rows, notes)
+
+
+def _remark(case: FinishedCase, factors: ClassFactors) -> str:
+    remarks = {"check": ["given, not calibrated"], "constants": ["free constants"]}.get(case.mode, [])
+    if factors.held:
+        remarks.append("held")
+    if (status := case.status_of(factors.status)) != "ok":
+        remarks.append(STATUS_WORDS[status])
+    return "; ".join(remarks)
+
+
+def _steps(pair: SideBySide, found: Steps) -> list[Block]:
+    if len(found.steps) == 1:
+        return [Paragraph("There are no steps: nothing that bears on the factors or on β differs.")]
+    judged = [side.judged_at for side in pair.sides]
+    at = judged[0] if judged[0] == judged[1] else f"{judged[0]} in A, and at {judged[1]} in B"
+    notes = [
+        f"The factors are {_symbol(pair)}, rounded only where a study sets round_to. The lowest β is at {at}.",
+        "The last row has B's figures, so the changes add up to the whole difference.",
+    ]
+    if not found.a_comes_back:
+        notes.append(
+            "This version of shearcal does not give A's stored figures again. It computed each key's change, which "
+            "is added here to A's stored figures."
+        )
+    if pair.a.case.class_limits != pair.b.case.class_limits:
+        notes.append(
+            "The classes of A and B differ, so each column has the factor of the class that holds those depths, "
+            "whether or not they were studied."
+        )
+    if any(side.case.extrapolated for side in pair.sides):
+        notes.append("The steps include situations that are extrapolated beyond the tests.")
+    opening = (
+        f"Each step changes one key from A's value to B's, and keeps the changes before it. Keys that depend on one "
+        f"another change together. The order is that of the table: {ORDER_TEXT}, as far as each step can then be run. "
+        "In another order the steps would differ somewhat in size."
+    )
+    blocks: list[Block] = [Paragraph(opening), steps_table("", found.steps, found.classes, notes, with_beta=True)]
+    largest = largest_steps(found.steps, found.classes, _symbol(pair))
+    return [*blocks, Paragraph(largest)] if largest else blocks
+
+
+def _options(pair: SideBySide) -> list[Block]:
+    rows = [
+        (side, options.Row(side.case, proposal, option))
+        for side in pair.sides
+        if (proposal := side.case.proposal)
+        for option in proposal.options
+    ]
+    if not rows:
+        return []
+    names = list(dict.fromkeys(row.option.option for _, row in rows))
+    rows.sort(key=lambda pair_row: names.index(pair_row[1].option.option))
+    columns: list[Column[tuple[Side, options.Row]]] = [
+        Column(lambda row: row[1].title, "option"),
+        Column(lambda row: row[0].letter, "study"),
+        Column(lambda row: row[1].option.rule_text, "γ_Rd"),
+        Column(lambda row: row[1].proposal.floor, "floor", "g"),
+        Column(lambda row: row[1].option.beta_min, "lowest β", ".2f"),
+        Column(lambda row: row[1].option.mean_loss, "mean loss", ".0%"),
+    ]
+    notes = [
+        "Each option divides today's design resistance by γ_Rd, with d in mm and fck in MPa. The floor is the lowest β "
+        "that a situation may have. A loss is of design resistance, against today's rule."
+    ]
+    notes += [f"{side.letter} has no options for this model." for side in pair.sides if side.case.proposal is None]
+    notes += [
+        f"{side.letter}'s include extrapolated situations."
+        for side in pair.sides
+        if side.case.proposal and side.case.extrapolated
+    ]
+    caveats = [
+        f"{side.letter}, {row.option.title}: {' '.join(row.option.caveats)}" for side, row in rows if row.option.caveats
+    ]
+    table = Table.declared("", columns, rows, notes)
+    return [table, Bullets(caveats)] if caveats else [table]
+
+
+def _other_models(pair: SideBySide) -> list[Block]:
+    def factors(side: Side, model: str) -> str:
+        same_variant = (case for case in side.record.finished if case.variant == side.case.variant)
+        case = next((case for case in same_variant if case.model == model), None)
+        if case is None:
+            return "failed"
+        printed = case.as_printed().factors
+        text = ", ".join(factor_text(one.gamma_m) + ("*" if one.extrapolated else "") for one in printed)
+        return text if case.status == "ok" else f"{text} (in doubt)"
+
+    rows = [
+        [model, factors(pair.a, model), factors(pair.b, model)] for model in pair.models if model != pair.a.case.model
+    ]
+    note = "The factor of each class, from the shallowest. A star marks one that is extrapolated beyond the tests."
+    return [Table("", [("model", ""), ("A", ""), ("B", "")], rows, note)] if rows else []

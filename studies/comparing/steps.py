@@ -1,0 +1,149 @@
+"""The steps from study A to study B: one key changes at a time, and each step is calibrated anew.
+
+The steps are computed by this version of shearcal, with its strength surface. They begin at A's stored figures. A
+last step holds whatever then remains of the difference to B's stored figures, so the changes always add up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, combinations
+from pathlib import Path
+
+import numpy as np
+
+from shearcal.calibration import CalibrationError
+from shearcal.calibration.changes import Change
+from shearcal.calibration.design_values.steps import take_step
+from shearcal.calibration.evidence.statistics import class_name, depth_class
+from shearcal.calibration.problem import CalibrationProblem
+from shearcal.calibration.results.design_values import Step
+from shearcal.calibration.solving.assessor import Assessor
+from shearcal.calibration.solving.chunks import PlainLoop
+
+from ..errors import InputError
+from ..inputs.cases import read_cases
+from ..inputs.named_files import NamedFiles
+from .files import keys_with_found_files
+from .keys import Keys, as_study, value_text
+from .order import groups_of_keys
+from .side_by_side import Side, SideBySide
+
+_SAME = 1e-4  # the search for a factor settles within this
+_LONGEST_VALUE = 20  # characters; a step's label gives only the key of a longer value
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The steps, for the depth classes that the limits of both studies make together."""
+
+    class_limits: list[float]
+    steps: list[Step]  # the first is A, and the last has B's figures
+    a_comes_back: bool  # run again, A gives its stored figures, so each step's figures are a calibration's own
+
+    @property
+    def classes(self) -> list[str]:
+        return [class_name(self.class_limits, index) for index in range(len(self.class_limits) + 1)]
+
+
+def steps_between(
+    pair: SideBySide, folders: Sequence[Path] = (), tell: Callable[[str], None] = lambda text: None
+) -> Steps:
+    """Compute the steps. `folders` are searched for the tables that the studies name, and `tell` gets the progress."""
+    for side in pair.sides:
+        for name in side.python_formulas:
+            raise InputError(
+                f"--steps cannot run {side.name} again: {name} is a Python function, which results do not store. "
+                "Write it under [formulas] in the study, or leave out --steps"
+            )
+    a, b, replaced = keys_with_found_files(pair, folders)
+    limits = sorted({*pair.a.case.class_limits, *pair.b.case.class_limits})
+    computed = []
+    for change, problem in _problems(pair, a, b):
+        tell(f"computing: {change.label}")
+        try:
+            step = take_step(change.label, Assessor.of(problem, PlainLoop()))
+        except CalibrationError as error:
+            raise InputError(f"--steps cannot compute the step “{change.label}”: {error}") from None
+        computed.append(_in_classes(step, problem.class_limits, limits))
+
+    start, end = _stored(pair.a, limits), _stored(pair.b, limits)
+    offset = np.nan_to_num(_figures(start) - _figures(computed[0]))
+    steps = [start, *(_with_figures(step, _figures(step) + offset) for step in computed[1:])]
+    if pair.a.version != pair.b.version or not np.allclose(_figures(steps[-1]), _figures(end), 0, _SAME, True):
+        changed = "".join(f", or the changed {name}" for name in replaced)
+        steps.append(end.model_copy(update={"label": f"Another surface or version{changed}"}))
+    elif len(steps) > 1:
+        steps[-1] = _with_figures(steps[-1], _figures(end))
+    return Steps(limits, steps, a_comes_back=bool(np.all(np.abs(offset) < _SAME)))
+
+
+def _problems(pair: SideBySide, a: Keys, b: Keys) -> Iterator[tuple[Change, CalibrationProblem]]:
+    """Yield A's problem, and then that of each step.
+
+    A step must give a study that can be run. If the next group of keys does not, it waits for a later step. If no
+    group does by itself, two change together, and failing that all that are left.
+    """
+    files = NamedFiles(None)
+
+    def problem_of(keys: Keys) -> CalibrationProblem:
+        return read_cases(as_study(keys), files=files).ready[0].problem
+
+    for side, keys in ((pair.a, a), (pair.b, b)):
+        try:
+            problem_of(keys)
+        except InputError as error:
+            raise InputError(f"--steps cannot run {side.name} again: {error}") from None
+
+    done, left = Change("A", {}), groups_of_keys(a, b)
+    yield done, problem_of(a)
+    while left:
+        for groups in chain(combinations(left, 1), combinations(left, 2), [tuple(left)]):
+            changing = [key for group in groups for key in group]
+            change = done.then(Change(_label(changing, pair.b.keys), {key: b.get(key) for key in changing}))
+            try:
+                problem = problem_of(a | dict(change.settings))
+                break
+            except InputError:
+                if len(groups) == len(left):
+                    raise
+        done, left = change, [group for group in left if group not in groups]
+        yield change, problem
+
+
+def _label(changing: list[str], keys: Keys) -> str:
+    """Name the keys that change, with their new values where those are short."""
+    parts = []
+    for key in changing:
+        value = value_text(keys.get(key))
+        parts.append(f"{key} = {value}" if key in keys and len(value) <= _LONGEST_VALUE else key)
+    return "; ".join(parts)
+
+
+def _stored(side: Side, limits: list[float]) -> Step:
+    """Return a study's stored figures as a step."""
+    case = side.case
+    step = Step(
+        label=side.letter,
+        gamma_m=[factors.gamma_m for factors in case.factors],
+        statuses=[case.status_of(factors.status) for factors in case.factors],
+        beta_min=np.fmin.reduce(side.judged.beta_min),
+    )
+    return _in_classes(step, case.class_limits, limits)
+
+
+def _in_classes(step: Step, own_limits: Sequence[float], limits: list[float]) -> Step:
+    """Return a step for classes that divide its own further. Each takes the factor of the class that it lies in."""
+    within = depth_class(np.array([*limits, np.inf]), own_limits)
+    parts = {"gamma_m": [step.gamma_m[i] for i in within], "statuses": [step.statuses[i] for i in within]}
+    return step.model_copy(update=parts)
+
+
+def _figures(step: Step) -> np.ndarray:
+    return np.array([*step.gamma_m, step.beta_min])
+
+
+def _with_figures(step: Step, figures: np.ndarray) -> Step:
+    *gamma_m, beta_min = figures.tolist()
+    return step.model_copy(update={"gamma_m": gamma_m, "beta_min": beta_min})
