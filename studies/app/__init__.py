@@ -1,1 +1,1 @@
-"""`shearcal app`: four screens over the same study, tables and run as the command line."""
+"""`shearcal app`: a page in the browser for the same studies, tables and runs as the command line."""

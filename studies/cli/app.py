@@ -14,7 +14,7 @@ def main(args: Namespace) -> int:
     if not all(find_spec(package) for package in ("shiny", "starlette", "uvicorn")):
         raise InputError('the app needs Shiny: install shearcal with its extra, pip install ".[app]"')
     with _listen(args.port) as listener:
-        from ..app.server import serve
+        from ..app.web.server import serve
 
         serve(listener, open_browser=not args.no_browser)
     return 0

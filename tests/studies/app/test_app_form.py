@@ -17,10 +17,10 @@ from hypothesis import strategies as st
 from helpers import ROOT
 from shearcal.models import get_model
 from shearcal.studies import InputError, Study, load_study, read_tests
-from shearcal.studies.app import uploads
-from shearcal.studies.app.draft import StudyDraft, as_toml
-from shearcal.studies.app.fields import FIELDS
-from shearcal.studies.app.workspace import Workspace
+from shearcal.studies.app.work import uploads
+from shearcal.studies.app.work.draft import StudyDraft, as_toml
+from shearcal.studies.app.work.fields import FIELDS
+from shearcal.studies.app.work.workspace import Workspace
 
 TEMPLATES = [path for path in sorted(ROOT.glob("studies/templates/*.toml")) if path.stem != "problem"]
 ODD_STUDY = """

@@ -10,11 +10,11 @@ from collections.abc import AsyncIterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError
-from ..inputs.schema import OwnTestsSection, Study
-from ..inputs.study_file import variants
-from ..inputs.tables.files.cells import MAX_BYTES
-from ..inputs.text_files import MAX_TOML_BYTES
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.schema import OwnTestsSection, Study
+from shearcal.studies.inputs.study_file import variants
+from shearcal.studies.inputs.tables.files.cells import MAX_BYTES
+from shearcal.studies.inputs.text_files import MAX_TOML_BYTES
 
 # A calibration runs in a folder with these files, where Python would import one that ends in .py.
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")

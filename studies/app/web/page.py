@@ -11,17 +11,17 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import App, Inputs, Outputs, Session, reactive, render
 
-from . import calibrate_screen, explore_screen, study_screen, tests_screen
-from . import widgets as w
-from .checking import USER_ERRORS
-from .widgets import Action, Event
-from .workspace import Notice, Workspace
+from ..screens import calibrate, explore, study, tests
+from ..screens import widgets as w
+from ..screens.widgets import Action, Event
+from ..work.checking import USER_ERRORS
+from ..work.workspace import Notice, Workspace
 
 SCREENS = {
-    "tests": tests_screen.SCREEN,
-    "study": study_screen.SCREEN,
-    "explore": explore_screen.SCREEN,
-    "calibrate": calibrate_screen.SCREEN,
+    "tests": tests.SCREEN,
+    "study": study.SCREEN,
+    "explore": explore.SCREEN,
+    "calibrate": calibrate.SCREEN,
 }
 _POLL_SECONDS = 0.4
 
@@ -76,7 +76,7 @@ class View:
 
     def draw(self, whole_screen: bool = False) -> None:
         screen = SCREENS[self.work.screen]
-        self._shows_a_run = screen is calibrate_screen.SCREEN and self.work.is_running
+        self._shows_a_run = screen is calibrate.SCREEN and self.work.is_running
         parts = {"steps": _steps, "notice": _notice, **screen.parts}
         with reactive.isolate():
             for name, html in self._html.items():

@@ -10,10 +10,10 @@ from typing import Any
 import tomli_w
 
 from shearcal.models.members import BEAM
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.schema import STUDY_FORMAT
+from shearcal.studies.inputs.validation import as_list
 
-from ..errors import InputError
-from ..inputs.schema import STUDY_FORMAT
-from ..inputs.validation import as_list
 from .fields import ASSUMPTION, FIELDS
 
 OTHER_KEYS = "other_keys"  # the place of an error that belongs to no field

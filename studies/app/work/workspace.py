@@ -9,12 +9,12 @@ from typing import Literal
 
 from shearcal.calibration.analyses.explore import Explorer
 from shearcal.models import Model, list_models
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import Case
+from shearcal.studies.inputs.schema import OwnTestsSection
+from shearcal.studies.inputs.study_file import load_study
+from shearcal.studies.inputs.text_files import read_toml
 
-from ..errors import InputError
-from ..inputs.cases import Case
-from ..inputs.schema import OwnTestsSection
-from ..inputs.study_file import load_study
-from ..inputs.text_files import read_toml
 from .checking import WHOLE_STUDY, CheckedStudy, check
 from .draft import StudyDraft
 from .fields import ASSUMPTION

@@ -16,13 +16,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 
-from ..errors import InputError
-from ..inputs.text_files import MAX_TOML_BYTES
-from .checking import STUDY_FILE
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.text_files import MAX_TOML_BYTES
+
+from ..work.checking import STUDY_FILE
+from ..work.uploads import TooLarge
+from ..work.workspace import Workspace
 from .guard import Guard
 from .page import shiny_app
-from .uploads import TooLarge
-from .workspace import Workspace
 
 
 def application(work: Workspace, port: int, token: str) -> Guard:

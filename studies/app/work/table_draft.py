@@ -10,13 +10,13 @@ from typing import Any
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.models import Model, list_models
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.tables.experiments import open_tests
+from shearcal.studies.inputs.tables.matching.selection import Selection
+from shearcal.studies.inputs.tables.preview import InputPreview, TablePreview, preview_table
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.inputs.tables.questions.options import TableOptions
 
-from ..errors import InputError
-from ..inputs.tables.experiments import open_tests
-from ..inputs.tables.matching.selection import Selection
-from ..inputs.tables.preview import InputPreview, TablePreview, preview_table
-from ..inputs.tables.questions.open_points import TableRefusal
-from ..inputs.tables.questions.options import TableOptions
 from .fields import read_number
 
 

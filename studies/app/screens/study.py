@@ -11,13 +11,13 @@ from shearcal.calibration.solving.premises import statistics_label
 from shearcal.models import list_models
 from shearcal.models.members import MEMBER_FAMILIES
 
-from . import fields
+from ..work import fields
+from ..work.draft import OTHER_KEYS, FieldErrors, value_at
+from ..work.fields import FIELDS, Choice, Field
+from ..work.uploads import TABLE_ENDINGS
+from ..work.workspace import Notice, Workspace
 from . import widgets as w
-from .draft import OTHER_KEYS, FieldErrors, value_at
-from .fields import FIELDS, Choice, Field
-from .uploads import TABLE_ENDINGS
 from .widgets import Action, Event, Screen
-from .workspace import Notice, Workspace
 
 _FAMILY_TITLES = {"beam": "Beams", "punching": "Punching"}
 _PLACES = {"models": "Models", OTHER_KEYS: "Other keys"} | {key: field.label for key, field in FIELDS.items()}

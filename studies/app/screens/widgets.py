@@ -13,10 +13,11 @@ from typing import Any
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import ui
 
-from ..inputs.tables.files.cells import MAX_BYTES
-from ..report.table import Table, printable
-from .fields import Choice
-from .workspace import Workspace
+from shearcal.studies.inputs.tables.files.cells import MAX_BYTES
+from shearcal.studies.report.table import Table, printable
+
+from ..work.fields import Choice
+from ..work.workspace import Workspace
 
 _SUBSCRIPT = re.compile(r"(?<=\b[γfvVGQC])(?<!\.v)_(Rd,c|Rd|M|c|G|Q|k|ck|min|test|model)\b")
 

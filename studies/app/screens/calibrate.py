@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from ..report.messages import messages
-from ..report.record import StudyRecord
-from ..report.table import Column, Table, span
-from ..report.tables import factors, parameters
-from ..report.tables.wording import star_note, starred_class
+from shearcal.studies.report.messages import messages
+from shearcal.studies.report.record import StudyRecord
+from shearcal.studies.report.table import Column, Table, span
+from shearcal.studies.report.tables import factors, parameters
+from shearcal.studies.report.tables.wording import star_note, starred_class
+
+from ..work.runs import Run
+from ..work.workspace import Workspace
 from . import widgets as w
-from .runs import Run
 from .widgets import Action, Event, Screen
-from .workspace import Workspace
 
 _FACTORS: list[Column[factors.Row]] = [
     Column(lambda row: row.case.premises.model_title or row.case.model, "model"),

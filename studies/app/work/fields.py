@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from shearcal.models import list_models
-
-from ..errors import InputError
-from ..inputs.validation import as_list
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.validation import as_list
 
 NONE = "none"  # an empty list
 ASSUMPTION = "uncertainty.assumption"

@@ -9,18 +9,18 @@ from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.studies.inputs.tables.preview import InputPreview
+from shearcal.studies.report.table import Column, Table, printable, some
 
-from ..inputs.tables.preview import InputPreview
-from ..report.table import Column, Table, printable, some
+from ..work.checking import USER_ERRORS
+from ..work.draft import STATISTICS, FieldErrors, value_at
+from ..work.fields import ASSUMPTION, ASSUMPTION_FIELD, Choice
+from ..work.table_draft import Fitted, TableDraft
+from ..work.uploads import TABLE_ENDINGS
+from ..work.workspace import Workspace
 from . import widgets as w
 from .charts import ratio_chart
-from .checking import USER_ERRORS
-from .draft import STATISTICS, FieldErrors, value_at
-from .fields import ASSUMPTION, ASSUMPTION_FIELD, Choice
-from .table_draft import Fitted, TableDraft
-from .uploads import TABLE_ENDINGS
 from .widgets import Action, Event, Screen
-from .workspace import Workspace
 
 _MEMBERS = {"beam": "beams", "punching": "slabs in punching"}
 _SYMBOLS = {"rho": "ρ", "a_over_d": "a/d"}

@@ -17,9 +17,10 @@ from typing import Literal
 
 import psutil
 
-from ..report.record import StudyRecord
-from ..results import load_results, typed_record
-from ..running.folder import Folder
+from shearcal.studies.report.record import StudyRecord
+from shearcal.studies.results import load_results, typed_record
+from shearcal.studies.running.folder import Folder
+
 from .checking import STUDY_FILE, CheckedStudy
 from .uploads import Uploads
 
@@ -45,7 +46,7 @@ class Run:
         self._cancelled = False
         self._log = self.folder / "errors.log"
         # Names are relative, so that the report shows the command that repeats the run, and no folder of ours.
-        command = [sys.executable, "-m", f"{__package__}.worker", str(os.getpid()), STUDY_FILE, _RESULTS]
+        command = [sys.executable, "-m", "shearcal.studies.app.worker", str(os.getpid()), STUDY_FILE, _RESULTS]
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 command,

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from shearcal.calibration import CalibrationError
 from shearcal.models import ModelError
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import Case, RefusedCase, read_cases
+from shearcal.studies.inputs.schema import Study
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
 
-from ..errors import InputError
-from ..inputs.cases import Case, RefusedCase, read_cases
-from ..inputs.schema import Study
-from ..inputs.tables.questions.open_points import TableRefusal
 from .draft import OTHER_KEYS, STATISTICS, FieldErrors, StudyDraft, as_toml, value_at
 from .fields import ASSUMPTION, FIELDS
 from .uploads import Uploads

@@ -10,16 +10,16 @@ from shearcal.calibration.analyses.explore import Exploration, ExploredClass
 from shearcal.calibration.analyses.spread import AXIS_LABELS
 from shearcal.calibration.solving.premises import statistics_label
 from shearcal.calibration.solving.v_min import v_min_note
+from shearcal.studies.inputs.cases import Case
+from shearcal.studies.report.table import Column, Table, show
 
-from ..inputs.cases import Case
-from ..report.table import Column, Table, show
+from ..work.checking import USER_ERRORS
+from ..work.fields import NONE, Choice
+from ..work.sliders import Sliders
+from ..work.workspace import Notice, Workspace
 from . import widgets as w
 from .charts import beta_chart
-from .checking import USER_ERRORS
-from .fields import NONE, Choice
-from .sliders import Sliders
 from .widgets import Action, Event, Screen, percent
-from .workspace import Notice, Workspace
 
 _CLASSES: list[Column[ExploredClass]] = [
     Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),

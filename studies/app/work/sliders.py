@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from shearcal.calibration.analyses.explore import Exploration, Explorer
 from shearcal.calibration.problem import CalibrationProblem
+from shearcal.studies.errors import InputError
 
-from ..errors import InputError
 from .fields import read_number
 
 
