@@ -6,21 +6,31 @@ import errno
 import socket
 from argparse import Namespace
 from importlib.util import find_spec
+from pathlib import Path
 
 from ..errors import InputError
 
 
 def main(args: Namespace) -> int:
-    if not all(find_spec(package) for package in ("shiny", "starlette", "uvicorn")):
+    """Serve the app until Ctrl-C."""
+    if not all(find_spec(package) for package in ("shiny", "starlette", "uvicorn", "platformdirs")):
         raise InputError('the app needs Shiny: install shearcal with its extra, pip install ".[app]"')
     with _listen(args.port) as listener:
         from ..app.web.server import serve
 
-        serve(listener, open_browser=not args.no_browser)
+        serve(listener, args.workspace or default_workspace(), open_browser=not args.no_browser)
     return 0
 
 
+def default_workspace() -> Path:
+    """Return the folder "shearcal" in the user's documents, wherever the system keeps those."""
+    from platformdirs import user_documents_path
+
+    return user_documents_path() / "shearcal"
+
+
 def _listen(port: int) -> socket.socket:
+    """Return a socket that listens on this computer only. Port 0 stands for any free port."""
     if not 0 <= port <= 65535:
         raise InputError(f"--port: {port} is not a port; give a number up to 65535, or leave it out")
     try:

@@ -1,4 +1,7 @@
-"""Figures as inline SVG, which is drawn quickly enough to follow a slider. Lines differ in dash, not only colour."""
+"""The app's own charts, drawn as SVG inside the page, which is quick enough to follow a slider.
+
+Lines differ in their dashes as well as in colour. figures.js saves a chart as a PNG or an SVG file.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from shearcal.calibration.analyses.explore import Exploration
 from shearcal.calibration.results import DepthProfile
 from shearcal.models.quantities import Array
 
-from .widgets import percent
+from . import widgets as w
 
 MOST_POINTS = 1500
 _WIDTH, _LEFT, _RIGHT, _TOP = 820, 76, 808, 22
@@ -28,7 +31,7 @@ def _shape(name: str, *children: TagChild, **attributes: Any) -> Tag:
 
 @dataclass(frozen=True)
 class Axes:
-    """Depth runs to the right on a logarithmic scale."""
+    """The scales of a chart. Depth runs to the right on a logarithmic scale."""
 
     d_low: float
     d_high: float
@@ -43,13 +46,16 @@ class Axes:
         return self.bottom - (self.bottom - _TOP) * (value - self.low) / (self.high - self.low)
 
     def points(self, depths: Iterable[float], values: Iterable[float]) -> str:
+        """Return the corners of a line, as SVG writes them. A value that does not exist is left out."""
         pairs = zip(depths, values, strict=True)
         return " ".join(f"{self.x(d):.1f},{self.y(value):.1f}" for d, value in pairs if math.isfinite(value))
 
     def level(self, value: float, kind: str) -> Tag:
+        """Return a horizontal line across the chart."""
         return _shape("line", x1=_LEFT, x2=_RIGHT, y1=self.y(value), y2=self.y(value), class_=kind)
 
     def frame(self, step: float, name: str) -> Iterator[Tag]:
+        """Yield the grid, the ticks and the names of both axes."""
         for value in np.arange(self.low, self.high + step / 2, step):
             yield self.level(value, "grid")
             yield _shape("text", f"{value:g}", x=_LEFT - 8, y=self.y(value) + 5, text_anchor="end")
@@ -65,8 +71,14 @@ class Axes:
 
 
 def beta_chart(found: Exploration) -> Tag:
+    """Return the chart of β against depth: its mean and range in each class, and its mean today."""
     depths, profiles = found.today.d, [one.profile for one in found.classes]
-    drawn = [found.target, *found.today.beta_mean, *(b for one in profiles for b in (*one.beta_min, *one.beta_max))]
+    drawn = [
+        found.target,
+        found.floor,
+        *found.today.beta_mean,
+        *(b for one in profiles for b in (*one.beta_min, *one.beta_max)),
+    ]
     drawn = [beta for beta in drawn if math.isfinite(beta)]
     # The scale stays put while the sliders move, unless a curve would leave it.
     low, high = min(0, math.floor(min(drawn))), max(7, math.ceil(max(drawn)))
@@ -81,22 +93,46 @@ def beta_chart(found: Exploration) -> Tag:
         shapes.append(_shape("text", f"limit {limit:g}", x=min(x, _RIGHT - 30), y=_TOP - 8, text_anchor="middle"))
     for profile in profiles:
         shapes += _range(axes, profile)
-    shapes.append(axes.level(found.target, "target"))
+    shapes += [axes.level(found.target, "target"), axes.level(found.floor, "floor")]
     shapes.append(_shape("polyline", points=axes.points(depths, found.today.beta_mean), class_="today"))
     for profile in profiles:
         shapes += _mean(axes, profile)
     label = "β against the effective depth; the table “β at each depth” holds its numbers"
-    keys = {
-        "mean": "mean β",
-        "range": "lowest to highest",
-        "today": "mean at today's factor",
-        "target": f"target {found.target:g}",
-        "untested": "untested",
-    }
+    shapes += _legend(found, y=408)
+    return _figure("beta-chart", shapes, 420, label)
+
+
+def _figure(id: str, shapes: list[Tag], height: int, label: str, caption: str = "") -> Tag:
+    """Return a chart with its caption, and the buttons that download it."""
+    chart = _shape("svg", *shapes, viewBox=f"0 0 {_WIDTH} {height}", role="img", aria_label=label, id=id)
+    buttons = [
+        tags.button(ending.upper(), {"data-chart": id, "data-format": ending}, type="button", id=f"get-{id}-{ending}")
+        for ending in ("png", "svg")
+    ]
     return tags.figure(
-        _shape("svg", *shapes, viewBox=f"0 0 {_WIDTH} 388", role="img", aria_label=label, id="beta-chart"),
-        tags.figcaption(*(tags.span(tags.i(class_=f"key {kind}"), text) for kind, text in keys.items())),
+        chart,
+        tags.figcaption(caption) if caption else None,
+        tags.div("Download the figure:", *buttons, class_="figure-links"),
     )
+
+
+def _legend(found: Exploration, y: int) -> Iterator[Tag]:
+    """Yield the key to the chart of β. It is part of the drawing, so that a downloaded figure has it too."""
+    entries = [
+        ("mean", "mean β", 50),
+        ("range", "lowest to highest", 148),
+        ("today", "mean β today", 312),
+        ("target", f"target {found.target:.3g}", 454),
+        ("floor", f"floor {found.floor:.3g}", 580),
+        ("untested", "extrapolated", 696),
+    ]
+    for kind, text, x in entries:
+        if kind in ("range", "untested"):
+            opacity = "0.36" if kind == "untested" else None
+            yield _shape("rect", x=x - 28, y=y - 11, width=24, height=12, class_=kind, fill_opacity=opacity)
+        else:
+            yield _shape("line", x1=x - 28, x2=x - 4, y1=y - 5, y2=y - 5, class_=kind)
+        yield _shape("text", text, x=x + 2, y=y)
 
 
 def _range(axes: Axes, profile: DepthProfile) -> Iterator[Tag]:
@@ -112,7 +148,7 @@ def _mean(axes: Axes, profile: DepthProfile) -> Iterator[Tag]:
 
 
 def _untested(axes: Axes, depths: Sequence[float], shares: Sequence[float]) -> Iterator[Tag]:
-    """A stripe for each depth, darker the more of its situations lie outside the tests, with the share beneath."""
+    """Yield a stripe for each depth, darker the more of its situations are untested, with that share beneath."""
     centres = [axes.x(d) for d in depths]
     edges = [_LEFT, *(round((left + right) / 2) for left, right in pairwise(centres)), _RIGHT]
     yield _shape("text", "untested", x=_LEFT - 8, y=axes.bottom + 44, text_anchor="end", class_="share")
@@ -124,12 +160,12 @@ def _untested(axes: Axes, depths: Sequence[float], shares: Sequence[float]) -> I
             yield _shape("rect", **box, class_="untested", fill_opacity=f"{0.06 + 0.3 * share:.2f}")
         if centre - last_label > 38:
             last_label = centre
-            text = percent(share).replace(" ", "")
+            text = w.share(share).replace(" ", "")
             yield _shape("text", text, x=centre, y=axes.bottom + 44, text_anchor="middle", class_="share")
 
 
 def ratio_chart(d: Array, ratio: Array, title: str) -> Tag:
-    """V_test/V_model of each test. Of very many, an even selection by depth is drawn."""
+    """Return the chart of V_test/V_model against depth. Of very many tests, an even selection is drawn."""
     rows = np.argsort(d)[np.linspace(0, len(d) - 1, min(len(d), MOST_POINTS)).astype(int)]
     highest = max(2.0, float(ratio.max()))
     step = 0.5 * math.ceil(highest / 4)
@@ -139,5 +175,4 @@ def ratio_chart(d: Array, ratio: Array, title: str) -> Tag:
     if len(rows) < len(d):
         caption += f" {len(rows)} of the {len(d)} tests are drawn."
     shapes = [*axes.frame(step, "test / model"), axes.level(1, "target"), *dots]
-    chart = _shape("svg", *shapes, viewBox=f"0 0 {_WIDTH} 260", role="img", aria_label="Test over model against depth")
-    return tags.figure(chart, tags.figcaption(caption))
+    return _figure("ratio-chart", shapes, 260, "Test over model against depth", caption)

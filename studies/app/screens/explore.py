@@ -1,4 +1,4 @@
-"""Screen 3: β against depth, redrawn as the factors, the class limits and the target are moved."""
+"""The Explore screen: sliders for a rule's factors or constants, beside β against depth for that rule."""
 
 from __future__ import annotations
 
@@ -6,52 +6,39 @@ import math
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from shearcal.calibration.analyses.explore import Exploration, ExploredClass
-from shearcal.calibration.analyses.spread import AXIS_LABELS
-from shearcal.calibration.solving.premises import statistics_label
-from shearcal.calibration.solving.v_min import v_min_note
 from shearcal.studies.inputs.cases import Case
-from shearcal.studies.report.table import Column, Table, show
 
-from ..work.checking import USER_ERRORS
-from ..work.fields import NONE, Choice
-from ..work.sliders import Sliders
-from ..work.workspace import Notice, Workspace
+from ..forms.checking import USER_ERRORS
+from ..forms.fields import OPTIONS, Choice
+from ..forms.sliders import BY_CLASS, FREE_CONSTANTS, ConstantSlider
+from ..workspace import Notice, Workspace
 from . import widgets as w
-from .charts import beta_chart
-from .widgets import Action, Event, Screen, percent
-
-_CLASSES: list[Column[ExploredClass]] = [
-    Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
-    Column(lambda one: one.factors.gamma_m, "γ_M", "g"),
-    Column(lambda one: one.factors.beta_min, "lowest β", ".2f"),
-    Column(lambda one: one.factors.beta_mean, "mean β", ".2f"),
-    Column(lambda one: one.factors.beta_code_mean, "mean β today", ".2f"),
-    Column(lambda one: f"{round(100 * one.loss_mean)} %", "resistance lost", "s"),
-    Column(lambda one: f"{one.factors.untested} of {one.factors.situations}", "untested", "s"),
-    Column(lambda one: one.factors.status, "status"),
-]
-
-
-def _star(extrapolated: bool) -> str:
-    return " *" if extrapolated else ""
+from .exploration import exploration_card
+from .study import errors_of_study
+from .widgets import Action, Event, Screen
 
 
 def layout(work: Workspace) -> TagChild:
-    if work.checked.errors:
-        return TagList(w.heading("Explore"), w.study_errors(work))
-    buttons = tags.div(
-        w.button("Fit the factors to the target", "fit", id="fit-factors", main=True),
-        w.button("Back to the study's values", "reset", id="reset"),
-        w.button("Keep this limit and target", "adopt", id="adopt"),
-        class_="buttons stacked",
+    if work.study.checked.errors:
+        return TagList(w.heading("Explore"), errors_of_study(work), w.buttons(w.go_to("Mend the study", "study")))
+    by_class = work.exploring.sliders.rule == BY_CLASS
+    actions = w.buttons(
+        w.button("Make a checked report of this", "check_explored", id="check-explored", main=True),
+        w.button(f"Fit the {'factors' if by_class else 'constants'}", "fit", id="fit"),
+        w.button("Start again", "reset", id="reset"),
+        w.button("Put this limit and target in the study", "adopt", id="adopt") if by_class else None,
     )
-    controls = w.card(None, w.heading("Explore"), _case_chooser(work), *_sliders(work), buttons, class_="controls")
-    return TagList(
-        w.unused_table(work),
-        tags.div(controls, w.slot("exploration"), class_="with-controls"),
-        tags.div(w.go_to("Next: calibrate", "calibrate"), class_="buttons"),
+    controls = w.card(
+        None,
+        w.heading("Explore"),
+        _case_chooser(work),
+        _rule_chooser(work),
+        *(_class_sliders(work) if by_class else map(_constant_slider, work.exploring.sliders.constants)),
+        _slider("target", "Target β", "move_target", "", work.exploring.sliders.target, low=2.5, high=5.5, step=0.05),
+        actions.add_class("stacked"),
+        class_="controls",
     )
+    return TagList(w.unused_table(work), tags.div(controls, w.slot("exploration"), class_="with-controls"))
 
 
 def _title(case: Case) -> str:
@@ -60,26 +47,35 @@ def _title(case: Case) -> str:
 
 
 def _case_chooser(work: Workspace) -> Tag | None:
-    cases = work.checked.cases
+    cases = work.study.checked.cases
     if len(cases) == 1:
         return None
     choices = [Choice(str(index), _title(case)) for index, case in enumerate(cases)]
-    return w.labelled("Model", w.select("case", "choose_case", "", choices, str(cases.index(work.case))))
+    return w.labelled("Model", w.select("case", "choose_case", "", choices, str(cases.index(work.exploring.case))))
 
 
-def _sliders(work: Workspace) -> list[Tag]:
-    sliders, depths = work.sliders, work.explorer.assessor.situations["d"]
+def _rule_chooser(work: Workspace) -> Tag:
+    choices = [Choice(BY_CLASS, "γ_M for each depth class")]
+    if work.exploring.case.problem.free:
+        choices.append(Choice(FREE_CONSTANTS, "the study's free constants"))
+    else:
+        choices += [Choice(one.value, f"option {one.label}") for one in OPTIONS if one.value != "keep"]
+    return w.labelled("Rule", w.select("rule", "choose_rule", "", choices, work.exploring.sliders.rule))
+
+
+def _class_sliders(work: Workspace) -> list[Tag]:
+    sliders, depths = work.exploring.sliders, work.exploring.explorer.assessor.situations["d"]
     made = []
     for index, text in enumerate(sliders.factors):
         label = f"γ_M {_class_words(index, len(sliders.factors))}"
-        made.append(_slider(f"factor-{index}", label, "move_factor", index, text, low=1, high=4, step=0.01))
+        made.append(_slider(f"factor-{index}", label, "move_factor", str(index), text, low=1, high=4, step=0.01))
     # The deepest members must stay over the limit.
     step = 50 if depths.max() - depths.min() > 1000 else 10
     low, high = step * math.ceil(depths.min() / step), step * (math.ceil(depths.max() / step) - 1)
     for index, text in enumerate(sliders.limits):
         label = "Class limit, mm" if len(sliders.limits) == 1 else f"Class limit {index + 1}, mm"
-        made.append(_slider(f"limit-{index}", label, "move_limit", index, text, low=low, high=high, step=step))
-    return [*made, _slider("target", "Target β", "move_target", 0, sliders.target, low=2.5, high=5.5, step=0.05)]
+        made.append(_slider(f"limit-{index}", label, "move_limit", str(index), text, low=low, high=high, step=step))
+    return made
 
 
 def _class_words(index: int, count: int) -> str:
@@ -90,150 +86,72 @@ def _class_words(index: int, count: int) -> str:
     return f"up to limit {index + 1}" if index < count - 1 else f"over limit {index}"
 
 
-def _slider(id: str, label: str, action: str, index: int, text: str, *, low: float, high: float, step: float) -> Tag:
-    """With a box for an exact value, which may lie beyond the slider's ends."""
-    sends = w.sends(action, str(index))
+def _constant_slider(constant: ConstantSlider) -> Tag:
+    """Return a constant's slider, with a round step that gives it some hundreds of positions."""
+    step = 10.0 ** math.floor(math.log10((constant.high - constant.low or 1) / 100))
+    label = f"{constant.symbol}, {constant.meaning}" if constant.meaning else constant.symbol
+    low = step * math.ceil(round(constant.low / step, 6))
+    id = f"constant-{constant.name}"
+    return _slider(id, label, "move_constant", constant.name, constant.text, low=low, high=constant.high, step=step)
+
+
+def _slider(id: str, label: str, action: str, name: str, text: str, *, low: float, high: float, step: float) -> Tag:
+    """Return a slider with a box for an exact value, which may lie beyond the slider's ends."""
+    sends = w.sends(action, name)
     box = tags.input(sends, {"data-twin": f"{id}-slider"}, type="text", inputmode="decimal", id=id, value=text)
     slider = tags.input(
         sends,
         {"data-twin": id, "aria-labelledby": f"{id}-label"},
         type="range",
         id=f"{id}-slider",
-        min=low,
-        max=high,
-        step=step,
-        value=text,
+        min=f"{low:.10g}",
+        max=f"{high:.10g}",
+        step=f"{step:.10g}",
+        value=text.replace(",", "."),
     )
     return tags.div(tags.label(w.typeset(label), for_=id, id=f"{id}-label"), box, slider, class_="slider")
 
 
 def _exploration(work: Workspace) -> TagChild:
-    if work.checked.errors:
+    if work.study.checked.errors:
         return None
     try:
-        found = work.sliders.explore(work.explorer)
+        found = work.exploring.explore()
     except USER_ERRORS as error:
-        return w.card(None, w.message(str(error).removeprefix("class_limits: ").partition(". Add such")[0]))
-    problem = work.case.problem
-    statistics = statistics_label(problem.uncertainty, problem.out_of_scope_kept)
-    premises = f"{problem.uncertainty.assumption}: {statistics}. Today's factor is {problem.code_gamma:.4g}."
-    notes = [
-        _extrapolation(found),
-        "β is by FORM; Calibrate checks it by sampling. Means and the share below are weighted.",
-    ]
-    if found.v_min:
-        notes.append(v_min_note(found.v_min, found.situations) or f"v_min is {found.v_min.text}. It governs nowhere.")
-    return w.card(
-        TagList(_title(work.case), " ", tags.span(f"by FORM; {premises}", class_="hint")),
-        *(w.message(text, "warning") for text in _cautions(found)),
-        tags.div(_lowest(found), _below(found), _loss(found), _untested(found), class_="tiles"),
-        beta_chart(found),
-        w.table_of(Table.declared("Depth classes", _CLASSES, found.classes, notes), id="classes"),
-        w.bullets(map(work.uploads.without_folders, found.notes), class_="notes"),
-        w.fold("by-depth", "β at each depth", w.table_of(_by_depth(found))),
-    )
-
-
-def _cautions(found: Exploration) -> list[str]:
-    cautions = []
-    if found.is_sample:
-        cautions.append(
-            f"These figures are of a sample: {found.situations} of the study's {found.of_situations} situations. "
-            "The lowest β of them all may be lower."
-        )
-    if found.without_beta:
-        cautions.append(f"Incomplete: {found.without_beta} situations have no β, and the figures leave them out.")
-    if found.without_beta_today:
-        cautions.append(f"At today's factor {found.without_beta_today} situations have no β, and are left out.")
-    if found.by_sampling:
-        cautions.append(f"FORM did not converge in {found.by_sampling} situations; their β is by sampling.")
-    return cautions
-
-
-def _extrapolation(found: Exploration) -> str:
-    inputs = dict.fromkeys(AXIS_LABELS.get(name, name) for one in found.classes for name in one.factors.extrapolated_in)
-    return f"* Extrapolated beyond the tests (in {', '.join(inputs)})." if inputs else ""
-
-
-def _tile(id: str, title: str, value: str, detail: str) -> Tag:
-    return tags.div(tags.span(title), tags.strong(value, id=id), tags.span(detail, class_="hint"), class_="tile")
-
-
-def _lowest(found: Exploration) -> Tag:
-    title, weakest = "Lowest β in the sample" if found.is_sample else "Lowest β", found.weakest
-    if weakest is None:
-        return _tile("lowest-beta", title, "–", "no situation has a β")
-    member = weakest.situation
-    detail = f"d {member['d']:g}, fck {member['fck']:g}, ρ\u00a0{100 * float(member['rho']):.3g}\u00a0%"
-    if weakest.untested:
-        detail += "; untested"
-    return _tile("lowest-beta", title, show(weakest.beta, ".2f") + _star(found.extrapolated), detail)
-
-
-def _below(found: Exploration) -> Tag:
-    share = percent(found.share_below) if math.isfinite(found.share_below) else "–"
-    detail = f"of the situations have β\u00a0<\u00a0{found.target:g}"
-    return _tile("share-below", "Below the target", share + _star(found.extrapolated), detail)
-
-
-def _loss(found: Exploration) -> Tag:
-    title = "Resistance gained" if found.loss_mean < 0 else "Resistance lost"
-    detail = "mean, against today"
-    if found.loss_max >= 0.005:
-        detail += f"; at most {percent(found.loss_max)} lost"
-    return _tile("loss", title, percent(round(abs(found.loss_mean), 9)), detail)
-
-
-def _untested(found: Exploration) -> Tag:
-    detail = f"{found.untested} of {found.situations} situations"
-    if found.extrapolated:
-        detail += "; *\u00a0marks extrapolation"
-    return _tile("untested", "Untested", percent(found.untested / found.situations), detail)
-
-
-def _by_depth(found: Exploration) -> Table:
-    rows = [
-        [d, one.factors.depth_class + _star(one.factors.extrapolated), lowest, mean, highest, one.factors.status]
-        for one in found.classes
-        for d, lowest, mean, highest in zip(
-            one.profile.d, one.profile.beta_min, one.profile.beta_mean, one.profile.beta_max, strict=True
-        )
-    ]
-    betas = [(f"{word} β", ".2f") for word in ("lowest", "mean", "highest")]
-    return Table("β at each depth", [("d, mm", ".0f"), ("class", ""), *betas, ("status", "")], rows)
+        return w.card(None, w.message(str(error)))
+    return exploration_card(work, _title(work.exploring.case), found)
 
 
 def _move_factor(work: Workspace, event: Event) -> None:
-    work.sliders.factors[int(event.name)] = event.value
+    work.exploring.sliders.factors[int(event.name)] = event.value
 
 
 def _move_limit(work: Workspace, event: Event) -> None:
-    work.sliders.limits[int(event.name)] = event.value
+    work.exploring.sliders.limits[int(event.name)] = event.value
+
+
+def _move_constant(work: Workspace, event: Event) -> None:
+    for constant in work.exploring.sliders.constants:
+        if constant.name == event.name:
+            constant.text = event.value
 
 
 def _move_target(work: Workspace, event: Event) -> None:
-    work.sliders.target = event.value
+    work.exploring.sliders.target = event.value
 
 
 def _choose_case(work: Workspace, event: Event) -> None:
-    work.explored_case = int(event.value)
-
-
-def _reset(work: Workspace, event: Event) -> None:
-    work.sliders = Sliders.at_start(work.case.problem)
+    work.exploring.case_number = int(event.value)
 
 
 def _adopt(work: Workspace, event: Event) -> None:
-    sliders, start = work.sliders, Sliders.at_start(work.case.problem)
-    sliders.explore(work.explorer)  # refuses what the study would
-    # An unmoved target stays out of the study, where it follows the consequence class.
-    if sliders.target != start.target:
-        work.draft.texts["target_beta"] = sliders.target
-    if sliders.limits != start.limits:
-        work.draft.texts["class_limits"] = ", ".join(sliders.limits) or NONE
-    if not work.checked.errors:
-        work.sliders = sliders
-        work.notice = Notice("The study has this limit and target. Calibrate finds its own factors.", "done")
+    work.exploring.adopt()
+    if not work.study.checked.errors:
+        work.notice = Notice("The study has this limit and target. Calibrating it finds its own factors.", "done")
+
+
+def _check(work: Workspace, event: Event) -> None:
+    work.start_if_short(work.runs.save(work.exploring.study_of_check()))
 
 
 SCREEN = Screen(
@@ -243,10 +161,13 @@ SCREEN = Screen(
     actions={
         "move_factor": Action(_move_factor),
         "move_limit": Action(_move_limit),
+        "move_constant": Action(_move_constant),
         "move_target": Action(_move_target),
         "choose_case": Action(_choose_case, redraws=True),
-        "fit": Action(lambda work, event: work.sliders.fit(work.explorer), redraws=True),
-        "reset": Action(_reset, redraws=True),
+        "choose_rule": Action(lambda work, event: work.exploring.choose_rule(event.value), redraws=True),
+        "fit": Action(lambda work, event: work.exploring.fit(), redraws=True),
+        "reset": Action(lambda work, event: work.exploring.reset(), redraws=True),
         "adopt": Action(_adopt, redraws=True),
+        "check_explored": Action(_check),
     },
 )

@@ -1,4 +1,4 @@
-"""Screen 2: the study as a form, which loads and saves the command line's TOML."""
+"""The Study screen: the study as a form, which loads and saves the command line's study files."""
 
 from __future__ import annotations
 
@@ -7,119 +7,172 @@ from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
+from shearcal.calibration.evidence.statistics import class_name
 from shearcal.calibration.solving.premises import statistics_label
 from shearcal.models import list_models
 from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.studies.errors import InputError
 
-from ..work import fields
-from ..work.draft import OTHER_KEYS, FieldErrors, value_at
-from ..work.fields import FIELDS, Choice, Field
-from ..work.uploads import TABLE_ENDINGS
-from ..work.workspace import Notice, Workspace
+from ..forms import fields
+from ..forms.draft import CONSTANTS, FORMULA, MODELS, OTHER_KEYS
+from ..forms.fields import FIELDS, HOLD, Choice, Field
+from ..storage.names import TABLE_ENDINGS
+from ..workspace import GO_BACK, Notice, Workspace
+from . import formula_editor
 from . import widgets as w
 from .widgets import Action, Event, Screen
 
-_FAMILY_TITLES = {"beam": "Beams", "punching": "Punching"}
-_PLACES = {"models": "Models", OTHER_KEYS: "Other keys"} | {key: field.label for key, field in FIELDS.items()}
+_TASKS = {"calibrate": "Calibrate: find the factors, and propose a rule", "check": "Check: judge given factors"}
+_PLACES = {MODELS: "Models", FORMULA: "Your formula", CONSTANTS: "Free constants", OTHER_KEYS: "Other keys"}
+_PLACES |= {key: field.label for key, field in FIELDS.items()}
+_PLACES |= {field.key: f"Weights of “{field.label}”" for field in fields.WEIGHTS.values()}
+_WIDE_FIELDS = ("situations.d", "weights.d", "name")
 
 
 def layout(work: Workspace) -> TagChild:
-    other_keys = w.text_area(
-        OTHER_KEYS,
-        "set_other_keys",
-        "",
-        work.draft.other_keys,
-        rows=min(24, max(4, work.draft.other_keys.count("\n") + 1)),
-        aria_label="Other keys",
-        aria_describedby="other_keys_note",
-        placeholder="[weights]\nfck = [1, 2, 1]",
-    )
+    draft = work.study.draft
+    members = [field for field in fields.MEMBERS if _applies(work, field)]
+    weights = [fields.WEIGHTS[axis.key] for axis in (*members, *fields.LOAD_AXES)]
+    if draft.task == "check":
+        task = [w.card("Factors to check", _fields(work, fields.CHECK))]
+    else:
+        task = [
+            w.card("Factors by depth class", _fields(work, fields.CRITERION), w.slot("held_classes")),
+            w.card("Proposal", _fields(work, fields.PROPOSAL)),
+        ]
     form = [
-        w.card("Models", w.slot("models"), _fields(work, fields.MODEL_ERROR)),
+        w.card(None, _fields(work, [fields.NAME]), w.radios("task", "set_task", _TASKS, draft.task, "Task")),
+        w.card("Models", w.slot("models"), formula_editor.layout(work), _fields(work, fields.MODEL_ERROR)),
         w.card(
-            "Situations",
-            w.hint("Every combination of these is studied. An empty field takes the value in grey."),
-            _fields(work, [field for field in fields.SITUATIONS if _applies(work, field)]),
+            "Members",
+            w.hint("Every combination of these values, and of the loads, is one situation."),
+            _fields(work, [*members, fields.BENDING]),
         ),
-        w.card("Loads", _fields(work, fields.LOADS)),
-        w.card("Target and classes", _fields(work, fields.TARGET)),
-        w.card("Calibration", _fields(work, [*fields.CRITERION, fields.NAME])),
+        w.card("Loads", _fields(work, [*fields.LOAD_AXES, *fields.LOAD_FACTORS])),
         w.card(
-            "Other keys",
-            w.hint("All of the study that has no field above, as TOML: formulas, ranges, weights, a sweep."),
-            tags.div(other_keys, w.slot("other_keys_note"), class_="field"),
+            None,
+            w.fold(
+                "weights",
+                "Weights: count some members or loads more than others",
+                w.hint("Give one weight for each value above, in the same order. Only their ratios matter."),
+                _fields(work, weights),
+                is_open=any(draft.texts.get(field.key) for field in weights),
+            ),
         ),
+        w.card("Target and depth classes", _fields(work, fields.TARGET)),
+        *task,
+        w.card("Analysis", _fields(work, fields.ANALYSIS), _other_keys(work)),
     ]
     load = w.drop_zone(
         "upload-study",
         "load",
-        "Load a study",
-        "Choose or drop its .toml file together with the tables that it names.",
+        "Load a study file",
+        "Choose or drop it together with the tables that it names.",
         (".toml", *TABLE_ENDINGS),
         multiple=True,
     )
-    summary = w.card(
-        "This study",
-        w.slot("study_summary", role="status"),
-        tags.div(w.go_to("Next: explore", "explore"), w.button("Save", "save", id="save-study"), class_="buttons"),
+    actions = w.buttons(
+        w.button("Check" if draft.task == "check" else "Calibrate", "run_study", id="run-study", main=True),
+        w.go_to("Explore", "explore", main=False),
+        w.button("Save", "save_study", id="save-study"),
     )
+    summary = w.card("This study", actions, w.slot("study_summary", role="status"))
     return TagList(
-        w.heading("Study", "What is calibrated, for which members and loads, and to what target."),
-        tags.div(tags.div(load, *form), tags.aside(summary), class_="with-aside"),
+        w.heading("Study", "Which rule, for which members and loads, and to what target. Grey values are defaults."),
+        tags.div(tags.div(*form), tags.aside(summary, load), class_="with-aside"),
+    )
+
+
+def _other_keys(work: Workspace) -> Tag:
+    text = work.study.draft.other_keys
+    box = w.text_area(
+        OTHER_KEYS,
+        "set_other_keys",
+        "",
+        text,
+        rows=min(24, max(4, text.count("\n") + 1)),
+        aria_label="Other keys",
+        aria_describedby="other_keys_note",
+        placeholder="[variables.fc]\ncov = 0.1",
+    )
+    return w.fold(
+        "other-keys",
+        "Other keys",
+        w.hint("Whatever has no field, such as a range, a variable's scatter or a sweep, as in a study file."),
+        tags.div(box, w.slot("other_keys_note"), class_="field"),
+        is_open=bool(text.strip()),
     )
 
 
 def _axes(work: Workspace) -> dict[str, list[Any]]:
-    """Those of the study's families, with their default values."""
-    families = [model.family for model in work.models()] or [MEMBER_FAMILIES["beam"]]
+    """Return the default values of each axis that the study's members have, by its key."""
+    names = [model.family.name for model in work.study.models()]
+    if work.study.draft.formula:
+        names.append(work.study.draft.formula.family_name)
+    families = [MEMBER_FAMILIES[name] for name in names] or MEMBER_FAMILIES.values()
     return {f"situations.{name}": values for family in families for name, values in family.kind.axes.items()}
 
 
-def _applies(work: Workspace, field: Field) -> bool:
-    return field.key in _axes(work) or bool(work.draft.texts.get(field.key))
+def _applies(work: Workspace, axis: Field) -> bool:
+    """Return whether an axis is shown. One that has a value always is, or it could not be emptied."""
+    texts = work.study.draft.texts
+    return axis.key in _axes(work) or bool(texts.get(axis.key) or texts.get(fields.WEIGHTS[axis.key].key))
 
 
 def _fields(work: Workspace, group: list[Field]) -> Tag:
-    return tags.div(*(_field(work, field) for field in group), class_="fields")
+    return w.fields(*(_field(work, field) for field in group))
 
 
 def _field(work: Workspace, field: Field) -> Tag:
-    text, note = work.draft.texts.get(field.key, ""), f"{field.id}_note"
+    draft, note = work.study.draft, f"{field.id}_note"
     default = field.default or ", ".join(map(str, _axes(work).get(field.key, [])))
-    if value_at(_other_keys(work), field.key) is not None:
+    if draft.other_key(field.key) is not None:
         default = "as under “Other keys”"
-    if field.kind == "choice":
-        choices = [Choice("", f"default: {default}"), *field.choices]
-        control = w.select(field.id, "set_field", field.key, choices, text, aria_describedby=note)
-    else:
-        control = w.text_box(field.id, "set_field", field.key, text, placeholder=default, aria_describedby=note)
+    control = w.control_of(field, "set_field", draft.texts.get(field.key, ""), default, aria_describedby=note)
     whole = w.labelled(field.label, control, w.slot(note))
-    return whole.add_class("wide") if field.key in ("situations.d", "name") else whole
-
-
-def _other_keys(work: Workspace) -> dict[str, Any]:
-    try:
-        return work.draft.read_other_keys()
-    except FieldErrors:
-        return {}
+    return whole.add_class("wide") if field.key in _WIDE_FIELDS else whole
 
 
 def _note(key: str, work: Workspace) -> TagChild:
-    if error := work.checked.errors.get(key):
+    """Return what stands under a field: its error, or else its hint."""
+    if error := work.study.checked.errors.get(key):
         return w.message(error)
     if key not in FIELDS:
         return None
-    if value_at(_other_keys(work), key) is not None:
+    if work.study.draft.other_key(key) is not None:
         return w.hint("Set under “Other keys”.")
-    return w.hint(FIELDS[key].hint) if FIELDS[key].hint else None
+    return w.hint(w.typeset(FIELDS[key].hint)) if FIELDS[key].hint else None
+
+
+def _held(work: Workspace) -> list[float]:
+    text = work.study.draft.texts.get(HOLD)
+    return fields.HELD_CLASSES.read(text) if text else []
+
+
+def _held_classes(work: Workspace) -> TagChild:
+    """Return a tick for each depth class. While the study has errors, the classes are known by number only."""
+    held, cases = _held(work), work.study.checked.cases
+    if cases:
+        limits = cases[0].problem.class_limits
+        names = {index + 1: class_name(limits, index) for index in range(len(limits) + 1)}
+    else:
+        names = {int(number): f"depth class {number}" for number in held}
+    ticks = [
+        w.tick(f"hold-{number}", "hold_class", str(number), f"Hold {name} at today's factor", number in held)
+        for number, name in names.items()
+    ]
+    return TagList(*ticks, _note(HOLD, work))
 
 
 def _models(work: Workspace) -> TagChild:
-    chosen, formulas = work.draft.models, _other_keys(work).get("formulas")
-    own = list(formulas) if isinstance(formulas, dict) else []
+    draft = work.study.draft
+    chosen, typed = draft.models, draft.other_key("formulas")
+    own = [*([draft.formula.name] if draft.formula else []), *(typed if isinstance(typed, dict) else [])]
     groups = {
-        title: [Choice(model.name, model.title) for model in list_models(family) if model.name not in own]
-        for family, title in _FAMILY_TITLES.items()
+        f"{family.kind.noun.capitalize()}s": [
+            Choice(model.name, model.title) for model in list_models(name) if model.name not in own
+        ]
+        for name, family in MEMBER_FAMILIES.items()
     }
     built_in = {choice.value for group in groups.values() for choice in group}
     groups["Your own"] = [Choice(name, name) for name in dict.fromkeys([*own, *chosen]) if name not in built_in]
@@ -132,16 +185,16 @@ def _models(work: Workspace) -> TagChild:
         options = [tags.option(one.label, value=one.value, selected=one.value == main) for one in group]
         chooser.append(tags.optgroup(*options, label=title) if options else None)
 
-    offered = {_FAMILY_TITLES[model.family.name] for model in work.models()} or set(_FAMILY_TITLES.values())
+    alike = {other.name for model in work.study.models() for other in list_models(model.family.name)} or built_in
     ticks = [
         w.tick(f"model-{one.value}", "tick_model", one.value, _with_key(one), one.value in chosen)
-        for title, group in groups.items()
+        for group in groups.values()
         for one in group
-        if one.value != main and (title in offered or title == "Your own" or one.value in chosen)
+        if one.value != main and one.value in {*alike, *own, *chosen}
     ]
     title = f"Compare with other models ({len(chosen) - 1} chosen)" if len(chosen) > 1 else "Compare with other models"
     return TagList(
-        w.labelled("Main model", chooser, tags.div(_note("models", work), id="models-note")),
+        w.labelled("Main model", chooser, tags.div(_note(MODELS, work), id="models-note")),
         w.fold("other-models", title, tags.div(*ticks, class_="ticks")) if chosen else None,
     )
 
@@ -150,16 +203,22 @@ def _with_key(model: Choice) -> TagList:
     return TagList(model.label, " ", tags.code(model.value) if model.value != model.label else None)
 
 
+def errors_of_study(work: Workspace) -> TagList:
+    """Return the study's errors, each with the name of its place in the form."""
+    errors = work.study.checked.errors
+    return TagList(*(w.message(f"{_PLACES[place]}: {text}" if place else text) for place, text in errors.items()))
+
+
 def _summary(work: Workspace) -> TagChild:
-    checked = work.checked
+    checked = work.study.checked
     if checked.errors:
-        texts = [f"{_PLACES[key]}: {text}" if key else text for key, text in checked.errors.items()]
-        return TagList(*map(w.message, texts))
+        return errors_of_study(work)
     problem = checked.cases[0].problem
+    target = "as safe as the first class is today" if problem.target_today else f"β = {problem.criterion.target:g}"
     facts = [
         f"{problem.grid.size} situations",
-        f"target β = {problem.criterion.target:g}",
-        f"today's factor {problem.code_gamma:.4g}",
+        f"target: {target}",
+        f"today's factor: {problem.code_gamma:.4g}",
         f"{problem.uncertainty.assumption}: {statistics_label(problem.uncertainty, problem.out_of_scope_kept)}",
     ]
     return TagList(
@@ -172,39 +231,58 @@ def _summary(work: Workspace) -> TagChild:
 
 
 def _set_field(work: Workspace, event: Event) -> None:
-    work.draft.texts[FIELDS[event.name].key] = event.value
+    work.study.draft.texts[FIELDS[event.name].key] = event.value
+
+
+def _set_task(work: Workspace, event: Event) -> None:
+    work.study.draft.task = "check" if event.value == "check" else "calibrate"
 
 
 def _set_other_keys(work: Workspace, event: Event) -> None:
-    work.draft.other_keys = event.value
+    work.study.draft.other_keys = event.value
 
 
 def _set_main_model(work: Workspace, event: Event) -> None:
-    others = [name for name in work.draft.models[1:] if name != event.value]
-    work.draft.models, work.explored_case = [event.value, *others], 0
+    draft = work.study.draft
+    draft.models = [event.value, *(name for name in draft.models[1:] if name != event.value)]
+    work.exploring.case_number = 0
 
 
 def _tick_model(work: Workspace, event: Event) -> None:
-    work.draft.models = [name for name in work.draft.models if name != event.name]
+    draft = work.study.draft
+    draft.models = [name for name in draft.models if name != event.name]
     if event.value:
-        work.draft.models.append(event.name)
+        draft.models.append(event.name)
+
+
+def _hold_class(work: Workspace, event: Event) -> None:
+    held = [number for number in _held(work) if number != int(event.name)]
+    if event.value:
+        held.append(int(event.name))
+    work.study.draft.texts[HOLD] = ", ".join(map(str, sorted(held)))
 
 
 def _load(work: Workspace, event: Event) -> None:
     files = work.uploads.claim(event.value)
-    work.load(files)
-    work.notice = Notice(f"Loaded {', '.join(path.name for path in files)}.", "done")
+    taken = work.study.load(files)
+    work.exploring.case_number = 0
+    text = f"Loaded {', '.join(taken)}."
+    if len(taken) < len(files):
+        text += " The study does not name the other files, so they were left out."
+    work.notice = Notice(text, "done", GO_BACK)
 
 
 def _save(work: Workspace, event: Event) -> None:
-    if work.checked.toml is None:
-        work.notice = Notice("The study cannot be saved until its errors are mended.")
-        return
-    work.download = "download/study.toml"
-    if work.checked.errors:
-        work.notice = Notice("The study is saved, but will not run until its error is mended.", "warning")
-    elif work.checked.tables:
-        work.notice = Notice(f"Keep study.toml in one folder with {', '.join(work.checked.tables)}.", "done")
+    checked = work.study.checked
+    if checked.keys is None:
+        raise InputError("the study cannot be saved as a file until its errors are mended. The form itself is kept")
+    run = work.runs.save(checked.keys)
+    assert run.study_file is not None
+    text = f"Saved as {run.study_file.name} in the workspace, and listed under Runs."
+    if checked.errors:
+        work.notice = Notice(f"{text} It will not run until its error is mended.", "warning")
+    else:
+        work.notice = Notice(text, "done")
 
 
 SCREEN = Screen(
@@ -212,16 +290,22 @@ SCREEN = Screen(
     layout,
     parts={
         "models": _models,
+        "held_classes": _held_classes,
         "study_summary": _summary,
         "other_keys_note": partial(_note, OTHER_KEYS),
-        **{f"{field.id}_note": partial(_note, key) for key, field in FIELDS.items()},
+        **{f"{field.id}_note": partial(_note, key) for key, field in FIELDS.items() if key != HOLD},
+        **formula_editor.PARTS,
     },
     actions={
         "set_field": Action(_set_field),
+        "set_task": Action(_set_task, redraws=True),
         "set_other_keys": Action(_set_other_keys),
         "set_main_model": Action(_set_main_model, redraws=True),
         "tick_model": Action(_tick_model),
+        "hold_class": Action(_hold_class),
         "load": Action(_load, redraws=True),
-        "save": Action(_save),
+        "save_study": Action(_save),
+        "run_study": Action(lambda work, event: work.start_if_short(work.runs.save(work.study.sound_keys()))),
+        **formula_editor.ACTIONS,
     },
 )

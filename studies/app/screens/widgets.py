@@ -1,6 +1,6 @@
 """The pieces that screens are made of. Text goes in as children or attributes of tags, which escape it.
 
-A control names its `action`; app.js sends that with the control's `name` and value, and page.py looks it up.
+A control names its `action`. app.js sends that with the control's `name` and value, and page.py looks it up.
 """
 
 from __future__ import annotations
@@ -10,61 +10,75 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from htmltools import Tag, TagChild, TagList, tags
+from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import ui
 
 from shearcal.studies.inputs.tables.files.cells import MAX_BYTES
 from shearcal.studies.report.table import Table, printable
+from shearcal.studies.report.typeset import equation, symbols
 
-from ..work.fields import Choice
-from ..work.workspace import Workspace
-
-_SUBSCRIPT = re.compile(r"(?<=\b[γfvVGQC])(?<!\.v)_(Rd,c|Rd|M|c|G|Q|k|ck|min|test|model)\b")
+from ..forms.fields import Choice, Field
+from ..workspace import Workspace
 
 
 @dataclass(frozen=True)
 class Event:
+    """What a control has sent."""
+
     name: str  # which of the action's controls
     value: Any
 
 
 @dataclass(frozen=True)
 class Action:
+    """What happens when a control is used."""
+
     do: Callable[[Workspace, Event], None]
-    redraws: bool = False  # the whole screen. One that answers typing must not, or the field would be replaced
+    redraws: bool = False  # the whole screen. An action that answers typing must not, or its field would be replaced
 
 
 @dataclass(frozen=True)
 class Screen:
-    title: str
+    """One screen of the app."""
+
+    tab: str  # the title of the tab that it belongs to
     layout: Callable[[Workspace], TagChild]  # drawn on arrival
     parts: Mapping[str, Callable[[Workspace], TagChild]]  # drawn after every action, each into its `slot`
     actions: Mapping[str, Action]
+    shows_runs: bool = False  # if so, its parts are also drawn every moment while a run is under way
 
 
 def slot(part: str, **attributes: Any) -> Tag:
+    """Return the place in a layout into which a part is drawn."""
     return ui.output_ui(part, **attributes)
 
 
-def typeset(text: str) -> TagList:
-    """γ_M with its subscript."""
-    pieces = _SUBSCRIPT.split(printable(text))
-    return TagList(*(tags.sub(piece) if index % 2 else piece for index, piece in enumerate(pieces)))
+def typeset(text: str) -> HTML:
+    """Return text, escaped, with the subscripts of γ_M and the like as the report sets them."""
+    return HTML(str(symbols(text)))
 
 
-def percent(share: float) -> str:
-    """Some are never shown as none, nor most as all."""
-    if 0 < share < 0.005:
+def equations(lines: Sequence[str]) -> Tag | None:
+    """Return lines such as "v = 0.18*k", typeset as in the report."""
+    return tags.div(*(tags.p(HTML(str(equation(line)))) for line in lines), class_="equations") if lines else None
+
+
+def share(fraction: float) -> str:
+    """Return a share of the situations in per cent. A few are never rounded to none, nor nearly all to all."""
+    if 0 < fraction < 0.005:
         return "<1 %"
-    return ">99 %" if 0.995 <= share < 1 else f"{100 * share:.0f} %"
+    return ">99 %" if 0.995 <= fraction < 1 else f"{100 * fraction:.0f} %"
 
 
 def sends(action: str, name: str = "") -> dict[str, Any]:
+    """Return the attributes that make a control send an action."""
     return {"data-action": action, "data-name": name, "data-shiny-no-bind-input": ""}
 
 
 def heading(text: str, lead: TagChild = None) -> TagList:
-    return TagList(tags.h1(text, id="heading", tabindex="-1"), tags.p(lead, class_="lead") if lead else None)
+    """Return a screen's heading, with a sentence under it."""
+    title = tags.h1(printable(text), id="heading", tabindex="-1")
+    return TagList(title, tags.p(lead, class_="lead") if lead else None)
 
 
 def card(title: TagChild, *children: TagChild, **attributes: Any) -> Tag:
@@ -76,8 +90,9 @@ def hint(*children: TagChild) -> Tag:
 
 
 def message(text: str, level: str = "error") -> Tag:
-    text = printable(text[:1].upper() + text[1:] if re.match(r"(the|a|no|this|give|choose) ", text) else text)
-    return tags.p(text, class_=f"message {level}")
+    """Return a coloured box with a message. It gets a capital, unless it begins with a key or a file's name."""
+    starts_with_a_word = re.match(r"(the|a|no|this|give|choose|write|another|what) ", text)
+    return tags.p(printable(text[:1].upper() + text[1:] if starts_with_a_word else text), class_=f"message {level}")
 
 
 def bullets(texts: Iterable[str], **attributes: Any) -> Tag | None:
@@ -86,17 +101,29 @@ def bullets(texts: Iterable[str], **attributes: Any) -> Tag | None:
 
 
 def fold(id: str, title: str, *children: TagChild, is_open: bool = False) -> Tag:
+    """Return a part that opens when its title is clicked."""
     return tags.details(tags.summary(title, id=f"{id}-summary"), *children, id=id, open=is_open)
 
 
 def button(label: TagChild, action: str, name: str = "", *, id: str, main: bool = False, off: bool = False) -> Tag:
-    """One that is `off` can still hold the focus, so that the keyboard keeps its place."""
+    """Return a button. One that is `off` can still hold the focus, so that the keyboard keeps its place."""
     state: dict[str, Any] = {"aria-disabled": "true" if off else None, "class": "main" if main else None}
     return tags.button(sends(action, name), state, label, type="button", id=id)
 
 
-def go_to(label: str, screen: str, main: bool = True) -> Tag:
-    return button(label, "go", screen, id=f"to-{screen}", main=main)
+def buttons(*children: TagChild) -> Tag:
+    """Return a row of buttons."""
+    return tags.div(*children, class_="buttons")
+
+
+def go_to(label: str, place: str, main: bool = True) -> Tag:
+    """Return a button that goes to another screen."""
+    return button(label, "go", place, id=f"to-{place.partition('/')[0]}", main=main)
+
+
+def download(label: str, address: str, *, id: str, main: bool = False) -> Tag:
+    """Return a link, shaped like a button, that downloads a file."""
+    return tags.a(label, href=address, download="", id=id, class_="button main" if main else "button")
 
 
 def select(id: str, action: str, name: str, choices: Sequence[Choice], chosen: str, **attributes: Any) -> Tag:
@@ -117,11 +144,36 @@ def tick(id: str, action: str, name: str, label: TagChild, checked: bool) -> Tag
     return tags.label(box, tags.span(label), class_="tick")
 
 
+def radios(group: str, action: str, labels: Mapping[str, str], chosen: str, title: str) -> Tag:
+    """Return a radio button for each value in `labels`. Its id is GROUP-VALUE."""
+    choices = []
+    for value, label in labels.items():
+        dot = tags.input(
+            sends(action), type="radio", name=group, value=value, id=f"{group}-{value}", checked=value == chosen
+        )
+        choices.append(tags.label(dot, tags.span(label), class_="tick"))
+    return tags.div(*choices, role="radiogroup", aria_label=title)
+
+
 def labelled(label: str, control: Tag, *after: TagChild) -> Tag:
     return tags.div(tags.label(typeset(label), for_=control.attrs["id"]), control, *after, class_="field")
 
 
+def fields(*children: TagChild) -> Tag:
+    """Return fields laid out in two columns."""
+    return tags.div(*children, class_="fields")
+
+
+def control_of(field: Field, action: str, text: str, default: str, **attributes: Any) -> Tag:
+    """Return the drop-down or the text box of a study's key. `default` says what holds while it is empty."""
+    if field.kind in ("choice", "yes-no"):
+        choices = [Choice("", f"default: {default}"), *field.choices]
+        return select(field.id, action, field.key, choices, text, **attributes)
+    return text_box(field.id, action, field.key, text, placeholder=default, **attributes)
+
+
 def drop_zone(id: str, action: str, label: str, note: str, accept: Sequence[str], multiple: bool = False) -> Tag:
+    """Return the place for choosing files. A file that is dropped anywhere on the screen goes to it too."""
     chooser = tags.input(
         sends(action),
         {"data-limit": MAX_BYTES},
@@ -135,10 +187,12 @@ def drop_zone(id: str, action: str, label: str, note: str, accept: Sequence[str]
 
 
 def scrolling(table: Tag, label: str) -> Tag:
+    """Return a table that scrolls sideways if the window is too narrow for it."""
     return tags.div(table, class_="scroll", role="region", aria_label=label)
 
 
 def table_of(table: Table, id: str | None = None) -> TagList:
+    """Return one of the report's tables as HTML, with its note."""
     kinds = ["number" if spec else None for _, spec in table.columns]
     head = [
         tags.th(typeset(text), class_=kind, scope="col") for (text, _), kind in zip(table.columns, kinds, strict=True)
@@ -151,20 +205,14 @@ def table_of(table: Table, id: str | None = None) -> TagList:
 
 
 def unused_table(work: Workspace) -> Tag | None:
-    """An uploaded table must not seem to count when it does not."""
-    if work.table is None:
+    """Return a warning if the user's table of tests is open but does not count as it is shown."""
+    study = work.study
+    if study.table is None:
         return None
-    name = work.table.path.name
-    if work.draft.tests is None and name not in work.checked.tables:
+    name = study.table.path.name
+    if study.draft.tests is None and name not in study.checked.tables:
         return message(f"Your table {name} is not used. Choose how to use it on the Tests screen.", "warning")
-    if work.table.is_changed:
-        return message(
-            f"Your changes to how {name} is read do not count until you confirm them under Tests.", "warning"
-        )
+    if study.table.is_changed:
+        text = f"Your changes to how {name} is read do not count until you confirm them on the Tests screen."
+        return message(text, "warning")
     return None
-
-
-def study_errors(work: Workspace) -> TagList:
-    """For the screens that cannot work without a sound study."""
-    texts = [f"{key}: {text}" if key else text for key, text in work.checked.errors.items()]
-    return TagList(*map(message, texts), tags.div(go_to("Mend the study", "study"), class_="buttons"))

@@ -1,4 +1,5 @@
-// Sends what the user does to the app, one action at a time, and keeps the keyboard's place when a part is redrawn.
+// Sends what the user does to the app, one action at a time. It also keeps the keyboard's place when a part is redrawn,
+// and keeps the browser's history in step with the screens.
 "use strict";
 
 const TYPING_PAUSE = 350; // ms
@@ -74,7 +75,7 @@ async function upload(chooser, files) {
 
 document.addEventListener("input", ({ target }) => {
   if (!target.dataset.action || target.type === "file") return;
-  if (target.dataset.twin) document.getElementById(target.dataset.twin).value = target.value;
+  if (target.dataset.twin) document.getElementById(target.dataset.twin).value = target.value.replace(",", ".");
   if (target.type !== "text" && target.type !== "textarea") return sendControl(target);
   if (typing?.field === target) clearTimeout(typing.timer);
   else sendTyped();
@@ -102,7 +103,6 @@ document.addEventListener("drop", (event) => {
 });
 
 let focused = null;
-let step = null;
 const opened = new Set();
 
 document.addEventListener("focusin", ({ target }) => (focused = target));
@@ -119,20 +119,40 @@ function keepPlace() {
   }
 }
 
-function arrive() {
-  const current = document.querySelector("[aria-current=step]")?.id;
-  if (step !== null && current !== step) {
+// The app's place stands in the address after the #, so that the browser's Back and Forward move between screens.
+let place = null;
+
+function placeInAddress() {
+  try {
+    return decodeURIComponent(location.hash.slice(1));
+  } catch {
+    return ""; // an address that was typed wrongly
+  }
+}
+
+function arrive(newPlace) {
+  // While further steps through the history wait to be sent, the address is ahead of the app.
+  if (newPlace !== placeInAddress() && !waiting.some((action) => action.fromHistory)) {
+    const address = `#${encodeURIComponent(newPlace).replaceAll("%2F", "/")}`;
+    if (place === null || newPlace === place) history.replaceState(null, "", address);
+    else history.pushState(null, "", address);
+  }
+  if (place !== null && newPlace.split("/")[0] !== place.split("/")[0]) {
     window.scrollTo(0, 0);
     document.getElementById("heading")?.focus({ preventScroll: true });
   }
-  step = current;
+  place = newPlace;
 }
+
+window.addEventListener("popstate", () => {
+  sendTyped();
+  send({ action: "go", name: placeInAddress(), fromHistory: true });
+});
 
 new MutationObserver(keepPlace).observe(document.body, { childList: true, subtree: true });
 
-Shiny.addCustomMessageHandler("answered", ({ download }) => {
-  arrive();
-  if (download) Object.assign(document.createElement("a"), { href: download, download: "" }).click();
+Shiny.addCustomMessageHandler("answered", (answer) => {
+  arrive(answer.place);
   isAnswered = true;
   sendNext();
 });

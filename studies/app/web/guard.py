@@ -1,6 +1,7 @@
-"""The one door to the app. Every request and websocket must show our Host, our Origin and the token.
+"""The check that every request and websocket must pass: it must have the app's Host, its Origin and the token.
 
-The token is the first part of every path. A cookie would also be sent to any other port of this computer.
+The token is the first part of every path. It is not a cookie, because a browser would send that to every other
+port of this computer too.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class Guard:
+    """Wraps the app: it refuses foreign requests, and adds the security headers to every answer."""
+
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self.app, self.token = app, token
         self.hosts = [name if port == 80 else f"{name}:{port}" for name in ("127.0.0.1", "localhost")]
@@ -28,6 +31,7 @@ class Guard:
         }
 
     def admits(self, scope: Scope) -> bool:
+        """Return whether a request comes from the app's own page, or from the user's address bar."""
         headers = Headers(scope=scope)
         hosts, origins = headers.getlist("host"), headers.getlist("origin")
         if len(hosts) != 1 or hosts[0] not in self.hosts:

@@ -1,11 +1,10 @@
-"""Serving the page, its uploads and its downloads, behind the guard."""
+"""The web server: it serves the page, its uploads and its downloads, all behind the guard."""
 
 from __future__ import annotations
 
 import secrets
 import signal
 import socket
-import tempfile
 import threading
 import webbrowser
 from pathlib import Path
@@ -19,14 +18,15 @@ from starlette.routing import Mount, Route
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.text_files import MAX_TOML_BYTES
 
-from ..work.checking import STUDY_FILE
-from ..work.uploads import TooLarge
-from ..work.workspace import Workspace
+from ..storage.uploads import TooLarge
+from ..workspace import Workspace
 from .guard import Guard
 from .page import shiny_app
 
 
 def application(work: Workspace, port: int, token: str) -> Guard:
+    """Return the app's routes, under the token and behind the guard."""
+
     async def upload(request: Request) -> Response:
         try:
             return PlainTextResponse(await work.uploads.receive(request.query_params.get("name", ""), request.stream()))
@@ -37,33 +37,35 @@ def application(work: Workspace, port: int, token: str) -> Guard:
         except ClientDisconnect:
             return Response(status_code=400)
 
-    async def study(request: Request) -> Response:
-        if work.checked.toml is None:
-            return PlainTextResponse("The study has errors.", 409)
-        attachment = {"Content-Disposition": f'attachment; filename="{STUDY_FILE}"'}
-        return Response(work.checked.toml, media_type="application/toml", headers=attachment)
-
-    async def result(request: Request) -> Response:
-        run = work.finished_run
-        path = run.file(request.path_params["name"]) if run else None
-        return FileResponse(path, filename=path.name) if path else Response(status_code=404)
+    async def file_of_run(request: Request) -> Response:
+        try:
+            run = work.runs.get(request.path_params["run"])
+        except InputError:
+            return _download(None)
+        return _download(work.runs.download(run, request.path_params["name"]))
 
     routes = [
         Route("/upload", upload, methods=["POST"]),
-        Route(f"/download/{STUDY_FILE}", study),
-        Route("/download/results/{name}", result),
+        Route("/download/runs/{run}/{name:path}", file_of_run),
         Mount("/session", Response(status_code=404)),  # Shiny's own uploads, which know no limit
         Mount("/", shiny_app(work)),
     ]
     return Guard(Starlette(routes=[Mount(f"/{token}", routes=routes)]), port, token)
 
 
-def serve(listener: socket.socket, open_browser: bool) -> None:
-    """Until Ctrl-C. The uploads and results are removed then."""
+def _download(path: Path | None) -> Response:
+    """Send a file as an attachment, so that a page from the workspace never runs at the app's own address."""
+    if path is None:
+        return Response(status_code=404)
+    # Windows takes a file's type from its registry, where that of SVG is often wrong.
+    return FileResponse(path, filename=path.name, media_type="image/svg+xml" if path.suffix == ".svg" else None)
+
+
+def serve(listener: socket.socket, workspace: Path, open_browser: bool) -> None:
+    """Serve the app on a listening socket until Ctrl-C."""
     host, port = listener.getsockname()
     token = secrets.token_hex(16)
-    with tempfile.TemporaryDirectory(prefix="shearcal-app-", ignore_cleanup_errors=True) as folder:
-        work = Workspace(Path(folder))
+    with Workspace.opened(workspace) as work:
         config = uvicorn.Config(
             application(work, port, token),
             lifespan="off",
@@ -76,14 +78,11 @@ def serve(listener: socket.socket, open_browser: bool) -> None:
         server = uvicorn.Server(config)
         _stop_when_the_terminal_closes(server)
         address = f"http://{host}:{port}/{token}/"
-        print(f"shearcal is at {address}", flush=True)
-        print("Ctrl-C stops it. Download first what you want to keep.", flush=True)
+        print(f"shearcal is at {address}")
+        print(f"Your work is kept in {work.folder.path}. Ctrl-C stops the app.", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        try:
-            server.run(sockets=[listener])
-        finally:
-            work.close()
+        server.run(sockets=[listener])
 
 
 def _stop_when_the_terminal_closes(server: uvicorn.Server) -> None:

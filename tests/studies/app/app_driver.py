@@ -1,5 +1,6 @@
 """The app in a process of its own on loopback, and a real Chromium to use it."""
 
+import asyncio
 import http.client
 import os
 import re
@@ -51,6 +52,15 @@ def beams_csv(depth_header="Hoehe_eff", count=40, extra_header="Remarks", extra_
     return "\n".join(lines) + "\n"
 
 
+def arrive(work, name, text):
+    """Upload a file without a browser, and return the path at which it waits."""
+
+    async def chunks():
+        yield text.encode()
+
+    return work.uploads.claim([asyncio.run(work.uploads.receive(name, chunks()))])[0]
+
+
 def wait_until(condition):
     deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
@@ -66,14 +76,15 @@ def is_alive(process):
 
 
 class App:
+    """`shearcal app` with its workspace inside `folder`, and never in the documents of whoever runs the tests."""
+
     def __init__(self, folder):
         pytest.importorskip("shiny", reason=NO_EXTRA)
-        self.scratch, self.log = folder / "scratch", folder / "app.log"
-        self.scratch.mkdir()
-        env = os.environ | {"TMPDIR": str(self.scratch), "LOKY_MAX_CPU_COUNT": "1"}
+        self.folder, self.workspace, self.log = folder, folder / "workspace", folder / "app.log"
+        env = os.environ | {"LOKY_MAX_CPU_COUNT": "1"}
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
-                [*SHEARCAL, "app", "--no-browser"],
+                [*SHEARCAL, "app", "--no-browser", "--workspace", str(self.workspace)],
                 cwd=folder,
                 env=env,
                 stdout=log,
@@ -96,6 +107,9 @@ class App:
         response.text = "" if response.status == 101 else response.read().decode(errors="replace")
         connection.close()
         return response
+
+    def children(self):
+        return set(psutil.Process(self.process.pid).children(recursive=True))
 
     def stop(self):
         if self.process.poll() is None:
@@ -125,7 +139,7 @@ def chromium():
 
 
 class User:
-    """Each step returns once the app has answered it."""
+    """Someone at the page. Each step returns once the app has answered it."""
 
     def __init__(self, browser, app, width=800, height=500):
         self.app, self.window = app, browser.new_context(viewport={"width": width, "height": height})
@@ -180,8 +194,23 @@ class User:
         self.settle()
 
     def load(self, toml, **tables):
-        self.click("step-study")
+        self.click("tab-study")
         self.upload("upload-study", {"loaded.toml": toml} | {f"{name}.csv": text for name, text in tables.items()})
+
+    def fill_all(self, **texts):
+        for id, text in texts.items():
+            self.fill(id, text)
+
+    def wait_for_result(self):
+        """Start the run even if a slow machine makes it a long one, and wait until it has ended."""
+        if self.page.locator("#notice .warning #offer").count():
+            self.click("offer")
+        self.page.wait_for_selector("#run_results .card, #run_results .error, #run_progress .error")
+        assert self.page.locator("#run_progress .error").count() == 0, self.text("run_progress")
+
+    def run_study(self):
+        self.click("run-study")
+        self.wait_for_result()
 
     def download(self, id, path):
         with self.page.expect_download() as started:

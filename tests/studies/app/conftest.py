@@ -1,6 +1,15 @@
 import pytest
 from app_driver import App, User, chromium
 
+from shearcal.studies.app.workspace import Workspace
+
+
+@pytest.fixture
+def work(tmp_path):
+    """A workspace without a server."""
+    with Workspace.opened(tmp_path / "workspace") as one:
+        yield one
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -1,28 +1,23 @@
-"""An uploaded table of tests: how it is read, what the user has changed but not confirmed, and its fit."""
+"""A table of tests or of members: how it is read, and what the user has changed in that but not yet confirmed."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from shearcal.calibration import CalibrationError, verify
-from shearcal.calibration.evidence.model_fit import ModelFit
-from shearcal.models import Model, list_models
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.tables.experiments import open_tests
-from shearcal.studies.inputs.tables.matching.selection import Selection
-from shearcal.studies.inputs.tables.preview import InputPreview, TablePreview, preview_table
-from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.inputs.tables.preview import InputPreview, TablePreview, preview_members, preview_table
 from shearcal.studies.inputs.tables.questions.options import TableOptions
 
 from .fields import read_number
 
+Rows = Literal["tests", "members"]  # what a table's rows are
+
 
 @dataclass(frozen=True)
 class Pick:
-    """The drop-downs of one input."""
+    """The column, the unit and the multiplier that are chosen for one input."""
 
     letter: str  # of the column; "" for none
     unit: str
@@ -33,6 +28,7 @@ class Pick:
         return cls(one.column.letter if one.column else "", one.unit or "", f"{one.scale:.12g}")
 
     def spec(self) -> str:
+        """Return the choice as the reader takes it, such as "0.5 * column C [cm]"."""
         if not self.letter:
             return ""
         scale = read_number(self.scale.strip() or "1")
@@ -44,7 +40,7 @@ class Pick:
 
 @dataclass(frozen=True)
 class Settings:
-    """The other controls, as typed."""
+    """The form's filters and options, as they are typed."""
 
     where: str
     cube_factor: str
@@ -53,35 +49,50 @@ class Settings:
     mappings: str  # those without a drop-down, as NAME=SPEC on each line
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    fit: ModelFit
-    selection: Selection
-    figures: dict[str, Any]  # from `verify`
+@dataclass(frozen=True)
+class SavedTable:
+    """What it takes to make a TableDraft again after a restart."""
 
-
-@dataclass
-class Fits:
-    fitted: list[Fitted] = field(default_factory=list)
-    refused: list[str] = field(default_factory=list)  # why a model has no fit
+    name: str
+    options: TableOptions
+    family: str | None
+    picks: dict[str, Pick]
+    settings: Settings
 
 
 class TableDraft:
-    """`options` and `preview` are what holds. `picks` and `settings` count only once they are confirmed."""
+    """A table and its form. `options` and `preview` are in force; `picks` and `settings` count once confirmed."""
 
-    def __init__(self, path: Path, options: TableOptions | None = None, family: str | None = None) -> None:
-        self.path = path
+    def __init__(self, path: Path, rows: Rows, options: TableOptions | None = None, family: str | None = None) -> None:
+        self.path, self.rows = path, rows
         self.error = ""  # of the last attempt to confirm
         self.sheets: list[str] = []  # that hold such a table; a preview lists them only until one is chosen
         self.read(options or TableOptions(), family)
 
+    @classmethod
+    def restored(cls, path: Path, rows: Rows, saved: SavedTable) -> TableDraft:
+        """Read the table again, and put the form back as it was."""
+        table = cls(path, rows, saved.options, saved.family)
+        table.picks |= {name: pick for name, pick in saved.picks.items() if name in table.picks}
+        table.settings = saved.settings
+        return table
+
+    def saved(self) -> SavedTable:
+        changed = {name: pick for name, pick in self.picks.items() if pick != self._proposed_picks()[name]}
+        return SavedTable(self.path.name, self.options, self.family, changed, self.settings)
+
     def read(self, options: TableOptions, family: str | None) -> None:
-        """Changes nothing if the table cannot be shown with these options."""
-        self.preview: TablePreview = preview_table(self.path, family, options)
-        self.options, self.error = options, ""
+        """Read the table with these options. If that fails, the draft stays as it was.
+
+        `family` is the kind of member that the user has chosen, or None to tell it from the headers.
+        """
+        if self.rows == "tests":
+            self.preview: TablePreview = preview_table(self.path, family, options)
+        else:
+            self.preview = preview_members(self.path, options, family)
+        self.options, self.family, self.error = options, family, ""
         self.sheets = self.preview.sheets or self.sheets
         self.picks, self.settings = self._proposed_picks(), self._settings_in_force()
-        self._fits: dict[tuple[Model, ...], Fits] = {}
 
     def _proposed_picks(self) -> dict[str, Pick]:
         return {one.name: Pick.proposed(one) for one in self.preview.inputs}
@@ -106,21 +117,23 @@ class TableDraft:
 
     @property
     def is_changed(self) -> bool:
+        """Whether the form has changes that are not confirmed."""
         return self.picks != self._proposed_picks() or self.settings != self._settings_in_force()
 
     @property
     def is_settled(self) -> bool:
+        """Whether the table can be used as it is read now."""
         return not (self.preview.open_points or self.preview.verdict)
 
     @property
     def proposed_filters(self) -> list[str]:
-        """They leave out rows that the proposed columns cannot read, so they hold only for those columns."""
+        """The filters that leave out unreadable rows. They apply only while the proposed columns are chosen."""
         if self.picks != self._proposed_picks():
             return []
         return [text for text in self.preview.proposal.where if text not in self.options.where]
 
     def pick_column(self, name: str, letter: str) -> None:
-        """The unit and multiplier of one column must not stick to another."""
+        """Choose an input's column. The unit and the multiplier of the previous column are dropped."""
         proposed = self._proposed_picks()[name]
         self.picks[name] = proposed if letter == proposed.letter else Pick(letter, unit="", scale="1")
         self.error = ""
@@ -144,36 +157,15 @@ class TableDraft:
             keep_all=settings.keep_all,
             cube_factor=read_number(settings.cube_factor.strip()) if settings.cube_factor.strip() else None,
         )
-        self.read(options, self.preview.family)
+        self.read(options, self.preview.family if self.rows == "tests" else self.family)
 
     def start_again(self, sheet: str | None, family: str | None) -> None:
-        """Another sheet or kind of member has other columns."""
+        """Read another sheet or another kind of member, and forget the chosen columns."""
         self.read(replace(self.options, columns={}, sheet=sheet), family)
 
     def study_keys(self) -> dict[str, Any]:
-        """For [uncertainty.statistics]."""
+        """Return the keys of [uncertainty.statistics] that read this table as it is read now."""
         return {"tests": self.path.name} | {key: value for key, value in asdict(self.options).items() if value}
-
-    def fits(self, study_models: Sequence[Model]) -> Fits:
-        """Of the study's models of this family, or else of the family's first."""
-        family = self.preview.family
-        models = tuple(model for model in study_models if model.family.name == family) or (list_models(family)[0],)
-        if models not in self._fits:
-            self._fits = {models: self._fit(models)}
-        return self._fits[models]
-
-    def _fit(self, models: Sequence[Model]) -> Fits:
-        # A user's formula may itself be far off, so a built-in model judges the units.
-        table, fits = open_tests(self.path, list_models(self.preview.family)[0], self.options, in_study=True), Fits()
-        for model in models:
-            try:
-                selection = table.select(model)
-                fits.fitted.append(Fitted(ModelFit(model, selection.tests), selection, verify(model, selection.tests)))
-            except TableRefusal as refusal:
-                fits.refused.append(f"{model.title}: {refusal.summary}")
-            except (InputError, CalibrationError) as error:
-                fits.refused.append(f"{model.title}: {error}")
-        return fits
 
 
 def _lines(text: str) -> list[str]:

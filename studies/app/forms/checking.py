@@ -1,0 +1,93 @@
+"""A draft checked as the command line would check it, with each error placed at its field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from shearcal.calibration import CalibrationError
+from shearcal.models import ModelError
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import Case, RefusedCase, read_cases
+from shearcal.studies.inputs.named_files import NamedFiles
+from shearcal.studies.inputs.schema import Study
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.inputs.validation import KeyMistake
+
+from ..storage.folder import WorkFolder
+from .draft import CONSTANTS, FORMULA, MODELS, OTHER_KEYS, STATISTICS, WHOLE_STUDY, FieldErrors, StudyDraft
+from .fields import ASSUMPTION, FIELDS
+
+USER_ERRORS = (InputError, CalibrationError, ModelError)
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedStudy:
+    """What checking a draft has found."""
+
+    errors: dict[str, str] = field(default_factory=dict)  # by the key of a field, or by another place of the form
+    keys: dict[str, Any] | None = None  # where they are sound, even if a table is not
+    tables: list[str] = field(default_factory=list)  # the names of those that it reads
+    cases: list[Case] = field(default_factory=list)  # none, if there are errors
+    warnings: list[str] = field(default_factory=list)
+
+
+def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedStudy:
+    """Check a draft. `files` keeps the tables that were read for earlier drafts."""
+    try:
+        keys = draft.keys()
+    except FieldErrors as errors:
+        return CheckedStudy(errors.by_place)
+    sound_keys = None
+    try:
+        study = Study(**keys)
+        sound_keys = keys
+        tables = folder.tables_of(study)
+        found = read_cases(study, files=files)
+    except USER_ERRORS as error:
+        place, message = _placed(error, draft)
+        return CheckedStudy({place: folder.without_folders(message)}, sound_keys)
+    warnings = [
+        f"{case.model} ({case.variant.label}) would fail: {case.reason}"
+        for case in found.cases
+        if isinstance(case, RefusedCase)
+    ]
+    warnings += [note for case in found.ready for note in case.problem.notes]
+    return CheckedStudy({}, keys, tables, found.ready, list(dict.fromkeys(map(folder.without_folders, warnings))))
+
+
+def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
+    """Return the place of the form at which an error belongs, and its message for that place."""
+    causes = list(_with_causes(error))
+    for cause in causes:
+        if isinstance(cause, TableRefusal):  # its own advice is to paste keys
+            return WHOLE_STUDY, f"{cause.summary}\nSettle this on the Tests screen."
+    mistake = next((cause for cause in causes if isinstance(cause, KeyMistake)), None)
+    if mistake is None:
+        return WHOLE_STUDY, str(error)
+    key = mistake.key
+    if draft.formula and _is_within(key, f"formulas.{draft.formula.name}"):
+        inner = key.removeprefix(f"formulas.{draft.formula.name}").lstrip(".")
+        return FORMULA, mistake.cause if inner in ("", draft.formula.gives) else f"{inner}: {mistake.cause}"
+    if draft.constants and _is_within(key, CONSTANTS):
+        inner = key.removeprefix(CONSTANTS).lstrip(".")
+        return CONSTANTS, f"{inner}: {mistake.cause}" if inner else mistake.cause
+    if key == "uncertainty":
+        return ASSUMPTION, mistake.cause
+    is_typed = draft.other_key(key) is not None
+    if (key in FIELDS or key == MODELS) and not is_typed:
+        return key, mistake.cause
+    if (is_typed and not _is_within(key, STATISTICS)) or _is_within(key, "sweep"):
+        return OTHER_KEYS, str(error)
+    return WHOLE_STUDY, str(error)
+
+
+def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__context__
+
+
+def _is_within(key: str, table: str) -> bool:
+    return key == table or key.startswith(f"{table}.")

@@ -1,0 +1,148 @@
+"""The study as it stands in the form, mistakes included, and its way to and from the keys of a study file."""
+
+from __future__ import annotations
+
+import copy
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.schema import STUDY_FORMAT
+from shearcal.studies.inputs.validation import as_list
+
+from ..storage.folder import as_toml
+from .fields import ASSUMPTION, FIELDS, Task
+from .formula_draft import ConstantDraft, FormulaDraft
+
+# Besides the fields, an error can stand at these places of the form.
+MODELS = "models"
+FORMULA = "formula"
+CONSTANTS = "calibration.parameters"
+OTHER_KEYS = "other_keys"
+WHOLE_STUDY = ""
+
+STATISTICS = "uncertainty.statistics"
+
+
+class FieldErrors(InputError):
+    """Texts in the form that cannot be read. `by_place` has the message for each field or other place."""
+
+    def __init__(self, by_place: dict[str, str]) -> None:
+        super().__init__("; ".join(f"{place}: {text}" for place, text in by_place.items()))
+        self.by_place = by_place
+
+
+@dataclass
+class StudyDraft:
+    """All that the user has typed and chosen for a study."""
+
+    task: Task = "calibrate"
+    texts: dict[str, str] = field(default_factory=dict)  # of the fields, by key
+    models: list[str] = field(default_factory=list)  # the main one first
+    formula: FormulaDraft | None = None  # the study's first; any others are among the other keys
+    constants: dict[str, ConstantDraft] = field(default_factory=dict)
+    tests: dict[str, Any] | None = None  # [uncertainty.statistics], where it names a table
+    other_keys: str = ""  # TOML for all that has no field
+
+    @classmethod
+    def of(cls, keys: dict[str, Any]) -> StudyDraft:
+        """Return the draft of a valid study."""
+        rest = copy.deepcopy(keys)
+        rest.pop("format_version", None)
+        draft = cls(task="check" if "check" in rest else "calibrate", models=as_list(rest.pop(MODELS, [])))
+        for key, one in FIELDS.items():
+            value = value_at(rest, key)
+            if value is not None and one.applies_to(draft.task) and (text := one.write(value)) is not None:
+                draft.texts[key] = text
+                _remove(rest, key.split("."))
+        if rest.get("check") == {}:
+            del rest["check"]
+        if rest.get("formulas"):
+            name = next(iter(rest["formulas"]))
+            draft.formula = FormulaDraft.of(name, rest["formulas"][name])
+            if draft.formula:
+                _remove(rest, ["formulas", name])
+        if value_at(rest, CONSTANTS):
+            declared = _remove(rest, CONSTANTS.split("."))
+            draft.constants = {name: ConstantDraft.of(constant) for name, constant in declared.items()}
+        if value_at(rest, f"{STATISTICS}.tests") is not None:
+            draft.tests = _remove(rest, STATISTICS.split("."))
+        draft.other_keys = as_toml(rest)
+        return draft
+
+    @property
+    def assumption(self) -> str:
+        return self.texts.get(ASSUMPTION) or "size-law"
+
+    def read_other_keys(self) -> dict[str, Any]:
+        """Return the keys that are typed as TOML."""
+        try:
+            return tomllib.loads(self.other_keys)
+        except (ValueError, RecursionError) as error:
+            raise FieldErrors({OTHER_KEYS: f"this is not valid TOML: {error}"}) from None
+
+    def other_key(self, key: str) -> Any:
+        """Return the value of a key that is typed as TOML, or None if it is not there or the TOML is invalid."""
+        try:
+            return value_at(self.read_other_keys(), key)
+        except FieldErrors:
+            return None
+
+    def keys(self) -> dict[str, Any]:
+        """Return the keys of the study file. Raises FieldErrors with every field that cannot be read."""
+        keys = {"format_version": STUDY_FORMAT} | self.read_other_keys()
+        errors: dict[str, str] = {}
+
+        def put(place: str, path: list[str], read: Callable[[], Any], prefix: str = "") -> None:
+            try:
+                _put(keys, path, read())
+            except InputError as error:
+                errors[place] = f"{prefix}{error}"
+
+        if self.formula:
+            put(FORMULA, ["formulas", self.formula.name], self.formula.keys)
+            if FORMULA not in errors:  # it goes first, since the first is the main model where `models` is left out
+                keys["formulas"] = {self.formula.name: None} | keys["formulas"]
+        if self.task == "check":
+            keys.setdefault("check", {})
+        for key, one in FIELDS.items():
+            if one.applies_to(self.task) and self.texts.get(key, "").strip():
+                put(key, key.split("."), partial(one.read, self.texts[key]))
+        for name, constant in self.constants.items():
+            put(CONSTANTS, [*CONSTANTS.split("."), name], constant.keys, f"{name}: ")
+        if self.models:
+            put(MODELS, [MODELS], self.models.copy)
+        if self.tests:
+            put(OTHER_KEYS, STATISTICS.split("."), partial(copy.deepcopy, self.tests), f"{STATISTICS}: ")
+        if errors:
+            raise FieldErrors(errors)
+        return keys
+
+
+def value_at(keys: Any, key: str) -> Any:
+    """Return the value at a dotted path such as "code.gamma_G", or None if there is none."""
+    for part in key.split("."):
+        keys = keys.get(part) if isinstance(keys, dict) else None
+    return keys
+
+
+def _remove(keys: dict[str, Any], path: list[str]) -> Any:
+    """Remove a key and return its value. Its table is removed too if that leaves it empty."""
+    if len(path) == 1:
+        return keys.pop(path[0])
+    value = _remove(keys[path[0]], path[1:])
+    if not keys[path[0]]:
+        del keys[path[0]]
+    return value
+
+
+def _put(keys: Any, path: list[str], value: Any) -> None:
+    """Add a key, with the tables that it needs. One that is there already is an error."""
+    for table in path[:-1]:
+        keys = keys.setdefault(table, {}) if isinstance(keys, dict) else None
+    if not isinstance(keys, dict) or path[-1] in keys:
+        raise InputError("this is set both on the screens and under “Other keys”; give it in one place")
+    keys[path[-1]] = value

@@ -1,0 +1,166 @@
+"""Exploring: β for the rule on the sliders, and the study that checks that rule in full.
+
+The sliders change the study only when the user says so.
+"""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from shearcal.calibration.analyses.explore import Exploration, Explorer
+from shearcal.calibration.changes import Change
+from shearcal.calibration.constants.free_rule import with_numbers
+from shearcal.calibration.results import Proposal
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import Case
+
+from .fields import NONE
+from .open_study import OpenStudy
+from .sliders import BY_CLASS, FREE_CONSTANTS, Sliders, as_text
+
+_NOT_IN_A_CHECK = {"sweep", "calibration", "proposal"}
+
+
+class Exploring:
+    """Which case of the open study is explored, and where the sliders stand."""
+
+    def __init__(self, study: OpenStudy) -> None:
+        self.study = study
+        self.case_number = 0
+        self.moved: Sliders | None = None
+        self.start: Sliders | None = None  # where the study had put the sliders before they were moved
+        self._explorer: tuple[Case, Explorer] | None = None
+        self._proposal: tuple[Any, Proposal] | None = None
+
+    @property
+    def case(self) -> Case:
+        cases = self.study.sound_cases()
+        return cases[self.case_number if self.case_number < len(cases) else 0]
+
+    @property
+    def explorer(self) -> Explorer:
+        if self._explorer is None or self._explorer[0] is not self.case:
+            self._explorer = (self.case, Explorer.of(self.case.problem))
+        return self._explorer[1]
+
+    @property
+    def sliders(self) -> Sliders:
+        """The sliders. They stay put when the study changes, unless its factor, limits, target or constants do."""
+        start = Sliders.at_start(self.explorer.assessor.problem)
+        if self.moved is None or start != self.start:
+            self.moved, self.start = copy.deepcopy(start), start
+        return self.moved
+
+    def reset(self) -> None:
+        """Put the sliders back to the study's values."""
+        self.moved = None
+
+    def explore(self) -> Exploration:
+        """Return β for the rule as the sliders have it."""
+        sliders = self.sliders
+        limits, target = sliders.limit_values(), sliders.target_value()
+        if sliders.rule == BY_CLASS:
+            return self.explorer.at(sliders.factor_values(), limits, target)
+        if sliders.rule == FREE_CONSTANTS:
+            return self.explorer.at_constants(sliders.constant_values(), limits, target)
+        return self.explorer.at_change(Change("", {"check.gamma_rd": self.gamma_rd()}), limits, target)
+
+    def gamma_rd(self) -> str:
+        """Return the option's γ_Rd as a formula, with the sliders' values in place of its constants."""
+        return with_numbers(self.sliders.form, self.sliders.constant_values())
+
+    def rule_lines(self) -> list[str]:
+        """Return the formulas of the rule with the sliders' values in them. Factors by class have none."""
+        sliders, free = self.sliders, self.case.problem.free
+        if sliders.rule == BY_CLASS:
+            return []
+        return free.written(sliders.constant_values()) if free else [f"γ_Rd = {self.gamma_rd()}"]
+
+    def choose_rule(self, rule: str) -> None:
+        """Change to the factors by class, to the free constants, or to an option at its fitted constants."""
+        sliders = self.sliders
+        if rule in (BY_CLASS, FREE_CONSTANTS):
+            assert self.start is not None
+            sliders.rule, sliders.constants = rule, copy.deepcopy(self.start.constants)
+            return
+        proposal = self._fitted_options()
+        if rule in proposal.left_out:
+            raise InputError(f"this study has no option “{rule}”: {proposal.left_out[rule]}")
+        sliders.set_option(proposal.option(rule))
+
+    def _fitted_options(self) -> Proposal:
+        limits, target = self.sliders.limit_values(), self.sliders.target_value()
+        made_for = (self.case, limits, target)
+        if self._proposal is None or self._proposal[0] != made_for:
+            self._proposal = (made_for, self.explorer.options(limits, target))
+        return self._proposal[1]
+
+    def fit(self) -> None:
+        """Move the sliders to the values that meet the study's criterion."""
+        sliders = self.sliders
+        if sliders.rule == BY_CLASS:
+            factors = self.explorer.fitted(sliders.limit_values(), sliders.target_value())
+            sliders.factors = [as_text(gamma) for gamma in factors]
+        elif sliders.rule == FREE_CONSTANTS:
+            values = self.explorer.fitted_constants(sliders.target_value())
+            for constant in sliders.constants:
+                constant.text = as_text(values[constant.name])
+        else:
+            self.choose_rule(sliders.rule)
+
+    def adopt(self) -> None:
+        """Put the sliders' class limits and target into the study."""
+        sliders, texts = self.sliders, self.study.draft.texts
+        self.explore()  # refuses what the study would refuse
+        assert self.start is not None
+        # A target that was not moved stays out of the study, where it follows the consequence class.
+        if sliders.target != self.start.target:
+            texts["target_beta"] = sliders.target
+        if sliders.limits != self.start.limits:
+            texts["class_limits"] = ", ".join(map(as_text, sliders.limit_values())) or NONE
+        if not self.study.checked.errors:
+            self.start = Sliders.at_start(self.explorer.assessor.problem)
+
+    def study_of_check(self) -> dict[str, Any]:
+        """Return the keys of a study that checks the rule on the sliders, for the explored case alone."""
+        self.explore()
+        sliders, study = self.sliders, self.case.variant.study
+        keys = study.model_dump(by_alias=True, exclude_unset=True, exclude_none=True, exclude=_NOT_IN_A_CHECK)
+        values = {name: parameter.start for name, parameter in study.calibration.parameters.items()}
+        if sliders.rule == BY_CLASS:
+            check: dict[str, Any] = {"gamma_m": sliders.factor_values()}
+        elif sliders.rule == FREE_CONSTANTS:
+            assert self.case.problem.free is not None
+            values |= sliders.constant_values()
+            factor = self.case.problem.free.gamma_m
+            check = {"gamma_m": with_numbers(factor.text, values)} if factor else {}
+        else:
+            check = {"gamma_rd": self.gamma_rd()}
+        used = (self.case.model, study.uncertainty.reference_model)
+        keys["formulas"] = {name: formula for name, formula in keys.get("formulas", {}).items() if name in used}
+        _put_values(keys, values)
+        keys = {key: value for key, value in keys.items() if value != {}}
+        return keys | {
+            "name": f"{study.name}, as explored",
+            "models": [self.case.model],
+            "class_limits": sliders.limit_values(),
+            "target_beta": sliders.target_value(),
+            "compare": [],
+            "check": check,
+        }
+
+
+def _put_values(keys: dict[str, Any], values: dict[str, float]) -> None:
+    """Replace the free constants by numbers in all formulas of a study: its own models, and its load factors."""
+    places = [(keys.get("code", {}), ("gamma_G", "gamma_Q", "xi", "combination"))]
+    places += [(load, ("gamma_Q",)) for load in keys.get("loads", {}).values()]
+    for formula in keys["formulas"].values():
+        terms = formula.get("terms", {})
+        places += [(formula, ("stress", "force")), (terms, tuple(terms))]
+    for table, names in places:
+        for name in names:
+            if isinstance(table.get(name), str):
+                table[name] = with_numbers(table[name], values)
+            elif isinstance(table.get(name), list):
+                table[name] = [with_numbers(text, values) for text in table[name]]

@@ -1,0 +1,305 @@
+"""The keys of a study that have a field in the form, and how a field's text becomes a key's value.
+
+An empty field leaves its key out of the study.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from shearcal.models import list_models
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.validation import as_list
+
+NONE = "none"  # stands for an empty list
+ASSUMPTION = "uncertainty.assumption"
+HOLD = "calibration.hold"
+
+Task = Literal["calibrate", "check"]
+
+
+def read_number(text: str) -> int | float:
+    """Return the one number in a text. It may have a decimal comma, unless that could separate thousands."""
+    text = text.strip()
+    if re.fullmatch(r"[-−+]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"{text} is unclear: write {text.replace(',', '.')} or {text.replace(',', '')}")
+    try:
+        number = float(text.replace("−", "-").replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or "_" in text:
+        raise InputError(f"“{text[:60]}” is not a number")
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _items(text: str) -> list[str]:
+    """Split a list at spaces, semicolons and commas, but not at a comma before a digit, which may be a decimal one."""
+    items = [item for item in re.split(r"[\s;]+|,(?!\d)", text) if item]
+    if not items:
+        raise InputError("give a value, or leave the field empty")
+    return items
+
+
+def _read_numbers(text: str) -> list[int | float]:
+    items = _items(text)
+    for item in items:
+        if re.search(r"\d,\d", item):
+            raise InputError(f"{item} is unclear: in a list, write decimals with a point and a space between values")
+    return [read_number(item) for item in items]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One entry of a drop-down."""
+
+    value: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Field:
+    """One field of the form. A field of the kind "factors" takes a list of numbers or a formula."""
+
+    key: str  # its path in the study file
+    label: str
+    kind: Literal["text", "number", "numbers", "names", "factors", "choice", "yes-no"]
+    default: str = ""  # in words: what holds if the key is left out
+    hint: str = ""
+    choices: Sequence[Choice] = ()  # of a drop-down; a field for a number accepts their values too
+    task: Task | None = None  # the only task in which it applies
+
+    @property
+    def id(self) -> str:
+        """The id of its control in the page."""
+        return self.key.replace(".", "_")
+
+    def applies_to(self, task: Task) -> bool:
+        return self.task in (None, task)
+
+    def read(self, text: str) -> Any:
+        """Return the key's value for the text in the field."""
+        if self.kind == "text":
+            return text
+        text = text.strip()
+        if self.kind == "number":
+            return text if text in [choice.value for choice in self.choices] else read_number(text)
+        if self.kind == "yes-no":
+            return text == "True"
+        if text.lower() == NONE:
+            return []
+        if self.kind == "choice" or (self.kind == "factors" and not re.fullmatch(r"[\d\s.,;]+", text)):
+            return text
+        if self.kind == "names":
+            return _items(re.sub(r"\s*\+\s*", "+", text))
+        return _read_numbers(text)
+
+    def write(self, value: Any) -> str | None:
+        """Return the text that stands for a value, or None if the field cannot hold it, as with a range."""
+        if self.kind in ("numbers", "names") or (self.kind == "factors" and not isinstance(value, str)):
+            value = as_list(value)
+        text = (", ".join(map(str, value)) or NONE) if isinstance(value, list) else str(value)
+        if not (text.strip() and text.isprintable()):
+            return None
+        if self.kind in ("choice", "yes-no") and text not in [choice.value for choice in self.choices]:
+            return None
+        try:
+            return text if self.read(text) == value else None
+        except InputError:
+            return None
+
+
+def _choices(labels: dict[str, str]) -> list[Choice]:
+    return [Choice(value, label) for value, label in labels.items()]
+
+
+NAME = Field("name", "Name of the run", "text", "Study", hint="It is also the title of the report.")
+ASSUMPTION_FIELD = Field(
+    ASSUMPTION,
+    "True strength",
+    "choice",
+    "size-law",
+    hint="How the tests are carried over to other members.",
+    choices=_choices(
+        {
+            "evidence": "evidence: the strength that tests show",
+            "size-law": "size-law: a size-effect law beyond the tests",
+            "pooled": "pooled: the same at every depth",
+            "trend": "trend: a line through the tests",
+            "by-class": "by-class: for each depth class",
+            "reference": "reference: another model is true",
+        }
+    ),
+)
+REFERENCE_MODEL = Field(
+    "uncertainty.reference_model",
+    "The true model, if reference",
+    "choice",
+    "none",
+    choices=[Choice(model.name, model.title) for model in list_models() if model.family.member],
+)
+MODEL_ERROR = [ASSUMPTION_FIELD, REFERENCE_MODEL]
+
+# The defaults of the axes are those of the models' family.
+MEMBERS = [
+    Field("situations.d", "Effective depth d, mm", "numbers"),
+    Field("situations.fck", "Concrete strength f_ck, MPa", "numbers"),
+    Field("situations.rho", "Reinforcement ratio ρ", "numbers", hint="0.01 is 1 %"),
+    Field("situations.a_over_d", "Shear span a/d", "numbers"),
+    Field("situations.column_shape", "Column shape", "names", hint="square, round, rectangular"),
+    Field("situations.column_over_d", "Column size over d", "numbers"),
+    Field("situations.rs_over_d", "Radius to zero moment over d", "numbers"),
+    Field("situations.dg", "Aggregate size, mm", "numbers"),
+]
+BENDING = Field(
+    "code.bending",
+    "Members are loaded up to",
+    "yes-no",
+    "their shear resistance",
+    hint="A member that would fail in bending first cannot be fully used in shear.",
+    choices=_choices({"True": "the smaller of shear and bending", "False": "their shear resistance"}),
+)
+LOAD_AXES = [
+    Field(
+        "situations.load", "Variable loads", "names", hint="imposed, wind, snow, traffic; two at once as imposed+wind"
+    ),
+    Field("situations.load_ratio", "Load ratio Q_k/(G_k + Q_k)", "numbers"),
+]
+# By the key of the axis that each weights.
+WEIGHTS = {
+    axis.key: Field(axis.key.replace("situations.", "weights."), axis.label, "numbers", "equal")
+    for axis in (*MEMBERS, *LOAD_AXES)
+}
+LOAD_FACTORS = [
+    Field(
+        "code.combination",
+        "Load combination",
+        "choice",
+        "6.10",
+        choices=_choices(
+            {
+                "6.10": "EN 1990, 6.10",
+                "6.10ab": "EN 1990, 6.10a and 6.10b",
+                "8.12": "EN 1990:2023, 8.12",
+                "8.13": "EN 1990:2023, 8.13",
+                "8.14": "EN 1990:2023, 8.14",
+            }
+        ),
+    ),
+    Field("code.gamma_G", "Permanent load factor γ_G", "number", "1.35"),
+    Field("code.gamma_Q", "Variable load factor γ_Q", "number", "1.5"),
+]
+TARGET = [
+    Field(
+        "code.consequence_class",
+        "Consequence class",
+        "choice",
+        "CC2",
+        choices=_choices({"CC1": "CC1", "CC2": "CC2", "CC3": "CC3"}),
+    ),
+    Field("code.reference_period", "Reference period, years", "number", "50"),
+    Field(
+        "target_beta",
+        "Target β",
+        "number",
+        "EN 1990's for the class and period",
+        hint="“today” makes every class as safe as the first is today.",
+        choices=_choices({"today": "today"}),
+    ),
+    Field("class_limits", "Limits of the depth classes, mm", "numbers", "1000", hint="“none” for a single class"),
+    Field("code.gamma_c", "Today's factor", "number", "the model's"),
+    Field(
+        "code.v_min",
+        "Minimum resistance v_min",
+        "choice",
+        "scaled",
+        choices=_choices({"scaled": "scaled with the factor", "kept": "kept at the code's value"}),
+    ),
+]
+CHECK = [
+    Field(
+        "check.gamma_m",
+        "Factor γ_M to check",
+        "factors",
+        "today's",
+        hint="One number, one for each depth class, or a formula in d, fck and the other axes.",
+        task="check",
+    ),
+    Field(
+        "check.gamma_rd",
+        "Or a factor γ_Rd on top of today's rule",
+        "factors",
+        "none",
+        hint="It divides today's design resistance, as in a proposal.",
+        task="check",
+    ),
+]
+HELD_CLASSES = Field(HOLD, "Hold at today's factor", "numbers", task="calibrate")
+CRITERION = [
+    Field(
+        "calibration.criterion",
+        "Criterion",
+        "choice",
+        "least-squares",
+        choices=_choices(
+            {
+                "least-squares": "least-squares: closest to the target",
+                "penalised": "penalised: a miss below counts more",
+                "floor": "floor: no situation below it",
+                "mean-pf": "mean-pf: the mean failure probability",
+                "hansen-sorensen": "hansen-sorensen: cost against risk",
+            }
+        ),
+        task="calibrate",
+    ),
+    Field("calibration.round_to", "Round the factors up to", "number", "0.01", task="calibrate"),
+    Field("calibration.penalty", "Penalty, if penalised", "number", "10", task="calibrate"),
+    Field("calibration.floor", "Lowest β, if the criterion is floor", "number", "the target", task="calibrate"),
+]
+OPTIONS = _choices(
+    {
+        "keep": "keep: today's rule",
+        "classes": "classes: γ_Rd by depth class",
+        "depth": "depth: γ_Rd grows with d",
+        "strength": "strength: with d and fck",
+        "slenderness": "slenderness: with span too",
+    }
+)
+PROPOSAL = [
+    Field(
+        "proposal.floor",
+        "Floor",
+        "number",
+        "the target less 0.5",
+        hint="The lowest β that a proposed rule may leave in any situation.",
+        task="calibrate",
+    ),
+    Field(
+        "proposal.recommend",
+        "Option to recommend",
+        "choice",
+        "the simplest that is worth its price",
+        choices=OPTIONS,
+        task="calibrate",
+    ),
+]
+ANALYSIS = [
+    Field(
+        "method",
+        "Method",
+        "choice",
+        "FORM",
+        choices=_choices({"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo (slow)"}),
+    ),
+    Field("compare", "Comparisons in the report", "choice", "all", choices=_choices({NONE: "none (quicker)"})),
+]
+FIELDS = {
+    field.key: field
+    for field in [
+        *(NAME, *MODEL_ERROR, *MEMBERS, BENDING, *LOAD_AXES, *WEIGHTS.values(), *LOAD_FACTORS, *TARGET),
+        *(*CHECK, HELD_CLASSES, *CRITERION, *PROPOSAL, *ANALYSIS),
+    ]
+}

@@ -1,0 +1,198 @@
+"""The study that is being edited, with the table of tests that goes with it."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from shearcal.models import Model, list_models
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import Case
+from shearcal.studies.inputs.named_files import NamedFiles
+from shearcal.studies.inputs.schema import OwnTestsSection, Study
+from shearcal.studies.inputs.study_file import load_study
+from shearcal.studies.inputs.text_files import read_toml
+
+from ..storage.folder import WorkFolder, named_files
+from ..storage.names import is_study
+from .checking import CheckedStudy, check
+from .draft import MODELS, WHOLE_STUDY, StudyDraft
+from .fields import ASSUMPTION
+from .questions import new_study
+from .table_draft import TableDraft
+from .table_fits import Fits, fit_models
+
+TableUse = Literal["shipped", "added", "alone", "statistics"]
+
+
+class OpenStudy:
+    """The draft and the user's tests. What is computed from them is kept until one of them changes."""
+
+    def __init__(self, folder: WorkFolder) -> None:
+        self.folder = folder
+        self.draft = new_study()
+        self.replaced: StudyDraft | None = None  # the draft before this one, for going back
+        self.table: TableDraft | None = None
+        self._fits: tuple[Any, Fits] | None = None
+        self.forget_tables()
+
+    def forget_tables(self) -> None:
+        """Forget what was read from the workspace's tables, because one of them has changed."""
+        # Tables are read beside the study file. No file has this name, so nothing else is read.
+        self._files = NamedFiles(self.folder.path / ".study")
+        self._checked: tuple[StudyDraft, CheckedStudy] | None = None
+
+    @property
+    def checked(self) -> CheckedStudy:
+        """The draft's errors, or else its cases."""
+        if self._checked is None or self._checked[0] != self.draft:
+            checked = check(self.draft, self.folder, self._files)
+            if checked.errors.keys() == {WHOLE_STUDY} and self._table_is_of_other_members():
+                cause = "the table in use holds tests of another kind of member; choose models of that kind"
+                checked = replace(checked, errors={MODELS: cause})
+            self._checked = (copy.deepcopy(self.draft), checked)
+        return self._checked[1]
+
+    def sound_cases(self) -> list[Case]:
+        """Return the study's cases, or raise InputError if it has errors."""
+        if self.checked.errors:
+            raise InputError("the study has errors; mend them on the Study screen")
+        return self.checked.cases
+
+    def sound_keys(self) -> dict[str, Any]:
+        """Return the study's keys, or raise InputError if it has errors."""
+        self.sound_cases()
+        return self.draft.keys()
+
+    def models(self) -> list[Model]:
+        """Return the study's models. While it has errors, only the built-in ones among them are known."""
+        if self.checked.cases:
+            return list({case.model: case.problem.model for case in self.checked.cases}.values())
+        return self._built_in_models()
+
+    def _built_in_models(self) -> list[Model]:
+        built_in = {model.name: model for model in list_models()}
+        return [built_in[name] for name in self.draft.models if name in built_in]
+
+    def _table_is_of_other_members(self) -> bool:
+        if self.table is None or self.draft.tests is None:
+            return False
+        return any(model.family.name != self.table.preview.family for model in self._built_in_models())
+
+    # Changing to another study
+
+    def open(self, draft: StudyDraft) -> None:
+        """Put another study in the form, with its table of tests if that is in the workspace."""
+        table = self.table
+        if draft.tests:
+            section = OwnTestsSection(**draft.tests)
+            table = None
+            if section.tests in self.folder.tables():
+                table = TableDraft(self.folder.table(section.tests), "tests", section.options())
+        self.replaced, self.draft, self.table = self.draft, draft, table
+
+    def keep_for_going_back(self) -> None:
+        """Remember the draft as it is now, before a change that removes typed work."""
+        self.replaced = copy.deepcopy(self.draft)
+
+    def open_keys(self, keys: dict[str, Any]) -> None:
+        """Put the study with these keys in the form. It is refused if a key is wrong or names a path."""
+        named_files(Study(**keys))
+        self.open(StudyDraft.of(keys))
+
+    def load(self, files: list[Path]) -> list[str]:
+        """Take an uploaded study with its tables, or tables that the present study names.
+
+        Returns the names of the files that were taken. A table that the study does not name is not.
+        """
+        studies = [path for path in files if is_study(path.name)]
+        if len(studies) > 1:
+            raise InputError("choose one study at a time, with the tables that it names")
+        if studies:
+            study, keys = load_study(studies[0]), read_toml(studies[0])
+        else:
+            keys = self.checked.keys or {}
+            study = Study(**keys)
+        wanted = {file.name for file in named_files(study)}
+        tables = [path for path in files if path.name in wanted]
+        if not (studies or tables):
+            raise InputError(
+                f"{files[0].name} is not a study file (.toml), and this study does not name it. A table of tests "
+                "goes on the Tests screen, and a sheet of members on the Members screen"
+            )
+        tests = study.uncertainty.statistics
+        for path in tables:
+            if isinstance(tests, OwnTestsSection) and tests.tests == path.name:
+                TableDraft(path, "tests", tests.options())  # a file that cannot be read stays out of the workspace
+        new_names = {path.name: self.folder.add_table(path).name for path in tables}
+        self.forget_tables()
+        self.open(StudyDraft.of(_with_tables_renamed(keys, new_names)))
+        return [*(path.name for path in studies), *new_names.values()]
+
+    # The tests
+
+    def add_table(self, path: Path) -> None:
+        """Take an uploaded table of tests. It is not used until the user says how, unless the study waits for it."""
+        if is_study(path.name):
+            raise InputError(f"{path.name} is a study; load it on the Study screen")
+        if self.table is None and self.draft.tests and self.draft.tests["tests"] == path.name:
+            self.load([path])
+            return
+        table = TableDraft(path, "tests")
+        table.path = self.folder.add_table(path)
+        self.table, self.draft.tests = table, None
+
+    def choose_table(self, name: str) -> None:
+        """Take a table of tests that is in the workspace already."""
+        self.table, self.draft.tests = TableDraft(self.folder.table(name), "tests"), None
+
+    def remove_table(self) -> None:
+        """Stop using the table. Its file stays in the workspace."""
+        self.table = self.draft.tests = None
+
+    def fits(self, table: TableDraft) -> Fits:
+        """Return how the study's models fit the table."""
+        made_for = (table.preview, self.draft.formula, [model.name for model in self.models()])
+        if self._fits is None or self._fits[0] != made_for:
+            self._fits = (copy.deepcopy(made_for), fit_models(table, self.models()))
+        return self._fits[1]
+
+    @property
+    def table_use(self) -> TableUse:
+        """Which tests the study rests on."""
+        if self.draft.tests is None:
+            return "shipped"
+        if self.draft.assumption != "evidence":
+            return "statistics"
+        return "added" if self.draft.tests.get("add_to_shipped") else "alone"
+
+    def use_table(self, use: str) -> None:
+        """Set the study's keys for one of the uses in TableUse."""
+        draft = self.draft
+        if use == "shipped" or self.table is None:
+            draft.tests = None
+            return
+        draft.tests = self.table.study_keys()
+        if use == "added":
+            draft.tests["add_to_shipped"] = True
+        if use != "statistics":
+            draft.texts[ASSUMPTION] = "evidence"
+        elif draft.assumption == "evidence":
+            draft.texts[ASSUMPTION] = "size-law"
+
+    def follow_table(self) -> None:
+        """If the study uses the table, make its keys say how the table is read now."""
+        if self.table and self.draft.tests:
+            added = {"add_to_shipped": True} if self.draft.tests.get("add_to_shipped") else {}
+            self.draft.tests = self.table.study_keys() | added
+
+
+def _with_tables_renamed(keys: Any, new_names: dict[str, str]) -> Any:
+    """Return a study's keys with each table's name replaced by the one that it got in the workspace."""
+    if isinstance(keys, dict):
+        return {key: _with_tables_renamed(value, new_names) for key, value in keys.items()}
+    if isinstance(keys, list):
+        return [_with_tables_renamed(value, new_names) for value in keys]
+    return new_names.get(keys, keys) if isinstance(keys, str) else keys

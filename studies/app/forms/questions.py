@@ -1,0 +1,37 @@
+"""The questions that a new study can start from. Each is one of the templates of `shearcal init`."""
+
+from __future__ import annotations
+
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+
+from .draft import StudyDraft
+from .fields import NONE, Task
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A code's rule that can be checked or calibrated."""
+
+    title: str
+    description: str
+    template: str
+
+
+RULES = {
+    "2004": Rule("EN 1992-1-1:2004", "Shear in beams and slabs without stirrups, with γ_c and γ_Rd.", "default"),
+    "2023": Rule("EN 1992-1-1:2023", "Shear in beams and slabs without stirrups, with γ_V.", "annex-2023"),
+    "punching": Rule("Punching", "Flat slabs at an interior column, by EN 1992-1-1:2004.", "punching"),
+}
+
+
+def new_study(rule: str = "2004", task: Task = "calibrate") -> StudyDraft:
+    """Return the study that checks or calibrates one of RULES: its template, with the first model alone."""
+    template = files("shearcal.studies.templates").joinpath(f"{RULES[rule].template}.toml")
+    draft = StudyDraft.of(tomllib.loads(template.read_text(encoding="utf-8")))
+    draft.task, draft.models = task, draft.models[:1]
+    draft.texts["name"] = f"{RULES[rule].title}, {'check' if task == 'check' else 'calibration'}"
+    if task == "check":
+        draft.texts["compare"] = NONE  # the comparisons calibrate
+    return draft

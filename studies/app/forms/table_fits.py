@@ -1,0 +1,49 @@
+"""How well the study's models fit the user's table of tests."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from shearcal.calibration import CalibrationError, verify
+from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.models import Model, list_models
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.tables.experiments import open_tests
+from shearcal.studies.inputs.tables.matching.selection import Selection
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+
+from .table_draft import TableDraft
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One model against the tests that it is for."""
+
+    fit: ModelFit
+    selection: Selection
+    figures: Any  # from `verify`
+
+
+@dataclass
+class Fits:
+    fitted: list[Fitted] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)  # why a model has no fit
+
+
+def fit_models(table: TableDraft, study_models: Sequence[Model]) -> Fits:
+    """Fit those of the study's models that are of the table's family, or else that family's first model."""
+    built_in = list_models(table.preview.family)[0]
+    models = [model for model in study_models if model.family is built_in.family] or [built_in]
+    # A user's formula may itself be far off, so a built-in model judges the units.
+    tests, fits = open_tests(table.path, built_in, table.options, in_study=True), Fits()
+    for model in models:
+        try:
+            selection = tests.select(model)
+            fits.fitted.append(Fitted(ModelFit(model, selection.tests), selection, verify(model, selection.tests)))
+        except TableRefusal as refusal:
+            fits.refused.append(f"{model.title}: {refusal.summary}")
+        except (InputError, CalibrationError) as error:
+            fits.refused.append(f"{model.title}: {error}")
+    return fits

@@ -1,0 +1,123 @@
+"""What the Explore screen shows for the rule on the sliders: four figures, the chart and the tables."""
+
+from __future__ import annotations
+
+import math
+
+from htmltools import Tag, TagList, tags
+
+from shearcal.calibration.analyses.explore import Exploration, ExploredClass
+from shearcal.calibration.solving.premises import statistics_label
+from shearcal.studies.report.table import Column, Table
+from shearcal.studies.report.tables.wording import axis_label, beta_text, factor_text, percent
+
+from ..workspace import Workspace
+from . import widgets as w
+from .charts import beta_chart
+
+
+def _star(extrapolated: bool) -> str:
+    return " *" if extrapolated else ""
+
+
+_CLASSES: list[Column[ExploredClass]] = [
+    Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
+    Column(lambda one: factor_text(one.factors.gamma_m), "γ_M", "s"),
+    Column(lambda one: one.factors.beta_min, "lowest β", ".2f"),
+    Column(lambda one: one.factors.beta_mean, "mean β", ".2f"),
+    Column(lambda one: one.factors.beta_code_mean, "mean β today", ".2f"),
+    Column(lambda one: percent(one.loss_mean), "resistance lost", "s"),
+    Column(lambda one: f"{one.factors.untested} of {one.factors.situations}", "untested", "s"),
+    Column(lambda one: "" if one.factors.status == "ok" else one.factors.status, "status of the analysis"),
+]
+
+
+def exploration_card(work: Workspace, title: str, found: Exploration) -> Tag:
+    """Return the card with all that was found."""
+    problem = work.exploring.case.problem
+    statistics = statistics_label(problem.uncertainty, problem.out_of_scope_kept)
+    premises = f"{problem.uncertainty.assumption}: {statistics}. Today's factor is {problem.code_gamma:.4g}."
+    notes = [_extrapolation(found), "β is by FORM, at the studied values only. A report checks it by sampling."]
+    notes.append("The means and the share below the target are weighted.")
+    if found.v_min and (governs := sum(found.v_min.governs)):
+        notes.append(f"v_min is {found.v_min.text}. It governs {governs} of the {found.situations} situations.")
+    return w.card(
+        TagList(title, " ", tags.span(f"by FORM; {premises}", class_="hint")),
+        w.equations(work.exploring.rule_lines()),
+        *(w.message(text, "warning") for text in _cautions(found)),
+        tags.div(_lowest(found), _below(found), _loss(found), _untested(found), class_="tiles"),
+        beta_chart(found),
+        w.table_of(Table.declared("Depth classes", _CLASSES, found.classes, notes), id="classes"),
+        w.bullets(map(work.folder.without_folders, found.notes), class_="notes"),
+        w.fold("by-depth", "β at each depth", w.table_of(_by_depth(found))),
+    )
+
+
+def _cautions(found: Exploration) -> list[str]:
+    cautions = []
+    if found.is_sample:
+        cautions.append(
+            f"These figures are of a sample: {found.situations} of the study's {found.of_situations} situations. "
+            "The lowest β of them all may be lower."
+        )
+    if found.without_beta:
+        cautions.append(f"Incomplete: {found.without_beta} situations have no β, and the figures leave them out.")
+    if found.without_beta_today:
+        cautions.append(f"At today's factor {found.without_beta_today} situations have no β, and are left out.")
+    if found.by_sampling:
+        cautions.append(f"FORM did not converge in {found.by_sampling} situations; their β is by sampling.")
+    return cautions
+
+
+def _extrapolation(found: Exploration) -> str:
+    inputs = dict.fromkeys(axis_label(name) for one in found.classes for name in one.factors.extrapolated_in)
+    return f"* Extrapolated beyond the tests (in {', '.join(inputs)})." if inputs else ""
+
+
+def _tile(id: str, title: str, value: str, detail: str) -> Tag:
+    return tags.div(tags.span(title), tags.strong(value, id=id), tags.span(detail, class_="hint"), class_="tile")
+
+
+def _lowest(found: Exploration) -> Tag:
+    title, weakest = "Lowest β in the sample" if found.is_sample else "Lowest β", found.weakest
+    if weakest is None:
+        return _tile("lowest-beta", title, "–", "no situation has a β")
+    member = weakest.situation
+    detail = f"d {member['d']:g}, fck {member['fck']:g}, ρ\u00a0{100 * float(member['rho']):.3g}\u00a0%"
+    if weakest.untested:
+        detail += "; untested"
+    return _tile("lowest-beta", title, beta_text(weakest.beta, found.floor) + _star(found.extrapolated), detail)
+
+
+def _below(found: Exploration) -> Tag:
+    share = w.share(found.share_below) if math.isfinite(found.share_below) else "–"
+    detail = f"of the situations have β\u00a0<\u00a0{found.target:.3g}"
+    return _tile("share-below", "Below the target", share + _star(found.extrapolated), detail)
+
+
+def _loss(found: Exploration) -> Tag:
+    title = "Resistance gained" if found.loss_mean < 0 else "Resistance lost"
+    detail = "mean, against today"
+    if found.loss_max >= 0.005:
+        detail += f"; at most {percent(found.loss_max)} lost"
+    return _tile("loss", title, percent(abs(found.loss_mean)), detail)
+
+
+def _untested(found: Exploration) -> Tag:
+    detail = f"{found.untested} of {found.situations} situations"
+    if found.extrapolated:
+        detail += "; *\u00a0marks extrapolation"
+    return _tile("untested", "Untested", w.share(found.untested / found.situations), detail)
+
+
+def _by_depth(found: Exploration) -> Table:
+    rows = [
+        [d, one.factors.depth_class + _star(one.factors.extrapolated), lowest, mean, highest]
+        for one in found.classes
+        for d, lowest, mean, highest in zip(
+            one.profile.d, one.profile.beta_min, one.profile.beta_mean, one.profile.beta_max, strict=True
+        )
+    ]
+    betas = [(f"{word} β", ".2f") for word in ("lowest", "mean", "highest")]
+    note = "Neighbouring depths are grouped, and d is each group's geometric mean." if found.today.binned else ""
+    return Table("β at each depth", [("d, mm", ".0f"), ("class", ""), *betas], rows, note)

@@ -1,0 +1,168 @@
+"""The formula editor on the Study screen: the user's own model, typeset and checked as it is typed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from htmltools import Tag, TagChild, TagList, tags
+
+from shearcal.models import list_models
+from shearcal.studies.inputs.formulas import function_name
+
+from ..forms.draft import CONSTANTS, FORMULA
+from ..forms.fields import Choice
+from ..forms.formula_draft import ConstantDraft, FormulaDraft
+from ..workspace import GO_BACK, Notice, Workspace
+from . import widgets as w
+from .widgets import Action, Event
+
+_GIVES = [Choice("stress", "a stress v, in MPa"), Choice("force", "a force V, in N")]
+_LIMITS = {"start": "start value", "lower": "lowest", "upper": "highest"}
+
+
+def layout(work: Workspace) -> TagChild:
+    """Return the editor, or the button that opens it."""
+    formula = work.study.draft.formula
+    if formula is None:
+        return TagList(w.buttons(w.button("Write your own formula", "add_formula", id="add-formula")), _constants(work))
+
+    def box(part: str, **attributes: str) -> Tag:
+        return w.text_box(f"formula-{part}", "set_formula", part, getattr(formula, part), **attributes)
+
+    def area(part: str, **attributes: str) -> Tag:
+        return w.text_area(f"formula-{part}", "set_formula", part, getattr(formula, part), rows=2, **attributes)
+
+    model = function_name(list_models(formula.family_name)[0])
+    explanation = (
+        f"Write the resistance without its partial factor, in mm and MPa, from {', '.join(formula.inputs())}. "
+        f"You can use + − * / **, sqrt, min, max and where(test, a, b). A built-in model is a force, as in {model}()."
+    )
+    text = area("text", placeholder="0.18 * k * (100*rho*fc)**(1/3)", aria_describedby="formula_preview")
+    return tags.div(
+        tags.h3("Your formula"),
+        w.fields(
+            w.labelled("Its name", box("name")),
+            w.labelled("It gives", w.select("formula-gives", "set_formula", "gives", _GIVES, formula.gives)),
+            w.labelled("Formula", text, w.slot("formula_preview", role="status"), w.hint(explanation)).add_class(
+                "wide"
+            ),
+            w.labelled(
+                "Terms that it uses, one on each line", area("terms", placeholder="k = min(2, 1 + sqrt(200/d))")
+            ).add_class("wide"),
+            w.labelled("Its partial factor today", box("code_gamma", placeholder="1.5, or the built-in model's")),
+            w.labelled("Its source, for the report", box("source", placeholder="the user's formula")),
+        ),
+        _constants(work),
+        w.buttons(w.button("Remove this formula", "remove_formula", id="remove-formula")),
+        class_="editor",
+    )
+
+
+def _constants(work: Workspace) -> TagChild:
+    constants = work.study.draft.constants
+    if not constants:
+        return None
+    rows = [tags.div(*map(tags.span, ["", *_LIMITS.values()]), class_="constant titles", aria_hidden="true")]
+    for name, constant in constants.items():
+        boxes = [
+            w.text_box(
+                f"constant-{name}-{part}",
+                "set_constant",
+                f"{part} {name}",
+                getattr(constant, part),
+                aria_label=f"{name}: {label}",
+                placeholder="" if part == "start" else "no limit",
+            )
+            for part, label in _LIMITS.items()
+        ]
+        remove = w.button("Remove", "remove_constant", name, id=f"remove-constant-{name}")
+        rows.append(tags.div(tags.strong(name), *boxes, remove, class_="constant"))
+    return TagList(
+        tags.h3("Free constants"),
+        w.hint("The calibration finds these, in place of a factor for each depth class."),
+        *rows,
+        w.slot("constants_note"),
+    )
+
+
+def _preview(work: Workspace) -> TagChild:
+    """Return the typeset formula with its error, and a button for each name that could be a free constant."""
+    draft = work.study.draft
+    formula = draft.formula
+    if formula is None:
+        return None
+    lines = [" = ".join(map(str.strip, line.split("=", 1))) for line in formula.terms.splitlines() if "=" in line]
+    if formula.text.strip():
+        lines.append(f"{'v' if formula.gives == 'stress' else 'V'} = {formula.text}")
+    error = work.study.checked.errors.get(FORMULA)
+    offers = [
+        w.button(f"Make {name} a free constant", "add_constant", name, id=f"free-{name}")
+        for name in formula.unknown_names()[:12]
+        if name not in draft.constants
+    ]
+    return TagList(
+        w.equations(lines),
+        w.message(error) if error else None,
+        w.buttons(*offers) if offers else None,
+    )
+
+
+def _constants_note(work: Workspace) -> TagChild:
+    error = work.study.checked.errors.get(CONSTANTS)
+    return w.message(error) if error else None
+
+
+def _add_formula(work: Workspace, event: Event) -> None:
+    """Open the editor. The new formula is of the main model's family, and takes that model's place."""
+    draft, models = work.study.draft, work.study.models()
+    if draft.formula:
+        return
+    draft.formula = FormulaDraft(family=models[0].family.name if models else "")
+    draft.models = [draft.formula.name, *draft.models[1:]]
+    work.exploring.case_number = 0
+
+
+def _set_formula(work: Workspace, event: Event) -> None:
+    draft = work.study.draft
+    assert draft.formula is not None
+    old_name = draft.formula.name
+    draft.formula = replace(draft.formula, **{event.name: event.value})
+    if old_name in draft.models:
+        draft.models[draft.models.index(old_name)] = draft.formula.name
+
+
+def _remove_formula(work: Workspace, event: Event) -> None:
+    """Close the editor, and drop the constants that its formula used."""
+    draft = work.study.draft
+    if (formula := draft.formula) is None:
+        return
+    work.study.keep_for_going_back()
+    draft.constants = {name: one for name, one in draft.constants.items() if name not in formula.unknown_names()}
+    draft.models = [name for name in draft.models if name != formula.name] or [list_models(formula.family_name)[0].name]
+    draft.formula = None
+    work.notice = Notice("The formula is removed.", "done", GO_BACK)
+
+
+def _add_constant(work: Workspace, event: Event) -> None:
+    work.study.draft.constants.setdefault(event.name, ConstantDraft())
+
+
+def _set_constant(work: Workspace, event: Event) -> None:
+    part, _, name = event.name.partition(" ")
+    constants = work.study.draft.constants
+    constants[name] = replace(constants[name], **{part: event.value})
+
+
+def _remove_constant(work: Workspace, event: Event) -> None:
+    work.study.draft.constants.pop(event.name, None)
+
+
+PARTS = {"formula_preview": _preview, "constants_note": _constants_note}
+ACTIONS = {
+    "add_formula": Action(_add_formula, redraws=True),
+    "set_formula": Action(_set_formula),
+    "remove_formula": Action(_remove_formula, redraws=True),
+    "add_constant": Action(_add_constant, redraws=True),
+    "set_constant": Action(_set_constant),
+    "remove_constant": Action(_remove_constant, redraws=True),
+}

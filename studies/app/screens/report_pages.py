@@ -1,0 +1,39 @@
+"""Sections of a report as cards. Their words, tables and figures are the report's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from htmltools import HTML, Tag, TagChild, tags
+
+from shearcal.studies.report.page.blocks import Block, Picture, Section, Together
+from shearcal.studies.report.page.html import fragment
+from shearcal.studies.report.record import StudyRecord
+
+from . import widgets as w
+
+AddressOf = Callable[[str], str | None]  # from a file's path among the results to its address, if there is such a file
+
+
+def section_card(section: Section, address_of: AddressOf, *after: TagChild, record: StudyRecord | None = None) -> Tag:
+    """Return a section as a card, with links that download its figures."""
+    html = fragment([section], lambda name: address_of(f"figures/{name}.svg"), record)
+    downloads = [_figure_links(picture, address_of) for picture in _pictures(section.blocks)]
+    return w.card(None, tags.div(HTML(html), class_="report"), *downloads, *after, id=f"part-{section.key}")
+
+
+def _pictures(blocks: Sequence[Block]) -> Iterator[Picture]:
+    for block in blocks:
+        if isinstance(block, Picture):
+            yield block
+        elif isinstance(block, Together):
+            yield from _pictures(block.blocks)
+
+
+def _figure_links(picture: Picture, address_of: AddressOf) -> Tag | None:
+    links = [
+        w.download(ending.upper(), address, id=f"get-{picture.name}-{ending}")
+        for ending in ("png", "svg")
+        if (address := address_of(f"figures/{picture.name}.{ending}"))
+    ]
+    return tags.div("Download the figure:", *links, class_="figure-links") if links else None

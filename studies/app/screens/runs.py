@@ -1,0 +1,113 @@
+"""The Runs screen: every run in the workspace, to open, copy or delete."""
+
+from __future__ import annotations
+
+from htmltools import Tag, TagChild, TagList, tags
+
+from shearcal.studies.errors import InputError
+from shearcal.studies.report.findings.verdict import Verdict
+from shearcal.studies.report.table import printable
+
+from ..storage.runs import Run
+from ..workspace import GO_BACK, Notice, Offer, Workspace
+from . import widgets as w
+from .widgets import Action, Event, Screen
+
+_STATES = {
+    "saved": "not started",
+    "running": "running",
+    "elsewhere": "running in another app or on the command line",
+    "stopped": "stopped; it can be resumed",
+    "failed": "could not be computed",
+}
+_OUTCOMES = {"passes": "Rule passes", "fails": "Rule fails", "not-confirmed": "Not confirmed"}
+
+
+def layout(work: Workspace) -> TagChild:
+    lead = TagList("They are files in ", tags.code(str(work.folder.path)), ", which the command line can use too.")
+    return TagList(w.heading("Runs", lead), w.slot("all_runs"))
+
+
+def _all_runs(work: Workspace) -> TagChild:
+    runs = work.runs.all()
+    if not runs:
+        return w.card(None, tags.p("There are no runs yet."), w.buttons(w.go_to("Start from a question", "start")))
+    return w.card(None, list_of_runs(work, runs))
+
+
+def list_of_runs(work: Workspace, runs: list[Run]) -> Tag:
+    """Return the table of these runs, each with its verdict or its state and its buttons."""
+    rows = []
+    for run in runs:
+        title = w.button(printable(run.title), "go", f"result/{run.id}", id=f"open-{run.id}").add_class("link")
+        cells = [
+            tags.td(title, tags.div(f"{run.changed:%Y-%m-%d %H:%M} · {run.id}", class_="hint")),
+            tags.td(_outcome(work, run)),
+            tags.td(copy_and_delete(run), class_="row-buttons"),
+        ]
+        rows.append(tags.tr(*cells))
+    head = tags.tr(*(tags.th(title, scope="col") for title in ("run", "result", "")))
+    return w.scrolling(tags.table(tags.thead(head), tags.tbody(*rows), id="runs"), "Runs")
+
+
+def copy_and_delete(run: Run) -> TagList:
+    return TagList(
+        w.button("Copy", "copy_run", run.id, id=f"copy-{run.id}"),
+        w.button("Delete", "ask_to_delete", run.id, id=f"delete-{run.id}"),
+    )
+
+
+def worst_outcome(verdicts: list[Verdict]) -> str:
+    outcomes = [verdict.outcome for verdict in verdicts]
+    return next((outcome for outcome in ("fails", "not-confirmed") if outcome in outcomes), "passes")
+
+
+def badge(verdicts: list[Verdict]) -> Tag:
+    """Return the worst of a run's verdicts in a few coloured words, so that green means that all of it passes."""
+    worst = worst_outcome(verdicts)
+    count = sum(verdict.outcome == worst for verdict in verdicts)
+    text = _OUTCOMES[worst] + (f" in {count} of {len(verdicts)} cases" if len(verdicts) > 1 else "")
+    return tags.span(text, class_=f"badge {worst}")
+
+
+def _outcome(work: Workspace, run: Run) -> TagChild:
+    state = work.runs.state(run)
+    if state != "finished":
+        return tags.span(_STATES[state], class_="hint")
+    try:
+        verdicts = run.verdicts
+    except InputError:
+        return tags.span("its results cannot be read", class_="hint")
+    return TagList(badge(verdicts), " ", w.typeset(verdicts[0].headline))
+
+
+def _copy(work: Workspace, event: Event) -> None:
+    run = work.runs.get(event.name)
+    work.study.open_keys(run.keys() | {"name": f"{run.title} (copy)"})
+    work.place = "study"
+    work.notice = Notice(f"This is a copy of “{run.title}”. Change it, and then run it or save it.", "done", GO_BACK)
+
+
+def _ask_to_delete(work: Workspace, event: Event) -> None:
+    run = work.runs.get(event.name)
+    files = [f"the folder {run.id} with all that is in it"] if run.results.exists() else []
+    if run.study_file:
+        files.insert(0, run.study_file.name)
+    text = f"Delete “{run.title}” for good? That removes {' and '.join(files)}."
+    work.notice = Notice(text, "warning", Offer("Delete it", "delete_run", run.id))
+
+
+def _delete(work: Workspace, event: Event) -> None:
+    run = work.runs.get(event.name)
+    title = run.title
+    work.runs.delete(run)
+    work.place, work.notice = "runs", Notice(f"“{title}” is deleted.", "done")
+
+
+SCREEN = Screen(
+    "Runs",
+    layout,
+    parts={"all_runs": _all_runs},
+    actions={"copy_run": Action(_copy), "ask_to_delete": Action(_ask_to_delete), "delete_run": Action(_delete)},
+    shows_runs=True,
+)

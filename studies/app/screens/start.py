@@ -1,0 +1,72 @@
+"""The Start screen: the questions that a user comes with."""
+
+from __future__ import annotations
+
+from htmltools import Tag, TagChild, TagList, tags
+
+from ..forms.questions import RULES, new_study
+from ..workspace import GO_BACK, Notice, Workspace
+from . import widgets as w
+from .runs import list_of_runs
+from .widgets import Action, Event, Screen
+
+_LATEST = 5  # runs are listed
+
+
+def layout(work: Workspace) -> TagChild:
+    members = w.card(
+        "Your own members",
+        tags.p("Which of your beams or slabs fall short of the target, under the loads that they really carry?"),
+        w.buttons(w.go_to("Assess my members", "members")),
+    )
+    lead = (
+        "To check a rule is to ask whether it is safe enough at given factors. To calibrate it is to find the "
+        "factors that it needs, and a rule to propose."
+    )
+    return TagList(
+        w.heading("What do you want to know?", lead),
+        tags.div(*map(_question, RULES), members, class_="pair questions"),
+        w.slot("latest_runs"),
+        w.hint("Your work is kept in ", tags.code(str(work.folder.path)), "."),
+    )
+
+
+def _question(rule: str) -> Tag:
+    calibrate = w.button("Calibrate it", "calibrate_rule", rule, id=f"calibrate-{rule}", main=True)
+    check = w.button("Check it", "check_rule", rule, id=f"check-{rule}")
+    return w.card(RULES[rule].title, tags.p(w.typeset(RULES[rule].description)), w.buttons(calibrate, check))
+
+
+def _latest_runs(work: Workspace) -> TagChild:
+    runs = work.runs.all()
+    if not runs:
+        return None
+    more = w.buttons(w.go_to(f"All {len(runs)} runs", "runs", main=False)) if len(runs) > _LATEST else None
+    return w.card("Your latest runs", list_of_runs(work, runs[:_LATEST]), more)
+
+
+def _begin(work: Workspace, rule: str, checks: bool) -> None:
+    is_untouched = work.study.draft == new_study()
+    work.study.open(new_study(rule, "check" if checks else "calibrate"))
+    work.place = "study"
+    if not is_untouched:
+        work.notice = Notice("This is a new study.", "done", GO_BACK)
+
+
+def _reopen_replaced(work: Workspace, event: Event) -> None:
+    if work.study.replaced:
+        work.study.open(work.study.replaced)
+    work.place = "study"
+
+
+SCREEN = Screen(
+    "Start",
+    layout,
+    parts={"latest_runs": _latest_runs},
+    actions={
+        "calibrate_rule": Action(lambda work, event: _begin(work, event.name, checks=False)),
+        "check_rule": Action(lambda work, event: _begin(work, event.name, checks=True)),
+        "reopen_replaced": Action(_reopen_replaced, redraws=True),
+    },
+    shows_runs=True,
+)

@@ -1,0 +1,225 @@
+"""The form in which a table's columns and units are settled. The Tests and Members screens share it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from htmltools import Tag, TagChild, TagList, tags
+
+from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.tables.preview import InputPreview
+from shearcal.studies.report.table import printable
+
+from ..forms.checking import USER_ERRORS
+from ..forms.fields import Choice
+from ..forms.members_form import MembersForm
+from ..forms.open_study import OpenStudy
+from ..forms.table_draft import TableDraft
+from ..storage.names import TABLE_ENDINGS
+from ..workspace import Notice, Workspace
+from . import widgets as w
+from .widgets import Action, Event
+
+_SYMBOLS = {"rho": "ρ", "a_over_d": "a/d"}
+_USUAL_INPUTS = ("rho", "a_over_d", "rs")  # shown at once, though not every model needs them
+
+
+def _holder(work: Workspace) -> MembersForm | OpenStudy:
+    """Return what holds the table of the screen that is shown."""
+    return work.members if work.place == "members" else work.study
+
+
+def chooser(work: Workspace, id: str, label: str, note: str) -> TagList:
+    """Return the place to drop a table, and a list of those that are in the workspace already."""
+    tables = [Choice(name, name) for name in work.folder.tables()]
+    stored = w.select("stored-table", "choose_table", "", [Choice("", "choose…"), *tables], "")
+    return TagList(
+        w.drop_zone(id, "add_table", label, note, TABLE_ENDINGS),
+        w.labelled("Or take one from the workspace", stored) if tables else None,
+    )
+
+
+def cards(table: TableDraft) -> TagList:
+    """Return the table's first rows, and the form for its columns."""
+    return TagList(_first_rows(table), _columns(table))
+
+
+def _first_rows(table: TableDraft) -> Tag:
+    preview = table.preview
+    head = [
+        tags.th(tags.span(one.letter, class_="letter"), printable(one.text[:200]), scope="col")
+        for one in preview.headers
+    ]
+    rows = [tags.tr(*(tags.td(printable(cell[:200])) for cell in row)) for row in preview.first_rows[:5]]
+    choosers = []
+    if table.rows == "tests":  # a sheet of members may mix beams and slabs
+        kinds = [Choice(name, f"{family.kind.noun}s") for name, family in MEMBER_FAMILIES.items()]
+        choosers.append(w.labelled("The tests are of", w.select("family", "choose_family", "", kinds, preview.family)))
+    if table.sheets:
+        chosen = preview.proposal.sheet or ""
+        sheets = [Choice(name, name) for name in dict.fromkeys([chosen, *table.sheets])]
+        choosers.append(w.labelled("Sheet", w.select("sheet", "choose_sheet", "", sheets, chosen)))
+    return w.card(
+        table.path.name,
+        w.hint(printable(f"{preview.form}. The first rows:")),
+        w.scrolling(tags.table(tags.thead(tags.tr(*head)), tags.tbody(*rows), id="first-rows"), "The first rows"),
+        w.fields(*choosers),
+        w.buttons(w.button("Close this table", "remove_table", id="remove-table")),
+    )
+
+
+def _columns(table: TableDraft) -> Tag:
+    preview = table.preview
+    shown = [one for one in preview.inputs if one.required or one.column or one.questions or one.name in _USUAL_INPUTS]
+    further = [one for one in preview.inputs if one not in shown]
+    at_inputs = {question for one in preview.inputs for question in one.questions}
+    has_options = bool(preview.verdict or table.settings.where)
+    return w.card(
+        "Columns and units",
+        *(w.message(point.text, "warning") for point in preview.open_points if point.text not in at_inputs),
+        w.message(preview.verdict) if preview.verdict else None,
+        _picks(table, shown),
+        w.fold("further-inputs", "Further inputs", _picks(table, further)) if further else None,
+        w.fold("reading-options", "Filters and options", _options(table), is_open=has_options),
+        w.slot("table_state", role="status"),
+        w.buttons(w.button("Confirm this reading", "confirm", id="confirm", main=not table.is_settled)),
+    )
+
+
+def _options(table: TableDraft) -> TagList:
+    settings = table.settings
+    filters = w.text_area("where", "set_reading", "where", settings.where, rows=2, placeholder="a/d >= 2.5")
+    mappings = w.text_area("mappings", "set_reading", "mappings", settings.mappings, rows=2, placeholder="fibres=")
+    cubes = w.text_box("cube-factor", "set_reading", "cube_factor", settings.cube_factor)
+    encoding = w.text_box("encoding", "set_reading", "encoding", settings.encoding, placeholder="detected")
+    cube_factor = w.labelled(
+        "Cube factor", cubes, w.hint("Cylinder over cube strength. Without it, cubes are left out.")
+    )
+    keep_all = f"Keep the {table.rows} that the models are not for"
+    return TagList(
+        w.fields(
+            w.labelled("Keep only the rows where", filters, w.hint("One condition on each line.")),
+            w.labelled("Other mappings", mappings, w.hint("NAME=HEADER on each line; NAME= ignores a column.")),
+            cube_factor if table.rows == "tests" else None,
+            w.labelled("Encoding", encoding, w.hint("Such as cp1250 or gbk, if the words look wrong.")),
+        ),
+        w.tick("keep-all", "set_reading", "keep_all", keep_all, settings.keep_all),
+    )
+
+
+def _picks(table: TableDraft, inputs: list[InputPreview]) -> Tag:
+    """Return a row for each input, with its column, unit and multiplier, and what is still open about it."""
+    columns = [
+        Choice("", "none"),
+        *(Choice(one.letter, f"{one.letter}: {one.text[:60]}") for one in table.preview.headers),
+    ]
+    rows = [tags.div(*map(tags.span, ("input", "column", "unit", "times")), class_="pick titles", aria_hidden="true")]
+    for one in inputs:
+        pick, name, id = table.picks[one.name], _SYMBOLS.get(one.name, one.name), f"column-{one.name}"
+        meaning = None if one.meaning == name else tags.span(f" {one.meaning}", class_="hint")
+        cells = [
+            tags.label(tags.strong(name), meaning, for_=id),
+            w.select(id, "pick_column", one.name, columns, pick.letter, aria_describedby=f"{id}-questions"),
+        ]
+        if one.units:
+            units = [Choice(unit, "plain number" if unit == "-" else unit) for unit in one.units]
+            if pick.unit not in one.units:
+                units.insert(0, Choice(pick.unit, pick.unit or "as in the file"))
+            cells += [
+                w.select(f"unit-{one.name}", "pick_unit", one.name, units, pick.unit, aria_label=f"Unit of {name}"),
+                w.text_box(f"scale-{one.name}", "pick_scale", one.name, pick.scale, aria_label=f"Multiplier of {name}"),
+            ]
+        questions = [w.message(question, "warning") for question in one.questions]
+        rows.append(tags.div(*cells, tags.div(*questions, id=f"{id}-questions", class_="open-points"), class_="pick"))
+    return tags.div(*rows)
+
+
+def _state(work: Workspace) -> TagChild:
+    table = _holder(work).table
+    if table is None:
+        return None
+    if table.error:
+        return w.message(work.folder.without_folders(table.error))
+    if table.is_settled and not table.is_changed:
+        return w.message("The table is read as shown.", "done")
+    if table.is_changed:
+        text = "Your changes count once you confirm them."
+    elif table.preview.proposal.changes_options:
+        text = "This is our best reading, and partly a guess. Check it against the table's source, then confirm it."
+    else:
+        text = "The table cannot be used yet. Settle the points above, then confirm."
+    if table.proposed_filters:
+        text += f" Confirming leaves out the rows that cannot be read: {'; '.join(table.proposed_filters)}."
+    return w.message(text, "warning")
+
+
+def _on_table(change: Callable[[TableDraft, Event], None], redraws: bool = False) -> Action:
+    """Return an action that changes the open table. A study that uses the table follows how it is read."""
+
+    def do(work: Workspace, event: Event) -> None:
+        table = _holder(work).table
+        if table is None:
+            raise InputError("no table is open any more")
+        table.error = ""
+        change(table, event)
+        work.study.follow_table()
+
+    return Action(do, redraws)
+
+
+def _pick_unit(table: TableDraft, event: Event) -> None:
+    table.picks[event.name] = replace(table.picks[event.name], unit=event.value)
+
+
+def _pick_scale(table: TableDraft, event: Event) -> None:
+    table.picks[event.name] = replace(table.picks[event.name], scale=event.value)
+
+
+def _set_reading(table: TableDraft, event: Event) -> None:
+    table.settings = replace(table.settings, **{event.name: event.value})
+
+
+def _confirm(table: TableDraft, event: Event) -> None:
+    try:
+        table.confirm()
+    except USER_ERRORS as error:
+        table.error = str(error)
+
+
+def _choose_family(table: TableDraft, event: Event) -> None:
+    table.start_again(table.options.sheet, family=event.value)
+
+
+def _add_table(work: Workspace, event: Event) -> None:
+    arrived = work.uploads.claim(event.value)[0]
+    _holder(work).add_table(arrived)
+    table = _holder(work).table
+    if table and table.path.name != arrived.name:
+        text = f"The workspace has another table named {arrived.name}, so this one is kept as {table.path.name}."
+        work.notice = Notice(text, "done")
+
+
+def _choose_table(work: Workspace, event: Event) -> None:
+    if event.value:
+        _holder(work).choose_table(event.value)
+
+
+def _remove_table(work: Workspace, event: Event) -> None:
+    _holder(work).remove_table()
+
+
+PARTS = {"table_state": _state}
+ACTIONS = {
+    "add_table": Action(_add_table, redraws=True),
+    "choose_table": Action(_choose_table, redraws=True),
+    "remove_table": Action(_remove_table, redraws=True),
+    "pick_column": _on_table(lambda table, event: table.pick_column(event.name, event.value), redraws=True),
+    "pick_unit": _on_table(_pick_unit),
+    "pick_scale": _on_table(_pick_scale),
+    "set_reading": _on_table(_set_reading),
+    "confirm": _on_table(_confirm, redraws=True),
+    "choose_sheet": _on_table(lambda table, event: table.start_again(event.value, family=None), redraws=True),
+    "choose_family": _on_table(_choose_family, redraws=True),
+}

@@ -1,0 +1,1 @@
+"""The workspace on disk: its tables, uploads and runs, and the processes that compute the runs."""

@@ -1,0 +1,71 @@
+"""The rule on Explore's sliders, and the study that checks it: both must give the same β."""
+
+import tomllib
+
+import pytest
+
+from helpers import SMALL_TOML
+from shearcal.studies import InputError, Study, run_study
+
+EVIDENCE = SMALL_TOML.replace("fck = 30", "fck = [30, 50]") + '[uncertainty]\nassumption = "evidence"\n'
+FREE_CONSTANTS = """
+[code]
+gamma_Q = "q"
+[calibration]
+gamma_m = "1.5 * max(1, d/1000)**m"
+[calibration.parameters]
+C = { start = 0.3, lower = 0.05, upper = 10 }
+n = { start = 0.3 }
+m = { start = 0 }
+q = { start = 1.5 }
+[formulas.mine]
+stress = "C * fc**(1/3) * k"
+terms = { k = "(1 + d/200)**-n" }
+"""
+
+
+def assert_the_report_shows_what_was_explored(work):
+    explored = work.exploring.explore()
+    study = Study(**work.runs.save(work.exploring.study_of_check()).keys())
+    checked = run_study(study, jobs=1).factors
+    assert checked.d_max.tolist() == [one.factors.d_max for one in explored.classes]
+    for column in ("beta_min", "beta_mean"):
+        on_screen = [getattr(one.factors, column) for one in explored.classes]
+        assert checked[column].tolist() == pytest.approx(on_screen, abs=1e-4)
+    return study
+
+
+def test_factors_by_class(work):
+    work.study.open_keys(tomllib.loads(EVIDENCE + '[calibration]\nhold = [1]\n[sweep]\n"code.gamma_G" = [1.2, 1.35]'))
+    sliders = work.exploring.sliders
+    sliders.factors, sliders.limits, sliders.target = ["1,4", "2.3"], ["300"], "4,1"
+    study = assert_the_report_shows_what_was_explored(work)
+    assert (study.check.gamma_m, study.target_beta, study.code.gamma_G) == ([1.4, 2.3], 4.1, 1.2)
+
+
+def test_an_option_starts_at_the_constants_that_a_run_prints(work):
+    work.study.open_keys(tomllib.loads(EVIDENCE))
+    work.exploring.choose_rule("strength")
+    run = run_study(Study(**tomllib.loads(EVIDENCE), compare=[]), jobs=1)
+    (printed,) = [one for one in run.record["cases"][0]["proposal"]["options"] if one["option"] == "strength"]
+    assert work.exploring.sliders.constant_values() == {one["name"]: one["value"] for one in printed["constants"]}
+    assert work.exploring.explore().weakest.beta == pytest.approx(printed["beta_min"], abs=1e-4)
+
+    next(one for one in work.exploring.sliders.constants if one.name == "n").text = "0,05"
+    assert work.exploring.explore().weakest.beta < printed["beta_min"] - 0.1
+    assert "**0.05" in assert_the_report_shows_what_was_explored(work).check.gamma_rd
+
+
+def test_an_option_that_the_study_lacks_says_why(work):
+    work.study.open_keys(tomllib.loads(EVIDENCE))  # a/d does not vary
+    with pytest.raises(InputError, match="this study has no option “slenderness”: "):
+        work.exploring.choose_rule("slenderness")
+    assert work.exploring.sliders.rule == "by-class"
+
+
+def test_free_constants_in_the_formula_its_factor_and_a_load_factor(work):
+    work.study.open_keys(tomllib.loads(EVIDENCE + FREE_CONSTANTS))
+    for constant, text in zip(work.exploring.sliders.constants, ("0,35", "-0.1", "0.6", "1.7"), strict=True):
+        constant.text = text
+    study = assert_the_report_shows_what_was_explored(work)
+    assert study.formulas["mine"].terms == {"k": "(1 + d/200)**-(-0.1)"} and not study.calibration.parameters
