@@ -17,10 +17,11 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 
 from .columns.column import Column
-from .columns.grid import CONTINUED
+from .columns.sources import PER_WIDTH
 from .files.cells import Uncalculated, WithUnit
 from .matching.as_options import propose
 from .matching.derived import Derived
+from .members.fields import SHEARS
 from .members.reading import MemberReading, read_member_sheet
 from .members.rows import Causes, derive_members, find_causes, load_labels
 from .notes import TableNotes, listed, naming_the_file
@@ -145,15 +146,15 @@ def _notes(reading: MemberReading, causes: Causes) -> TableNotes:
     """Return the notes on the sheet as a whole."""
     grid, sources = reading.grid, reading.matches.sources
     notes = grid.notes(reading.used_columns())
-    for reason, rows in grid.skipped.items():
-        if reason != CONTINUED:
-            notes.add(f"{len(rows)} row(s) are not taken for members (row {listed(rows)}): {reason}")
+    grid.note_other_rows(notes)
     reading.scope.warn_of(causes.sound, notes)
     for reason, outside in reading.scope.outside().items():
         if count := int(np.sum(outside & causes.sound)):
             notes.warn(
                 f"{count} member(s) have {reason}, and are assessed as if they had none, since all are to be kept"
             )
+    if per_width := [sources[name].column for name in SHEARS if sources[name].base in PER_WIDTH.values()]:
+        notes.add(f"the values under {listed(per_width)} are taken as shears for a metre of width, not as line loads")
     if "M" in sources:
         notes.add(f"{sources['M'].column} is taken as the characteristic moment, so a/d = M/((Gk + Qk)·d)")
     return notes

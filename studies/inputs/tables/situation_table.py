@@ -14,7 +14,7 @@ from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from .columns.column import Column
-from .columns.grid import NO_NUMBERS, SUMMARY, Grid, read_grid
+from .columns.grid import SUMMARY, Grid, read_grid
 from .columns.guesses import resembles
 from .columns.headers import Fields, is_remark
 from .columns.sources import Source, source_for
@@ -53,8 +53,7 @@ def read_situations(path: Path, sheet: str | None) -> SituationTable:
     notes = grid.notes([source.column for source in sources])
     if remarks:
         notes.add(f"{len(remarks)} column(s) of remarks are passed over ({listed(remarks)})")
-    if text_rows := grid.skipped.get(NO_NUMBERS):
-        notes.add(f"{len(text_rows)} row(s) of text without numbers are passed over (row {listed(text_rows)})")
+    grid.note_other_rows(notes)
     return SituationTable(
         values=values,
         sha256=grid.sheet.sha256,
@@ -112,8 +111,7 @@ def _values(grid: Grid, source: Source) -> Array:
             raise InputError(f"{place}, row {grid.rows[position]}: {cause}")
         values = source.values
         for first in np.flatnonzero(source.impossible())[:1]:
-            cause = source.complaint(first) if source.unit else source.quantity.complaint(values[first])
-            raise InputError(f"{place}, row {grid.rows[first]}: {cause}")
+            raise InputError(f"{place}, row {grid.rows[first]}: {source.complaint(first)}")
         empty = np.isnan(values)
     if empty.any():
         raise InputError(f"{grid.path}, row {grid.rows[np.argmax(empty)]}: no value for {source.name}")

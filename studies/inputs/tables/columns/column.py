@@ -87,6 +87,11 @@ class Column:
         """The texts, with each code replaced by its meaning where the header or a label has a legend."""
         return self.decoded_by(self.header, *(label.text for label in self.labels))
 
+    @cached_property
+    def all_words(self) -> str:
+        """The words of each distinct cell, a line each, so that the whole column can be searched at once."""
+        return "\n".join(map(words_of, set(self.decoded)))
+
     def decoded_by(self, *legends: str) -> Array:
         """Return the texts, decoded by the first of these texts that holds a legend."""
         meanings = next(filter(None, (legend_in(text)[1] for text in legends)), None)

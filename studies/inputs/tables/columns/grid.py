@@ -84,6 +84,13 @@ class Grid:
                 "Open the file in Excel or LibreOffice and save it, which stores their values"
             )
 
+    def note_other_rows(self, notes: TableNotes) -> None:
+        """Name the rows under the header that are not read as data, for a table in which every row counts."""
+        others = self.skipped | {"descriptions of the columns": self.header.descriptions}
+        for reason, rows in others.items():
+            if rows and reason != CONTINUED:
+                notes.add(f"{len(rows)} row(s) are passed over (row {listed(rows)}): {reason}")
+
     def notes(self, used: Collection[Column]) -> TableNotes:
         """Return a new collection of notes, begun with what the user may not see in the columns that are `used`."""
         notes, sheet, rows = TableNotes(self.path.name), self.sheet, self.rows.tolist()

@@ -28,6 +28,11 @@ class HeaderRows:
         """The rows beside the main one."""
         return self.above + self.below
 
+    @property
+    def descriptions(self) -> list[int]:
+        """The numbers of the rows under the main one that hold neither units nor parts of merged headers."""
+        return [row.number for row in self.below if not (_is_row_of_units(row) or row.inherited or self.main.spans)]
+
     def describe(self, index: int, fields: Fields) -> tuple[str, list[Label]]:
         """Return a column's header and its labels.
 

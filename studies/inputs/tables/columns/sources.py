@@ -121,6 +121,8 @@ class Source:
             return self.quantity.complaint(written)
         if written < 0 == self.quantity.low:
             return f"{written:g} is negative; give the {self.quantity.meaning} without a sign"
+        if self.unit is None and self.scale == 1:
+            return self.quantity.complaint(written)  # which suggests the likely slip of unit
         unit = f" {self.unit.text}" if self.unit and self.unit.text != "-" else ""
         return f"{written:g}{unit} is outside {self.quantity.low / factor:.3g} to {self.quantity.high / factor:g}{unit}"
 

@@ -96,8 +96,12 @@ class XlsbBook:
         """Return a worksheet, or only its first `most` rows."""
         sheet = Worksheet()
         for number, row in enumerate(self.book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1):
-            cells = [float(value) if type(value) in (int, float) else str(value).strip() for value in row]
+            cells = [_plain(value) for value in row]
             sheet.add_row(self.path, number, cells)
             if len(sheet.rows) == most:
                 break
         return sheet
+
+
+def _plain(value: Any) -> float | str:
+    return float(value) if type(value) in (int, float) else str(value).strip()

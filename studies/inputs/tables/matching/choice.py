@@ -194,7 +194,7 @@ def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> 
     if not candidates:
         return
     name = candidates[0].source.name
-    best = candidates[0]
+    best = next((one for one in candidates if one.source.column.heading.symbol == "name"), candidates[0])
     if len(candidates) > 1 and name != "name":
         best = max(candidates, key=lambda candidate: candidate.rank)
         columns = [candidate.source.column for candidate in candidates]

@@ -109,7 +109,7 @@ def _drop_spare_columns(reading: MemberReading) -> None:
     """Do without the design actions unless both are there, and without guesses that no member of the sheet needs."""
     matches = reading.matches
     sources = matches.sources
-    spare = set()
+    spare: set[str] = set()
     if "M_Ed" not in sources or ("V_Ed" not in sources and {"a_over_d", "a", "M"} & sources.keys()):
         spare.update(DESIGN_ACTIONS)
     # A family that a known header shows is not put in question by a header that merely resembles another's.
@@ -137,7 +137,9 @@ def _settle_units(reading: MemberReading) -> None:
     for name, source in numeric.items():
         likely = best[name]
         is_changed = likely is not source and not np.array_equal(likely.values, source.values, equal_nan=True)
-        if source.unit_problem() or (is_changed and not is_mostly_impossible(likely, rows)):
+        if source.unit and source.unit.base not in {unit.base for unit in source.possible_units}:
+            reading.ask(name, complaints[name], about_cells=True)  # such as a load in kN/m², which is no shear
+        elif source.unit_problem() or (is_changed and not is_mostly_impossible(likely, rows)):
             sources[name] = likely
             reading.ask(name, with_likely_unit(complaints.get(name), source, likely))
 

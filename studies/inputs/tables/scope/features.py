@@ -69,14 +69,17 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
         return unsure()
     if column.is_numeric:
         return unsure() if re.search(feature.words, column.description) and has_web else None
+    holds_remarks = is_remark(column.header)
+    if not (holds_remarks or re.search(known.TYPE_HEADER, words)):
+        return None
+    if holds_remarks and not re.search(f"{feature.words}|(?m:^({feature.codes})$)", column.all_words):
+        return None  # a column of 100 000 remarks need not be read cell by cell
     says = each_cell(column, lambda text: described(text, feature, words))
     if not (says == Says.YES).any() or holds_failure_modes(column):
         return None
-    if re.search(known.TYPE_HEADER, words) and not is_remark(column.header):
-        return evidence(says)
-    if is_remark(column.header):  # free text cannot be trusted to mean what its words suggest
+    if holds_remarks:  # free text cannot be trusted to mean what its words suggest
         return evidence(np.where(says == Says.YES, Says.UNCLEAR, Says.NOTHING), decisive=False)
-    return None
+    return evidence(says)
 
 
 def _has_symbol(pattern: str, column: Column) -> bool:

@@ -66,7 +66,9 @@ def test_the_ways_to_give_a_member(save, lines):
 
 
 def test_shears_per_metre_act_on_the_whole_width(save):
-    (beams,) = read_members(save("b,d,fck,As [mm2/m],a,Gk [kN/m],Qk [kN]", "2500,400,30,2000,1600,100,60")).groups
+    table = read_members(save("b,d,fck,As [mm2/m],a,Gk [kN/m],Qk [kN]", "2500,400,30,2000,1600,100,60"))
+    assert "'Gk [kN/m]' are taken as shears for a metre of width, not as line loads" in table.notes[0]
+    (beams,) = table.groups
     assert (beams.Gk[0], beams.Qk[0], beams.axes["rho"][0], beams.axes["a_over_d"][0]) == (250e3, 60e3, 0.005, 4)
     assert beams.names == ["row 2"]
 
@@ -158,6 +160,7 @@ def test_a_slab_takes_its_steel_per_metre_and_its_force_whole(save):
         ),
         (["d,fck,rho,a/d,Gk [kN],Qk [kN]", "200,30,0.01,3,300,100"], "are these beams or slabs at a column"),
         (["b,d,fck,rho,M_Ed [kNm],Gk [kN],Qk [kN]", "1000,200,30,0.01,300,300,100"], "is a design moment"),
+        (["b,d,fck,rho,a/d,Gk [kN/m2],Qk [kN]", "1000,200,30,0.01,3,30,100"], "kN/m2 is no unit for"),
         (["b,d,fck,rho,a/d,V_Ed [kN]", "1000,200,30,0.01,3,300"], "no column is known for Gk"),
         (["b,d,fck,rho,a/d,Gd [kN],Qk [kN]", "1000,200,30,0.01,3,300,100"], "no column is known for Gk"),
     ],
@@ -197,6 +200,11 @@ def test_filtered_rows_headings_and_totals_are_not_bad(save):
     assert_roof_and_deck(table)
     assert (table.filtered, table.bad_rows) == ([5], [])
     assert "(row 2)" in table.notes[0] and "(row 6)" in table.notes[1]
+
+
+def test_a_first_row_without_numbers_is_not_lost_in_silence(save):
+    table = read_members(save(HEADER, "x" + ",tbc" * 7, ROOF, DECK))
+    assert table.notes[0] == "m.csv: 1 row(s) are passed over (row 2): descriptions of the columns."
 
 
 def test_own_columns_stand_as_they_were(save, tmp_path):
