@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -33,6 +34,12 @@ class Label:
     row: int
     text: str
     among_units: bool  # its row is a row of units
+    is_group: bool  # it is merged over several columns, not all of which need have its unit
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit that the label is, or ends in."""
+        return find_unit(self.text) or find_unit(heading(self.text).unit or "?")
 
 
 @dataclass(frozen=True)
@@ -135,11 +142,14 @@ class Column:
             f"{self.letter}{row.number}" for row, cell in zip(self.body, self.cells, strict=True) if type(cell) is kind
         ]
 
-    def stated_unit(self, in_header: str | None) -> StatedUnit:
-        """Return the unit that the header gives, or else a label, or else every cell."""
+    def stated_unit(self, in_header: str | None, bases: Collection[str] | None = None) -> StatedUnit:
+        """Return the unit that the header gives, or else a label, or else every cell.
+
+        Failing those it is the unit of a group, if that converts to one of `bases`: a/d under "Geometry [mm]" has none.
+        """
         text = in_header
-        for label in self.labels:
-            unit = find_unit(label.text) or find_unit(heading(label.text).unit or "?")
+        for label in (label for label in self.labels if not label.is_group):
+            unit = label.unit
             if unit is None and text is None and not is_missing(label.text) and label.among_units:
                 return StatedUnit(label.text)  # an unknown unit, asked about by name
             if unit is None or (is_missing(label.text) and text):
@@ -151,6 +161,9 @@ class Column:
         typed = self.numbers.typed_units
         if text is None and typed and len(typed) == self.filled:
             text = next(iter(typed.values())).text
+        for group in reversed(self.labels):
+            if text is None and group.is_group and group.unit and (bases is None or group.unit.base in bases):
+                text = group.unit.text
         return StatedUnit(text)
 
     @cached_property

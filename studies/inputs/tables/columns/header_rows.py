@@ -45,7 +45,7 @@ class HeaderRows:
             span = row.span_at(index)
             text = as_text(row.cell(span.start if span else index))
             if text and all(text != earlier.text for earlier in own + groups):
-                label = Label(row.number, text, row is not self.main and not span and _is_row_of_units(row))
+                label = Label(row.number, text, row is not self.main and _is_row_of_units(row), is_group=bool(span))
                 (groups if span else own).append(label)
         names = [label for label in own if label.row == self.main.number or not find_unit(label.text)]
         if not names:
@@ -85,6 +85,7 @@ def _is_row_of_units(row: Row) -> bool:
 def _changes_the_meaning(group: str, name: str, fields: Fields) -> bool:
     """Return whether a name must be read with its group, as "ρ" under "Stirrups" and "test" under "V [kN]" must."""
     words = words_of(group)
-    if re.search(OTHER_THING, words) and not re.search(WITHOUT, words):
+    is_mixed = re.search(r"\b(and|und|vs|versus|и)\b|&", group.lower())  # as in "Measured and predicted"
+    if re.search(OTHER_THING, words) and not re.search(WITHOUT, words) and not is_mixed:
         return True
     return fields.names_a_number(group) and not fields.names_a_number(name)

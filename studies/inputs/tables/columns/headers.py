@@ -75,11 +75,12 @@ _LEGENDS = (
 
 
 def legend_in(text: str) -> tuple[str, dict[str, str]]:
-    """Split a header such as "Shape (1=square, 2=round)" into the text before its legend and the codes' meanings."""
+    """Split a header such as "Shape (1=square, 2=round)" into the text around its legend and the codes' meanings."""
     for pattern in _LEGENDS:
         pairs = list(pattern.finditer(text[:200]))
         if len(pairs) > 1:
-            return text[: pairs[0].start()].rstrip(" ([:,"), {pair["code"].lower(): pair["meaning"] for pair in pairs}
+            before, after = text[: pairs[0].start()].rstrip(" ([:,"), text[pairs[-1].end() :].lstrip(" )],;")
+            return f"{before} {after}".strip(), {pair["code"].lower(): pair["meaning"] for pair in pairs}
     return text, {}
 
 

@@ -88,7 +88,7 @@ class Source:
         causes = dict(self.column.numbers.unreadable)
         for position, typed in self.column.numbers.typed_units.items():
             is_ratio = typed.same_as(PER_CENT) and self.base == PER_CENT.base
-            if not is_ratio and (self.unit is None or not typed.same_as(self.unit)):
+            if not is_ratio and not typed.same_as(self.unit or Unit(self.base, 1, self.base)):
                 causes[position] = f"{self.column.cells[position]!r} is not in the unit of the rest of its column"
         return dict(sorted(causes.items()))
 
@@ -176,7 +176,7 @@ def source_for(
     """Return the column as the source of an input, in the unit that the file states."""
     if quantity is None:
         return Source(name, None, column, basis)
-    stated = column.stated_unit(header_unit)
+    stated = column.stated_unit(header_unit, {unit.base for unit in units_for(name, quantity)})
     if header_unit is None and is_missing(stated.text) and quantity.unit not in ("", "fraction"):
         return Source(name, quantity, column, basis)  # a dash in a row of units, for a unit that goes without saying
     return Source(name, quantity, column, basis, stated.text, stated.conflict)

@@ -107,7 +107,7 @@ class XlsxBook:
     def _value(self, cell: Element, namespace: str, style: Style) -> Any:
         kind, stored = cell.get("t", "n"), cell.findtext(f"{namespace}v")
         if kind == "inlineStr":
-            return "".join(map(_text, cell)) if len(cell) != 1 else _text(cell[0])
+            return next(map(_text, cell.iterfind(f"{namespace}is")), "")
         if not stored:
             formula = cell.findtext(f"{namespace}f")
             gives_empty_text = kind == "str" and stored is not None

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from shearcal.models.family import Family
-from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.members import COLUMN_INPUTS, MEMBER_FAMILIES
 from shearcal.models.model import suggest
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
@@ -106,12 +106,14 @@ def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> 
 
 
 def _drop_spare_columns(reading: MemberReading) -> None:
-    """Do without the design actions unless both are there, and without guesses that no member of the sheet needs."""
+    """Do without the design actions unless both are there, and without columns that no member of the sheet needs."""
     matches = reading.matches
     sources = matches.sources
     spare: set[str] = set()
     if "M_Ed" not in sources or ("V_Ed" not in sources and {"a_over_d", "a", "M"} & sources.keys()):
         spare.update(DESIGN_ACTIONS)
+    if not sources.keys() & COLUMN_INPUTS:
+        spare.add("column_shape")  # it is then the shape of something else
     # A family that a known header shows is not put in question by a header that merely resembles another's.
     known = {name for name, source in sources.items() if source.basis != "guessed"}
     if any(known.intersection(family.kind.told_by) for family in reading.families):
@@ -145,15 +147,24 @@ def _settle_units(reading: MemberReading) -> None:
 
 
 def _ask_for_family(reading: MemberReading) -> None:
+    """Ask which family the members are of, if every row has the signs of two, or none has any."""
     if reading.rows_by_family():
         return
-    kinds = " or ".join(family.kind.plural for family in reading.families)
-    ways = reading.telling_columns()
-    if reading.signs_by_family():
-        text = f"are these {kinds}? Each row has the columns of both ({ways}). Ignore those that do not apply"
-        advice = f'A mapping such as "{reading.families[0].kind.told_by[0]}=" does that'
+    question = f"are these {' or '.join(family.kind.plural for family in reading.families)}?"
+    signs = {
+        source: family
+        for family in reading.families
+        for name, source in reading.matches.sources.items()
+        if name in family.kind.told_by and source.column.filled + len(source.column.numbers.unreadable)
+    }
+    if signs:
+        found = ", ".join(f"{source.column} for {family.kind.plural}" for source, family in signs.items())
+        text = f"{question} Each row has the columns of both ({found}). Ignore those that do not apply"
+        # A size without a shape may have been moved to another input, but is ignored under the name that it has.
+        names = [(reading.fields.recognise(source.column.header) or (source.name,))[0] for source in signs]
+        advice = "That is done by the mapping " + " or ".join(f'"{name}="' for name in names)
     else:
-        text = f"are these {kinds}? No column tells ({ways})"
+        text = f"{question} No column tells ({reading.telling_columns()})"
         advice = f'Map one, as "{reading.families[0].kind.told_by[0]}=HEADER [UNIT]"'
     reading.matches.points.append(OpenPoint(None, text, advice=advice))
 

@@ -82,6 +82,7 @@ UNRELATED = r"(extreme|outer|top|bottom) fib|fly ash|^link$|\burl\b|\bdoi\b"
 # A header that gives a property of the feature, such as the stirrups' yield strength, and not its amount.
 PROPERTY = (
     r"yield|strength|modul|spacing|diam|length|angle|aspect|festig|streckgr|abstand|durchm|шаг|диаметр|текуч|сопрот"
+    r"|\bf ?y"
 )
 NEGATION = rf"{WITHOUT}|\bun(corro|reinf|bewehr)|\bнена"
 YES = r"y|yes|true|x|with|present|ja|j|mit|wahr|vorhanden|да|есть|истина"

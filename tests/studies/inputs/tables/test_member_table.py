@@ -186,6 +186,13 @@ def test_the_proposal_and_the_preview_read_an_awkward_sheet(save):
     assert (preview.family, preview_members(path, answers).open_points) == ("beam", [])
 
 
+def test_a_cover_and_a_shape_do_not_make_beams_slabs(save):
+    path = save(f"{HEADER},c,shape", f"{ROOF},40,T", f"{DECK},30,rect")
+    with pytest.raises(TableRefusal, match=r''''c' for slabs at a column.*"c1="'''):
+        read_members(path)
+    assert_roof_and_deck(read_members(path, TableOptions({"c1": ""})))
+
+
 def test_members_that_the_models_are_not_for(save):
     path = save(f"{HEADER},stirrups", f"{ROOF},none", f"{DECK},Ø8/200")
     assert read_members(path).bad_rows[0].cause.startswith("'stirrups' marks it with web steel")

@@ -116,6 +116,15 @@ def test_situations_are_read_as_they_look(looks):
     assert table.notes[-1] == f"{looks.name}: 1 column(s) of remarks are passed over ('remarks')."
 
 
+def test_a_group_gives_its_unit_only_where_that_suits(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        rows = [[*row[:2], row[2], row[3] / 10, *row[4:], 99] for row in BEAMS]
+        sheet = fill(book, "t", [*HEADER[:3], "d", "fc", "rho [%]", "a/d", "Vtest", "Vcalc"], rows, first_row=1)
+        sheet.merge_range("C1:G1", "Specimen [cm]")
+        sheet.merge_range("H1:I1", "Measured and predicted [kN]")
+    assert figures(read_tests(tmp_path / "t.xlsx", EC2)) == pytest.approx(EXPECTED)
+
+
 def test_strict_ooxml(tmp_path):
     def strict(xml):
         xml = xml.replace(b"schemas.openxmlformats.org/spreadsheetml/2006/", b"purl.oclc.org/ooxml/spreadsheetml/")
