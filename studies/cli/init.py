@@ -21,6 +21,7 @@ _TEMPLATES = {
     "tno": ("tno.toml", "run"),
     "problem": ("problem.toml", "beta"),
     "tests": ("tests.csv", "verify"),
+    "members": ("members.csv", "assess"),
 }
 
 
