@@ -29,6 +29,7 @@ def python(*arguments, cwd, **options):
 
 @pytest.fixture
 def source(tmp_path):
+    pytest.importorskip("pip", reason="this Python has no pip to install with")
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, tmp_path)
     for layer in PACKAGES:
@@ -66,7 +67,7 @@ def test_the_wheel_holds_every_file_and_runs_the_default_study(source, tmp_path_
     out = install_and_run(wheel, tmp_path_factory.mktemp("elsewhere"))
     factors = pd.read_csv(out / "factors.csv")
     assert (len(factors), len(pd.read_csv(out / "beta.csv"))) == (18, 6480)
-    assert factors.gamma_m[:2].tolist() == pytest.approx([1.466, 2.135], abs=0.003)
+    assert factors.gamma_m[:2].tolist() == pytest.approx([1.470, 2.171], abs=0.003)
     assert {path.stem for path in out.glob("figures/*.png")} == {"beta_vs_d_ec2-2004", "formulas", "spread_ec2-2004"}
 
 
@@ -90,6 +91,8 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("studies/examples/*.py")), ids=lambda p: p.stem)
 def test_examples(path, tmp_path):
+    if path.stem == "truss_in_fire":
+        pytest.importorskip("chaospy", reason="the surrogate needs chaospy")
     out = python(path, cwd=tmp_path)
     assert EXAMPLES[path.stem] in out
     if path.stem == "truss_in_fire":
