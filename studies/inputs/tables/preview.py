@@ -43,10 +43,6 @@ class InputPreview:
     units: list[str]  # to choose from; none for text
     questions: list[str]  # none where the column is settled
 
-    @property
-    def doubts(self) -> list[str]:
-        return self.questions
-
 
 @dataclass(frozen=True)
 class TablePreview:

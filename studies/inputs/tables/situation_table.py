@@ -111,7 +111,8 @@ def _values(grid: Grid, source: Source) -> Array:
             raise InputError(f"{place}, row {grid.rows[position]}: {cause}")
         values = source.values
         for first in np.flatnonzero(source.impossible())[:1]:
-            raise InputError(f"{place}, row {grid.rows[first]}: {source.complaint(first)}")
+            cause = source.complaint(first) if source.unit else source.quantity.complaint(values[first])
+            raise InputError(f"{place}, row {grid.rows[first]}: {cause}")
         empty = np.isnan(values)
     if empty.any():
         raise InputError(f"{grid.path}, row {grid.rows[np.argmax(empty)]}: no value for {source.name}")

@@ -121,10 +121,11 @@ class Source:
             return self.quantity.complaint(written)
         if written < 0 == self.quantity.low:
             return f"{written:g} is negative; give the {self.quantity.meaning} without a sign"
-        if self.unit is None and self.scale == 1:
-            return self.quantity.complaint(written)  # which suggests the likely slip of unit
-        unit = f" {self.unit.text}" if self.unit and self.unit.text != "-" else ""
-        return f"{written:g}{unit} is outside {self.quantity.low / factor:.3g} to {self.quantity.high / factor:g}{unit}"
+        unit = self.unit.text if self.unit and self.unit.text != "-" else self.quantity.unit
+        bounds = f"{self.quantity.low / factor:.3g} to {self.quantity.high / factor:g}"
+        if unit == "fraction":
+            return f"{written:g}, taken as a fraction, is outside {bounds}"
+        return f"{written:g} {unit} is outside {bounds} {unit}" if unit else f"{written:g} is outside {bounds}"
 
     def account(self) -> str:
         """Return one line on where the input came from, in which unit, and on the range of its values."""

@@ -1,4 +1,4 @@
-"""The worksheets of an ods file (OpenDocument). The XML is read here, for the reason given for xlsx."""
+"""The worksheets of an ods file (OpenDocument). The XML is read here, since no fast library gives formats too."""
 
 from __future__ import annotations
 

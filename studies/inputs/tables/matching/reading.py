@@ -92,7 +92,7 @@ class ColumnReading:
         is_guessed = source is not None and source.basis == "guessed"
         self.matches.points.append(OpenPoint(name, text, only_if_needed=is_guessed, about_cells=about_cells))
 
-    def ask_for_column(self, name: str, other_ways: str = "") -> None:
+    def ask_for_column(self, name: str) -> None:
         """Add the open point that no column has been found for an input, and list the columns that are still free."""
         free = [column for column in self.grid.columns if not self.matches.uses(column) and column.is_numeric]
         listed = ", ".join(f"{column.letter} {column.header[:40]!r}" for column in free[:_MOST_LISTED]) or "none"
@@ -102,7 +102,9 @@ class ColumnReading:
             listed += ". If these look garbled, name the file's encoding"
         quantity = self.fields.quantities[name]
         assert quantity is not None
-        text = f"no column is known for {name}{other_ways} ({quantity.meaning}). Unused columns of numbers: {listed}"
+        stand_ins = [other for other in self.fields.quantities if self.fields.input_served(other) == name != other]
+        names = " or ".join([name, *(other for other in stand_ins if other not in ("c2", "column_shape"))])
+        text = f"no column is known for {names} ({quantity.meaning}). Unused columns of numbers: {listed}"
         advice = f'Map one, as "{name}=HEADER [UNIT]"'
         self.matches.points.append(OpenPoint(name, text, only_if_needed=True, advice=advice))
 

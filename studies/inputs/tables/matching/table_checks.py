@@ -21,7 +21,6 @@ from .reading import Reading
 from .unit_checks import ask_about_whole_load, can_do_without, settle_units
 
 _MOST_ROWS_TO_SKIP = 10  # that we propose to filter out, for cells that cannot be read
-_OTHER_WAYS = {"rho": " or As", "a_over_d": " or a", COLUMN: ", round_column or c1"}
 
 
 def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
@@ -117,7 +116,7 @@ def _name_missing_inputs(reading: Reading) -> None:
     for name in dict.fromkeys([*needed_inputs(model), *model.family.quantities]):
         quantity = fields.quantities[name]
         if quantity and name not in found and quantity.default is None and fields.input_served(name) == name:
-            reading.ask_for_column(name, _OTHER_WAYS[name] if name in fields.stands_for.values() else "")
+            reading.ask_for_column(name)
 
 
 def _check_family(reading: Reading) -> None:

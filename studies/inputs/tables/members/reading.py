@@ -14,7 +14,6 @@ from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from ..columns.grid import read_grid
-from ..columns.inputs import COLUMN
 from ..columns.sources import PER_WIDTH, Source
 from ..matching.choice import match_columns
 from ..matching.derived import Derived
@@ -24,8 +23,6 @@ from ..questions.open_points import OpenPoint
 from ..questions.options import TableOptions
 from ..scope.evidence import FAILURE_MODE, SPECIMEN_TYPE
 from .fields import DESIGN_ACTIONS, SHEARS, USUAL_IN_MEMBERS, StrengthSource, member_fields, needed_by
-
-_OTHER_WAYS = {"rho": " or As", "a_over_d": ", a or M", COLUMN: ", round_column or c1"}
 
 
 @dataclass(eq=False)
@@ -174,7 +171,7 @@ def _ask_for_missing_columns(reading: MemberReading) -> None:
     found = {reading.fields.input_served(name) for name in sources if name not in ("c2", "column_shape")}
     for name in reading.needed():
         if name not in found:
-            reading.ask_for_column(name, _OTHER_WAYS.get(name, ""))
+            reading.ask_for_column(name)
     if "M_Ed" in sources and "V_Ed" not in sources:
         text = (
             f"{sources['M_Ed'].column} is a design moment, which gives a/d only together with the design shear. "
