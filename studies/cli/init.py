@@ -30,9 +30,12 @@ def main(args: Namespace) -> int:
     path = Path(args.name)
     if not path.name or args.name.endswith(("/", "\\")):
         raise InputError(f"{args.name!r} is no file name; try `shearcal init my-study`")
-    template, command = _TEMPLATES.get(path.name.removesuffix(".toml").removesuffix(".csv"), ("study.toml", "run"))
-    ending = Path(template).suffix
-    path = path.with_name(path.name.removesuffix(ending) + ending)
+    if path.stem in _TEMPLATES and path.suffix in ("", ".toml", ".csv", ".xlsx"):
+        template, command = _TEMPLATES[path.stem]
+        path = path.with_name(template)
+    else:
+        template, command = "study.toml", "run"
+        path = path.with_name(path.name.removesuffix(".toml") + ".toml")
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(files("shearcal.studies.templates").joinpath(template).read_text(encoding="utf-8"))

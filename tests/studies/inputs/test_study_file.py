@@ -203,9 +203,31 @@ def test_a_sweep_equals_its_variants_run_alone():
     assert found.query("variant == 'target_beta = 4.3; fc.cov = 0.1'").gamma_m.tolist() == alone.gamma_m.tolist()
 
 
-@pytest.mark.parametrize("folder", sorted((ROOT / "tests/formats").iterdir()), ids=lambda p: p.name)
-def test_stored_formats_still_open(folder, tmp_path, cli):
-    """Files as a release wrote them. Never regenerate these: add a folder for each new version."""
+STUDY_TEMPLATES = [
+    "study", "annex-2023", "national", "constants", "default", "paper", "punching", "check", "sweep", "tno",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("name", STUDY_TEMPLATES)
+def test_each_template_sets_the_bending_rule_and_has_no_idle_key(name, cli, tmp_path):
+    cli("init", name)
+    cases = read_cases(load_study(tmp_path / f"{name}.toml")).cases
+    assert all(case.problem.probabilistic.bending for case in cases)
+    assert [note for case in cases for note in case.problem.notes if "key" in note.figures] == []
+
+
+@pytest.mark.parametrize(
+    ("typed", "written"),
+    [("members", "members.csv"), ("members.xlsx", "members.csv"), ("tno.toml", "tno.toml"), ("v1.2", "v1.2.toml")],
+)
+def test_init_gives_the_file_its_templates_ending(typed, written, cli, tmp_path):
+    assert written in cli("init", typed).out
+    assert [path.name for path in tmp_path.iterdir()] == [written]
+
+
+def test_a_study_of_the_first_release_gives_the_same_factors(tmp_path, cli):
+    """The files are as that release wrote them, and must never be made again."""
+    folder = ROOT / "tests/formats/1"
     stored = load_results(folder)
     assert run_study(folder / "study.toml").factors.gamma_m.tolist() == pytest.approx(
         stored.factors.gamma_m.tolist(), abs=1e-3
