@@ -98,6 +98,7 @@ class MemberKind:
     inputs: Callable[[Mapping[str, Array]], dict[str, Array]]  # from those axes to a model's nominal inputs
     lengths: tuple[str, ...]  # the inputs that grow with d when a member is scaled; the aggregate does not
     typical_depth: float  # mm, a depth that is typical of the tests
+    usual_model: str  # the code's formula that checks a real member, unless another is named
     reference_model: str  # the mechanical model with the least scatter on the public tests
     surface: SurfaceForm
     bending: ShearAtYield  # the shear at which the member fails in bending
