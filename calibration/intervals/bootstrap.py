@@ -130,8 +130,8 @@ def bootstrap(assessor: Assessor, main: MainResult, notes: list[Note]) -> Factor
     # Ratios carry over from FORM on a sample to the study's own method and situations.
     ratios = np.where(resamples.carried, np.nan_to_num(gamma[1:] / gamma[0], nan=np.inf), np.nan)
     low, high = np.full((2, problem.class_count), np.nan)
-    has_weight = np.bincount(sample.classes, sample.weights) > 0
-    for i in np.flatnonzero(has_weight & resamples.gives_interval).tolist():
+    calibrated = main.unrounded != problem.code_gamma  # some classes keep today's factor
+    for i in np.flatnonzero(calibrated & resamples.gives_interval).tolist():
         with np.errstate(invalid="ignore"):
             low[i], high[i] = fit.interval(ratios[:, i]) * main.unrounded[i]
         if not np.isfinite(high[i]):

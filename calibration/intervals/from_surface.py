@@ -26,7 +26,7 @@ def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) ->
     multiples = factor_interval(drawn, sample.classes, sample.weights, problem.criterion)
     low, high = multiples.low * main.unrounded, multiples.high * main.unrounded
     high = np.where(high < GAMMA_RANGE[1], high, np.nan)
-    calibrated = np.isfinite(main.unrounded) & (np.bincount(sample.classes, sample.weights) > 0)
+    calibrated = np.isfinite(main.unrounded) & (main.unrounded != problem.code_gamma)  # some keep today's factor
     for index in np.flatnonzero(calibrated).tolist():
         depth_class = class_name(problem.class_limits, index)
         if np.isnan(high[index]):
