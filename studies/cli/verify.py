@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +9,7 @@ from pathlib import Path
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.assumed_inputs import assumed_input_notes
 from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.verification import Verification
 from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
@@ -22,14 +21,15 @@ from ..inputs.study_file import load_study
 from ..inputs.tables.columns.inputs import needed_inputs, used_inputs
 from ..inputs.tables.experiments import TestTable, family_of, open_tests
 from ..inputs.tables.matching.as_options import propose
-from ..inputs.tables.questions.commands import column_argument, command_line
-from ..inputs.tables.questions.open_points import Proposal, TableRefusal
+from ..inputs.tables.matching.selection import Selection
+from ..inputs.tables.questions.open_points import TableRefusal
 from ..inputs.tables.questions.options import TableOptions
 from ..report.table import some
 from ..report.verification import text
 from ..report.verification.surface_text import surface_text
 from ..report.verification.text import Verified
 from .output import print_json, tell
+from .table_flags import repeated_command, table_options, with_command
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,12 @@ def main(args: Namespace) -> int:
     study = load_study(args.study) if args.study else Study()
     if study.calibration.parameters:
         tell("warning: the study's parameters are taken at their start values")
-    options = _options(args)
+    options = table_options(args)
     models = _models(args, study, options)
     try:
         verified = _verify_all(args, models, options, study)
     except TableRefusal as refusal:
-        raise _with_command(refusal, args) from None
+        raise with_command(refusal, args, args.tests) from None
     if args.out:
         _write(args.out, verified)
 
@@ -67,16 +67,6 @@ def main(args: Namespace) -> int:
         print("\n\n".join(filter(None, [text.overview(verified), detail, *surfaces, text.remarks(verified)])))
     tell(f"Plots and ratios.csv are in {args.out}." if args.out else "--out DIR writes the plots.")
     return 0
-
-
-def _options(args: Namespace) -> TableOptions:
-    columns = {}
-    for item in args.column:
-        name, equals, spec = item.partition("=")
-        if not equals:
-            raise InputError(f'--column {item!r}: write NAME=HEADER or NAME=HEADER [UNIT], as in "V=V_test [MN]"')
-        columns[name.strip()] = spec
-    return TableOptions(columns, args.where, args.sheet, args.encoding, args.keep_all, args.cube_factor)
 
 
 def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model, bool]:
@@ -125,15 +115,7 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
                 raise
             skipped.append(Skipped(model, "; ".join(point.text for point in table.points_about(missing)), error))
         else:
-            fit = ModelFit(model, selection.tests)
-            notes = [*selection.notes, *text.bending_warning(fit, result)]
-            notes += [caution.rstrip(".") for caution in model.cautions]
-            if model.family.member:
-                notes += assumed_input_notes(model)
-            surface = check_surface(selection.tests, model.family.name) if model.checked == "F" else None
-            verified.append(
-                Verified(fit, result, selection.excluded, notes, table.account, selection.out_of_scope_kept, surface)
-            )
+            verified.append(_with_notes(model, result, selection, table))
     if not verified:
         raise skipped[0].error
     for reason in dict.fromkeys(one.reason for one in skipped):
@@ -142,8 +124,20 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
     for kind, table in tables.items():
         proposal = propose(table.reading)
         if proposal.changes_options and any(_kind(one.model) == kind for one in skipped):
-            tell(f"Our best reading of the other columns, to check:\n{_command(args, proposal)}")
+            tell(f"Our best reading of the other columns, to check:\n{repeated_command(args, path, proposal)}")
     return verified
+
+
+def _with_notes(model: Model, result: Verification, selection: Selection, table: TestTable) -> Verified:
+    """Return a model's result with all that must be said of it, and with the checks of a strength surface."""
+    fit = ModelFit(model, selection.tests)
+    cautions = [*model.cautions, model.warning(fit.values) if model.warning else None]
+    notes = [*selection.notes, *text.bending_warning(fit, result)]
+    notes += [caution.rstrip(".") for caution in cautions if caution]
+    if model.family.member:
+        notes += assumed_input_notes(model)
+    surface = check_surface(selection.tests, model.family.name) if model.checked == "F" else None
+    return Verified(fit, result, selection.excluded, notes, table.account, selection.out_of_scope_kept, surface)
 
 
 def _kind(model: Model) -> tuple[str, str]:
@@ -166,52 +160,8 @@ def _open(path: Path, models: dict[Model, bool], options: TableOptions) -> TestT
     return table
 
 
-def _with_command(refusal: TableRefusal, args: Namespace) -> InputError:
-    """Return the error for a refused table, with a command that applies our best reading of it."""
-    proposal = refusal.proposal
-    command = _command(args, proposal) if proposal.changes_options else None
-    if args.json:
-        print_json(
-            {
-                "proposal": [column.value for column in proposal.columns],
-                "where": proposal.where,
-                "sheet": proposal.sheet,
-                "command": command,
-                "open_points": [point.text for point in refusal.open_points],
-                "verdict": refusal.verdict,
-            }
-        )
-    if command is None:
-        return InputError(refusal.summary)
-    return InputError(f"{refusal.summary}\nCheck our best reading, then run:\n{command}")
-
-
-def _command(args: Namespace, proposal: Proposal) -> str:
-    windows = os.name == "nt"
-    encoding = getattr(sys.stderr, "encoding", None) or "utf-8"
-    values = {
-        "--model": args.model or [],
-        "--sheet": [proposal.sheet],
-        "--encoding": [args.encoding],
-        "--column": [column_argument(column, windows, encoding) for column in proposal.columns],
-        "--where": proposal.where,
-        "--cube-factor": [args.cube_factor],
-        "--study": [args.study],
-        "--out": [args.out],
-    }
-    tests = str(args.tests)
-    arguments = ["shearcal", "verify", os.path.join(".", tests) if tests.startswith("-") else tests]
-    for flag, given in values.items():
-        for value in (str(value) for value in given if value is not None):
-            arguments += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
-    if args.keep_all:
-        arguments.append("--keep-all")
-    if args.json:
-        arguments.append("--json")
-    return command_line(arguments, windows)
-
-
 def _write(folder: Path, verified: list[Verified]) -> None:
+    """Write the figures, and ratios.csv with the ratio of every test for every model."""
     import pandas as pd
 
     from ..report.verification.figures import write_figures, write_surface_figure

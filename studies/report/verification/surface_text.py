@@ -56,7 +56,10 @@ def _residual_table(checks: SurfaceChecks) -> Table:
     slopes = "; ".join(f"{one.label} {one.slope:+.3f} ± {one.error:.3f}" for one in checks.residuals)
     note = f"Slope of ln(test/median) on the logarithm of one input at a time, ± its standard error: {slopes}."
     if any(one.name == "dg" for one in checks.residuals):
-        note += " The median includes the assumed aggregate term, so a slope in dg speaks against that assumption."
+        note += (
+            " The median includes the assumed aggregate term, so a slope in dg of over twice its error would speak "
+            "against that assumption. A test that states no dg counts as 16 mm."
+        )
     return score_table("Residuals against each input", "input", "tests", rows, note)
 
 

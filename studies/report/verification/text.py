@@ -142,7 +142,8 @@ def remarks(verified: Sequence[Verified]) -> str:
         for line in dict.fromkeys(_remarks_on(one)):
             models_by_remark.setdefault(line, []).append(one.result.model)
     lines = [
-        line if len(names) == len(verified) else f"{some(names, 3)}: {line}" for line, names in models_by_remark.items()
+        line if len(names) == len(verified) else f"{', '.join(names)}: {line}"
+        for line, names in models_by_remark.items()
     ]
     return "\n".join(wrap(line, "  ") for line in lines)
 

@@ -289,3 +289,24 @@ def test_tests_far_above_their_bending_strength_are_named(cli, tmp_path):
 def test_a_formula_that_uses_an_assumed_input_says_so(verify):
     assert "uses the aggregate size dg" in verify("high_rho", "--model", "ec2-2023").out
     assert "aggregate" not in verify("high_rho", *BEAM).out
+
+
+def test_what_is_printed_claims_no_more_than_the_table_shows(cli, tmp_path):
+    """Eight tests of one member at two depths, with no series, can fix neither a d0 nor a distribution."""
+    loads = {200: (52, 55, 57, 60), 400: (90, 95, 97, 104)}
+    rows = [f"200,{d},30,1.5,{load}" for d, at_depth in loads.items() for load in at_depth]
+    (tmp_path / "t.csv").write_text("\n".join(["b,d,fc,rho [%],V [kN]", *rows]), encoding="utf-8")
+    text = " ".join(cli("verify", "t.csv", *BEAM).out.split())
+    assert "do not fix a d0" in text and "do not tell a lognormal distribution from a normal one" in text
+    assert "taken as independent" in text
+
+    named = [f"{row},S{number % 5}" for number, row in enumerate(rows)]
+    (tmp_path / "t.csv").write_text("\n".join(["b,d,fc,rho [%],V [kN],series", *named]), encoding="utf-8")
+    text = " ".join(cli("verify", "t.csv", *BEAM).out.split())
+    assert "5 whole test series" in text and "taken as independent" not in text
+
+
+def test_models_that_are_judged_on_different_tests_say_so(cli, tmp_path):
+    (tmp_path / "t.csv").write_text(TABLES["high_rho"], encoding="utf-8")
+    assert "same tests" in " ".join(cli("verify", "t.csv", "--model", "ec2-2004,aci318-14").out.split())
+    assert "same tests" not in " ".join(cli("verify", "t.csv", "--model", "ec2-2004,csct").out.split())
