@@ -92,8 +92,8 @@ _BEAM_SURFACE = SurfaceForm(
     limits=(
         "Deep beams in strong concrete scatter more than the strength surface allows for: of the 20 shipped tests "
         "with d ≥ 500 mm and fc over 50 MPa, 5 lie below its 90 % band, where 1 is expected.",
-        "The shipped beam tests were screened. A table of 161 unscreened tests scatters nearly twice as much, and "
-        "adding it raises the factors of EN 1992-1-1:2004 by about 13 %, well beyond their 90 % interval.",
+        "A table of 161 unscreened beam tests scatters nearly twice as much as the shipped ones. Adding it raises "
+        "the factors of EN 1992-1-1:2004 by 11 to 12 %, which is beyond their 90 % interval.",
     ),
     deep_over=1000.0,
 )

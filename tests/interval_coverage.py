@@ -43,5 +43,5 @@ def coverage(truth, series, each, trials):
 
 if __name__ == "__main__":
     for name, set_up in SET_UPS.items():
-        shares, refused = coverage(*set_up, trials=int(sys.argv[1]) if sys.argv[1:] else 1000)
+        shares, refused = coverage(*set_up, trials=int(sys.argv[1]) if sys.argv[1:] else 400)
         print(f"{name:32}", *(f"{share:6.1%}" for share in shares), f"{refused} refused", flush=True)

@@ -12,8 +12,10 @@ from shearcal.calibration.design.scatter import DEFAULT_SCATTER, FIXED, Scatter
 from shearcal.calibration.design.situations import Situations
 from shearcal.calibration.evidence.assumptions import Uncertainty, surface_gap
 from shearcal.calibration.evidence.shipped import shipped_surface
+from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.models import custom_model, get_model
 from shearcal.studies import read_tests
+from shearcal.studies.scripts import public_tables
 
 BEAMS = shipped_surface("beam")
 EC2 = get_model("ec2-2004")
@@ -66,6 +68,13 @@ def test_a_lower_mean_never_raises_beta(family, model, name, seed):
         )
     assert np.diff(beta, axis=0).min() > -1e-4  # the precision of FORM
     assert np.mean(beta[-1] - beta[0]) > 0.01
+
+
+def test_the_unscreened_table_raises_the_factors_as_the_note_says():
+    both = public_tables.joined(public_tables.beams(shared("data")), public_tables.unscreened_beams(shared("data")))
+    factors = calibrated(under_evidence(fit_surface(both)), grid(a_over_d=[3, 5])).gamma
+    least, most = np.sort(100 * (factors / [1.490, 2.193] - 1))
+    assert f"by {least:.0f} to {most:.0f} %" in BEAMS.notes[1]
 
 
 def test_a_formula_without_statistics_only_designs():
