@@ -83,14 +83,22 @@ class _End(NamedTuple):
     quick: bool  # it took few iterations, as it does where g is smooth
 
 
-def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) -> _End:
+def analysis(kind: Any, solver: Any, event: Any, start: Any) -> Any:
+    """Return an `ot.FORM` or `ot.SORM` analysis whose search begins at `start`."""
     solver.setStartingPoint(start)
+    try:
+        return kind(solver, event)
+    except TypeError:  # OpenTURNS 1.24 needs the point here too, which later versions deprecate
+        return kind(solver, event, start)
+
+
+def _search(solver: Any, event: Any, start: Any, tolerance: float, most: int) -> _End:
     solver.setMaximumIterationNumber(most)
     solver.setMaximumCallsNumber(20 * most)
     for criterion in ("Absolute", "Relative", "Residual"):
         getattr(solver, f"setMaximum{criterion}Error")(tolerance)
     solver.setMaximumConstraintError(1e-5)
-    algorithm = ot.FORM(solver, event)
+    algorithm = analysis(ot.FORM, solver, event, start)
     try:
         algorithm.run()
     except Exception:  # its solvers raise several types for "did not converge"

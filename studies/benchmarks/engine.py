@@ -30,7 +30,7 @@ from shearcal.calibration.design.situations import Situations  # noqa: E402
 from shearcal.calibration.evidence.assumptions import Uncertainty  # noqa: E402
 from shearcal.models import get_model  # noqa: E402
 from shearcal.reliability import Problem, form, monte_carlo  # noqa: E402
-from shearcal.reliability.openturns_engine import marginal  # noqa: E402
+from shearcal.reliability.openturns_engine import analysis, marginal  # noqa: E402
 
 QUICK = "--quick" in sys.argv
 REPEATS = 1 if QUICK else 5
@@ -94,7 +94,7 @@ def openturns_form(prepared: list[Any], solver_name: str) -> Any:
     """Run OpenTURNS' FORM on events that were built outside the timing, as our Problem is."""
     betas = []
     for failure, start in prepared:
-        algorithm = ot.FORM(openturns_solver(solver_name, start), failure)
+        algorithm = analysis(ot.FORM, openturns_solver(solver_name, start), failure, start)
         try:
             algorithm.run()
             betas.append(algorithm.getResult().getHasoferReliabilityIndex())

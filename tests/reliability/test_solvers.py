@@ -11,6 +11,7 @@ from scipy import special
 
 from helpers import normal
 from shearcal.reliability import Status, form, limit_state, monte_carlo, sobol, solve, sorm, variable
+from shearcal.reliability.openturns_engine import analysis
 
 PLANE = {"a": normal(), "b": normal()}
 
@@ -51,9 +52,7 @@ def test_sorm_against_openturns(sign):
     vector = ot.CompositeRandomVector(
         ot.SymbolicFunction(["a", "b"], [text.replace("**", "^")]), ot.RandomVector(ot.Normal(2))
     )
-    solver = ot.AbdoRackwitz()
-    solver.setStartingPoint([0, 0])
-    theirs = ot.SORM(solver, ot.ThresholdEvent(vector, ot.Less(), 0))
+    theirs = analysis(ot.SORM, ot.AbdoRackwitz(), ot.ThresholdEvent(vector, ot.Less(), 0), [0, 0])
     theirs.run()
     problem = limit_state(f"{sign}*({text})", PLANE)
     ours = sorm(problem, form(problem))
