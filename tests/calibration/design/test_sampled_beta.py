@@ -88,6 +88,8 @@ BY_QUADRATURE = {
     "truncated": (few_variables(Given(variable("lognormal", 1.1, cov=0.15, lower=0.75))), truncated_cdf),
     "normal θE": (few_variables(LOGNORMAL, theta_E=Scatter(cov=0.1)), lognormal_cdf),
     "negative load": (few_variables(LOGNORMAL, G=Scatter(cov=0.5)), lognormal_cdf),
+    "in situ": (few_variables(LOGNORMAL, in_situ=Scatter("lognormal", 0.12, bias=0.95)), lognormal_cdf),
+    "residual": (few_variables(LOGNORMAL, residual=Scatter("lognormal", "0.2*(200/d)**0.5")), lognormal_cdf),
     "reference": (few_variables(replace(LOGNORMAL, true_model=get_model("csct"))), lognormal_cdf),
 }
 
