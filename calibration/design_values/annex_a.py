@@ -43,7 +43,7 @@ MEANINGS = {
     "theta_V": "model uncertainty for shear",
     "residual": "residual scatter in shear",
 }
-EXPONENTS = {
+EXPONENTS: dict[str, dict[str, float]] = {
     "gamma_S": {"fy": 1, "d": 1, "theta_S": 1},
     "gamma_C": {"fc": 1, "in_situ": 1, "area": 1, "theta_C": 1},
     "gamma_V": {"fc": 1 / 3, "in_situ": 1 / 3, "d": 1, "theta_V": 1, "residual": 1},

@@ -61,10 +61,10 @@ def _as_json(pair: SideBySide, steps: Steps | None) -> dict[str, Any]:
         "notes": pair.notes,
     }
     if steps:
+        of_factors = changes([step.gamma_m for step in steps.steps]).tolist()
         found["classes"] = steps.classes
         found["steps"] = [
-            step.model_dump() | {"change": change}
-            for step, change in zip(steps.steps, changes(steps.steps), strict=True)
+            step.model_dump() | {"change": change} for step, change in zip(steps.steps, of_factors, strict=True)
         ]
     return found
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,24 +15,24 @@ from .record import FinishedCase
 from .table import Column, Table, show
 from .tables.wording import STATUS_WORDS, listed, star_note, starred_class
 
-_UNSEEN = 0.0005  # a change this small prints as 0.000
 
+def changes(figures: Sequence[Any], decimals: int | None = None) -> Any:
+    """Return each step's figures less those of the step before. The first step has no change, which is NaN.
 
-def changes(steps: Sequence[Step]) -> list[list[float]]:
-    """Return each step's change of the factor in each class. The first step has none, which is NaN."""
-    return np.diff([step.gamma_m for step in steps], axis=0, prepend=np.nan).tolist()
+    With `decimals` the figures are rounded first, so that a printed table adds up to the last digit.
+    """
+    return np.diff(figures if decimals is None else np.round(figures, decimals), axis=0, prepend=np.nan)
 
 
 def _signed(change: float, decimals: int) -> str:
-    rounded = round(change, decimals)
-    return show(rounded, f"+.{decimals}f") if rounded else f"{0:.{decimals}f}"
+    return show(change, f"+.{decimals}f" if change else f".{decimals}f")
 
 
 def steps_table(
     title: str, steps: Sequence[Step], classes: Sequence[str], notes: Sequence[str], with_beta: bool = False
 ) -> Table:
     """Return the factor of each class after each step, with the step's change beside it."""
-    of_factor, of_beta = changes(steps), np.diff([step.beta_min for step in steps], prepend=np.nan)
+    of_factor, of_beta = changes([step.gamma_m for step in steps], 3), changes([step.beta_min for step in steps], 2)
 
     def of_class(index: int) -> list[Column[int]]:
         return [
@@ -54,11 +55,11 @@ def steps_table(
 def largest_steps(steps: Sequence[Step], classes: Sequence[str], symbol: str) -> str:
     """Say in one sentence which step changes the factor most in each class. Return "" if none changes it."""
     effects: dict[int, list[str]] = {}
-    for name, column in zip(classes, np.transpose(changes(steps)), strict=True):
+    for name, column in zip(classes, changes([step.gamma_m for step in steps], 3).T, strict=True):
         if np.isnan(column[1:]).any():  # the step with no factor might be the largest
             continue
-        row = int(np.nan_to_num(np.abs(column)).argmax())
-        if abs(column[row]) >= _UNSEEN:
+        row = int(np.nan_to_num(np.abs(column)).argmax())  # 0 if no step changes the factor
+        if row > 0:
             direction = "raises" if column[row] > 0 else "lowers"
             where = f" for {name}" if len(classes) > 1 else ""
             effects.setdefault(row, []).append(f"{direction} {symbol} by {abs(column[row]):.3f}{where}")
