@@ -9,7 +9,7 @@ from typing import Any
 
 from .family import Family
 from .mechanisms import cracks, criteria, dowel, joints
-from .members import COLUMN_INPUTS, MEMBER_FAMILIES, PUNCHING
+from .members import COLUMN_INPUTS, MEMBER_FAMILIES
 from .model import REGISTRY, Model, suggest
 from .quantities import ModelError
 from .shear import beams, punching
@@ -57,7 +57,8 @@ def list_models(family: str | None = None) -> list[Model]:
 def formula_arguments(family: Family) -> list[str]:
     """Return the names of the inputs that a user's formula for this family may use."""
     inputs = [name for name in family.quantities if name not in (*COLUMN_INPUTS, "eccentricity")]
-    return [*inputs, *(["u0"] if family is PUNCHING else []), "fck", "gamma"]
+    derived = [name for name in family.kind.lengths if name not in family.quantities]  # such as a column's perimeter
+    return [*inputs, *derived, "fck", "gamma"]
 
 
 def custom_model(

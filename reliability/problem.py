@@ -26,6 +26,8 @@ _SMALL = 2000  # variables × situations: up to this size, one call of g gives a
 class LimitStateError(ValueError):
     """g is NaN in a region that is likely enough to affect β."""
 
+    where = "g has no value at some points"  # the first sentence of the message, for a warning to repeat
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -96,10 +98,13 @@ class Problem:
         if undefined.any():
             first = np.unravel_index(np.argmax(undefined), g.shape)
             point = ", ".join(f"{name} = {value[first]:.5g}" for name, value in list(x.items())[:12])
-            raise LimitStateError(
-                f"g is NaN (not a number) at {point}. Look for a root, power or logarithm of a negative "
-                "value; guard it with max() or where(), or bound the variable"
+            where = f"g is NaN (not a number) at {point}"
+            error = LimitStateError(
+                f"{where}. Look for a root, power or logarithm of a negative value; guard it with max() or where(), "
+                "or bound the variable"
             )
+            error.where = where
+            raise error
         return g
 
     def linearise(self, u: Array) -> tuple[Array, Array]:

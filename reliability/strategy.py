@@ -67,10 +67,9 @@ def solve(
         rare = min(solution.pf, 1 - solution.pf)
         if solution.is_bound or not undefined <= LARGEST_SHARE * rare:
             raise
-        place = str(error).partition(". ")[0]
         note = (
-            f"{place}. The probability of such a point is at most {undefined:.1e}, so it cannot change β by more "
-            "than 0.01; it counts as failure."
+            f"{error.where}. The probability of such a point is at most {undefined:.1e}, so it cannot change β by "
+            "more than 0.01; it counts as failure."
         )
         return _warn(solution, note)
 
