@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from shearcal.calibration.design.loads import load_names
-from shearcal.calibration.design.situations import formula_in_axes
+from shearcal.calibration.design.situations import TEXT_AXES, formula_in_axes
 from shearcal.calibration.notes import Note
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
@@ -40,8 +40,8 @@ def situation_notes(study: Study, problem: CalibrationProblem, table_columns: Se
 def _idle_axes(problem: CalibrationProblem) -> Iterator[Note]:
     """Warn of each axis that the study moves from its default, although β does not depend on it."""
     grid, kind, probabilistic = problem.grid, problem.model.family.kind, problem.probabilistic
-    moved = {axis for axis, default in kind.axes.items() if set(np.ravel(grid.values(axis)).tolist()) != set(default)}
-    moved -= _axes_in_formulas(problem)
+    may_be_idle = set(kind.axes) - {"d", "fck", "load_ratio", *TEXT_AXES} - _axes_in_formulas(problem)
+    moved = {axis for axis in may_be_idle if not np.array_equal(np.unique(grid.values(axis)), kind.axes[axis])}
     used = {*problem.model.arguments, *problem.true_model.arguments}
     for axis, formula_input in _INPUTS.items():
         # ρ has several values by default, so a single value is how a study does without it.
