@@ -19,7 +19,13 @@ def section_card(section: Section, address_of: AddressOf, *after: TagChild, reco
     """Return a section as a card, with links that download its figures."""
     html = fragment([section], lambda name: address_of(f"figures/{name}.svg"), record)
     downloads = [_figure_links(picture, address_of) for picture in _pictures(section.blocks)]
-    return w.card(None, tags.div(HTML(html), class_="report"), *downloads, *after, id=f"part-{section.key}")
+    return w.card(
+        None,
+        tags.div(HTML(html), class_="report"),
+        *downloads,
+        *after,
+        id=f"part-{section.key}" if section.key else None,
+    )
 
 
 def _pictures(blocks: Sequence[Block]) -> Iterator[Picture]:

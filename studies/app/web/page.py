@@ -11,10 +11,10 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import App, Inputs, Outputs, Session, reactive, render
 
-from ..forms.checking import USER_ERRORS
-from ..screens import explore, result, runs, start, study, tests
+from ..screens import compare, explore, result, runs, start, study, tests
 from ..screens import widgets as w
 from ..screens.widgets import Action, Event, Screen
+from ..forms.checking import USER_ERRORS
 from ..workspace import Notice, Workspace
 
 SCREENS = {
@@ -24,6 +24,7 @@ SCREENS = {
     "explore": explore.SCREEN,
     "runs": runs.SCREEN,
     "result": result.SCREEN,
+    "compare": compare.SCREEN,
 }
 _STATIC_FILES = ("app.css", "app.js", "figures.js")
 _POLL_SECONDS = 0.4

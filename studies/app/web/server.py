@@ -18,6 +18,7 @@ from starlette.routing import Mount, Route
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.text_files import MAX_TOML_BYTES
 
+from ..screens import compare
 from ..storage.uploads import TooLarge
 from ..workspace import Workspace
 from .guard import Guard
@@ -44,9 +45,13 @@ def application(work: Workspace, port: int, token: str) -> Guard:
             return _download(None)
         return _download(work.runs.download(run, request.path_params["name"]))
 
+    async def file_of_comparison(request: Request) -> Response:
+        return _download(compare.download(work, request.path_params["name"]))
+
     routes = [
         Route("/upload", upload, methods=["POST"]),
         Route("/download/runs/{run}/{name:path}", file_of_run),
+        Route("/download/comparison/{name:path}", file_of_comparison),
         Mount("/session", Response(status_code=404)),  # Shiny's own uploads, which know no limit
         Mount("/", shiny_app(work)),
     ]

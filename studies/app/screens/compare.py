@@ -1,0 +1,98 @@
+"""The Compare screen: two finished runs side by side, as `shearcal compare` shows them.
+
+Its place is "compare/FIRST/SECOND/MODEL". What is left out there is chosen for the user.
+"""
+
+from __future__ import annotations
+
+import secrets
+import shutil
+from pathlib import Path
+
+from htmltools import TagChild, TagList
+
+from shearcal.studies.comparing.page import sections, write_page
+from shearcal.studies.comparing.side_by_side import side_by_side
+from shearcal.studies.errors import InputError
+
+from ..forms.fields import Choice
+from ..storage.runs import Run
+from ..workspace import Workspace
+from . import widgets as w
+from .report_pages import section_card
+from .widgets import Action, Event, Screen
+
+_FILES = ("comparison.html", "figures/comparison.png", "figures/comparison.svg")
+
+
+def _folder(work: Workspace) -> Path:
+    return work.private_folder / "comparison"
+
+
+def download(work: Workspace, name: str) -> Path | None:
+    """Return a file of the comparison that is on the screen, or None if it has no such file."""
+    path = _folder(work) / name
+    return path if name in _FILES and path.exists() else None
+
+
+def _finished(work: Workspace) -> dict[str, Run]:
+    return {run.id: run for run in work.runs.all() if run.has_results}
+
+
+def _chosen(work: Workspace) -> list[str]:
+    """Return the ids of the two runs, and the model. Unless others are chosen, they are the latest two runs."""
+    first, second, model = [*work.place.split("/", 3)[1:], "", "", ""][:3]
+    finished = list(_finished(work))
+    if first not in finished:
+        first = finished[1]
+    if second not in finished:
+        second = next(id for id in finished if id != first)
+    return [first, second, model]
+
+
+def layout(work: Workspace) -> TagChild:
+    heading = w.heading("Compare", "Two runs side by side: what differs in their studies, and in their answers.")
+    runs = _finished(work)
+    if len(runs) < 2:
+        advice = "This needs two finished runs. To make a second one, copy a run, change the copy and run it."
+        return TagList(heading, w.card(None, advice, w.buttons(w.go_to("All runs", "runs"))))
+    first, second, model = _chosen(work)
+    titles = [run.title for run in runs.values()]
+    names = {id: run.title if titles.count(run.title) == 1 else f"{run.title} ({id})" for id, run in runs.items()}
+    choices = [Choice(id, name) for id, name in names.items()]
+    choosers = [
+        w.labelled("First run", w.select("first-run", "choose_compared", "0", choices, first)),
+        w.labelled("Second run", w.select("second-run", "choose_compared", "1", choices, second)),
+    ]
+    if first == second:
+        return TagList(heading, w.card(None, w.fields(*choosers), w.hint("Choose two different runs.")))
+    try:
+        pair = side_by_side(runs[first].results, runs[second].results, (names[first], names[second]), model or None)
+    except InputError as error:
+        return TagList(heading, w.card(None, w.fields(*choosers), w.message(work.folder.without_folders(str(error)))))
+    if len(pair.models) > 1:
+        models = [Choice(name, name) for name in pair.models]
+        choosers.append(w.labelled("Model", w.select("compared", "choose_compared", "2", models, pair.a.case.model)))
+
+    shutil.rmtree(_folder(work), ignore_errors=True)
+    write_page(pair, _folder(work))
+    fresh = secrets.token_hex(4)  # or the browser would show the figure of the previous pair
+
+    def address_of(name: str) -> str | None:
+        return f"download/comparison/{name}?{fresh}" if download(work, name) else None
+
+    page = w.download("Download this comparison", f"download/comparison/{_FILES[0]}", id="get-comparison")
+    return TagList(
+        heading,
+        w.card(None, w.fields(*choosers), w.buttons(page)),
+        *(section_card(section, address_of) for section in sections(pair)),
+    )
+
+
+def _choose(work: Workspace, event: Event) -> None:
+    chosen = [*_chosen(work)[:2], ""]  # another run may not have the model
+    chosen[int(event.name)] = event.value
+    work.place = "/".join(["compare", *chosen]).rstrip("/")
+
+
+SCREEN = Screen("Compare", layout, parts={}, actions={"choose_compared": Action(_choose, redraws=True)})
