@@ -1,6 +1,8 @@
 """The process of one run. It does what the command line would do, and does not outlive the app.
 
-If the run fails for a reason that the user can mend, that reason is all that it prints to its standard output.
+It works in the workspace's folder, with relative names, so the command that the results record still works when
+that folder has moved. If the run fails for a reason that the user can mend, it prints that reason, and nothing else,
+to its standard output.
 """
 
 from __future__ import annotations
@@ -10,9 +12,13 @@ from pathlib import Path
 
 from ..errors import InputError, RunError
 from ..inputs.study_file import load_study
+from ..inputs.tables.questions.open_points import TableRefusal
+from ..members.run import assess_sheet
 from ..provenance import command_line
 from ..run import execute
 from ..running.runner import end_with_parent
+from .storage.folder import as_toml
+from .storage.run_files import Assessment
 
 
 def run(study_file: str, out: str) -> None:
@@ -22,10 +28,35 @@ def run(study_file: str, out: str) -> None:
     execute(study, Path(out), (), jobs=None, scheduler=None, overwrite=False, show_progress=False, command=command)
 
 
+def assess(out: str) -> None:
+    """Do `shearcal assess` as the request in the folder OUT says."""
+    request = Assessment(Path(out)).request
+    study_file, options = request.study, request.options
+    if request.keys:  # they are written out so that the command can be repeated
+        study_file = f"{out}/study.toml"
+        Path(study_file).write_text(as_toml(request.keys), encoding="utf-8")
+    flags = {
+        "--study": [study_file],
+        "--model": request.models,
+        "--sheet": [options.sheet],
+        "--encoding": [options.encoding],
+        "--column": [f"{name}={spec}" for name, spec in options.columns.items()],
+        "--where": options.where,
+        "--out": [out],
+    }
+    words = ["shearcal", "assess", request.table, *(["--keep-all"] if options.keep_all else [])]
+    words += [f"{flag}={value}" for flag, values in flags.items() for value in values if value]
+    study = load_study(study_file) if study_file else None
+    assess_sheet(Path(request.table), study, request.models, options, Path(out), command_line(words))
+
+
 def main(app_process: str, job: str, *arguments: str) -> int:
     end_with_parent(int(app_process))
     try:
-        {"run": run}[job](*arguments)
+        (assess if job == "assess" else run)(*arguments)
+    except TableRefusal as refusal:  # its own advice is for the command line
+        print(refusal.summary)
+        return 1
     except (InputError, RunError) as error:
         print(error)
         return 1

@@ -20,7 +20,8 @@ from .forms.open_study import OpenStudy
 from .forms.table_draft import Rows, SavedTable, TableDraft
 from .saved_work import SavedWork, SavedWorkFile
 from .storage.folder import WorkFolder
-from .storage.runs import Run, Runs
+from .storage.run_files import Run, StudyRun
+from .storage.runs import Runs
 from .storage.uploads import Uploads
 
 LONG_RUN = 60.0  # seconds; a run that should take longer starts only when the user has seen the estimate
@@ -44,6 +45,14 @@ class Notice:
     offer: Offer | None = None
 
 
+@dataclass(frozen=True)
+class Sorting:
+    """The column by which the table of assessed members is sorted."""
+
+    heading: str
+    descending: bool
+
+
 GO_BACK = Offer("Back to the study I had", "reopen_replaced")
 
 
@@ -59,6 +68,7 @@ class Workspace:
         self.members = MembersForm(folder)
         self.place = "start"  # a screen's name, and after a slash what it shows, as in "result/CC3-results"
         self.notice: Notice | None = None
+        self.sorting: Sorting | None = None
         self._file = SavedWorkFile(private_folder)
         self._tables = folder.tables()
 
@@ -138,10 +148,11 @@ class Workspace:
         """Go to a run's screen."""
         self.place = f"result/{run.id}"
 
-    def start_if_short(self, run: Run) -> None:
+    def start_if_short(self, run: StudyRun) -> None:
         """Show a run, and start it unless it is a long one. For a long one, the notice gives an estimate."""
         self.show(run)
-        seconds = estimated_seconds(read_cases(self.runs.study_of(run)).ready, worker_count(None))
+        assert run.study_file is not None
+        seconds = estimated_seconds(read_cases(self.runs.study(run.study_file.name)).ready, worker_count(None))
         if seconds <= LONG_RUN:
             self.runs.start(run)
             return

@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
+from shearcal.models import get_model
+from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import read_cases
+from shearcal.studies.inputs.schema import Study
+from shearcal.studies.members.setting import usual_model
 
 from ..storage.folder import WorkFolder
 from ..storage.names import is_study
+from ..storage.run_files import Request
+from .draft import FieldErrors, StudyDraft, value_at
+from .fields import ASSUMPTION, FIELDS
 from .table_draft import TableDraft
+
+# The keys of `MembersForm.texts`, besides those of the study's own fields in SETTINGS.
+NAME, MODEL, STUDY = "name", "model", "study"
+SETTINGS = [
+    FIELDS[key] for key in ("code.combination", "code.consequence_class", "code.reference_period", "target_beta")
+]
 
 
 class MembersForm:
@@ -34,3 +50,52 @@ class MembersForm:
     def remove_table(self) -> None:
         """Close the sheet. Its file stays in the workspace."""
         self.table = None
+
+    def open_sample(self, scratch: Path) -> None:
+        """Put the synthetic sheet of `shearcal init members` into the workspace, and open it."""
+        sample = scratch / "synthetic-members.csv"
+        sample.write_bytes(files("shearcal.studies.templates").joinpath("members.csv").read_bytes())
+        self.add_table(sample)
+
+    def request(self) -> Request:
+        """Return what the form asks for. Raises InputError if the sheet or a field is not ready."""
+        table, study = self.table, self.texts.get(STUDY, "")
+        if table is None:
+            raise InputError("choose a sheet of members first")
+        if table.is_changed or not table.is_settled:
+            raise InputError("the sheet's columns are not settled yet. Check them, and confirm the reading")
+        name = self.texts.get(NAME, "").strip() or table.path.stem
+        if study:
+            return Request(name, table.path.name, table.options, [], study, {})
+        keys = self._keys()
+        read_cases(Study(**keys))  # a period without a target, say, is better refused here than in the run
+        return Request(name, table.path.name, table.options, self._models(table), "", keys)
+
+    def reopen(self, request: Request, name: str) -> None:
+        """Fill the form as it was for an earlier assessment, under a new name."""
+        self.table = TableDraft(self.folder.table(request.table), "members", request.options)
+        self.texts = {NAME: name, STUDY: request.study, MODEL: next(iter(request.models), "")}
+        for field in SETTINGS:
+            if (value := value_at(request.keys, field.key)) is not None:
+                self.texts[field.key] = field.write(value) or ""
+
+    def _models(self, table: TableDraft) -> list[str]:
+        """Return the chosen model, and the usual one of each other kind of member that the sheet may hold."""
+        if not self.texts.get(MODEL):
+            return []
+        chosen = get_model(self.texts[MODEL])
+        if table.preview.family:
+            return [chosen.name] if chosen.family.name == table.preview.family else []
+        others = [usual_model(family) for family in MEMBER_FAMILIES.values() if family is not chosen.family]
+        return [model.name for model in (chosen, *others)]
+
+    def _keys(self) -> dict[str, Any]:
+        """Return the keys of a study with the fields' settings, or none if all the fields are empty."""
+        texts = {field.key: self.texts[field.key] for field in SETTINGS if self.texts.get(field.key, "").strip()}
+        if not texts:
+            return {}
+        try:
+            return StudyDraft(texts=texts | {ASSUMPTION: "evidence"}).keys()
+        except FieldErrors as errors:
+            key, text = next(iter(errors.by_place.items()))
+            raise InputError(f"{FIELDS[key].label}: {text}") from None

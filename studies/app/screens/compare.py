@@ -16,7 +16,7 @@ from shearcal.studies.comparing.side_by_side import side_by_side
 from shearcal.studies.errors import InputError
 
 from ..forms.fields import Choice
-from ..storage.runs import Run
+from ..storage.run_files import StudyRun
 from ..workspace import Workspace
 from . import widgets as w
 from .report_pages import section_card
@@ -35,8 +35,8 @@ def download(work: Workspace, name: str) -> Path | None:
     return path if name in _FILES and path.exists() else None
 
 
-def _finished(work: Workspace) -> dict[str, Run]:
-    return {run.id: run for run in work.runs.all() if run.has_results}
+def _finished(work: Workspace) -> dict[str, StudyRun]:
+    return {run.id: run for run in work.runs.all() if isinstance(run, StudyRun) and run.has_results}
 
 
 def _chosen(work: Workspace) -> list[str]:
@@ -54,7 +54,7 @@ def layout(work: Workspace) -> TagChild:
     heading = w.heading("Compare", "Two runs side by side: what differs in their studies, and in their answers.")
     runs = _finished(work)
     if len(runs) < 2:
-        advice = "This needs two finished runs. To make a second one, copy a run, change the copy and run it."
+        advice = "This needs two finished studies. To make a second one, copy a run, change the copy and run it."
         return TagList(heading, w.card(None, advice, w.buttons(w.go_to("All runs", "runs"))))
     first, second, model = _chosen(work)
     titles = [run.title for run in runs.values()]

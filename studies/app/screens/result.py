@@ -8,23 +8,27 @@ from urllib.parse import quote
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.errors import InputError
+from shearcal.studies.members.files import PAGE, WORKBOOK
 from shearcal.studies.report.messages import messages
 from shearcal.studies.report.page.first_pages import proposal_pages
 from shearcal.studies.report.record import StudyRecord
 from shearcal.studies.report.tables import factors
 from shearcal.studies.running.folder import Folder
 
-from ..storage.runs import Run
+from ..storage.run_files import Assessment, Run, StudyRun
 from ..workspace import GO_BACK, Notice, Workspace
+from . import assessed
 from . import widgets as w
 from .report_pages import section_card
-from .runs import badge, copy_and_delete, worst_outcome
+from .runs import copy_and_delete, outcome_of
 from .widgets import Action, Event, Screen
 
 _DOWNLOADS = {"proposal.docx": "Proposal (Word)", "report.html": "Full report", "tables.xlsx": "Workbook"}
+_DOWNLOADS |= {WORKBOOK: "Workbook, with your own columns", PAGE: "Report"}
 
 
-def shown_run(work: Workspace) -> Run:
+def shown_run(work: Workspace) -> StudyRun | Assessment:
+    """Return the run that the place names."""
     return work.runs.get(work.place.partition("/")[2])
 
 
@@ -48,22 +52,27 @@ def layout(work: Workspace) -> TagChild:
 
 def _buttons(work: Workspace) -> TagChild:
     run = shown_run(work)
-    state, first = work.runs.state(run), []
+    state, buttons = work.runs.state(run), []
     if state == "running":
-        first = [w.button("Stop", "stop_run", run.id, id="stop")]
+        buttons = [w.button("Stop", "stop_run", run.id, id="stop")]
     elif state == "saved":
-        first = [w.button("Start", "start_if_short", run.id, id="start", main=True)]
+        buttons = [w.button("Start", "start_if_short", run.id, id="start", main=True)]
     elif state in ("stopped", "failed"):
-        first = [w.button("Resume" if state == "stopped" else "Try again", "start_run", run.id, id="start", main=True)]
+        label = "Resume" if state == "stopped" else "Try again"
+        buttons = [w.button(label, "start_run", run.id, id="start", main=True)]
     elif state == "finished":
-        first = [*_downloads(work, run, _DOWNLOADS), w.go_to("Compare", f"compare/{run.id}", main=False)]
-    study_file = _downloads(work, run, {run.study_file.name: "Study file"} if run.study_file else {})
-    if state == "finished" and first[0].name == "a":
-        first[0].add_class("main")
-    return w.buttons(*first, *study_file, copy_and_delete(run))
+        buttons = _downloads(work, run, _DOWNLOADS)
+        for first in buttons[:1]:
+            first.add_class("main")
+    if run.study_file:
+        buttons += _downloads(work, run, {run.study_file.name: "Study file"})
+    if state == "finished" and isinstance(run, StudyRun):
+        buttons.append(w.go_to("Compare", f"compare/{run.id}", main=False))
+    return w.buttons(*buttons, copy_and_delete(run))
 
 
 def _downloads(work: Workspace, run: Run, labels: dict[str, str]) -> list[Tag]:
+    """Return a link for each of these files that the run has."""
     return [
         w.download(label, address, id=f"get-{name.rpartition('.')[2]}")
         for name, label in labels.items()
@@ -81,8 +90,8 @@ def _progress(work: Workspace) -> TagChild:
         where = "It is running in another app or on the command line." if state == "elsewhere" else ""
         return w.card(
             None,
-            tags.progress(value=f"{status.get('fraction', 0)}", max=1, aria_label="Progress"),
-            w.hint(str(status.get("progress", "starting"))),
+            tags.progress(value=status.get("fraction"), max=1, aria_label="Progress"),
+            w.hint(str(status.get("progress", "computing"))),
             w.hint(where or "You can go on with the other screens. If the app is closed, the run resumes with it."),
         )
     if state == "failed":
@@ -96,22 +105,21 @@ def _results(work: Workspace) -> TagChild:
     run = shown_run(work)
     if work.runs.state(run) != "finished":
         return None
-    record = run.record
-    cards: list[TagChild] = []
+    outdated = None
     if changed := work.runs.changed_inputs(run):
         text = f"{' and '.join(changed)} changed after this run. The results are those of the earlier version."
-        cards.append(w.message(text, "warning"))
+        outdated = w.message(text, "warning")
+    if isinstance(run, Assessment):
+        return TagList(outdated, assessed.cards(work, run.record, partial(address_of, work, run)))
+    record, cards = run.record, []
     for section in proposal_pages(record):
         after = _explore_buttons(run) if section.key == "options" else None
         card = section_card(section, partial(address_of, work, run), after, record=record)
-        if section.key == "verdict":
-            card.insert(0, badge(run.verdicts))
-            card.add_class(f"verdict {worst_outcome(run.verdicts)}")
-        cards.append(card)
-    return TagList(*cards, _all_cases(record), _warnings(record))
+        cards.append(w.with_badge(card, *outcome_of(run.verdicts)) if section.key == "verdict" else card)
+    return TagList(outdated, *cards, _all_cases(record), _warnings(record))
 
 
-def _explore_buttons(run: Run) -> Tag | None:
+def _explore_buttons(run: StudyRun) -> Tag | None:
     proposal = run.record.finished[0].proposal
     options = [option.option for option in proposal.options if option.constants] if proposal else []
     buttons = [w.button(name, "explore_option", name, id=f"explore-{name}") for name in options]
@@ -131,8 +139,15 @@ def _warnings(record: StudyRecord) -> Tag | None:
     )
 
 
+def _start_if_short(work: Workspace, event: Event) -> None:
+    run = work.runs.get(event.name)
+    assert isinstance(run, StudyRun)  # an assessment is started as soon as it is saved
+    work.start_if_short(run)
+
+
 def _explore_option(work: Workspace, event: Event) -> None:
     run, before = shown_run(work), work.study.draft
+    assert isinstance(run, StudyRun)
     proposal = run.record.finished[0].proposal
     assert proposal is not None
     work.study.open_keys(run.keys())
@@ -149,10 +164,11 @@ SCREEN = Screen(
     layout,
     parts={"run_buttons": _buttons, "run_progress": _progress, "run_results": _results},
     actions={
-        "start_if_short": Action(lambda work, event: work.start_if_short(work.runs.get(event.name))),
+        "start_if_short": Action(_start_if_short),
         "start_run": Action(lambda work, event: work.runs.start(work.runs.get(event.name))),
         "stop_run": Action(lambda work, event: work.runs.stop(event.name)),
         "explore_option": Action(_explore_option),
+        **assessed.ACTIONS,
     },
     shows_runs=True,
 )

@@ -5,11 +5,13 @@ from __future__ import annotations
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.errors import InputError
+from shearcal.studies.members.wording import summary
 from shearcal.studies.report.findings.verdict import Verdict
 from shearcal.studies.report.table import printable
 
-from ..storage.runs import Run
+from ..storage.run_files import Assessment, Run, StudyRun
 from ..workspace import GO_BACK, Notice, Offer, Workspace
+from . import assessed
 from . import widgets as w
 from .widgets import Action, Event, Screen
 
@@ -35,14 +37,14 @@ def _all_runs(work: Workspace) -> TagChild:
     return w.card(None, list_of_runs(work, runs))
 
 
-def list_of_runs(work: Workspace, runs: list[Run]) -> Tag:
+def list_of_runs(work: Workspace, runs: list[StudyRun | Assessment]) -> Tag:
     """Return the table of these runs, each with its verdict or its state and its buttons."""
     rows = []
     for run in runs:
         title = w.button(printable(run.title), "go", f"result/{run.id}", id=f"open-{run.id}").add_class("link")
         cells = [
             tags.td(title, tags.div(f"{run.changed:%Y-%m-%d %H:%M} · {run.id}", class_="hint")),
-            tags.td(_outcome(work, run)),
+            tags.td(_result(work, run)),
             tags.td(copy_and_delete(run), class_="row-buttons"),
         ]
         rows.append(tags.tr(*cells))
@@ -57,35 +59,35 @@ def copy_and_delete(run: Run) -> TagList:
     )
 
 
-def worst_outcome(verdicts: list[Verdict]) -> str:
+def outcome_of(verdicts: list[Verdict]) -> tuple[str, str]:
+    """Return the worst outcome among a study's verdicts, and its words. So green means that all of it passes."""
     outcomes = [verdict.outcome for verdict in verdicts]
-    return next((outcome for outcome in ("fails", "not-confirmed") if outcome in outcomes), "passes")
+    worst = next((outcome for outcome in ("fails", "not-confirmed") if outcome in outcomes), "passes")
+    count = f" in {sum(one == worst for one in outcomes)} of {len(outcomes)} cases" if len(outcomes) > 1 else ""
+    return worst, _OUTCOMES[worst] + count
 
 
-def badge(verdicts: list[Verdict]) -> Tag:
-    """Return the worst of a run's verdicts in a few coloured words, so that green means that all of it passes."""
-    worst = worst_outcome(verdicts)
-    count = sum(verdict.outcome == worst for verdict in verdicts)
-    text = _OUTCOMES[worst] + (f" in {count} of {len(verdicts)} cases" if len(verdicts) > 1 else "")
-    return tags.span(text, class_=f"badge {worst}")
-
-
-def _outcome(work: Workspace, run: Run) -> TagChild:
+def _result(work: Workspace, run: StudyRun | Assessment) -> TagChild:
     state = work.runs.state(run)
     if state != "finished":
         return tags.span(_STATES[state], class_="hint")
     try:
-        verdicts = run.verdicts
+        if isinstance(run, Assessment):
+            return TagList(w.badge(*assessed.outcome(run.record)), " ", printable(summary(run.record)[0]))
+        return TagList(w.badge(*outcome_of(run.verdicts)), " ", w.typeset(run.verdicts[0].headline))
     except InputError:
         return tags.span("its results cannot be read", class_="hint")
-    return TagList(badge(verdicts), " ", w.typeset(verdicts[0].headline))
 
 
 def _copy(work: Workspace, event: Event) -> None:
     run = work.runs.get(event.name)
-    work.study.open_keys(run.keys() | {"name": f"{run.title} (copy)"})
-    work.place = "study"
-    work.notice = Notice(f"This is a copy of “{run.title}”. Change it, and then run it or save it.", "done", GO_BACK)
+    name, text = f"{run.title} (copy)", f"This is a copy of “{run.title}”. Change what you want, and run it."
+    if isinstance(run, Assessment):
+        work.members.reopen(run.request, name)
+        work.place, work.notice = "members", Notice(text, "done")
+    else:
+        work.study.open_keys(run.keys() | {"name": name})
+        work.place, work.notice = "study", Notice(text, "done", GO_BACK)
 
 
 def _ask_to_delete(work: Workspace, event: Event) -> None:

@@ -85,6 +85,17 @@ def card(title: TagChild, *children: TagChild, **attributes: Any) -> Tag:
     return tags.section({"class": "card"}, tags.h2(title) if title else None, *children, **attributes)
 
 
+def badge(outcome: str, text: str) -> Tag:
+    """Return a few words in the colour of an outcome: "passes", "fails" or "not-confirmed"."""
+    return tags.span(text, class_=f"badge {outcome}")
+
+
+def with_badge(card: Tag, outcome: str, text: str) -> Tag:
+    """Give a verdict's card its badge and its colour."""
+    card.insert(0, badge(outcome, text))
+    return card.add_class(f"verdict {outcome}")
+
+
 def hint(*children: TagChild) -> Tag:
     return tags.p(*children, class_="hint")
 
@@ -191,12 +202,11 @@ def scrolling(table: Tag, label: str) -> Tag:
     return tags.div(table, class_="scroll", role="region", aria_label=label)
 
 
-def table_of(table: Table, id: str | None = None) -> TagList:
-    """Return one of the report's tables as HTML, with its note."""
+def table_of(table: Table, id: str | None = None, headings: Sequence[TagChild] = ()) -> TagList:
+    """Return one of the report's tables as HTML, with its note. `headings` take the place of its own."""
+    headings = headings or [typeset(text) for text, _ in table.columns]
     kinds = ["number" if spec else None for _, spec in table.columns]
-    head = [
-        tags.th(typeset(text), class_=kind, scope="col") for (text, _), kind in zip(table.columns, kinds, strict=True)
-    ]
+    head = [tags.th(heading, class_=kind, scope="col") for heading, kind in zip(headings, kinds, strict=True)]
     rows = [
         tags.tr(*(tags.td(cell, class_=kind) for cell, kind in zip(row, kinds, strict=True))) for row in table.cells()
     ]

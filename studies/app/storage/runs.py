@@ -1,97 +1,30 @@
-"""The runs in the workspace: listing, saving, starting, stopping and deleting them.
-
-A run is a study file with its folder of results, and either may be missing. All that is known of it is read from
-those files, so a run made by the command line or by another app is treated like one made here.
-"""
+"""The runs in the workspace: listing, saving, starting, stopping and deleting them."""
 
 from __future__ import annotations
 
 import hashlib
 import secrets
 import shutil
-from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.study_file import load_study
-from shearcal.studies.inputs.text_files import read_toml
-from shearcal.studies.report.findings.verdict import Verdict, verdict
-from shearcal.studies.report.record import StudyRecord
-from shearcal.studies.results import load_results, typed_record
 from shearcal.studies.running.checkpoints import write_atomically
 from shearcal.studies.running.folder import Folder
 
-from .folder import Stamp, WorkFolder, as_toml, stamp_of
+from .folder import Stamp, WorkFolder, as_toml, named_files, stamp_of
 from .names import file_stem, is_plain_name, is_study, numbered
 from .process import RunProcess
+from .run_files import RESULTS_ENDING, Assessment, Request, Run, StudyRun
 
-RESULTS_ENDING = "-results"  # as `shearcal run` names the folder
 _DOWNLOADS = (".html", ".docx", ".xlsx", ".csv", ".png", ".svg")
 
 # "elsewhere" is running in another app or on the command line. "stopped" was interrupted, and can be resumed.
 State = Literal["saved", "running", "elsewhere", "stopped", "failed", "finished"]
-
-
-@dataclass(frozen=True)
-class Run:
-    """The files of one run."""
-
-    results: Path  # the folder, which does not exist before the first start
-    study_file: Path | None
-
-    @property
-    def id(self) -> str:
-        """The name by which the page refers to the run."""
-        return self.results.name
-
-    @property
-    def has_results(self) -> bool:
-        return (self.results / "results.json").exists()
-
-    @property
-    def record(self) -> StudyRecord:
-        """The stored results. Raises InputError if there are none, or if they are damaged."""
-        return _stored_record(self.results, stamp_of(self.results / "results.json"))
-
-    @property
-    def verdicts(self) -> list[Verdict]:
-        """The report's verdict on each model and variant. Those that could not be computed come last."""
-        return _stored_verdicts(self.results, stamp_of(self.results / "results.json"))
-
-    def keys(self) -> dict[str, Any]:
-        """Return the keys of the study file, or those stored with the results if there is no such file."""
-        return read_toml(self.study_file) if self.study_file else self.record.study
-
-    @property
-    def title(self) -> str:
-        """The study's `name`, or else the name of its file."""
-        try:
-            name = self.keys().get("name")
-        except InputError:
-            name = None
-        return name if isinstance(name, str) and name.strip() else self.id.removesuffix(RESULTS_ENDING)
-
-    @property
-    def changed(self) -> datetime:
-        """When the run's files were last written."""
-        stamps = [stamp_of(path) for path in (self.results / "status.json", self.results, self.study_file) if path]
-        return datetime.fromtimestamp(next((stamp[0] for stamp in stamps if stamp), 0) / 1e9)
-
-
-@lru_cache(maxsize=4)
-def _stored_record(results: Path, stamp: Stamp | None) -> StudyRecord:
-    return typed_record(load_results(results))
-
-
-@lru_cache(maxsize=4096)  # the list of runs needs them all, and they are small
-def _stored_verdicts(results: Path, stamp: Stamp | None) -> list[Verdict]:
-    record = _stored_record(results, stamp)
-    failed = [Verdict("not-confirmed", f"{case.title} could not be computed.", []) for case in record.failed]
-    return [*map(verdict, record.printed), *failed]
 
 
 class Runs:
@@ -104,16 +37,23 @@ class Runs:
         self._processes: dict[str, RunProcess] = {}
         self._saved_here: dict[Path, Stamp | None] = {}  # the study files that this app wrote
 
-    def all(self) -> list[Run]:
+    def all(self) -> list[StudyRun | Assessment]:
         """Return every run, the latest first."""
         entries = self._folder.entries()
         studies = {path.stem + RESULTS_ENDING: path for path in entries if is_study(path.name) and path.is_file()}
-        folders = [path.name for path in entries if (path / "results.json").exists() or Folder(path).status()]
-        runs = [Run(self._folder.path / name, studies.get(name)) for name in {*studies, *folders}]
-        runs = [run for run in runs if self._folder.contains(run.results)]
+        folders = [path for path in entries if path.is_dir()]
+        names = {
+            *studies,
+            *(path.name for path in folders if (path / "results.json").exists() or Folder(path).status()),
+        }
+        by_id: dict[str, StudyRun | Assessment] = {
+            name: StudyRun(self._folder.path / name, studies.get(name)) for name in names
+        }
+        by_id |= {path.name: Assessment(path) for path in folders if Assessment.is_in(path)}
+        runs = [run for run in by_id.values() if self._folder.contains(run.results)]
         return sorted(runs, key=lambda run: (run.changed, run.id), reverse=True)
 
-    def get(self, id: str) -> Run:
+    def get(self, id: str) -> StudyRun | Assessment:
         """Return the run with this id. It is looked up among those listed, so an id can never act as a path."""
         for run in self.all():
             if run.id == id:
@@ -146,15 +86,15 @@ class Runs:
         """Return whether a run is being computed, by this app or by another program."""
         return bool(self.running()) or any(Folder(run.results).busy() for run in self.all())
 
-    def study_of(self, run: Run) -> Study:
-        """Load a run's study file. One that was put there by hand is refused if it names a file elsewhere."""
-        if run.study_file is None:
-            raise InputError(f"the study file of {run.id} is not in the workspace; resume it from the command line")
-        study = load_study(run.study_file)
+    def study(self, name: str) -> Study:
+        """Load a study file of the workspace. One that was put there by hand is refused if it names a path."""
+        if name not in [path.name for path in self._folder.entries()]:
+            raise InputError(f"{name[:200]} is not in the workspace")
+        study = load_study(self._folder.path / name)
         self._folder.tables_of(study)
         return study
 
-    def changed_inputs(self, run: Run) -> list[str]:
+    def changed_inputs(self, run: StudyRun | Assessment) -> list[str]:
         """Return the names of a finished run's files that have been edited since it was computed."""
         present = {path.name: path for path in self._folder.entries() if path.is_file()}
         return [
@@ -172,7 +112,7 @@ class Runs:
         path = run.results / name
         return path if path.suffix in _DOWNLOADS and self._folder.contains(path) and path.is_file() else None
 
-    def save(self, keys: dict[str, Any]) -> Run:
+    def save(self, keys: dict[str, Any]) -> StudyRun:
         """Write a study file, named after the study, and return its run.
 
         If the name is taken, the study gets a number. Two files are reused instead: one that holds this very study
@@ -180,12 +120,10 @@ class Runs:
         """
         title = keys.get("name", "Study")
         with self._folder.changing():
-            taken = {path.name.casefold() for path in self._folder.path.iterdir()}
-            for number, stem in enumerate(numbered(file_stem(title)), 1):
+            for number, stem, is_free in self._stems(title):
                 path = self._folder.path / f"{stem}.toml"
-                run = Run(self._folder.path / (stem + RESULTS_ENDING), path)
-                text = as_toml(keys if number == 1 else keys | {"name": f"{title} ({number})"}).encode()
-                is_free = not {path.name.casefold(), run.id.casefold()} & taken
+                run = StudyRun(self._folder.path / (stem + RESULTS_ENDING), path)
+                text = as_toml(keys if number == 1 else keys | {"name": _with_number(title, number)}).encode()
                 if is_free or self._may_replace(run, path):
                     write_atomically(path, text)
                     self._saved_here[path] = stamp_of(path)
@@ -198,15 +136,40 @@ class Runs:
     def _may_replace(self, run: Run, path: Path) -> bool:
         return path in self._saved_here and self._saved_here[path] == stamp_of(path) and self.state(run) == "saved"
 
-    def start(self, run: Run) -> None:
+    def save_request(self, request: Request) -> Assessment:
+        """Make the folder of a new assessment, and store the request in it. A name that is taken gets a number."""
+        with self._folder.changing():
+            number, stem = next((number, stem) for number, stem, is_free in self._stems(request.name) if is_free)
+            folder = self._folder.path / (stem + RESULTS_ENDING)
+            folder.mkdir()
+            replace(request, name=_with_number(request.name, number)).write(folder)
+        return Assessment(folder)
+
+    def _stems(self, title: str) -> Iterator[tuple[int, str, bool]]:
+        """Yield the file names that a run could have, each with its number and whether it is free."""
+        taken = {path.name.casefold() for path in self._folder.path.iterdir()}
+        for number, stem in enumerate(numbered(file_stem(title)), 1):
+            yield number, stem, not {f"{stem}.toml".casefold(), (stem + RESULTS_ENDING).casefold()} & taken
+
+    def start(self, run: StudyRun | Assessment) -> None:
         """Start a run, or resume it from the chunks that it has finished."""
         if self.state(run) in ("running", "elsewhere"):
             return
-        self.study_of(run)
-        assert run.study_file is not None
-        run.results.mkdir(exist_ok=True)
-        # The names are relative, so that the report shows a command that still works when the workspace has moved.
-        arguments = ["run", run.study_file.name, run.id]
+        # The worker reads whatever is named, so all of that is first shown to be in the workspace.
+        if isinstance(run, Assessment):
+            request = run.request
+            self._folder.table(request.table)
+            if request.study:
+                self.study(request.study)
+            if named_files(Study(**request.keys)):
+                raise InputError(f"the settings stored in {run.id} have been changed; assess its sheet anew")
+            arguments = ["assess", run.id]
+        elif run.study_file:
+            self.study(run.study_file.name)
+            run.results.mkdir(exist_ok=True)
+            arguments = ["run", run.study_file.name, run.id]
+        else:
+            raise InputError(f"the study file of {run.id} is not in the workspace; resume it from the command line")
         self._processes[run.id] = RunProcess(self._folder.path, arguments, self._logs / secrets.token_hex(4))
 
     def stop(self, id: str) -> None:
@@ -225,3 +188,7 @@ class Runs:
                 shutil.rmtree(run.results.rename(self._logs / secrets.token_hex(4)), ignore_errors=True)
             if run.study_file:
                 run.study_file.unlink(missing_ok=True)
+
+
+def _with_number(title: str, number: int) -> str:
+    return title if number == 1 else f"{title} ({number})"

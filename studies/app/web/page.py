@@ -11,10 +11,10 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import App, Inputs, Outputs, Session, reactive, render
 
-from ..screens import compare, explore, result, runs, start, study, tests
+from ..forms.checking import USER_ERRORS
+from ..screens import compare, explore, members, result, runs, start, study, tests
 from ..screens import widgets as w
 from ..screens.widgets import Action, Event, Screen
-from ..forms.checking import USER_ERRORS
 from ..workspace import Notice, Workspace
 
 SCREENS = {
@@ -22,6 +22,7 @@ SCREENS = {
     "study": study.SCREEN,
     "tests": tests.SCREEN,
     "explore": explore.SCREEN,
+    "members": members.SCREEN,
     "runs": runs.SCREEN,
     "result": result.SCREEN,
     "compare": compare.SCREEN,

@@ -1,0 +1,86 @@
+"""The results of an assessment of real members: its report, with a table that can be sorted."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import isnan
+from typing import Any
+
+from htmltools import Tag, TagList, tags
+
+from shearcal.studies.members import wording
+from shearcal.studies.members.page import sections
+from shearcal.studies.members.record import AssessmentRecord
+from shearcal.studies.report.table import Table
+
+from ..workspace import Sorting, Workspace
+from . import widgets as w
+from .report_pages import AddressOf, section_card
+from .widgets import Action, Event
+
+_MOST_ROWS = 200  # the workbook has them all
+
+
+def outcome(record: AssessmentRecord) -> tuple[str, str]:
+    """Return the colour of an assessment's badge, and its words. It is green only if every row meets the target."""
+    if record.short:
+        return "fails", f"{len(record.short)} of {len(record.members)} short"
+    if record.bad_rows or record.without_beta:
+        return "not-confirmed", "Not all assessed"
+    return "passes", "Target met"
+
+
+def cards(work: Workspace, record: AssessmentRecord, address_of: AddressOf) -> TagList:
+    """Return the sections of the report. The table of the members is the app's own, so that it can be sorted."""
+    made = []
+    for section in sections(record):
+        if section.key == "members":
+            made.append(w.card(section.title, _sortable(wording.table(record), work.sorting), id="part-members"))
+            others = (wording.bad_rows_table, wording.proof_table, wording.remarks_table)
+            tables = [table for make in others if (table := make(record, _MOST_ROWS)).rows]
+            if tables:
+                made.append(section_card(replace(section, title="", key="remarks", blocks=[*tables]), address_of))
+        else:
+            card = section_card(section, address_of)
+            made.append(w.with_badge(card, *outcome(record)) if section.key == "verdict" else card)
+    return TagList(*made)
+
+
+def _sortable(table: Table, sorting: Sorting | None) -> TagList:
+    """Return the table with a button in each heading. Without a sorting, the weakest member comes first."""
+    headings, rows = [heading for heading, _ in table.columns], table.rows
+    if sorting and sorting.heading in headings:
+        column = headings.index(sorting.heading)
+        present = [row for row in rows if not _is_missing(row[column])]
+        present.sort(key=lambda row: _order(row[column]), reverse=sorting.descending)
+        rows = present + [row for row in rows if _is_missing(row[column])]
+
+    def button(index: int, heading: str) -> Tag:
+        is_sorted = sorting is not None and sorting.heading == heading
+        arrow = (" ▼" if sorting and sorting.descending else " ▲") if is_sorted else ""
+        return w.button(TagList(w.typeset(heading), arrow), "sort_members", heading, id=f"sort-{index}").add_class(
+            "link"
+        )
+
+    shown = f" The first {_MOST_ROWS} of {len(rows)} are shown; the workbook has all." if len(rows) > _MOST_ROWS else ""
+    heads = [button(index, heading) for index, heading in enumerate(headings)]
+    return TagList(
+        w.hint(f"Click a heading to sort by it.{shown}"),
+        tags.div(w.table_of(replace(table, rows=rows[:_MOST_ROWS]), id="members", headings=heads)),
+    )
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and isnan(value))
+
+
+def _order(value: Any) -> Any:
+    return value.casefold() if isinstance(value, str) else value
+
+
+def _sort(work: Workspace, event: Event) -> None:
+    """Sort by a column, rising. A second click on it reverses the order."""
+    work.sorting = Sorting(event.name, descending=work.sorting == Sorting(event.name, descending=False))
+
+
+ACTIONS = {"sort_members": Action(_sort)}

@@ -1,0 +1,91 @@
+"""The Members screen: a sheet of real members, how it is read, and what its members are to be held to."""
+
+from __future__ import annotations
+
+from htmltools import Tag, TagChild, TagList, tags
+
+from shearcal.models import list_models
+
+from ..forms.fields import Choice
+from ..forms.members_form import MODEL, NAME, SETTINGS, STUDY
+from ..forms.table_draft import TableDraft
+from ..storage.run_files import StudyRun
+from ..workspace import Workspace
+from . import table_form
+from . import widgets as w
+from .widgets import Action, Event, Screen
+
+
+def layout(work: Workspace) -> TagChild:
+    table = work.members.table
+    chooser = table_form.chooser(
+        work,
+        "upload-members",
+        "Choose or drop another sheet" if table else "Choose or drop a sheet of members",
+        "A CSV file or a workbook. It stays on this computer.",
+    )
+    contents = w.card(
+        "What the sheet needs",
+        tags.p(
+            "A row for each beam or strip, with its name, b, d, fck, ρ or As, a/d or the moment, and its shears Gk "
+            "and Qk. A slab at a column has the column's size and rs in place of b and a/d."
+        ),
+        w.buttons(w.button("Try a synthetic sample", "open_sample", id="open-sample")),
+    )
+    return TagList(
+        w.heading("Members", "β of real members under their real loads, from the weakest to the strongest."),
+        tags.div(contents, w.card("Your members", chooser), class_="pair"),
+        TagList(table_form.cards(table), _settings(work, table)) if table else None,
+    )
+
+
+def _settings(work: Workspace, table: TableDraft) -> Tag:
+    texts = work.members.texts
+    name = w.text_box("members-name", "set_members", NAME, texts.get(NAME, ""), placeholder=table.path.stem)
+    studies = [Choice("", "the fields here")]
+    studies += [
+        Choice(run.study_file.name, f"the study “{run.title}”")
+        for run in work.runs.all()
+        if isinstance(run, StudyRun) and run.study_file
+    ]
+    study = w.select("members-study", "choose_members_study", STUDY, studies, texts.get(STUDY, ""))
+    controls = [
+        w.labelled("Name of the run", name),
+        w.labelled("Take the settings from", study, w.hint("A saved study can also set the variables and the loads.")),
+    ]
+    if not texts.get(STUDY):
+        models = [Choice("", "default: EN 1992-1-1:2004")]
+        models += [
+            Choice(one.name, one.title) for one in list_models(table.preview.family or None) if one.family.member
+        ]
+        chooser = w.select("members-model", "set_members", MODEL, models, texts.get(MODEL, ""))
+        controls.append(w.labelled("Formula for the design resistance", chooser))
+        for field in SETTINGS:
+            control = w.control_of(field, "set_members", texts.get(field.key, ""), field.default)
+            controls.append(w.labelled(field.label, control))
+    assess = w.button("Assess the members", "assess", id="assess", main=True)
+    return w.card("Target and loads", w.fields(*controls), w.buttons(assess))
+
+
+def _set(work: Workspace, event: Event) -> None:
+    work.members.texts[event.name] = event.value
+
+
+def _assess(work: Workspace, event: Event) -> None:
+    run = work.runs.save_request(work.members.request())
+    work.show(run)
+    work.runs.start(run)
+
+
+SCREEN = Screen(
+    "Members",
+    layout,
+    parts=table_form.PARTS,
+    actions={
+        "set_members": Action(_set),
+        "choose_members_study": Action(_set, redraws=True),
+        "open_sample": Action(lambda work, event: work.members.open_sample(work.private_folder), redraws=True),
+        "assess": Action(_assess),
+        **table_form.ACTIONS,
+    },
+)
