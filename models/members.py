@@ -70,7 +70,7 @@ def _fading_concrete_term(inputs: Mapping[str, Array]) -> Array:
 
 
 def _beam_at(inputs: Mapping[str, float]) -> dict[str, float]:
-    return {**inputs, "b": 1000.0}
+    return {"b": 1000.0, **inputs}
 
 
 _BEAM_SURFACE = SurfaceForm(

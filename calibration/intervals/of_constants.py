@@ -119,7 +119,8 @@ def _fixed_by_assumption(
     """
     in_shear = replace(problem, probabilistic=replace(problem.probabilistic, bending=False))  # V_bending uses fy too
     effects, usual = _effects(in_shear, situations, values), situations
-    sizes, acts_through = np.linalg.norm(effects, axis=1), {}
+    sizes = np.linalg.norm(effects, axis=1)
+    acts_through: dict[int, AssumedInput] = {}
     for assumed in problem.model.family.kind.surface.assumed:
         usual = usual.with_column(assumed.name, assumed.usual)
         before, effects = effects, _effects(in_shear, usual, values)

@@ -171,8 +171,8 @@ def _write(folder: Path, verified: list[Verified]) -> None:
         write_figures(one, folder)
         if one.surface:
             write_surface_figure(one.surface, one.fit.tests, folder)
-        columns = {"model": one.fit.model.name, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)}
+        frame = pd.DataFrame({"model": one.result.model, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)})
         if any(other.out_of_scope_kept for other in verified):
-            columns["out_of_scope_kept"] = one.out_of_scope_kept
-        frames.append(pd.DataFrame(columns))
+            frame["out_of_scope_kept"] = one.out_of_scope_kept
+        frames.append(frame)
     pd.concat(frames).to_csv(folder / "ratios.csv", index=False, encoding="utf-8-sig")

@@ -1,6 +1,7 @@
 """Studies under "evidence". The expected figures come from a separate implementation."""
 
 import json
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -97,12 +98,15 @@ def test_a_formula_needs_no_statistics_and_a_fixed_multiple_moves_only_its_facto
         {"method": "sorm"},
         {"method": "mc"},
         {"calibration": {"criterion": "floor"}, "compare": ["remedies"]},
-        {"calibration": {"criterion": "penalised"}, "compare": ["loads", "methods", "sobol"]},
+        {"calibration": {"criterion": "penalised"}, "compare": ["loads", "methods"]},
+        {"compare": ["sobol"]},
         {"models": "punching-ec2-2023"},
         {"check": {"gamma_m": 2}},
     ],
 )
 def test_it_works_with_every_way_of_running(keys):
+    if "sobol" in keys.get("compare", []) and find_spec("chaospy") is None:
+        pytest.skip("Sobol indices need chaospy, which is not installed")
     results = run(situations=SMALL, uncertainty=EVIDENCE, **keys)
     assert results.trustworthy
     assert not any("Left out" in note for note in results.notes)
