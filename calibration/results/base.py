@@ -16,7 +16,7 @@ Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incompl
 class Result(BaseModel):
     """The base of every part of a result. A result cannot be changed once it is made."""
 
-    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, populate_by_name=True, defer_build=True, protected_namespaces=())
 
 
 class AtSituation(Result):

@@ -31,7 +31,8 @@ def _as_note(value: Any) -> Note:
     return value if isinstance(value, Note) else Note(Kind.OTHER, value)
 
 
-StoredNote = Annotated[Note, PlainValidator(_as_note), PlainSerializer(str, return_type=str)]
+# A lambda, because pydantic 2.7 cannot inspect `str` itself.
+StoredNote = Annotated[Note, PlainValidator(_as_note), PlainSerializer(lambda note: str(note), return_type=str)]
 
 
 class NoteDetails(Result):

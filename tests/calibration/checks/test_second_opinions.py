@@ -96,6 +96,7 @@ def test_a_correlation_with_a_second_load_leaves_one_load_alone():
 
 
 def test_sobol_indices_are_those_of_the_middle_member():
+    pytest.importorskip("chaospy", reason="Sobol indices need chaospy")
     situations = ONE | {"fck": [20, 25, 60], "load_ratio": [0.1, 0.6, 0.7]}
     member = case(situations=situations, compare=["sobol"], check={})["sobol"]["member"]
     assert member == {"fck": 25, "rho": 0.01, "load_ratio": 0.6}

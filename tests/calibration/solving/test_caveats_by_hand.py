@@ -77,6 +77,7 @@ def test_the_premises_quote_the_studys_own_numbers():
 
 def test_sobol_indices_in_closed_form():
     """R = θR·fc·const and E = G·const. A product's variance is (1 + v₁²)(1 + v₂²) − 1 times its mean squared."""
+    pytest.importorskip("chaospy", reason="Sobol indices need chaospy")
     found = case(
         situations=ONE | {"d": [300, 2000], "load_ratio": 0},
         formulas={"linear": {"stress": "fc/30"}},
