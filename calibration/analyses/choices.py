@@ -26,7 +26,6 @@ from .comparisons import other_assumptions, other_loads
 
 CHOICE_SITUATIONS = 3000  # a larger study is sampled
 FURTHER_SCATTER = 0.10  # a CoV of the strength
-_TOLERANCE = 5e-4  # in ln γ; the factors are shown to two decimals
 _ASSUMPTIONS = ["evidence", "size-law", "trend"]  # those that let strength fall with depth
 _COMBINATIONS = (("6.10", "6.10ab"), ("8.12", "8.13", "8.14"))  # of each edition of EN 1990
 _CRITERIA = {
@@ -36,12 +35,12 @@ _CRITERIA = {
 }
 _AXIS_WORDS = {
     "fck": "fck = {:g} MPa",
-    "rho": "ρ = {:.2%}",
+    "rho": "ρ = {percent:g} %",
     "a_over_d": "a/d = {:g}",
     "dg": "dg = {:g} mm",
     "fy": "fy = {:g} MPa",
     "b": "b = {:g} mm",
-    "load_ratio": "a variable load of {:.0%} of the total",
+    "load_ratio": "a variable load of {percent:g} % of the total",
     "rs_over_d": "rs/d = {:g}",
     "column_over_d": "a column of {:g}·d",
 }
@@ -91,8 +90,8 @@ def what_moves_the_answer(assessor: Assessor, main: MainResult, untested: Untest
 def _recalibrated(changed: Assessor, start: Array) -> Factors:
     """Search from the study's own factors, which are near, unless the target needs today's β anyway."""
     if changed.problem.target_today:
-        return changed.recalibrate(_TOLERANCE)[1]
-    return changed.calibrate(changed.assess(start[changed.classes]), _TOLERANCE)
+        return changed.recalibrate()[1]
+    return changed.factors_only(changed.assess(start[changed.classes]))
 
 
 def _effect(gamma: Array, studied: Array) -> float:
@@ -150,7 +149,7 @@ def _axis_ends(assessor: Assessor) -> Iterator[tuple[str, Change]]:
                 yield axis, Change(f"{axis.replace('_', ' ')} {label} only", {f"situations.{axis}": label})
             continue
         for value in (float(column[weighted].min()), float(column[weighted].max())):
-            words = _AXIS_WORDS.get(axis, axis + " = {:g}").format(value)
+            words = _AXIS_WORDS.get(axis, axis + " = {:g}").format(value, percent=100 * value)
             yield axis, Change(f"{words} only", {f"situations.{axis}": value})
 
 

@@ -23,6 +23,8 @@ from .chunks import Arrays, ChunkRunner, chunk_size, cost
 from .factors import BetaSummary, Factors, KeptFactors, solve_factors, summarise
 from .target import todays_target
 
+_SHORT_STEP = 0.01  # in ln γ; over such a step β is as good as straight
+
 
 def assess_chunk(
     probabilistic: ProbabilisticModel, situations: Situations, gamma: Any, method: Method, scale: Any, stream: int
@@ -206,10 +208,19 @@ class Assessor:
         held = KeptFactors(problem.code_gamma, groups=kept, fixed=self.held)
         return self.search(start, self.classes, self.weights, tolerance=tolerance, kept=held)
 
-    def recalibrate(self, tolerance: float | None = None) -> tuple[Assessment, Factors]:
+    def factors_only(self, start: Assessment) -> Factors:
+        """Return γ_M of each class where β at it is not wanted.
+
+        The search's last short step is then taken without assessing its end, so the assessment that comes back lies
+        a little beside the factors. They are still good to about 1e-4, or 2e-3 where v_min or bending makes a kink.
+        """
+        found = self.calibrate(start, _SHORT_STEP)
+        return replace(found, gamma=found.gamma * np.exp(found.next_step))
+
+    def recalibrate(self) -> tuple[Assessment, Factors]:
         """Return β at today's factor and the unrounded factor of each class, as for a problem that was changed."""
         today = self.assess(self.problem.code_gamma)
-        return today, self.with_final_target(today).calibrate(today, tolerance)
+        return today, self.with_final_target(today).factors_only(today)
 
     def search(
         self,

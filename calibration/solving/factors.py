@@ -28,6 +28,7 @@ class Factors:
     gamma: Array  # for each group; NaN where no factor in GAMMA_RANGE meets the criterion
     settled: Array  # for each group, whether the search converged
     assessment: Assessment  # at those factors
+    next_step: Array | float = 0.0  # by which the search would have moved each ln γ next
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +92,11 @@ def solve_factors(
         gap = np.where(out, 0, np.minimum(np.abs(wanted - t), too_high - too_low))
         if gap.max() < tolerance:
             break
-    gamma = np.where(out, np.nan, np.exp(t))
-    if kept is not None:
-        gamma = np.where(kept.groups & (np.abs(t - np.log(kept.gamma)) < 1e-12), kept.gamma, gamma)
-    return Factors(gamma, gap < max(tolerance, 2e-3), last)
+    gamma, next_step = np.where(out, np.nan, np.exp(t)), np.where(wanted > t, gap, -gap)
+    if kept is not None:  # today's factor exactly, without the rounding of its logarithm
+        at_today = kept.groups & (np.abs(t + next_step - np.log(kept.gamma)) < 1e-12)
+        gamma, next_step = np.where(at_today, kept.gamma, gamma), np.where(at_today, 0, next_step)
+    return Factors(gamma, gap < max(tolerance, 2e-3), last, next_step)
 
 
 def _needed_for_floor(last: Assessment, groups: Array, floor: float | None, offset: Any) -> Array:

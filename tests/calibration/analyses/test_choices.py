@@ -92,5 +92,5 @@ def test_on_a_sample_and_under_another_method_the_rows_follow_the_studys_own_fac
 def test_a_row_says_whether_it_is_extrapolated_itself():
     situations = {"d": 300, "fck": 30, "rho": [0.001, 0.015], "load_ratio": 0.3}
     rows = by_label(calibrate("ec2-2004", situations, criterion=Criterion(floor=3.3), compare=["choices"]))
-    assert (rows["ρ = 0.10% only"].extrapolated, rows["ρ = 1.50% only"].extrapolated) == ([True], [False])
+    assert (rows["ρ = 0.1 % only"].extrapolated, rows["ρ = 1.5 % only"].extrapolated) == ([True], [False])
     assert not any(choice.group in ("d", "fck") for choice in rows.values())
