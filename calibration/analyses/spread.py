@@ -86,8 +86,8 @@ def spread_note(found: Spread, target: float, listed: bool = False) -> Note | No
     if others and not listed:
         wording += " A factor that depends only on depth cannot remove that."
     causes = [
-        f"{axis.share:.0%} {'comes from' if axis is others[0] else 'from'} {AXIS_LABELS.get(axis.axis, axis.axis)}"
-        for axis in others
+        f"{100 * one.share:.0f} % {'comes from' if one is others[0] else 'from'} {AXIS_LABELS.get(one.axis, one.axis)}"
+        for one in others
     ]
     return Note(
         Kind.SPREAD,

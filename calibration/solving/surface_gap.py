@@ -29,7 +29,7 @@ def gap_note(problem: CalibrationProblem, ratio: float) -> Note | None:
     if not abs(ratio - 1) > FAR_FROM_SURFACE:
         return None
     deep = shipped_surface(problem.model.family.name).deep
-    how = f"{ratio - 1:.0%} stronger" if ratio > 1 else f"{1 - ratio:.0%} weaker"
+    how = f"{100 * abs(ratio - 1):.0f} % {'stronger' if ratio > 1 else 'weaker'}"
     member = "a member at the centre of the {tests} deep public tests (d = {d:.0f} mm)"
     if problem.uncertainty.surface is not None:
         wording = "Your surface takes " + member + " to be {how} than those tests show."

@@ -12,7 +12,14 @@ from ..evidence.region import Untested
 from ..results import WeakMember
 from .assessor import Assessor
 
-AXIS_LABELS = {"a_over_d": "a/d", "rho": "ρ", "load_ratio": "the load ratio", "load": "the load type"}
+AXIS_LABELS = {
+    "a_over_d": "a/d",
+    "rho": "ρ",
+    "load_ratio": "the load ratio",
+    "load": "the load type",
+    "rs_over_d": "rs/d",
+    "b0_over_d": "b0/d",
+}
 _LOAD_AXES = ("load", "load_ratio", "second_share")
 _LISTED = 5  # members
 _SEARCHED = 5000  # situations, the lowest, among which those members are looked for

@@ -49,7 +49,7 @@ def test_tests_far_from_d_ref(tmp_path, assumption, d, warned):
     assert said(results, f"median tested depth is {d} mm") == warned
 
 
-@pytest.mark.parametrize(("ratio", "words"), [(0.7, "30% weaker"), (0.91, ""), (1.09, ""), (1.12, "12% stronger")])
+@pytest.mark.parametrize(("ratio", "words"), [(0.7, "30 % weaker"), (0.91, ""), (1.09, ""), (1.12, "12 % stronger")])
 def test_an_assumption_far_from_the_deep_tests(ratio, words):
     member = shipped_surface("beam").deep_member
     formula = Design(d=member["d"], fck=member["fc"], rho=member["rho"], b=member["b"]).nominal_resistance()
