@@ -90,7 +90,7 @@ def _differences(problem: CalibrationProblem) -> list[Change]:
         {"uncertainty.assumption": "pooled", "uncertainty.statistics": statistics},
     )
     figures = problem.changed(pooled).uncertainty.statistics
-    source = "as typed" if figures.kind == "typed" else "from tests"
+    source = {"typed": "as typed", "tests": "from your tests"}.get(figures.kind, "from tests")
     own = f"The study's own variables, with one mean and CoV {source} ({figures.mean:.2f} and {figures.cov:.3f})"
 
     differences = [Change(own, _annexs_resistance())]

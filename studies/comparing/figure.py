@@ -44,7 +44,7 @@ def _draw(figure: Any, pair: SideBySide) -> None:
                 axes.axvspan(start, end, color="0.92", zorder=0, label="depths untested in A or B: extrapolated")
     panels[0].set(ylabel="β", title="β: mean, and lowest to highest")
     if with_factors:
-        panels[1].set(ylabel="partial factor", title="The factor of each class, over its studied depths")
+        panels[1].set(ylabel="partial factor", title="The factor of each class")
     handles, labels = panels[0].get_legend_handles_labels()
     once = dict(zip(labels, handles, strict=True))
     figure.legend(once.values(), once.keys(), loc="outside lower center", ncols=2)

@@ -150,7 +150,7 @@ def _notes(pair: SideBySide) -> Iterator[str]:
         )
     if a.assumption == b.assumption == "evidence" and (a.surface, a.statistics) != (b.surface, b.statistics):
         if a.statistics == b.statistics:
-            yield f"The strength surface differs: both use a {a.statistics}, but not of the same form."
+            yield f"The strength surface differs, although each is a {a.statistics}."
         else:
             yield f"The strength surface differs: A uses the {a.statistics}, and B the {b.statistics}."
     elif a.statistics != b.statistics and not pair.differences:

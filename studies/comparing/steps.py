@@ -75,7 +75,7 @@ def steps_between(
         changed = "".join(f", or the changed {name}" for name in replaced)
         steps.append(end.model_copy(update={"label": f"Another surface or version{changed}"}))
     elif len(steps) > 1:
-        steps[-1] = _with_figures(steps[-1], _figures(end))
+        steps[-1] = end.model_copy(update={"label": steps[-1].label})  # with any doubt that B's own checks raised
     return Steps(limits, steps, a_comes_back=bool(np.all(np.abs(offset) < _SAME)))
 
 
