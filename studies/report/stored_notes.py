@@ -52,7 +52,8 @@ def classified_note(sentence: str) -> Note:
     """Return a stored warning with its kind and weight. One that is not recognised counts as important."""
     for pattern, kind, weight in _PATTERNS:
         if re.match(pattern, sentence):
-            return Note.restored(str(sentence), kind, weight, {})
+            figures = {"beyond_the_source": "source's limits" in sentence} if kind is Kind.EXTRAPOLATION else {}
+            return Note.restored(str(sentence), kind, weight, figures)
     return Note.restored(str(sentence), Kind.OTHER, Weight.IMPORTANT, {})
 
 

@@ -105,7 +105,6 @@ class Table:
 
 def wrap(text: str, indent: str = "") -> str:
     """Return a paragraph broken into lines that fit a terminal."""
-    lines = textwrap.fill(
-        printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
-    )
+    unbroken = printable(text).replace(" %", f"{NO_BREAK}%").replace(" = ", f"{NO_BREAK}={NO_BREAK}")
+    lines = textwrap.fill(unbroken, WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)
     return lines.replace(NO_BREAK, " ")

@@ -25,11 +25,16 @@ def answer(record: StudyRecord) -> list[str]:
 
 
 def which_case(record: StudyRecord) -> str:
-    """Return which case the answer is for, unless that is simply the first model of the only variant."""
+    """Return which case the answer is for, and how the others fare, in a sweep or a check of several rules."""
     shown, first = record.printed[0], record.cases[0]
     sentences = []
     if not shown.is_same_case(first):
         sentences.append(f"The first case, {first.title}, failed, so this answer is for {shown.title}.")
+    if len(checked := [case for case in record.first_variant if case.mode == "check"]) > 1:
+        failing = sum(verdict(case).outcome == "fails" for case in checked)
+        sentences.append(
+            f"The check fails for {failing or 'none'} of the {len(checked)} rules. The first is {shown.model}."
+        )
     variants = {case.variant for case in record.cases}
     if len(variants) > 1:
         if shown.is_same_case(first):

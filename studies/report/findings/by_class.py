@@ -147,8 +147,9 @@ def _relaxations(case: FinishedCase) -> list[str]:
     if not relaxed:
         return []
     lowest = min(row.beta_code_min for row in relaxed)
+    where = listed([row.depth_class for row in relaxed]) if len(relaxed) <= _MOST_CLASSES else f"{len(relaxed)} classes"
     return [
-        f"For {some([row.depth_class for row in relaxed], _MOST_CLASSES)} the factor is below today's "
+        f"For {where} the factor is below today's "
         f"{case.code_gamma:.3g}, although the lowest β there is only {lowest:.2f} today."
     ]
 

@@ -44,7 +44,7 @@ def interval_and_choices(case: FinishedCase) -> str:
         of_class = f" for {row.factors.depth_class}" if len(rows) > 1 else ""
         if isfinite(row.interval.low):
             intervals.append(f"{row.interval.text}{of_class}")
-        if isfinite(row.choices.low):
+        if row.choices.high - row.choices.low >= _HALF_A_DIGIT:
             ranges.append(f"{span(row.choices.low, row.choices.high)}{of_class}")
     sentences = []
     if intervals:

@@ -62,6 +62,8 @@ def consequences(case: FinishedCase) -> list[str]:
 
 
 def _on_shallow_members(loss: float) -> str:
+    if abs(loss) < 0.005:
+        return f"Members up to d = {SHALLOW:g} mm lose next to nothing."
     change = f"lose {percent(loss)}" if loss >= 0 else f"gain {percent(-loss)}"
     return f"Members up to d = {SHALLOW:g} mm {change} on average."
 

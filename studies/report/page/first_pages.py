@@ -16,6 +16,7 @@ from ..findings.verdict import verdict
 from ..messages import Message, gathered, messages
 from ..proposal.clause import clause_blocks
 from ..record import FinishedCase, StudyRecord
+from ..steps import steps_blocks
 from ..tables import classes, options, parameters
 from .blocks import Block, Bullets, Equations, Paragraph, Picture, Section
 
@@ -26,6 +27,7 @@ _ROOM_FOR_WARNINGS = 1300  # letters; the appendix has the rest
 _MOST_CHECKS = 4  # that page one shows side by side
 # The first pages say these in sentences of their own.
 _SAID_ELSEWHERE = (Kind.SPREAD, Kind.FEW_DEEP_TESTS, Kind.V_MIN, Kind.CLASS_LIMIT, Kind.HELD)
+ON_A_FORMULA = (Kind.CAUTION, Kind.ASSUMED_INPUT, Kind.BELOW_ONE, Kind.FAR_FROM_TESTS)
 
 
 def first_pages(record: StudyRecord) -> list[Section]:
@@ -53,6 +55,8 @@ def proposal_pages(record: StudyRecord) -> list[Section]:
     for case in record.printed[:1]:
         if clause := clause_blocks(case):
             sections.append(Section("Draft clause", "Clause", clause, "chapter", "clause"))
+        if steps := steps_blocks(case):
+            sections.append(Section("From the Eurocode's γ_V to this study's", "Steps", steps, key="steps"))
     return sections
 
 
@@ -162,7 +166,7 @@ def _firmness(record: StudyRecord, case: FinishedCase, said: list[Message]) -> l
     lines = [firmness.reach_of_the_tests(case), recommendation.reliance_on_untested(case)]
     if kept := case.premises.out_of_scope_kept:
         lines.append(f"{kept} tests that the model is not for were kept, and bear on every figure here.")
-    if case.mode == "constants" or checks_side_by_side(record):  # else the table of factors says it
+    if case.mode == "constants":  # else the table of factors says it
         lines.append(by_class.v_min(case))
     shown = record.first_variant if checks_side_by_side(record) else [case]
     return [*blocks, Bullets([*filter(None, lines), *_as_many_as_fit(_warnings(said, shown))])]
@@ -178,7 +182,7 @@ def _warnings(said: list[Message], shown: list[FinishedCase]) -> list[str]:
             continue
         if message.kind is Kind.TABLE and not message.routine:
             on_tables.append(message)
-        elif message.holds_for(first) or (on_shown and message.kind is not Kind.EXTRAPOLATION):
+        elif message.holds_for(first) or (on_shown and message.kind in ON_A_FORMULA):
             own.append(message)
         elif not message.routine:
             others.append(message)

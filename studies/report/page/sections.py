@@ -28,9 +28,7 @@ from ..tables import (
     spread,
 )
 from .blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
-from .first_pages import checks_side_by_side, option_blocks, proposal_pages, rule_blocks
-
-_ON_A_FORMULA = (Kind.CAUTION, Kind.ASSUMED_INPUT, Kind.BELOW_ONE, Kind.FAR_FROM_TESTS)
+from .first_pages import ON_A_FORMULA, checks_side_by_side, option_blocks, proposal_pages, rule_blocks
 
 
 def sections(record: StudyRecord) -> list[Section]:
@@ -50,7 +48,7 @@ def _formulas(record: StudyRecord) -> Section:
     blocks: list[Block] = []
     if not checks_side_by_side(record):  # page one has these
         blocks += [overview.formulas_table(record), Picture("formulas", "β under each formula")]
-    said = [one for one in messages(record) if one.kind in _ON_A_FORMULA and any(map(one.holds_for, cases))]
+    said = [one for one in messages(record) if one.kind in ON_A_FORMULA and any(map(one.holds_for, cases))]
     blocks.append(Bullets(gathered(said)))
     for case in cases[1:]:
         own = [*_written_out(case), *rule_blocks(case)]

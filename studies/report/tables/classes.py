@@ -47,7 +47,7 @@ def v_min_remark(case: FinishedCase) -> str:
     text = f"The least resistance v_min is {how}"
     if governs := sum(use.governs):
         text += f", and governs {governs} of {case.situations} situations"
-    if use.beta_min_if_kept is not None:
+    if use.beta_min_if_kept is not None and not use.beta_min_if_kept > case.beta_range[0] - 0.005:
         text += f"; with the code's own v_min the lowest β would be {use.beta_min_if_kept:.2f}"
     return f"{text}."
 

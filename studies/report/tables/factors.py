@@ -84,9 +84,9 @@ class Row:
 
     @property
     def choices(self) -> Span:
-        """The range of γ_M over the choices of "what moves the answer"."""
+        """The range of γ_M over the study itself and the choices of "what moves the answer"."""
         settled = [choice for choice in self.case.choices if choice.statuses[self.index] == "ok"]
-        return Span() if self.factors.held else Span.of([choice.gamma_m[self.index] for choice in settled])
+        return Span.of([self.unrounded, *(choice.gamma_m[self.index] for choice in settled)])
 
     @property
     def interval(self) -> Span:

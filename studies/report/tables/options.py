@@ -95,4 +95,5 @@ def remarks(case: FinishedCase) -> list[str]:
         return []
     others = [option for option in case.proposal.options if not option.recommended and option.option != "keep"]
     lines = [f"{option.title}: {' '.join(option.caveats)}" for option in others if option.caveats]
-    return lines + [f"The option “{name}” is left out: {why}" for name, why in case.proposal.left_out.items()]
+    left_out = [f"The option “{name}” is left out: {why.rstrip('.')}." for name, why in case.proposal.left_out.items()]
+    return [*lines, " ".join(left_out)] if left_out else lines

@@ -212,7 +212,7 @@ def test_the_interval_stands_beside_the_range_of_the_choices_that_settled():
     choices = [choice("fck", "", [1.7, 2.0]), choice("load", "", [2.4, 9.0], ["ok", "not-settled"])]
     text = firmness.interval_and_choices(case(choices=choices))
     assert "interval of 1.91 to 2.12 for d ≤ 1000 mm and 2.05 to 2.43 for d > 1000 mm." in text
-    assert "γ_M = 1.70 to 2.40 for d ≤ 1000 mm and 2.00 to 2.00 for d > 1000 mm." in text
+    assert "γ_M = 1.70 to 2.40 for d ≤ 1000 mm and 2.00 to 2.22 for d > 1000 mm." in text
     assert firmness.interval_and_choices(case(bootstrap=None)) == ""
 
 
@@ -245,6 +245,8 @@ def test_the_basis_in_five_lines():
 def test_the_answer_says_which_case_it_is_for():
     assert which_case(record(case(), case("csct"))) == ""
     assert "first case, csct, failed, so this answer is for ec2" in which_case(record(failed("csct"), case()))
+    checks = record(case(**CHECK), case("csct", **PASSING))
+    assert which_case(checks) == "The check fails for 1 of the 2 rules. The first is ec2-2004."
     adequate = case(
         variant="a = 2", today=profile(3.6), **ENOUGH | {"factors": [deep(gamma_m=1.4, gamma_m_unrounded=1.4)]}
     )

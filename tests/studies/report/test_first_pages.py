@@ -3,13 +3,15 @@
 import math
 import re
 
+import openpyxl
 import pytest
 from made_up_results import case, deep, failed, proposal, record, shallow
 from matplotlib.figure import Figure
 from printing import parts, printed_pages
 
 from shearcal.calibration.notes import Kind, Note, Weight
-from shearcal.studies import load_results
+from shearcal.models import RangeWarning
+from shearcal.studies import Study, load_results, run_study
 from shearcal.studies.cli.main import main
 from shearcal.studies.report import terminal
 from shearcal.studies.report.figures.catalogue import drawings
@@ -26,6 +28,18 @@ def test_the_first_pages_come_in_the_order_of_a_decision():
     keys = [section.key for section in first_pages(record(case(proposal=proposal())))]
     assert keys == ["verdict", "factors", "recommendation", "figure", "options", "firmness", "basis"]
     assert [section.key for section in first_pages(record(case()))] == ["verdict", "factors", "figure", *keys[-2:]]
+
+
+def test_the_clause_and_the_steps_follow_them(tmp_path):
+    situations = {"d": [300, 1000, 4000], "fck": 50, "rho": 0.015, "a_over_d": 5, "load_ratio": 0.3}
+    study = Study(models=["ec2-2023"], situations=situations, uncertainty={"assumption": "evidence"})
+    with pytest.warns(RangeWarning):
+        results = run_study(study, tmp_path, jobs=1)
+    page = parts(tmp_path)
+    assert list(page)[6:9] == ["basis", "clause", "steps"]
+    assert "design value method leaves the loads out" in page["in-depth"]
+    assert {"proposal.docx", "options.csv", "choices.csv"} <= set(results.record["files"])
+    assert {"options", "choices"} <= set(openpyxl.load_workbook(tmp_path / "tables.xlsx").sheetnames)
 
 
 def test_the_first_pages_have_what_changes_a_decision_and_the_appendix_has_all(tmp_path):
