@@ -6,7 +6,7 @@ from shearcal.calibration.notes import Kind
 
 from . import overview
 from .findings import basis, firmness, recommendation
-from .findings.answer import answer
+from .findings.answer import answer, is_in_the_answer
 from .messages import gathered, messages
 from .record import FinishedCase, StudyRecord
 from .table import NO_BREAK, WIDTH, printable, some, wrap
@@ -40,6 +40,7 @@ _SUBJECTS = {
     Kind.ASSUMED_INPUT: "assumed inputs",
     Kind.SURFACE_LIMIT: "the surface's limits",
     Kind.BENDING: "bending",
+    Kind.PROPOSAL: "the recommended rule",
     Kind.LEFT_OUT: "analyses left out",
 }
 
@@ -51,8 +52,8 @@ def brief_warnings(record: StudyRecord) -> list[str]:
         on_first = bool(record.finished) and message.holds_for(record.finished[0])
         if message.level != "warning":
             lines.append(f"{message.level}: {message.text}")
-        elif on_first and message.kind is Kind.PROPOSAL and "option" in message.note.figures:
-            continue  # the recommendation gives its own caveats
+        elif on_first and is_in_the_answer(message.note, record.finished[0]):
+            counted.append(message)
         elif not message.routine or (on_first and message.kind in _TOLD_FOR_THE_FIRST):
             warnings.append(message)
         else:
@@ -95,10 +96,8 @@ def _basis(cases: list[FinishedCase]) -> list[str]:
             statistics = list(dict.fromkeys(f"{case.model} {case.premises.statistics}" for case in alike))
         lines.append(f"Assumption: {assumption}. Statistics: {some(statistics)}.")
     if cases[0].premises.bending:
-        first = cases[0]
-        lines[-1] += (
-            f" Bending governs {first.governed_by_bending} of the {first.situations} situations of {first.title}."
-        )
+        lines[-1] += f" Bending governs {cases[0].governed_by_bending} of {cases[0].situations}"
+        lines[-1] += " in the first." if len(cases) > 1 else " situations."
     return lines
 
 
@@ -115,7 +114,7 @@ def _ending(record: StudyRecord) -> list[str]:
     paragraphs = answer(record)
     for case in record.finished[:1]:
         option = case.proposal.recommended if case.proposal else None
-        for formula in filter(None, [case.checked_formula, option and recommendation.rule_text(option)]):
+        for formula in filter(None, [case.checked_formula, recommendation.rule_text(option) if option else ""]):
             on_one_line = plain(formula).replace(" ", NO_BREAK)
             paragraphs = [paragraph.replace(formula, on_one_line) for paragraph in paragraphs]
     return ["\n".join(lines) for lines in (failures, [wrap(paragraph) for paragraph in paragraphs]) if lines]

@@ -18,6 +18,9 @@ _SUBSCRIPTED = (
 )
 _EXPONENT = r"−?\d+(?:\.\d+)?|⅓|⅔"
 _SCRIPTS = re.compile(rf"(?<![\w.])({_SUBSCRIPTED})(?!\w)|(?<=[kc)])\^({_EXPONENT})")
+_MINUS = re.compile(r"(?<!\S)-(?=\d+\.\d\d|\d+ %)")  # before one of our own figures
+# A quantity, or a call of max, must not be broken across two lines.
+_UNBROKEN = re.compile(r"((?<![\w.])(?:d [=≤>] )?−?\d[\d.]* (?:mm\b|MPa\b|%(?: interval)?)|max\(1, \S+?\)(?!/))")
 _SYMBOLS = {
     "rho": "ρ",
     "gamma": "γ",
@@ -60,7 +63,7 @@ def subscripted(text: str) -> list[tuple[str, str]]:
     >>> subscripted("γ_Rd = (d/680)^0.35")
     [('γ', ''), ('Rd', 'sub'), (' = (d/680)', ''), ('0.35', 'sup')]
     """
-    text, pieces, start = printable(text), [], 0
+    text, pieces, start = _MINUS.sub("−", printable(text)), [], 0
     for found in _SCRIPTS.finditer(text):
         if found[1]:
             stem, index = found[1].split("_")
@@ -73,8 +76,14 @@ def subscripted(text: str) -> list[tuple[str, str]]:
 
 def symbols(text: str) -> Markup:
     """Return a sentence as HTML, in which γ_Rd and the like have their subscripts."""
-    tags = {"": Markup("{}"), "sub": Markup("<sub>{}</sub>"), "sup": Markup("<sup>{}</sup>")}
-    return Markup("").join(tags[place].format(piece) for piece, place in subscripted(text))
+    html = Markup("")
+    for piece, place in subscripted(text):
+        if place:
+            html += Markup("<{0}>{1}</{0}>").format(place, piece)
+            continue
+        for index, part in enumerate(_UNBROKEN.split(piece)):
+            html += Markup('<span class="unbroken">{}</span>').format(part) if index % 2 else escape(part)
+    return html
 
 
 def symbol(word: str) -> tuple[str, str]:

@@ -134,7 +134,7 @@ def what_moves_the_answer(figure: Any, case: FinishedCase) -> None:
     groups, rows = _largest_effects_first(case), factors.rows_of(case)
     if len(rows) > _MOST_CLASSES:
         rows = [rows[0], rows[-1]]
-    margins = Margins(left=1.55, right=2.35, top=0.55, bottom=0.25)
+    margins = Margins(left=1.55, right=2.5, top=0.58, bottom=0.25)
     height = margins.top + margins.bottom + 0.16 * max(len(groups), 3)
     for axes, row in zip(
         panels(figure, height, margins, 1, len(rows), gridspec_kw={"wspace": 0.06}), rows, strict=True
@@ -147,9 +147,9 @@ def what_moves_the_answer(figure: Any, case: FinishedCase) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(6 if len(rows) == 1 else 4 if len(rows) == 2 else 2))
         axes.tick_params(labelsize=8)
         title = _subscripts(f"{case.total_symbol} for {starred_class(row.factors)}")
-        axes.set_title(title, loc="left", fontsize=8, fontweight="bold", pad=3)
+        axes.set_title(title, loc="left", fontsize=9, fontweight="bold", pad=3)
     figure.axes[0].set_yticks(range(len(groups)), [folded(title, 28, 1) for title in groups], fontsize=8)
-    beside = {"transform": figure.axes[-1].get_yaxis_transform(), "fontsize": 7, "va": "center"}
+    beside = {"transform": figure.axes[-1].get_yaxis_transform(), "fontsize": 7.5, "va": "center"}
     figure.axes[-1].text(1.04, -1.15, "The choice that moves it furthest", fontweight="bold", **beside)
     for place, group in enumerate(groups.values()):
         figure.axes[-1].text(1.04, place, folded(group[0].label, 46, 1), **beside)

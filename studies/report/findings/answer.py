@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from math import isfinite
 
-from ..record import StudyRecord
+from shearcal.calibration.notes import Kind, Note
+
+from ..record import FinishedCase, StudyRecord
 from ..tables.wording import factor_text
 from . import by_class, recommendation
 from .verdict import verdict
@@ -22,6 +24,13 @@ def answer(record: StudyRecord) -> list[str]:
         [recommendation.advice(case), *recommendation.consequences(case)],
     ]
     return [" ".join(filter(None, sentences)) for sentences in paragraphs if any(sentences)]
+
+
+def is_in_the_answer(note: Note, case: FinishedCase) -> bool:
+    """Return whether the sentences on a case already say all that one of its notes says."""
+    if note.kind is Kind.EXTRAPOLATION:
+        return case.extrapolated and not note.figures.get("beyond_the_source", True)
+    return note.kind is Kind.PROPOSAL and "option" in note.figures  # a caveat of the recommended option
 
 
 def which_case(record: StudyRecord) -> str:

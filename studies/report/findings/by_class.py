@@ -181,7 +181,7 @@ def _weakest_member(case: FinishedCase) -> str:
     if not inputs:
         return ""
     untested = ", which no test covers" if member.untested else ""
-    return f"The weakest is {member.name or 'the member'} with {inputs}{untested}."
+    return f"The weakest after calibration is {member.name or 'the member'} with {inputs}{untested}."
 
 
 def v_min(case: FinishedCase) -> str:

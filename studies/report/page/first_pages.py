@@ -11,7 +11,7 @@ from shearcal.calibration.notes import Kind
 
 from .. import overview
 from ..findings import basis, by_class, firmness, recommendation
-from ..findings.answer import which_case
+from ..findings.answer import is_in_the_answer, which_case
 from ..findings.verdict import verdict
 from ..messages import Message, gathered, messages
 from ..proposal.clause import clause_blocks
@@ -37,7 +37,7 @@ def first_pages(record: StudyRecord) -> list[Section]:
         blocks = [*_alerts(said), Paragraph("No case finished, so there is no answer.", style="answer")]
         return [Section("Verdict", "Verdict", blocks, "front", "verdict")]
     case = record.printed[0]
-    parts = {
+    parts: dict[str, tuple[str, list[Block]]] = {
         "verdict": ("Verdict", _verdict(record, case, said)),
         "factors": (_title_of_factors(case), _factors(record, case)),
         "recommendation": ("Recommended rule", _recommendation(case)),
@@ -193,10 +193,8 @@ def _warnings(said: list[Message], shown: list[FinishedCase]) -> list[str]:
 
 def _is_said_elsewhere(message: Message, case: FinishedCase) -> bool:
     """Return whether the first pages give a note of their own case in another place, or it concerns a later page."""
-    if message.kind is Kind.EXTRAPOLATION:
-        return case.extrapolated and not message.note.figures.get("beyond_the_source", True)
-    if message.kind is Kind.PROPOSAL:
-        return "option" in message.note.figures  # a caveat of the recommended option
+    if is_in_the_answer(message.note, case):
+        return True
     if message.kind in (Kind.BENDING, Kind.LEFT_OUT):
         return message.routine
     return message.kind in _SAID_ELSEWHERE

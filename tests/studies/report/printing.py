@@ -13,7 +13,8 @@ FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-backgr
 
 def words(page):
     """The text of some HTML, with a subscript after an underscore."""
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", page.replace("<sub>", "_").replace("</td>", " | "))).split())
+    marked = page.replace("<sub>", "_").replace("</td>", " | ").replace("−", "-")
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", marked)).split())
 
 
 def parts(folder):

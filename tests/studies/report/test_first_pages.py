@@ -101,7 +101,8 @@ def test_the_default_run(tmp_path, capsys):
     capsys.readouterr()
     assert main(command) == 0  # its results are there, so it only prints them
     out, err = capsys.readouterr()
-    assert sum(max(1, math.ceil(len(line) / 110)) for line in (err + out).splitlines()) <= 40
+    lines = (err + out).replace(str(folder), "results").splitlines()
+    assert sum(max(1, math.ceil(len(line) / 110)) for line in lines) <= 40
     assert all(part in out for part in ("evidence", "450 tests", "Extrapolated", "v_min", "Bending governs 92 of"))
     ending = " ".join(out.split("\n\n")[-1].split())
     assert 0 < ending.index("Verdict: Today's rule") < ending.index("The recommendation is to keep γ_c = 1.5, and")
