@@ -89,7 +89,11 @@ def table(record: AssessmentRecord, most: int | None = None, narrow: bool = Fals
         "a dash means that there is none. Where “tested” says no, β is an extrapolation. β is that of shear failure "
         "alone, even where bending governs the design resistance."
     )
-    return Table.declared(title, columns, shown, [note])
+    if not any(isfinite(member.proven) for member in shown):
+        columns = [column for column in columns if column.heading != "proven"]
+    columns = [column for column in columns if column.heading]
+    rows = [[column.value(member) for column in columns] for member in shown]
+    return Table(title, [(column.heading or "", column.format) for column in columns], rows, note)
 
 
 def proof_table(record: AssessmentRecord, most: int) -> Table:

@@ -108,12 +108,12 @@ def read_members(
     labels = sources["name"].column.texts if "name" in sources else blank
     names = [label or f"row {number}" for label, number in zip(labels, grid.rows.tolist(), strict=True)]
 
-    notes = _notes(reading, causes)
+    notes, account = _notes(reading, causes), reading.account(sources, derived)
     groups = []
     for name, rows in reading.rows_by_family().items():
         positions = np.flatnonzero(rows & causes.sound)
         if len(positions):
-            axes = _axes(MEMBER_FAMILIES[name], reading, derived, positions, defaults or {}, notes)
+            axes = _axes(MEMBER_FAMILIES[name], reading, derived, positions, defaults or {}, account)
             given = {key: derived.get(key)[positions] for key in ("Gk", "Qk", "fc_mean", "fc_cov", "proven")}
             given["proven"][given["proven"] == 0] = np.nan
             groups.append(Members(name, grid.rows[positions], positions, [names[i] for i in positions], axes, **given))
@@ -129,7 +129,7 @@ def read_members(
         ],
         filtered=grid.rows[~wanted].tolist(),
         notes=naming_the_file(notes.notes, grid.path.name),
-        account=reading.account(sources, derived),
+        account=account,
         sha256=grid.sheet.sha256,
     )
 
@@ -166,9 +166,9 @@ def _axes(
     derived: Derived,
     positions: Array,
     defaults: Mapping[str, float | str],
-    notes: TableNotes,
+    account: list[str],
 ) -> dict[str, Array]:
-    """Return the members as situations. Gaps in an optional column are filled in, with a note."""
+    """Return the members as situations. Gaps in an optional column are filled in, and `account` gets a line on it."""
     axes = {}
     for name, usual in family.kind.axes.items():
         values, default = derived.get(name)[positions], defaults.get(name, usual[0])
@@ -178,7 +178,7 @@ def _axes(
         if gaps.any() and name in reading.fields.quantities:
             quantity = reading.fields.quantities[name]
             value = f"{default:g} {quantity.unit}".rstrip() if quantity else default
-            notes.add(f"{name} = {value} is filled in for {gaps.sum()} of {len(positions)} {family.kind.plural}")
+            account.append(f"{name} = {value} is filled in for {gaps.sum()} of {len(positions)} {family.kind.plural}")
     return axes
 
 

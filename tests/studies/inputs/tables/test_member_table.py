@@ -117,7 +117,7 @@ def test_the_optional_columns(save):
     given = np.array([beams.fc_mean, beams.fc_cov, beams.proven])
     assert given[:, 0].tolist() == [50, 0.1, 600e3] and np.isnan(given[:, 1]).all()
     assert [row.cause[:21] for row in table.bad_rows] == ["unknown load 'lorry';", "the scatter of fc is "]
-    assert "m.csv: dg = 22 mm is filled in for 1 of 2 beams." in table.notes
+    assert "dg = 22 mm is filled in for 1 of 2 beams" in table.account
 
 
 def test_one_sheet_may_mix_beams_and_slabs(save):
