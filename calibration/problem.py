@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -287,7 +288,7 @@ def _grid_with(grid: SituationGrid, axis: str, value: Any) -> SituationGrid:
     kept = np.isin(grid.values(axis), value)
     if axis in grid.table:
         table = {name: cells[kept] for name, cells in grid.table.items()}
-        return replace(grid, table=table, row_names=np.array(grid.row_names)[kept] if len(grid.row_names) else ())
+        return replace(grid, table=table, row_names=list(compress(grid.row_names, kept)))
     if axis in grid.weights:
         weights[axis] = np.asarray(grid.weights[axis])[kept].tolist()
     return replace(grid, axes={**grid.axes, axis: np.asarray(grid.axes[axis])[kept]}, weights=weights)

@@ -15,7 +15,7 @@ from ..solving.main_result import MainResult
 from ..solving.weakest import AXIS_LABELS, weakest_members
 
 _MOST_BINS = 12
-WIDE = 0.5  # a lowest β this far below the target is warned of
+_WIDE = 0.5  # a lowest β this far below the target is warned of
 
 
 def spread(assessor: Assessor, main: MainResult, untested: Untested) -> Spread | None:
@@ -77,7 +77,7 @@ def spread_note(found: Spread, target: float, listed: bool = False) -> Note | No
 
     If the depths are `listed` in a table, another axis may go with them, so that a factor by depth acts on it too.
     """
-    if not found.beta_min < target - WIDE:
+    if not found.beta_min < target - _WIDE:
         return None
     wording = "After calibration β still runs from {lowest:.2f} to {highest:.2f}."
     others = sorted((axis for axis in found.axes if axis.axis != "d" and axis.share >= 0.1), key=lambda a: -a.share)

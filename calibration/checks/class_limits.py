@@ -79,7 +79,8 @@ def class_limit_notes(problem: CalibrationProblem, checks: list[LimitCheck]) -> 
                 nearest=" and ".join(f"{check.nearest_depth:g}" for check in sides.values()),
                 lowest=" and ".join(f"{check.beta_min:.2f} {places[side]}" for side, check in sides.items()),
                 least=least,
-                **{f"beta_{side}": check.beta_min for side, check in sides.items()},
+                beta_at=sides["at"].beta_min if "at" in sides else None,
+                beta_over=sides["over"].beta_min if "over" in sides else None,
             )
         )
     return notes

@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from by_hand import Design, least_squares
 
 from helpers import REFERENCE, SMALL, run
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.analyses.explore import Explorer
+from shearcal.calibration.changes import Change
 from shearcal.calibration.design import assessment
 from shearcal.studies import Study
 from shearcal.studies.inputs.cases import read_cases
@@ -55,6 +57,36 @@ def test_fitted_factors_are_the_calibrated_ones_rounded_up():
     assert 3.3 <= floor.at(floor.fitted([1000], 3.3), [1000], 3.3).weakest.beta < 3.33
     with pytest.raises(CalibrationError, match="target-unreachable"):
         floor.fitted([1000], 40)
+
+
+ONE = {"fck": 30, "rho": 0.01, "load_ratio": 0.4}
+
+
+def test_free_constants_on_sliders():
+    parameters = {"g": {"start": 3, "lower": 0.5, "upper": 5}}
+    ready = explorer(situations=ONE | {"d": [300, 600]}, calibration={"gamma_m": "g*d/300", "parameters": parameters})
+    designs = [Design(d=d, d_ref=300) for d in (300, 600)]
+    found = ready.at_constants({"g": 1.2}, [], 3.8)
+    assert found.classes[0].profile.beta_mean == pytest.approx([designs[0].beta(1.2), designs[1].beta(2.4)], abs=5e-4)
+    assert (found.today.beta_mean[0], found.loss_mean) == pytest.approx((designs[0].beta(3), 1 - 3 / 1.2), abs=5e-4)
+    best = least_squares(designs, target=4.3, scales=[1, 0.5])
+    assert ready.fitted_constants(4.3) == pytest.approx({"g": best}, abs=0.01)
+
+
+def test_an_option_is_that_of_a_run_and_can_be_explored():
+    ready = explorer(situations=SMALL)
+    option = ready.options([1000], 3.8).option("depth")
+    found = ready.at_change(Change("", {"check.gamma_rd": option.rule}), [1000], 3.8)
+    assert option.rule == run(situations=SMALL).options.set_index("option").rule["depth"]
+    assert (found.weakest.beta, found.loss_mean) == pytest.approx((option.beta_min, option.mean_loss), abs=1e-6)
+    assert found.floor == 3.3 <= found.weakest.beta
+
+
+@pytest.mark.parametrize("keys", [{"calibration": {"hold": [1]}}, {"target_beta": "today"}], ids=str)
+def test_a_class_that_keeps_todays_factor_keeps_it_when_fitted(keys):
+    ready = explorer(situations=ONE | {"d": [300, 2000]}, **keys)
+    target = ready.assessor.problem.criterion.target
+    assert ready.fitted([1000], target) == [1.5, pytest.approx(Design(d=2000, d_ref=300).factor(target), abs=0.0101)]
 
 
 def test_a_large_grid_is_sampled_and_says_so():

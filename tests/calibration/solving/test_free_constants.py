@@ -1,12 +1,18 @@
-"""Free constants in a study. The first figures come from a separate implementation."""
+"""Free constants in a study. The first figures come from scipy's least squares on tabulated curves of β."""
+
+import functools
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize
 
 from helpers import SMALL, run
+from shearcal.calibration.solving.assessor import Assessor
+from shearcal.calibration.solving.chunks import PlainLoop
 from shearcal.models import get_model
 from shearcal.studies import InputError, Study, run_study
+from shearcal.studies.inputs.cases import read_cases
 
 EVIDENCE = {"uncertainty": {"assumption": "evidence"}, "sampling": {"checked_situations": 20}}
 GRID = {"a_over_d": [3, 5]}
@@ -26,20 +32,48 @@ def values(results, column="value"):
     return dict(zip(results.parameters.parameter, results.parameters[column], strict=True))
 
 
+@functools.cache
+def curves():
+    """The situations, and for each a polynomial from ln(design stress) to β, through nine plain assessments."""
+    study = Study(situations=GRID, formulas={"unit": {"stress": "1 + 0*d"}}, **EVIDENCE)
+    assessor, levels = Assessor.of(read_cases(study).ready[0].problem, PlainLoop()), np.linspace(-2.2, 0.4, 9)
+    beta = [assessor.assess(np.exp(-level)).beta for level in levels]
+    return assessor.situations, np.polynomial.polynomial.polyfit(levels, beta, 6)
+
+
+def by_scipy(stress, names):
+    """The constants that bring β nearest to 3.8 at γ = 1.5, and that β."""
+    situations, coefficients = curves()
+
+    def beta(point):
+        level = np.log(stress(situations, *point) / 1.5)
+        return np.polynomial.polynomial.polyval(level, coefficients, tensor=False)
+
+    best = optimize.least_squares(lambda point: beta(point) - 3.8, [STARTS[name]["start"] for name in names]).x
+    return dict(zip(names, best, strict=True)), beta(best)
+
+
 def test_two_constants():
+    expected, beta = by_scipy(lambda m, C, n: C * np.cbrt(100 * m["rho"] * m["fck"]) * (1 + m["d"] / 200) ** -n, "Cn")
     results = constants(TWO, "Cn", situations=GRID)
-    assert values(results) == pytest.approx({"C": 0.5841, "n": 0.5134}, rel=0.005)
+    assert values(results) == pytest.approx(expected, rel=0.005)
     spread = results.record["cases"][0]["spread"]
-    assert (spread["beta_min"], spread["beta_max"], spread["beta_sd"]) == pytest.approx((2.28, 5.31, 0.634), abs=0.03)
+    assert (spread["beta_min"], spread["beta_max"], spread["beta_sd"]) == pytest.approx(
+        (beta.min(), beta.max(), beta.std()), abs=0.03
+    )
     assert list(results.factors.gamma_m) == [1.5, 1.5]
 
 
 def test_four_constants_and_the_rule_as_printed():
+    def stress(m, C, n, p, r):
+        return C * np.cbrt(100 * m["rho"]) * m["fck"] ** p * (3 / m["a_over_d"]) ** r * (1 + m["d"] / 200) ** -n
+
+    expected, _ = by_scipy(stress, "Cnpr")
     results = constants(FOUR, "Cnpr", situations=GRID)
     found = values(results)
-    assert found.pop("p") == pytest.approx(-0.060, abs=0.003)
-    assert found == pytest.approx({"C": 2.550, "n": 0.5148, "r": 0.311}, rel=0.005)
-    assert any("few deep tests" in note for note in results.notes)
+    assert found.pop("p") == pytest.approx(expected.pop("p"), abs=0.003)
+    assert found == pytest.approx(expected, rel=0.005)
+    assert any("gains little or nothing from fck" in note for note in results.notes)
     table = results.parameters
     assert ((table.interval_low < table.value) & (table.value < table.interval_high)).all()
 

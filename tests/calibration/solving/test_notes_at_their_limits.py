@@ -30,7 +30,7 @@ def own_tests(tmp_path, count, d):
 @pytest.mark.parametrize(("count", "warned"), [(29, True), (30, False)])
 def test_under_thirty_tests_are_few(tmp_path, count, warned):
     results = study(uncertainty={"assumption": "pooled", "statistics": own_tests(tmp_path, count, 300)}, check={})
-    assert said(results, f"Only {count} tests") == warned
+    assert said(results, f"only {count} tests") == warned
 
 
 @pytest.mark.parametrize(
