@@ -20,16 +20,16 @@ def test_a_check_says_which_v_min_it_passed_with():
     assert list(kept.factors[["v_min_rule", "situations_on_v_min"]].iloc[0]) == ["kept", 4]
 
 
-def test_the_count_on_the_floor_by_hand():
+def test_the_count_on_v_min_by_hand():
     results = run(code={"v_min": "kept"}, check={"gamma_m": 2.0}, **QUICK)
     d, fck, rho = (results.beta[name] for name in ("d", "fck", "rho"))
     k = np.minimum(2, 1 + np.sqrt(200 / d))
-    on_floor = 0.035 * k**1.5 * np.sqrt(fck) > 0.18 / 2 * k * np.cbrt(100 * rho * fck)
-    assert list(results.factors.situations_on_v_min) == [on_floor[d <= 1000].sum(), on_floor[d > 1000].sum()]
+    on_v_min = 0.035 * k**1.5 * np.sqrt(fck) > 0.18 / 2 * k * np.cbrt(100 * rho * fck)
+    assert list(results.factors.situations_on_v_min) == [on_v_min[d <= 1000].sum(), on_v_min[d > 1000].sum()]
 
 
 @pytest.mark.parametrize("target", [2.5, 3.0, 3.4])
-def test_least_squares_across_the_kinks_of_a_kept_floor(target):
+def test_least_squares_across_the_kinks_of_a_kept_v_min(target):
     keys = {
         "situations": {"d": [300, 750], "load_ratio": 0.3},
         "code": {"v_min": "kept"},
@@ -45,7 +45,7 @@ def test_least_squares_across_the_kinks_of_a_kept_floor(target):
     assert cost(factors.gamma_m[0]) <= 1.002 * best.fun
 
 
-def test_no_factor_lifts_a_member_on_a_kept_floor():
+def test_no_factor_lifts_a_member_on_a_kept_v_min():
     results = run(situations=LIGHT, code={"v_min": "kept"}, calibration={"criterion": "floor"})
     assert list(results.factors.status) == ["target-unreachable"]
     assert any("v_min" in note for note in results.notes)
