@@ -24,6 +24,7 @@ _VALUES_TRIED = 24
 class Term:
     """The factor max(1, axis/start)^exponent. `start` is a number, or the name of a constant like `exponent`."""
 
+    subject: str  # what the axis measures, in words
     axis: str
     start: float | str
     exponent: str
@@ -61,7 +62,6 @@ class Form:
     """The shape of one option's γ_Rd: the factor of the situation's class, times the terms."""
 
     name: str
-    title: str
     lowest: float  # the limits of a factor
     highest: float
     class_limits: tuple[float, ...] = ()
@@ -124,14 +124,27 @@ class Form:
 
         return at
 
+    def acting(self, values: Values, situations: Situations) -> Form:
+        """Return this form without the terms that are 1 in all these situations, at these values."""
+        return replace(self, terms=tuple(term for term in self.terms if not term.changes_nothing(values, situations)))
+
+    def title(self, values: Values, situations: Situations) -> str:
+        """Return in a few words what γ_Rd depends on, at these values."""
+        subjects = [term.subject for term in self.acting(values, situations).terms]
+        if len(subjects) > 1:
+            return f"A factor that grows with {', '.join(subjects[:-1])} and {subjects[-1]}"
+        if subjects:
+            return f"A factor that grows with {subjects[0]}"
+        if self.name == "keep":
+            return "Today's rule"
+        return "A factor for each depth class" if self.class_limits else "One factor for all depths"
+
     def rule(self, values: Values, situations: Situations) -> str:
         """Return γ_Rd as a formula with these values in it, leaving out whatever is 1."""
         factors = {values[name] for name in self.factors}
         if len(factors) > 1:
             return with_numbers(self.formula, values)
-        parts = [
-            with_numbers(term.formula, values) for term in self.terms if not term.changes_nothing(values, situations)
-        ]
+        parts = [with_numbers(term.formula, values) for term in self.acting(values, situations).terms]
         if factors != {1} or not parts:
             parts.insert(0, f"{factors.pop():.10g}")
         return " * ".join(parts)
@@ -161,16 +174,15 @@ def forms(assessor: Assessor, may_relax: bool) -> Mapping[str, Form]:
     limits = {"lowest": min(round(least + 0.005, 2), 1.0) if may_relax else 1.0, "highest": max(most, 1.01)}
     slenderness, slender_from = problem.model.family.kind.slenderness
     terms = (
-        Term("d", "d1", "n", _steepest(assessor, "d", 0.0)),
-        Term("fck", _STRENGTH_FROM, "p", _steepest(assessor, "fck", _STRENGTH_FROM)),
-        Term(slenderness, slender_from, "r", 1.0),
+        Term("depth", "d", "d1", "n", _steepest(assessor, "d", 0.0)),
+        Term("concrete strength", "fck", _STRENGTH_FROM, "p", _steepest(assessor, "fck", _STRENGTH_FROM)),
+        Term("slenderness", slenderness, slender_from, "r", 1.0),
     )
-    by_class = "A factor for each depth class" if problem.class_limits else "One factor for all depths"
     every = (
-        Form("classes", by_class, class_limits=problem.class_limits, **limits),
-        Form("depth", "A factor that grows with depth", terms=terms[:1], **limits),
-        Form("strength", "A factor that also grows with concrete strength", terms=terms[:2], **limits),
-        Form("slenderness", "A factor that also grows with slenderness", terms=terms, **limits),
+        Form("classes", class_limits=problem.class_limits, **limits),
+        Form("depth", terms=terms[:1], **limits),
+        Form("strength", terms=terms[:2], **limits),
+        Form("slenderness", terms=terms, **limits),
     )
     return {form.name: form for form in every}
 

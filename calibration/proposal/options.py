@@ -11,6 +11,7 @@ from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
 from ..design.criterion import beta_of_mean_pf
+from ..design.situations import AXES
 from ..evidence.region import Untested
 from ..notes import Kind, Note, Weight
 from ..results import Status
@@ -57,7 +58,7 @@ def describe_option(
     ]
     option = Option(
         option=form.name,
-        title=form.title,
+        title=form.title(rule.printed, situations),
         form=form.formula if constants else "1",
         constants=constants,
         axes=form.axes,
@@ -93,11 +94,11 @@ def _on_the_rule(rule: FittedRule, floor: float, gamma_rd: Array) -> Iterator[No
     by_class = [rule.printed[name] for name in rule.form.factors]
     for limit, (below, above) in zip(rule.form.class_limits, pairwise(by_class), strict=True):
         if above > 1.005 * below:
-            wording = "A member just over d = {limit:g} mm may carry {drop:.0%} less than one at that depth."
-            yield Note(Kind.PROPOSAL, wording, limit=limit, drop=1 - below / above)
+            wording = "A member just over d = {limit:g} mm may carry {percent:.0f} % less than one at that depth."
+            yield Note(Kind.PROPOSAL, wording, limit=limit, percent=100 * (1 - below / above))
     if gamma_rd.min() < 1:
-        wording = "It relaxes today's rule: some members may carry up to {gain:.0%} more."
-        yield Note(Kind.PROPOSAL, wording, gain=float(1 / gamma_rd.min() - 1))
+        wording = "It relaxes today's rule: some members may carry up to {percent:.0f} % more."
+        yield Note(Kind.PROPOSAL, wording, percent=100 * float(1 / gamma_rd.min() - 1))
 
 
 def _lowest_sampled(assessor: Assessor, beta: Array, gamma_rd: Array) -> float:
@@ -109,10 +110,19 @@ def _lowest_sampled(assessor: Assessor, beta: Array, gamma_rd: Array) -> float:
     return float(np.nanmin(sampled)) if np.isfinite(sampled).any() else np.nan
 
 
+def _with_unit(axis: str, value: float | str) -> str:
+    """Return a value of an axis for people, such as "d = 360 mm" or "ρ = 1.5 %"."""
+    if axis == "rho":
+        return f"ρ = {100 * float(value):g} %"
+    label = axis.replace("_over_", "/").replace("_", " ")
+    if isinstance(value, str):
+        return f"{label} = {value}"
+    return f"{label} = {value:g} {AXES[axis].unit}".removesuffix("fraction").rstrip()
+
+
 def _on_the_dip(assessor: Assessor, dip: Dip, floor: float) -> Note:
     shown = [*varying_axes(assessor.situations), *assessor.situations.labels]
-    values = {name: value if isinstance(value, str) else f"{value:g}" for name, value in dip.situation.items()}
-    place = ", ".join(f"{name} = {value}" for name, value in values.items() if name in shown)
+    place = ", ".join(_with_unit(axis, value) for axis, value in dip.situation.items() if axis in shown)
     figures = {"between": dip.beta, "floor": floor, "place": place}
     if dip.is_below(floor):
         wording = (

@@ -24,7 +24,7 @@ from .forms import Form, forms
 from .options import describe_option
 from .verdict import by_convention, verdict
 
-_KEEP = Form("keep", "Today's rule", lowest=1.0, highest=1.0)
+_KEEP = Form("keep", lowest=1.0, highest=1.0)
 # Axes that a clause need not mention unless the study varies them: they cancel out of β, or mostly do not apply.
 _INCIDENTAL = ("b", "second_share", "column_aspect", "eccentricity", "weight")
 _NO_EXPONENT = 0.005  # one below this would be printed as 0
@@ -159,8 +159,7 @@ def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> Fitt
     tested = whole.on_rows(rows)
     rule = RuleSearch(tested, search.curves.take(rows), search.floor).find(form.within(tested.situations))
     # A term that changes nothing in the tested situations is not fixed by them, so it must not act beyond them.
-    acting = tuple(term for term in rule.form.terms if not term.changes_nothing(rule.printed, tested.situations))
-    gamma_rd = replace(rule, form=replace(rule.form, terms=acting)).gamma_rd(whole.situations)
+    gamma_rd = replace(rule, form=rule.form.acting(rule.printed, tested.situations)).gamma_rd(whole.situations)
     return FittedToTests(
         situations=len(rows),
         deepest=tested.situations["d"].max(),

@@ -31,7 +31,7 @@ _SYMBOLS = {
     "rs_over_d": ("r_s/d", "the radius to zero moment over the effective depth"),
     "eccentricity": ("", "the factor on the load for eccentricity"),
 }
-_LABELS = {"load": "the variable load", "column_shape": "the column's shape"}
+_LABELS = {"load": "the type of variable load", "column_shape": "the column's shape"}
 
 
 def clause_blocks(case: FinishedCase) -> list[Block]:
@@ -41,7 +41,6 @@ def clause_blocks(case: FinishedCase) -> list[Block]:
     if proposal is None or option is None or option.rule == "1":
         return []
     axes = [axis for axis in option.axes if axis in parse(option.rule, option.axes).names]
-    v_min = "its lower limit v_min" if case.v_min else "any lower limit that it has"
     return [
         Paragraph(
             f"A draft to go with {case.model_title}. No standard was read in the original, so check its symbols and "
@@ -60,7 +59,7 @@ def clause_blocks(case: FinishedCase) -> list[Block]:
                 Bullets(
                     [
                         f"V_code is the design shear resistance according to {case.premises.model_source}, with "
-                        f"{case.factor_symbol} = {case.code_gamma:.4g} and including {v_min};",
+                        f"{case.factor_symbol} = {case.code_gamma:.4g} and including {_v_min(case)};",
                         "γ_Rd is the partial factor for the uncertainty of the resistance model, given in (2).",
                     ]
                 ),
@@ -84,14 +83,24 @@ def clause_blocks(case: FinishedCase) -> list[Block]:
         Together(
             [
                 Paragraph(
-                    "To check this clause on other situations, put these lines into a copy of the study, and set its "
-                    f"target_beta to the floor of {proposal.floor:.3g}. They replace its [calibration] and [proposal].",
+                    "To check this clause on other situations, put these lines into a copy of the study, in place of "
+                    "its [calibration] and [proposal]. Keep only this model, and set target_beta to the floor of "
+                    f"{proposal.floor:.3g}.",
                     style="small",
                 ),
                 Verbatim(f'[check]\ngamma_rd = "{option.rule}"'),
             ]
         ),
     ]
+
+
+def _v_min(case: FinishedCase) -> str:
+    """Name the v_min that was used, since it differs from the code's own if the study changes today's factor."""
+    if case.v_min is None:
+        return "any lower limit that it has"
+    if case.built_in is None:
+        return "its lower limit v_min"
+    return f"its lower limit v_min = {case.built_in.with_v_min(case.v_min.rule).v_min_text(case.code_gamma)}"
 
 
 def _factor(option: Option, axes: list[str]) -> list[Block]:
@@ -130,9 +139,9 @@ def _limits(proposal: Proposal) -> list[str]:
     lines = []
     for axis, (low, high) in proposal.ranges.items():
         symbol, meaning = _SYMBOLS.get(axis, (axis, ""))
-        extent = axis_value(axis, low) if low == high else f"from {axis_value(axis, low, high)}"
-        lines.append(f"{meaning} {symbol}".strip() + f" is {extent}")
-    lines += [f"{_LABELS.get(axis, axis)} is {' or '.join(names)}" for axis, names in proposal.labels.items()]
+        extent = axis_value(axis, low) if low == high else axis_value(axis, low, high)
+        lines.append(f"{', '.join(filter(None, [meaning, symbol]))}: {extent}")
+    lines += [f"{_LABELS.get(axis, axis)}: {' or '.join(names)}" for axis, names in proposal.labels.items()]
     return _listed(lines)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ def write_word(record: StudyRecord, sections: Sequence[Section], folder: Path) -
     properties = document.core_properties
     properties.title = printable(record.name)[:_LONGEST_PROPERTY]
     properties.author, properties.last_modified_by, properties.comments = "shearcal", "shearcal", ""
+    properties.created = properties.modified = datetime.fromisoformat(record.created)
     _write(document.add_paragraph(style="Title"), record.name)
     _footer(document, byline)
     for section in sections:
@@ -57,18 +59,20 @@ def _blank_document() -> Any:
         document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = document.styles["Normal"]
     # For each style: the size of its letters and the space before and after it, in points.
     sizes = {
-        "Normal": (10, 0, 4), "Title": (18, 0, 6), "Heading 1": (13, 9, 3), "Heading 2": (11, 6, 2),
-        "Caption": (9.5, 5, 2), "Answer": (11, 0, 4), "Note": (8.5, 2, 4), "Table Text": (9, 1, 1),
+        "Normal": (9.5, 0, 4), "Title": (18, 0, 6), "Heading 1": (13, 9, 3), "Heading 2": (11, 6, 2),
+        "Caption": (9.5, 5, 2), "Answer": (10.5, 0, 4), "Note": (8.5, 2, 4), "Table Text": (8.5, 1, 1),
         "Equation": (11, 3, 5), "Code": (8.5, 0, 4), "Footer": (8, 0, 0),
     }  # fmt: skip
     for name, (size, before, after) in sizes.items():
         style = document.styles[name]
-        style.font.size = Pt(size)
+        style.font.size, style.font.name = Pt(size), "Consolas" if name == "Code" else "Arial"
+        # The font of the template's theme would otherwise win over the one named.
+        for theme in ("w:asciiTheme", "w:hAnsiTheme"):
+            style.element.rPr.rFonts.attrib.pop(qn(theme), None)
         style.paragraph_format.space_before, style.paragraph_format.space_after = Pt(before), Pt(after)
     normal = document.styles["Normal"]
-    normal.font.name, normal.paragraph_format.line_spacing = "Calibri", 1.0
+    normal.paragraph_format.line_spacing = 1.0
     normal.element.get_or_add_rPr().append(_xml("w:lang", val="en-GB"))
-    document.styles["Code"].font.name = "Consolas"
     document.styles["Caption"].font.color.rgb = RGBColor(0, 0, 0)
     document.styles["Caption"].paragraph_format.keep_with_next = True
     document.styles["Alert"].element.get_or_add_pPr().append(_xml("w:shd", val="clear", fill="FDF1DC"))
@@ -159,11 +163,12 @@ def _add_table(document: Any, table: Table) -> None:
 
 def _column_widths(lines: list[list[str]]) -> list[Mm]:
     """Give each column room for its longest word, and share what is left among the columns with longer texts."""
+    # In mm: a cell's margins, and so much for each letter.
     least, wanted = [], []
     for heading, *cells in zip(*lines, strict=True):
         words = [word for text in (heading, *cells) for word in text.split()]
-        least.append(4.5 + 1.7 * min(max(map(len, words), default=1), 14))
-        wanted.append(max(least[-1], 4.5 + 1.6 * max(map(len, [*heading.split("\n"), *cells]))))
+        least.append(5 + 1.8 * min(max(map(len, words), default=1), 14))
+        wanted.append(max(least[-1], 5 + 1.6 * max(map(len, [*heading.split("\n"), *cells]))))
     spare, asked = _TEXT_WIDTH - sum(least), sum(wanted) - sum(least)
     if spare < 0:
         return [Mm(width * _TEXT_WIDTH / sum(least)) for width in least]

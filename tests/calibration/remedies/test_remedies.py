@@ -59,3 +59,18 @@ def test_check_mode_finds_where_beta_first_drops():
     shortfall = run(check={"gamma_m": 2.351}).record["cases"][0]["shortfall"]
     assert shortfall["first_depth"] == 1250  # 2.351 is the floor factor up to 1000 mm
     assert 1000 < shortfall["crossing"] < 1005
+
+
+def test_under_bending_a_remedy_is_fitted_and_priced_without_the_situations_that_bending_governs():
+    situations = {"d": [200, 600, 1500, 3000], "fck": 35, "rho": [0.003, 0.015], "load_ratio": 0.3, "a_over_d": [3, 6]}
+    keys = {"situations": situations, "code": {"bending": True}, "uncertainty": {"assumption": "evidence"}}
+    results = run(compare=["remedies"], proposal={"models": []}, **keys)
+    counted = results.beta[~results.beta.bending_governs]
+    assert 0 < len(counted) < len(results.beta)
+    assert remedy(results, "classes")["loss_mean"] == pytest.approx(1 - (1.5 / counted.gamma_m).mean(), abs=1e-4)
+    row = remedy(results, "one-factor")
+    checks = [run(check={"gamma_m": row["gamma_m"][0] * k}, **keys).beta for k in (0.99, 1, 1.01)]
+    lower, found, higher = (((check.beta_calibrated[counted.index] - 3.8) ** 2).sum() for check in checks)
+    assert found < min(lower, higher)
+    assert row["beta_mean"] == pytest.approx(checks[1].beta_calibrated[counted.index].mean(), abs=1e-4)
+    assert row["beta_min"] == pytest.approx(checks[1].beta_calibrated.min(), abs=1e-4)
