@@ -18,11 +18,11 @@ from ..solving.assessor import Assessor
 from .curves import beta_under, lowest_of_each_depth
 from .fitting import FittedRule, RuleSearch, mean_loss
 
-_POINTS = 400  # in each round
+_POINTS = 300  # in each round
 _PARENTS = 20  # the lowest points so far, around which the next round looks
 _CLOSE_TO_END = 0.03  # as a share of an axis's range
 _STRIDES = (0.5, 0.2, 0.07)  # of each round, as a share of an axis's range
-_ROUNDINGS_TRIED = 25
+_ROUNDINGS_TRIED = 20
 _ROUNDING_LOSS = 0.015  # the most that closing a dip may add to the unrounded rule's mean loss
 
 
@@ -65,9 +65,10 @@ def lowest_between(assessor: Assessor, rule: FittedRule) -> Dip:
     points = assessor.situations.take(lowest_of_each_depth(assessor, rule.beta, _PARENTS // 4))
     for stride in _STRIDES:
         points = near(points, stride)
-        found = beta_under(by_form.on(points), rule.gamma_rd(points))
-        points = points.take(np.unique(found, return_index=True)[1][:_PARENTS])
-    found = beta_under(assessor.on(points), rule.gamma_rd(points))
+        found, rows = np.unique(beta_under(by_form.on(points), rule.gamma_rd(points)), return_index=True)
+        found, points = found[:_PARENTS], points.take(rows[:_PARENTS])
+    if assessor.method.name != "form":
+        found = beta_under(assessor.on(points), rule.gamma_rd(points))
     if not np.nanmin(found, initial=np.inf) < np.nanmin(rule.beta):
         return Dip(float(np.nanmin(rule.beta)), assessor.describe(np.nanargmin(rule.beta)), points)
     return Dip(float(np.nanmin(found)), assessor.on(points).describe(np.nanargmin(found)), points)
