@@ -49,8 +49,8 @@ class Constant:
         """Why this constant was not calibrated, or None if there is nothing to say of it alone."""
         if self.status not in _CAVEATS:
             return None
-        figures = {"name": self.name, "value": self.rounded, "status": str(self.status)}
-        return Note(Kind.CONSTANTS, _CAVEATS[self.status], others=" and ".join(self.confounded_with), **figures)
+        wording, others = _CAVEATS[self.status], " and ".join(self.confounded_with)
+        return Note(Kind.CONSTANTS, wording, name=self.name, value=self.rounded, status=str(self.status), others=others)
 
 
 @dataclass(frozen=True, eq=False)

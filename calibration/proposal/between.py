@@ -6,6 +6,7 @@ tries points across all the ranges, and then closes in on the lowest. It is seed
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ _POINTS = 300  # in each round
 _PARENTS = 20  # the lowest points so far, around which the next round looks
 _CLOSE_TO_END = 0.03  # as a share of an axis's range
 _STRIDES = (0.5, 0.2, 0.07)  # of each round, as a share of an axis's range
+_HALVINGS = 7  # of an axis's range, to find where bending ceases to govern
 _ROUNDINGS_TRIED = 20
 _ROUNDING_LOSS = 0.015  # the most that closing a dip may add to the unrounded rule's mean loss
 
@@ -65,8 +67,13 @@ def lowest_between(assessor: Assessor, rule: FittedRule) -> Dip:
     points = assessor.situations.take(lowest_of_each_depth(assessor, rule.beta, _PARENTS // 4))
     for stride in _STRIDES:
         points = near(points, stride)
-        found, rows = np.unique(beta_under(by_form.on(points), rule.gamma_rd(points)), return_index=True)
-        found, points = found[:_PARENTS], points.take(rows[:_PARENTS])
+        if assessor.probabilistic.bending and ranges:
+            points = _onto_bending_limit(assessor, rule, points, ranges, rng)
+        found = beta_under(by_form.on(points), rule.gamma_rd(points))
+        # Only one point of each depth goes on, or all of them would soon lie in the same dip.
+        lowest_first = np.argsort(found)
+        rows = lowest_first[np.sort(np.unique(points["d"][lowest_first], return_index=True)[1])[:_PARENTS]]
+        found, points = found[rows], points.take(rows)
     if assessor.method.name != "form":
         found = beta_under(assessor.on(points), rule.gamma_rd(points))
     if not np.nanmin(found, initial=np.inf) < np.nanmin(rule.beta):
@@ -94,6 +101,41 @@ def rounded_past_dip(search: RuleSearch, rule: FittedRule, dip: Dip) -> tuple[Fi
     safer = replace(rule, printed=ways[holding[0]], beta=search.beta_at(gamma_rd))
     its_dip = lowest_between(assessor, safer)
     return (safer, its_dip) if its_dip.beta > dip.beta and not (safer.beta < search.floor).any() else (rule, dip)
+
+
+def _onto_bending_limit(
+    assessor: Assessor,
+    rule: FittedRule,
+    points: Situations,
+    ranges: Mapping[str, tuple[float, float]],
+    rng: np.random.Generator,
+) -> Situations:
+    """Move each point along one axis, picked at random, to where bending ceases to govern, if there is such a place.
+
+    Where bending governs, β rises again. So the lowest β often lies on that narrow ridge, which chance would miss.
+    """
+    picked = rng.integers(len(ranges), size=points.size)
+
+    def moved(shares: Array, chosen: Array) -> Situations:
+        situations = points
+        for number, (name, (low, high)) in enumerate(ranges.items()):
+            along = _stepped(np.full(points.size, low), low, high, shares)
+            situations = situations.with_column(name, np.where(chosen & (picked == number), along, points[name]))
+        return situations
+
+    def governs(shares: Array) -> Array:
+        situations = moved(shares, np.ones(points.size, bool))
+        scale = 1 / rule.gamma_rd(situations)
+        return assessor.probabilistic.bending_governs(situations, assessor.problem.code_gamma, scale)
+
+    below, above = np.zeros(points.size), np.ones(points.size)
+    at_low_end = governs(below)
+    crosses = at_low_end != governs(above)
+    for _ in range(_HALVINGS):
+        middle = (below + above) / 2
+        as_low_end = governs(middle) == at_low_end
+        below, above = np.where(as_low_end, middle, below), np.where(as_low_end, above, middle)
+    return moved(np.where(at_low_end, above, below), crosses)
 
 
 def _kinks(rule: FittedRule) -> dict[str, list[float]]:

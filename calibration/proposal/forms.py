@@ -171,7 +171,7 @@ def forms(assessor: Assessor, may_relax: bool) -> Mapping[str, Form]:
     """Return the form of each option but "keep", from the simplest on. Each continuous one adds a term to the last."""
     problem = assessor.problem
     least, most = (limit / problem.code_gamma for limit in GAMMA_RANGE)
-    limits = {"lowest": min(round(least + 0.005, 2), 1.0) if may_relax else 1.0, "highest": max(most, 1.01)}
+    lowest, highest = min(round(least + 0.005, 2), 1.0) if may_relax else 1.0, max(most, 1.01)
     slenderness, slender_from = problem.model.family.kind.slenderness
     terms = (
         Term("depth", "d", "d1", "n", _steepest(assessor, "d", 0.0)),
@@ -179,10 +179,10 @@ def forms(assessor: Assessor, may_relax: bool) -> Mapping[str, Form]:
         Term("slenderness", slenderness, slender_from, "r", 1.0),
     )
     every = (
-        Form("classes", class_limits=problem.class_limits, **limits),
-        Form("depth", terms=terms[:1], **limits),
-        Form("strength", terms=terms[:2], **limits),
-        Form("slenderness", terms=terms, **limits),
+        Form("classes", lowest, highest, class_limits=problem.class_limits),
+        Form("depth", lowest, highest, terms=terms[:1]),
+        Form("strength", lowest, highest, terms=terms[:2]),
+        Form("slenderness", lowest, highest, terms=terms),
     )
     return {form.name: form for form in every}
 

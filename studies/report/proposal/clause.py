@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -173,7 +174,7 @@ def _design_table(proposal: Proposal, option: Option, axes: list[str]) -> Table:
     rows = []
     for combination in itertools.product(*(proposal.values[axis] for axis in others)):
         # An axis that the printed rule does not read may have any value.
-        at = {axis: np.array(values[0]) for axis, values in proposal.values.items()}
+        at: dict[str, Any] = {axis: values[0] for axis, values in proposal.values.items()}
         at |= {first: across, **dict(zip(others, combination, strict=True))}
         rounded_up = np.ceil(option.gamma_rd(at) * 100 - 1e-9) / 100
         label = ", ".join(

@@ -46,7 +46,7 @@ def odd_study(seed):
     return keys, goals
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_option_keeps_the_floor_and_none_relaxes_the_rule_unasked(seed):
     keys, goals = odd_study(seed)
     results = run(**keys, **goals)

@@ -112,3 +112,18 @@ def test_a_sampled_study_keeps_the_floor_by_sampling():
     proposal = studied(method="mc").proposal
     beta = run(**STUDY, method="mc", check={"gamma_rd": proposal.recommended.rule}).beta.beta_calibrated
     assert 3.3 <= beta.min() == pytest.approx(proposal.recommended.beta_min, abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:not all of this study can be trusted")
+def test_an_option_that_sampling_does_not_confirm_is_doubtful():
+    """FORM cannot see that this formula loses two thirds of its strength in weak concrete."""
+    study = studied(
+        models=["jump"],
+        formulas={"jump": {"stress": "0.25 * cbrt(fc) * where(fc < 24, 0.33, 1)"}},
+        situations={"d": [300, 2000], "fck": [30], "rho": [0.01], "load_ratio": [0.3]},
+        uncertainty={"assumption": "pooled", "statistics": {"mean": 1, "cov": 0.25}},
+    )
+    option = study.proposal.recommended
+    assert option.beta_min_sampled < 3.3 <= option.beta_min
+    assert option.status == "doubtful"
+    assert any(note.startswith('On the recommended option, "classes": Sampling does not') for note in study.notes)
