@@ -61,12 +61,15 @@ def _v_min_line(model: Model, v_min: _VMin, gamma: float | None) -> str:
 
 
 def _scatter(model: Model, inputs: dict[str, float], notes: list[str]) -> float | None:
-    """Return the sd of ln V if the model is a strength surface, and add a note if no tests match the inputs."""
+    """Return the sd of ln V if the model is a strength surface, and add notes on what its tests do not cover."""
     if model.family.member is None or model.name != model.family.kind.surface.model:
         return None
     surface, member = shipped_surface(model.family.name), model.prepare(inputs)
     if reasons := surface.region.untested(member).reasons():
         notes.append(f"{model.name} is extrapolated: no tests match in {', or '.join(reasons)}")
+    for assumed in model.family.kind.surface.assumed:
+        if assumed.name in model.arguments and member[assumed.name] != assumed.usual:
+            notes.append(f"the effect of {assumed.label} is not from tests: it is assumed that {assumed.assumption}")
     return float(surface.sd_ln(member))
 
 
