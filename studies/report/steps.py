@@ -82,7 +82,7 @@ def steps_blocks(case: FinishedCase) -> list[Block]:
         "fixed share α_R of the target β. The table leads from that factor to this study's. Each step keeps the "
         "changes before it, so its size depends somewhat on their order."
     )
-    notes = ["The factors are not rounded up, as the printed ones are.", star_note([case])]
+    notes = ["These factors are not rounded; the ones to be printed in a code are rounded up.", star_note([case])]
     if case.status != "ok":
         notes.append("The study's own factors, in the last row, are in doubt.")
     table = steps_table("", case.steps, [starred_class(factors) for factors in case.factors], notes)

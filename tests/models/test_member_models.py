@@ -130,7 +130,7 @@ def test_columns_of_one_perimeter_are_alike():
 
 
 def test_one_warning_outside_the_range():
-    with pytest.warns(RangeWarning, match="d reaches 4000, outside the tested range 146 to 1922") as caught:
+    with pytest.warns(RangeWarning, match="d reaches 4000, outside the tested range 81 to 1922") as caught:
         get_model("ec2-2004")(b=300, d=[2000, 3000, 4000], fc=30, rho=0.01)
     assert len(caught) == 1
 

@@ -65,7 +65,7 @@ def test_every_output_says_how_far_the_defaults_are_confirmed(cli, annex_a):
     assert "from memory" in annex_a("d=500")["notes"][0]
     text = " ".join(cli("annex-a", "fc.cov=0.12").out.split())
     assert "the annex was not opened" in text
-    assert "1.218 0.120 1/3 8% your CoV" in text
+    assert "1.218 0.120 1/3 8 % your CoV" in text
 
 
 def test_a_depth_that_cannot_act_is_noted(annex_a):
