@@ -25,7 +25,7 @@ def power_size(d: Array, m: float, typical_depth: float) -> Array:
 
 def size_effect_size(d: Array, d0: float, typical_depth: float) -> Array:
     """Return size(d) of Bažant's size-effect law."""
-    return -np.log((d0 + d) / (d0 + typical_depth)) / 2
+    return -0.5 * np.log((d0 + d) / (d0 + typical_depth))
 
 
 def tested_strength(member: Mapping[str, Array]) -> Array:
@@ -74,11 +74,12 @@ class Median:
     def __call__(self, **member: Array) -> Array:
         """Return v in MPa, from inputs in mm and MPa."""
         d, typical_depth = member["d"], MEMBER_FAMILIES[self.family].kind.typical_depth
-        both_laws = power_size(d, self.m, typical_depth) + size_effect_size(d, self.d0, typical_depth)
-        both_laws = both_laws + (self.power[0] + self.size_effect[0] + 2 * aggregate_term(member))
-        for term, first, second in zip(self.terms(member), self.power[1:], self.size_effect[1:], strict=True):
-            both_laws = both_laws + (first + second) * term
-        return np.exp(both_laws / 2)
+        constants = [(first + second) / 2 for first, second in zip(self.power, self.size_effect, strict=True)]
+        ln_v = power_size(d, self.m / 2, typical_depth) + size_effect_size(d, self.d0, typical_depth) / 2
+        ln_v = ln_v + (constants[0] + aggregate_term(member))
+        for constant, term in zip(constants[1:], self.terms(member), strict=True):
+            ln_v = ln_v + constant * term
+        return np.exp(ln_v)
 
     def as_model(self, source: str, checked: str, limits: Range) -> Model:
         """Return the median as a model. No code gives it a factor, so like the other mean formulas it takes γ_c."""
