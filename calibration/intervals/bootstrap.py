@@ -73,7 +73,7 @@ def _why_no_interval(fit: ModelFit, problem: CalibrationProblem, index: int, dro
                 "Without the series column single tests are resampled, which gives too narrow an interval"
             )
     if dropped > (1 - LEVEL) / 2:  # they could be the whole of one tail
-        return f"{dropped:.0%} of the resamples lack the tests that its assumption needs"
+        return f"{100 * dropped:.0f} % of the resamples lack the tests that its assumption needs"
     return None
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from shearcal.calibration.evidence.model_fit import FEWEST_SERIES
 from shearcal.calibration.evidence.surface import capped_note
 from shearcal.calibration.evidence.verification.of_surface import (
     HoldOut,
@@ -16,6 +17,7 @@ from shearcal.calibration.evidence.verification.of_surface import (
 from shearcal.models import get_model
 
 from ..table import Column, Table, wrap
+from .text import few_groups_caveat
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ def _residual_table(checks: SurfaceChecks) -> Table:
     ]
     slopes = "; ".join(f"{one.label} {one.slope:+.3f} ± {one.error:.3f}" for one in checks.residuals)
     note = f"Slope of ln(test/median) on the logarithm of one input at a time, ± its standard error: {slopes}."
+    series = checks.cross_validation.series
+    note = " ".join([note, *few_groups_caveat(series if series >= FEWEST_SERIES else checks.score.n)])
     if any(one.name == "dg" for one in checks.residuals):
         note += (
             " The median includes the assumed aggregate term, so a slope in dg of over twice its error would speak "
@@ -77,8 +81,8 @@ def _not_made(row: HoldOut) -> str:
 def _in_words(score: Score) -> str:
     return (
         f"test over median {score.ratio:.3f} (geometric mean), sd of its logarithm {score.sd_ln:.3f}. Of {score.n} "
-        f"tests, the number inside the 90 % band is {score.inside} ({score.inside / score.n:.0%}), and the number "
-        f"below it is {score.below}, where {score.n / 20:.1f} are expected."
+        f"tests, the 90 % band holds {score.inside} ({100 * score.inside / score.n:.0f} %). The number below it "
+        f"is {score.below}, where {score.n / 20:.1f} are expected."
     )
 
 

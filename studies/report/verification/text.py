@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.statistics import FEWEST_TESTS
 from shearcal.calibration.evidence.verification.of_surface import SurfaceChecks
 from shearcal.calibration.evidence.verification.results import DepthClass, Distributions, SizeEffect, Verification
 
 from ..table import Column, Table, show, some, span, wrap
 
 _FIGURES = {"mean": "the mean", "cov": "the CoV", "b": "b", "v_delta": "V_δ", "slope": "the slope"}
+_MOST_ROWS = 50  # that a warning names; --json has them all
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ def details(one: Verified) -> str:
     result, ends = one.result, one.result.intervals
     intervals = [f"{label} {span(*ends[key], spec='.3f')}" for key, label in _FIGURES.items() if key in ends]
     lines = [f"90 % intervals, resampling {ends.resampled}: {'; '.join(intervals)}."]
-    if one.fit.groups.max() + 1 == result.n:
+    groups = int(one.fit.groups.max()) + 1
+    if groups == result.n:
         lines.append(
             "The tests are taken as independent. If several come from one series, the intervals and standard errors "
             "are too small; a column `series` with five or more names allows for that."
@@ -89,6 +92,7 @@ def details(one: Verified) -> str:
     if result.trends:
         trends = "; ".join(f"{name} {trend.slope:+.3f} ± {trend.error:.3f}" for name, trend in result.trends.items())
         lines.append(f"Slope of ln ratio on the logarithm of one input at a time, ± its standard error: {trends}.")
+    lines += few_groups_caveat(groups)
     if result.size_effect:
         lines.append(_size_effect(result.size_effect))
     blocks = ["\n".join(wrap(line, "  ") for line in lines)]
@@ -97,6 +101,13 @@ def details(one: Verified) -> str:
     if result.distribution:
         blocks.append(_distributions(result.distribution).text())
     return "\n\n".join(blocks)
+
+
+def few_groups_caveat(groups: int) -> list[str]:
+    """Return a caveat if standard errors rest on few independent series or tests."""
+    if groups >= FEWEST_TESTS:
+        return []
+    return [f"With only {groups} independent series or tests, such errors are rough and often too small."]
 
 
 def _size_effect(size: SizeEffect) -> str:
@@ -160,9 +171,10 @@ def _remarks_on(one: Verified) -> list[str]:
         lines.append(f"Outliers, kept: {some(listed, 6)}.")
     for dominant in result.dominant:
         carry, them = ("carries", "it") if len(dominant.tests) == 1 else ("carry", "them")
+        figure, without = _FIGURES[dominant.figure], show(dominant.without, ".3f")
         lines.append(
-            f"{some(dominant.tests)} {carry} {dominant.share:.0%} of the weight in {_FIGURES[dominant.figure]}, "
-            f"which is {show(dominant.without, '.3f')} without {them}."
+            f"{some(dominant.tests)} {carry} {100 * dominant.share:.0f} % of the weight in {figure}, "
+            f"which is {without} without {them}."
         )
     return lines
 
@@ -171,7 +183,7 @@ def bending_warning(fit: ModelFit, result: Verification) -> list[str]:
     """Return the warning that names the tests far above their bending strength, if there are any."""
     if not result.above_bending:
         return []
-    rows = some([f"{one.test} at {one.ratio:.2f} times" for one in result.above_bending])
+    rows = some([f"{one.test} at {one.ratio:.2f} times" for one in result.above_bending], _MOST_ROWS)
     count = f"{len(result.above_bending)} test{'s' if len(result.above_bending) > 1 else ''}"
     usual_fy = fit.model.family.quantities["fy"].default
     at_fy = f", at fy = {usual_fy:g} MPa," if np.all(fit.values["fy"] == usual_fy) else ""

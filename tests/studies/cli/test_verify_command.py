@@ -298,7 +298,7 @@ def test_what_is_printed_claims_no_more_than_the_table_shows(cli, tmp_path):
     (tmp_path / "t.csv").write_text("\n".join(["b,d,fc,rho [%],V [kN]", *rows]), encoding="utf-8")
     text = " ".join(cli("verify", "t.csv", *BEAM).out.split())
     assert "do not fix a d0" in text and "do not tell a lognormal distribution from a normal one" in text
-    assert "taken as independent" in text
+    assert "taken as independent" in text and "only 8 independent" in text
 
     named = [f"{row},S{number % 5}" for number, row in enumerate(rows)]
     (tmp_path / "t.csv").write_text("\n".join(["b,d,fc,rho [%],V [kN],series", *named]), encoding="utf-8")
