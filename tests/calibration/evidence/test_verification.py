@@ -15,7 +15,8 @@ from shearcal.models import custom_model, get_model, list_models, size_law
 from shearcal.studies import InputError
 from shearcal.studies.scripts import public_tables
 
-# Mean, CoV and slope on ln d, on beams_evidence.csv and Siburg's slabs, from a separate implementation
+# Mean, CoV and slope on ln d, on beams_evidence.csv and Siburg's slabs, from a separate implementation.
+# That has no limit of 3·d on a column's side, so it gives no value for punching-ec2-2023.
 FITTED = {
     "ec2-2004": (1.063, 0.170, -0.156),
     "ec2-2004-sel": (2.901, 0.156, -0.031),
@@ -36,7 +37,6 @@ FITTED = {
     "punching-mc2010-2": (1.209, 0.141, -0.015),
     "punching-smcft": (0.948, 0.161, 0.045),
     "punching-ec2-2004": (1.164, 0.184, -0.180),
-    "punching-ec2-2023": (1.102, 0.178, -0.013),
 }
 FLAT = custom_model("flat", stress=lambda fc: np.ones_like(fc))
 
