@@ -20,7 +20,7 @@ from ..solving.assessor import Assessor
 from .between import lowest_between, rounded_past_dip, varying_axes
 from .curves import BetaCurves, needed_for_floor
 from .fitting import FittedRule, RuleSearch, mean_loss
-from .forms import Form, forms
+from .forms import Form, Term, forms
 from .options import describe_option
 from .verdict import by_convention, verdict
 
@@ -108,7 +108,8 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
 
 def _add(rules: _Rules, search: RuleSearch, form: Form) -> None:
     """Fit one option. A continuous one is left out if its own term cannot act, or if it repeats an earlier option."""
-    situations, last = search.assessor.situations, list(rules.offered)[-1]
+    situations, before = search.assessor.situations, OPTIONS[OPTIONS.index(form.name) - 1]
+    last = rules.same_as.get(before, before)  # what this option is without its own term
     if form.terms and (why := form.terms[-1].why_idle(situations)):
         rules.left_out[form.name], rules.same_as[form.name] = why, last
         return
@@ -117,13 +118,14 @@ def _add(rules: _Rules, search: RuleSearch, form: Form) -> None:
     twins = [name for name, other in rules.offered.items() if other.form.rule(other.printed, situations) == text]
     if form.terms and twins:
         rules.left_out[form.name], rules.same_as[form.name] = f'it comes to the same rule as "{twins[0]}"', twins[0]
-    elif len(form.terms) > 1 and (
-        rule.unrounded[form.terms[-1].exponent] < _NO_EXPONENT
-        or form.terms[-1].changes_nothing(rule.printed, situations)
-    ):
+    elif len(form.terms) > 1 and _gains_nothing(form.terms[-1], rule, situations):
         rules.left_out[form.name], rules.same_as[form.name] = f"a term in {form.terms[-1].label} gains nothing", last
     else:
         rules.offered[form.name] = rule
+
+
+def _gains_nothing(term: Term, rule: FittedRule, situations: Situations) -> bool:
+    return rule.unrounded[term.exponent] < _NO_EXPONENT or term.changes_nothing(rule.printed, situations)
 
 
 def _checked(
