@@ -33,7 +33,9 @@ class Message:
     @property
     def routine(self) -> bool:
         """Whether a short summary may count this message instead of giving it in full."""
-        return self.level == "warning" and self.note.weight is Weight.ROUTINE
+        # An option's caveat is given wherever that option is offered.
+        of_an_option = self.kind is Kind.PROPOSAL and "option" in self.note.figures
+        return self.level == "warning" and (self.note.weight is Weight.ROUTINE or of_an_option)
 
 
 def messages(record: StudyRecord) -> list[Message]:
@@ -73,6 +75,8 @@ def _differ_only_in_numbers(one: Message, other: Message) -> bool:
         return False
     if one.kind is other.kind is Kind.FAR_FROM_TESTS:  # "stronger" or "weaker" goes with its number
         return True
+    if one.kind is other.kind is Kind.CLASS_LIMIT:
+        return one.note.figures.get("limit") == other.note.figures.get("limit")
     same_subject = one.kind is other.kind and without_numbers(one.note) == without_numbers(other.note)
     return same_subject and bool(one.note.figures)
 

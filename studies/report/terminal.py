@@ -77,7 +77,7 @@ def brief(record: StudyRecord) -> str:
         lines = [f"{printable(record.name)}: {table}"]
         if hidden := cases[_MOST_ROWS:]:
             lines.append(f"{len(hidden)} more cases are in factors.csv and the report.")
-        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_v_min(cases)])])]
+        blocks = ["\n".join([*lines, *(wrap(line, "  ") for line in [*_basis(cases), *_what_governs(cases)])])]
         if cases[0].rule:
             rule = [*map(plain, cases[0].rule.lines), f"Loads: {plain(cases[0].rule.loads)}"]
             blocks.append("\n".join([parameters.table(cases[:1]).text(), *(wrap(line, "  ") for line in rule)]))
@@ -85,7 +85,7 @@ def brief(record: StudyRecord) -> str:
 
 
 def _basis(cases: list[FinishedCase]) -> list[str]:
-    """Return a line for each assumption with its statistics, and how many situations bending governs."""
+    """Return a line for each assumption with its statistics."""
     by_assumption: dict[str, list[FinishedCase]] = {}
     for case in cases:
         by_assumption.setdefault(case.premises.assumption, []).append(case)
@@ -95,17 +95,17 @@ def _basis(cases: list[FinishedCase]) -> list[str]:
         if len(statistics) > 1:
             statistics = list(dict.fromkeys(f"{case.model} {case.premises.statistics}" for case in alike))
         lines.append(f"Assumption: {assumption}. Statistics: {some(statistics)}.")
-    if cases[0].premises.bending:
-        lines[-1] += f" Bending governs {cases[0].governed_by_bending} of {cases[0].situations}"
-        lines[-1] += " in the first." if len(cases) > 1 else " situations."
     return lines
 
 
-def _v_min(cases: list[FinishedCase]) -> list[str]:
-    remark = classes.v_min_remark(cases[0])
-    if not remark:
+def _what_governs(cases: list[FinishedCase]) -> list[str]:
+    """Return a line on how many situations of the first case bending governs, and on its v_min."""
+    first = cases[0]
+    bending = f"Bending governs {first.governed_by_bending} of {first.situations} situations."
+    text = " ".join(filter(None, [bending if first.premises.bending else "", classes.v_min_remark(first)]))
+    if not text:
         return []
-    return [f"{cases[0].title}: {remark}" if len(cases) > 1 else remark]
+    return [f"{first.title}: {text}" if len(cases) > 1 else text]
 
 
 def _ending(record: StudyRecord) -> list[str]:

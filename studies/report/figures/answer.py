@@ -67,7 +67,7 @@ def beta_against_depth(figure: Any, case: FinishedCase) -> None:
         parts.draw_band(axes, rule.profile, rule.steps, rule.look)
         parts.depth_axes(axes, case, limits=bool(rule.steps))
         if len(rules) > 1 and case.depth_range[1] > 5 * case.depth_range[0]:
-            log_axis(axes, "x", (1, 2, 5) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
+            log_axis(axes, "x", (1, 2, 4) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
         if case.mode != "check":
             axes.axhline(case.floor, color="black", linewidth=0.8, linestyle="--", label="floor")
         axes.set_title(_subscripts(rule.title), loc="left", fontsize=9, fontweight="bold", pad=3)

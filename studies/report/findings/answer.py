@@ -27,10 +27,8 @@ def answer(record: StudyRecord) -> list[str]:
 
 
 def is_in_the_answer(note: Note, case: FinishedCase) -> bool:
-    """Return whether the sentences on a case already say all that one of its notes says."""
-    if note.kind is Kind.EXTRAPOLATION:
-        return case.extrapolated and not note.figures.get("beyond_the_source", True)
-    return note.kind is Kind.PROPOSAL and "option" in note.figures  # a caveat of the recommended option
+    """Return whether a note is on extrapolation beyond the tests, which the sentences on its case give already."""
+    return note.kind is Kind.EXTRAPOLATION and case.extrapolated and not note.figures.get("beyond_the_source", True)
 
 
 def which_case(record: StudyRecord) -> str:

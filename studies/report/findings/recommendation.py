@@ -82,7 +82,7 @@ def reason(proposal: Proposal) -> str:
     if proposal.reason == "adequate":
         return (
             "Today's rule is kept because no situation is below the floor, and no depth class needs a higher factor "
-            f"by more than the tests leave uncertain. {conventions}"
+            f"(beyond its 90 % interval, where it has one). {conventions}"
         )
     if proposal.reason == "cheapest":
         return (

@@ -195,7 +195,7 @@ def _is_said_elsewhere(message: Message, case: FinishedCase) -> bool:
     """Return whether the first pages give a note of their own case in another place, or it concerns a later page."""
     if is_in_the_answer(message.note, case):
         return True
-    if message.kind in (Kind.BENDING, Kind.LEFT_OUT):
+    if message.kind in (Kind.BENDING, Kind.LEFT_OUT, Kind.PROPOSAL):
         return message.routine
     return message.kind in _SAID_ELSEWHERE
 

@@ -118,7 +118,8 @@ def table(cases: list[FinishedCase], split: str) -> Table:
         notes.append("C_Rd,c and v_min are as they are to be printed: no factor divides them again.")
     elif any(row.v_min_text for row in rows):
         notes.append("v_min is as it is to be printed: no factor divides it again.")
-    if any(row.v_min_text and not (row.case.v_min and row.case.v_min.as_in_code) for row in rows):
+    changed = [row for row in rows if row.v_min_text and row.annex.gamma_m != row.case.code_gamma]
+    if any(not (row.case.v_min and row.case.v_min.as_in_code) for row in changed):
         notes.append("The β hold only with this v_min, not the code's.")
     if on_v_min := [row for row in rows if row.annex.v_min_governs]:
         counts = [

@@ -11,7 +11,7 @@ from shearcal.calibration.results import Choice
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table, show
 from .frames import data_frame, keyed
-from .wording import axis_label, in_own_symbol, unless_ok
+from .wording import axis_label, in_own_symbol, listed, unless_ok
 
 _GROUP_TITLES = {
     "d": "depths studied",
@@ -80,8 +80,11 @@ def table(case: FinishedCase) -> Table:
         *map(factor, range(len(case.factors))),
         Column(lambda choice: unless_ok(case.status_of(*choice.statuses)), "status"),
     ]
-    as_studied = " and ".join(show(row.gamma_m_unrounded, ".3f") for row in case.factors)
-    notes = [f"Each row changes one choice and calibrates again. Unrounded, the study itself gives {as_studied}."]
+    as_studied = listed([show(row.gamma_m_unrounded, ".3f") for row in case.factors])
+    notes = [
+        "Each row changes one choice and calibrates again by FORM, on a sample if the study is large.",
+        f"Unrounded, the study itself gives {as_studied}.",
+    ]
     if any(any(choice.extrapolated) for choice in case.choices):
         notes.append("* Extrapolated beyond the tests.")
     title = f"What moves the answer: {case.full_name}"

@@ -94,6 +94,10 @@ def test_warnings_that_differ_only_in_their_numbers_are_given_once():
     study = record(*(noted(Kind.BENDING, model, words="It governs {n}.", n=n) for model, n in counts.items()))
     assert terminal.brief_warnings(study) == ["warning: ec2-2004: It governs 92. The like holds for csct, jsce."]
 
+    limits = {"ec2-2004": 400, "csct": 400, "jsce": 800}
+    study = record(*(noted(Kind.CLASS_LIMIT, model, words=model, limit=limit) for model, limit in limits.items()))
+    assert [line.partition(" The like")[2] for line in terminal.brief_warnings(study)] == [" holds for csct.", ""]
+
     keys = {"ec2-2004": "code.xi", "csct": "code.v_min"}
     study = record(*(noted(Kind.INPUT, model, words="{key} is idle.", key=key) for model, key in keys.items()))
     assert len(terminal.brief_warnings(study)) == 2
