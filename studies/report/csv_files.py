@@ -11,9 +11,7 @@ from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
 from .tables import annex, choices, comparisons, factors, options, parameters, ranking, remedies, spread
-
-# Excel reads a CSV file in the local code page, so the symbols in our own words are spelt out in ASCII.
-_SPELT_OUT = str.maketrans({"γ": "gamma", "λ": "lambda", "β": "beta", "≤": "<=", "ρ": "rho"})
+from .tables.frames import in_ascii
 
 
 def _as_text(value: object) -> object:
@@ -50,10 +48,10 @@ def write_csv(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
 
 
 def _spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the table with its Greek letters spelt out. `DataFrame.replace` fails on empty columns in pandas 2."""
+    """Return the table with its symbols spelt out. `DataFrame.replace` fails on empty columns in pandas 2."""
     spelt = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        cells = [cell.translate(_SPELT_OUT) if isinstance(cell, str) else cell for cell in frame[name]]
+        cells = [in_ascii(cell) if isinstance(cell, str) else cell for cell in frame[name]]
         spelt[name] = pd.Series(cells, frame.index, dtype=object)
     return spelt
 

@@ -62,10 +62,11 @@ def beta_against_depth(figure: Any, case: FinishedCase) -> None:
     """Draw the mean and the range of β against depth, in one panel for each rule."""
     rules = _rules(case)
     margins = Margins(left=0.55, right=0.55, top=0.62, bottom=0.62)
-    row = panels(figure, 3.1, margins, 1, len(rules), sharey=True, gridspec_kw={"wspace": 0.06})
+    row = panels(figure, 3.1, margins, 1, len(rules), sharey=True, gridspec_kw={"wspace": 0.14})
     for axes, rule in zip(row, rules, strict=True):
         parts.draw_band(axes, rule.profile, rule.steps, rule.look)
         parts.depth_axes(axes, case, limits=bool(rule.steps))
+        axes.tick_params(labelsize=8)
         if len(rules) > 1 and case.depth_range[1] > 5 * case.depth_range[0]:
             log_axis(axes, "x", (1, 2, 4) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
         if case.mode != "check":

@@ -13,7 +13,7 @@ from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
-from .frames import data_frame, keyed
+from .frames import data_frame, in_ascii, keyed
 from .wording import factor_text, in_own_symbol, star_note, starred_class, unless_ok
 
 _SPLITS = (
@@ -163,8 +163,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.factors.held, key="held"),
     Column(lambda row: row.factors.bending_governs, key="situations_on_bending"),
     Column(lambda row: row.case.premises.surface, key="surface"),
-    Column(lambda row: " ".join(row.case.notes_of(Kind.ASSUMED_INPUT)), key="assumed_inputs"),
-    Column(lambda row: " ".join(row.case.notes_of(Kind.SURFACE_LIMIT)), key="surface_limits"),
+    Column(lambda row: in_ascii(" ".join(row.case.notes_of(Kind.ASSUMED_INPUT))), key="assumed_inputs"),
+    Column(lambda row: in_ascii(" ".join(row.case.notes_of(Kind.SURFACE_LIMIT))), key="surface_limits"),
 ]
 
 

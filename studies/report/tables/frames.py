@@ -9,6 +9,15 @@ import pandas as pd
 
 from ..table import Column, Row
 
+_SPELT_OUT = str.maketrans(
+    {"γ": "gamma", "λ": "lambda", "β": "beta", "ρ": "rho", "≤": "<=", "≥": ">=", "·": "*", "√": "sqrt "}
+)
+
+
+def in_ascii(text: str) -> str:
+    """Return our own words with their symbols spelt out, because Excel reads a CSV file in the local code page."""
+    return text.translate(_SPELT_OUT)
+
 
 def keyed(columns: Sequence[Column[Row]], rows: Iterable[Row]) -> list[dict[str, Any]]:
     """Return each row as a dictionary of the columns that have a key."""

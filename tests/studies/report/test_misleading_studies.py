@@ -72,7 +72,8 @@ def test_a_class_has_one_printed_factor_in_every_output(tmp_path):
         assert list(table.gamma_m) == expected * 2
         assert list(table.beta_min) == list(factors.beta_min_printed) * 2
         assert table.v_min.notna().all()
-        assert all(formula in page["in-depth"].replace("_", "").replace("^", "") for formula in _plain(table))
+    assert all(formula in page["in-depth"] for formula in sheets["annex"].v_min_formula)
+    assert all((tmp_path / f"{name}.csv").read_bytes().isascii() for name in ("annex", "factors"))
     assert list(factors.gamma_m_printed) == expected
     sentence = f"γ_V = {expected[0]:.2f} for d = 200 and 400 mm"
     assert all(sentence in text for text in (page["factors"], " ".join(sheets["about"].text.dropna())))
@@ -80,10 +81,6 @@ def test_a_class_has_one_printed_factor_in_every_output(tmp_path):
     for row in factors.itertuples():
         for key in ("factors", "in-depth"):
             assert re.search(rf"\| {row.gamma_m_printed:.2f} \|[^≤>]* {row.beta_min_printed:.2f} \|", page[key])
-
-
-def _plain(annex):
-    return [formula.replace("_", "").replace("^", "") for formula in annex.v_min_formula]
 
 
 def test_what_is_said_of_v_min_in_a_wrapped_model_is_what_was_computed(tmp_path):
