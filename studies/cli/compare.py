@@ -11,8 +11,8 @@ from typing import Any
 from ..comparing.page import sections, write_page
 from ..comparing.side_by_side import Side, SideBySide, side_by_side
 from ..comparing.steps import Steps, steps_between
+from ..report.blocks import Bullets, Paragraph, Section
 from ..report.findings.verdict import verdict
-from ..report.page.blocks import Bullets, Paragraph, Section
 from ..report.steps import changes
 from ..report.table import Table, wrap
 from .output import print_json, tell

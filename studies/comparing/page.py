@@ -7,8 +7,8 @@ from pathlib import Path
 
 from shearcal.calibration.results import ClassFactors
 
+from ..report.blocks import Block, Bullets, Paragraph, Picture, Section
 from ..report.findings.verdict import verdict
-from ..report.page.blocks import Block, Bullets, Paragraph, Picture, Section
 from ..report.page.html import images_in, page
 from ..report.record import FinishedCase
 from ..report.steps import largest_steps, steps_table

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..report.page.blocks import Block, Bullets, Paragraph, Picture, Section, Verbatim
+from ..report.blocks import Block, Bullets, Paragraph, Picture, Section, Verbatim
 from ..report.table import printable
 from . import wording
 from .record import AssessmentRecord

@@ -10,7 +10,7 @@ import numpy as np
 from shearcal.calibration.design_values.annex_a import HOW_FAR_CONFIRMED
 from shearcal.calibration.results.design_values import Step
 
-from .page.blocks import Block, Paragraph, Together
+from .blocks import Block, Paragraph, Together
 from .record import FinishedCase
 from .table import Column, Table, show
 from .tables.wording import STATUS_WORDS, listed, star_note, starred_class

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from htmltools import HTML, Tag, TagChild, tags
 
-from shearcal.studies.report.page.blocks import Block, Picture, Section, Together
+from shearcal.studies.report.blocks import Block, Picture, Section, Together
 from shearcal.studies.report.page.html import fragment
 from shearcal.studies.report.record import StudyRecord
 

@@ -10,6 +10,7 @@ import textwrap
 from shearcal.calibration.notes import Kind
 
 from .. import overview
+from ..blocks import Block, Bullets, Equations, Paragraph, Picture, Section
 from ..findings import basis, by_class, firmness, recommendation
 from ..findings.answer import is_in_the_answer, which_case
 from ..findings.verdict import verdict
@@ -18,7 +19,6 @@ from ..proposal.clause import clause_blocks
 from ..record import FinishedCase, StudyRecord
 from ..steps import steps_blocks
 from ..tables import classes, options, parameters
-from .blocks import Block, Bullets, Equations, Paragraph, Picture, Section
 
 _MOST_ALERTS = 3
 _LONGEST_ALERT = 320  # letters

@@ -10,10 +10,10 @@ from typing import Any
 
 import jinja2
 
+from ..blocks import Section
 from ..record import StudyRecord
 from ..table import printable
 from ..typeset import equation, prose, symbols
-from .blocks import Section
 from .sections import sections as report_sections
 
 ImageSource = Callable[[str], str | None]  # from a Picture's name to its `src`, or None if it was not drawn

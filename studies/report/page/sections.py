@@ -11,6 +11,7 @@ from shearcal.calibration.results import Skipped
 from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
 
 from .. import overview
+from ..blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
 from ..findings import by_class, firmness, recommendation
 from ..messages import gathered, messages
 from ..record import FinishedCase, StudyRecord
@@ -27,7 +28,6 @@ from ..tables import (
     sensitivity,
     spread,
 )
-from .blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
 from .first_pages import ON_A_FORMULA, checks_side_by_side, option_blocks, proposal_pages, rule_blocks
 
 

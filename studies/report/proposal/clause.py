@@ -11,7 +11,7 @@ from shearcal.calibration.design.situations import AXES
 from shearcal.calibration.results.proposal import Option, Proposal
 from shearcal.reliability.formulas.expression import parse
 
-from ..page.blocks import Block, Bullets, Equations, Paragraph, Together, Verbatim
+from ..blocks import Block, Bullets, Equations, Paragraph, Together, Verbatim
 from ..record import FinishedCase
 from ..table import Table
 from ..tables.wording import axis_value

@@ -14,7 +14,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from ..page.blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim
+from ..blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim
 from ..record import StudyRecord
 from ..table import Table, printable
 from ..typeset import subscripted

@@ -5,7 +5,7 @@ import pytest
 
 from helpers import SMALL, run
 from shearcal.calibration.results.design_values import Step
-from shearcal.studies.report.page.blocks import Paragraph
+from shearcal.studies.report.blocks import Paragraph
 from shearcal.studies.report.steps import largest_steps, steps_blocks
 from shearcal.studies.results import typed_record
 

@@ -9,7 +9,7 @@ import pytest
 
 from helpers import run
 from shearcal.studies import Study, run_study
-from shearcal.studies.report.page.blocks import Equations, Together, Verbatim
+from shearcal.studies.report.blocks import Equations, Together, Verbatim
 from shearcal.studies.report.proposal.clause import clause_blocks
 from shearcal.studies.report.proposal.equations import equation
 from shearcal.studies.report.record import FinishedCase

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import groupby
 
-from ..record import FinishedCase
-from ..table import Table
+from .record import FinishedCase
+from .table import Table
 
 
 @dataclass(frozen=True)
