@@ -10,7 +10,7 @@ from . import verify_arguments
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Return the parser. Each command is run by the `main` of the module that bears its name."""
+    """Return the parser. Each command is run by the `main` of its module in commands/."""
     parser = argparse.ArgumentParser(
         prog="shearcal",
         description="Reliability-based calibration of concrete shear rules. Units: mm and MPa; ρ is a fraction.",

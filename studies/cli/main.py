@@ -74,7 +74,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     before = {number: signal.signal(number, _stop) for number in _stop_signals()}
     thread_hook = threading.excepthook
     try:
-        return import_module(f"{__package__}.{args.command.replace('-', '_')}").main(args)
+        return import_module(f"{__package__}.commands.{args.command.replace('-', '_')}").main(args)
     except (InputError, RunError) as error:
         from ..report.table import printable
 

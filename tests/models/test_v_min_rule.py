@@ -10,7 +10,7 @@ from helpers import default_model, grid
 from shearcal.calibration.design.assessment import Method, assess
 from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.models import ModelError, get_model, list_models
-from shearcal.studies.cli import resistance
+from shearcal.studies.cli.commands import resistance
 from shearcal.studies.errors import InputError
 
 WITH_V_MIN = [model for model in list_models() if model.v_min_formula]

@@ -101,7 +101,7 @@ def test_an_error_in_a_thread_is_hidden_only_while_a_run_is_stopping(stopping, c
         return 0
 
     monkeypatch.setattr(threading, "excepthook", threading.__excepthook__)
-    monkeypatch.setattr("shearcal.studies.cli.status.main", command)
+    monkeypatch.setattr("shearcal.studies.cli.commands.status.main", command)
     done = cli("status", "out")
     assert (done.status, "its reason" in done.err) == ((143, False) if stopping else (0, True))
     assert threading.excepthook is threading.__excepthook__

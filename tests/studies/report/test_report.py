@@ -11,7 +11,7 @@ from printing import chromium
 
 from helpers import SMALL
 from shearcal.studies import Study, load_results, run_study
-from shearcal.studies.cli import report
+from shearcal.studies.cli.commands import report
 from shearcal.studies.report.csv_files import append_beta
 
 NAME = "=1+1<script>document.title='run'</script><img src=x.png> $\\frac$ [bold]"

@@ -6,11 +6,11 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 
 from shearcal.reliability import Branch, DesignPoint, LimitStateError, Solution, solve
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.problem_file import load_problem
+from shearcal.studies.report.table import Column, Table, show, span
 
-from ..errors import InputError
-from ..inputs.problem_file import load_problem
-from ..report.table import Column, Table, show, span
-from .output import print_json, tell
+from ..output import print_json, tell
 
 _MOST_POINTS, _MOST_VARIABLES = 4, 20  # in the text; the JSON has all
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ..inputs.study_file import load_study
-from ..inputs.tables.questions.open_points import TableRefusal
-from ..members.files import PAGE, WORKBOOK
-from ..members.results import stored_form
-from ..members.run import assess_sheet
-from .output import print_json, tell
-from .table_flags import repeated_command, table_options, with_command
+from shearcal.studies.inputs.study_file import load_study
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.members.files import PAGE, WORKBOOK
+from shearcal.studies.members.results import stored_form
+from shearcal.studies.members.run import assess_sheet
+
+from ..output import print_json, tell
+from ..table_flags import repeated_command, table_options, with_command
 
 _MOST_BAD_ROWS = 20  # on the terminal
 

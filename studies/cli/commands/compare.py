@@ -8,14 +8,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ..comparing.page import sections, write_page
-from ..comparing.side_by_side import Side, SideBySide, side_by_side
-from ..comparing.steps import Steps, steps_between
-from ..report.blocks import Bullets, Paragraph, Section
-from ..report.findings.verdict import verdict
-from ..report.steps import changes
-from ..report.table import Table, wrap
-from .output import print_json, tell
+from shearcal.studies.comparing.page import sections, write_page
+from shearcal.studies.comparing.side_by_side import Side, SideBySide, side_by_side
+from shearcal.studies.comparing.steps import Steps, steps_between
+from shearcal.studies.report.blocks import Bullets, Paragraph, Section
+from shearcal.studies.report.findings.verdict import verdict
+from shearcal.studies.report.steps import changes
+from shearcal.studies.report.table import Table, wrap
+
+from ..output import print_json, tell
 
 _WIDEST_CELL = 44  # characters
 

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass
 
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import Model, ModelError, get_model
+from shearcal.studies.errors import InputError
 
-from ..errors import InputError
-from .output import print_json, tell
+from ..output import print_json, tell
 
 
 def named_numbers(items: list[str], example: str) -> dict[str, float]:

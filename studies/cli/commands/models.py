@@ -12,9 +12,8 @@ from shearcal.models.catalogue import FAMILIES
 from shearcal.models.family import Family
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.model import CHECKED
-
-from ..errors import InputError
-from ..report.table import Column, Table, span, wrap
+from shearcal.studies.errors import InputError
+from shearcal.studies.report.table import Column, Table, span, wrap
 
 
 def main(args: Namespace) -> int:

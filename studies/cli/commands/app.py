@@ -8,7 +8,7 @@ from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import InputError
+from shearcal.studies.errors import InputError
 
 
 def main(args: Namespace) -> int:
@@ -16,7 +16,7 @@ def main(args: Namespace) -> int:
     if not all(find_spec(package) for package in ("shiny", "starlette", "uvicorn", "platformdirs")):
         raise InputError('the app needs Shiny: install shearcal with its extra, pip install ".[app]"')
     with _listen(args.port) as listener:
-        from ..app.web.server import serve
+        from shearcal.studies.app.web.server import serve
 
         serve(listener, args.workspace or default_workspace(), open_browser=not args.no_browser)
     return 0

@@ -5,14 +5,15 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ..inputs.study_file import default_study, load_study
-from ..provenance import command_line
-from ..report import terminal
-from ..results import typed_record
-from ..run import execute
-from ..running.runner import worker_count
-from .dry_run import dry_run
-from .output import tell
+from shearcal.studies.inputs.study_file import default_study, load_study
+from shearcal.studies.provenance import command_line
+from shearcal.studies.report import terminal
+from shearcal.studies.results import typed_record
+from shearcal.studies.run import execute
+from shearcal.studies.running.runner import worker_count
+
+from ..dry_run import dry_run
+from ..output import tell
 
 
 def main(args: Namespace) -> int:

@@ -13,23 +13,23 @@ from shearcal.calibration.evidence.verification import Verification
 from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
+from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.cases import study_formulas
+from shearcal.studies.inputs.schema import Study
+from shearcal.studies.inputs.study_file import load_study
+from shearcal.studies.inputs.tables.columns.inputs import needed_inputs, used_inputs
+from shearcal.studies.inputs.tables.experiments import TestTable, family_of, open_tests
+from shearcal.studies.inputs.tables.matching.as_options import propose
+from shearcal.studies.inputs.tables.matching.selection import Selection
+from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.inputs.tables.questions.options import TableOptions
+from shearcal.studies.report.table import some
+from shearcal.studies.report.verification import text
+from shearcal.studies.report.verification.surface_text import surface_text
+from shearcal.studies.report.verification.text import Verified
 
-from ..errors import InputError
-from ..inputs.cases import study_formulas
-from ..inputs.schema import Study
-from ..inputs.study_file import load_study
-from ..inputs.tables.columns.inputs import needed_inputs, used_inputs
-from ..inputs.tables.experiments import TestTable, family_of, open_tests
-from ..inputs.tables.matching.as_options import propose
-from ..inputs.tables.matching.selection import Selection
-from ..inputs.tables.questions.open_points import TableRefusal
-from ..inputs.tables.questions.options import TableOptions
-from ..report.table import some
-from ..report.verification import text
-from ..report.verification.surface_text import surface_text
-from ..report.verification.text import Verified
-from .output import print_json, tell
-from .table_flags import repeated_command, table_options, with_command
+from ..output import print_json, tell
+from ..table_flags import repeated_command, table_options, with_command
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,7 @@ def _write(folder: Path, verified: list[Verified]) -> None:
     """Write the figures, and ratios.csv with the ratio of every test for every model."""
     import pandas as pd
 
-    from ..report.verification.figures import write_figures, write_surface_figure
+    from shearcal.studies.report.verification.figures import write_figures, write_surface_figure
 
     frames = []
     for one in verified:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..errors import InputError
-from ..report.files import write_report, write_spreadsheet
-from ..results import load_results, typed_record
-from ..running.folder import Folder
+from shearcal.studies.errors import InputError
+from shearcal.studies.report.files import write_report, write_spreadsheet
+from shearcal.studies.results import load_results, typed_record
+from shearcal.studies.running.folder import Folder
 
 
 def main(args: Namespace) -> int:

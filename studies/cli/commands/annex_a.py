@@ -10,10 +10,10 @@ from fractions import Fraction
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.design_values import annex_a
 from shearcal.calibration.design_values.annex_a import Input, PartialFactor
+from shearcal.studies.errors import InputError
+from shearcal.studies.report.table import Table, wrap
 
-from ..errors import InputError
-from ..report.table import Table, wrap
-from .output import print_json
+from ..output import print_json
 from .resistance import named_numbers
 
 _TITLES = {"gamma_S": "γ_S, for reinforcement", "gamma_C": "γ_C, for concrete", "gamma_V": "γ_V, for shear"}

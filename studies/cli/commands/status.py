@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..errors import InputError
-from ..report.table import printable
-from ..results import load_results, typed_record
-from ..running.folder import Folder
+from shearcal.studies.errors import InputError
+from shearcal.studies.report.table import printable
+from shearcal.studies.results import load_results, typed_record
+from shearcal.studies.running.folder import Folder
 
 
 def main(args: Namespace) -> int:

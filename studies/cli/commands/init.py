@@ -6,7 +6,7 @@ from argparse import Namespace
 from importlib.resources import files
 from pathlib import Path
 
-from ..errors import InputError
+from shearcal.studies.errors import InputError
 
 # name: (template, the command that uses it)
 _TEMPLATES = {
