@@ -28,7 +28,7 @@ from . import calculation
 from .files import check_folder, write_files
 from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, Basis
 from .results import MemberResults, load_members
-from .setting import Setting, usual_model
+from .setting import Setting
 
 __all__ = ["assess_members", "assess_sheet", "load_members"]
 
@@ -83,9 +83,7 @@ def assess_sheet(
         model = setting.model_for(group.family)
         if model is None:
             family = MEMBER_FAMILIES[group.family]
-            cause = (
-                f"it is a {family.kind.noun}, and no model for that is named; add --model {usual_model(family).name}"
-            )
+            cause = f"it is a {family.kind.noun}, and no model for that is named; add --model {family.kind.usual_model}"
             bad_rows += _bad_rows(group, np.arange(len(group.rows)), cause)
             continue
         case = setting.case(model, np.unique(group.axes["load"]).tolist())

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
-from shearcal.models import Model, list_models
-from shearcal.models.family import Family
+from shearcal.models import Model, get_model
 from shearcal.models.members import MEMBER_FAMILIES
 
 from ..errors import InputError
@@ -62,7 +61,7 @@ class Setting:
     def model_for(self, family: str) -> Model | None:
         """Return the first named model of a family, or None if only other families' models are named."""
         if not self.models:
-            return usual_model(MEMBER_FAMILIES[family])
+            return get_model(MEMBER_FAMILIES[family].kind.usual_model)
         return next((model for model in self.models if model.family.name == family), None)
 
     def case(self, model: Model, loads: list[str]) -> Case:
@@ -101,8 +100,3 @@ class Setting:
         if others := [model.name for model in self.models if all(model.name != one.name for one in used)]:
             notes.append(f"Each member is checked by the first model for its kind, so not by {', '.join(others)}.")
         return notes
-
-
-def usual_model(family: Family) -> Model:
-    """Return the model that checks a family's members unless another is named: that of EN 1992-1-1:2004."""
-    return next(model for model in list_models(family.name) if model.name.endswith("ec2-2004"))
