@@ -117,6 +117,11 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
                 notes.add(f"{guess.column} may hold {name}, and is not used unless it is mapped")
     if "fc" in sources and "fc" in model.inputs:
         _note_strength(sources["fc"], derived, kept, notes)
+    if "column_aspect" in model.arguments and sources.keys() & {"round_column", "c2", "column_shape"}:
+        notes.warn(
+            f"each column is taken as the square of the same perimeter, so {model.name}'s rules for round and "
+            "rectangular columns play no part in these statistics"
+        )
     _warn_of_far_mean(model, ratio[kept], notes)
     tests = Tests(
         _inputs(model, values, kept),

@@ -311,3 +311,12 @@ def test_a_situation_is_never_left_out(tmp_path):
         path.write_text(f"name,d,a/d\nA,300,3\n{last}\n")
         with pytest.raises(InputError, match=cause):
             read_situations(path, None)
+
+
+@pytest.mark.parametrize(("model", "warned"), [("punching-ec2-2023", True), ("punching-ec2-2004", False)])
+def test_a_formula_that_depends_on_the_shape_of_the_column_is_warned_that_it_is_lost(tmp_path, model, warned):
+    rows = "".join(f"200,30,1,1400,{diameter},{force}\n" for diameter, force in [(300, 800), (500, 990), (900, 1400)])
+    header = "d [mm],fc [MPa],rho [%],rs [mm],round_column [mm],V [kN]\n"
+    (tmp_path / "slabs.csv").write_text(header + rows, encoding="utf-8")
+    notes = read_tests(tmp_path / "slabs.csv", get_model(model)).notes
+    assert any("square of the same perimeter" in note for note in notes) == warned
