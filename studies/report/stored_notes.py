@@ -20,6 +20,7 @@ _CAUTIONS = (
     "The distance a_p to zero radial moment",
     "The factor is the member factor γ_b",
     "The formula is a design value as written",
+    "The formula's constants were written from memory",
     "The French v_min is only",
     "The JSCE formula was seen",
     "The modulus 10 000",

@@ -20,6 +20,7 @@ from ..record import FinishedCase, StudyRecord
 from ..steps import steps_blocks
 from ..tables import classes, options, parameters
 
+STEPS_TITLE = "From the Eurocode's γ_V to this study's"
 _MOST_ALERTS = 3
 _LONGEST_ALERT = 320  # letters
 _LONGEST_WARNING = 480
@@ -56,7 +57,7 @@ def proposal_pages(record: StudyRecord) -> list[Section]:
         if clause := clause_blocks(case):
             sections.append(Section("Draft clause", "Clause", clause, "chapter", "clause"))
         if steps := steps_blocks(case):
-            sections.append(Section("From the Eurocode's γ_V to this study's", "Steps", steps, key="steps"))
+            sections.append(Section(STEPS_TITLE, "Steps", steps, key="steps"))
     return sections
 
 

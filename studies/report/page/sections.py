@@ -14,7 +14,9 @@ from .. import overview
 from ..blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim, by_case
 from ..findings import by_class, firmness, recommendation
 from ..messages import gathered, messages
+from ..proposal.clause import clause_blocks
 from ..record import FinishedCase, StudyRecord
+from ..steps import steps_blocks
 from ..tables import (
     annex,
     checks,
@@ -28,7 +30,7 @@ from ..tables import (
     sensitivity,
     spread,
 )
-from .first_pages import ON_A_FORMULA, checks_side_by_side, option_blocks, proposal_pages, rule_blocks
+from .first_pages import ON_A_FORMULA, STEPS_TITLE, checks_side_by_side, option_blocks, proposal_pages, rule_blocks
 
 
 def sections(record: StudyRecord) -> list[Section]:
@@ -57,6 +59,10 @@ def _formulas(record: StudyRecord) -> Section:
             own += option_blocks(case)
         if own:
             blocks.append(Together([Heading(case.name), *own]))
+        if clause := clause_blocks(case):
+            blocks += [Heading(f"Draft clause: {case.name}"), *clause]
+        if steps := steps_blocks(case):
+            blocks += [Heading(f"{STEPS_TITLE}: {case.name}"), *steps]
         blocks.append(Picture(record.figure_name("beta_vs_d", case), f"β against depth under {case.model}"))
     return Section("The formulas compared", "Formulas", blocks, "chapter", "formulas")
 

@@ -126,6 +126,7 @@ def test_the_default_run(tmp_path, capsys):
     assert all(part in page["factors"] for part in ("below today's 1.5", "just deeper loses up to 32 %", "v_min is"))
     assert all(part in page["firmness"] for part in ("480 of the 720", "tested situations alone", "strong concrete"))
     assert all(part in page["basis"] for part in ("fully used", "92 of the 720", "450 tests", "CC2", "No standard"))
+    assert "From the Eurocode's γ_V to this study's: EN 1992-1-1:2023" in page["formulas"]
     assert "more warnings" not in page["front"]
     assert printed_pages(folder / "report.html", tmp_path, front_only=True) == 2
     assert 5 < printed_pages(folder / "report.html", tmp_path) <= 15
