@@ -27,6 +27,7 @@ _CAUTIONS = (
     "The paper does not fix the control perimeter",
     "The paper's minimum is read",
     "The published mean (",
+    "The section is taken at d from a point load",
     "The shear depth dv is taken",
     "The straight line for v_min between",
 )

@@ -50,9 +50,12 @@ def which_case(record: StudyRecord) -> str:
         failing = sum(verdict(case).outcome == "fails" for case in same_model)
         fails = "fails" if shown.mode == "check" else "falls short"
         rule = "Today's rule" if shown.mode == "calibration" else "The rule"
-        sentences.append(f"{rule} {fails} in {failing} of the {len(same_model)} variants that finished.")
+        if len(same_model) > 1:
+            sentences.append(f"{rule} {fails} in {failing or 'none'} of the {len(same_model)} variants that finished.")
+        else:
+            sentences.append("No other variant of this model finished.")
         gammas = [row.gamma_m for case in same_model for row in case.factors if isfinite(row.gamma_m)]
-        if shown.mode == "calibration" and gammas:
+        if shown.mode == "calibration" and gammas and len(same_model) > 1:
             sentences.append(
                 f"Over the variants and classes, the calibrated {shown.total_symbol} runs from "
                 f"{factor_text(min(gammas))} to {factor_text(max(gammas))}."

@@ -43,7 +43,7 @@ def consequences(case: FinishedCase) -> list[str]:
         return []
     option = proposal.recommended
     if option is None:
-        return _nearest_miss(proposal)
+        return [f"Today's rule leaves a lowest β of {beta_text(proposal.verdict.beta_min, proposal.floor)}."]
     lowest = beta_text(option.beta_min, proposal.floor)
     mean = f", and the mean {option.beta_mean:.2f}" if isfinite(option.beta_mean) else ""
     if option.meets_floor:
@@ -66,14 +66,6 @@ def _on_shallow_members(loss: float) -> str:
         return f"Members up to d = {SHALLOW:g} mm lose next to nothing."
     change = f"lose {percent(loss)}" if loss >= 0 else f"gain {percent(-loss)}"
     return f"Members up to d = {SHALLOW:g} mm {change} on average."
-
-
-def _nearest_miss(proposal: Proposal) -> list[str]:
-    tried = [option for option in proposal.options if isfinite(option.beta_min)]
-    if not tried:
-        return []
-    best = max(tried, key=lambda option: option.beta_min)
-    return [f"The nearest is “{best.title}”, with a lowest β of {beta_text(best.beta_min, proposal.floor)}."]
 
 
 def reason(proposal: Proposal) -> str:

@@ -193,6 +193,7 @@ def test_each_kind_of_recommendation():
 
     none = advice(options=[option("keep", 2.01, "1")], reason="unreachable", by_convention=None)
     assert none.startswith("No rule is recommended, because none of the options keeps every situation above the floor")
+    assert "Today's rule leaves a lowest β of 2.01." in none
     assert "more than 3 percentage points" in advice()
     assert "not a standard's" in advice()
 
