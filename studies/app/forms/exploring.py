@@ -122,9 +122,13 @@ class Exploring:
         if not self.study.checked.errors:
             self.start = Sliders.at_start(self.explorer.assessor.problem)
 
-    def study_of_check(self) -> dict[str, Any]:
-        """Return the keys of a study that checks the rule on the sliders, for the explored case alone."""
-        self.explore()
+    def study_of_check(self, at_floor: bool) -> dict[str, Any]:
+        """Return the keys of a study that checks the rule on the sliders, for the explored case alone.
+
+        A check holds every situation to its target. A proposed rule only has to keep the floor, so `at_floor` makes
+        that the check's target.
+        """
+        found = self.explore()
         sliders, study = self.sliders, self.case.variant.study
         keys = study.model_dump(by_alias=True, exclude_unset=True, exclude_none=True, exclude=_NOT_IN_A_CHECK)
         values = {name: parameter.start for name, parameter in study.calibration.parameters.items()}
@@ -142,10 +146,10 @@ class Exploring:
         _put_values(keys, values)
         keys = {key: value for key, value in keys.items() if value != {}}
         return keys | {
-            "name": f"{study.name}, as explored",
+            "name": f"{study.name}, as explored{', against the floor' if at_floor else ''}",
             "models": [self.case.model],
             "class_limits": sliders.limit_values(),
-            "target_beta": sliders.target_value(),
+            "target_beta": round(found.floor, 10) if at_floor else found.target,
             "compare": [],
             "check": check,
         }

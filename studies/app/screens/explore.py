@@ -23,7 +23,6 @@ def layout(work: Workspace) -> TagChild:
         return TagList(w.heading("Explore"), errors_of_study(work), w.buttons(w.go_to("Mend the study", "study")))
     by_class = work.exploring.sliders.rule == BY_CLASS
     actions = w.buttons(
-        w.button("Make a checked report of this", "check_explored", id="check-explored", main=True),
         w.button(f"Fit the {'factors' if by_class else 'constants'}", "fit", id="fit"),
         w.button("Start again", "reset", id="reset"),
         w.button("Put this limit and target in the study", "adopt", id="adopt") if by_class else None,
@@ -36,9 +35,19 @@ def layout(work: Workspace) -> TagChild:
         *(_class_sliders(work) if by_class else map(_constant_slider, work.exploring.sliders.constants)),
         _slider("target", "Target β", "move_target", "", work.exploring.sliders.target, low=2.5, high=5.5, step=0.05),
         actions.add_class("stacked"),
+        _reports(),
         class_="controls",
     )
     return TagList(w.unused_table(work), tags.div(controls, w.slot("exploration"), class_="with-controls"))
+
+
+def _reports() -> Tag:
+    buttons = w.buttons(
+        w.button("the floor", "check_explored", "floor", id="check-floor", main=True),
+        w.button("the target", "check_explored", "target", id="check-target", main=True),
+    )
+    label = tags.strong("Make a report of this rule, checking every β against")
+    return tags.div(label, buttons.add_class("stacked"), class_="field", role="group")
 
 
 def _title(case: Case) -> str:
@@ -151,7 +160,7 @@ def _adopt(work: Workspace, event: Event) -> None:
 
 
 def _check(work: Workspace, event: Event) -> None:
-    work.start_if_short(work.runs.save(work.exploring.study_of_check()))
+    work.start_if_short(work.runs.save(work.exploring.study_of_check(at_floor=event.name == "floor")))
 
 
 SCREEN = Screen(

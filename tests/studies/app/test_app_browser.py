@@ -82,7 +82,7 @@ def test_exploring_by_keyboard(user):
     for key in ("Tab", "Tab", "ArrowRight"):
         user.press(key)
     assert [row[:2] for row in user.rows("classes")] == [["d ≤ 1050 mm *", "1.50"], ["d > 1050 mm *", "4.00"]]
-    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Enter"):
         user.press(key)
     for id, reference in (("factor-0", 1.490), ("factor-1", 2.193)):  # to three decimals; the app rounds up to 0.01
         assert reference - 0.0005 <= float(user.value(id)) <= reference + 0.0105

@@ -26,7 +26,7 @@ terms = { k = "(1 + d/200)**-n" }
 
 def assert_the_report_shows_what_was_explored(work):
     explored = work.exploring.explore()
-    study = Study(**work.runs.save(work.exploring.study_of_check()).keys())
+    study = Study(**work.runs.save(work.exploring.study_of_check(at_floor=False)).keys())
     checked = run_study(study, jobs=1).factors
     assert checked.d_max.tolist() == [one.factors.d_max for one in explored.classes]
     for column in ("beta_min", "beta_mean"):
@@ -50,6 +50,10 @@ def test_an_option_starts_at_the_constants_that_a_run_prints(work):
     (printed,) = [one for one in run.record["cases"][0]["proposal"]["options"] if one["option"] == "strength"]
     assert work.exploring.sliders.constant_values() == {one["name"]: one["value"] for one in printed["constants"]}
     assert work.exploring.explore().weakest.beta == pytest.approx(printed["beta_min"], abs=1e-4)
+
+    at_floor = work.exploring.study_of_check(at_floor=True)
+    assert at_floor["target_beta"] == 3.3
+    assert run_study(Study(**at_floor), jobs=1).record["cases"][0]["shortfall"]["situations"] == 0
 
     next(one for one in work.exploring.sliders.constants if one.name == "n").text = "0,05"
     assert work.exploring.explore().weakest.beta < printed["beta_min"] - 0.1

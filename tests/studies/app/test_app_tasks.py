@@ -135,7 +135,7 @@ def test_a_formula_with_two_free_constants_and_a_checked_report_of_its_sliders(u
     assert [float(user.value(f"constant-{name}")) for name in "Cn"] == rounded
     user.fill("constant-n", "0,1")  # far too little size effect
     lowest = user.text("lowest-beta").removesuffix(" *")
-    user.click("check-explored")
+    user.click("check-floor")
     user.wait_for_result()
     assert user.page.inner_text("#part-verdict .badge.fails") == "Rule fails"
     assert "fails the check" in user.text("part-verdict") and f"The lowest β is {lowest}" in user.text("part-verdict")
