@@ -6,12 +6,14 @@ The sliders change the study only when the user says so.
 from __future__ import annotations
 
 import copy
+from math import nan
 from typing import Any
 
 from shearcal.calibration.analyses.explore import Exploration, Explorer
 from shearcal.calibration.changes import Change
 from shearcal.calibration.constants.free_rule import with_numbers
 from shearcal.calibration.results import Proposal
+from shearcal.calibration.solving.premises import premises
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.cases import Case
 
@@ -52,6 +54,12 @@ class Exploring:
             self.moved, self.start = copy.deepcopy(start), start
         return self.moved
 
+    @property
+    def factor_symbol(self) -> str:
+        """What the report calls the whole factor: γ_M, or the code's own symbol if it has a single factor."""
+        basis = premises(self.case.problem, nan)
+        return basis.factor_symbol if basis.single_factor else "γ_M"
+
     def reset(self) -> None:
         """Put the sliders back to the study's values."""
         self.moved = None
@@ -78,11 +86,10 @@ class Exploring:
         return free.written(sliders.constant_values()) if free else [f"γ_Rd = {self.gamma_rd()}"]
 
     def choose_rule(self, rule: str) -> None:
-        """Change to the factors by class, to the free constants, or to an option at its fitted constants."""
+        """Change to the factors by class, or to an option at its fitted constants."""
         sliders = self.sliders
-        if rule in (BY_CLASS, FREE_CONSTANTS):
-            assert self.start is not None
-            sliders.rule, sliders.constants = rule, copy.deepcopy(self.start.constants)
+        if rule == BY_CLASS:
+            sliders.rule, sliders.constants = rule, []
             return
         proposal = self._fitted_options()
         if rule in proposal.left_out:

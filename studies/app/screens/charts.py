@@ -70,8 +70,8 @@ class Axes:
         yield _shape("text", name, transform=turned, text_anchor="middle", class_="name")
 
 
-def beta_chart(found: Exploration) -> Tag:
-    """Return the chart of β against depth: its mean and range in each class, and its mean today."""
+def beta_chart(found: Exploration, before: str) -> Tag:
+    """Return the chart of β against depth: its mean and range in each class, and the earlier mean, named `before`."""
     depths, profiles = found.today.d, [one.profile for one in found.classes]
     drawn = [
         found.target,
@@ -98,7 +98,7 @@ def beta_chart(found: Exploration) -> Tag:
     for profile in profiles:
         shapes += _mean(axes, profile)
     label = "β against the effective depth; the table “β at each depth” holds its numbers"
-    shapes += _legend(found, y=408)
+    shapes += _legend(found, before, y=408)
     return _figure("beta-chart", shapes, 420, label)
 
 
@@ -116,14 +116,14 @@ def _figure(id: str, shapes: list[Tag], height: int, label: str, caption: str = 
     )
 
 
-def _legend(found: Exploration, y: int) -> Iterator[Tag]:
+def _legend(found: Exploration, before: str, y: int) -> Iterator[Tag]:
     """Yield the key to the chart of β. It is part of the drawing, so that a downloaded figure has it too."""
     entries = [
         ("mean", "mean β", 50),
         ("range", "lowest to highest", 148),
-        ("today", "mean β today", 312),
-        ("target", f"target {found.target:.3g}", 454),
-        ("floor", f"floor {found.floor:.3g}", 580),
+        ("today", before, 308),
+        ("target", f"target {found.target:.3g}", 460),
+        ("floor", f"floor {found.floor:.3g}", 586),
         ("untested", "extrapolated", 696),
     ]
     for kind, text, x in entries:

@@ -9,7 +9,7 @@ from htmltools import Tag, TagList, tags
 from shearcal.calibration.analyses.explore import Exploration, ExploredClass
 from shearcal.calibration.solving.premises import statistics_label
 from shearcal.studies.report.table import Column, Table
-from shearcal.studies.report.tables.wording import axis_label, beta_text, factor_text, percent
+from shearcal.studies.report.tables.wording import STATUS_WORDS, axis_label, beta_text, factor_text, percent
 
 from ..workspace import Workspace
 from . import widgets as w
@@ -20,34 +20,46 @@ def _star(extrapolated: bool) -> str:
     return " *" if extrapolated else ""
 
 
-_CLASSES: list[Column[ExploredClass]] = [
-    Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
-    Column(lambda one: factor_text(one.factors.gamma_m), "γ_M", "s"),
-    Column(lambda one: one.factors.beta_min, "lowest β", ".2f"),
-    Column(lambda one: one.factors.beta_mean, "mean β", ".2f"),
-    Column(lambda one: one.factors.beta_code_mean, "mean β today", ".2f"),
-    Column(lambda one: percent(one.loss_mean), "resistance lost", "s"),
-    Column(lambda one: f"{one.factors.untested} of {one.factors.situations}", "untested", "s"),
-    Column(lambda one: "" if one.factors.status == "ok" else one.factors.status, "status of the analysis"),
-]
+def _columns(symbol: str, before: str) -> list[Column[ExploredClass]]:
+    return [
+        Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
+        Column(lambda one: factor_text(one.factors.gamma_m), symbol, "s"),
+        Column(lambda one: one.factors.beta_min, "lowest β", ".2f"),
+        Column(lambda one: one.factors.beta_mean, "mean β", ".2f"),
+        Column(lambda one: one.factors.beta_code_mean, f"mean β {before}", ".2f"),
+        Column(lambda one: percent(one.loss_mean), "resistance lost", "s"),
+        Column(lambda one: f"{one.factors.untested} of {one.factors.situations}", "untested", "s"),
+        Column(lambda one: "" if one.factors.status == "ok" else STATUS_WORDS[one.factors.status], "remark"),
+    ]
 
 
 def exploration_card(work: Workspace, title: str, found: Exploration) -> Tag:
     """Return the card with all that was found."""
     problem = work.exploring.case.problem
     statistics = statistics_label(problem.uncertainty, problem.out_of_scope_kept)
-    premises = f"{problem.uncertainty.assumption}: {statistics}. Today's factor is {problem.code_gamma:.4g}."
-    notes = [_extrapolation(found), "β is by FORM, at the studied values only. A report checks it by sampling."]
-    notes.append("The means and the share below the target are weighted.")
+    premises = f"{problem.uncertainty.assumption}: {statistics}."
+    # A rule with free constants is in no code, so it is compared with its start values.
+    if problem.free:
+        before, compared_with = "at start", "the start values"
+    else:
+        before, compared_with = "today", "today"
+        premises += f" Today's factor is {problem.code_gamma:.4g}."
+    notes = [
+        _extrapolation(found),
+        "β is by FORM, at the studied values only; a report checks it by sampling.",
+        "The means and the share below the target are weighted.",
+        f"The floor of {found.floor:.3g} is the lowest β that a proposed rule may leave.",
+    ]
     if found.v_min and (governs := sum(found.v_min.governs)):
         notes.append(f"v_min is {found.v_min.text}. It governs {governs} of the {found.situations} situations.")
+    columns = _columns(work.exploring.factor_symbol, before)
     return w.card(
         TagList(title, " ", tags.span(f"by FORM; {premises}", class_="hint")),
         w.equations(work.exploring.rule_lines()),
         *(w.message(text, "warning") for text in _cautions(found)),
-        tags.div(_lowest(found), _below(found), _loss(found), _untested(found), class_="tiles"),
-        beta_chart(found),
-        w.table_of(Table.declared("Depth classes", _CLASSES, found.classes, notes), id="classes"),
+        tags.div(_lowest(found), _below(found), _loss(found, compared_with), _untested(found), class_="tiles"),
+        beta_chart(found, f"mean β {before}"),
+        w.table_of(Table.declared("Depth classes", columns, found.classes, notes), id="classes"),
         w.bullets(map(work.folder.without_folders, found.notes), class_="notes"),
         w.fold("by-depth", "β at each depth", w.table_of(_by_depth(found))),
     )
@@ -63,7 +75,7 @@ def _cautions(found: Exploration) -> list[str]:
     if found.without_beta:
         cautions.append(f"Incomplete: {found.without_beta} situations have no β, and the figures leave them out.")
     if found.without_beta_today:
-        cautions.append(f"At today's factor {found.without_beta_today} situations have no β, and are left out.")
+        cautions.append(f"Before any change, {found.without_beta_today} situations have no β, and are left out.")
     if found.by_sampling:
         cautions.append(f"FORM did not converge in {found.by_sampling} situations; their β is by sampling.")
     return cautions
@@ -95,9 +107,9 @@ def _below(found: Exploration) -> Tag:
     return _tile("share-below", "Below the target", share + _star(found.extrapolated), detail)
 
 
-def _loss(found: Exploration) -> Tag:
+def _loss(found: Exploration, compared_with: str) -> Tag:
     title = "Resistance gained" if found.loss_mean < 0 else "Resistance lost"
-    detail = "mean, against today"
+    detail = f"mean, against {compared_with}"
     if found.loss_max >= 0.005:
         detail += f"; at most {percent(found.loss_max)} lost"
     return _tile("loss", title, percent(abs(found.loss_mean)), detail)

@@ -63,12 +63,12 @@ def _case_chooser(work: Workspace) -> Tag | None:
     return w.labelled("Model", w.select("case", "choose_case", "", choices, str(cases.index(work.exploring.case))))
 
 
-def _rule_chooser(work: Workspace) -> Tag:
-    choices = [Choice(BY_CLASS, "γ_M for each depth class")]
-    if work.exploring.case.problem.free:
-        choices.append(Choice(FREE_CONSTANTS, "the study's free constants"))
-    else:
-        choices += [Choice(one.value, f"option {one.label}") for one in OPTIONS if one.value != "keep"]
+def _rule_chooser(work: Workspace) -> Tag | None:
+    """Return the choice between factors by class and the options. A rule with free constants has neither."""
+    if work.exploring.sliders.rule == FREE_CONSTANTS:
+        return None
+    choices = [Choice(BY_CLASS, f"{work.exploring.factor_symbol} by depth class")]
+    choices += [Choice(one.value, f"the option “{one.value}”") for one in OPTIONS if one.value != "keep"]
     return w.labelled("Rule", w.select("rule", "choose_rule", "", choices, work.exploring.sliders.rule))
 
 
@@ -76,7 +76,7 @@ def _class_sliders(work: Workspace) -> list[Tag]:
     sliders, depths = work.exploring.sliders, work.exploring.explorer.assessor.situations["d"]
     made = []
     for index, text in enumerate(sliders.factors):
-        label = f"γ_M {_class_words(index, len(sliders.factors))}"
+        label = f"{work.exploring.factor_symbol} {_class_words(index, len(sliders.factors))}"
         made.append(_slider(f"factor-{index}", label, "move_factor", str(index), text, low=1, high=4, step=0.01))
     # The deepest members must stay over the limit.
     step = 50 if depths.max() - depths.min() > 1000 else 10

@@ -82,7 +82,7 @@ def test_gamma_v_for_snow_and_imposed_load_to_a_word_proposal(user, by_command_l
 
     user.click("explore-depth")
     lowest = options.set_index("option").beta_min["depth"]
-    assert user.value("rule") == "depth"
+    assert user.value("rule") == "depth" and "γ_V by depth class" in user.text("rule")
     assert float(user.text("lowest-beta").removesuffix(" *")) == pytest.approx(lowest, abs=0.005)
 
 
@@ -133,6 +133,7 @@ def test_a_formula_with_two_free_constants_and_a_checked_report_of_its_sliders(u
     user.click("tab-explore")
     user.click("fit")
     assert [float(user.value(f"constant-{name}")) for name in "Cn"] == rounded
+    assert "today" not in user.page.inner_text("#exploration .tiles") + user.text("classes")
     user.fill("constant-n", "0,1")  # far too little size effect
     lowest = user.text("lowest-beta").removesuffix(" *")
     user.click("check-floor")
