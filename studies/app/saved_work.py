@@ -20,7 +20,7 @@ class SavedWork:
     """A field that is added later needs a default, so that work saved before still opens."""
 
     draft: StudyDraft
-    replaced_draft: StudyDraft | None = None
+    earlier_drafts: list[StudyDraft] = field(default_factory=list)
     tests: SavedTable | None = None
     place: str = "start"
     explored_case: int = 0

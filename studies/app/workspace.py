@@ -53,7 +53,7 @@ class Sorting:
     descending: bool
 
 
-GO_BACK = Offer("Back to the study I had", "reopen_replaced")
+GO_BACK = Offer("Back to the study I had", "reopen_draft", "0")
 
 
 class Workspace:
@@ -92,7 +92,7 @@ class Workspace:
         study, exploring, members = self.study, self.exploring, self.members
         saved = SavedWork(
             draft=study.draft,
-            replaced_draft=study.replaced,
+            earlier_drafts=study.earlier,
             tests=study.table.saved() if study.table else None,
             place=self.place,
             explored_case=exploring.case_number,
@@ -108,7 +108,7 @@ class Workspace:
         with self._as_notice("On opening the workspace"):
             if (saved := self._file.read()) is None:
                 return
-            self.study.draft, self.study.replaced, self.place = saved.draft, saved.replaced_draft, saved.place
+            self.study.draft, self.study.earlier, self.place = saved.draft, saved.earlier_drafts, saved.place
             self.exploring.case_number = saved.explored_case
             self.exploring.moved, self.exploring.start = saved.sliders, saved.sliders_start
             self.study.table = self._read_again(saved.tests, "tests")

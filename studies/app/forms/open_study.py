@@ -25,6 +25,7 @@ from .table_draft import TableDraft
 from .table_fits import Fits, fit_models
 
 TableUse = Literal["shipped", "added", "alone", "statistics"]
+_EARLIER_DRAFTS = 20
 
 
 class OpenStudy:
@@ -33,7 +34,7 @@ class OpenStudy:
     def __init__(self, folder: WorkFolder) -> None:
         self.folder = folder
         self.draft = new_study()
-        self.replaced: StudyDraft | None = None  # the draft before this one, for going back
+        self.earlier: list[StudyDraft] = []  # that were in the form before this one, the latest first
         self.table: TableDraft | None = None
         self._fits: tuple[Any, Fits] | None = None
         self.forget_tables()
@@ -91,11 +92,13 @@ class OpenStudy:
             table = None
             if section.tests in self.folder.tables():
                 table = TableDraft(self.folder.table(section.tests), "tests", section.options())
-        self.replaced, self.draft, self.table = self.draft, draft, table
+        self.keep_for_going_back()
+        self.draft, self.table = copy.deepcopy(draft), table
 
     def keep_for_going_back(self) -> None:
         """Remember the draft as it is now, before a change that removes typed work."""
-        self.replaced = copy.deepcopy(self.draft)
+        others = [draft for draft in self.earlier if draft != self.draft]
+        self.earlier = [copy.deepcopy(self.draft), *others][:_EARLIER_DRAFTS]
 
     def open_keys(self, keys: dict[str, Any]) -> None:
         """Put the study with these keys in the form. It is refused if a key is wrong or names a path."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from htmltools import Tag, TagChild, TagList, tags
 
+from shearcal.studies.report.table import printable
+
 from ..forms.questions import RULES, new_study
 from ..workspace import GO_BACK, Notice, Workspace
 from . import widgets as w
@@ -27,6 +29,7 @@ def layout(work: Workspace) -> TagChild:
         w.heading("What do you want to know?", lead),
         tags.div(*map(_question, RULES), members, class_="pair questions"),
         w.slot("latest_runs"),
+        _earlier_drafts(work),
         w.hint("Your work is kept in ", tags.code(str(work.folder.path)), "."),
     )
 
@@ -45,6 +48,16 @@ def _latest_runs(work: Workspace) -> TagChild:
     return w.card("Your latest runs", list_of_runs(work, runs[:_LATEST]), more)
 
 
+def _earlier_drafts(work: Workspace) -> Tag | None:
+    """Return the studies that were replaced in the form, since they may never have been saved or run."""
+    items = []
+    for index, draft in enumerate(work.study.earlier):
+        if draft != new_study():
+            name = printable(draft.texts.get("name", "").strip() or "A study without a name")
+            items.append(tags.li(w.button(name, "reopen_draft", str(index), id=f"draft-{index}").add_class("link")))
+    return w.card(None, w.fold("drafts", "Studies that were in the form before", tags.ul(*items))) if items else None
+
+
 def _begin(work: Workspace, rule: str, checks: bool) -> None:
     is_untouched = work.study.draft == new_study()
     work.study.open(new_study(rule, "check" if checks else "calibrate"))
@@ -53,9 +66,8 @@ def _begin(work: Workspace, rule: str, checks: bool) -> None:
         work.notice = Notice("This is a new study.", "done", GO_BACK)
 
 
-def _reopen_replaced(work: Workspace, event: Event) -> None:
-    if work.study.replaced:
-        work.study.open(work.study.replaced)
+def _reopen(work: Workspace, event: Event) -> None:
+    work.study.open(work.study.earlier[int(event.name)])
     work.place = "study"
 
 
@@ -66,7 +78,7 @@ SCREEN = Screen(
     actions={
         "calibrate_rule": Action(lambda work, event: _begin(work, event.name, checks=False)),
         "check_rule": Action(lambda work, event: _begin(work, event.name, checks=True)),
-        "reopen_replaced": Action(_reopen_replaced, redraws=True),
+        "reopen_draft": Action(_reopen, redraws=True),
     },
     shows_runs=True,
 )

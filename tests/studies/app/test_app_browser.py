@@ -230,6 +230,13 @@ def test_a_new_study_can_be_taken_back(user):
     assert user.value("main-model") == "punching-ec2-2004" and user.text("run-study") == "Check"
     user.click("offer")
     assert user.value("name") == "mine"
+    for question in ("check-2004", "calibrate-2023"):
+        user.click("tab-start")
+        user.click(question)
+    user.click("tab-start")
+    user.click("drafts-summary")
+    user.click("draft-1")
+    assert user.value("name") == "mine"
 
 
 def test_the_chart_downloads_as_png_and_svg(user, tmp_path):
