@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.resources import files
+
+from shearcal.models import list_models
 
 from .draft import StudyDraft
 from .fields import NONE, Task
@@ -31,7 +35,22 @@ def new_study(rule: str = "2004", task: Task = "calibrate") -> StudyDraft:
     template = files("shearcal.studies.templates").joinpath(f"{RULES[rule].template}.toml")
     draft = StudyDraft.of(tomllib.loads(template.read_text(encoding="utf-8")))
     draft.task, draft.models = task, draft.models[:1]
-    draft.texts["name"] = f"{RULES[rule].title}, {'check' if task == 'check' else 'calibration'}"
+    draft.texts["name"] = _suggested_name(draft)
     if task == "check":
         draft.texts["compare"] = NONE  # the comparisons calibrate
     return draft
+
+
+@contextmanager
+def name_following(draft: StudyDraft) -> Iterator[None]:
+    """While the model or the task changes, keep the suggested name true. A name of the user's own is left alone."""
+    is_suggested = draft.texts.get("name") == _suggested_name(draft)
+    yield
+    if is_suggested:
+        draft.texts["name"] = _suggested_name(draft)
+
+
+def _suggested_name(draft: StudyDraft) -> str:
+    titles = {model.name: model.title for model in list_models()}
+    main = next(iter(draft.models), "")
+    return f"{titles.get(main, 'Own formula')}, {'check' if draft.task == 'check' else 'calibration'}"

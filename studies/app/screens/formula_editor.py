@@ -12,6 +12,7 @@ from shearcal.studies.inputs.formulas import function_name
 from ..forms.draft import CONSTANTS, FORMULA
 from ..forms.fields import Choice
 from ..forms.formula_draft import ConstantDraft, FormulaDraft
+from ..forms.questions import name_following
 from ..workspace import GO_BACK, Notice, Workspace
 from . import widgets as w
 from .widgets import Action, Event
@@ -118,7 +119,8 @@ def _add_formula(work: Workspace, event: Event) -> None:
     if draft.formula:
         return
     draft.formula = FormulaDraft(family=models[0].family.name if models else "")
-    draft.models = [draft.formula.name, *draft.models[1:]]
+    with name_following(draft):
+        draft.models = [draft.formula.name, *draft.models[1:]]
     work.exploring.case_number = 0
 
 
@@ -138,7 +140,9 @@ def _remove_formula(work: Workspace, event: Event) -> None:
         return
     work.study.keep_for_going_back()
     draft.constants = {name: one for name, one in draft.constants.items() if name not in formula.unknown_names()}
-    draft.models = [name for name in draft.models if name != formula.name] or [list_models(formula.family_name)[0].name]
+    others = [name for name in draft.models if name != formula.name]
+    with name_following(draft):
+        draft.models = others or [list_models(formula.family_name)[0].name]
     draft.formula = None
     work.notice = Notice("The formula is removed.", "done", GO_BACK)
 

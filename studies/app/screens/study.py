@@ -16,6 +16,7 @@ from shearcal.studies.errors import InputError
 from ..forms import fields
 from ..forms.draft import CONSTANTS, FORMULA, MODELS, OTHER_KEYS
 from ..forms.fields import FIELDS, HOLD, Choice, Field
+from ..forms.questions import name_following
 from ..storage.names import TABLE_ENDINGS
 from ..workspace import GO_BACK, Notice, Workspace
 from . import formula_editor
@@ -235,7 +236,8 @@ def _set_field(work: Workspace, event: Event) -> None:
 
 
 def _set_task(work: Workspace, event: Event) -> None:
-    work.study.draft.task = "check" if event.value == "check" else "calibrate"
+    with name_following(work.study.draft):
+        work.study.draft.task = "check" if event.value == "check" else "calibrate"
 
 
 def _set_other_keys(work: Workspace, event: Event) -> None:
@@ -244,7 +246,8 @@ def _set_other_keys(work: Workspace, event: Event) -> None:
 
 def _set_main_model(work: Workspace, event: Event) -> None:
     draft = work.study.draft
-    draft.models = [event.value, *(name for name in draft.models[1:] if name != event.value)]
+    with name_following(draft):
+        draft.models = [event.value, *(name for name in draft.models[1:] if name != event.value)]
     work.exploring.case_number = 0
 
 

@@ -239,6 +239,17 @@ def test_a_new_study_can_be_taken_back(user):
     assert user.value("name") == "mine"
 
 
+def test_a_suggested_name_follows_the_model_and_the_task(user):
+    user.click("tab-start")
+    user.click("calibrate-2004")
+    user.choose("main-model", "ec2-2023")
+    user.click("task-check")
+    assert user.value("name") == "EN 1992-1-1:2023, check"
+    user.fill("name", "mine")
+    user.choose("main-model", "ec2-2004")
+    assert user.value("name") == "mine"
+
+
 def test_the_chart_downloads_as_png_and_svg(user, tmp_path):
     user.load(SMALL_TOML)
     user.click("tab-explore")
