@@ -68,6 +68,9 @@ def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
         return WHOLE_STUDY, str(error)
     key = mistake.key
     if draft.formula and _is_within(key, f"formulas.{draft.formula.name}"):
+        # The parser would list every name that it knows, all the built-in models included.
+        if unknown := [name for name in draft.formula.unknown_names() if name not in draft.constants]:
+            return FORMULA, f"“{unknown[0]}” is not an input, a term or a free constant."
         inner = key.removeprefix(f"formulas.{draft.formula.name}").lstrip(".")
         return FORMULA, mistake.cause if inner in ("", draft.formula.gives) else f"{inner}: {mistake.cause}"
     if draft.constants and _is_within(key, CONSTANTS):

@@ -65,6 +65,8 @@ class FormulaDraft:
 
     def keys(self) -> dict[str, Any]:
         """Return its table in the study file."""
+        if not self.text.strip():
+            raise InputError("write the formula for the resistance")
         keys: dict[str, Any] = {self.gives: self.text, "terms": self.read_terms()}
         keys |= {"family": self.family, "source": self.source}
         if self.code_gamma.strip():

@@ -240,7 +240,8 @@ def test_the_editor_tells_free_constants_from_inputs_terms_and_functions():
 @pytest.mark.parametrize(
     ("text", "terms", "start", "place", "cause"),
     [
-        ("C * sqrt(fcc)", "", "0,2", "formula", "fcc"),
+        ("C * sqrt(fcc)", "", "0,2", "formula", "“fcc” is not an input"),
+        (" ", "", "0,2", "formula", "write the formula"),
         ("C * (fc", "", "0,2", "formula", "("),
         ("C * k", "k = sqrt(fc", "0,2", "formula", "terms.k: "),
         ("C * k", "sqrt(fc)", "0,2", "formula", "NAME = FORMULA"),
