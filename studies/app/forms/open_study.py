@@ -36,7 +36,6 @@ class OpenStudy:
         self.draft = new_study()
         self.earlier: list[StudyDraft] = []  # that were in the form before this one, the latest first
         self.table: TableDraft | None = None
-        self._fits: tuple[Any, Fits] | None = None
         self.forget_tables()
 
     def forget_tables(self) -> None:
@@ -44,6 +43,7 @@ class OpenStudy:
         # Tables are read beside the study file. No file has this name, so nothing else is read.
         self._files = NamedFiles(self.folder.path / ".study")
         self._checked: tuple[StudyDraft, CheckedStudy] | None = None
+        self._fits: tuple[Any, Fits] | None = None
 
     @property
     def checked(self) -> CheckedStudy:
@@ -86,14 +86,15 @@ class OpenStudy:
 
     def open(self, draft: StudyDraft) -> None:
         """Put another study in the form, with its table of tests if that is in the workspace."""
-        table = self.table
-        if draft.tests:
-            section = OwnTestsSection(**draft.tests)
-            table = None
-            if section.tests in self.folder.tables():
-                table = TableDraft(self.folder.table(section.tests), "tests", section.options())
+        table = self._table_named_by(draft.tests) if draft.tests else self.table
         self.keep_for_going_back()
         self.draft, self.table = copy.deepcopy(draft), table
+
+    def _table_named_by(self, keys: dict[str, Any]) -> TableDraft | None:
+        section = OwnTestsSection(**keys)
+        if section.tests not in self.folder.tables():
+            return None
+        return TableDraft(self.folder.table(section.tests), "tests", section.options())
 
     def keep_for_going_back(self) -> None:
         """Remember the draft as it is now, before a change that removes typed work."""
@@ -122,8 +123,8 @@ class OpenStudy:
         tables = [path for path in files if path.name in wanted]
         if not (studies or tables):
             raise InputError(
-                f"{files[0].name} is not a study file (.toml), and this study does not name it. A table of tests "
-                "goes on the Tests screen, and a sheet of members on the Members screen"
+                f"{files[0].name} is not a study file (.toml). A table of tests goes on the Tests screen, "
+                "and a sheet of members on the Members screen"
             )
         tests = study.uncertainty.statistics
         for path in tables:
@@ -149,7 +150,10 @@ class OpenStudy:
 
     def choose_table(self, name: str) -> None:
         """Take a table of tests that is in the workspace already."""
-        self.table, self.draft.tests = TableDraft(self.folder.table(name), "tests"), None
+        if self.draft.tests and self.draft.tests["tests"] == name:
+            self.table = self._table_named_by(self.draft.tests)
+        else:
+            self.table, self.draft.tests = TableDraft(self.folder.table(name), "tests"), None
 
     def remove_table(self) -> None:
         """Stop using the table. Its file stays in the workspace."""
@@ -157,7 +161,16 @@ class OpenStudy:
 
     def fits(self, table: TableDraft) -> Fits:
         """Return how the study's models fit the table."""
-        made_for = (table.preview, self.draft.formula, [model.name for model in self.models()])
+        draft = self.draft
+        made_for = (
+            table.path,
+            table.options,
+            table.preview.family,
+            draft.formula,
+            draft.constants,
+            draft.other_keys,
+            [one.name for one in self.models()],
+        )
         if self._fits is None or self._fits[0] != made_for:
             self._fits = (copy.deepcopy(made_for), fit_models(table, self.models()))
         return self._fits[1]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.model_fit import ModelFit
+from shearcal.calibration.evidence.verification import Verification
 from shearcal.models import Model, list_models
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.tables.experiments import open_tests
@@ -23,7 +23,7 @@ class Fitted:
 
     fit: ModelFit
     selection: Selection
-    figures: Any  # from `verify`
+    figures: Verification
 
 
 @dataclass

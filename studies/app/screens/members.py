@@ -48,6 +48,8 @@ def _settings(work: Workspace, table: TableDraft) -> Tag:
         for run in work.runs.all()
         if isinstance(run, StudyRun) and run.study_file
     ]
+    if texts.get(STUDY) not in [choice.value for choice in studies]:
+        texts[STUDY] = ""  # it has been deleted
     study = w.select("members-study", "choose_members_study", STUDY, studies, texts.get(STUDY, ""))
     controls = [
         w.labelled("Name of the run", name),

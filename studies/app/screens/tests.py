@@ -20,11 +20,11 @@ from .widgets import Action, Screen
 
 _FIT: list[Column[Fitted]] = [
     Column(lambda one: one.fit.model.title, "model"),
-    Column(lambda one: one.figures["n"], "tests", "d"),
-    Column(lambda one: one.figures["mean"], "mean", ".3f"),
-    Column(lambda one: one.figures["cov"], "CoV", ".3f"),
-    Column(lambda one: one.figures["unsafe_share"], "unsafe", ".1%"),
-    Column(lambda one: one.figures["slope"], "slope", "+.3f"),
+    Column(lambda one: one.figures.n, "tests", "d"),
+    Column(lambda one: one.figures.mean, "mean", ".3f"),
+    Column(lambda one: one.figures.cov, "CoV", ".3f"),
+    Column(lambda one: one.figures.unsafe_share, "unsafe", ".1%"),
+    Column(lambda one: one.figures.slope, "slope", "+.3f"),
     Column(lambda one: one.selection.out_of_scope_kept or None, "out of scope, but kept", "d"),
 ]
 _FIT_NOTE = (
@@ -73,7 +73,7 @@ def _fit(work: Workspace) -> TagChild:
         f"{len(rows)} × {reason}: {'row' if len(rows) == 1 else 'rows'} {some(rows)}"
         for reason, rows in first.selection.excluded.items()
     ]
-    notes = [note.figures["remark"] for one in fits.fitted for note in one.selection.notes]
+    notes = [note.figures.remark for one in fits.fitted for note in one.selection.notes]
     notes += [caution for one in fits.fitted for caution in one.fit.model.cautions]
     return TagList(
         w.card(

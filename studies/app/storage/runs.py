@@ -31,9 +31,9 @@ class Runs:
     """All the runs in a workspace, and the processes of those that this app has started."""
 
     def __init__(self, folder: WorkFolder, private_folder: Path) -> None:
-        self._folder, self._logs = folder, private_folder / "logs"
-        shutil.rmtree(self._logs, ignore_errors=True)
-        self._logs.mkdir(exist_ok=True)
+        self._folder, self._scratch = folder, private_folder / "scratch"
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._scratch.mkdir(exist_ok=True)
         self._processes: dict[str, RunProcess] = {}
         self._saved_here: dict[Path, Stamp | None] = {}  # the study files that this app wrote
 
@@ -62,10 +62,10 @@ class Runs:
 
     def state(self, run: Run) -> State:
         """Return how far a run has got."""
-        process, results = self._processes.get(run.id), Folder(run.results)
+        process = self._processes.get(run.id)
         if process and process.is_running:
             return "running"
-        if results.busy():
+        if _is_being_computed(run):
             return "elsewhere"
         if run.has_results:
             return "finished"
@@ -84,7 +84,7 @@ class Runs:
 
     def any_running(self) -> bool:
         """Return whether a run is being computed, by this app or by another program."""
-        return bool(self.running()) or any(Folder(run.results).busy() for run in self.all())
+        return bool(self.running()) or any(map(_is_being_computed, self.all()))
 
     def study(self, name: str) -> Study:
         """Load a study file of the workspace. One that was put there by hand is refused if it names a path."""
@@ -170,7 +170,7 @@ class Runs:
             arguments = ["run", run.study_file.name, run.id]
         else:
             raise InputError(f"the study file of {run.id} is not in the workspace; resume it from the command line")
-        self._processes[run.id] = RunProcess(self._folder.path, arguments, self._logs / secrets.token_hex(4))
+        self._processes[run.id] = RunProcess(self._folder.path, arguments, self._scratch / secrets.token_hex(4))
 
     def stop(self, id: str) -> None:
         """Stop a run that this app is computing. It can be resumed later."""
@@ -185,9 +185,15 @@ class Runs:
                 raise InputError(f"{run.title} is running in another app or on the command line; stop it there first")
             if run.results.exists():
                 # Renaming fails as a whole if Windows holds one of the files open, so no half of a run is left.
-                shutil.rmtree(run.results.rename(self._logs / secrets.token_hex(4)), ignore_errors=True)
+                shutil.rmtree(run.results.rename(self._scratch / secrets.token_hex(4)), ignore_errors=True)
             if run.study_file:
                 run.study_file.unlink(missing_ok=True)
+
+
+def _is_being_computed(run: Run) -> bool:
+    """Return whether a process holds the run's folder. The lock of a run that has finished is left untouched."""
+    results = Folder(run.results)
+    return (not run.has_results or results.status().get("state") == "running") and results.busy()
 
 
 def _with_number(title: str, number: int) -> str:

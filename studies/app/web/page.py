@@ -161,6 +161,7 @@ def shiny_app(work: Workspace) -> App:
 
     def server(input: Inputs, output: Outputs, session: Session) -> None:
         view = View(work, output)
+        work.look_for_changed_tables()
         view.draw(whole_screen=True)
         watching = asyncio.create_task(view.follow_the_runs())
 
