@@ -166,7 +166,7 @@ LOAD_AXES = [
     Field(
         "situations.load", "Variable loads", "names", hint="imposed, wind, snow, traffic; two at once as imposed+wind"
     ),
-    Field("situations.load_ratio", "Load ratio Q_k/(G_k + Q_k)", "numbers"),
+    Field("situations.load_ratio", "Load ratio Qk/(Gk + Qk)", "numbers"),
 ]
 # By the key of the axis that each weights.
 WEIGHTS = {
@@ -281,7 +281,7 @@ PROPOSAL = [
         "proposal.recommend",
         "Option to recommend",
         "choice",
-        "the simplest that is worth its price",
+        "by simplicity and price",
         choices=OPTIONS,
         task="calibrate",
     ),

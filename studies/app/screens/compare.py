@@ -61,8 +61,8 @@ def layout(work: Workspace) -> TagChild:
     names = {id: run.title if titles.count(run.title) == 1 else f"{run.title} ({id})" for id, run in runs.items()}
     choices = [Choice(id, name) for id, name in names.items()]
     choosers = [
-        w.labelled("First run", w.select("first-run", "choose_compared", "0", choices, first)),
-        w.labelled("Second run", w.select("second-run", "choose_compared", "1", choices, second)),
+        w.labelled("Run A", w.select("first-run", "choose_compared", "0", choices, first)),
+        w.labelled("Run B", w.select("second-run", "choose_compared", "1", choices, second)),
     ]
     if first == second:
         return TagList(heading, w.card(None, w.fields(*choosers), w.hint("Choose two different runs.")))

@@ -43,7 +43,7 @@ def list_of_runs(work: Workspace, runs: list[StudyRun | Assessment]) -> Tag:
     for run in runs:
         title = w.button(printable(run.title), "go", f"result/{run.id}", id=f"open-{run.id}").add_class("link")
         cells = [
-            tags.td(title, tags.div(f"{run.changed:%Y-%m-%d %H:%M} · {run.id}", class_="hint")),
+            tags.td(title, *(tags.div(text, class_="hint") for text in (f"{run.changed:%Y-%m-%d %H:%M}", run.id))),
             tags.td(_result(work, run)),
             tags.td(copy_and_delete(run), class_="row-buttons"),
         ]

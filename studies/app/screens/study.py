@@ -77,10 +77,10 @@ def layout(work: Workspace) -> TagChild:
         w.go_to("Explore", "explore", main=False),
         w.button("Save", "save_study", id="save-study"),
     )
-    summary = w.card("This study", actions, w.slot("study_summary", role="status"))
+    aside = tags.aside(actions.add_class("run-bar"), w.card("This study", w.slot("study_summary", role="status")), load)
     return TagList(
         w.heading("Study", "Which rule, for which members and loads, and to what target. Grey values are defaults."),
-        tags.div(tags.div(*form), tags.aside(summary, load), class_="with-aside"),
+        tags.div(tags.div(*form), aside, class_="with-aside"),
     )
 
 
