@@ -8,6 +8,7 @@ to its standard output.
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError, RunError
@@ -35,7 +36,7 @@ def assess(out: str) -> None:
     if request.keys:  # they are written out so that the command can be repeated
         study_file = f"{out}/study.toml"
         Path(study_file).write_text(as_toml(request.keys), encoding="utf-8")
-    flags = {
+    flags: dict[str, Sequence[str | None]] = {
         "--study": [study_file],
         "--model": request.models,
         "--sheet": [options.sheet],

@@ -164,7 +164,9 @@ class Exploring:
 
 def _put_values(keys: dict[str, Any], values: dict[str, float]) -> None:
     """Replace the free constants by numbers in all formulas of a study: its own models, and its load factors."""
-    places = [(keys.get("code", {}), ("gamma_G", "gamma_Q", "xi", "combination"))]
+    places: list[tuple[dict[str, Any], tuple[str, ...]]] = [
+        (keys.get("code", {}), ("gamma_G", "gamma_Q", "xi", "combination"))
+    ]
     places += [(load, ("gamma_Q",)) for load in keys.get("loads", {}).values()]
     for formula in keys["formulas"].values():
         terms = formula.get("terms", {})

@@ -73,7 +73,7 @@ def _fit(work: Workspace) -> TagChild:
         f"{len(rows)} × {reason}: {'row' if len(rows) == 1 else 'rows'} {some(rows)}"
         for reason, rows in first.selection.excluded.items()
     ]
-    notes = [note.figures.remark for one in fits.fitted for note in one.selection.notes]
+    notes = [note.figures["remark"] for one in fits.fitted for note in one.selection.notes]
     notes += [caution for one in fits.fitted for caution in one.fit.model.cautions]
     return TagList(
         w.card(
