@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shearcal.calibration import CalibrationError
+from shearcal.calibration.notes import Weight
 from shearcal.models import ModelError
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.cases import Case, RefusedCase, read_cases
@@ -53,7 +54,8 @@ def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedSt
         for case in found.cases
         if isinstance(case, RefusedCase)
     ]
-    warnings += [note for case in found.ready for note in case.problem.notes]
+    # A routine note comes with the model, whatever is typed. It would bury those on which the user can act here.
+    warnings += [note for case in found.ready for note in case.problem.notes if note.weight is not Weight.ROUTINE]
     return CheckedStudy({}, keys, tables, found.ready, list(dict.fromkeys(map(folder.without_folders, warnings))))
 
 

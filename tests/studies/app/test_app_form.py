@@ -194,7 +194,7 @@ def test_each_question_gives_a_sound_study_with_bending_and_no_toml(work, rule, 
     assert case.model == {"2004": "ec2-2004", "2023": "ec2-2023", "punching": "punching-ec2-2004"}[rule]
     assert case.problem.mode == {"calibrate": "calibration", "check": "check"}[task]
     assert case.problem.probabilistic.bending and work.study.draft.other_keys == ""
-    assert not [note for note in case.problem.notes if "key" in note.figures]  # no key is idle
+    assert work.study.checked.warnings == []
 
 
 def test_the_fields_for_what_needed_toml(work):
