@@ -61,10 +61,14 @@ def copy_and_delete(run: Run) -> TagList:
 
 def outcome_of(verdicts: list[Verdict]) -> tuple[str, str]:
     """Return the worst outcome among a study's verdicts, and its words. So green means that all of it passes."""
-    outcomes = [verdict.outcome for verdict in verdicts]
+    outcomes: list[str] = [verdict.outcome for verdict in verdicts]
     worst = next((outcome for outcome in ("fails", "not-confirmed") if outcome in outcomes), "passes")
-    count = f" in {sum(one == worst for one in outcomes)} of {len(outcomes)} cases" if len(outcomes) > 1 else ""
-    return worst, _OUTCOMES[worst] + count
+    if len(outcomes) == 1:
+        return worst, _OUTCOMES[worst]
+    text = f"{_OUTCOMES[worst]} in {outcomes.count(worst)} of {len(outcomes)} cases"
+    if worst == "fails" and "not-confirmed" in outcomes:
+        text += f"; {outcomes.count('not-confirmed')} not confirmed"
+    return worst, text
 
 
 def _result(work: Workspace, run: StudyRun | Assessment) -> TagChild:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import tomllib
 from xml.etree import ElementTree
 
@@ -10,7 +11,7 @@ import pytest
 from app_driver import NAMING_A_FILE, SLOW_STUDY, App, User, beams_csv, is_alive, wait_until
 from matplotlib.image import imread
 
-from helpers import REFERENCE, SMALL_TOML
+from helpers import REFERENCE, ROOT, SMALL_TOML
 from shearcal.calibration.evidence.shipped import shipped_surface
 
 MARKUP = "<img src=x onerror=alert(1)></textarea></option><b><script>"
@@ -258,6 +259,26 @@ def test_the_chart_downloads_as_png_and_svg(user, tmp_path):
     assert [shape.get("stroke") for shape in means] == ["rgb(27, 79, 138)"] * 2  # with no style sheet
     pixels = imread(user.download("get-beta-chart-png", tmp_path / "chart.png"))
     assert pixels.shape[1] > 2000 and (abs(255 * pixels[..., :3] - [27, 79, 138]).max(axis=2) < 2).sum() > 1000
+
+
+def test_results_of_the_first_release_open_and_damaged_ones_say_so(user):
+    old, damaged = (user.app.workspace / name for name in ("first release", "damaged"))
+    for folder in (old, damaged):
+        folder.mkdir()
+        shutil.copy(ROOT / "tests/formats/1/results.json", folder)
+    (damaged / "results.json").write_text("{", encoding="utf-8")
+    user.click("tab-runs")
+    assert "its results cannot be read" in user.text("runs")
+    user.page.click("[id='open-first release']")
+    user.settle()
+    stored = json.loads((old / "results.json").read_bytes())["cases"][0]["factors"]
+    assert all(f"{row['beta_code_mean']:.2f}" in user.text("part-factors") for row in stored)
+    user.page.click("[id='copy-first release']")
+    user.settle()
+    assert "The study is ready" in user.text("study_summary")
+    user.click("tab-runs")
+    user.click("open-damaged")
+    assert "results.json cannot be read" in user.text("run_results")
 
 
 def test_a_path_or_markup_in_a_name_stays_in_the_workspace_and_stays_text(user):

@@ -4,10 +4,12 @@ Each is then done again on the command line, from a study file written by hand, 
 """
 
 import tomllib
+from contextlib import suppress
 
 import docx
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from app_driver import App, User, is_alive, wait_until
 
@@ -199,17 +201,20 @@ def test_everything_is_found_again_after_the_app_is_killed(browser, tmp_path, by
 
         user.click("tab-study")
         user.fill_all(name="Interrupted", check_gamma_m="1.6 2.4")
+        idle = app.children()  # on Windows, the app itself is the child of a launcher
         user.click("run-study")
         if user.page.locator("#offer").count():
             user.click("offer")
-        workers = wait_until(app.children)
+        workers = wait_until(lambda: app.children() - idle)
         for worker in workers:
             worker.suspend()  # so that it cannot finish first, however fast the machine is
         user.click("tab-study")
         user.fill_all(name="Half typed", situations_fck="30, abc")
-        for process in (app.process, *workers):
-            process.kill()
-        wait_until(lambda: not any(map(is_alive, workers)))
+        processes = app.children()
+        for process in (*processes, app.process):
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        wait_until(lambda: not any(map(is_alive, processes)))
         user.page.close()
     assert not (app.workspace / "Interrupted-results/results.json").exists()
 

@@ -7,7 +7,7 @@ import tomllib
 from dataclasses import replace
 
 import pytest
-from app_driver import PATIENCE, SLOW_STUDY, arrive, beams_csv, wait_until
+from app_driver import NO_EXTRA, PATIENCE, SLOW_STUDY, arrive, beams_csv, wait_until
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,6 +17,7 @@ from shearcal.studies.app.forms.formula_draft import ConstantDraft, FormulaDraft
 from shearcal.studies.app.forms.questions import new_study
 from shearcal.studies.app.storage import names, uploads
 from shearcal.studies.app.workspace import Workspace
+from shearcal.studies.report.findings.verdict import Verdict
 from shearcal.studies.running.folder import Folder
 
 NAMING_BEAMS = '[uncertainty.statistics]\ntests = "beams.csv"'
@@ -200,3 +201,18 @@ def test_a_run_ends_when_its_app_is_killed(tmp_path):
         for process in (app, worker):
             process.kill()
             process.communicate()
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "badge"),
+    [
+        (["passes"], ("passes", "Rule passes")),
+        (["passes", "not-confirmed"], ("not-confirmed", "Not confirmed in 1 of 2 cases")),
+        (["passes", "fails", "not-confirmed"], ("fails", "Rule fails in 1 of 3 cases; 1 not confirmed")),
+    ],
+)
+def test_a_run_is_green_only_if_all_of_it_passes(outcomes, badge):
+    pytest.importorskip("shiny", reason=NO_EXTRA)
+    from shearcal.studies.app.screens.runs import outcome_of
+
+    assert outcome_of([Verdict(outcome, "", []) for outcome in outcomes]) == badge
