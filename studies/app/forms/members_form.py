@@ -11,7 +11,6 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.cases import read_cases
 from shearcal.studies.inputs.schema import Study
-from shearcal.studies.members.setting import usual_model
 
 from ..storage.folder import WorkFolder
 from ..storage.names import is_study
@@ -86,8 +85,8 @@ class MembersForm:
         chosen = get_model(self.texts[MODEL])
         if table.preview.family:
             return [chosen.name] if chosen.family.name == table.preview.family else []
-        others = [usual_model(family) for family in MEMBER_FAMILIES.values() if family is not chosen.family]
-        return [model.name for model in (chosen, *others)]
+        others = [family.kind.usual_model for family in MEMBER_FAMILIES.values() if family is not chosen.family]
+        return [chosen.name, *others]
 
     def _keys(self) -> dict[str, Any]:
         """Return the keys of a study with the fields' settings, or none if all the fields are empty."""

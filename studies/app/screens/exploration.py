@@ -87,7 +87,9 @@ def _extrapolation(found: Exploration) -> str:
 
 
 def _tile(id: str, title: str, value: str, detail: str) -> Tag:
-    return tags.div(tags.span(title), tags.strong(value, id=id), tags.span(detail, class_="hint"), class_="tile")
+    return tags.div(
+        tags.span(title), tags.strong(w.typeset(value), id=id), tags.span(detail, class_="hint"), class_="tile"
+    )
 
 
 def _lowest(found: Exploration) -> Tag:

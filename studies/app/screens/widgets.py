@@ -208,7 +208,8 @@ def table_of(table: Table, id: str | None = None, headings: Sequence[TagChild] =
     kinds = ["number" if spec else None for _, spec in table.columns]
     head = [tags.th(heading, class_=kind, scope="col") for heading, kind in zip(headings, kinds, strict=True)]
     rows = [
-        tags.tr(*(tags.td(cell, class_=kind) for cell, kind in zip(row, kinds, strict=True))) for row in table.cells()
+        tags.tr(*(tags.td(typeset(cell) if kind else cell, class_=kind) for cell, kind in zip(row, kinds, strict=True)))
+        for row in table.cells()
     ]
     whole = tags.table(tags.thead(tags.tr(*head)), tags.tbody(*rows), id=id)
     return TagList(scrolling(whole, table.title), hint(typeset(table.note)) if table.note else None)

@@ -26,7 +26,12 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-SLOW_STUDY = 'method = "mc"\n[sampling]\nprecision = 0.0005\nmax_samples = 1000000000\n'
+# It takes hours on any machine, and is only ever started.
+SLOW_STUDY = """
+method = "mc"
+situations.d = { from = 200, to = 4000, count = 2000 }
+sampling = { precision = 0.0005, max_samples = 1000000000 }
+"""
 NAMING_A_FILE = [  # the ways in which a study can
     "[uncertainty.statistics]\ntests = '{}'",
     "[situations]\ntable = '{}'",
@@ -59,6 +64,11 @@ def arrive(work, name, text):
         yield text.encode()
 
     return work.uploads.claim([asyncio.run(work.uploads.receive(name, chunks()))])[0]
+
+
+def number(text):
+    """A figure as the page prints it, with a true minus sign and perhaps the star of an extrapolation."""
+    return float(text.replace("−", "-").removesuffix(" *"))
 
 
 def wait_until(condition):

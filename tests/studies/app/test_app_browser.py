@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from app_driver import NAMING_A_FILE, SLOW_STUDY, App, User, beams_csv, is_alive, wait_until
+from app_driver import NAMING_A_FILE, SLOW_STUDY, App, User, beams_csv, is_alive, number, wait_until
 from matplotlib.image import imread
 
 from helpers import REFERENCE, ROOT, SMALL_TOML
@@ -71,7 +71,7 @@ def test_exploring_by_keyboard(user):
     user.press("Enter")
     user.click("reset")
     lowest = pd.read_csv(REFERENCE / "evidence_study_beta.csv").beta_form.min()
-    assert float(user.text("lowest-beta").removesuffix(" *")) == pytest.approx(lowest, abs=0.008)
+    assert number(user.text("lowest-beta")) == pytest.approx(lowest, abs=0.008)
     assert user.text("lowest-beta").endswith("*") and "by FORM" in user.text("exploration")
     before = user.page.inner_html("#beta-chart")
 

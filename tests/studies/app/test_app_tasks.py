@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from app_driver import App, User, is_alive, wait_until
+from app_driver import App, User, is_alive, number, wait_until
 
 GRID = {"d": "300 1000 2000", "fck": "30 50", "rho": "0.01", "load_ratio": "0.3", "a_over_d": "3"}
 STUDY = """
@@ -76,7 +76,7 @@ def test_gamma_v_for_snow_and_imposed_load_to_a_word_proposal(user, by_command_l
         assert f"{gamma:.2f}" in on_screen and f"{gamma:.2f}" in in_word
     assert "γV" in user.text("part-factors") and user.text("part-clause")
     for lowest, row in zip(options.beta_min, user.rows("part-options"), strict=True):
-        assert float(next(cell for cell in row[2:] if "." in cell)) == pytest.approx(lowest, abs=0.01)
+        assert number(next(cell for cell in row[2:] if "." in cell)) == pytest.approx(lowest, abs=0.01)
 
     moves = user.page.locator("#part-firmness a[id$=png]").get_attribute("id")
     assert user.download(moves, tmp_path / "moves.png").read_bytes().startswith(b"\x89PNG")
@@ -85,7 +85,7 @@ def test_gamma_v_for_snow_and_imposed_load_to_a_word_proposal(user, by_command_l
     user.click("explore-depth")
     lowest = options.set_index("option").beta_min["depth"]
     assert user.value("rule") == "depth" and "γ_V by depth class" in user.text("rule")
-    assert float(user.text("lowest-beta").removesuffix(" *")) == pytest.approx(lowest, abs=0.005)
+    assert number(user.text("lowest-beta")) == pytest.approx(lowest, abs=0.005)
 
 
 def test_gamma_c_held_up_to_a_metre_and_cc2_beside_cc3(user, by_command_line):
@@ -177,7 +177,7 @@ def test_thirty_members(user, cli, tmp_path):
     assert 0 < short < 30 and user.page.inner_text("#part-verdict .badge") == f"{short} of 30 short"
     rows = user.rows("members")
     assert [row[0] for row in rows] == expected.name.tolist() and user.page.locator("main b").count() == 0
-    assert [float(row[5]) for row in rows] == pytest.approx(expected.beta.tolist(), abs=0.011)
+    assert [number(row[5]) for row in rows] == pytest.approx(expected.beta.tolist(), abs=0.011)
 
     for descending in (False, True):
         user.click("sort-1")
