@@ -52,6 +52,7 @@ def assess(out: str) -> None:
 
 
 def main(app_process: str, job: str, *arguments: str) -> int:
+    """Do one job, "run" or "assess", and return the exit status."""
     end_with_parent(int(app_process))
     try:
         (assess if job == "assess" else run)(*arguments)

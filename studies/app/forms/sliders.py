@@ -89,6 +89,7 @@ class Sliders:
 
 
 def as_text(value: float) -> str:
+    """Return a number as it stands in a slider's box."""
     return f"{value:.10g}"
 
 

@@ -51,6 +51,7 @@ def _chosen(work: Workspace) -> list[str]:
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the choice of runs, and their comparison. Its files are written for downloading too."""
     heading = w.heading("Compare", "Two runs side by side: what differs in their studies, and in their answers.")
     runs = _finished(work)
     if len(runs) < 2:

@@ -19,6 +19,7 @@ from .widgets import Action, Event, Screen
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the sliders, and the place for what they give."""
     if work.study.checked.errors:
         return TagList(w.heading("Explore"), errors_of_study(work), w.buttons(w.go_to("Mend the study", "study")))
     by_class = work.exploring.sliders.rule == BY_CLASS

@@ -17,6 +17,7 @@ from .widgets import Action, Event, Screen
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the place for a sheet, and its form and settings once one is open."""
     table = work.members.table
     chooser = table_form.chooser(
         work,

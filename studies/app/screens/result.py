@@ -38,6 +38,7 @@ def address_of(work: Workspace, run: Run, name: str) -> str | None:
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the run's title, and the places for its buttons, its progress and its results."""
     try:
         run = shown_run(work)
     except InputError as error:

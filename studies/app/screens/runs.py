@@ -26,6 +26,7 @@ _OUTCOMES = {"passes": "Rule passes", "fails": "Rule fails", "not-confirmed": "N
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the place for the list of runs."""
     lead = TagList("They are files in ", tags.code(str(work.folder.path)), ", which the command line can use too.")
     return TagList(w.heading("Runs", lead), w.slot("all_runs"))
 
@@ -53,6 +54,7 @@ def list_of_runs(work: Workspace, runs: list[StudyRun | Assessment]) -> Tag:
 
 
 def copy_and_delete(run: Run) -> TagList:
+    """Return the two buttons that every run has."""
     return TagList(
         w.button("Copy", "copy_run", run.id, id=f"copy-{run.id}"),
         w.button("Delete", "ask_to_delete", run.id, id=f"delete-{run.id}"),

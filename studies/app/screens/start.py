@@ -16,6 +16,7 @@ _LATEST = 5  # runs are listed
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the four questions, and the latest runs under them."""
     members = w.card(
         "Your own members",
         tags.p("Which of your beams or slabs fall short of the target, under the loads that they really carry?"),

@@ -31,6 +31,7 @@ _WIDE_FIELDS = ("situations.d", "weights.d", "name")
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the form, with the study's summary and buttons beside it."""
     draft = work.study.draft
     members = [field for field in fields.MEMBERS if _applies(work, field)]
     weights = [fields.WEIGHTS[axis.key] for axis in (*members, *fields.LOAD_AXES)]

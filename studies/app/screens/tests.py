@@ -34,6 +34,7 @@ _FIT_NOTE = (
 
 
 def layout(work: Workspace) -> TagChild:
+    """Return the shipped tests, and the form of the user's table if one is open."""
     table = work.study.table
     chooser = table_form.chooser(
         work,

@@ -82,6 +82,7 @@ def heading(text: str, lead: TagChild = None) -> TagList:
 
 
 def card(title: TagChild, *children: TagChild, **attributes: Any) -> Tag:
+    """Return a white box, with a title if there is one."""
     return tags.section({"class": "card"}, tags.h2(title) if title else None, *children, **attributes)
 
 
@@ -97,6 +98,7 @@ def with_badge(card: Tag, outcome: str, text: str) -> Tag:
 
 
 def hint(*children: TagChild) -> Tag:
+    """Return a line of small grey text."""
     return tags.p(*children, class_="hint")
 
 
@@ -107,6 +109,7 @@ def message(text: str, level: str = "error") -> Tag:
 
 
 def bullets(texts: Iterable[str], **attributes: Any) -> Tag | None:
+    """Return a list, or None if it would be empty."""
     items = [tags.li(printable(text)) for text in texts]
     return tags.ul(*items, **attributes) if items else None
 
@@ -138,19 +141,23 @@ def download(label: str, address: str, *, id: str, main: bool = False) -> Tag:
 
 
 def select(id: str, action: str, name: str, choices: Sequence[Choice], chosen: str, **attributes: Any) -> Tag:
+    """Return a drop-down."""
     options = [tags.option(printable(one.label), value=one.value, selected=one.value == chosen) for one in choices]
     return tags.select(sends(action, name), *options, id=id, **attributes)
 
 
 def text_box(id: str, action: str, name: str, text: str, **attributes: Any) -> Tag:
+    """Return a box for one line of text."""
     return tags.input(sends(action, name), type="text", id=id, value=text, autocomplete="off", **attributes)
 
 
 def text_area(id: str, action: str, name: str, text: str, **attributes: Any) -> Tag:
+    """Return a box for several lines of text."""
     return tags.textarea(sends(action, name), text, id=id, spellcheck="false", autocomplete="off", **attributes)
 
 
 def tick(id: str, action: str, name: str, label: TagChild, checked: bool) -> Tag:
+    """Return a tick box with its label."""
     box = tags.input(sends(action, name), type="checkbox", id=id, checked=checked)
     return tags.label(box, tags.span(label), class_="tick")
 
@@ -167,6 +174,7 @@ def radios(group: str, action: str, labels: Mapping[str, str], chosen: str, titl
 
 
 def labelled(label: str, control: Tag, *after: TagChild) -> Tag:
+    """Return a control under its label, with anything that is to follow it."""
     return tags.div(tags.label(typeset(label), for_=control.attrs["id"]), control, *after, class_="field")
 
 

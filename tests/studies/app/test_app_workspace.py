@@ -100,9 +100,10 @@ def test_saving_replaces_only_a_study_of_our_own_that_has_not_been_started(work)
     assert files_of(work) == ["A.toml"] and run.keys()["seed"] == 2
     run.results.mkdir()  # as starting it does
     assert work.runs.save({"name": "A", "seed": 2}) == run  # the same study is resumed
-    second = work.runs.save({"name": "a", "seed": 3})
-    assert (second.study_file.name, second.title, run.keys()["seed"]) == ("a-2.toml", "a (2)", 2)
+    second = work.runs.save({"name": "A", "seed": 3})
+    assert (second.study_file.name, second.title, run.keys()["seed"]) == ("A-2.toml", "A (2)", 2)
     second.study_file.write_text("# edited by hand\nseed = 4", encoding="utf-8")
+    # To Windows, a-2.toml would be the same file.
     assert work.runs.save({"name": "a", "seed": 5}).title == "a (3)" and second.keys() == {"seed": 4}
 
 
