@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from shearcal.models import list_models
+from shearcal.models import get_model
+from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.inputs.formulas import function_name
 
 from ..forms.draft import CONSTANTS, FORMULA
@@ -33,7 +34,7 @@ def layout(work: Workspace) -> TagChild:
     def area(part: str, **attributes: str) -> Tag:
         return w.text_area(f"formula-{part}", "set_formula", part, getattr(formula, part), rows=2, **attributes)
 
-    model = function_name(list_models(formula.family_name)[0])
+    model = function_name(get_model(_usual_model(formula)))
     explanation = (
         f"Write the resistance without its partial factor, in mm and MPa, from {', '.join(formula.inputs())}. "
         f"You can use + − * / **, sqrt, min, max and where(test, a, b). A built-in model is a force, as in {model}()."
@@ -57,6 +58,10 @@ def layout(work: Workspace) -> TagChild:
         w.buttons(w.button("Remove this formula", "remove_formula", id="remove-formula")),
         class_="editor",
     )
+
+
+def _usual_model(formula: FormulaDraft) -> str:
+    return MEMBER_FAMILIES[formula.family_name].kind.usual_model
 
 
 def _constants(work: Workspace) -> TagChild:
@@ -130,7 +135,8 @@ def _set_formula(work: Workspace, event: Event) -> None:
     old_name = draft.formula.name
     draft.formula = replace(draft.formula, **{event.name: event.value})
     if old_name in draft.models:
-        draft.models[draft.models.index(old_name)] = draft.formula.name
+        with name_following(draft):
+            draft.models[draft.models.index(old_name)] = draft.formula.name
 
 
 def _remove_formula(work: Workspace, event: Event) -> None:
@@ -142,7 +148,7 @@ def _remove_formula(work: Workspace, event: Event) -> None:
     draft.constants = {name: one for name, one in draft.constants.items() if name not in formula.unknown_names()}
     others = [name for name in draft.models if name != formula.name]
     with name_following(draft):
-        draft.models = others or [list_models(formula.family_name)[0].name]
+        draft.models = others or [_usual_model(formula)]
     draft.formula = None
     work.notice = Notice("The formula is removed.", "done", GO_BACK)
 

@@ -246,6 +246,11 @@ def test_a_suggested_name_follows_the_model_and_the_task(user):
     user.choose("main-model", "ec2-2023")
     user.click("task-check")
     assert user.value("name") == "EN 1992-1-1:2023, check"
+    user.choose("main-model", "punching-ec2-2004")
+    user.click("add-formula")
+    assert user.value("name") == "Own formula, check"
+    user.click("remove-formula")
+    assert user.value("main-model") == "punching-ec2-2004"
     user.fill("name", "mine")
     user.choose("main-model", "ec2-2004")
     assert user.value("name") == "mine"
