@@ -15,6 +15,8 @@ from scipy import special
 from ..problem import Problem
 from ..variables.distributions import Array
 
+_NEAR = 0.15  # a step shorter than this is taken to be close to the design point
+_LONGEST_STRETCH = 4.0
 _BLOCK = 4096  # situations at a time, so that the work arrays stay in the processor's cache
 
 
@@ -93,6 +95,17 @@ def _dot(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->j", a, b)
 
 
+def _stretch(step: Array, last_step: Array, last_multiple: Array) -> Array:
+    """Return the multiple of an HL-RF step that should end at the design point (Barzilai and Borwein, 1988).
+
+    Where the boundary curves towards the origin, each plain step covers only the same share of the way that is left.
+    That share shows in how much shorter this step is than the last one, of which `last_multiple` was taken.
+    """
+    change = last_step - step
+    multiple = last_multiple * _dot(last_step, change) / _dot(change, change)
+    return np.fmin(np.fmax(multiple, 1), _LONGEST_STRETCH)
+
+
 class _State:
     """The progress of the search in each situation."""
 
@@ -134,6 +147,7 @@ class _State:
         g, a = problem.linearise(u)
         self.note_nan(rows, u, g)
         stalled, crossed = np.zeros(len(rows), bool), self.crossed[rows]
+        last_step, t = np.zeros_like(u), np.ones(len(rows))
         for iteration in range(1, budget + 1):
             norm2 = _dot(a, a)
             multiplier = (g - _dot(u, a)) / norm2
@@ -157,10 +171,12 @@ class _State:
                 problem, u, step = problem.take(keep), u.take(keep, axis=1), step.take(keep, axis=1)
                 g, norm2, multiplier, length2 = (x[keep] for x in (g, norm2, multiplier, length2))
                 rows, crossed, done = rows[keep], crossed[keep], done[keep]
+                last_step, t = last_step.take(keep, axis=1), t[keep]
             radius2, penalty = _dot(u, u), 5 / norm2
             merit = 0.5 * radius2 + g * (multiplier + penalty * g)
             wanted = 0.2 * (length2 + 2 * penalty * g * g)
-            t = np.sqrt(np.minimum(1, np.maximum(36, radius2) / length2))  # cap the step where g is flat
+            stretch = np.where(length2 < _NEAR**2, _stretch(step, last_step, t), 1)
+            t = stretch * np.sqrt(np.minimum(1, np.maximum(36, radius2) / length2))  # cap the step where g is flat
             trial = u + t * step
             g_new, a = problem.linearise(trial)
             crossed |= g * g_new <= 0
@@ -182,7 +198,7 @@ class _State:
             if len(retried):
                 g_new = g_new.copy()
                 g_new[retried], a[:, retried] = problem.take(retried).linearise(trial[:, retried])
-            u, g = trial, g_new
+            u, g, last_step = trial, g_new, step
 
     def straddle(self, whole: Problem, rows: Array, budget: int) -> None:
         """Find a design point on a kink, by steps to the nearest point beyond the tangent planes of both sides."""
