@@ -12,11 +12,14 @@ from .analyses.comparisons import METHOD_PRECISION, METHOD_SITUATIONS
 from .checks.second_opinions import CHECK_PRECISION
 from .design.assessment import Method, assess
 from .design.loads import load_names
+from .design_values.from_annex_a import has_steps
 from .intervals.bootstrap import BOOTSTRAP_SITUATIONS
 from .problem import CalibrationProblem
 from .solving.chunks import chunk_size, cost
 
 _ROUNDS = 3  # of a typical calibration
+_STEPS = 4  # from Annex A, that need a calibration
+_PROPOSAL_PASSES = 25
 _CHOICES = 16  # in a typical study
 
 
@@ -44,6 +47,8 @@ def work(problem: CalibrationProblem) -> float:
     }
     if problem.calibrating:
         comparisons["choices"] = _CHOICES * _ROUNDS * cost(form, min(size, CHOICE_SITUATIONS))
+        total += _STEPS * alternative if has_steps(problem) else 0
+        total += _PROPOSAL_PASSES * cost(problem.method, compared) if problem.proposal else 0
         comparisons["remedies"] = 7 * _ROUNDS * cost(problem.method, compared)
     if problem.fit is not None:
         comparisons["bootstrap"] = 2 * sizes.resamples * cost(form, min(size, BOOTSTRAP_SITUATIONS))

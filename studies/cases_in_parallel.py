@@ -12,6 +12,7 @@ from typing import Any
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.procedure import Calibration, run_calibration
 from shearcal.calibration.solving.chunks import chunk_size
+from shearcal.calibration.workload import work
 
 from .resuming.identity import checkpoint_key, identify
 from .running.checkpoints import Checkpoints
@@ -72,7 +73,8 @@ def calibrations(
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
         tasks = [(problem, runner.checkpoints, runner.earlier_keys) for problem in problems]
-        with suppress(BrokenExecutor, PicklingError), closing(team.share(_calibrate, tasks, runner.jobs)) as finished:
+        finished = team.share(_calibrate, tasks, runner.jobs, [work(problem) for problem in problems])
+        with suppress(BrokenExecutor, PicklingError), closing(finished):
             for done in finished:
                 runner.progress.count(done.chunks_computed, done.chunks_reused)
                 yield done.calibration

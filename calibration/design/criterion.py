@@ -113,9 +113,11 @@ class Criterion:
     def _least_squares(self, lines: _GroupLines) -> Array:
         """With a penalty, solve again until the same situations stay below the target."""
         weights = lines.weights
-        for _ in range(1 if self.penalty == 1 else 30):
+        for _ in range(30):
             pull = lines.total(weights * lines.slope * (self.target - lines.level))
             log_gamma = pull / lines.total(weights * lines.slope**2)
+            if self.penalty == 1:
+                break
             previous, weights = weights, lines.weights * np.where(lines.at(log_gamma) < self.target, self.penalty, 1)
             if np.array_equal(weights, previous):
                 break

@@ -24,10 +24,15 @@ from . import annex_a
 from .steps import take_step
 
 
+def has_steps(problem: CalibrationProblem) -> bool:
+    """Return whether the problem's model is one whose factor Annex A derives."""
+    return problem.model.factor_symbol == "γ_V" and problem.model.checked != "U"
+
+
 def steps_from_annex_a(assessor: Assessor, main: MainResult) -> list[Step]:
     """Return the steps for a built-in model of the 2023 edition, and none for any other. No factor is rounded."""
     problem = assessor.problem
-    if problem.model.factor_symbol != "γ_V" or problem.model.checked == "U":
+    if not has_steps(problem):
         return []
     assessor.runner.enter("the steps from Annex A")
     _, sample = assessor.sample(problem.compared_situations, main.today.beta)

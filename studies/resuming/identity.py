@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from shearcal.calibration.design.limit_states import ProbabilisticModel
 from shearcal.calibration.evidence.assumptions import Uncertainty
 from shearcal.models import Model
 from shearcal.models.family import Family
@@ -83,13 +84,13 @@ def checkpoint_key(value: Any) -> str | None:
 def forget_models() -> None:
     """Drop the remembered hashes, since a global that a user's function reads may have changed between two runs."""
     _model.cache_clear()
-    _uncertainty.cache_clear()
+    _shared.cache_clear()
 
 
 @lru_cache(maxsize=256)
-def _uncertainty(uncertainty: Uncertainty) -> Identity:
-    """Return the identity of a model uncertainty. It is remembered, since it is large and many chunks share it."""
-    return identify([getattr(uncertainty, field.name) for field in fields(uncertainty)])
+def _shared(part: Uncertainty | ProbabilisticModel) -> Identity:
+    """Return the identity of a part that is large and the same in many chunks, and is therefore remembered."""
+    return identify([getattr(part, field.name) for field in fields(part)])
 
 
 @lru_cache(maxsize=256)
@@ -143,8 +144,8 @@ class _Reader:
             self.hash.update(b"]")
         elif isinstance(value, dict):
             self.feed(list(value.items()))
-        elif isinstance(value, Model | Uncertainty):
-            identity = _model(value) if isinstance(value, Model) else _uncertainty(value)
+        elif isinstance(value, Model | Uncertainty | ProbabilisticModel):
+            identity = _model(value) if isinstance(value, Model) else _shared(value)
             self.feed(identity.digest)
             self.complete &= identity.complete
         elif isinstance(value, Family):

@@ -23,6 +23,7 @@ from .runner import end_with_parent
 from .tuning import GARBAGE_THRESHOLD, ONE_THREAD
 
 Result = TypeVar("Result")
+_AHEAD = 16  # tasks that may change places; their results wait in memory for their turn
 _GLANCE = 0.2  # seconds; on Windows, Ctrl-C cannot break a wait that has no end
 
 
@@ -56,11 +57,15 @@ class Team:
             self._workers, self._count = None, 0
 
     def share(
-        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], jobs: int
+        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], jobs: int, sizes: Sequence[float] = ()
     ) -> Generator[Result, None, None]:
-        """Yield function(*task) for each task, in order. Whichever process is free takes the next task."""
+        """Yield function(*task) for each task, in order. Whichever process is free takes the next task.
+
+        Given their `sizes`, the larger tasks are begun first, so that no process is left waiting for one at the end.
+        """
         answers: deque[Future[Result]] = deque(Future() for _ in tasks)
-        waiting = deque(zip(answers, tasks, strict=True))
+        order = sorted(range(len(tasks)), key=lambda index: (index // _AHEAD, -sizes[index] if sizes else 0))
+        waiting = deque((answers[index], tasks[index]) for index in order)
         self._start(min(jobs, len(tasks)), function.__module__)
         workers = self._workers
 

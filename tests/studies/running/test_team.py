@@ -60,3 +60,15 @@ def test_a_call_meanwhile_is_made_with_a_worker_without_one_and_after_its_death(
 def test_a_process_that_may_have_no_children_works_alone(team, monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
     assert list(team.share(os.getpid, [()] * 3, 2)) == [os.getpid()] * 3
+
+
+def test_larger_tasks_are_begun_first_and_still_come_back_in_order(team, monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)  # so that this process does all
+    begun = []
+
+    def task(name):
+        begun.append(name)
+        return name
+
+    assert list(team.share(task, [("a",), ("b",), ("c",), ("d",)], 2, sizes=[2, 1, 5, 1])) == list("abcd")
+    assert begun == list("cabd")
