@@ -108,7 +108,7 @@ def _run_case(
     case: Case | RefusedCase, runner: Runner, writer: Writer, from_workers: Iterator[Calibration | None]
 ) -> FinishedCase | FailedCase:
     """Calibrate one case, unless a worker has done so, and write its situations. An error fails this case alone."""
-    label, settings = case.variant.label, case.variant.settings
+    label, settings = case.variant.label, dict(case.variant.settings)
     title = f"{case.model} {label}".strip()
 
     def failed(reason: str) -> FailedCase:

@@ -128,7 +128,7 @@ class Uncertainty:
         if self.surface is not None:
             return (
                 f"a strength surface fitted to {self.surface.n} tests, none deeper than "
-                f"{self.surface.deepest[-1]:.0f} mm, is the true resistance, with a scatter that widens away "
+                f"{np.ceil(self.surface.deepest[-1]):.0f} mm, is the true resistance, with a scatter that widens away "
                 "from the tests; the studied formula only designs"
             )
         slope = self.statistics.trend.slope if self.statistics.trend else 0

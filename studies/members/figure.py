@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
@@ -42,7 +44,12 @@ def draw(figure: Figure, record: AssessmentRecord) -> None:
         if among.any():
             axes.scatter([], [], 36, "grey", marker=marker, label=label)
     if hidden.any():
-        ring = {"facecolors": "none", "edgecolors": _RED, "linewidths": 0.4 if many else 1.3, "rasterized": many}
+        ring: dict[str, Any] = {
+            "facecolors": "none",
+            "edgecolors": _RED,
+            "linewidths": 0.4 if many else 1.3,
+            "rasterized": many,
+        }
         axes.scatter(utilisation[hidden], drawn[hidden], 4 * size, label="passes the code, misses the target", **ring)
     if not many:
         _label(axes, [members[index].name for index in np.flatnonzero(hidden)], utilisation[hidden], drawn[hidden])

@@ -67,7 +67,10 @@ def test_a_run_that_the_second_release_left_unfinished_resumes(name, tmp_path, m
     assert list(resumed.beta.beta_calibrated) == pytest.approx(list(fresh.beta.beta_calibrated), abs=2e-5)
 
 
-@pytest.mark.parametrize("key", ["variables.residual.cov = 0.1", "loads.imposed.maximum_over = 10"])
+@pytest.mark.parametrize(
+    "key",
+    ["variables.residual.cov = 0.1", "loads.imposed = { maximum_over = 10, bias = 0.7407407407407407, cov = 0.26 }"],
+)
 def test_no_old_checkpoint_answers_a_changed_study(key, tmp_path, monkeypatch):
     monkeypatch.setattr(writing, "write_report", lambda *_: None)
     shutil.copytree(SECOND_RELEASE / "unfinished-published", tmp_path / "old")

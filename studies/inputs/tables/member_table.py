@@ -105,7 +105,7 @@ def read_members(
         causes.add(rows, f"it lacks a value for the filter {text}")
     blank = np.full(derived.size, "", dtype=object)
     derived.values["load"] = load_labels(sources["load"].words if "load" in sources else blank, loads, causes)
-    labels = sources["name"].column.texts if "name" in sources else blank
+    labels = sources["name"].column.as_names if "name" in sources else blank.tolist()
     names = [label or f"row {number}" for label, number in zip(labels, grid.rows.tolist(), strict=True)]
 
     notes, account = _notes(reading, causes), reading.account(sources, derived)

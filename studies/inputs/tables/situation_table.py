@@ -58,7 +58,7 @@ def read_situations(path: Path, sheet: str | None) -> SituationTable:
         values=values,
         sha256=grid.sheet.sha256,
         account=[grid.account(), *(source.account() for source in sources)],
-        names=names.texts.tolist() if names else [],
+        names=names.as_names if names else [],
         notes=naming_the_file(notes.notes, path.name),
     )
 

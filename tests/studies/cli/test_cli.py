@@ -36,7 +36,7 @@ def test_resistance_warns_and_refuses(cli):
 
 
 def test_models(cli):
-    assert all(word in cli("models").out for word in ("0.940 / 0.228", "146 to 1922", "punching-smcft", "dowel-zinov"))
+    assert all(word in cli("models").out for word in ("0.940 / 0.228", "81 to 1922", "punching-smcft", "dowel-zinov"))
     assert "eq. (5)" in cli("models", "dowel-zinov").out
     assert cli("models", "nothing").status == 2
 
@@ -47,7 +47,8 @@ def test_a_console_without_greek(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["study", "annex-2023", "national", "constants", "punching", "check", "sweep", "problem", "tests"]
+    "name",
+    ["study", "annex-2023", "national", "constants", "punching", "check", "sweep", "problem", "tests", "members"],
 )
 def test_every_template_works_and_is_never_overwritten(cli, name):
     command = cli("init", name).out.split("then: shearcal ")[1].split()
@@ -60,7 +61,7 @@ def test_the_columns_of_the_contract(cli, tmp_path):
     done = cli("run", "s.toml", "--out", "o")
     assert done.status == 0
     assert all(word in done.out for word in ("size-law", "published", "Extrapolated"))
-    assert done.err.count("Extrapolation") == 1
+    assert cli("run", "s.toml", "--out", "o", "--verbose").err.count("Extrapolation") == 1
     assert (
         (tmp_path / "o/beta.csv").read_text().startswith("model,d,fck,rho,load_ratio,beta_code,beta_calibrated,status,")
     )

@@ -169,7 +169,7 @@ def test_a_bad_row_is_named_and_stops_no_other(cli, tmp_path):
     assert "row 3 (thin)" in done.err
     assert [member["name"] for member in stored["members"]] == ["wall", "strip"]
     assert stored["members"][1]["proof_load"] is None
-    book = pd.read_excel(tmp_path / "sheet-results/assessment.xlsx")
+    book = pd.read_excel(tmp_path / "sheet-results/assessment.xlsx", engine="openpyxl")
     assert list(book.name) == ["strip", "thin", "wall"]
     assert list(book.verdict) == ["meets", "not assessed", "SHORT; fails code"]
     assert list(book.beta) == pytest.approx([6.472, np.nan, 3.346], abs=0.02, nan_ok=True)
@@ -260,3 +260,7 @@ def test_the_guide(cli, tmp_path):
     assert (first.proof_load, first.proof_risk) == (pytest.approx(754, abs=2), pytest.approx(0.40, abs=0.01))
     existing = load_members(tmp_path / "existing")
     assert (existing.record.target_beta, set(existing.members.model)) == (3.3, {"ec2-2023", "punching-ec2-2023"})
+
+
+def test_a_name_that_reads_like_a_missing_value_is_kept(tmp_path):
+    assert list(by_name(sheet(tmp_path, f"NA,{WALL},", f",{STRIP},")).index) == ["NA", "row 3"]

@@ -89,6 +89,11 @@ class Column:
         """The cells as text, which is empty where a value is missing."""
         return np.array(["" if is_missing(cell) else as_text(cell) for cell in self.cells], dtype=object)
 
+    @property
+    def as_names(self) -> list[str]:
+        """The cells as text, as they were written, since "NA" or "None" can be a name."""
+        return [as_text(cell) for cell in self.cells]
+
     @cached_property
     def decoded(self) -> Array:
         """The texts, with each code replaced by its meaning where the header or a label has a legend."""
