@@ -19,7 +19,7 @@ from .solving.chunks import chunk_size, cost
 
 _ROUNDS = 3  # of a typical calibration
 _STEPS = 4  # from Annex A, that need a calibration
-_PROPOSAL_PASSES = 25
+_PROPOSAL_PASSES = 8
 _CHOICES = 16  # in a typical study
 
 
