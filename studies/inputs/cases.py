@@ -109,7 +109,7 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
 
 
 def _comparisons(study: Study, first_variant: bool, first_model: bool) -> tuple[str, ...]:
-    """Return the comparisons that one case makes. The later variants of a sweep make none, as a sweep is one."""
+    """Return the comparisons that one case makes. In a sweep only the first variant makes any."""
     names = list(study.compare) if first_variant else []
     if not first_model:  # these two come out much alike for every model
         names = [name for name in names if name not in ("methods", "choices")]

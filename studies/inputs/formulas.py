@@ -1,4 +1,4 @@
-"""Models from formulas typed in a file, and models as functions inside a formula."""
+"""The models that a study defines under [formulas]."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from shearcal.models import Model, custom_model, list_models
 from shearcal.models.catalogue import FAMILIES, formula_arguments
@@ -214,22 +212,3 @@ def unused_terms(section: FormulaSection, model: Model) -> list[str]:
     """Return the terms of a formula that its result does not depend on."""
     assert isinstance(model.formula, Formula)
     return [key for key in section.terms if key not in model.formula.lines]
-
-
-@dataclass(frozen=True)
-class ModelFunction:
-    """A built-in model as a function inside the limit state of a problem file.
-
-    Its inputs are not checked against their ranges, because values far out in the tails are intended there.
-    """
-
-    model: Model
-
-    def __call__(self, /, gamma: Any = None, fck: Any = None, d_nominal: Any = None, **inputs: Any) -> Array:
-        nominal = {name: np.asarray(x) for name, x in (("fck", fck), ("d_nominal", d_nominal)) if x is not None}
-        return self.model.evaluate(self.model.prepare(inputs, check=False) | nominal, gamma)
-
-
-def model_functions() -> Mapping[str, ModelFunction]:
-    """Return every built-in model as a function that a limit state can call, by name."""
-    return {function_name(model): ModelFunction(model) for model in list_models()}

@@ -3,25 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from shearcal.models import ModelError
+from shearcal.models import Model, ModelError, list_models
+from shearcal.models.quantities import Array
 from shearcal.reliability import Distribution, ExpressionError, Problem, limit_state, variable
 from shearcal.reliability.formulas.expression import Expression, parse
 from shearcal.reliability.problem import check_margin
 
 from ..errors import InputError
-from .formulas import ModelFunction, model_functions
+from .formulas import function_name
 from .schema import Correlation
 from .text_files import read_toml
 from .validation import Section, validate
 
 MAX_VARIABLES = 400
+
+
+@dataclass(frozen=True)
+class ModelFunction:
+    """A built-in model as a function inside the limit state of a problem file.
+
+    Its inputs are not checked against their ranges, because values far out in the tails are intended there.
+    """
+
+    model: Model
+
+    def __call__(self, /, gamma: Any = None, fck: Any = None, d_nominal: Any = None, **inputs: Any) -> Array:
+        nominal = {name: np.asarray(x) for name, x in (("fck", fck), ("d_nominal", d_nominal)) if x is not None}
+        return self.model.evaluate(self.model.prepare(inputs, check=False) | nominal, gamma)
+
+
+def model_functions() -> Mapping[str, ModelFunction]:
+    """Return every built-in model as a function that a limit state can call, by name."""
+    return {function_name(model): ModelFunction(model) for model in list_models()}
 
 
 class VariableSection(Section):

@@ -1,1 +1,1 @@
-"""`shearcal assess`: a sheet of real members in, a ranked list out."""
+"""`shearcal assess`: β of the real members in a spreadsheet, ranked from the weakest."""

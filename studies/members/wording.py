@@ -172,8 +172,8 @@ def _proof(record: AssessmentRecord) -> str:
     sentences = []
     if proven := [member for member in record.members if member.beta > member.beta_without_proven]:
         sentences.append(
-            f"For {_count(proven, 'member', 'members')}, β counts a proven load. That takes the load as exact, and "
-            "the strength as unchanged since."
+            f"For {_count(proven, 'member', 'members')}, β counts a proven load. It allows for no error in that load, "
+            "and for no later loss of strength."
         )
     risks = [member.proof_risk for member in record.short if isfinite(member.proof_risk)]
     if risks and max(risks) > _HIGH_RISK:

@@ -1,4 +1,4 @@
-"""shearcal app"""
+"""shearcal app: serve the app on this computer, and open it in the browser."""
 
 from __future__ import annotations
 

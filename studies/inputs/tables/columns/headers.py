@@ -132,7 +132,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def heading(header: str) -> Heading:
-    """Take a header apart."""
+    """Split a header into its name and its unit, and put the name into the forms that patterns are matched to."""
     name, unit = legend_in(header.strip())[0], None
     for before, after in splits(header):
         if after and after.lower() in ("ratio", "fraction") and header.rstrip().endswith(after):
