@@ -116,7 +116,14 @@ def read_members(
             axes = _axes(MEMBER_FAMILIES[name], reading, derived, positions, defaults or {}, account)
             given = {key: derived.get(key)[positions] for key in ("Gk", "Qk", "fc_mean", "fc_cov", "proven")}
             given["proven"][given["proven"] == 0] = np.nan
+            if any("+" in label for label in set(axes["load"])):
+                share = f"{100 * axes['second_share'][0]:g} %"
+                notes.add(
+                    f"of two loads, the second is taken to cause {share} of Qk; situations.second_share sets that"
+                )
             groups.append(Members(name, grid.rows[positions], positions, [names[i] for i in positions], axes, **given))
+    if unused := [column for column in grid.columns if column.header and column not in reading.used_columns()]:
+        account.append(f"not read: {listed(unused)}")
     name_column = sources["name"].column if "name" in sources else None
     return MemberTable(
         groups=groups,

@@ -50,7 +50,8 @@ class Grid:
     def account(self) -> str:
         """Return one line on the file's format and on where the table stands in it."""
         labels = "".join(f"; units or descriptions in row {row.number}" for row in self.header.others)
-        return f"{self.sheet.form}; header in row {self.header.main.number}{labels}; {len(self.rows)} rows of data"
+        rows = "1 row" if len(self.rows) == 1 else f"{len(self.rows)} rows"
+        return f"{self.sheet.form}; header in row {self.header.main.number}{labels}; {rows} of data"
 
     def titles(self) -> dict[str, str]:
         """Return the text above and between the rows of data, and the sheet's name, by where each stands."""

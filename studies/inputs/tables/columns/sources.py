@@ -17,6 +17,14 @@ from .numbers import is_missing
 
 Basis = Literal["mapped", "recognised", "guessed"]  # why a column is taken for an input
 PER_WIDTH = {"N": "N/mm", "Nmm": "Nmm/mm", "mm2": "mm2/mm"}
+# The units in which engineers expect to read a value, each with its size in N and mm.
+_SHOWN_IN = {
+    "N": ("kN", 1e3),
+    "Nmm": ("kNm", 1e6),
+    "N/mm": ("kN/m", 1.0),
+    "Nmm/mm": ("kNm/m", 1e3),
+    "mm2/mm": ("mm2/m", 1e-3),
+}
 
 
 class OnWidth(Quantity):
@@ -141,10 +149,9 @@ class Source:
         if np.isnan(self.values).all():
             return f"{origin}, {how}: empty"
         shown, unit = self.values, self.base
-        if self.base == "N":
-            shown, unit = self.values / 1000, "kN"
-        elif self.base == "Nmm":
-            shown, unit = self.values / 1e6, "kNm"
+        if self.base in _SHOWN_IN:
+            unit, size = _SHOWN_IN[self.base]
+            shown = self.values / size
         elif self.base == "fraction":
             unit = "as a fraction" if self.unit and self.unit.factor != 1 else ""
         return f"{origin}, {how}: {np.nanmin(shown):.5g} to {np.nanmax(shown):.5g} {unit}".rstrip()

@@ -118,4 +118,8 @@ class StrengthSource(Source):
     @cached_property
     def unreadable(self) -> dict[int, str]:
         """Why a cell gives no value, by its position."""
-        return {position: cause for position, cause in super().unreadable.items() if position not in self._classes}
+        causes = {position: cause for position, cause in super().unreadable.items() if position not in self._classes}
+        for position in causes:
+            if re.match(r"[^\W\d]{1,2} ?\d", text := self.column.texts[position]):  # an older class, such as B35
+                causes[position] = f"{text[:40]!r} is neither a number nor a class such as C30/37; give fck in MPa"
+        return causes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, fields
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from ..columns.grid import read_grid
-from ..columns.sources import PER_WIDTH, Source
+from ..columns.headers import words_of
+from ..columns.sources import PER_WIDTH, Source, source_for
 from ..matching.choice import match_columns
 from ..matching.derived import Derived
 from ..matching.likely_units import UnitSearch, is_mostly_impossible, unit_complaint, with_likely_unit
@@ -23,6 +25,10 @@ from ..questions.open_points import OpenPoint
 from ..questions.options import TableOptions
 from ..scope.evidence import FAILURE_MODE, SPECIMEN_TYPE
 from .fields import DESIGN_ACTIONS, SHEARS, USUAL_IN_MEMBERS, StrengthSource, member_fields, needed_by
+
+# EN 1992 calls the factor for an eccentric load on a column β, or β_e. Its values there are 1.15 to 1.5.
+_ECCENTRICITY_HEADER = r"^(beta|beta e|k e)$|eccentric|exzentri|lasterhoehung"
+_ECCENTRICITY_VALUES = (1.0, 2.0)
 
 
 @dataclass(eq=False)
@@ -97,6 +103,7 @@ def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> 
     reading.read_scope({FAILURE_MODE, SPECIMEN_TYPE}, has_web="b" in sources or reading.shears_are_per_width())
     reading.check_sheet()
     _settle_units(reading)
+    _ask_about_eccentricity(reading)
     _ask_for_family(reading)
     _ask_for_missing_columns(reading)
     return reading
@@ -141,6 +148,28 @@ def _settle_units(reading: MemberReading) -> None:
         elif source.unit_problem() or (is_changed and not is_mostly_impossible(likely, rows)):
             sources[name] = likely
             reading.ask(name, with_likely_unit(complaints.get(name), source, likely))
+
+
+def _ask_about_eccentricity(reading: MemberReading) -> None:
+    """Ask about a column that looks like the factor for eccentricity. To pass it over would be unsafe.
+
+    A header such as "beta" is too common for the usual guesses, so its values must fit as well.
+    """
+    name, matches = "eccentricity", reading.matches
+    rows = [rows for family, rows in reading.rows_by_family().items() if name in MEMBER_FAMILIES[family].quantities]
+    if not rows or name in matches.sources or name in reading.options.columns:
+        return
+    low, high = _ECCENTRICITY_VALUES
+    for column in reading.grid.columns:
+        if matches.uses(column) or not re.search(_ECCENTRICITY_HEADER, words_of(column.heading.name)):
+            continue
+        values = column.numbers.values[np.any(rows, axis=0)]
+        values = values[~np.isnan(values)]
+        if len(values) and low <= values.min() and values.max() <= high:
+            matches.sources[name] = source_for(name, reading.fields.quantities[name], column, "guessed", None)
+            text = f"is {column} the factor on the load for eccentricity, the β of EN 1992?"
+            matches.points.append(OpenPoint(name, text, advice=f'If not, ignore it by the mapping "{name}="'))
+            return
 
 
 def _ask_for_family(reading: MemberReading) -> None:

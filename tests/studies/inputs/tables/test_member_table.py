@@ -246,3 +246,25 @@ def test_whatever_other_rows_hold_the_good_ones_are_read(tmp_path_factory, rows)
     table = read_members(path)
     assert table.groups[0].axes["d"][:2].tolist() == [1400, 250]
     assert sorted([*table.groups[0].rows, *(bad.row for bad in table.bad_rows)]) == table.rows.tolist()
+
+
+SLABS = "name,square_column [mm],rs [mm],d [mm],fck [MPa],rho [%],Gk [kN],Qk [kN]"
+
+
+@pytest.mark.parametrize("header", ["beta", "β", "β_e", "Lasterhöhungsfaktor"])
+def test_the_eurocodes_factor_for_eccentricity_is_not_passed_over(save, header):
+    path = save(f"{SLABS},{header}", "C1,400,1600,230,30,1,310,150,1.15", "C2,400,1600,230,30,1,210,90,1.4")
+    with pytest.raises(TableRefusal, match="eccentricity") as refused:
+        read_members(path)
+    for columns, expected in ((refused.value.proposal.mapping(), [1.15, 1.4]), ({"eccentricity": ""}, [1, 1])):
+        assert read_members(path, TableOptions(columns)).groups[0].axes["eccentricity"] == pytest.approx(expected)
+
+
+def test_a_reliability_index_is_not_taken_for_that_factor(save):
+    (slabs,) = read_members(save(f"{SLABS},beta", "C1,400,1600,230,30,1,310,150,4.01")).groups
+    assert slabs.axes["eccentricity"] == pytest.approx([1])
+
+
+def test_an_older_strength_class_is_a_bad_row_that_says_what_to_write(save):
+    (bad,) = read_members(save(HEADER, ROOF, DECK.replace(",30,1,", ",B35,1,"))).bad_rows
+    assert "give fck in MPa" in bad.cause
