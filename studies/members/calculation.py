@@ -22,9 +22,9 @@ from shearcal.calibration.solving.surface_gap import gap_note, median_over_surfa
 from shearcal.models.quantities import Array
 
 from ..inputs.tables.member_table import Members
+from .record import UNLIKELY
 
 _KILO = 1000.0
-_UNLIKELY = 0.01  # a probability of having carried the proven load, below which the user is told
 
 
 def loaded(members: Members) -> LoadedMembers:
@@ -80,6 +80,7 @@ def results(problem: CalibrationProblem, members: LoadedMembers) -> pd.DataFrame
             "bending_governs": bending < resistance,
             "V_bending": bending / _KILO,
             "proven": members.proven / _KILO,
+            "chance_of_proven": figures.chance_of_proven,
             "beta_without_proven": figures.beta_unproven,
             "beta_form": figures.beta_form,
             "beta_half_width": figures.half_width,
@@ -93,6 +94,9 @@ def _remarks(problem: CalibrationProblem, members: LoadedMembers, figures: Membe
     """Return for each member the sentences that must stand beside its figures."""
     known, short = np.isfinite(figures.beta), figures.beta < problem.criterion.target
     by_form_alone = figures.beta_form > HIGHEST_SAMPLED
+    no_proof_load = "The proof load could not be found."
+    if not are_independent(problem.probabilistic):
+        no_proof_load = "No proof load is given, since the study correlates a load with the resistance."
     holds = {
         "No method gave a β.": ~known,
         "Sampling stopped short of its precision.": figures.outcome == Outcome.IMPRECISE,
@@ -101,10 +105,10 @@ def _remarks(problem: CalibrationProblem, members: LoadedMembers, figures: Membe
         "The admissible Qk could not be found.": known
         & np.isnan(figures.qk_admissible)
         & ~figures.fails_under_permanent,
-        "The proof load could not be found.": short & np.isnan(figures.proof_load),
+        no_proof_load: short & np.isnan(figures.proof_load),
         "The proven load is not counted.": known & np.isfinite(members.proven) & ~figures.proven_counted,
-        f"Check the proven load: by the model, the chance of carrying it was under {100 * _UNLIKELY:g} %.": (
-            figures.chance_of_proven < _UNLIKELY
+        f"Check the proven load: by the model, the chance of carrying it was under {100 * UNLIKELY:g} %.": (
+            figures.chance_of_proven < UNLIKELY
         ),
         "V_Ed exceeds the design strength in bending.": figures.design_shear > bending,
         "The proof load exceeds the design strength in bending.": figures.proof_load > bending,

@@ -15,8 +15,9 @@ from shearcal.models.quantities import Array
 from ..report.table import printable
 from .record import AssessmentRecord
 
-_HIGHEST_DRAWN = 8.0  # β; a member above it is drawn at the edge, so that those near the target can be told apart
-_LABELLED = 8
+# A member beyond these is drawn at the edge, so that those near the target can be told apart.
+_LOWEST_BETA, _HIGHEST_BETA, _HIGHEST_UTILISATION = 0.0, 8.0, 2.5
+_LABELLED, _LONGEST_NAME = 8, 24
 _RED = "#c4261b"
 
 
@@ -26,8 +27,9 @@ def draw(figure: Figure, record: AssessmentRecord) -> None:
     utilisation, beta, d = np.array([(one.utilisation, one.beta, one.d) for one in members]).reshape(-1, 3).T
     untested, hidden = np.array([(one.extrapolated, one.hidden_shortfall) for one in members], bool).reshape(-1, 2).T
     target, many = record.target_beta, len(members) > 500
-    top = max(_HIGHEST_DRAWN, target + 2)
-    drawn, bottom = np.minimum(beta, top), beta.min(initial=target - 1) - 0.4
+    top = max(_HIGHEST_BETA, target + 2)
+    drawn, overloaded = np.clip(beta, _LOWEST_BETA, top), utilisation > _HIGHEST_UTILISATION
+    utilisation, bottom = np.minimum(utilisation, _HIGHEST_UTILISATION), drawn.min(initial=target - 1) - 0.4
 
     figure.set_size_inches(8, 4.4)
     axes = figure.subplots()
@@ -51,12 +53,17 @@ def draw(figure: Figure, record: AssessmentRecord) -> None:
             "rasterized": many,
         }
         axes.scatter(utilisation[hidden], drawn[hidden], 4 * size, label="passes the code, misses the target", **ring)
-    if not many:
-        _label(axes, [members[index].name for index in np.flatnonzero(hidden)], utilisation[hidden], drawn[hidden])
 
-    capped = f" (drawn at {top:g} where higher)" if np.any(beta > top) else ""
-    axes.set(xlabel="utilisation: design shear over design resistance", ylabel=f"reliability index β{capped}")
-    axes.set(xlim=(0.9 * utilisation.min(initial=0.8), 1.06 * utilisation.max(initial=1.1)), ylim=(bottom, None))
+    across, upward = "utilisation: design shear over design resistance", "reliability index β"
+    if overloaded.any():
+        across += f" (drawn at {_HIGHEST_UTILISATION:g} where higher)"
+    if np.any(drawn != beta):
+        upward += f" (drawn within {_LOWEST_BETA:g} to {top:g})"
+    axes.set(xlabel=across, ylabel=upward, ylim=(bottom, None))
+    axes.set(xlim=(utilisation.min(initial=0.8) - 0.08, 1.06 * utilisation.max(initial=1.1)))
+    if not many:
+        names = [record.label(members[index], _LONGEST_NAME) for index in np.flatnonzero(hidden)]
+        _label(axes, names, utilisation[hidden], drawn[hidden])
     bar = figure.colorbar(points, ax=axes, label="effective depth d, mm", format=ScalarFormatter())
     bar.locator = LogLocator(subs=(1, 2, 3, 5))
     bar.ax.yaxis.set_minor_locator(NullLocator())
@@ -64,10 +71,12 @@ def draw(figure: Figure, record: AssessmentRecord) -> None:
 
 
 def _label(axes: Axes, names: list[str], x: Array, y: Array) -> None:
-    """Name the weakest of these members, passing over any whose name would lie on the last one."""
-    last, count = -np.inf, 0
+    """Name the weakest of these members, passing over any whose name could lie on another."""
+    width, height = 0.25 * np.ptp(axes.get_xlim()), 0.04 * np.ptp(axes.get_ylim())  # of the longest name
+    named: list[tuple[float, float]] = []
     for name, place in zip(names, zip(x, y, strict=True), strict=True):
-        if place[1] > last + 0.25 and count < _LABELLED:
-            text = printable(name if len(name) <= 24 else f"{name[:23]}…")
+        is_free = all(abs(place[0] - other[0]) > width or abs(place[1] - other[1]) > height for other in named)
+        if is_free and len(named) < _LABELLED:
+            text = printable(name)
             axes.annotate(text, place, (-9, -3), textcoords="offset points", ha="right", fontsize=8, color=_RED)
-            last, count = place[1], count + 1
+            named.append(place)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from functools import cached_property
 from typing import Any
 
 from shearcal.calibration.results import Number, Premises, Result
 
 ASSESSMENT_FORMAT = 1
+UNLIKELY = 0.01  # a probability of having carried the proven load, below which the user is told
 
 
 class Member(Result):
@@ -34,6 +37,7 @@ class Member(Result):
     bending_governs: bool  # V_bending is below V_Rd
     V_bending: float
     proven: Number
+    chance_of_proven: Number  # the probability, by the model, that it could carry that load
     beta_without_proven: Number
     beta_form: Number  # by FORM, without the proven load
     beta_half_width: Number  # of the 95 % interval of the sampled β
@@ -83,6 +87,18 @@ class AssessmentRecord(Result):
     filtered_rows: list[int]
     account: list[str]  # how the sheet was read
     notes: list[str]
+
+    @cached_property
+    def _name_counts(self) -> Counter[str]:
+        return Counter(member.name for member in self.members)
+
+    def label(self, member: Member, longest: int = 200) -> str:
+        """Return a member's name on one line. Its row is added if the name is shared, or has to be cut short."""
+        name, row = " ".join(member.name.split()), f" (row {member.row})"
+        if self._name_counts[member.name] == 1 and len(name) <= longest:
+            return name
+        room = longest - len(row)
+        return (name if len(name) <= room else f"{name[: room - 1]}…") + row
 
     @property
     def short(self) -> list[Member]:

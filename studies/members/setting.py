@@ -95,6 +95,11 @@ class Setting:
                 "The sheet gives the members, their β is always sampled, and nothing is calibrated. So these keys of "
                 f"the study have no effect: {', '.join(idle)}."
             )
+        if "assumption" not in study.uncertainty.model_fields_set:
+            notes.append(
+                f'The study names no assumption, so it is "{study.uncertainty.assumption}". Without a study it is '
+                '"evidence", which gives another β. To keep that, add uncertainty.assumption = "evidence".'
+            )
         if study.calibration.parameters:
             notes.append("The study's free constants stay at their start values.")
         if others := [model.name for model in self.models if all(model.name != one.name for one in used)]:

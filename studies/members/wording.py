@@ -6,8 +6,10 @@ from math import isfinite, isnan
 
 import numpy as np
 
+from shearcal.calibration.members.figures import HIGHEST_SAMPLED
+
 from ..report.table import NO_BREAK, Column, Table, show, some
-from .record import AssessmentRecord, Member
+from .record import UNLIKELY, AssessmentRecord, Member
 
 VARIABLES = {
     "theta_R": "resistance model",
@@ -29,6 +31,7 @@ VARIABLES = {
 }
 _HIGH_RISK = 0.01  # of breaking a member in a proof test, above which the summary says so
 _NAMED = 5  # members in one sentence
+_NARROW_NAME = 28  # letters, with which the table still fits a terminal
 
 
 def verdict(member: Member) -> str:
@@ -50,6 +53,16 @@ def _utilisation(member: Member) -> float:
     return max(member.utilisation, 1.01) if member.utilisation > 1 else member.utilisation
 
 
+def largest_qk(member: Member) -> float:
+    """Return the admissible Qk for print, rounded down to 0.1 kN."""
+    return np.floor(10 * member.qk_admissible) / 10
+
+
+def proof_load(member: Member) -> float:
+    """Return the proof load for print, rounded up to 1 kN."""
+    return np.ceil(member.proof_load)
+
+
 def _chance(probability: float) -> str:
     if isnan(probability):
         return ""
@@ -64,7 +77,7 @@ def table(record: AssessmentRecord, most: int | None = None, narrow: bool = Fals
     """Return the table of the `most` weakest members. A `narrow` one fits a terminal."""
     target, shown = record.target_beta, record.members[:most]
     columns: list[Column[Member]] = [
-        Column(lambda member: member.name, "member"),
+        Column(lambda member: record.label(member, _NARROW_NAME) if narrow else record.label(member), "member"),
         Column(lambda member: member.d, "d", ".0f"),
         Column(lambda member: member.V_Ed, None if narrow else "V_Ed", ".1f"),
         Column(lambda member: member.V_Rd, None if narrow else "V_Rd", ".1f"),
@@ -72,7 +85,7 @@ def table(record: AssessmentRecord, most: int | None = None, narrow: bool = Fals
         Column(lambda member: _beta(member, target), "β", ".2f"),
         Column(verdict, "verdict"),
         Column(lambda member: member.Qk, "Qk", ".1f"),
-        Column(lambda member: np.floor(10 * member.qk_admissible) / 10, "largest Qk", ".1f"),
+        Column(largest_qk, "largest Qk", ".1f"),
         Column(lambda member: member.proven, None if narrow else "proven", ".0f"),
         Column(lambda member: "no" if member.extrapolated else "yes", "tested"),
         Column(lambda member: "bending" if member.bending_governs else "shear", "governs"),
@@ -99,10 +112,10 @@ def table(record: AssessmentRecord, most: int | None = None, narrow: bool = Fals
 def proof_table(record: AssessmentRecord, most: int) -> Table:
     """Return the proof load of the `most` weakest members that fall short."""
     columns: list[Column[Member]] = [
-        Column(lambda member: member.name, "member"),
+        Column(record.label, "member"),
         Column(lambda member: member.Gk + member.Qk, "Gk + Qk", ".0f"),
         Column(lambda member: member.proven, "proven so far", ".0f"),
-        Column(lambda member: np.ceil(member.proof_load), "proof load", ".0f"),
+        Column(proof_load, "proof load", ".0f"),
         Column(lambda member: _chance(member.proof_risk), "chance of breaking it", "s"),
         Column(lambda member: member.V_bending, "design strength in bending", ".0f"),
     ]
@@ -120,7 +133,7 @@ def remarks_table(record: AssessmentRecord, most: int) -> Table:
     for member in record.members[:most]:
         untested = f"No tests match it in: {member.untested_in}." if member.extrapolated else ""
         if remarks := f"{member.remarks} {untested}".strip():
-            rows.append([member.name, remarks])
+            rows.append([record.label(member), remarks])
     return Table("Remarks on single members", [("member", ""), ("remarks", "")], rows)
 
 
@@ -134,8 +147,8 @@ def _count(members: list[Member], one: str, several: str) -> str:
     return f"{len(members)} {one if len(members) == 1 else several}"
 
 
-def _names(members: list[Member]) -> str:
-    return some([member.name for member in members], _NAMED)
+def _names(record: AssessmentRecord, members: list[Member]) -> str:
+    return some([record.label(member) for member in members], _NAMED)
 
 
 def summary(record: AssessmentRecord) -> list[str]:
@@ -149,22 +162,21 @@ def _headline(record: AssessmentRecord) -> str:
         return "No member got a β."
     short, weakest, target = record.short, known[0], f"the target of β = {record.target_beta:g}"
     figures = f"β = {_beta(weakest, record.target_beta):.2f} at a utilisation of {_utilisation(weakest):.2f}"
+    name = record.label(weakest)
     if weakest.extrapolated:
         figures += " (extrapolated beyond the tests)"
     if len(known) == 1:
-        text = f"{weakest.name} {'falls short of' if short else 'meets'} {target} in shear, with {figures}."
+        text = f"{name} {'falls short of' if short else 'meets'} {target} in shear, with {figures}."
     elif short:
         verb = "falls" if len(short) == 1 else "fall"
         text = f"{len(short)} of the {len(known)} members assessed {verb} short of {target} in shear. "
-        text += f"The weakest is {weakest.name}, with {figures}."
+        text += f"The weakest is {name}, with {figures}."
     else:
-        text = (
-            f"All {len(known)} members assessed meet {target} in shear. The weakest is {weakest.name}, with {figures}."
-        )
+        text = f"All {len(known)} members assessed meet {target} in shear. The weakest is {name}, with {figures}."
     if hidden := [member for member in short if member.hidden_shortfall]:
-        text += f" The code's check does not reveal the shortfall of {_names(hidden)}."
+        text += f" The code's check does not reveal the shortfall of {_names(record, hidden)}."
     if over := [member for member in known if member.meets_target and member.utilisation > 1]:
-        text += f" The code's check fails for {_names(over)}, although β meets the target there."
+        text += f" The code's check fails for {_names(record, over)}, although β meets the target there."
     return text
 
 
@@ -174,6 +186,11 @@ def _proof(record: AssessmentRecord) -> str:
         sentences.append(
             f"For {_count(proven, 'member', 'members')}, β counts a proven load. It allows for no error in that load, "
             "and for no later loss of strength."
+        )
+    if unlikely := [member for member in proven if member.chance_of_proven < UNLIKELY]:
+        sentences.append(
+            f"Check the proven load of {_names(record, unlikely)}: β rests on it, but by the model the chance of "
+            f"carrying it was under {show(UNLIKELY, '.0%')}."
         )
     risks = [member.proof_risk for member in record.short if isfinite(member.proof_risk)]
     if risks and max(risks) > _HIGH_RISK:
@@ -188,10 +205,12 @@ def _limits(record: AssessmentRecord) -> str:
     sentences = []
     if untested := [member for member in record.members if member.extrapolated]:
         sentences.append(f"For {_count(untested, 'member', 'members')}, β is an extrapolation, since no tests match.")
+        if meeting := [member for member in untested if member.meets_target]:
+            sentences.append(f"So the tests do not confirm that the target is met by {_names(record, meeting)}.")
     if overloaded := [member for member in record.members if member.V_Ed > member.V_bending]:
         sentences.append(
             f"β says nothing of bending, and {_count(overloaded, 'member exceeds its', 'members exceed their')} design "
-            f"strength in bending, as estimated from ρ and the span: {_names(overloaded)}."
+            f"strength in bending, as estimated from ρ and the span: {_names(record, overloaded)}."
         )
     return " ".join(sentences)
 
@@ -202,7 +221,7 @@ def _left_out(record: AssessmentRecord) -> str:
         rows = some([one.row for one in bad], _NAMED)
         sentences.append(f"{'Row' if len(bad) == 1 else 'Rows'} {rows} could not be assessed.")
     if record.without_beta:
-        sentences.append(f"No method gave a β for {_names(record.without_beta)}.")
+        sentences.append(f"No method gave a β for {_names(record, record.without_beta)}.")
     if filtered := len(record.filtered_rows):
         sentences.append(f"Your filter left out {filtered} {'row' if filtered == 1 else 'rows'}.")
     return " ".join(sentences)
@@ -210,8 +229,15 @@ def _left_out(record: AssessmentRecord) -> str:
 
 def basis(record: AssessmentRecord) -> list[str]:
     """Return a paragraph for each model, on what its members' figures rest on."""
-    return [
-        f"V_Rd is that of {one.premises.model_title} ({one.model}), with {one.factor}. Loads: {one.premises.loads}. "
-        f"β is found by sampling, under the assumption “{one.premises.assumption}” ({one.premises.statistics})."
-        for one in record.basis
-    ]
+    paragraphs = []
+    for one in record.basis:
+        premises = one.premises
+        model = one.model if premises.model_title == one.model else f"{premises.model_title} ({one.model})"
+        method = "sampling"
+        if any(member.beta_form > HIGHEST_SAMPLED for member in record.members if member.model == one.model):
+            method += f" (by FORM where it is over {HIGHEST_SAMPLED:g})"
+        paragraphs.append(
+            f"V_Rd is that of {model}, with {one.factor}. Loads: {premises.loads}. "
+            f"β is found by {method}, under the assumption “{premises.assumption}” ({premises.statistics})."
+        )
+    return paragraphs

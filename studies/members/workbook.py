@@ -25,7 +25,7 @@ _COLUMNS = {
     "pf": ("pf", "0.0E+00"),
     "meets_target": ("meets target", None),
     "qk_admissible": ("largest Qk [kN]", _FORCE),
-    "proof_load": ("proof load [kN]", _FORCE),
+    "proof_load": ("proof load [kN]", "0"),
     "proof_risk": ("chance of breaking it", "0.0%"),
     "dominant_variable": ("matters most", None),
     "dominant_share": ("its share of the variance", "0%"),
@@ -47,6 +47,8 @@ def _beside_the_sheet(results: MemberResults, table: MemberTable) -> pd.DataFram
     found = results.members.assign(
         rank=range(1, len(record.members) + 1),
         verdict=[wording.verdict(member) for member in record.members],
+        qk_admissible=[wording.largest_qk(member) for member in record.members],
+        proof_load=[wording.proof_load(member) for member in record.members],
         dominant_variable=results.members.dominant_variable.map(lambda name: wording.VARIABLES.get(name, name)),
     )
     found = found.astype(object).set_index("row").reindex(table.rows.tolist())[list(_COLUMNS)]
@@ -54,7 +56,16 @@ def _beside_the_sheet(results: MemberResults, table: MemberTable) -> pd.DataFram
     causes |= dict.fromkeys(record.filtered_rows, "left out by the filter")
     found.loc[list(causes), "verdict"] = "not assessed"
     found.loc[list(causes), "remarks"] = list(causes.values())
-    return found.reset_index(drop=True).rename(columns={name: heading for name, (heading, _) in _COLUMNS.items()})
+    taken = {column.header.casefold() for column in table.own_columns}
+    found.columns = [_unlike(taken, heading) for heading, _ in _COLUMNS.values()]
+    return found.reset_index(drop=True)
+
+
+def _unlike(taken: set[str], heading: str) -> str:
+    """Return our heading, marked as ours if the user's sheet has a column of that name."""
+    while heading.casefold() in taken:
+        heading += " (shearcal)"
+    return heading
 
 
 def write_workbook(results: MemberResults, table: MemberTable, path: Path) -> None:

@@ -264,3 +264,42 @@ def test_the_guide(cli, tmp_path):
 
 def test_a_name_that_reads_like_a_missing_value_is_kept(tmp_path):
     assert list(by_name(sheet(tmp_path, f"NA,{WALL},", f",{STRIP},")).index) == ["NA", "row 3"]
+
+
+def printed(done):
+    return " ".join(done.out.split())
+
+
+def test_members_that_share_a_name_are_told_apart_and_so_are_our_columns(cli, tmp_path):
+    long = "tunnel north " * 8
+    rows = [f"roof,{ROOF},,ok,0.9", f"roof,{WALL},,,", f"{long},{STRIP},,,"]
+    sheet(tmp_path, *rows, header=f"{HEADER},Verdict,utilisation")
+    done = cli("assess", "sheet.csv")
+    assert "The weakest is roof (row 2), with" in printed(done)
+    assert "roof (row 3)" in done.out and "… (row 4)" in done.out
+    assert max(map(len, done.out.splitlines())) <= 110
+    assert "not read: 'Verdict', 'utilisation'" in done.err
+    assert list(load_members(tmp_path / "sheet-results").members.name) == ["roof", "roof", long.strip()]
+    first = pd.read_excel(tmp_path / "sheet-results/assessment.xlsx", engine="openpyxl").iloc[0]
+    assert (first["utilisation"], first["utilisation (shearcal)"]) == (0.9, pytest.approx(702 / 703, rel=1e-3))
+    assert (first["Verdict"], first["verdict (shearcal)"]) == ("ok", "SHORT; passes code")
+
+
+def test_the_summary_says_when_meeting_the_target_rests_on_little(tmp_path):
+    """The wall's mean strength is about 700 kN, and no test is as short as the corbel."""
+    path = sheet(tmp_path, f"wall,{WALL},2500", f"tested,{WALL},520", "corbel,1000,1000,30,0.8,1,300,100,")
+    results = assess_members(path)
+    text = " ".join(str(results).split())
+    assert results.short == 0
+    assert "Check the proven load of wall: " in text
+    assert "do not confirm that the target is met by corbel." in text
+
+
+def test_what_a_study_or_a_sheet_leaves_unsaid_is_said(tmp_path):
+    path = sheet(tmp_path, f"wall,{WALL},imposed+wind", header=HEADER.replace("proven [kN]", "load"))
+    correlated = {"correlation": [{"between": ["d", "G"], "value": 0.3}], "situations": {"second_share": 0.2}}
+    unsaid, plain = assess_members(path, Study(target_beta=5, **correlated)), assess_members(path)
+    assert 'names no assumption, so it is "size-law"' in " ".join(unsaid.notes)
+    assert "names no assumption" not in " ".join(plain.notes)
+    assert "20 % of Qk" in " ".join(unsaid.notes) and "50 % of Qk" in " ".join(plain.notes)
+    assert "No proof load is given, since the study correlates" in unsaid.members.remarks[0]
