@@ -7,6 +7,7 @@ FOLDER gets a virtual environment and the results. A command that fails, or that
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -35,7 +36,11 @@ def install(folder: Path) -> Path:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     lowest = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
     venv.create(folder, with_pip=True)
-    subprocess.run([folder / "bin/python", "-m", "pip", "install", "--quiet", ROOT, *lowest], check=True)
+    # From a copy, since building leaves files in the source folder, where another install may be at work.
+    source = shutil.copytree(
+        ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "build", "tests", "*.egg-info")
+    )
+    subprocess.run([folder / "bin/python", "-m", "pip", "install", "--quiet", source, *lowest], check=True)
     return folder / "bin/shearcal"
 
 

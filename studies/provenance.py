@@ -46,7 +46,10 @@ def provenance(study: Study, cases: StudyCases, command: str | None) -> tuple[Pr
 
 
 def _models(case: Case) -> list[Any]:
-    """Return a case's models, and their resistances of its extreme members, which show a change that code may hide."""
+    """Return a case's models, and their design resistances for its extreme situations.
+
+    The resistances show a change in a Python formula that its code alone would not.
+    """
     problem = case.problem
     answers = problem.probabilistic.design_resistance(problem.grid.corners(), problem.code_gamma)
     return [problem.probabilistic, problem.request.reference, answers.astype("float32")]
