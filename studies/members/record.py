@@ -53,6 +53,11 @@ class Member(Result):
         """Whether it passes the code's check and still misses the target."""
         return self.falls_short and self.utilisation <= 1
 
+    @property
+    def rests_on_unlikely_load(self) -> bool:
+        """Whether its β counts a proven load that, by the model, it could hardly have carried."""
+        return self.beta > self.beta_without_proven and self.chance_of_proven < UNLIKELY
+
 
 class BadRow(Result):
     """A row of the sheet that could not be assessed."""

@@ -187,7 +187,7 @@ def _proof(record: AssessmentRecord) -> str:
             f"For {_count(proven, 'member', 'members')}, β counts a proven load. It allows for no error in that load, "
             "and for no later loss of strength."
         )
-    if unlikely := [member for member in proven if member.chance_of_proven < UNLIKELY]:
+    if unlikely := [member for member in proven if member.rests_on_unlikely_load]:
         sentences.append(
             f"Check the proven load of {_names(record, unlikely)}: β rests on it, but by the model the chance of "
             f"carrying it was under {show(UNLIKELY, '.0%')}."

@@ -61,11 +61,10 @@ def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedSt
 
 def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     """Return the place of the form at which an error belongs, and its message for that place."""
-    causes = list(_with_causes(error))
-    for cause in causes:
+    for cause in _with_causes(error):
         if isinstance(cause, TableRefusal):  # its own advice is to paste keys
             return WHOLE_STUDY, f"{cause.summary}\nSettle this on the Tests screen."
-    mistake = next((cause for cause in causes if isinstance(cause, KeyMistake)), None)
+    mistake = key_mistake(error)
     if mistake is None:
         return WHOLE_STUDY, str(error)
     key = mistake.key
@@ -86,6 +85,11 @@ def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     if (is_typed and not _is_within(key, STATISTICS)) or _is_within(key, "sweep"):
         return OTHER_KEYS, str(error)
     return WHOLE_STUDY, str(error)
+
+
+def key_mistake(error: Exception) -> KeyMistake | None:
+    """Return the mistake in a key of the study that lies behind an error, if there is one."""
+    return next((cause for cause in _with_causes(error) if isinstance(cause, KeyMistake)), None)
 
 
 def _with_causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -11,10 +11,12 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.cases import read_cases
 from shearcal.studies.inputs.schema import Study
+from shearcal.studies.members.setting import Setting
 
 from ..storage.folder import WorkFolder
 from ..storage.names import is_study
 from ..storage.run_files import Request
+from .checking import key_mistake
 from .draft import FieldErrors, StudyDraft, value_at
 from .fields import ASSUMPTION, FIELDS
 from .table_draft import TableDraft
@@ -67,7 +69,13 @@ class MembersForm:
         if study:
             return Request(name, table.path.name, table.options, [], study, {})
         keys = self._keys()
-        read_cases(Study(**keys))  # a period without a target, say, is better refused here than in the run
+        try:  # a period without a target, say, is better refused here than in the run
+            read_cases(Setting.of(Study(**keys), ()).study)
+        except InputError as error:
+            mistake = key_mistake(error)
+            if mistake is None or mistake.key not in FIELDS:
+                raise
+            raise InputError(f"{FIELDS[mistake.key].label}: {mistake.cause}") from None
         return Request(name, table.path.name, table.options, self._models(table), "", keys)
 
     def reopen(self, request: Request, name: str) -> None:

@@ -22,11 +22,16 @@ _MOST_ROWS = 200  # the workbook has them all
 
 
 def outcome(record: AssessmentRecord) -> tuple[str, str]:
-    """Return the colour of an assessment's badge, and its words. It is green only if every row meets the target."""
+    """Return the colour of an assessment's badge, and its words.
+
+    Green means that every row meets the target, with no caveat on its β.
+    """
     if record.short:
         return "fails", f"{len(record.short)} of {len(record.members)} short"
     if record.bad_rows or record.without_beta:
         return "not-confirmed", "Not all assessed"
+    if any(member.extrapolated or member.rests_on_unlikely_load for member in record.members):
+        return "not-confirmed", "Target met; not confirmed"
     return "passes", "Target met"
 
 

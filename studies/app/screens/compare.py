@@ -40,13 +40,13 @@ def _finished(work: Workspace) -> dict[str, StudyRun]:
 
 
 def _chosen(work: Workspace) -> list[str]:
-    """Return the ids of the two runs, and the model. Unless others are chosen, they are the latest two runs."""
+    """Return the ids of the two runs, and the model. Unless others are chosen, the later run is the second."""
     first, second, model = [*work.place.split("/", 3)[1:], "", "", ""][:3]
     finished = list(_finished(work))
-    if first not in finished:
-        first = finished[1]
     if second not in finished:
         second = next(id for id in finished if id != first)
+    if first not in finished:
+        first = next(id for id in finished if id != second)
     return [first, second, model]
 
 

@@ -11,6 +11,7 @@ from shearcal.calibration.solving.premises import statistics_label
 from shearcal.studies.report.table import Column, Table
 from shearcal.studies.report.tables.wording import STATUS_WORDS, axis_label, beta_text, factor_text, percent
 
+from ..forms.sliders import BY_CLASS, FREE_CONSTANTS
 from ..workspace import Workspace
 from . import widgets as w
 from .charts import beta_chart
@@ -20,7 +21,7 @@ def _star(extrapolated: bool) -> str:
     return " *" if extrapolated else ""
 
 
-def _columns(symbol: str, before: str) -> list[Column[ExploredClass]]:
+def _columns(symbol: str | None, before: str) -> list[Column[ExploredClass]]:
     return [
         Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
         Column(lambda one: factor_text(one.factors.gamma_m), symbol, "s"),
@@ -52,7 +53,9 @@ def exploration_card(work: Workspace, title: str, found: Exploration) -> Tag:
     ]
     if found.v_min and (governs := sum(found.v_min.governs)):
         notes.append(f"v_min is {found.v_min.text}. It governs {governs} of the {found.situations} situations.")
-    columns = _columns(work.exploring.factor_symbol, before)
+    # An option leaves the code's factor as it is, and its γ_Rd stands above the chart.
+    is_option = work.exploring.sliders.rule not in (BY_CLASS, FREE_CONSTANTS)
+    columns = _columns(None if is_option else work.exploring.factor_symbol, before)
     return w.card(
         TagList(title, " ", tags.span(f"by FORM; {premises}", class_="hint")),
         w.equations(work.exploring.rule_lines()),

@@ -69,7 +69,7 @@ def _rule_chooser(work: Workspace) -> Tag | None:
     if work.exploring.sliders.rule == FREE_CONSTANTS:
         return None
     choices = [Choice(BY_CLASS, f"{work.exploring.factor_symbol} by depth class")]
-    choices += [Choice(one.value, f"the option “{one.value}”") for one in OPTIONS if one.value != "keep"]
+    choices += [one for one in OPTIONS if one.value != "keep"]
     return w.labelled("Rule", w.select("rule", "choose_rule", "", choices, work.exploring.sliders.rule))
 
 

@@ -35,9 +35,11 @@ def layout(work: Workspace) -> TagChild:
         return w.text_area(f"formula-{part}", "set_formula", part, getattr(formula, part), rows=2, **attributes)
 
     model = function_name(get_model(_usual_model(formula)))
+    inputs = ", ".join(name for name in formula.inputs() if name not in ("fck", "gamma"))
     explanation = (
-        f"Write the resistance without its partial factor, in mm and MPa, from {', '.join(formula.inputs())}. "
-        f"You can use + − * / **, sqrt, min, max and where(test, a, b). A built-in model is a force, as in {model}()."
+        f"Write the resistance without its partial factor, in mm and MPa, from {inputs}. In design, fc stands for fck. "
+        "You can use + − * /, ** for a power, sqrt, min, max and where(test, a, b). "
+        f"A built-in model is a force, as in {model}()."
     )
     text = area("text", placeholder="0.18 * k * (100*rho*fc)**(1/3)", aria_describedby="formula_preview")
     return tags.div(

@@ -68,7 +68,7 @@ def _buttons(work: Workspace) -> TagChild:
     if run.study_file:
         buttons += _downloads(work, run, {run.study_file.name: "Study file"})
     if state == "finished" and isinstance(run, StudyRun):
-        buttons.append(w.go_to("Compare", f"compare/{run.id}", main=False))
+        buttons.append(w.go_to("Compare", f"compare//{run.id}", main=False))
     return w.buttons(*buttons, copy_and_delete(run))
 
 
@@ -147,7 +147,7 @@ def _start_if_short(work: Workspace, event: Event) -> None:
 
 
 def _explore_option(work: Workspace, event: Event) -> None:
-    run, before = shown_run(work), work.study.draft
+    run, before = shown_run(work), work.study.checked.keys
     assert isinstance(run, StudyRun)
     proposal = run.record.finished[0].proposal
     assert proposal is not None
@@ -156,7 +156,7 @@ def _explore_option(work: Workspace, event: Event) -> None:
     work.exploring.reset()
     work.exploring.sliders.set_option(proposal.option(event.name))
     work.place = "explore"
-    if work.study.draft != before:
+    if work.study.checked.keys != before:
         work.notice = Notice(f"The study of “{run.title}” is now the open one.", "done", GO_BACK)
 
 

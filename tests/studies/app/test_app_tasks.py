@@ -86,6 +86,7 @@ def test_gamma_v_for_snow_and_imposed_load_to_a_word_proposal(user, by_command_l
     lowest = options.set_index("option").beta_min["depth"]
     assert user.value("rule") == "depth" and "γ_V by depth class" in user.text("rule")
     assert number(user.text("lowest-beta")) == pytest.approx(lowest, abs=0.005)
+    assert "γV" not in user.text("classes") and user.text("notice") == ""
 
 
 def test_gamma_c_held_up_to_a_metre_and_cc2_beside_cc3(user, by_command_line):
@@ -104,8 +105,10 @@ def test_gamma_c_held_up_to_a_metre_and_cc2_beside_cc3(user, by_command_line):
     stricter = by_command_line(held.replace("[code]", '[code]\nconsequence_class = "CC3"'))
     cc3 = same_table(user, "CC3", stricter, "factors.csv").gamma_m_printed
     user.click("to-compare")
+    assert (user.value("first-run"), user.value("second-run")) == ("CC2-results", "CC3-results")
+    user.choose("first-run", "CC3-results")
+    assert "Choose two different runs" in user.text("screen")
     user.choose("first-run", "CC2-results")
-    user.choose("second-run", "CC3-results")
     rows = user.rows("screen")
     assert ["code.consequence_class", "CC2", "CC3"] in [[cell.strip('"') for cell in row] for row in rows]
     deep = {row[1]: row for row in rows if row[0].startswith("d > 1000")}
@@ -166,7 +169,10 @@ def test_thirty_members(user, cli, tmp_path):
     user.choose("column-d", "C")
     user.choose("unit-d", "mm")
     user.click("confirm")
-    user.fill("target_beta", "3,3")
+    user.fill("code_reference_period", "30")
+    user.click("assess")
+    assert "Target β: EN 1990 gives targets for 1 and 50 years only" in user.text("notice")
+    user.fill_all(code_reference_period="", target_beta="3,3")
     user.click("assess")
     user.wait_for_result()
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers import SMALL_TOML
-from shearcal.studies import InputError
+from shearcal.studies import InputError, assess_members
 from shearcal.studies.app.forms.formula_draft import ConstantDraft, FormulaDraft
 from shearcal.studies.app.forms.questions import new_study
 from shearcal.studies.app.storage import names, uploads
@@ -217,3 +217,21 @@ def test_a_run_is_green_only_if_all_of_it_passes(outcomes, badge):
     from shearcal.studies.app.screens.runs import outcome_of
 
     assert outcome_of([Verdict(outcome, "", []) for outcome in outcomes]) == badge
+
+
+@pytest.mark.parametrize(
+    ("member", "colour"),
+    [
+        ("250,30,1,4,50,30,", "passes"),
+        ("3000,30,1,4,50,30,", "not-confirmed"),
+        ("900,30,0.6,3,250,100,2500", "not-confirmed"),
+    ],
+    ids=["tested", "extrapolated", "an unlikely proven load"],
+)
+def test_members_are_green_only_if_their_beta_has_no_caveat(tmp_path, member, colour):
+    pytest.importorskip("shiny", reason=NO_EXTRA)
+    from shearcal.studies.app.screens.assessed import outcome
+
+    header = "b [mm],d [mm],fck [MPa],rho [%],a/d,Gk [kN],Qk [kN],proven [kN]"
+    (tmp_path / "one.csv").write_text(f"{header}\n1000,{member}\n", encoding="utf-8")
+    assert outcome(assess_members(tmp_path / "one.csv").record)[0] == colour
