@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .keys import Keys, differing
 
-# From what is built, through what is known of it, to what is asked of it.
+# First the rule and the members, then their uncertainties and loads, and last the target and the method.
 _SECTIONS = (
     *("models", "formulas", "situations", "weights", "class_limits"),
     *("uncertainty", "variables", "correlation", "loads", "code"),

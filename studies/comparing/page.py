@@ -49,7 +49,7 @@ def sections(pair: SideBySide, steps: Steps | None = None) -> list[Section]:
 def _what_differs(pair: SideBySide) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
-            f"{side.name}: “{side.record.name}”, for {side.case.name}, run on {side.record.created[:10]}. "
+            f"{_named(side)}, for {side.case.name}, run on {side.record.created[:10]}. "
             f"Assumption: {side.case.premises.assumption}; statistics: {side.case.premises.statistics}.",
             lead=f"{side.letter}.",
         )
@@ -61,6 +61,10 @@ def _what_differs(pair: SideBySide) -> list[Block]:
     else:
         blocks.append(Paragraph("No key differs."))
     return [*blocks, *(Paragraph(note, style="alert") for note in pair.notes)]
+
+
+def _named(side: Side) -> str:
+    return f"“{side.name}”" if side.name == side.record.name else f"{side.name}: “{side.record.name}”"
 
 
 def _verdict(side: Side) -> Paragraph:
@@ -161,12 +165,14 @@ def _options(pair: SideBySide) -> list[Block]:
     ]
     notes += [f"{side.letter} has no options for this model." for side in pair.sides if side.case.proposal is None]
     notes += [
-        f"{side.letter}'s include extrapolated situations."
+        f"The options of {side.letter} include extrapolated situations."
         for side in pair.sides
         if side.case.proposal and side.case.extrapolated
     ]
     caveats = [
-        f"{side.letter}, {row.option.title}: {' '.join(row.option.caveats)}" for side, row in rows if row.option.caveats
+        f"Study {side.letter}, “{row.option.title}”: {' '.join(row.option.caveats)}"
+        for side, row in rows
+        if row.option.caveats
     ]
     table = Table.declared("", columns, rows, notes)
     return [table, Bullets(caveats)] if caveats else [table]
