@@ -1,4 +1,4 @@
-"""From tests and design situations to β and partial factors. No files, no printing.
+"""From tests and design situations to β and partial factors. Nothing here reads a user's file or prints.
 
 `calibrate` works from objects; `shearcal.studies.run_study` does the same from a study file.
 """

@@ -1,4 +1,4 @@
-"""Second opinions on a run's β: sampling, OpenTURNS, and the count of what did not converge."""
+"""Checking a run's β by sampling and by OpenTURNS, and counting the situations that did not converge."""
 
 from __future__ import annotations
 

@@ -27,9 +27,9 @@ REFERENCE_DEPTH = 200.0  # mm; the standard's own factors are those of this dept
 
 HOW_FAR_CONFIRMED = (
     "Annex A's biases and CoVs were written from memory; the annex was not opened, and no source that lists them was "
-    "found. They give back the standard's factors of 1.15, 1.5 and 1.4. Without the model uncertainties they give "
-    "γ_S = 1.20 and γ_C = 1.46, which one secondary source confirms. The model uncertainty for shear, the residual "
-    "scatter and the way in which the scatter of d falls with depth have no support but the 1.4."
+    "found. They reproduce the standard's factors of 1.15, 1.5 and 1.4. Without the model uncertainties they give "
+    "γ_S = 1.20 and γ_C = 1.46, as does one secondary source. Nothing confirms the model uncertainty for shear, the "
+    "residual scatter or the fall of the scatter of d with depth, except that together they give 1.4."
 )
 
 MEANINGS = {

@@ -58,7 +58,7 @@ class Uncertainty:
         return self.reference if self.surface is None else self.surface.true_model
 
     def region(self, model: Model) -> Region:
-        """Return the tested region. Typed statistics come without one, so that of the shipped tests is used."""
+        """Return the tested region. The tests behind typed statistics are unknown, so the shipped region stands in."""
         return self.statistics.region or shipped_surface(model.family.name).region.within(self.statistics.tested)
 
     def input_notes(self, model: Model, member: Mapping[str, Array]) -> list[Note]:

@@ -182,7 +182,7 @@ def _scatter(law: _Law, sums: Sums, rows: _Rows, earlier: LawScatter | None) -> 
 def _few_series_addition(rows: _Rows, law: _Law, variance: float) -> Array:
     """Return what to add to the products of the scores of a few series.
 
-    With few series the cluster-robust covariance is too small, because the fit follows each of them closely. The
+    A fit follows each of a few series closely, so their cluster-robust covariance understates the uncertainty. The
     addition makes the constants, in every direction, at least as uncertain as independent tests would leave them.
     """
     from scipy.linalg import orth

@@ -4,7 +4,7 @@ A draw has a size law between the two fitted ones, its own constants and its own
 it shifts ln R and changes its variance, and β follows from the design point that is already known.
 
 A drawn surface is taken as exact, so the interval is for the factor that unlimited testing would lead to. The
-study's own factor also covers the uncertainty of the surface's constants, and so lies above the interval's middle.
+study's own factor must allow for not knowing the surface, and so lies above the interval's middle.
 """
 
 from __future__ import annotations

@@ -112,6 +112,7 @@ class Rule:
         later = np.flatnonzero(carried[worst:] >= carried[peak])
         until = f"before d = {depths[worst + later[0]]:g} mm" if len(later) else "within the depths studied"
         return (
-            f"A member of d = {depths[worst]:g} mm may carry {loss[worst]:.0%} less than one of {depths[peak]:g} mm; "
+            f"A member of d = {depths[worst]:g} mm may carry {100 * loss[worst]:.0f} % less than one of "
+            f"{depths[peak]:g} mm; "
             f"the loss is not made up {until}."
         )

@@ -36,7 +36,7 @@ StoredNote = Annotated[Note, PlainValidator(_as_note), PlainSerializer(lambda no
 
 
 class NoteDetails(Result):
-    """What a note knows besides its words."""
+    """The kind, the weight and the figures of a note, which are stored beside its text."""
 
     kind: Kind
     weight: Weight

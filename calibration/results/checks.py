@@ -1,4 +1,4 @@
-"""What other methods say of the answer."""
+"""The results of checking β by sampling and by OpenTURNS."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The answer itself: the factors or constants, β with them, and what they rest on."""
+"""The calibrated factors or constants, β with them, and the assumptions that they rest on."""
 
 from __future__ import annotations
 

@@ -165,8 +165,9 @@ class Assessor:
     def sample(self, most: int, beta: Array, weakest: bool = False) -> tuple[Array, Assessor]:
         """Return about `most` rows and their assessor, weighted so that they stand for all the situations.
 
-        No row that could decide a criterion is missed. Rows of great weight are all taken, and so are the extremes
-        of `beta`, with no weight. `weakest` adds as many rows again, the weakest of each class, with no weight.
+        A random sample could miss a row that decides the criterion, so three kinds are added: every row of great
+        weight; those with the lowest and the highest `beta` of each class; and, with `weakest`, about `most` further
+        rows, the weakest of each class. The last two kinds get the weight 0, so that they leave the means alone.
         """
         if self.situations.size <= most:
             return np.arange(self.situations.size), self

@@ -1,4 +1,4 @@
-"""What must be said of members that would fail in bending before they reach their shear resistance."""
+"""Notes on the members that would fail in bending before they reach their shear resistance."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ def bending_notes(assessor: Assessor, main: MainResult) -> list[Note]:
     wording = "Bending governs {governs} of the {situations} situations at today's factor. "
     if governs.any():
         wording += (
-            "They are loaded only to their bending resistance. They take no part in the criterion, the means or the "
-            "losses, but their β counts for the lowest β and for a floor. "
+            "They are loaded only to their bending resistance, so they are left out of the fit, the means and the "
+            "losses. They can still give the lowest β, and must keep any floor. "
         )
     wording += "β is that of shear failure alone. The bending resistance takes fy/1.15 and fck/1.5, as in EN 1992-1-1"
     other_code = problem.model.load_code is not None or problem.model.factor_symbol not in ("γ_c", "γ_V")

@@ -1,6 +1,6 @@
 """The factor of each group of situations that meets a criterion.
 
-β is nearly linear in ln γ, and FORM gives the slope for nothing. So each round solves the criterion on
+β is nearly linear in ln γ, and FORM gives the slope at no extra cost. So each round solves the criterion on
 those straight lines and then assesses the situations once at the answer: two to four rounds in all.
 """
 

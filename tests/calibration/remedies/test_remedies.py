@@ -36,8 +36,8 @@ def test_lambda_acts_as_a_factor_of_its_inverse(default_study):
 
 
 def test_steps_are_warned_of(default_study):
-    assert "55% less than one of 1000 mm" in remedy(default_study, "lambda-written")["warning"]  # 1 − λ(1000)
-    assert "29% less than one of 1000 mm" in remedy(default_study, "classes")["warning"]  # 1 − 2.010/2.825
+    assert "55 % less than one of 1000 mm" in remedy(default_study, "lambda-written")["warning"]  # 1 − λ(1000)
+    assert "29 % less than one of 1000 mm" in remedy(default_study, "classes")["warning"]  # 1 − 2.010/2.825
     assert not remedy(default_study, "lambda-continuous")["warning"]
     assert not remedy(default_study, "continuous")["warning"]
 
