@@ -218,11 +218,16 @@ def _interval(assessor: Assessor, main: MainResult, notes: list[Note]) -> result
 def _least_needed(assessor: Assessor, main: MainResult, interval: results.FactorInterval | None) -> Array:
     """Return the least γ_M that each class can be said to need: the low end of its interval, if it has one.
 
-    A held class needs what the criterion would give it.
+    A held class needs what the criterion would give it. A class that is safer than the target even at the lowest
+    factor has no calibrated one, but needs no more than the last that was tried.
     """
-    needed = main.unrounded
+    found = main.search
+    assert found is not None
     if assessor.held.any():
-        needed = assessor.changed(Change("none held", {"calibration.hold": []})).calibrate(main.today).gamma
+        found = assessor.changed(Change("none held", {"calibration.hold": []})).calibrate(main.today)
+    last_tried = np.exp(assessor.by_class(found.assessment.log_gamma).highest)
+    too_safe = np.isnan(found.gamma) & (last_tried < 0.999 * assessor.problem.code_gamma)
+    needed = np.where(too_safe, last_tried, found.gamma)
     return needed if interval is None else np.where(np.isnan(interval.low), needed, interval.low)
 
 

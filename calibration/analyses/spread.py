@@ -81,14 +81,18 @@ def spread_note(found: Spread, target: float, listed: bool = False) -> Note | No
         return None
     wording = "After calibration β still runs from {lowest:.2f} to {highest:.2f}."
     others = sorted((axis for axis in found.axes if axis.axis != "d" and axis.share >= 0.1), key=lambda a: -a.share)
-    if others:
+    shares_overlap = found.shares_overlap
+    if others and shares_overlap:
+        wording += " It varies with {causes}, but in these situations the inputs go together, so no share is given."
+    elif others:
         wording += " Of the variance of β, {causes}."
-    if others and not listed:
-        wording += " A factor that depends only on depth cannot remove that."
+        wording += "" if listed else " A factor that depends only on depth cannot remove that."
     causes = [
         f"{100 * one.share:.0f} % {'comes from' if one is others[0] else 'from'} {AXIS_LABELS.get(one.axis, one.axis)}"
         for one in others
     ]
+    if shares_overlap:
+        causes = [AXIS_LABELS.get(one.axis, one.axis) for one in others]
     return Note(
         Kind.SPREAD,
         wording,

@@ -20,7 +20,7 @@ from ..solving.assessor import Assessor
 from .between import lowest_between, rounded_past_dip, varying_axes
 from .curves import BetaCurves, needed_for_floor
 from .fitting import FittedRule, RuleSearch, mean_loss
-from .forms import Form, Term, forms
+from .forms import Form, forms
 from .options import describe_option
 from .verdict import by_convention, verdict
 
@@ -118,14 +118,19 @@ def _add(rules: _Rules, search: RuleSearch, form: Form) -> None:
     twins = [name for name, other in rules.offered.items() if other.form.rule(other.printed, situations) == text]
     if form.terms and twins:
         rules.left_out[form.name], rules.same_as[form.name] = f'it comes to the same rule as "{twins[0]}"', twins[0]
-    elif len(form.terms) > 1 and _gains_nothing(form.terms[-1], rule, situations):
+    elif form.terms and _gains_nothing(form, rule, rules.offered[last], situations):
         rules.left_out[form.name], rules.same_as[form.name] = f"a term in {form.terms[-1].label} gains nothing", last
     else:
         rules.offered[form.name] = rule
 
 
-def _gains_nothing(term: Term, rule: FittedRule, situations: Situations) -> bool:
-    return rule.unrounded[term.exponent] < _NO_EXPONENT or term.changes_nothing(rule.printed, situations)
+def _gains_nothing(form: Form, rule: FittedRule, without: FittedRule, situations: Situations) -> bool:
+    """Return whether the form's last term is idle. `without` is the option that it would come down to."""
+    term = form.terms[-1]
+    if np.allclose(rule.beta, without.beta, rtol=0, atol=1e-4, equal_nan=True):  # as where bending governs
+        return True
+    is_one = rule.unrounded[term.exponent] < _NO_EXPONENT or term.changes_nothing(rule.printed, situations)
+    return is_one and len(form.terms) > 1  # without its only term, a rule is one factor for all depths
 
 
 def _checked(
@@ -160,6 +165,7 @@ def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> Fitt
         return None
     tested = whole.on_rows(rows)
     rule = RuleSearch(tested, search.curves.take(rows), search.floor).find(form.within(tested.situations))
+    rule = _extended_to_every_class(rule, tested)
     # A term that changes nothing in the tested situations is not fixed by them, so it must not act beyond them.
     gamma_rd = replace(rule, form=rule.form.acting(rule.printed, tested.situations)).gamma_rd(whole.situations)
     return FittedToTests(
@@ -170,6 +176,15 @@ def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> Fitt
         mean_loss=mean_loss(whole, gamma_rd),
         beta_min=np.nanmin(search.beta_at(gamma_rd)),
     )
+
+
+def _extended_to_every_class(rule: FittedRule, fitted_on: Assessor) -> FittedRule:
+    """Return the rule with each class that had no situation to fit taking the factor of the nearest that had."""
+    if not rule.form.class_limits:
+        return rule
+    names, fitted = rule.form.factors, np.unique(fitted_on.classes)
+    nearest = [names[fitted[np.abs(fitted - index).argmin()]] for index in range(len(names))]
+    return replace(rule, printed={name: rule.printed[other] for name, other in zip(names, nearest, strict=True)})
 
 
 def _ranges(situations: Situations) -> dict[str, tuple[float, float]]:

@@ -41,6 +41,11 @@ class Spread(Result):
     axes: list[AxisProfile]
     weakest: list[WeakMember]
 
+    @property
+    def shares_overlap(self) -> bool:
+        """Whether the axes' shares add up to clearly more than the whole, as where a table's inputs go together."""
+        return sum(axis.share for axis in self.axes) > 1.05
+
 
 class SizeCurve(Result):
     """The model's stress against depth for a typical member, over its value at d_ref."""

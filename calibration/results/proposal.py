@@ -78,6 +78,11 @@ class Option(Result):
         """The printed constants, by name."""
         return {constant.name: constant.value for constant in self.constants}
 
+    @property
+    def changes_nothing(self) -> bool:
+        """Whether the printed rule is today's. Besides "keep", an option whose constants come to γ_Rd = 1 is."""
+        return self.rule == "1"
+
     def rule_at(self, constants: Mapping[str, float]) -> str:
         """Return a formula for `check.gamma_rd`, at the printed constants except for those given."""
         return with_numbers(self.form, self.values | dict(constants))

@@ -1,4 +1,4 @@
-"""What must be said about a factor: where it is extrapolated, and what makes it doubtful."""
+"""Notes on a factor: where it is extrapolated, and what makes it doubtful."""
 
 from __future__ import annotations
 
@@ -116,7 +116,10 @@ def factor_notes(problem: CalibrationProblem, factors: list[ClassFactors]) -> li
     """Return the notes on the calibrated factors themselves."""
     notes = [_held_note(problem, row) for row in factors if row.held]
     if problem.calibrating and any(row.gamma_m < 1 and not row.held for row in factors):
-        wording = "γ_M is below 1 where the formula, with no factor at all, more than meets the target of {target:g}."
+        wording = (
+            "γ_M is below 1 where the formula, with no factor at all, more than meets the target of {target:g} "
+            "on the whole."
+        )
         notes.append(Note(Kind.BELOW_ONE, wording, target=problem.criterion.target))
     troubles = {
         "doubtful": "sampling does not confirm β with a perfect model",

@@ -47,14 +47,16 @@ def weakest_members(assessor: Assessor, beta: Array, untested: Untested) -> list
 
 def crossing(
     assessor: Assessor, beta: Array, first_depth: float, least: float, assess: Callable[[Assessor], Array]
-) -> float:
+) -> float | None:
     """Return the depth at which β drops below `least`, between `first_depth` and the studied depth before it.
 
     The weakest situations of `first_depth` are moved to many depths in between, and `assess` gives their β there.
+    In a table each depth has its own members. If these fall short at the earlier depth too, there is no crossing.
     """
     d = assessor.situations["d"]
     rows = np.flatnonzero(d == first_depth)
     weakest = rows[np.argsort(beta[rows])[:_CROSSING_SITUATIONS]]
     depths = np.repeat(np.linspace(d[d < first_depth].max(), first_depth, _CROSSING_STEPS), len(weakest))
     between = assessor.on(assessor.situations.take(np.tile(weakest, _CROSSING_STEPS)).with_column("d", depths))
-    return float(depths[assess(between) < least].min(initial=first_depth))
+    found = float(depths[assess(between) < least].min(initial=first_depth))
+    return found if found > depths[0] else None

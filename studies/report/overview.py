@@ -20,7 +20,7 @@ _OF_OTHER_RULES = {"passes": "holds", "fails": "falls short", "not-confirmed": "
 
 def _factor(case: FinishedCase, row: ClassFactors) -> str:
     value = factor_text(row.gamma_m)
-    if not isfinite(row.gamma_m):
+    if case.factor_is_a_formula or not isfinite(row.gamma_m):
         value = "none" if case.mode == "calibration" else "formula"
     return f"{value} *" if row.extrapolated else value
 
@@ -81,6 +81,8 @@ def _notes(cases: list[FinishedCase]) -> list[str]:
     if assumed := [note for case in cases for note in case.notes_of(Kind.ASSUMED_INPUT)]:
         inputs = " or ".join(dict.fromkeys(axis_label(note.figures["input"]) for note in assumed))
         notes.append(f"† Uses an input ({inputs}) whose effect the strength surface only assumes.")
+    if any(case.given_is_gamma_rd and not case.factor_is_a_formula for case in cases):
+        notes.append("The factor shown is the checked γ_Rd times today's factor.")
     if with_constants := list(dict.fromkeys(case.model for case in cases if case.mode == "constants")):
         notes.append(f"With calibrated constants: {some(with_constants)}.")
     return notes

@@ -7,14 +7,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
+from shearcal.calibration.design.criterion import Criterion, ProposalSettings
 from shearcal.calibration.notes import Kind, Note
-from shearcal.calibration.results import CalibrationResult, Result
+from shearcal.calibration.results import CalibrationResult, ClassFactors, Result
 from shearcal.models import Model
 from shearcal.models.model import REGISTRY
 
 from . import stored_notes
-
-_FLOOR_BELOW_TARGET = 0.5  # where a study sets no floor, as in a proposal
 
 
 class CaseLabel(Result):
@@ -95,10 +94,14 @@ class FinishedCase(CalibrationResult, CaseLabel):
 
     @property
     def floor(self) -> float:
-        """The lowest β that a single situation may have under a rule that holds."""
+        """The lowest β that a single situation may have under a rule that holds.
+
+        A model without a proposal is judged by the floor that its proposal would have, so that verdicts compare.
+        """
         if self.proposal:
             return self.proposal.floor
-        return self.target - _FLOOR_BELOW_TARGET if self.premises.floor is None else self.premises.floor
+        typed = self.study.get("proposal", {}).get("floor") if self.mode == "calibration" else None
+        return ProposalSettings(floor=typed).floor_under(Criterion(self.target, floor=self.premises.floor))
 
     @property
     def beta_range(self) -> tuple[float, float]:
@@ -123,6 +126,12 @@ class FinishedCase(CalibrationResult, CaseLabel):
         return next((typed[key] for key in ("gamma_m", "gamma_rd") if isinstance(typed.get(key), str)), "")
 
     @property
+    def factor_is_a_formula(self) -> bool:
+        """Whether a formula gives the factor. Its value at the studied depths is then not that of a whole class."""
+        with_constants = self.mode == "constants" and self.study.get("calibration", {}).get("gamma_m")
+        return bool(self.checked_formula or with_constants)
+
+    @property
     def checked_as_it_stands(self) -> bool:
         """Whether this is a check of today's factor."""
         return self.mode == "check" and all(row.gamma_m == self.code_gamma for row in self.factors)
@@ -136,6 +145,16 @@ class FinishedCase(CalibrationResult, CaseLabel):
     def governed_by_bending(self) -> int | None:
         """How many situations bending governs at today's factor, or None if the study designs for shear alone."""
         return sum(row.bending_governs or 0 for row in self.factors) if self.premises.bending else None
+
+    def is_left_to_bending(self, row: ClassFactors) -> bool:
+        """Return whether a class keeps today's factor only because bending governs all that would calibrate it."""
+        nothing_counts = bool(row.bending_governs) and bool(np.isnan(row.beta_code_mean))
+        return self.mode == "calibration" and nothing_counts and row.gamma_m == self.code_gamma
+
+    @property
+    def untested(self) -> int:
+        """How many situations lie outside the tests. The first release did not count them."""
+        return sum(row.untested or 0 for row in self.factors)
 
     @property
     def untested_by_depth(self) -> list[float]:

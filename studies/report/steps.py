@@ -83,6 +83,8 @@ def steps_blocks(case: FinishedCase) -> list[Block]:
         "changes before it, so its size depends somewhat on their order."
     )
     notes = ["These factors are not rounded; the ones to be printed in a code are rounded up.", star_note([case])]
+    if kept := [factors.depth_class for factors in case.factors if case.is_left_to_bending(factors)]:
+        notes.append(f"For {listed(kept)}, bending leaves nothing to calibrate, so the last factor is today's.")
     if case.status != "ok":
         notes.append("The study's own factors, in the last row, are in doubt.")
     table = steps_table("", case.steps, [starred_class(factors) for factors in case.factors], notes)

@@ -37,7 +37,7 @@ def _rules(case: FinishedCase) -> list[_Panel]:
     if not case.checked_as_it_stands and any(map(isfinite, case.final.beta_min)):
         rules.append(_Panel(_title_of_final(case), case.final, parts.steps(case), _CALIBRATED))
     option = case.proposal.recommended if case.proposal else None
-    if option and option.option != "keep":
+    if option and not option.changes_nothing:
         steps = case.class_limits if option.option == "classes" else []
         rules.append(_Panel("Recommended rule", option.profile, steps, _RECOMMENDED))
     return rules
@@ -48,8 +48,10 @@ def _title_of_final(case: FinishedCase) -> str:
         return "Calibrated constants"
     title = "As checked" if case.mode == "check" else "By class" if len(case.factors) > 1 else "Calibrated"
     gammas = [row.gamma_m for row in case.factors]
-    if len(gammas) > _MOST_CLASSES or not all(map(isfinite, gammas)):
+    if case.factor_is_a_formula or len(gammas) > _MOST_CLASSES or not all(map(isfinite, gammas)):
         return title
+    if case.given_is_gamma_rd:
+        return f"{title}, γ_Rd = {' / '.join(factor_text(row.gamma_rd_code_gamma_c) for row in case.factors)}"
     return f"{title}, {case.total_symbol} = {' / '.join(map(factor_text, gammas))}"
 
 
@@ -93,7 +95,7 @@ def _name_the_levels(axes: Any, case: FinishedCase) -> None:
 
 def _key(case: FinishedCase) -> str:
     text = "Line: the mean over the situations. Band: the lowest to the highest."
-    if untested := sum(row.untested or 0 for row in case.factors):
+    if untested := case.untested:
         text += f" {untested} of {case.situations} are extrapolated."
     low, high = case.premises.tested["d"]
     if case.depth_range[0] < low or case.depth_range[1] > high:

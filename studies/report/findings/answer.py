@@ -38,20 +38,23 @@ def which_case(record: StudyRecord) -> str:
     if not shown.is_same_case(first):
         sentences.append(f"The first case, {first.title}, failed, so this answer is for {shown.title}.")
     if len(checked := [case for case in record.first_variant if case.mode == "check"]) > 1:
-        failing = sum(verdict(case).outcome == "fails" for case in checked)
+        failing, unconfirmed = _tally(checked)
         sentences.append(
-            f"The check fails for {failing or 'none'} of the {len(checked)} rules. The first is {shown.model}."
+            f"The check fails for {failing} of the {len(checked)} rules{unconfirmed}. The first is {checked[0].model}."
         )
     variants = {case.variant for case in record.cases}
     if len(variants) > 1:
         if shown.is_same_case(first):
             sentences.append(f"This answer is for the first of {len(variants)} variants: {shown.variant}.")
         same_model = [case for case in record.printed if case.model == shown.model]
-        failing = sum(verdict(case).outcome == "fails" for case in same_model)
+        failing, unconfirmed = _tally(same_model)
         fails = "fails" if shown.mode == "check" else "falls short"
-        rule = "Today's rule" if shown.mode == "calibration" else "The rule"
+        is_todays = shown.mode == "calibration" and len({case.code_gamma for case in same_model}) == 1
+        rule = "Today's rule" if is_todays else "The rule"
         if len(same_model) > 1:
-            sentences.append(f"{rule} {fails} in {failing or 'none'} of the {len(same_model)} variants that finished.")
+            sentences.append(
+                f"{rule} {fails} in {failing} of the {len(same_model)} variants that finished{unconfirmed}."
+            )
         else:
             sentences.append("No other variant of this model finished.")
         gammas = [row.gamma_m for case in same_model for row in case.factors if isfinite(row.gamma_m)]
@@ -61,3 +64,10 @@ def which_case(record: StudyRecord) -> str:
                 f"{factor_text(min(gammas))} to {factor_text(max(gammas))}."
             )
     return " ".join(sentences)
+
+
+def _tally(cases: list[FinishedCase]) -> tuple[str, str]:
+    """Return how many of the cases fail, and a clause on those that neither fail nor pass, if there are any."""
+    outcomes = [verdict(case).outcome for case in cases]
+    unconfirmed = outcomes.count("not-confirmed")
+    return str(outcomes.count("fails") or "none"), f", and is not confirmed for {unconfirmed}" if unconfirmed else ""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from statistics import NormalDist
+from math import erfc, sqrt
 
 from ..record import FinishedCase
 from ..tables.wording import axis_label, axis_value, listed
 
 _MOST_DEPTHS = 14  # that a sentence can list
+_HIGHEST_TARGET = 8  # whose chance of failure is written out
 # These are stated even where they do not vary.
 _MAIN_AXES = {
     "fck": "concrete strength fck",
@@ -22,12 +23,13 @@ _MAIN_AXES = {
 
 def terms(case: FinishedCase) -> str:
     """Return what β and a situation are, and which depths were studied."""
-    one_in = 1 / NormalDist().cdf(-min(case.target, 8))
+    one_in = 2 / erfc(min(case.target, _HIGHEST_TARGET) / sqrt(2))
+    about = "less than" if case.target > _HIGHEST_TARGET else "about"
     chance = f"{float(f'{one_in:.2g}'):,.0f}".replace(",", " ")
     period = f" in {years:g} year{'' if years == 1 else 's'}" if (years := case.premises.reference_period) else ""
     return (
         f"The reliability index β measures safety against shear failure: higher is safer, and the target of "
-        f"{case.target:.3g} means a chance of failure of about 1 in {chance}{period}. A situation is one member with "
+        f"{case.target:.3g} means a chance of failure of {about} 1 in {chance}{period}. A situation is one member with "
         f"its loads. The verdict is for those studied: {case.situations} in all, {depths_studied(case)}."
     )
 

@@ -45,18 +45,20 @@ def _factors(case: FinishedCase) -> list[str]:
         if any(row.extrapolated for row in found):
             values += " (partly extrapolated)"
     else:
-        values = listed([_factor_of_class(row) for row in found])
+        values = listed([_factor_of_class(case, row) for row in found])
     sentences.append(f"Calibration gives a partial factor {case.total_symbol} = {values}{_in_doubt(case)}.")
     if not lost:
         sentences.append(_betas_after(case))
     return sentences
 
 
-def _factor_of_class(row: ClassFactors) -> str:
+def _factor_of_class(case: FinishedCase, row: ClassFactors) -> str:
     """Return a class's factor with all that qualifies it. A class is named by the depths that were studied in it."""
     remarks = []
     if row.held:
         remarks.append("held at today's value")
+    elif case.is_left_to_bending(row):
+        remarks.append("today's value, as bending governs")
     if row.extrapolated:
         remarks.append("partly extrapolated" if 0 < (row.untested or 0) < row.situations else "extrapolated")
     if row.status != "ok":
@@ -111,7 +113,8 @@ def _cost(case: FinishedCase) -> str:
     if losses is None or case.checked_as_it_stands or not isfinite(losses.loss_mean):
         return ""
     against = "the start values" if case.mode == "constants" else f"{case.factor_symbol} = {case.code_gamma:.3g}"
-    return f"Against {against}, that {price(losses.loss_mean, losses.loss_max)}."
+    subject = "the rule checked" if case.mode == "check" else "that"
+    return f"Against {against}, {subject} {price(losses.loss_mean, losses.loss_max)}."
 
 
 def price(mean_loss: float, largest_loss: float) -> str:
@@ -168,7 +171,7 @@ def _steps(case: FinishedCase) -> list[str]:
         return [f"The factor steps up by {percent(ratio - 1)} at d = {limit:g} mm."]
     return [
         f"The factor steps up at d = {limit:g} mm, so a member that is just deeper loses up to "
-        f"{percent(1 - 1 / ratio)} of its design resistance."
+        f"{percent(1 - 1 / ratio)} against one at that depth."
     ]
 
 

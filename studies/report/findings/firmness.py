@@ -24,7 +24,7 @@ def reach_of_the_tests(case: FinishedCase) -> str:
     if premises.d_sparse is not None and premises.d_sparse < case.depth_range[1]:
         text += f", and fewer than {FEWEST_TESTS} tests are deeper than {premises.d_sparse:g} mm"
     inputs = listed(list(dict.fromkeys(axis_label(name) for row in case.factors for name in row.extrapolated_in)))
-    if untested := sum(row.untested or 0 for row in case.factors):
+    if untested := case.untested:
         return (
             f"{text}. {untested} of the {case.situations} situations {'lies' if untested == 1 else 'lie'} outside "
             f"the tests (in {inputs}), so β is extrapolated there."

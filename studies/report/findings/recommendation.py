@@ -7,8 +7,9 @@ from math import isfinite
 from shearcal.calibration.results.proposal import SHALLOW, Option, Proposal
 
 from ..record import FinishedCase
-from ..tables.wording import beta_text, percent, situation_text
+from ..tables.wording import beta_text, listed, percent, situation_text
 from .by_class import price
+from .verdict import extrapolation
 
 _AT_THE_FLOOR = 0.1  # rounding its constants can lift a rule's lowest β this far above the floor
 
@@ -27,6 +28,8 @@ def advice(case: FinishedCase, with_rule: bool = True) -> str:
     opening = "The study chose to" if proposal.reason == "chosen" else "The recommendation is to"
     if option.option == "keep":
         return f"{opening} keep today's rule."
+    if option.changes_nothing:
+        return f"{opening} keep today's rule, since “{option.title}” comes to γ_Rd = 1."
     text = f"{opening} keep {case.factor_symbol} = {case.code_gamma:.3g}, and divide today's design resistance by"
     return f"{text} {rule_text(option)}." if with_rule else text
 
@@ -50,20 +53,23 @@ def consequences(case: FinishedCase) -> list[str]:
         sentences = [f"The lowest β of the situations studied is then {lowest}{mean}."]
     else:
         sentences = [f"That does not reach the floor of {proposal.floor:.3g}: the lowest β is {lowest}{mean}."]
-    if option.option != "keep" and isfinite(option.mean_loss):
+    if not option.changes_nothing and isfinite(option.mean_loss):
         sentences.append(f"That {price(option.mean_loss, option.max_loss)}.")
         if isfinite(option.mean_loss_shallow) and case.depth_range[1] > SHALLOW:
             sentences.append(_on_shallow_members(option.mean_loss_shallow))
-    if proposal.untested:
-        sentences.append(f"β is extrapolated in {proposal.untested} of the {case.situations} situations.")
+    if not option.changes_nothing and (held := [row.depth_class for row in case.factors if row.held]):
+        sentences.append(f"This rule applies to {listed(held)} too: holding a class binds only the factors by class.")
+    if beyond_the_tests := extrapolation(case):
+        sentences.append(beyond_the_tests)
     if case.status != "ok":
-        sentences.append("This run has doubts, so do not adopt it as it stands.")
+        caution = "that is not confirmed" if option.changes_nothing else "do not adopt it as it stands"
+        sentences.append(f"This run has doubts, so {caution}.")
     return [*sentences, *option.caveats]
 
 
 def _on_shallow_members(loss: float) -> str:
     if abs(loss) < 0.005:
-        return f"Members up to d = {SHALLOW:g} mm lose next to nothing."
+        return f"Members up to d = {SHALLOW:g} mm lose next to nothing on average."
     change = f"lose {percent(loss)}" if loss >= 0 else f"gain {percent(-loss)}"
     return f"Members up to d = {SHALLOW:g} mm {change} on average."
 
@@ -78,9 +84,9 @@ def reason(proposal: Proposal) -> str:
         )
     if proposal.reason == "cheapest":
         return (
-            f"Going down the table, a more elaborate rule is preferred only if it keeps the floor of "
-            f"{proposal.floor:.3g} and lowers the mean loss by more than {100 * proposal.margin:g} percentage points "
-            f"before rounding. {conventions}"
+            f"Going down the table, a rule that keeps the floor of {proposal.floor:.3g} replaces the one preferred so "
+            f"far only if it lowers the mean loss by more than {100 * proposal.margin:g} percentage points before "
+            f"rounding. {conventions}"
         )
     if proposal.reason == "chosen" and proposal.by_convention:
         usual = proposal.option(proposal.by_convention)
@@ -94,12 +100,16 @@ def reliance_on_untested(case: FinishedCase) -> str:
     """Return which situations fix the recommended rule, and what the tested situations alone would need."""
     proposal = case.proposal
     option = proposal.recommended if proposal else None
-    if proposal is None or option is None or option.option == "keep" or not option.weakest:
+    if proposal is None or option is None or option.changes_nothing or not option.weakest:
         return ""
     member = option.weakest[0]
     varying = [profile.axis for profile in case.spread.axes] if case.spread else list(member.situation)
     inputs = situation_text({name: value for name, value in member.situation.items() if name in varying or name == "d"})
-    covered = "which no test covers" if member.untested else "which tests cover"
+    covered = "which tests cover"
+    if member.untested:
+        covered = "which no test covers"
+    elif case.premises.d_sparse is not None and float(member.situation["d"]) > case.premises.d_sparse:
+        covered = "at a depth that few tests reach"
     weakest = "The weakest under the recommended rule"
     if option.beta_min < proposal.floor + _AT_THE_FLOOR:
         weakest = "The recommended rule is fixed by its weakest situations. The weakest"

@@ -48,7 +48,7 @@ def _on_todays_rule(case: FinishedCase) -> Verdict:
         outcome = "fails"
         finding = (
             f"keeps every situation studied above the floor, but falls short for {listed(short)}, "
-            "where the target needs a higher factor"
+            "where calibration asks for a higher factor"
         )
     details = [_betas(case, case.today), _meaning_of_holds(case), _where_the_mean_is_enough(case)]
     return _with_doubts(case, outcome, f"{subject} {finding}", details)
@@ -56,7 +56,7 @@ def _on_todays_rule(case: FinishedCase) -> Verdict:
 
 def _on_free_constants(case: FinishedCase) -> Verdict:
     outcome, finding = _against_the_floor(case, case.final, case.floor - _SEARCH_TOLERANCE)
-    details = [_betas(case, case.final), _meaning_of_holds(case)]
+    details = [_betas(case, case.final), _meaning_of_holds(case), extrapolation(case)]
     return _with_doubts(case, outcome, f"With its calibrated constants, {case.name} {finding}", details)
 
 
@@ -93,13 +93,11 @@ def _classes_that_need_more(case: FinishedCase) -> list[str]:
         return case.proposal.verdict.classes_short
     short = []
     for row in factors.rows_of(case):
-        if row.factors.held:
+        if row.factors.held or row.factors.status == "target-unreachable":  # it has no calibrated factor to go by
             needs_more = row.factors.beta_code_mean < case.target - _HALF_A_DIGIT
         else:
             needed = row.interval.low if isfinite(row.interval.low) else row.unrounded
-            needs_more = needed > case.code_gamma * (1 + _SEARCH_TOLERANCE) or (
-                row.factors.status == "target-unreachable" and row.factors.beta_code_min < case.target
-            )
+            needs_more = needed > case.code_gamma * (1 + _SEARCH_TOLERANCE)
         if needs_more:
             short.append(row.factors.depth_class)
     return short
@@ -121,6 +119,14 @@ def _betas(case: FinishedCase, profile: DepthProfile) -> str:
     return f"Its mean β is {listed(list(ends))}, against a target of {case.target:.3g}. {weakest}"
 
 
+def extrapolation(case: FinishedCase) -> str:
+    """Return how far the β of a verdict or a recommendation is extrapolated, if at all."""
+    if case.untested:
+        return f"β is extrapolated in {case.untested} of the {case.situations} situations."
+    beyond = [row.depth_class for row in case.factors if row.extrapolated]
+    return f"β is extrapolated for {listed(beyond)}." if beyond else ""
+
+
 def _meaning_of_holds(case: FinishedCase) -> str:
     text = f"A rule holds at a depth if no situation studied there has a β below a floor of {case.floor:.3g}."
     if case.proposal and (below := case.proposal.verdict.below_floor):
@@ -138,13 +144,14 @@ def _where_the_mean_is_enough(case: FinishedCase) -> str:
     if sum(enough) == sum(map(isfinite, means)) or len(means) == 1:
         return ""
     if not any(enough):
-        return "The mean β reaches the target at no depth studied."
+        where = "studied" if all(map(isfinite, means)) else "that has a mean"  # bending may govern all of a depth
+        return f"The mean β reaches the target at no depth {where}."
     return f"The mean β reaches the target at {chosen_depths(case, enough)}."
 
 
 def _on_a_check(case: FinishedCase) -> Verdict:
     subject = f"{_given_factors(case)}, {case.name}"
-    details = [depths.shortfall_text(case), _betas(case, case.final)]
+    details = [depths.shortfall_text(case), _betas(case, case.final), extrapolation(case)]
     if case.shortfall.situations:
         fails = [beta < case.target for beta in case.final.beta_min]
         where = _all_depths(case) if all(fails) else chosen_depths(case, fails)

@@ -121,6 +121,8 @@ def rule_blocks(case: FinishedCase) -> list[Block]:
     if case.rule is None:
         return []
     units = "Units are mm, MPa and N. The formula is divided by γ_M, unless it holds the factor γ itself."
+    if case.v_min and case.v_min.rule == "kept":
+        units += " The design resistance is not taken below today's v_min, on which no constant acts."
     return [
         Equations(case.rule.lines),
         Paragraph(f"{units} Loads: {case.rule.loads}.", style="small"),
@@ -134,7 +136,7 @@ def _recommendation(case: FinishedCase) -> list[Block]:
     option, consequences = case.proposal.recommended, " ".join(recommendation.consequences(case))
     if option is None:
         return [Paragraph(f"{recommendation.advice(case)} {consequences}", style="alert")]
-    if option.option in ("keep", "classes"):
+    if option.changes_nothing or option.option == "classes":
         return [Paragraph(recommendation.advice(case), style="answer"), Paragraph(consequences)]
     units = "d is in mm and fck in MPa" if "fck" in option.axes else "d is in mm"
     units += ", and γ_Rd divides the least resistance v_min too." if case.v_min else "."

@@ -39,7 +39,7 @@ def clause_blocks(case: FinishedCase) -> list[Block]:
     """Return the draft clause, or nothing if today's rule stays or no rule is recommended."""
     proposal = case.proposal
     option = proposal.recommended if proposal else None
-    if proposal is None or option is None or option.rule == "1":
+    if proposal is None or option is None or option.changes_nothing:
         return []
     axes = [axis for axis in option.axes if axis in parse(option.rule, option.axes).names]
     return [

@@ -14,6 +14,8 @@ from .wording import STATUS_WORDS, class_depths, factor_text, in_own_symbol, sta
 
 def _remark(row: Row) -> str:
     remarks = ["held"] if row.factors.held else []
+    if row.case.is_left_to_bending(row.factors):
+        remarks.append("bending governs")
     if row.status != "ok":
         remarks.append(STATUS_WORDS[row.status])
     return "; ".join(remarks)
@@ -29,7 +31,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: _unless_unchanged(row, row.factors.beta_code_mean), "mean β today", ".2f"),
     Column(lambda row: factor_text(row.printed_split(CODE_GAMMA_KEPT)[0]), "γ_c", "s"),
     Column(lambda row: factor_text(row.printed_split(CODE_GAMMA_KEPT)[1]), "γ_Rd", "s"),
-    Column(lambda row: factor_text(row.factors.gamma_m), "γ_M", "s"),
+    Column(lambda row: None if row.case.given_is_gamma_rd else factor_text(row.factors.gamma_m), "γ_M", "s"),
     Column(lambda row: row.interval.text, "90 % interval", "s"),
     Column(lambda row: row.factors.beta_mean, "mean β", ".2f"),
     Column(lambda row: row.factors.beta_min, "lowest β", ".2f"),
@@ -55,9 +57,14 @@ def v_min_remark(case: FinishedCase) -> str:
 def table(case: FinishedCase) -> Table:
     """Return the factors of a calibration or of a check. `case` is at its printed factors."""
     rows, notes = rows_of(case), [star_note([case])]
-    if any(row.is_split for row in rows):
+    found = any(isfinite(row.factors.gamma_m) for row in rows)
+    if found and any(row.is_split for row in rows):
         notes.append("γ_M = γ_c·γ_Rd divides the resistance; γ_c is kept, and γ_Rd takes the rest.")
-    if case.mode == "calibration" and any(isfinite(row.factors.gamma_m) for row in rows):
+    if found and case.factor_is_a_formula:
+        notes.append("A factor is shown only where the formula has one value at the depths studied.")
+    if case.given_is_gamma_rd:
+        notes.append("γ_Rd divides today's design resistance, after that has been computed in full.")
+    if case.mode == "calibration" and found:
         if case.rounded_separately:
             notes.append("These results are of an earlier release, which rounded its annex table separately.")
         else:

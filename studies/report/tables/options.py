@@ -79,7 +79,7 @@ def table(case: FinishedCase, title: str = "") -> Table:
     """Return a case's options for people. The table has no rows if the case has no proposal."""
     rows = _rows(case)
     notes = ["Each option divides today's design resistance by γ_Rd, with d in mm and fck in MPa."]
-    if any(row.option.option == "classes" for row in rows):
+    if any(row.option.option == "classes" and (case.premises.floor or 0) < row.proposal.floor for row in rows):
         notes.append("Unlike the calibrated factors, an option must keep every situation above the floor.")
     if any(isfinite(row.option.beta_of_mean_pf) for row in rows):
         notes.append("“β of mean pf” is the β of the average chance of failure, which the weakest members dominate.")

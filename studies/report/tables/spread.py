@@ -57,6 +57,8 @@ def axes_table(case: FinishedCase) -> Table:
         "A share is the part of the variance of β that one input causes alone. The rest comes from depth, and from "
         "inputs acting together."
     ]
+    if case.spread and case.spread.shares_overlap:
+        notes = ["In these situations the inputs go together, so their shares of the variance of β overlap."]
     rows = [row for row in _rows(case) if row.profile.axis != "d"]
     return Table.declared(f"What the spread of β is made of: {case.full_name}", COLUMNS, rows, notes)
 

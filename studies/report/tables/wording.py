@@ -33,6 +33,7 @@ _AXIS_LABELS = {
     "b0_over_d": "b0/d",
     "rs_over_d": "rs/d",
     "column_over_d": "column/d",
+    "column_aspect": "c2/c1",
 }
 _AXIS_UNITS = {"d": "mm", "b": "mm", "dg": "mm", "fck": "MPa", "fy": "MPa"}
 

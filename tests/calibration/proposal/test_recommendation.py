@@ -127,3 +127,19 @@ def test_an_option_that_sampling_does_not_confirm_is_doubtful():
     assert option.beta_min_sampled < 3.3 <= option.beta_min
     assert option.status == "doubtful"
     assert any(note.startswith('On the recommended option, "classes": Sampling does not') for note in study.notes)
+
+
+def test_a_class_without_tests_takes_its_neighbours_factor_in_the_rule_for_the_tested_situations():
+    situations = FEW | {"d": [300, 1000, 3000], "a_over_d": [3]}
+    alone = studied(situations=situations, proposal={"recommend": "classes"}).proposal.fitted_to_tests
+    assert alone.deepest == 1000
+    assert float(alone.rule) > 1
+    assert alone.mean_loss == pytest.approx(1 - 1 / float(alone.rule))
+
+
+@pytest.mark.filterwarnings("ignore:not all of this study can be trusted")
+def test_a_term_that_acts_only_where_bending_governs_is_left_out():
+    situations = {"d": [200, 300], "fck": 25, "rho": 0.005, "load_ratio": 0.3, "a_over_d": [3, 5]}
+    study = studied(situations=situations, code={"bending": True}, target_beta=2)
+    assert list(study.beta.bending_governs) == list(study.beta.a_over_d == 5)
+    assert {option.rule for option in study.proposal.options} == {"1"}

@@ -241,6 +241,7 @@ def test_the_basis_in_five_lines():
     assert "No standard was read in the original" in lines["Sources."]
     assert "shear alone" in dict(basis.basis(case()))["Members."]
     assert "1 in 14 000" in basis.terms(case(target=3.8))  # Φ(−3.8) = 7.2e-5
+    assert "less than 1 in 1 600 000 000 000 000" in basis.terms(case(target=12))  # Φ(−8) = 6.2e-16
 
 
 def test_the_answer_says_which_case_it_is_for():
@@ -248,6 +249,8 @@ def test_the_answer_says_which_case_it_is_for():
     assert "first case, csct, failed, so this answer is for ec2" in which_case(record(failed("csct"), case()))
     checks = record(case(**CHECK), case("csct", **PASSING))
     assert which_case(checks) == "The check fails for 1 of the 2 rules. The first is ec2-2004."
+    checks = record(case(**PASSING), case("csct", **PASSING, status="doubtful"))
+    assert "fails for none of the 2 rules, and is not confirmed for 1." in which_case(checks)
     adequate = case(
         variant="a = 2", today=profile(3.6), **ENOUGH | {"factors": [deep(gamma_m=1.4, gamma_m_unrounded=1.4)]}
     )

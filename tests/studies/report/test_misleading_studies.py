@@ -10,6 +10,7 @@ from printing import parts
 from helpers import run
 from shearcal.studies import Study, run_study
 from shearcal.studies.report import terminal
+from shearcal.studies.report.findings.verdict import verdict
 from shearcal.studies.report.page.html import write_page
 from shearcal.studies.results import typed_record
 
@@ -147,3 +148,91 @@ def test_the_names_of_situations_stay_as_they_were_typed(tmp_path):
     assert list(results.beta.name) == names
     sheet = pd.read_excel(tmp_path / "out/tables.xlsx", "beta", dtype=object, keep_default_na=False)
     assert list(sheet.name) == names
+
+
+def test_a_class_too_safe_to_calibrate_is_not_said_to_need_a_higher_factor(tmp_path):
+    """Bending limits the load before any factor brings β down to so low a target."""
+    situations = {"d": 300, "fck": 30, "rho": 0.01, "a_over_d": 5, "load_ratio": 0.3}
+    for proposal in ({}, NO_PROPOSAL):
+        keys = {"situations": situations, "target_beta": 0.5, "code": {"bending": True}} | EVIDENCE | proposal
+        results, page, printed = read(tmp_path, **keys)
+        assert results.factors.gamma_m.isna().all() and results.beta.beta_code.min() > 0.5
+        for text in (page["verdict"], printed):
+            assert "holds at the one depth studied" in text and "falls short" not in text
+        assert ("is to keep today's rule." in printed) == (not proposal)
+
+
+def test_an_option_that_comes_to_todays_rule_is_not_offered_as_a_new_one(tmp_path):
+    _, page, printed = read(tmp_path, **GAP, code={"gamma_c": 4}, proposal={"recommend": "classes"})
+    for text in (page["front"], printed):
+        assert "chose to keep today's rule, since" in text
+        assert not re.search("and divide today's|under the recommended rule", text)
+
+
+def test_every_model_of_a_study_is_judged_by_the_same_floor(tmp_path):
+    results = run(**GAP | {"models": ["ec2-2023", "ec2-2004"]}, proposal={"floor": 1})
+    assert 1 < results.beta.query("model == 'ec2-2004'").beta_code.min() < 3.3
+    assert "floor of 1." in " ".join(verdict(typed_record(results).printed[1]).details)
+
+
+def test_a_class_that_bending_governs_is_not_passed_off_as_calibrated(tmp_path):
+    situations = {"d": [200, 2000], "fck": 35, "rho": 0.005, "a_over_d": 5, "load_ratio": 0.3}
+    keys = {"models": ["ec2-2023"], "situations": situations, "code": {"bending": True}}
+    results, page, printed = read(tmp_path, **keys | EVIDENCE | NO_PROPOSAL)
+    assert list(results.beta.bending_governs) == [True, False]
+    for text in (page["factors"], printed):
+        assert "1.40 for d = 200 mm (today's value, as bending governs" in text
+        assert text.count("as bending governs") == 1
+
+
+def test_a_depth_that_holds_is_not_named_as_the_one_where_beta_drops(tmp_path):
+    """In a table, the member that fails would also fail at the depth before, where another member was studied."""
+    (tmp_path / "t.csv").write_text("d,fck,rho,a_over_d\n600,25,0.015,3\n700,90,0.005,6\n", encoding="utf-8")
+    keys = {"situations": {"table": str(tmp_path / "t.csv"), "load_ratio": 0.3}} | EVIDENCE
+    _, page, _ = read(tmp_path, **keys)
+    assert "holds at d = 600 mm and falls short at d = 700 mm" in page["verdict"]
+    assert "first drops" not in page["verdict"]
+    assert "from about" not in read(tmp_path, **keys, check={"gamma_m": 1.6})[1]["verdict"]
+
+
+def test_a_checked_gamma_rd_is_not_shown_as_the_codes_own_factor(tmp_path):
+    keys = GAP | {"models": ["ec2-2023"], "situations": GAP["situations"] | {"d": [300, 3000]}}
+    results, page, printed = read(tmp_path, **keys, check={"gamma_rd": 1.25})
+    assert "1.75" not in page["front"]  # γ_V·γ_Rd
+    assert "| 1.40 | 1.25 |" in page["factors"]
+    assert "the checked γ_Rd times today's factor" in printed
+    untested = (results.beta.untested_in != "").sum()
+    assert f"β is extrapolated in {untested} of the {len(results.beta)} situations" in page["verdict"]
+
+
+def test_the_recommendation_says_that_it_changes_a_held_class(tmp_path):
+    _, page, printed = read(tmp_path, **GAP, calibration={"hold": [1]})
+    assert all("This rule applies to d ≤ 1000 mm too" in text for text in (page["recommendation"], printed))
+
+
+def test_a_calibration_under_a_floor_is_not_said_to_ignore_it(tmp_path):
+    assert "Unlike the calibrated" in read(tmp_path, **GAP)[1]["options"]
+    assert "Unlike the calibrated" not in read(tmp_path, **GAP, calibration={"criterion": "floor"})[1]["options"]
+
+
+def test_shares_of_the_variance_are_not_given_where_the_inputs_go_together(tmp_path):
+    rows = "d,fck,rho,a_over_d\n300,25,0.015,3\n600,25,0.015,3\n700,90,0.005,6\n"
+    (tmp_path / "t.csv").write_text(rows, encoding="utf-8")
+    situations = {"table": str(tmp_path / "t.csv"), "load_ratio": 0.3}
+    _, page, _ = read(tmp_path, situations=situations, **EVIDENCE | NO_PROPOSAL)
+    assert "the inputs go together" in page["factors"] and "comes from" not in page["factors"]
+    assert "variance of β overlap" in page["in-depth"]
+
+
+def test_a_formula_is_not_shown_as_the_factor_of_a_class_in_which_one_depth_was_studied(tmp_path):
+    _, _, printed = read(tmp_path, **GAP, check={"gamma_m": "1.5 + d/3000"})
+    assert re.search(r"2004 formula (\* )?formula", printed)
+
+
+def test_a_mean_that_bending_leaves_out_is_not_said_to_miss_the_target(tmp_path):
+    situations = {"d": [200, 4000], "fck": 50, "rho": 0.005, "a_over_d": 5, "load_ratio": 0.3}
+    keys = {"models": ["ec2-2023"], "situations": situations, "code": {"bending": True}}
+    results, page, _ = read(tmp_path, **keys | EVIDENCE | NO_PROPOSAL)
+    assert list(results.beta.beta_code > 3.8) == [True, False]
+    assert "reaches the target at no depth that has a mean" in page["verdict"]
+    assert "bending leaves nothing to calibrate" in page["steps"]
