@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib.metadata import version
+from math import isnan
 from pathlib import Path
 
 from shearcal.calibration.results import ClassFactors
@@ -102,8 +103,14 @@ def _factors(pair: SideBySide) -> Table:
 
 def _remark(case: FinishedCase, factors: ClassFactors) -> str:
     remarks = {"check": ["given, not calibrated"], "constants": ["free constants"]}.get(case.mode, [])
+    if case.given_is_gamma_rd:
+        remarks.append("γ_Rd times today's factor")
+    if case.factor_is_a_formula:
+        remarks.append("a formula, at the depths studied")
     if factors.held:
         remarks.append("held")
+    if case.is_left_to_bending(factors):
+        remarks.append("today's value, as bending governs")
     if (status := case.status_of(factors.status)) != "ok":
         remarks.append(STATUS_WORDS[status])
     return "; ".join(remarks)
@@ -118,6 +125,8 @@ def _steps(pair: SideBySide, found: Steps) -> list[Block]:
         f"The factors are {_symbol(pair)}, rounded only where a study sets round_to. The lowest β is at {at}.",
         "The last row has B's figures, so the changes add up to the whole difference.",
     ]
+    if any(isnan(gamma) for step in found.steps for gamma in step.gamma_m):
+        notes[1] = "The last row has B's figures. Where a step has no single factor, no change can be given."
     if not found.a_comes_back:
         notes.append(
             "This version of shearcal does not give A's stored figures again. It computed each key's change, which "

@@ -237,3 +237,10 @@ def test_a_table_that_was_edited_between_the_runs(cli):
 def test_a_folder_without_results(tmp_path, capsys):
     assert main(["compare", str(tmp_path), str(tmp_path)]) == 2
     assert "holds no finished study" in capsys.readouterr().err
+
+
+def test_a_factor_that_is_not_a_classs_own_says_so_and_missing_changes_are_not_said_to_add_up(pair):
+    both = pair({}, {"check": {"gamma_rd": "1 + d/2000"}, "proposal": {}})
+    text = str(sections(both, steps_between(both)))
+    assert "γ_Rd times today's factor; a formula, at the depths studied" in text
+    assert "no change can be given" in text and "add up" not in text
