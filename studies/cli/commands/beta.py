@@ -53,7 +53,8 @@ def _summary(solution: Solution) -> str:
     if solution.pf_cov is not None and solution.beta_interval:
         lead = "confirmed by sampling" if solution.method == "form" else "sampling"
         interval = span(*solution.beta_interval, spec=".4f")
-        lines.append(f"{lead}: β {interval} (95 %), CoV of pf {solution.pf_cov:.2%}, {solution.samples} samples")
+        cov = show(solution.pf_cov, ".2%")
+        lines.append(f"{lead}: β {interval} (95 %), CoV of pf {cov}, {solution.samples} samples")
     for name, value in solution.details.items():
         if not isinstance(value, bool):
             lines.append(f"{name}: {show(value, '.5g')}")
