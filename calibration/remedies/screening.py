@@ -1,7 +1,7 @@
 """β of a very large study at other factors, mostly by prediction.
 
 Only the situations that could be the lowest or the highest of their depth are analysed. On a million situations
-this saves about a quarter of the run.
+this saves about a fifth of the run (docs/benchmarks.md).
 """
 
 from __future__ import annotations

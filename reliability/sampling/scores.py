@@ -1,7 +1,7 @@
 """Fast conversions between a variable x and its normal score z = Φ⁻¹(F(x)), for conditional sampling.
 
-They work in single precision, and are accurate to about 10⁻⁴ in z. That saves about a third of the time of a sampled
-study, and more than half where θR is a Student t.
+They work in single precision, and are accurate to about 10⁻⁴ in z. That saves a fifth or more of the time of a
+sampled study (docs/benchmarks.md).
 """
 
 from __future__ import annotations
