@@ -197,7 +197,7 @@ class _Solver:
         if result.missed:
             return _reject(solution, "The true g also fails where the surrogate does not: sample g directly.")
         if result.validation_error > 0.05:
-            note = f"The surrogate's validation error is {result.validation_error:.0%} of the scatter of g"
+            note = f"The surrogate's validation error is {100 * result.validation_error:.0f} % of the scatter of g"
             solution = _warn(solution, f"{note}, so it may miss failure away from the design point.")
         # A typed formula is quick to evaluate, so its surrogate can be checked by sampling g itself.
         return self.cross_checked(solution) if isinstance(self.problem.g, Expression) else solution
