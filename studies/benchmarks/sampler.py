@@ -2,7 +2,7 @@
 
     python studies/benchmarks/sampler.py [--quick] [--no-coverage] [--case NAME ...]
 
-Times are processor times on one core, the best of several repeats. The true β comes from a long run of plain
+Times are on one core, the best of several repeats. The true β comes from a long run of plain
 importance sampling, which shares no code with conditional sampling beyond g itself.
 """
 
@@ -146,9 +146,9 @@ def microseconds(case: Case, method: Method, size: int, repeats: int) -> float:
     assess(case.probabilistic, situations.take(np.arange(8)), case.gamma, method)  # imports and tables
     times = []
     for _ in range(repeats):
-        began = time.process_time()
+        began = time.perf_counter()
         assess(case.probabilistic, situations, case.gamma, method)
-        times.append(time.process_time() - began)
+        times.append(time.perf_counter() - began)
     return min(times) / size * 1e6
 
 

@@ -10,13 +10,14 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
+import public_tables
+
 from shearcal.calibration.evidence.sample import Sample
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.calibration.evidence.verification.of_surface import cross_validate, hold_out, score
 from shearcal.models.members import BEAM, PUNCHING
 from shearcal.studies.report.verification.surface_text import ScoreRow, score_table
-from shearcal.studies.scripts import public_tables
 
 
 def _usual_checks(sample: Sample) -> list[ScoreRow]:

@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import public_tables
 from matplotlib.figure import Figure
 
 from shearcal.calibration.evidence.sample import Sample
@@ -20,7 +21,6 @@ from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.verification.of_surface import BAND, ln_ratios
 from shearcal.models.members import BEAM
 from shearcal.studies.report.figures.drawing import log_axis, save, style
-from shearcal.studies.scripts import public_tables
 
 MEMBER = {"fc": np.array(35.0), "rho": np.array(0.01), "a_over_d": np.array(3.0)}
 BIN_EDGES = [140, 200, 300, 400, 650, 1000, 1600]  # mm

@@ -17,6 +17,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+import public_tables
+
 from shearcal.calibration import Tests
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.surface import Surface
@@ -24,7 +26,6 @@ from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.models import Model, list_models
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.json_values import as_json
-from shearcal.studies.scripts import public_tables
 
 ROOT = Path(__file__).resolve().parents[2]
 MEDIANS = "models/data/surfaces.json"

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import public_tables
 import pytest
 from synthetic_surfaces import calibrated, under_evidence
 
@@ -15,7 +16,6 @@ from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.models import custom_model, get_model
 from shearcal.studies import read_tests
-from shearcal.studies.scripts import public_tables
 
 BEAMS = shipped_surface("beam")
 EC2 = get_model("ec2-2004")

@@ -1,4 +1,5 @@
 import numpy as np
+import public_tables
 import pytest
 from synthetic_surfaces import Truth, part, under_evidence
 
@@ -11,7 +12,6 @@ from shearcal.calibration.evidence.region import Region
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import get_model
 from shearcal.models.members import BEAM
-from shearcal.studies.scripts import public_tables
 
 USUAL = {"d": 300, "fc": 35, "rho": 0.01, "a_over_d": 3}
 

@@ -4,7 +4,9 @@ import json
 import pickle
 from dataclasses import replace
 
+import fit_statistics
 import numpy as np
+import public_tables
 import pytest
 from scipy.optimize import least_squares, minimize_scalar
 from synthetic_surfaces import Truth, part
@@ -18,7 +20,6 @@ from shearcal.models.family import SurfaceTerm
 from shearcal.models.members import BEAM
 from shearcal.studies import read_tests
 from shearcal.studies.resuming.identity import identify
-from shearcal.studies.scripts import fit_statistics, public_tables
 
 DEPTHS = np.array([300.0, 1000, 2000, 4000])
 MEMBERS = {"b": 300.0, "d": np.tile(DEPTHS, 2), "fc": np.repeat([35.0, 70], 4), "rho": 0.01, "a_over_d": 3.0}

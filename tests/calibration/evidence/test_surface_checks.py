@@ -1,6 +1,7 @@
 import json
 from dataclasses import asdict, astuple, replace
 
+import check_surfaces
 import numpy as np
 import pytest
 from synthetic_surfaces import Truth, part
@@ -12,7 +13,6 @@ from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import get_model
 from shearcal.studies.report.verification.figures import write_surface_figure
 from shearcal.studies.report.verification.surface_text import surface_text
-from shearcal.studies.scripts import check_surfaces
 
 
 def test_the_checks_of_the_shipped_surfaces():

@@ -3,6 +3,7 @@ import json
 import pickle
 
 import numpy as np
+import public_tables
 import pytest
 from scipy import stats
 
@@ -13,7 +14,6 @@ from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.verification import annex_d_factors
 from shearcal.models import custom_model, get_model, list_models, size_law
 from shearcal.studies import InputError
-from shearcal.studies.scripts import public_tables
 
 # Mean, CoV and slope on ln d, on beams_evidence.csv and Siburg's slabs, from a separate implementation.
 # That has no limit of 3·d on a column's side, so it gives no value for punching-ec2-2023.

@@ -123,7 +123,10 @@ class App:
 
     def stop(self):
         if self.process.poll() is None:
-            self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
+            try:
+                self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
+            except OSError:  # there are no console signals under Wine
+                self.process.kill()
         try:
             self.process.wait(PATIENCE)
         finally:

@@ -26,6 +26,9 @@ ROUTES = [
 
 
 def test_it_listens_on_loopback_only(app):
+    with socket.create_server(("127.0.0.1", 0)):
+        if not psutil.Process().net_connections():
+            pytest.skip("psutil cannot list sockets on this system, as under Wine")
     process = psutil.Process(app.process.pid)
     connections = [one for each in (process, *process.children()) for one in each.net_connections()]
     assert [tuple(one.laddr) for one in connections if one.status == "LISTEN"] == [("127.0.0.1", app.port)]

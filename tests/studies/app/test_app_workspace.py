@@ -74,6 +74,8 @@ def test_a_link_that_leaves_the_workspace_is_not_followed(work, tmp_path):
         (work.folder.path / "linked-results").symlink_to(tmp_path / "elsewhere")
     except OSError:
         pytest.skip("this user may not make links")
+    if not (work.folder.path / "linked-results").is_symlink():
+        pytest.skip("this system reports a link as made without making it, as Wine does")
     (work.folder.path / "linked.toml").write_text(SMALL_TOML, encoding="utf-8")
     work.study.draft.other_keys = NAMING_BEAMS
     assert "beams.csv is not in the workspace" in work.study.checked.errors[""]
