@@ -104,7 +104,7 @@ def _effects(problem: CalibrationProblem, situations: Situations, values: dict[s
     """Return the derivative of each situation's design level (columns) in each constant (rows)."""
     assert problem.free is not None
     log_design = problem.free.log_design(problem.probabilistic, situations, problem.code_gamma)
-    steps = {name: 1e-6 * (abs(value) or 1e-3) for name, value in values.items()}
+    steps = {name: 1e-6 * max(abs(value), 1e-3) for name, value in values.items()}
     x = log_design(values)
     return np.array([(log_design(values | {name: values[name] + step}) - x) / step for name, step in steps.items()])
 
