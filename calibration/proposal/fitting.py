@@ -26,6 +26,7 @@ _ADDED = 20  # of each depth, when situations outside that sample drop below the
 _ROUNDS = 14
 _MOST_SPANS = 9  # of d1, each of which is searched on its own
 _FIRST_MARGIN = 2e-4  # in β, above the floor
+_TIE = 1e-4  # costs that differ by less than this share count as equal
 _CLOSE = 0.02  # in β: curves that an analysis confirms to this are good enough
 _NO_WEIGHT = 1e-6  # of the mean weight, so that a constant which acts only on unweighted situations stays modest
 
@@ -138,7 +139,8 @@ def _best(fit: Fit, depths: Array) -> Array:
     """Return the best constants that keep the floor.
 
     The cost has a kink wherever d1 passes a studied depth, and may have a minimum between any two. So each span
-    between studied depths is searched on its own.
+    between studied depths is searched on its own. Where only one depth lies beyond d1, many d1 fit alike. The
+    smallest is then taken, since it is the safest between the studied depths and does not turn on rounding errors.
     """
     space, point = fit.space, fit.space.start
     if "d1" not in space.names:
@@ -147,9 +149,12 @@ def _best(fit: Fit, depths: Array) -> Array:
         index, found = space.names.index("d1"), []
         depths = np.unique([*depths, space.lower[index], space.upper[index]])
         edges = depths[np.unique(np.linspace(0, len(depths) - 1, _MOST_SPANS + 1).round().astype(int))]
+        if len(edges) == 2:  # no span lies before the only one, to stand for its smallest d1
+            edges = np.insert(edges, 1, min(1.001 * edges[0], edges.mean()))
         for low, high in itertools.pairwise(edges):
             span = replace(space, lower=moved(space.lower, index, low), upper=moved(space.upper, index, high))
             point = replace(fit, space=span).constrained(moved(point, index, (low + high) / 2))
             found.append(point)
-    best = min(found, key=fit.score)
+    lowest = min(map(fit.score, found))
+    best = next(point for point in found if fit.score(point) <= lowest * (1 + _TIE))
     return best if fit.meets_conditions(best) else fit.nearest(best)

@@ -25,7 +25,8 @@ def roundings(fit: Fit, form: Form, point: Array, factor_step: float) -> list[Ar
     space, choices = fit.space, []
     for name, value, lower, upper in zip(space.names, point, space.lower, space.upper, strict=True):
         if name == "d1":
-            near = _multiples(value, 10.0 ** (math.floor(math.log10(value)) - 1), down=3, up=0)
+            # d1 often lands on a depth of 1000 mm, and must get the same digits from a hair above or below it.
+            near = _multiples(value, 10.0 ** (math.floor(math.log10(0.998 * value)) - 1), down=3, up=0)
         elif name in form.factors:
             near, upper = _multiples(value, factor_step, down=0, up=1), np.inf
             if abs(value - 1) < 1e-5:  # 1 is always allowed, whatever the step

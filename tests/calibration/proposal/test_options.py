@@ -232,3 +232,14 @@ def test_an_option_gives_its_factor_at_other_constants():
     constants = {"gamma_0": 1.1, "d1": 500, "n": 0.5, "p": 0.25}
     assert option.gamma_rd({"d": [400, 2000], "fck": [25, 60]}, constants) == pytest.approx([1.1, 1.1 * 2 * 2**0.25])
     assert option.rule_at(constants) == "1.1 * max(1, d/500)**0.5 * max(1, fck/30)**0.25"
+
+
+@pytest.mark.parametrize("depths", [[300, 1000, 2000], [1000, 2000]])
+def test_where_many_rules_fit_alike_rounding_errors_do_not_choose_among_them(depths):
+    situations = {"d": depths, "fck": [30, 50], "rho": 0.01, "load_ratio": 0.3, "load": ["imposed", "snow"]}
+    keys = EVIDENCE | {"models": ["ec2-2023"], "situations": situations, "proposal": {"floor": 3.6}}
+    rules = [list(run(**keys, weights={"load": [3 + nudge, 1]}).options.rule) for nudge in (0, 1e-9, 1e-7, -1e-8)]
+    assert rules[1:] == rules[:1] * 3
+    starts = [float(start) for rule in rules[0] for start in re.findall(r"d/(\d+)", rule)]
+    assert starts
+    assert max(starts) <= 1010
