@@ -9,6 +9,7 @@ import json
 import re
 import typing
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -105,4 +106,5 @@ def test_columns_and_the_keys_of_results(tmp_path, monkeypatch):
         header = (tmp_path / name).read_text(encoding="utf-8").partition("\n")[0]
         assert f"{header},".startswith(f"{released},"), name
     stored = json.loads((STORED / "results.json").read_text(encoding="utf-8"))
-    assert json_keys(stored) - json_keys(results.record) == set()
+    not_installed = set() if find_spec("chaospy") else {"versions.chaospy"}  # as on Windows
+    assert json_keys(stored) - json_keys(results.record) == not_installed
