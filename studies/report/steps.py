@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from shearcal.calibration.design_values.annex_a import HOW_FAR_CONFIRMED
-from shearcal.calibration.results.design_values import Step
+from shearcal.calibration.results import Step
 
 from .blocks import Block, Paragraph, Together
 from .record import FinishedCase

@@ -7,8 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from shearcal.calibration.notes import Kind
-from shearcal.calibration.results import DepthProfile
-from shearcal.calibration.results.structures import StructureResult
+from shearcal.calibration.results import DepthProfile, StructureResult
 from shearcal.calibration.structures import LONGEST_SPAN
 from shearcal.models.inputs import described
 

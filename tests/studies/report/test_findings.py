@@ -20,8 +20,8 @@ from made_up_results import (
 
 from shearcal.calibration import results
 from shearcal.calibration.notes import Kind, Note
+from shearcal.calibration.results import ChangedInput, CitedRecord
 from shearcal.calibration.results.proposal import PriceSetter, Reversal, Scope
-from shearcal.calibration.results.records import ChangedInput, CitedRecord
 from shearcal.studies.report.findings import basis, by_class, firmness, recommendation
 from shearcal.studies.report.findings.answer import answer, which_case
 from shearcal.studies.report.findings.verdict import close_verdict, on_target_text, verdict
