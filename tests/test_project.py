@@ -90,7 +90,6 @@ def test_installed_from_a_git_url(source, tmp_path_factory):
 
 EXAMPLES = {
     "codecal_load_factors": "3.741",
-    "own_formula": "my-rule",
     "shear_shares": "interlock",
     "size_effect_paper": "3.53 / 0.352",
     "truss_in_fire": "Qualitative",
