@@ -45,13 +45,11 @@ class Version:
     folder: Path
     path: Path | None = None
 
-    def start(self, *arguments: str) -> psutil.Popen:
-        environment = os.environ | ({"PYTHONPATH": str(self.path)} if self.path else {})
-        silent = subprocess.DEVNULL
-        return psutil.Popen([*COMMAND, *arguments], cwd=self.folder, env=environment, stdout=silent, stderr=silent)
-
     def once(self, *arguments: str) -> tuple[float, int]:
-        began, peak, process = time.perf_counter(), 0, self.start(*arguments)
+        """Run one command, and return its time in seconds and its peak memory in bytes."""
+        environment = os.environ | ({"PYTHONPATH": str(self.path)} if self.path else {})
+        began, peak, silent = time.perf_counter(), 0, subprocess.DEVNULL
+        process = psutil.Popen([*COMMAND, *arguments], cwd=self.folder, env=environment, stdout=silent, stderr=silent)
         while True:
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
@@ -62,19 +60,25 @@ class Version:
             sys.exit(f"shearcal {' '.join(arguments)} exited with {status}")
         return time.perf_counter() - began, peak
 
-    def measure(self, label: str, *arguments: str, repeats: int = 1) -> float:
-        return self.best(label, [self.once(*arguments) for _ in range(repeats)])
 
-    def best(self, label: str, runs: list[tuple[float, int]]) -> float:
-        seconds, peak = min(runs)
-        print(f"{label + self.label:66} {seconds:7.2f} s {peak / 1e9:6.2f} GB", flush=True)
-        return seconds
+def measure(versions: list[Version], label: str, *arguments: str, repeats: int = 1) -> float:
+    """Print each version's best time for a command, and return that of the first."""
+    # In turn, so that a slow minute of the machine falls on all of them.
+    rounds = [[version.once(*arguments) for version in versions] for _ in range(repeats)]
+    best = [min(runs) for runs in zip(*rounds, strict=True)]
+    ours = best[0][0]
+    for version, (seconds, peak) in zip(versions, best, strict=True):
+        ratio = f"; ours takes {ours / seconds:.2f} of that" if version.path else ""
+        print(f"{label + version.label:66} {seconds:7.2f} s {peak / 1e9:6.2f} GB{ratio}", flush=True)
+    return ours
 
-    def study(self, method: str, depths: int, count: int, ratios: int, repeats: int = 1) -> float:
-        text = GRID.format(keys=f'method = "{method}"', depths=depths, count=count, ratios=ratios)
-        (self.folder / "study.toml").write_text(text)
-        label = f"{depths * count**2 * ratios:,} situations by {method}"
-        return self.measure(label, "run", "study.toml", "--overwrite", repeats=repeats)
+
+def study(versions: list[Version], keys: str, label: str, depths: int, count: int, ratios: int, repeats: int) -> float:
+    """Time a study on a grid of depths, strengths, ratios of steel and load ratios."""
+    for version in versions:
+        (version.folder / "study.toml").write_text(GRID.format(keys=keys, depths=depths, count=count, ratios=ratios))
+    label = f"{depths * count**2 * ratios:,} situations by {label}"
+    return measure(versions, label, "run", "study.toml", "--overwrite", repeats=repeats)
 
 
 def export(revision: str, folder: Path) -> Version:
@@ -93,30 +97,19 @@ def verify(ours: Version, rows: int) -> None:
     force = 0.3 * d * np.cbrt(rho * fc * 7 / d) * rng.lognormal(0.1, 0.15, rows)
     data = np.column_stack([np.full(rows, 300), d, fc, rho, rng.uniform(2.5, 6, rows), force])
     np.savetxt(ours.folder / "synthetic.csv", data, "%.2f", ",", header="b,d,fc,rho [%],a/d,V [kN]", comments="")
-    ours.measure(f"verify, {rows:,} synthetic tests, every beam model", "verify", "synthetic.csv")
+    measure([ours], f"verify, {rows:,} synthetic tests, every beam model", "verify", "synthetic.csv")
 
 
-def default_run(ours: Version, baseline: Version | None) -> None:
-    for label, arguments in (("the default run", ("run", "--overwrite")), ("its report again", ("report", "results"))):
-        if baseline is None:
-            ours.measure(label, *arguments, repeats=5)
-            continue
-        # In turn, so that a slow minute of the machine falls on both.
-        now, before = zip(*((ours.once(*arguments), baseline.once(*arguments)) for _ in range(5)), strict=True)
-        print(f"  {ours.best(label, list(now)) / baseline.best(label, list(before)):.2f} of the time it took")
+def sampled(versions: list[Version], **size: int) -> None:
+    form = study(versions, 'method = "form"', "FORM", **size)
+    sampling = study(versions[:1], 'method = "mc"', "sampling", **size)
+    print(f"  sampling takes {sampling / form:.2f} times as long as FORM")
 
 
-def sampled(ours: Version, baseline: Version | None, depths: int, count: int, ratios: int, repeats: int) -> None:
-    form = ours.study("form", depths, count, ratios, repeats)
-    print(f"  sampling takes {ours.study('mc', depths, count, ratios, repeats) / form:.2f} times as long as FORM")
-    if baseline:
-        print(f"  FORM takes {form / baseline.study('form', depths, count, ratios, repeats):.2f} of the time it took")
-
-
-def members(ours: Version, baseline: Version | None, count: int) -> None:
+def members(versions: list[Version], count: int) -> None:
     """Time `assess` against a sampled study of as many situations, and then on ten times as many members."""
 
-    def assess(count: int, proven_share: float, version: Version = ours) -> float:
+    def assess(count: int, proven_share: float, versions: list[Version]) -> float:
         rng = np.random.default_rng(1)
         d, fck, rho = rng.uniform(200, 2000, count), rng.uniform(25, 50, count), rng.uniform(0.5, 1.5, count)
         # In kN on a width of 1 m. The utilisation runs from about 0.6 to 1.2, so that a third or so fall short.
@@ -125,19 +118,18 @@ def members(ours: Version, baseline: Version | None, count: int) -> None:
         proven = np.where(rng.random(count) < proven_share, 1.2 * total, 0)
         data = [np.full(count, 1000), d, fck, rho, rng.uniform(3, 5, count), total - variable, variable, proven]
         header = "b [mm],d [mm],fck [MPa],rho [%],a/d,Gk [kN],Qk [kN],proven [kN]"
-        np.savetxt(version.folder / "members.csv", np.column_stack(data), "%.2f", ",", header=header, comments="")
+        for version in versions:
+            np.savetxt(version.folder / "members.csv", np.column_stack(data), "%.2f", ",", header=header, comments="")
         label = f"assess, {count:,} synthetic members, {proven_share:.0%} proven"
-        return version.measure(label, "assess", "members.csv")
+        return measure(versions, label, "assess", "members.csv")
 
     keys = 'method = "mc"\ncompare = []\nproposal.models = []\nuncertainty.assumption = "evidence"'
-    (ours.folder / "study.toml").write_text(GRID.format(keys=keys, depths=count // 100, count=5, ratios=4))
-    study = ours.measure(f"{count:,} situations by mc, with nothing compared", "run", "study.toml", "--overwrite")
-    some = assess(count, 0.1)
-    print(f"  {some / study:.2f} times as long as the study")
-    if baseline:
-        print(f"  {some / assess(count, 0.1, baseline):.2f} of the time it took")
-    print(f"  {assess(count, 1) / study:.2f} times as long as the study")
-    print(f"  {assess(10 * count, 0.1) / some:.2f} times as long as a tenth of them")
+    ours = versions[:1]
+    alike = study(ours, keys, "sampling, with nothing compared", depths=count // 100, count=5, ratios=4, repeats=1)
+    some = assess(count, 0.1, versions)
+    print(f"  {some / alike:.2f} times as long as the study")
+    print(f"  {assess(count, 1, ours) / alike:.2f} times as long as the study")
+    print(f"  {assess(10 * count, 0.1, ours) / some:.2f} times as long as a tenth of them")
 
 
 def constants() -> None:
@@ -169,20 +161,21 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         ours = Version("", Path(name))
-        baseline = export(args.baseline, Path(name)) if args.baseline else None
-        ours.measure("shearcal --help", "--help")
+        versions = [ours, export(args.baseline, Path(name))] if args.baseline else [ours]
+        measure([ours], "shearcal --help", "--help")
         if "verify" in args.part:
             verify(ours, 200 if args.quick else 20_000)
         if args.quick:
             return
         if "default" in args.part:
-            default_run(ours, baseline)
+            measure(versions, "the default run", "run", "--overwrite", repeats=5)
+            measure(versions, "its report again", "report", "results", repeats=5)
         if "small" in args.part:
-            sampled(ours, baseline, depths=50, count=6, ratios=4, repeats=3)
+            sampled(versions, depths=50, count=6, ratios=4, repeats=3)
         if "large" in args.part:
-            sampled(ours, baseline, depths=1000, count=10, ratios=10, repeats=1)
+            sampled(versions, depths=1000, count=10, ratios=10, repeats=1)
         if "members" in args.part:
-            members(ours, baseline, 10_000)
+            members(versions, 10_000)
         if "constants" in args.part:
             constants()
 
