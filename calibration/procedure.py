@@ -21,7 +21,6 @@ from .checks.class_limits import check_class_limits, class_limit_notes
 from .checks.second_opinions import Checks, run_checks
 from .constants.results import CalibratedConstants
 from .design_values.from_annex_a import steps_from_annex_a
-from .evidence.region import Untested
 from .intervals.bootstrap import bootstrap
 from .intervals.from_surface import surface_interval
 from .intervals.of_constants import constants_interval
@@ -80,19 +79,18 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         assessor, main, constants = find_constants(assessor, today)
     problem, situations = assessor.problem, assessor.situations
     checks = run_checks(assessor, main)
-    untested = problem.probabilistic.untested(situations)
 
-    figures = _final_figures(assessor, main, untested, checks)
+    figures = _final_figures(assessor, main, checks)
     at_printed, printed = main, figures
     if problem.calibrating and not problem.round_to:
         assessor.runner.enter("β at the rounded factors")
         at_printed = rounded(assessor, main, PRINTED_STEP)
-        printed = _final_figures(assessor, at_printed, untested, checks)
+        printed = _final_figures(assessor, at_printed, checks)
 
     gap = surface_gap.median_over_surface(problem.uncertainty, problem.model)
     doubts = caveats.doubts(assessor, main, at_printed.statuses) + checks.doubts
-    notes = _notes(assessor, at_printed, printed, untested, gap) + checks.notes
-    optional = _side_analyses(assessor, main, untested, notes)
+    notes = _notes(assessor, at_printed, printed, gap) + checks.notes
+    optional = _side_analyses(assessor, main, notes)
     with _dispensable("the trial designs", notes):
         if trials := _trials(problem, optional.get("proposal")):
             optional["trials"] = trials
@@ -118,37 +116,35 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         given_is_gamma_rd=problem.given_is_gamma_rd,
         annex=annex_factors(assessor, printed.factors, printed.v_min) if problem.calibrating else [],
         today=assessor.by_depth(main.today.beta),
-        untested_share=(np.bincount(depth_bins, untested.members) / np.bincount(depth_bins)).tolist(),
+        untested_share=(np.bincount(depth_bins, assessor.untested.members) / np.bincount(depth_bins)).tolist(),
         sampled_factors=checks.sampled_factors,
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
         notes=list(dict.fromkeys(notes)),
         structures=by_structure(assessor, at_printed, optional.get("proposal")),
-        by_situation=_by_situation(assessor, main, at_printed, checks, untested),
+        by_situation=_by_situation(assessor, main, at_printed, checks),
         **dict(figures),
         **optional,
     )
 
 
-def _final_figures(assessor: Assessor, main: MainResult, untested: Untested, checks: Checks) -> results.FinalFigures:
+def _final_figures(assessor: Assessor, main: MainResult, checks: Checks) -> results.FinalFigures:
     profile = assessor.by_depth(main.final.beta)
     return results.FinalFigures(
-        factors=class_factors(assessor, main, untested, checks.gamma_c_statuses),
+        factors=class_factors(assessor, main, checks.gamma_c_statuses),
         final=profile,
         shortfall=shortfall(assessor, main, profile),
-        spread=spread(assessor, main, untested),
+        spread=spread(assessor, main),
         v_min=v_min_use(assessor, main),
         class_limit_checks=check_class_limits(assessor, main),
     )
 
 
-def _notes(
-    assessor: Assessor, main: MainResult, printed: results.FinalFigures, untested: Untested, gap: float
-) -> list[Note]:
+def _notes(assessor: Assessor, main: MainResult, printed: results.FinalFigures, gap: float) -> list[Note]:
     """Return the notes on the answer. Their figures are those of the printed factors, beside which they are read."""
     problem = assessor.problem
-    notes = caveats.premise_notes(problem, assessor.situations, untested) + target_note(problem)
+    notes = caveats.premise_notes(problem, assessor.situations, assessor.untested) + target_note(problem)
     notes += caveats.factor_notes(problem, printed.factors) + bending_notes(assessor, main)
     notes += class_limit_notes(problem, printed.class_limit_checks) + structure_notes(problem)
     if note := surface_gap.gap_note(problem, gap):
@@ -171,7 +167,7 @@ def _dispensable(name: str, notes: list[Note]) -> Iterator[None]:
         notes.append(Note(Kind.LEFT_OUT, "Left out of the report ({part}): {why}", part=name, why=str(error)))
 
 
-def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, notes: list[Note]) -> _Optional:
+def _side_analyses(assessor: Assessor, main: MainResult, notes: list[Note]) -> _Optional:
     problem = assessor.problem
     parts: _Optional = {}
     with _dispensable("size_curve", notes):
@@ -187,7 +183,7 @@ def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, not
         return parts
 
     with _dispensable("comparisons", notes):
-        parts["comparisons"] = compare(assessor, main, untested, notes)
+        parts["comparisons"] = compare(assessor, main, notes)
     if not problem.calibrating:
         return parts
     if "remedies" in problem.compare:
@@ -199,10 +195,10 @@ def _side_analyses(assessor: Assessor, main: MainResult, untested: Untested, not
     if problem.proposal is not None:
         with _dispensable("the proposal", notes):
             needed = _least_needed(assessor, main, parts.get("bootstrap"))
-            parts["proposal"] = propose(assessor, main.today, untested, needed, notes)
+            parts["proposal"] = propose(assessor, main.today, needed, notes)
     if "choices" in problem.compare:
         with _dispensable("what moves the answer", notes):
-            parts["choices"] = what_moves_the_answer(assessor, main, untested, notes)
+            parts["choices"] = what_moves_the_answer(assessor, main, notes)
     with _dispensable("the steps from Annex A", notes):
         if steps := steps_from_annex_a(assessor, main):
             parts["steps"] = steps
@@ -259,9 +255,7 @@ def _rule_with_intervals(
     return calibrated_rule(assessor, constants, intervals)
 
 
-def _by_situation(
-    assessor: Assessor, main: MainResult, printed: MainResult, checks: Checks, untested: Untested
-) -> SituationResults:
+def _by_situation(assessor: Assessor, main: MainResult, printed: MainResult, checks: Checks) -> SituationResults:
     problem = assessor.problem
 
     def factor(result: MainResult) -> Array:
@@ -274,7 +268,7 @@ def _by_situation(
         beta_code=main.today.beta,
         beta_calibrated=main.final.beta,
         outcome=checks.outcome,
-        untested=untested,
+        untested=assessor.untested,
         half_width=main.final.half_width if assessor.method.name == "mc" else None,
         beta_code_openturns=checks.openturns_today,
         beta_calibrated_openturns=checks.openturns_final,

@@ -14,7 +14,6 @@ from shearcal.models.quantities import Array
 from ..cautious import further_scatter, no_gain_for_stocky
 from ..changes import Change
 from ..design.grid import STRUCTURE
-from ..evidence.region import Untested
 from ..notes import Note
 from ..results import Choice, Status
 from ..solving import statuses
@@ -35,7 +34,7 @@ _CRITERIA = {
 }
 
 
-def what_moves_the_answer(assessor: Assessor, main: MainResult, untested: Untested, notes: list[Note]) -> list[Choice]:
+def what_moves_the_answer(assessor: Assessor, main: MainResult, notes: list[Note]) -> list[Choice]:
     """Return the factors under each other choice, the one that moves them most first.
 
     Each is found by FORM, on a sample if the study is large. Its ratio to the study's own factor, found in the same
@@ -49,7 +48,7 @@ def what_moves_the_answer(assessor: Assessor, main: MainResult, untested: Untest
     if sample.situations is not assessor.situations or assessor.method.name != "form":
         carried_over = main.unrounded / _recalibrated(sample, start).gamma
     # A sample could miss the untested situations, so then no row claims to be better tested than the study.
-    may_be_missed = np.array(extrapolated_classes(assessor, untested)) & (sample.situations is not assessor.situations)
+    may_be_missed = np.array(extrapolated_classes(assessor)) & (sample.situations is not assessor.situations)
 
     others = list(possible_changes(sample, other_choices(assessor)))
     if problem.grid.structures:

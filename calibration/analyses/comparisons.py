@@ -11,7 +11,6 @@ from ..changes import Change
 from ..design.loads import DEFAULT_LOADS
 from ..design_values import method as design_values
 from ..evidence.assumptions import Uncertainty
-from ..evidence.region import Untested
 from ..evidence.shipped import fitted_statistics, published_statistics
 from ..evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures
 from ..notes import Kind, Note
@@ -28,7 +27,7 @@ METHOD_SITUATIONS = 1000
 METHOD_PRECISION = 0.02
 
 
-def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: list[Note]) -> list[Comparison]:
+def compare(assessor: Assessor, main: MainResult, notes: list[Note]) -> list[Comparison]:
     """Return the comparisons that the problem asks for.
 
     Each row is a new calibration with one thing changed. It is unrounded, and by FORM unless the method is that thing.
@@ -38,7 +37,7 @@ def compare(assessor: Assessor, main: MainResult, untested: Untested, notes: lis
         return []
     assessor.runner.enter("comparing alternatives")
     rows: list[Comparison] = []
-    by_tests = {_tests_behind(problem.uncertainty): extrapolated_classes(assessor, untested)}
+    by_tests = {_tests_behind(problem.uncertainty): extrapolated_classes(assessor)}
     for group, label, changed, studied in _alternatives(assessor, main):
         with leaving_out(label, "the comparisons", notes):
             uncertainty = changed.problem.uncertainty

@@ -17,7 +17,6 @@ from ..checks.class_limits import check_class_limits, class_limit_notes
 from ..design.assessment import Assessment, Outcome
 from ..design.criterion import ProposalSettings
 from ..errors import CalibrationError
-from ..evidence.region import Untested
 from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
@@ -91,7 +90,6 @@ class Explorer:
     assessor: Assessor  # its problem's target is a number, even if the study says "today"
     today: Assessment  # at the code's factor
     at_start: Assessment  # the same, unless the start values of free constants give another factor
-    untested: Untested
     notes: list[Note]
 
     @classmethod
@@ -99,12 +97,11 @@ class Explorer:
         """Prepare to explore a problem, on a sample if it has more than `most` situations."""
         whole = Assessor.of(problem, PlainLoop()).by("form")
         _, assessor = whole.sample(most, np.full(whole.situations.size, np.nan))
-        untested = assessor.probabilistic.untested(assessor.situations)
         today = at_start = assessor.assess(problem.code_gamma)
         if problem.free is not None:
             at_start = assess_today(assessor)
-        notes = caveats.premise_notes(problem, assessor.situations, untested) + structure_notes(problem)
-        return cls(assessor.with_final_target(at_start), today, at_start, untested, notes)
+        notes = caveats.premise_notes(problem, assessor.situations, assessor.untested) + structure_notes(problem)
+        return cls(assessor.with_final_target(at_start), today, at_start, notes)
 
     def at(self, factors: Sequence[float], class_limits: Sequence[float], target: float) -> Exploration:
         """Return β with one γ_M for each class, the shallowest first."""
@@ -155,7 +152,7 @@ class Explorer:
         """Return the proposal for these classes and this target. It knows no interval, and may take seconds."""
         assessor = self._with(class_limits, target).as_today()
         needed = assessor.changed(Change("none held", {"calibration.hold": []})).as_today().calibrate(self.today).gamma
-        return propose(assessor, self.today, self.untested, needed, [])
+        return propose(assessor, self.today, needed, [])
 
     def _with(self, class_limits: Sequence[float], target: float) -> Assessor:
         problem = self.assessor.problem
@@ -169,7 +166,7 @@ class Explorer:
     def _explored(self, assessor: Assessor, main: MainResult) -> Exploration:
         problem, situations, beta = assessor.problem, assessor.situations, main.final.beta
         classes = []
-        for index, row in enumerate(class_factors(assessor, main, self.untested, main.statuses)):
+        for index, row in enumerate(class_factors(assessor, main, main.statuses)):
             rows = np.flatnonzero(assessor.classes == index)
             classes.append(ExploredClass(row, assessor.on_rows(rows).by_depth(beta[rows])))
         design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
@@ -182,9 +179,9 @@ class Explorer:
             classes=classes,
             profile=assessor.by_depth(beta),
             today=assessor.by_depth(main.today.beta),
-            untested_share=(np.bincount(bins, self.untested.members) / np.bincount(bins)).tolist(),
-            untested=int(self.untested.members.sum()),
-            weakest=next(iter(weakest_members(assessor, beta, self.untested)), None),
+            untested_share=(np.bincount(bins, assessor.untested.members) / np.bincount(bins)).tolist(),
+            untested=int(assessor.untested.members.sum()),
+            weakest=next(iter(weakest_members(assessor, beta)), None),
             share_below=float(assessor.summary(np.where(np.isnan(beta), np.nan, beta < target)).mean[0]),
             loss_mean=loss_mean,
             loss_max=loss_max,

@@ -6,7 +6,6 @@ from shearcal.models.inputs import described
 from shearcal.models.quantities import Array
 
 from ..design.situations import Situations
-from ..evidence.region import Untested
 from ..notes import Kind, Note
 from ..results import AxisProfile, Spread
 from ..solving.assessor import Assessor
@@ -18,7 +17,7 @@ _MOST_BINS = 12
 _WIDE = 0.5  # a lowest β this far below the target is warned of
 
 
-def spread(assessor: Assessor, main: MainResult, untested: Untested) -> Spread | None:
+def spread(assessor: Assessor, main: MainResult) -> Spread | None:
     """Return the spread of β at the final factors, its share from each axis, and the weakest members.
 
     It is None where some class has no factor, since the figures would then describe only the other classes.
@@ -43,7 +42,7 @@ def spread(assessor: Assessor, main: MainResult, untested: Untested) -> Spread |
         loss_mean=loss_mean,
         loss_max=loss_max,
         axes=[_profile(assessor, name, main, overall.sd[0]) for name in varying],
-        weakest=weakest_members(assessor, beta, untested),
+        weakest=weakest_members(assessor, beta),
     )
 
 

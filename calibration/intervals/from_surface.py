@@ -37,7 +37,7 @@ def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) ->
                 "For {depth_class}, the factor is more cautious than its whole 90 % interval, because {why}. The "
                 "interval is what unlimited testing might lead to. The factor must also allow for not knowing which."
             )
-            untested = assessor.probabilistic.untested(assessor.situations).members[assessor.classes == index]
+            untested = assessor.untested.members[assessor.classes == index]
             why = "no test covers these members" if untested.all() else "few tests cover these members"
             notes.append(Note(Kind.INTERVAL, wording, depth_class=depth_class, why=why))
     return FactorInterval(

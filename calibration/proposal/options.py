@@ -8,7 +8,6 @@ from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
 from ..design.criterion import beta_of_mean_pf
-from ..evidence.region import Untested
 from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..results import Status
@@ -22,9 +21,7 @@ _SAMPLED = 3  # the weakest situations of each depth
 _SAMPLING_PRECISION = 0.01
 
 
-def describe_option(
-    assessor: Assessor, rule: FittedRule, floor: float, untested: Untested
-) -> tuple[Option, list[Note]]:
+def describe_option(assessor: Assessor, rule: FittedRule, floor: float) -> tuple[Option, list[Note]]:
     """Return an option with all its figures, and its caveats as notes."""
     situations, form, beta = assessor.situations, rule.form, rule.beta
     gamma_rd, summary = rule.gamma_rd(situations), assessor.summary(beta)
@@ -68,7 +65,7 @@ def describe_option(
         mean_loss_shallow=mean_loss(assessor, gamma_rd, situations["d"] <= SHALLOW),
         max_loss=1 - 1 / gamma_rd.max(),
         profile=assessor.by_depth(beta),
-        weakest=weakest_members(assessor, np.where(form.applies(situations), beta, np.nan), untested),
+        weakest=weakest_members(assessor, np.where(form.applies(situations), beta, np.nan)),
         beta_min_between=min(rule.weakest.beta, summary.lowest[0]) if rule.weakest else np.nan,
         beta_min_sampled=sampled,
         caveats=[str(note) for note in caveats],

@@ -12,7 +12,6 @@ from shearcal.models.quantities import Array
 from ..design.assessment import Assessment
 from ..design.criterion import OPTIONS, ProposalSettings
 from ..errors import CalibrationError
-from ..evidence.region import Untested
 from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..results.proposal import FittedToTests, Proposal, Scope
@@ -35,7 +34,7 @@ _TABLE_DEPTHS = 10
 _TABLE_VALUES = 3  # of any other axis
 
 
-def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: Array, notes: list[Note]) -> Proposal:
+def propose(assessor: Assessor, today: Assessment, needed: Array, notes: list[Note]) -> Proposal:
     """Return the proposal for a calibration, and add to `notes` what must be said with its recommendation.
 
     `today` is at the code's factor. `needed` is the least γ_M that each class can be said to need: the low end of
@@ -55,9 +54,9 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
     rules, left_out = _fitted_rules(search, keep, forms(assessor, scope, settings.may_relax))
 
     assessor.runner.enter("checking the options")
-    details = {name: describe_option(assessor, rule, floor, untested) for name, rule in rules.items()}
+    details = {name: describe_option(assessor, rule, floor) for name, rule in rules.items()}
     options = [option for option, _ in details.values()]
-    judged = verdict(assessor, today, untested, floor, needed)
+    judged = verdict(assessor, today, floor, needed)
     usual = by_convention(judged.adequate, options, settings.margin)
     chosen = _chosen(settings.recommend, left_out, usual, notes)
     reason: Literal["adequate", "cheapest", "chosen", "unreachable"] = "adequate" if judged.adequate else "cheapest"
@@ -80,7 +79,7 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
     sides = OpenSides(search, rule, scope, in_scope.known if in_scope else None)
     if rule.text != "1":
         notes += _notes_on_the_scope(in_scope)
-        fitted_to_tests = _fitted_to_tests(search, rule.form, untested)
+        fitted_to_tests = _fitted_to_tests(search, rule.form)
         setters = price_setters(search, rule, settings.margin)
         if in_scope:
             alone = replace(search, scope=None).find(rule.form)
@@ -96,7 +95,7 @@ def propose(assessor: Assessor, today: Assessment, untested: Untested, needed: A
         reason=reason,
         by_convention=usual,
         fitted_to_tests=fitted_to_tests,
-        untested=int(untested.members.sum()),
+        untested=int(assessor.untested.members.sum()),
         ranges=ranges | sides.widened,
         values=_table_values(assessor, scope),
         labels={axis: list(names) for axis, names in scope.labels.items()},
@@ -173,11 +172,11 @@ def _notes_on_the_scope(in_scope: ScopeSearch | None) -> list[Note]:
     return []
 
 
-def _fitted_to_tests(search: RuleSearch, form: Form, untested: Untested) -> FittedToTests | None:
+def _fitted_to_tests(search: RuleSearch, form: Form) -> FittedToTests | None:
     """Fit the form to the tested situations and members alone, and give its figures over all situations."""
-    whole, scope = search.assessor, search.scope
-    rows = np.flatnonzero(~untested.members & np.isfinite(search.curves.beta) & form.applies(whole.situations))
-    if not len(rows) or not untested.members.any():
+    whole, scope, untested = search.assessor, search.scope, search.assessor.untested.members
+    rows = np.flatnonzero(~untested & np.isfinite(search.curves.beta) & form.applies(whole.situations))
+    if not len(rows) or not untested.any():
         return None
     if scope is not None:
         tested_members = np.flatnonzero(~scope.untested())

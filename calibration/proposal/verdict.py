@@ -10,7 +10,6 @@ from shearcal.models.quantities import Array
 from ..cautious import further_scatter, no_gain_for_stocky
 from ..changes import Change
 from ..design.assessment import Assessment
-from ..evidence.region import Untested
 from ..evidence.statistics import class_name
 from ..results import WeakMember
 from ..results.proposal import Option, Reversal, Verdict
@@ -20,9 +19,9 @@ from ..solving.weakest import crossing, weakest_members
 _SAME_FACTOR = 1.001  # a class that needs no more than this times today's factor does not need more
 
 
-def verdict(assessor: Assessor, today: Assessment, untested: Untested, floor: float, needed: Array) -> Verdict:
+def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) -> Verdict:
     """Judge today's rule. `needed` is the least γ_M that each class can be said to need; NaN if none will do."""
-    problem, d = assessor.problem, assessor.situations["d"]
+    problem, d, untested = assessor.problem, assessor.situations["d"], assessor.untested.members
     below = today.beta < floor
     short = np.flatnonzero(~(needed <= _SAME_FACTOR * problem.code_gamma))
     depths = np.unique(d)
@@ -46,19 +45,19 @@ def verdict(assessor: Assessor, today: Assessment, untested: Untested, floor: fl
         depths_holding=[(run[0], run[-1]) for run in runs],
         first_failing_depth=first_failing,
         crossing=between,
-        below_floor_tested=int((below & ~untested.members).sum()),
-        first_tested=_first_member(assessor, today.beta, below & ~untested.members, untested),
-        first_untested=_first_member(assessor, today.beta, below & untested.members, untested),
+        below_floor_tested=int((below & ~untested).sum()),
+        first_tested=_first_member(assessor, today.beta, below & ~untested),
+        first_untested=_first_member(assessor, today.beta, below & untested),
         reversed_by=list(_reversals(assessor, today, floor, needed)) if adequate else [],
     )
 
 
-def _first_member(assessor: Assessor, beta: Array, among: Array, untested: Untested) -> WeakMember | None:
+def _first_member(assessor: Assessor, beta: Array, among: Array) -> WeakMember | None:
     """Return the weakest of some situations at their shallowest depth, or None if there are none."""
     if not among.any():
         return None
     d = assessor.situations["d"]
-    return weakest_members(assessor, np.where(among & (d == d[among].min()), beta, np.nan), untested)[0]
+    return weakest_members(assessor, np.where(among & (d == d[among].min()), beta, np.nan))[0]
 
 
 def _reversals(assessor: Assessor, today: Assessment, floor: float, needed: Array) -> Iterator[Reversal]:

@@ -18,6 +18,7 @@ from ..design.grid import AtLeast
 from ..design.limit_states import ProbabilisticModel
 from ..design.situations import Situations
 from ..evidence.assumptions import Uncertainty
+from ..evidence.region import Untested
 from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
 from ..results import DepthProfile, Situation
@@ -128,6 +129,11 @@ class Assessor:
     def held(self) -> Array:
         """For each class, whether the study holds it at today's factor."""
         return np.isin(np.arange(self.problem.class_count), self.problem.held)
+
+    @cached_property
+    def untested(self) -> Untested:
+        """Which of the situations lie outside the tests, and by which inputs."""
+        return self.probabilistic.untested(self.situations)
 
     @cached_property
     def bending_governs(self) -> Array:

@@ -10,7 +10,6 @@ from ..design.formula_checks import nominal_strength_note
 from ..design.loads import BASE_PERIOD, BUILT_IN_LOADS, load_names
 from ..design.scatter import DEFAULT_SCATTER
 from ..design.situations import Situations
-from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
 from ..evidence.statistics import FEWEST_TESTS, class_name
 from ..notes import Kind, Note, Weight
@@ -23,24 +22,22 @@ from .v_min import governed
 _TESTED = "the tested range"
 
 
-def extrapolated_inputs(uncertainty: Uncertainty, d: Array, untested: Untested, rows: Array) -> list[str]:
-    """Return the names of the inputs that make any of those rows untested.
+def extrapolated_inputs(assessor: Assessor, index: int) -> list[str]:
+    """Return the names of the inputs that make any situation of a depth class untested.
 
     The depth counts too if only a handful of tests reach even the shallowest of them.
     """
-    outside, d_sparse = untested.inputs(rows), uncertainty.statistics.d_sparse
-    if d_sparse is not None and d[rows].min() > d_sparse and "d" not in outside:
+    uncertainty, within = assessor.probabilistic.uncertainty, assessor.classes == index
+    assert uncertainty is not None
+    outside, d_sparse = assessor.untested.inputs(within), uncertainty.statistics.d_sparse
+    if d_sparse is not None and assessor.situations["d"][within].min() > d_sparse and "d" not in outside:
         return ["d", *outside]
     return outside
 
 
-def extrapolated_classes(assessor: Assessor, untested: Untested | None = None) -> list[bool]:
-    """Return whether each class reaches beyond the tests. `untested` spares that work where it is known."""
-    uncertainty, d = assessor.probabilistic.uncertainty, assessor.situations["d"]
-    assert uncertainty is not None
-    untested = untested or assessor.probabilistic.untested(assessor.situations)
-    by_class = [np.flatnonzero(assessor.classes == index) for index in range(assessor.problem.class_count)]
-    return [bool(extrapolated_inputs(uncertainty, d, untested, rows)) for rows in by_class]
+def extrapolated_classes(assessor: Assessor) -> list[bool]:
+    """Return whether each class reaches beyond the tests."""
+    return [bool(extrapolated_inputs(assessor, index)) for index in range(assessor.problem.class_count)]
 
 
 def _outside(name: str, values: Array, limits: tuple[float, float], what: str) -> list[str]:

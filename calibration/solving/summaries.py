@@ -4,7 +4,6 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..evidence.region import Untested
 from ..evidence.statistics import class_name
 from ..results import ClassFactors, DepthProfile, Shortfall, Status
 from .assessor import Assessor
@@ -13,9 +12,7 @@ from .main_result import MainResult
 from .weakest import crossing
 
 
-def class_factors(
-    assessor: Assessor, main: MainResult, untested: Untested, gamma_c_statuses: list[Status]
-) -> list[ClassFactors]:
+def class_factors(assessor: Assessor, main: MainResult, gamma_c_statuses: list[Status]) -> list[ClassFactors]:
     """Return the factors of each depth class, with its β today and with them, their cost and their caveats."""
     problem, situations, d = assessor.problem, assessor.situations, assessor.situations["d"]
     today, final = assessor.by_class(main.today.beta), assessor.by_class(main.final.beta)
@@ -25,7 +22,7 @@ def class_factors(
     factors = []
     for i, gamma in enumerate(main.gamma_m):
         rows = np.flatnonzero(assessor.classes == i)
-        depths, outside = np.unique(d[rows]), extrapolated_inputs(problem.uncertainty, d, untested, rows)
+        depths, outside = np.unique(d[rows]), extrapolated_inputs(assessor, i)
         factors.append(
             ClassFactors(
                 depth_class=class_name(problem.class_limits, i),
@@ -45,8 +42,8 @@ def class_factors(
                 extrapolated=bool(outside),
                 extrapolated_in=outside,
                 status=main.statuses[i],
-                untested=int(untested.members[rows].sum()),
-                untested_because=untested.reasons(rows),
+                untested=int(assessor.untested.members[rows].sum()),
+                untested_because=assessor.untested.reasons(rows),
                 gamma_c_status=gamma_c_statuses[i],
                 gamma_m_unrounded=main.unrounded[i],
                 loss_mean=loss.mean[i],

@@ -7,7 +7,6 @@ import numpy as np
 from shearcal.models.inputs import LOAD_AXES
 from shearcal.models.quantities import Array
 
-from ..evidence.region import Untested
 from ..results import WeakMember
 from .assessor import Assessor
 
@@ -18,7 +17,7 @@ _CROSSING_STEPS = 101
 _CROSSING_SITUATIONS = 8
 
 
-def weakest_members(assessor: Assessor, beta: Array, untested: Untested) -> list[WeakMember]:
+def weakest_members(assessor: Assessor, beta: Array) -> list[WeakMember]:
     """Return the members with the lowest β. Each is listed once, under the load that is worst for it."""
     situations, grid = assessor.situations, assessor.problem.grid
     member_axes = [name for name in situations.columns if name not in (*_LOAD_AXES, "weight")]
@@ -30,7 +29,7 @@ def weakest_members(assessor: Assessor, beta: Array, untested: Untested) -> list
             name=grid.row_name(row) if situations.size == grid.size else None,  # a sample has other row numbers
             situation=assessor.describe(row),
             beta=beta[row],
-            untested=untested.reasons(np.array([row])),
+            untested=assessor.untested.reasons(np.array([row])),
         )
         for row in lowest[first_of_each[:_LISTED]]
     ]
