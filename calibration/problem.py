@@ -26,7 +26,7 @@ from .errors import CalibrationError
 from .evidence.assumptions import Uncertainty
 from .evidence.model_fit import ModelFit
 from .evidence.sources import UncertaintyRequest, resolve
-from .evidence.statistics import depth_class
+from .evidence.statistics import class_name, depth_class
 from .notes import Note
 from .records.origins import Origins
 
@@ -124,6 +124,15 @@ class CalibrationProblem:
     def class_count(self) -> int:
         """The number of depth classes."""
         return len(self.class_limits) + 1
+
+    @property
+    def class_names(self) -> list[str]:
+        """The name of each depth class, such as "d ≤ 1000 mm"."""
+        return [class_name(self.class_limits, index) for index in range(self.class_count)]
+
+    def today_resistance(self, situations: Situations) -> Array:
+        """Return V_Rd of each situation at the code's factor, in N."""
+        return self.probabilistic.design_resistance(situations, self.code_gamma)
 
     def today_factor(self, situations: Situations) -> Array | float:
         """Return γ_M as it is before the calibration: the code's, unless free constants give it by their starts."""
@@ -227,7 +236,7 @@ class CalibrationProblem:
         try:
             design_load_factor(self.probabilistic.code, self.probabilistic.loads, corners)
             self.probabilistic.code.check_proportional()
-            design = self.probabilistic.design_resistance(corners, self.code_gamma)
+            design = self.today_resistance(corners)
             for model in (self.model, self.true_model):
                 if model.checked == "U":
                     require_elementwise(model, corners)

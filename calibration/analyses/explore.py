@@ -17,7 +17,6 @@ from ..checks.class_limits import check_class_limits, class_limit_notes
 from ..design.assessment import Assessment, Outcome
 from ..design.criterion import ProposalSettings
 from ..errors import CalibrationError
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..proposal import propose, weakest_in_scope
@@ -134,9 +133,9 @@ class Explorer:
         """Return γ_M of each class by the study's criterion, rounded up as it would be printed."""
         assessor = self._with(class_limits, target)
         problem, found = assessor.problem, assessor.as_today().calibrate(self.today)
-        for index, status in enumerate(statuses.of_search(found, assessor.classes)):
+        for name, status in zip(problem.class_names, statuses.of_search(found, assessor.classes), strict=True):
             if status != "ok":
-                raise CalibrationError(f"no factor was found for {class_name(class_limits, index)}: {status}")
+                raise CalibrationError(f"no factor was found for {name}: {status}")
         return rounded_factors(problem, found.gamma, problem.round_to or PRINTED_STEP).tolist()
 
     def fitted_constants(self, target: float) -> dict[str, float]:

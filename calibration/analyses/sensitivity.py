@@ -7,7 +7,6 @@ from shearcal.reliability import MissingExtraError, sobol
 from ..design.assessment import design_points
 from ..design.limit_states import LimitState, limit_states
 from ..design.situations import Situations
-from ..evidence.statistics import class_name
 from ..results import DesignPoint, Importance, SizeCurve, Skipped, SobolIndices, SobolShares
 from ..solving.assessor import Assessor
 from ..solving.factors import summarise
@@ -33,7 +32,7 @@ def importance(assessor: Assessor, main: MainResult) -> Importance:
         alphas, values = design_points(assessor.probabilistic, assessor.situations.take(weakest), gamma[weakest])
         points.append(
             DesignPoint(
-                depth_class=class_name(assessor.problem.class_limits, depth_class),
+                depth_class=assessor.problem.class_names[depth_class],
                 situation=assessor.describe(weakest[0]),
                 beta=beta[weakest[0]],
                 alpha={name: alpha[0] for name, alpha in alphas.items()},

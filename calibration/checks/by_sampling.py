@@ -2,7 +2,6 @@
 
 from shearcal.models.factor import Factor
 
-from ..evidence.statistics import class_name
 from ..results import SampledFactors
 from ..solving.assessor import Assessor
 from ..solving.free_constants import search
@@ -22,7 +21,7 @@ def sampled_factors(assessor: Assessor, main: MainResult) -> list[SampledFactors
     beta = sampler.by_class(sampled.final.beta)
     return [
         SampledFactors(
-            depth_class=class_name(problem.class_limits, i),
+            depth_class=problem.class_names[i],
             gamma_m=sampled.gamma_m[i],
             beta_min=beta.lowest[i],
             beta_mean=beta.mean[i],

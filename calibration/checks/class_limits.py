@@ -8,7 +8,6 @@ import numpy as np
 from shearcal.models.quantities import Array
 
 from ..design.grid import STRUCTURE
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..results import LimitCheck
@@ -47,7 +46,7 @@ def _one_side(assessor: Assessor, main: MainResult, limit: float, index: int) ->
     return LimitCheck(
         limit=limit,
         side="at" if nearest < limit else "over",
-        depth_class=class_name(problem.class_limits, index),
+        depth_class=problem.class_names[index],
         nearest_depth=nearest,
         gamma_m=np.nan if np.ptp(gamma) else gamma[0],
         beta_min=final.lowest[0],

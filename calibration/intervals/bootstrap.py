@@ -11,7 +11,7 @@ from ..design.criterion import Criterion
 from ..design.limit_states import ProbabilisticModel
 from ..design.situations import Situations
 from ..evidence.model_fit import FEWEST_SERIES, LEVEL, ModelFit
-from ..evidence.statistics import Statistics, class_name, depth_class
+from ..evidence.statistics import Statistics, depth_class
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..results import FactorInterval
@@ -90,8 +90,8 @@ def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[Note]) -> R
     whole, drawn = fit.statistics(), [fit.statistics(column) for column in sums.T]
     carried = np.array([_carried_classes(statistics, problem) for statistics in drawn])
     gives_interval = []
-    for i in range(problem.class_count):
-        name, dropped = class_name(problem.class_limits, i), int(np.sum(~carried[:, i]))
+    for i, name in enumerate(problem.class_names):
+        dropped = int(np.sum(~carried[:, i]))
         reason = _why_no_interval(fit, problem, i, dropped / len(drawn))
         gives_interval.append(reason is None)
         if reason:
@@ -133,11 +133,10 @@ def bootstrap(assessor: Assessor, main: MainResult, notes: list[Note]) -> Factor
         with np.errstate(invalid="ignore"):
             low[i], high[i] = fit.interval(ratios[:, i]) * main.unrounded[i]
         if not np.isfinite(high[i]):
-            name = class_name(problem.class_limits, i)
             wording = (
                 "For {depth_class}, the interval has no upper end: in many resamples no factor reaches the target."
             )
-            notes.append(Note(Kind.INTERVAL, wording, depth_class=name))
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=problem.class_names[i]))
     usable = int(resamples.carried.all(axis=1).sum())
     return FactorInterval(
         resampled=fit.resampled,

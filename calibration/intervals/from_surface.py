@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..design.criterion import GAMMA_RANGE
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..results import FactorInterval
 from ..solving.assessor import Assessor
@@ -25,13 +24,12 @@ def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) ->
     high = np.where(high < GAMMA_RANGE[1], high, np.nan)
     calibrated = np.isfinite(main.unrounded) & (main.unrounded != problem.code_gamma)  # some keep today's factor
     for index in np.flatnonzero(calibrated).tolist():
-        depth_class = class_name(problem.class_limits, index)
         if np.isnan(high[index]):
             wording = (
                 "For {depth_class}, the interval has no upper end: under many of the surfaces that the tests allow, "
                 "no factor would meet the criterion."
             )
-            notes.append(Note(Kind.INTERVAL, wording, depth_class=depth_class))
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=problem.class_names[index]))
         elif high[index] < main.unrounded[index]:
             wording = (
                 "For {depth_class}, the factor is more cautious than its whole 90 % interval, because {why}. The "
@@ -39,7 +37,7 @@ def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) ->
             )
             untested = assessor.untested.members[assessor.classes == index]
             why = "no test covers these members" if untested.all() else "few tests cover these members"
-            notes.append(Note(Kind.INTERVAL, wording, depth_class=depth_class, why=why))
+            notes.append(Note(Kind.INTERVAL, wording, depth_class=problem.class_names[index], why=why))
     return FactorInterval(
         resampled="surfaces that the tests allow",
         replicates=len(drawn.beta),

@@ -41,8 +41,7 @@ def bending_up_to(assessor: Assessor) -> Array:
     probabilistic, situations = assessor.probabilistic, assessor.situations
     if not probabilistic.bending:
         return np.full(situations.size, -np.inf)
-    resistance = probabilistic.design_resistance(situations, assessor.problem.code_gamma)
-    return np.log(resistance / probabilistic.bending_limit(situations))
+    return np.log(assessor.problem.today_resistance(situations) / probabilistic.bending_limit(situations))
 
 
 @dataclass(frozen=True, eq=False)

@@ -265,8 +265,7 @@ def _rising_term(assessor: Assessor, scope: MemberScope, axis: str, reference: f
     for members in tried:
         repeated, along = members.take(np.tile(np.arange(members.size), len(values))), np.repeat(values, members.size)
         here, further = (
-            assessor.probabilistic.design_resistance(repeated.with_column(axis, along * ratio), problem.code_gamma)
-            for ratio in (1, np.exp(step))
+            problem.today_resistance(repeated.with_column(axis, along * ratio)) for ratio in (1, np.exp(step))
         )
         slopes = np.log(further / here) / step
         slope = slopes[slopes > -1e-3].min(initial=slope)

@@ -88,9 +88,8 @@ class OpenSides:
             used = members
             for name, limits in no_credit.items():
                 used = used.with_column(name, np.clip(members[name], *limits))
-            return self.rule.gamma_rd(members) * (
-                self._resistance(members) / self._resistance(used) if no_credit else 1
-            )
+            credit = problem.today_resistance(members) / problem.today_resistance(used) if no_credit else 1
+            return self.rule.gamma_rd(members) * credit
 
         assessor, least = self.search.assessor, self.search.floor - 2 * TOLERANCE
         try:
@@ -119,12 +118,7 @@ class OpenSides:
             rows = rows.with_column(axis, drawn[axis])
         return rows
 
-    def _resistance(self, members: Situations) -> Array:
-        assessor = self.search.assessor
-        return assessor.probabilistic.design_resistance(members, assessor.problem.code_gamma)
-
     def _formula_reads(self, axis: str) -> bool:
         members = self.scope.draw(np.random.default_rng(0), 100)
-        return not np.allclose(
-            self._resistance(members), self._resistance(members.with_column(axis, 0.9 * members[axis]))
-        )
+        resistance = self.search.assessor.problem.today_resistance
+        return not np.allclose(resistance(members), resistance(members.with_column(axis, 0.9 * members[axis])))

@@ -8,7 +8,6 @@ from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
 from ..design.criterion import beta_of_mean_pf
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..results import Status
 from ..results.proposal import SHALLOW, Option, OptionConstant
@@ -88,7 +87,7 @@ def _on_the_floor(assessor: Assessor, rule: FittedRule, floor: float) -> Iterato
                 "The study keeps today's rule for {depths}, where the lowest β stays at {lowest:.2f}, below the floor "
                 "of {floor:.3g}."
             )
-            depths, lowest = class_name(form.class_limits, number), float(rule.beta[within].min())
+            depths, lowest = assessor.problem.class_names[number], float(rule.beta[within].min())
             yield Note(Kind.PROPOSAL, wording, depths=depths, lowest=lowest, floor=floor)
     if missing := int(np.isnan(rule.beta).sum()):
         wording = "{missing} situation(s) have no β, so the floor is not known to hold there."

@@ -12,7 +12,6 @@ from shearcal.models.quantities import Array
 from ..design.assessment import Assessment
 from ..design.criterion import OPTIONS, ProposalSettings
 from ..errors import CalibrationError
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..results.proposal import FittedToTests, Proposal, Scope
 from ..solving.assessor import Assessor
@@ -102,7 +101,7 @@ def propose(assessor: Assessor, today: Assessment, needed: Array, notes: list[No
         scope=Scope(
             source=scope.source,
             max_shear_span=scope.max_shear_span,
-            exempt=[class_name(problem.class_limits, number) for number in problem.held],
+            exempt=[problem.class_names[number] for number in problem.held],
             untested=bool(in_scope and in_scope.untested().any()),
             loss_without=loss_without_scope,
             open_below=sides.open_below,

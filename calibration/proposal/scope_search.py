@@ -125,7 +125,7 @@ class ScopeSearch:
         """Analyse members with today's design resistance divided by γ_Rd. Those without a β are left out."""
         assessor = self.assessor.on(members).by(method)
         try:
-            resistance = assessor.probabilistic.design_resistance(members, assessor.problem.code_gamma)
+            resistance = assessor.problem.today_resistance(members)
             bending, levels = bending_up_to(assessor), DesignLevels.of(assessor)
         except CalibrationError as error:
             raise CalibrationError(f"within the scope, {error}; narrow [proposal.scope]") from None

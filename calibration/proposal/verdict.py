@@ -10,7 +10,6 @@ from shearcal.models.quantities import Array
 from ..cautious import further_scatter, no_gain_for_stocky
 from ..changes import Change
 from ..design.assessment import Assessment
-from ..evidence.statistics import class_name
 from ..results import WeakMember
 from ..results.proposal import Option, Reversal, Verdict
 from ..solving.assessor import Assessor
@@ -41,7 +40,7 @@ def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) 
         adequate=adequate,
         beta_min=np.nanmin(today.beta),
         below_floor=int(below.sum()),
-        classes_short=[class_name(problem.class_limits, int(number)) for number in short],
+        classes_short=[problem.class_names[number] for number in short],
         depths_holding=[(run[0], run[-1]) for run in runs],
         first_failing_depth=first_failing,
         crossing=between,

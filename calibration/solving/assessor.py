@@ -319,8 +319,7 @@ class Assessor:
         problem, situations = self.problem, self.situations
         if problem.free is not None and problem.free.model_at is not None:
             return np.full(situations.size, np.nan)
-        today = problem.probabilistic.design_resistance(situations, problem.code_gamma)
-        return np.where(self.bending_governs, np.nan, 1 - design_resistance / today)
+        return np.where(self.bending_governs, np.nan, 1 - design_resistance / problem.today_resistance(situations))
 
     def loss(self, design_resistance: Array) -> tuple[float, float]:
         """Return the weighted mean and the largest of those losses."""

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note, Weight
 from .assessor import Assessor
 from .main_result import MainResult
@@ -33,7 +32,7 @@ def bending_notes(assessor: Assessor, main: MainResult) -> list[Note]:
         if problem.calibrating and not assessor.held[index]:
             wording += " The criterion has nothing to judge there: the class keeps today's factor"
             wording += "." if problem.criterion.floor is None else ", unless the floor needs more."
-        notes.append(Note(Kind.BENDING, wording, depth_class=class_name(problem.class_limits, index)))
+        notes.append(Note(Kind.BENDING, wording, depth_class=problem.class_names[index]))
     return notes
 
 

@@ -11,7 +11,7 @@ from ..design.loads import BASE_PERIOD, BUILT_IN_LOADS, load_names
 from ..design.scatter import DEFAULT_SCATTER
 from ..design.situations import Situations
 from ..evidence.region import Untested
-from ..evidence.statistics import FEWEST_TESTS, class_name
+from ..evidence.statistics import FEWEST_TESTS
 from ..notes import Kind, Note, Weight
 from ..problem import CalibrationProblem
 from ..results import ClassFactors, Status
@@ -193,7 +193,7 @@ def doubts(assessor: Assessor, main: MainResult, printed_statuses: list[Status])
             reason = "some situations have no β at the rounded factor, and its figures leave them out"
         else:
             continue
-        name = class_name(problem.class_limits, index)
+        name = problem.class_names[index]
         found.append(Note(Kind.SOLVER, "For {depth_class}, {why}.", weight=Weight.DOUBT, depth_class=name, why=reason))
     return found
 

@@ -14,7 +14,6 @@ from ..design.scatter import DEFAULT_SCATTER, FIXED, IN_OWN_UNITS, Scatter, desc
 from ..design.situations import TEXT_AXES
 from ..evidence.assumptions import Uncertainty
 from ..evidence.sources import UncertaintyRequest
-from ..evidence.statistics import class_name
 from ..problem import CalibrationProblem
 from ..records.citations import citation, fitted_figures, maximum_name
 from ..results import Premises
@@ -207,7 +206,7 @@ def _criterion(problem: CalibrationProblem) -> str:
     if problem.free is not None:
         return f"{text}, by the constants {', '.join(problem.free.parameters)}"
     if problem.held:
-        held = " and ".join(class_name(problem.class_limits, index) for index in problem.held)
+        held = " and ".join(problem.class_names[index] for index in problem.held)
         text += f", except for {held}, which keeps today's factor"
     if problem.round_to:
         text += f"; γ_M rounded up to {problem.round_to:g}"

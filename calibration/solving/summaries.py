@@ -4,7 +4,6 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..evidence.statistics import class_name
 from ..results import ClassFactors, DepthProfile, Shortfall, Status
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
@@ -25,7 +24,7 @@ def class_factors(assessor: Assessor, main: MainResult, gamma_c_statuses: list[S
         depths, outside = np.unique(d[rows]), extrapolated_inputs(assessor, i)
         factors.append(
             ClassFactors(
-                depth_class=class_name(problem.class_limits, i),
+                depth_class=problem.class_names[i],
                 d_min=depths[0],
                 d_max=depths[-1],
                 gamma_m=gamma,

@@ -10,7 +10,6 @@ from shearcal.models.quantities import Array
 
 from ..design.assessment import Assessment
 from ..errors import CalibrationError
-from ..evidence.statistics import class_name
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 
@@ -26,7 +25,7 @@ def todays_target(problem: CalibrationProblem, today: Assessment, weights: Array
     `today` and `weights` are of the first class. Under least squares the target is close to its mean β. Where
     every situation must reach the target, it is its lowest β, rounded down so that the class still does.
     """
-    name, known = class_name(problem.class_limits, 0), np.isfinite(today.beta)
+    name, known = problem.class_names[0], np.isfinite(today.beta)
     if _goes_by_the_lowest(problem) and known.any():
         target = math.floor(100 * today.beta[known].min()) / 100
     elif weights[known].any():
@@ -69,7 +68,7 @@ def target_note(problem: CalibrationProblem) -> list[Note]:
             Kind.TARGET,
             wording,
             target=problem.criterion.target,
-            depth_class=f"the class {class_name(problem.class_limits, 0)}" if problem.class_limits else "the rule",
+            depth_class=f"the class {problem.class_names[0]}" if problem.class_limits else "the rule",
             when="today" if problem.free is None else "at the start values",
         )
     ]

@@ -100,13 +100,13 @@ class _Designer:
 
     def designs(self, ranges: Ranges) -> list[Trial]:
         """Return a trial for each member, less those that today's rule does not let carry their own weight."""
-        members, structure = self.members, self.members.structure
+        members, structure, today = self.members, self.members.structure, self.problem.today_resistance
         d, fck = members.d, float(members.axes["fck"])
         rho, lightest, heaviest = (np.full(len(d), float(value)) for value in (members.axes["rho"], *_LOADS))
-        load, _ = _turning_point(lambda load: self._utilisation(self._today, d, rho, load) > 1, lightest, heaviest)
+        load, _ = _turning_point(lambda load: self._utilisation(today, d, rho, load) > 1, lightest, heaviest)
         carries_load, load = load > lightest, np.fmax(load, lightest)
 
-        utilisation = self._utilisation(self._new, d, rho, load) / self._utilisation(self._today, d, rho, load)
+        utilisation = self._utilisation(self._new, d, rho, load) / self._utilisation(today, d, rho, load)
         unchanged = utilisation <= 1 + _TOLERANCE
         _, thicker = _turning_point(lambda d: self._utilisation(self._new, d, rho, load) <= 1, d, members.thickest)
         most = np.full(len(d), MOST_BARS)
@@ -146,9 +146,6 @@ class _Designer:
             )
             for row in np.flatnonzero(carries_load)
         ]
-
-    def _today(self, sections: Situations) -> Array:
-        return self.problem.probabilistic.design_resistance(sections, self.problem.code_gamma)
 
     def _new(self, sections: Situations) -> Array:
         return self.problem.designed_by_its_rule().design_resistance(sections, self.problem.given_factor(sections))

@@ -60,7 +60,7 @@ def test_an_assumption_far_from_the_deep_tests(ratio, words):
 
 def test_a_situation_with_no_beta_at_the_rounded_factor_is_a_doubt_of_its_own():
     def doubts(calibrated, printed):
-        assessor = SimpleNamespace(problem=SimpleNamespace(class_limits=(), free=None))
+        assessor = SimpleNamespace(problem=SimpleNamespace(class_names=["all depths"], free=None))
         return caveats.doubts(assessor, SimpleNamespace(statuses=[calibrated]), [printed])
 
     assert doubts("ok", "ok") == []
