@@ -16,7 +16,6 @@ from ..changes import Change
 from ..design.grid import STRUCTURE
 from ..notes import Note
 from ..results import Choice, Status
-from ..solving import statuses
 from ..solving.assessor import Assessor
 from ..solving.caveats import extrapolated_classes
 from ..solving.factors import Factors
@@ -99,7 +98,7 @@ def _in_classes(changed: Assessor, present: Array, start: Array) -> tuple[Array,
     found = _recalibrated(changed, start[kept])
     gamma, extrapolated = np.full(len(present), np.nan), np.zeros(len(present), bool)
     gamma[kept], extrapolated[kept] = np.where(found.settled, found.gamma, np.nan), extrapolated_classes(changed)
-    by_class = dict(zip(kept.tolist(), statuses.of_search(found, changed.classes), strict=True))
+    by_class = dict(zip(kept.tolist(), found.statuses(changed.classes), strict=True))
     return gamma, [by_class.get(index, "ok") for index in range(len(present))], extrapolated
 
 

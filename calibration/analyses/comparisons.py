@@ -15,10 +15,10 @@ from ..evidence.shipped import fitted_statistics, published_statistics
 from ..evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures
 from ..notes import Kind, Note
 from ..problem import CalibrationProblem
-from ..results import Comparison
-from ..solving import statuses
+from ..results import Comparison, worst_status
 from ..solving.assessor import Assessor
 from ..solving.caveats import extrapolated_classes
+from ..solving.factors import assessed_statuses
 from ..solving.main_result import MainResult
 from ..solving.premises import METHOD_NAMES, statistics_label
 from ..solving.surface_gap import median_over_surface
@@ -147,7 +147,7 @@ def _row(
     is_known = studied and changed.method == whole.method and changed.situations is whole.situations
     today, factors = (main.today, main.search) if is_known and main.search else changed.recalibrate()
     problem, uncertainty = changed.problem, changed.problem.uncertainty
-    at_today, searched = statuses.of_assessment(today, changed.classes), statuses.of_search(factors, changed.classes)
+    at_today, searched = assessed_statuses(today, changed.classes), factors.statuses(changed.classes)
     return Comparison(
         group=group,
         alternative=label,
@@ -160,7 +160,7 @@ def _row(
         beta_code_mean=changed.by_class(today.beta).mean.tolist(),
         median_over_surface=median_over_surface(uncertainty, problem.model, whole.problem.uncertainty.surface),
         profile=changed.by_depth(today.beta),
-        statuses=[statuses.worst(*pair) for pair in zip(at_today, searched, strict=True)],
+        statuses=[worst_status(*pair) for pair in zip(at_today, searched, strict=True)],
         extrapolated=beyond,
         statistics_kind=uncertainty.statistics.kind,
         cov=uncertainty.statistics.cov,

@@ -21,7 +21,7 @@ from ..notes import Kind, Note
 from ..problem import CalibrationProblem
 from ..proposal import propose, weakest_in_scope
 from ..results import ClassFactors, DepthProfile, Proposal, VMinUse, WeakMember
-from ..solving import caveats, statuses
+from ..solving import caveats
 from ..solving.assessor import Assessor
 from ..solving.bending import bending_notes
 from ..solving.chunks import PlainLoop
@@ -133,7 +133,7 @@ class Explorer:
         """Return γ_M of each class by the study's criterion, rounded up as it would be printed."""
         assessor = self._with(class_limits, target)
         problem, found = assessor.problem, assessor.as_today().calibrate(self.today)
-        for name, status in zip(problem.class_names, statuses.of_search(found, assessor.classes), strict=True):
+        for name, status in zip(problem.class_names, found.statuses(assessor.classes), strict=True):
             if status != "ok":
                 raise CalibrationError(f"no factor was found for {name}: {status}")
         return rounded_factors(problem, found.gamma, problem.round_to or PRINTED_STEP).tolist()

@@ -9,8 +9,7 @@ from shearcal.reliability.strategy import AGREEMENT
 
 from ..design.assessment import Assessment, Outcome
 from ..notes import Kind, Note, Weight
-from ..results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation
-from ..solving import statuses
+from ..results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation, worst_status
 from ..solving.assessor import Assessor
 from ..solving.main_result import MainResult
 from ..solving.premises import METHOD_NAMES
@@ -95,14 +94,14 @@ def _gamma_c_statuses(assessor: Assessor, main: MainResult) -> list[Status]:
     """Return the status of each class's γ_c, after checking a sample of its β by sampling."""
     if main.perfect is None:
         return ["ok" for _ in main.gamma_c]
-    by_class, assessment = statuses.of_search(main.perfect, assessor.classes), main.perfect.assessment
+    by_class, assessment = main.perfect.statuses(assessor.classes), main.perfect.assessment
     rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.checked_situations))
     rows = rows[np.isfinite(assessment.beta[rows])]
     if assessor.method.name != "mc" and len(rows):
         assessor.runner.enter("checking γ_c by sampling")
         too_high = ~(_sampled_beta(assessor.perfect(), assessment, rows) >= assessment.beta[rows] - AGREEMENT)
         for i in np.unique(assessor.classes[rows[too_high]]):
-            by_class[i] = statuses.worst(by_class[i], "doubtful")
+            by_class[i] = worst_status(by_class[i], "doubtful")
     return by_class
 
 

@@ -17,7 +17,7 @@ from .analyses import (
     Spread,
     WeakMember,
 )
-from .base import AtSituation, ClassName, DepthProfile, Number, Result, Situation, Status
+from .base import AtSituation, ClassName, DepthProfile, Number, Result, Situation, Status, worst_status
 from .calibration import CalibrationResult, FinalFigures, NoteDetails, StoredNote
 from .checks import Disagreement, EngineCheck, SampledFactors, SamplingCheck, TroubledSituation
 from .design_values import Step

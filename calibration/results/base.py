@@ -1,14 +1,19 @@
 """What every part of a result is built from."""
 
 from math import nan
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_serializer, model_validator
 
 Number = Annotated[float, BeforeValidator(lambda value: nan if value is None else value)]
 ClassName = Annotated[str, Field(validation_alias="class", serialization_alias="class")]  # such as "d ≤ 1000 mm"
 Situation = dict[str, float | str]  # the value on each axis; the axes differ from study to study
-Status = Literal["ok", "doubtful", "target-unreachable", "not-settled", "incomplete"]
+Status = Literal["ok", "doubtful", "not-settled", "incomplete", "target-unreachable"]  # from best to worst
+
+
+def worst_status(*statuses: Status) -> Status:
+    """Return the most serious of these statuses."""
+    return max(statuses, key=get_args(Status).index)
 
 
 class Result(BaseModel):

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..results import AnnexFactors, ClassFactors, VMinUse
-from . import statuses
+from ..results import AnnexFactors, ClassFactors, VMinUse, worst_status
 from .assessor import Assessor
 from .factors import round_up
 from .main_result import PRINTED_STEP
@@ -22,7 +21,7 @@ def annex_factors(assessor: Assessor, printed: list[ClassFactors], v_min: VMinUs
             gamma_c, status = problem.code_gamma, row.status
             if split == TWO_STAGE:
                 gamma_c = float(round_up(row.gamma_c, problem.round_to or PRINTED_STEP))
-                status = statuses.worst(status, row.gamma_c_status)
+                status = worst_status(status, row.gamma_c_status)
             if np.isnan(row.gamma_m / gamma_c):
                 continue
             rows.append(

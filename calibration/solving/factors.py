@@ -14,8 +14,9 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..design.assessment import Assessment
+from ..design.assessment import Assessment, Outcome
 from ..design.criterion import GAMMA_RANGE, Criterion
+from ..results import Status
 
 _ROUNDS = 20
 _FREE_ROUNDS = 5
@@ -29,6 +30,22 @@ class Factors:
     settled: Array  # for each group, whether the search converged
     assessment: Assessment  # at those factors
     next_step: Array | float = 0.0  # by which the search would have moved each ln γ next
+
+    def statuses(self, groups: Array) -> list[Status]:
+        """Return the status of each group's factor."""
+        statuses = assessed_statuses(self.assessment, groups)
+        for i, gamma in enumerate(self.gamma):
+            if statuses[i] == "ok" and np.isnan(gamma):
+                statuses[i] = "target-unreachable"
+            elif statuses[i] == "ok" and not self.settled[i]:
+                statuses[i] = "not-settled"
+        return statuses
+
+
+def assessed_statuses(assessment: Assessment, groups: Array) -> list[Status]:
+    """Return the status of each group: "incomplete" if one of its situations has no β, else "ok"."""
+    missing = np.bincount(groups, assessment.outcome == Outcome.NOT_CONVERGED)
+    return ["incomplete" if count else "ok" for count in missing]
 
 
 @dataclass(frozen=True, eq=False)

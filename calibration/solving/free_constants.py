@@ -18,8 +18,7 @@ from ..design.assessment import Assessment
 from ..design.loads import design_load_factor, own_factors
 from ..errors import CalibrationError
 from ..notes import Kind, Note
-from ..results import CalibratedRule, ParameterResult, Status
-from . import statuses
+from ..results import CalibratedRule, ParameterResult, Status, worst_status
 from .assessor import Assessor
 from .main_result import MainResult, under_rule
 
@@ -129,7 +128,7 @@ def find_constants(start: Assessor, today: Assessment) -> tuple[Assessor, MainRe
     start.runner.enter("β at the rounded constants")
     assessor, main = at_constants(start, today, found.rounded)
     searched: Status = "ok" if found.settled and found.floor_met else "not-settled"
-    return assessor, replace(main, statuses=[statuses.worst(status, searched) for status in main.statuses]), found
+    return assessor, replace(main, statuses=[worst_status(status, searched) for status in main.statuses]), found
 
 
 def at_constants(start: Assessor, today: Assessment, values: Mapping[str, float]) -> tuple[Assessor, MainResult]:

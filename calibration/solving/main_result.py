@@ -12,9 +12,8 @@ from ..design.situations import Situations
 from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
 from ..results import Status
-from . import statuses
 from .assessor import Assessor
-from .factors import Factors, round_up
+from .factors import Factors, assessed_statuses, round_up
 
 PRINTED_STEP = 0.01  # to which a factor is rounded up for print, unless the study sets another
 _PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
@@ -71,7 +70,7 @@ def under_rule(assessor: Assessor, today: Assessment, factor_of: Callable[[Situa
         gamma_m=gamma_m,
         unrounded=gamma_m,
         gamma_c=np.full(len(gamma_m), np.nan),
-        statuses=statuses.of_assessment(final, assessor.classes),
+        statuses=assessed_statuses(final, assessor.classes),
     )
 
 
@@ -85,7 +84,7 @@ def calibrated(assessor: Assessor, today: Assessment, start: Assessment) -> Main
         gamma_m=found.gamma,
         unrounded=found.gamma,
         gamma_c=np.full(problem.class_count, np.nan),
-        statuses=statuses.of_search(found, assessor.classes),
+        statuses=found.statuses(assessor.classes),
         search=found,
     )
     return rounded(assessor, main, problem.round_to) if problem.round_to else main
@@ -97,7 +96,7 @@ def rounded(assessor: Assessor, main: MainResult, step: float) -> MainResult:
     problem, gamma = assessor.problem, rounded_factors(assessor.problem, main.unrounded, step)
     factor_of = _by_class(problem, gamma)
     final = _without_lost_classes(assessor, assessor.assess(factor_of(assessor.situations)), gamma)
-    by_class = statuses.of_search(replace(main.search, assessment=final), assessor.classes)
+    by_class = replace(main.search, assessment=final).statuses(assessor.classes)
     return replace(main, final=final, factor_of=factor_of, gamma_m=gamma, statuses=by_class)
 
 

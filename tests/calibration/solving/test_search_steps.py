@@ -5,7 +5,6 @@ import pytest
 
 from shearcal.calibration.design.assessment import Assessment, Outcome
 from shearcal.calibration.design.criterion import Criterion
-from shearcal.calibration.solving import statuses
 from shearcal.calibration.solving.factors import Factors, Parabolas, solve_factors
 
 
@@ -79,4 +78,4 @@ def test_each_class_gets_the_status_of_its_own_search():
     last = Assessment(np.zeros(5), np.array([3.8, 3.7, 2, np.nan, np.nan]), np.ones(5), outcome)
     found = Factors(np.array([1.5, 1.5, np.nan, 1.5, np.nan]), np.array([True, False, True, False, True]), last)
     expected = ["ok", "not-settled", "target-unreachable", "incomplete", "incomplete"]
-    assert statuses.of_search(found, np.arange(5)) == expected
+    assert found.statuses(np.arange(5)) == expected
