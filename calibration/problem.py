@@ -83,6 +83,12 @@ class CalibrationProblem:
         return self.probabilistic.uncertainty
 
     @property
+    def free_rule(self) -> FreeRule:
+        """The rule with free constants, for the steps that only such a problem takes."""
+        assert self.free is not None
+        return self.free
+
+    @property
     def true_model(self) -> Model:
         """The formula that gives the real strength: the studied one, unless the assumption names another."""
         return self.probabilistic.true_model

@@ -33,8 +33,8 @@ from .solving.annex import annex_factors
 from .solving.assessor import Assessor
 from .solving.bending import bending_notes
 from .solving.chunks import ChunkRunner, PlainLoop
-from .solving.free_constants import calibrated_rule, constants_notes, find_constants
-from .solving.main_result import PRINTED_STEP, MainResult, assess_today, find_main_result, rounded
+from .solving.free_constants import calibrated_rule, constants_notes
+from .solving.main_result import PRINTED_STEP, MainResult, rounded, solve
 from .solving.premises import given_text, premises
 from .solving.summaries import class_factors, shortfall
 from .solving.target import target_note
@@ -70,13 +70,7 @@ class _Optional(TypedDict, total=False):
 
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
     """Solve a problem, check the answer, and make the side analyses that it asks for."""
-    assessor = Assessor.of(problem, runner or PlainLoop())
-    today = assess_today(assessor)
-    assessor, constants = assessor.with_final_target(today), None
-    if problem.free is None:
-        main = find_main_result(assessor, today)
-    else:
-        assessor, main, constants = find_constants(assessor, today)
+    assessor, main = solve(Assessor.of(problem, runner or PlainLoop()))
     problem, situations = assessor.problem, assessor.situations
     checks = run_checks(assessor, main)
 
@@ -94,8 +88,8 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
     with _dispensable("the trial designs", notes):
         if trials := _trials(problem, optional.get("proposal")):
             optional["trials"] = trials
-    if constants:
-        optional["rule"] = _rule_with_intervals(assessor, main, constants, notes)
+    if main.constants:
+        optional["rule"] = _rule_with_intervals(assessor, main, main.constants, notes)
     if printed is not figures:
         optional["printed"] = printed
     if checks.sampling:
@@ -248,7 +242,7 @@ def _rule_with_intervals(
     assessor: Assessor, main: MainResult, constants: CalibratedConstants, notes: list[Note]
 ) -> results.CalibratedRule:
     problem, intervals = assessor.problem, {}
-    notes += constants_notes(assessor, main, constants)
+    notes += constants_notes(assessor, constants)
     if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
         with _dispensable("the interval", notes):
             intervals = constants_interval(assessor, main, constants, notes)

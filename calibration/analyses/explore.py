@@ -25,8 +25,8 @@ from ..solving import caveats
 from ..solving.assessor import Assessor
 from ..solving.bending import bending_notes
 from ..solving.chunks import PlainLoop
-from ..solving.free_constants import at_constants, search
-from ..solving.main_result import PRINTED_STEP, MainResult, assess_today, find_main_result, rounded_factors
+from ..solving.free_constants import search
+from ..solving.main_result import PRINTED_STEP, MainResult, assess_today, at_constants, rounded_factors, under_rule
 from ..solving.summaries import class_factors
 from ..solving.target import target_note
 from ..solving.v_min import v_min_use
@@ -115,13 +115,14 @@ class Explorer:
 
     def at_change(self, change: Change, class_limits: Sequence[float], target: float) -> Exploration:
         """Return β under the rule that a change gives in `check.gamma_m` or `check.gamma_rd`."""
-        assessor = self._with(class_limits, target).changed(change)
-        found, problem = self._explored(assessor, find_main_result(assessor, self.today)), assessor.problem
+        today = self._with(class_limits, target)
+        assessor = today.changed(change)
+        problem = assessor.problem
+        found = self._explored(assessor, under_rule(assessor, self.today, problem.given_factor))
         if not problem.given_is_gamma_rd:
             return found
-        today = self._with(class_limits, target).as_today()
         weakest = weakest_in_scope(
-            today, lambda members: problem.given_factor(members) / problem.code_gamma, found.floor
+            today.as_today(), lambda members: problem.given_factor(members) / problem.code_gamma, found.floor
         )
         return replace(found, weakest_in_scope=weakest)
 
@@ -140,9 +141,7 @@ class Explorer:
 
     def fitted_constants(self, target: float) -> dict[str, float]:
         """Return the study's free constants by its criterion, rounded for print."""
-        problem = self.assessor.problem
-        assert problem.free is not None
-        found = search(self._with(problem.class_limits, target), problem.free.parameters)
+        found = search(self._with(self.assessor.problem.class_limits, target))
         if not (found.settled and found.floor_met):
             raise CalibrationError(" ".join(found.caveats))
         return found.rounded

@@ -46,7 +46,7 @@ def in_words(assessor: Assessor, sampled: list[SampledFactors]) -> str:
         parts.append(text if row.status == "ok" else f"{text} ({row.status})")
     words = f"Sampling gives {'; '.join(parts)}."
     if problem.free is not None:
-        found = search(assessor.as_today().by("mc"), problem.free.parameters)
+        found = search(assessor.as_today().by("mc"))
         constants = ", ".join(f"{one.name} = {one.rounded:g} ({one.status})" for one in found.constants)
         words += f" Calibrated by sampling, the constants are {constants}."
     return words

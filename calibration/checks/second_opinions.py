@@ -93,7 +93,7 @@ def _sampled_beta(assessor: Assessor, assessment: Assessment, rows: Array) -> Ar
 def _gamma_c_statuses(assessor: Assessor, main: MainResult) -> list[Status]:
     """Return the status of each class's γ_c, after checking a sample of its β by sampling."""
     if main.perfect is None:
-        return ["ok" for _ in main.gamma_c]
+        return ["ok" for _ in main.gamma_m]
     by_class, assessment = main.perfect.statuses(assessor.classes), main.perfect.assessment
     rows = assessor.sample_rows(min(_GAMMA_C_SITUATIONS, assessor.problem.checked_situations))
     rows = rows[np.isfinite(assessment.beta[rows])]

@@ -30,15 +30,14 @@ def constants_interval(
 
     A constant that only an assumption of the surface fixes gets a note in place of an interval.
     """
-    problem, rule = assessor.problem, assessor.problem.free
-    assert rule is not None
+    problem, rule = assessor.problem, assessor.problem.free_rule
     if not any(constant.status is ConstantStatus.FOUND for constant in found.constants):
         return {}
     assessor.runner.enter("the interval from the tests")
     floor = problem.criterion.floor is not None
     _, sample = assessor.sample(INTERVAL_SITUATIONS, main.final.beta, weakest=floor)
     sample = sample.by("form")
-    near = search(sample, {name: replace(given, start=found[name].value) for name, given in rule.parameters.items()})
+    near = search(sample, found.values)
 
     levels = DesignLevels.of(sample)
     x = rule.log_design(problem.probabilistic, sample.situations, problem.code_gamma)(near.values)
@@ -97,8 +96,7 @@ def constants_interval(
 
 def _effects(problem: CalibrationProblem, situations: Situations, values: dict[str, float]) -> Array:
     """Return the derivative of each situation's design level (columns) in each constant (rows)."""
-    assert problem.free is not None
-    log_design = problem.free.log_design(problem.probabilistic, situations, problem.code_gamma)
+    log_design = problem.free_rule.log_design(problem.probabilistic, situations, problem.code_gamma)
     steps = {name: 1e-6 * max(abs(value), 1e-3) for name, value in values.items()}
     x = log_design(values)
     return np.array([(log_design(values | {name: values[name] + step}) - x) / step for name, step in steps.items()])

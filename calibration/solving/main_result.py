@@ -1,4 +1,4 @@
-"""The answer to a problem: β today, the factor of each class, and β with those factors."""
+"""The answer to a problem: β today, the factor of each class or the free constants, and β with those."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,13 +7,16 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
+from ..constants.free_rule import Values
+from ..constants.results import CalibratedConstants
 from ..design.assessment import Assessment, Outcome
 from ..design.situations import Situations
 from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
-from ..results import Status
+from ..results import Status, worst_status
 from .assessor import Assessor
 from .factors import Factors, assessed_statuses, round_up
+from .free_constants import search, with_bending_at
 
 PRINTED_STEP = 0.01  # to which a factor is rounded up for print, unless the study sets another
 _PERFECT_MODEL_START = 1.15  # near the γ_c that concrete's scatter alone needs
@@ -26,29 +29,40 @@ class MainResult:
     today: Assessment
     final: Assessment  # at the calibrated or the given factors; NaN in a class that has no factor
     factor_of: Callable[[Situations], Array]  # the final γ_M of any situations; today's in a class that has none
-    gamma_m: Array  # by class, as are the rest; NaN where there is none, or where it varies within the class
-    unrounded: Array
-    gamma_c: Array
-    statuses: list[Status]
+    gamma_m: Array  # by class; NaN where there is none, or where it varies within the class
+    statuses: list[Status]  # by class
     search: Factors | None = None  # for γ_M
     perfect: Factors | None = None  # the search for γ_c
+    constants: CalibratedConstants | None = None  # the other fields are at their rounded values
+
+    @property
+    def unrounded(self) -> Array:
+        """γ_M of each class as it was calibrated or given."""
+        return self.gamma_m if self.search is None else self.search.gamma
 
 
-def find_main_result(assessor: Assessor, today: Assessment | None = None) -> MainResult:
-    """Calibrate a factor for each class, or check the given ones. `today` spares an assessment that is known."""
-    if today is None:
-        today = assess_today(assessor)
-    if not assessor.problem.calibrating:
-        assessor.runner.enter("β at the given factors")
-        return under_rule(assessor, today, assessor.problem.given_factor)
+def solve(assessor: Assessor) -> tuple[Assessor, MainResult]:
+    """Calibrate a factor for each class or the free constants, or check the given factors.
 
+    The assessor that comes back has a number as its target, and designs by the rounded constants if there are any.
+    """
+    today = assess_today(assessor)
     assessor = assessor.with_final_target(today)
-    assessor.runner.enter("calibrating γ_M")
-    main = calibrated(assessor, today, start=today)
-    assessor.runner.enter("calibrating γ_c with a perfect model")
-    perfect = assessor.perfect()
-    material = perfect.calibrate(perfect.assess(_PERFECT_MODEL_START))
-    return replace(main, gamma_c=np.where(material.settled, material.gamma, np.nan), perfect=material)
+    if assessor.problem.calibrating:
+        assessor.runner.enter("calibrating γ_M")
+        main = calibrated(assessor, today, start=today)
+        assessor.runner.enter("calibrating γ_c with a perfect model")
+        perfect = assessor.perfect()
+        return assessor, replace(main, perfect=perfect.calibrate(perfect.assess(_PERFECT_MODEL_START)))
+    if assessor.problem.free is None:
+        assessor.runner.enter("β at the given factors")
+        return assessor, under_rule(assessor, today, assessor.problem.given_factor)
+    assessor.runner.enter("calibrating the constants")
+    found = search(assessor)
+    assessor.runner.enter("β at the rounded constants")
+    assessor, main = at_constants(assessor, today, found.rounded)
+    searched: Status = "ok" if found.settled and found.floor_met else "not-settled"
+    return assessor, replace(main, statuses=[worst_status(own, searched) for own in main.statuses], constants=found)
 
 
 def assess_today(assessor: Assessor) -> Assessment:
@@ -63,30 +77,21 @@ def under_rule(assessor: Assessor, today: Assessment, factor_of: Callable[[Situa
     gamma = factor_of(assessor.situations)
     final, by_class = assessor.assess(gamma), assessor.by_class(gamma)
     gamma_m = np.where(by_class.lowest == by_class.highest, by_class.lowest, np.nan)
-    return MainResult(
-        today,
-        final,
-        factor_of,
-        gamma_m=gamma_m,
-        unrounded=gamma_m,
-        gamma_c=np.full(len(gamma_m), np.nan),
-        statuses=assessed_statuses(final, assessor.classes),
-    )
+    return MainResult(today, final, factor_of, gamma_m, assessed_statuses(final, assessor.classes))
+
+
+def at_constants(start: Assessor, today: Assessment, values: Values) -> tuple[Assessor, MainResult]:
+    """Return the assessor that designs by the rule with these values of its constants, and the result of that."""
+    problem, rule = start.problem, start.problem.free_rule
+    assessor = replace(with_bending_at(start, values), probabilistic=rule.applied(problem.probabilistic, values))
+    return assessor, under_rule(assessor, today, lambda members: rule.factor(members, values, problem.code_gamma))
 
 
 def calibrated(assessor: Assessor, today: Assessment, start: Assessment) -> MainResult:
     """Return γ_M of each class, rounded up if the study asks for that, and β with it. γ_c is not calibrated."""
     problem, found = assessor.problem, assessor.calibrate(start)
-    main = MainResult(
-        today,
-        _without_lost_classes(assessor, found.assessment, found.gamma),
-        _by_class(problem, found.gamma),
-        gamma_m=found.gamma,
-        unrounded=found.gamma,
-        gamma_c=np.full(problem.class_count, np.nan),
-        statuses=found.statuses(assessor.classes),
-        search=found,
-    )
+    final, factor_of = _without_lost_classes(assessor, found.assessment, found.gamma), _by_class(problem, found.gamma)
+    main = MainResult(today, final, factor_of, found.gamma, found.statuses(assessor.classes), search=found)
     return rounded(assessor, main, problem.round_to) if problem.round_to else main
 
 

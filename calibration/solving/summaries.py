@@ -18,6 +18,8 @@ def class_factors(assessor: Assessor, main: MainResult, gamma_c_statuses: list[S
     losses = assessor.losses(assessor.probabilistic.design_resistance(situations, main.factor_of(situations)))
     no_factor = np.isnan(main.gamma_m) & problem.calibrating
     loss = assessor.by_class(np.where(no_factor[assessor.classes], np.nan, losses))
+    perfect = main.perfect
+    gamma_c = np.where(perfect.settled, perfect.gamma, np.nan) if perfect else np.full(problem.class_count, np.nan)
     factors = []
     for i, gamma in enumerate(main.gamma_m):
         rows = np.flatnonzero(assessor.classes == i)
@@ -28,8 +30,8 @@ def class_factors(assessor: Assessor, main: MainResult, gamma_c_statuses: list[S
                 d_min=depths[0],
                 d_max=depths[-1],
                 gamma_m=gamma,
-                gamma_c=main.gamma_c[i],
-                gamma_rd=gamma / main.gamma_c[i],
+                gamma_c=gamma_c[i],
+                gamma_rd=gamma / gamma_c[i],
                 gamma_rd_code_gamma_c=gamma / problem.code_gamma,
                 beta_min=final.lowest[i],
                 beta_mean=final.mean[i],
