@@ -6,6 +6,8 @@ sorts, folds or places notes goes by the kind and the weight, and never reads th
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import Any
 
@@ -90,3 +92,12 @@ class Note(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Note.restored, (str(self), self.kind, self.weight, self.figures)
+
+
+@contextmanager
+def leaving_out(part: str, notes: list[Note], of: str = "the report") -> Iterator[None]:
+    """Turn the failure of a side analysis, or of a part of one, into a note, so that it does not cost the rest."""
+    try:
+        yield
+    except ValueError as error:
+        notes.append(Note(Kind.LEFT_OUT, f"Left out of {of} ({{part}}): {{why}}", part=part, why=str(error)))

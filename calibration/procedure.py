@@ -1,8 +1,7 @@
 """A calibration from start to finish: the answer, its checks and caveats, then the side analyses."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import TypedDict
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from pydantic import Field, InstanceOf
@@ -24,7 +23,7 @@ from .design_values.from_annex_a import steps_from_annex_a
 from .intervals.bootstrap import bootstrap
 from .intervals.from_surface import surface_interval
 from .intervals.of_constants import constants_interval
-from .notes import Kind, Note, Weight
+from .notes import Kind, Note, Weight, leaving_out
 from .problem import CalibrationProblem
 from .proposal import propose
 from .remedies.comparison import compare_remedies
@@ -49,25 +48,6 @@ class Calibration(results.CalibrationResult):
     by_situation: InstanceOf[SituationResults] = Field(exclude=True, repr=False)
 
 
-class _Optional(TypedDict, total=False):
-    """The parts of a result that are there only if they were asked for and could be made."""
-
-    printed: results.FinalFigures
-    sampling_check: results.SamplingCheck
-    openturns: results.EngineCheck
-    rule: results.CalibratedRule
-    size_curve: results.SizeCurve
-    importance: results.Importance
-    comparisons: list[results.Comparison]
-    remedies: list[results.RemedyResult]
-    bootstrap: results.FactorInterval | None
-    sobol: results.SobolIndices | results.Skipped
-    choices: list[results.Choice]
-    proposal: results.Proposal
-    steps: list[results.Step]
-    trials: results.TrialDesigns
-
-
 def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = None) -> Calibration:
     """Solve a problem, check the answer, and make the side analyses that it asks for."""
     assessor, main = solve(Assessor.of(problem, runner or PlainLoop()))
@@ -82,10 +62,10 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         printed = _final_figures(assessor, at_printed, checks)
 
     gap = surface_gap.median_over_surface(problem.uncertainty, problem.model)
-    doubts = caveats.doubts(assessor, main, at_printed.statuses) + checks.doubts
-    notes = _notes(assessor, at_printed, printed, gap) + checks.notes
+    notes = caveats.doubts(assessor, main, at_printed.statuses) + _notes(assessor, at_printed, printed, gap)
+    notes += checks.notes
     optional = _side_analyses(assessor, main, notes)
-    with _dispensable("the trial designs", notes):
+    with leaving_out("the trial designs", notes):
         if trials := _trials(problem, optional.get("proposal")):
             optional["trials"] = trials
     if main.constants:
@@ -96,6 +76,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         optional["sampling_check"] = checks.sampling
     if checks.openturns:
         optional["openturns"] = checks.openturns
+    doubts = [note for note in notes if note.weight is Weight.DOUBT]
     depth_bins, _ = situations.depth_bins()
     return Calibration(
         model=problem.model.name,
@@ -115,7 +96,7 @@ def run_calibration(problem: CalibrationProblem, runner: ChunkRunner | None = No
         outcomes=checks.outcomes(),
         troubled=checks.troubled(assessor),
         doubts=doubts,
-        notes=list(dict.fromkeys(notes)),
+        notes=[note for note in dict.fromkeys(notes) if note not in doubts],
         structures=by_structure(assessor, at_printed, optional.get("proposal")),
         by_situation=_by_situation(assessor, main, at_printed, checks),
         **dict(figures),
@@ -141,59 +122,45 @@ def _notes(assessor: Assessor, main: MainResult, printed: results.FinalFigures, 
     notes = caveats.premise_notes(problem, assessor.situations, assessor.untested) + target_note(problem)
     notes += caveats.factor_notes(problem, printed.factors) + bending_notes(assessor, main)
     notes += class_limit_notes(problem, printed.class_limit_checks) + structure_notes(problem)
-    if note := surface_gap.gap_note(problem, gap):
-        notes.append(note)
-    target, listed = problem.criterion.target, "d" in problem.grid.table
-    if printed.spread and problem.calibrating and (note := spread_note(printed.spread, target, listed)):
-        notes.append(note)
-    some_have_none = "target-unreachable" in main.statuses
-    if printed.v_min and (note := v_min_note(printed.v_min, assessor.situations.size, some_have_none)):
-        notes.append(note)
-    return notes
+    others = surface_gap.gap_note(problem, gap), spread_note(problem, printed.spread), v_min_note(main, printed.v_min)
+    return [*notes, *filter(None, others)]
 
 
-@contextmanager
-def _dispensable(name: str, notes: list[Note]) -> Iterator[None]:
-    """Turn the failure of a side analysis into a note, so that it does not cost the answer of a long run."""
-    try:
-        yield
-    except ValueError as error:
-        notes.append(Note(Kind.LEFT_OUT, "Left out of the report ({part}): {why}", part=name, why=str(error)))
-
-
-def _side_analyses(assessor: Assessor, main: MainResult, notes: list[Note]) -> _Optional:
+def _side_analyses(assessor: Assessor, main: MainResult, notes: list[Note]) -> dict[str, Any]:
+    """Return the fields of the result that are there only if they were asked for and could be made."""
     problem = assessor.problem
-    parts: _Optional = {}
-    with _dispensable("size_curve", notes):
+    parts: dict[str, Any] = {}
+    with leaving_out("size_curve", notes):
         parts["size_curve"] = sensitivity.size_curve(assessor)
-    with _dispensable("importance", notes):
+    with leaving_out("importance", notes):
         parts["importance"] = sensitivity.importance(assessor, main)
     if "sobol" in problem.compare:
-        with _dispensable("sobol", notes):
+        with leaving_out("sobol", notes):
             parts["sobol"] = sobol = sensitivity.sobol_indices(assessor, main)
             if isinstance(sobol, results.Skipped):
                 notes.append(Note(Kind.LEFT_OUT, "{why}", weight=Weight.ROUTINE, part="sobol", why=sobol.skipped))
     if problem.free is not None or not assessor.weights.any():  # the rest calibrate a factor for each class again
         return parts
 
-    with _dispensable("comparisons", notes):
+    with leaving_out("comparisons", notes):
         parts["comparisons"] = compare(assessor, main, notes)
     if not problem.calibrating:
         return parts
     if "remedies" in problem.compare:
-        with _dispensable("remedies", notes):
+        with leaving_out("remedies", notes):
             parts["remedies"] = compare_remedies(assessor, main)
     if problem.uncertainty.surface is not None or "bootstrap" in problem.compare:
-        with _dispensable("the interval", notes):
-            parts["bootstrap"] = _interval(assessor, main, notes)
+        with leaving_out("the interval", notes):
+            interval_of = bootstrap if problem.uncertainty.surface is None else surface_interval
+            parts["bootstrap"] = interval_of(assessor, main, notes)
     if problem.proposal is not None:
-        with _dispensable("the proposal", notes):
+        with leaving_out("the proposal", notes):
             needed = _least_needed(assessor, main, parts.get("bootstrap"))
             parts["proposal"] = propose(assessor, main.today, needed, notes)
     if "choices" in problem.compare:
-        with _dispensable("what moves the answer", notes):
+        with leaving_out("what moves the answer", notes):
             parts["choices"] = what_moves_the_answer(assessor, main, notes)
-    with _dispensable("the steps from Annex A", notes):
+    with leaving_out("the steps from Annex A", notes):
         if steps := steps_from_annex_a(assessor, main):
             parts["steps"] = steps
     return parts
@@ -209,17 +176,6 @@ def _trials(problem: CalibrationProblem, proposal: results.Proposal | None) -> r
     if problem.given is None or (isinstance(problem.given, Sequence) and set(problem.given) == {as_today}):
         return None
     return trial_designs(problem)
-
-
-def _interval(assessor: Assessor, main: MainResult, notes: list[Note]) -> results.FactorInterval | None:
-    """Return the 90 % interval of each factor. A class that keeps today's factor has none, as no tests set that."""
-    interval_of = bootstrap if assessor.problem.uncertainty.surface is None else surface_interval
-    interval = interval_of(assessor, main, notes)
-    if interval is None:
-        return None
-    kept = main.unrounded == assessor.problem.code_gamma
-    low, high = (np.where(kept, np.nan, end).tolist() for end in (interval.low, interval.high))
-    return interval.model_copy(update={"low": low, "high": high})
 
 
 def _least_needed(assessor: Assessor, main: MainResult, interval: results.FactorInterval | None) -> Array:
@@ -244,7 +200,7 @@ def _rule_with_intervals(
     problem, intervals = assessor.problem, {}
     notes += constants_notes(assessor, constants)
     if problem.has_interval and (problem.fit is None or "bootstrap" in problem.compare):
-        with _dispensable("the interval", notes):
+        with leaving_out("the interval", notes):
             intervals = constants_interval(assessor, main, constants, notes)
     return calibrated_rule(assessor, constants, intervals)
 

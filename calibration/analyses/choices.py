@@ -14,13 +14,13 @@ from shearcal.models.quantities import Array
 from ..cautious import further_scatter, no_gain_for_stocky
 from ..changes import Change
 from ..design.grid import STRUCTURE
-from ..notes import Note
+from ..notes import Note, leaving_out
 from ..results import Choice, Status
 from ..solving.assessor import Assessor
 from ..solving.caveats import extrapolated_classes
 from ..solving.factors import Factors
 from ..solving.main_result import MainResult
-from .comparisons import has_another_codes_loads, leaving_out, other_assumptions, other_loads, possible_changes
+from .comparisons import has_another_codes_loads, other_assumptions, other_loads, possible_changes
 
 CHOICE_SITUATIONS = 3000  # a larger study is sampled
 _GRID_SLENDERNESS = [3.0, 5.0]  # a/d, as in the template "grid"
@@ -57,7 +57,7 @@ def what_moves_the_answer(assessor: Assessor, main: MainResult, notes: list[Note
         present = np.bincount(changed.classes, changed.situations["weight"], problem.class_count) > 0
         if not present.any():  # a structure with the weight 0
             continue
-        with leaving_out(label, "what moves the answer", notes):
+        with leaving_out(label, notes, of="what moves the answer"):
             found, found_statuses, extrapolated = _in_classes(changed, present, start)
             choices.append(
                 Choice(

@@ -1,7 +1,7 @@
 """Comparisons: the factors under another assumption, other statistics, another load type or another method."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..design_values import method as design_values
 from ..evidence.assumptions import Uncertainty
 from ..evidence.shipped import fitted_statistics, published_statistics
 from ..evidence.sources import ASSUMPTIONS, BY_DEPTH, OwnTests, TypedFigures
-from ..notes import Kind, Note
+from ..notes import Note, leaving_out
 from ..problem import CalibrationProblem
 from ..results import Comparison, worst_status
 from ..solving.assessor import Assessor
@@ -39,7 +39,7 @@ def compare(assessor: Assessor, main: MainResult, notes: list[Note]) -> list[Com
     rows: list[Comparison] = []
     by_tests = {_tests_behind(problem.uncertainty): extrapolated_classes(assessor)}
     for group, label, changed, studied in _alternatives(assessor, main):
-        with leaving_out(label, "the comparisons", notes):
+        with leaving_out(label, notes, of="the comparisons"):
             uncertainty = changed.problem.uncertainty
             if (tests := _tests_behind(uncertainty)) not in by_tests:  # of all situations, as a sample could miss some
                 by_tests[tests] = extrapolated_classes(assessor.under(uncertainty))
@@ -69,15 +69,6 @@ def possible_changes(assessor: Assessor, changes: Iterable[tuple[str, Change]]) 
     for group, change in changes:
         with suppress(ValueError):
             yield group, change.label, assessor.changed(change)
-
-
-@contextmanager
-def leaving_out(part: str, whole: str, notes: list[Note]) -> Iterator[None]:
-    """Turn the failure of one part of an analysis into a note, so that it does not cost the other parts."""
-    try:
-        yield
-    except ValueError as error:
-        notes.append(Note(Kind.LEFT_OUT, f"Left out of {whole} ({{part}}): {{why}}", part=part, why=str(error)))
 
 
 def _changes(problem: CalibrationProblem) -> Iterator[tuple[str, Change]]:

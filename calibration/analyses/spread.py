@@ -7,6 +7,7 @@ from shearcal.models.quantities import Array
 
 from ..design.situations import Situations
 from ..notes import Kind, Note
+from ..problem import CalibrationProblem
 from ..results import AxisProfile, Spread
 from ..solving.assessor import Assessor
 from ..solving.main_result import MainResult
@@ -80,23 +81,20 @@ def _in_a_sentence(axis: str) -> str:
     return f"the {one.label}" if one.symbol == one.label else one.symbol
 
 
-def spread_note(found: Spread, target: float, listed: bool = False) -> Note | None:
-    """Return a warning if factors by depth class leave some β far below the target, and say what causes the spread.
-
-    If the depths are `listed` in a table, another axis may go with them, so that a factor by depth acts on it too.
-    """
-    if not found.beta_min < target - _WIDE:
+def spread_note(problem: CalibrationProblem, found: Spread | None) -> Note | None:
+    """Return a warning if factors by depth class leave some β far below the target, and say what causes the spread."""
+    if not (found and problem.calibrating and found.beta_min < problem.criterion.target - _WIDE):
         return None
     wording = "After calibration β still runs from {lowest:.2f} to {highest:.2f}."
     others = sorted((axis for axis in found.axes if axis.axis != "d" and axis.share >= 0.1), key=lambda a: -a.share)
-    shares_overlap = found.shares_overlap
-    if others and shares_overlap:
+    if others and found.shares_overlap:
         wording += " It varies with {causes}, but in these situations the inputs go together, so no share is given."
     elif others:
         wording += " Of the variance of β, {causes}."
-        wording += "" if listed else " A factor that depends only on depth cannot remove that."
+        if "d" not in problem.grid.table:  # in a table another axis may go with d, so a factor by depth acts on it too
+            wording += " A factor that depends only on depth cannot remove that."
     causes = [_in_a_sentence(one.axis) for one in others]
-    if not shares_overlap:
+    if not found.shares_overlap:
         shares = [f"{100 * one.share:.0f} % {'comes from' if one is others[0] else 'from'}" for one in others]
         causes = [f"{share} {cause}" for share, cause in zip(shares, causes, strict=True)]
     return Note(

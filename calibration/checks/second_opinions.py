@@ -32,8 +32,7 @@ class Checks:
     openturns: EngineCheck | None = None
     openturns_today: Array | None = None  # β of each situation
     openturns_final: Array | None = None
-    notes: list[Note] = field(default_factory=list)
-    doubts: list[Note] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)  # doubts among them
 
     def count(self, outcome: Outcome) -> int:
         """Return the number of situations with this outcome."""
@@ -67,7 +66,7 @@ def run_checks(assessor: Assessor, main: MainResult) -> Checks:
         checks.notes.append(Note(Kind.SOLVER, wording, count=count))
     if count := checks.count(Outcome.NOT_CONVERGED):
         wording = "{count} situation(s) did not converge by any method; beta.csv marks them."
-        checks.doubts.append(Note(Kind.SOLVER, wording, weight=Weight.DOUBT, count=count))
+        checks.notes.append(Note(Kind.SOLVER, wording, weight=Weight.DOUBT, count=count))
     return checks
 
 
@@ -151,10 +150,7 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
             largest_gap=float(largest_gap),
             by_sampling=by_sampling.in_words(assessor, checks.sampled_factors),
         )
-        if unsafe:
-            checks.doubts.append(note)
-        else:
-            checks.notes.append(note)
+        checks.notes.append(note)
 
 
 def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:

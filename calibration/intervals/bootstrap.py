@@ -112,7 +112,7 @@ def resample(fit: ModelFit, problem: CalibrationProblem, notes: list[Note]) -> R
 def bootstrap(assessor: Assessor, main: MainResult, notes: list[Note]) -> FactorInterval | None:
     """Return the 90 % interval of γ_M in each class, or None if the statistics are not from the user's tests."""
     problem, fit = assessor.problem, assessor.problem.fit
-    if fit is None or not problem.calibrating or np.isnan(main.unrounded).any():
+    if fit is None or np.isnan(main.unrounded).any():
         return None
     assessor.runner.enter("bootstrap")
     resamples = resample(fit, problem, notes)

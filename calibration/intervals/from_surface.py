@@ -20,10 +20,10 @@ def surface_interval(assessor: Assessor, main: MainResult, notes: list[Note]) ->
     floor, seed = problem.criterion.floor, problem.method.seed
     rows, sample = assessor.sample(INTERVAL_SITUATIONS, main.final.beta, weakest=floor is not None)
     drawn = draw_surfaces(sample.probabilistic, sample.situations, main.final.take(rows), seed=seed, floor=floor)
-    low, high = factor_interval(drawn, sample.classes, sample.weights, problem.criterion) * main.unrounded
+    calibrated = np.where(main.unrounded == problem.code_gamma, np.nan, main.unrounded)  # no tests set a kept factor
+    low, high = factor_interval(drawn, sample.classes, sample.weights, problem.criterion) * calibrated
     high = np.where(high < GAMMA_RANGE[1], high, np.nan)
-    calibrated = np.isfinite(main.unrounded) & (main.unrounded != problem.code_gamma)  # some keep today's factor
-    for index in np.flatnonzero(calibrated).tolist():
+    for index in np.flatnonzero(np.isfinite(calibrated)).tolist():
         if np.isnan(high[index]):
             wording = (
                 "For {depth_class}, the interval has no upper end: under many of the surfaces that the tests allow, "

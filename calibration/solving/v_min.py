@@ -71,12 +71,12 @@ def _lowest_if_kept(assessor: Assessor, main: MainResult) -> float | None:
     return float(np.nanmin(beta))
 
 
-def v_min_note(use: VMinUse, situations: int, some_have_no_factor: bool = False) -> Note | None:
+def v_min_note(main: MainResult, use: VMinUse | None) -> Note | None:
     """Return a note on v_min, unless it governs no situation and the choice of v_min changes no β."""
-    governs = sum(use.governs)
-    if not governs and use.beta_min_if_kept is None:
+    if use is None or (not any(use.governs) and use.beta_min_if_kept is None):
         return None
     note = "v_min is {treatment}. It governs {governs} of {situations} situations"
+    some_have_no_factor = "target-unreachable" in main.statuses
     note += ", counted at the last factor tried where a class has none." if some_have_no_factor else "."
     if use.beta_min_if_kept is not None:
         note += (
@@ -89,7 +89,7 @@ def v_min_note(use: VMinUse, situations: int, some_have_no_factor: bool = False)
         Kind.V_MIN,
         note,
         treatment=use.text,
-        governs=governs,
-        situations=situations,
+        governs=sum(use.governs),
+        situations=len(main.final.beta),
         lowest_if_kept=use.beta_min_if_kept,
     )
