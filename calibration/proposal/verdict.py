@@ -23,18 +23,8 @@ def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) 
     problem, d, untested = assessor.problem, assessor.situations["d"], assessor.untested.members
     below = today.beta < floor
     short = np.flatnonzero(~(needed <= _SAME_FACTOR * problem.code_gamma))
-    depths = np.unique(d)
-    # A depth with a situation that has no β is not known to hold.
-    holds = ~np.isin(depths, d[~(today.beta >= floor)])
-    runs = [
-        [depth for depth, _ in run]
-        for held, run in groupby(zip(depths, holds, strict=True), lambda pair: pair[1])
-        if held
-    ]
-    first_failing = float(d[below].min()) if below.any() else None
-    between = None
-    if first_failing is not None and first_failing > depths[0]:
-        between = crossing(assessor, today.beta, first_failing, floor, _beta_today)
+    failing = set(np.unique(d[~(today.beta >= floor)]))  # a depth with a situation that has no β is not known to hold
+    runs = [list(run) for fails, run in groupby(np.unique(d), lambda depth: depth in failing) if not fails]
     adequate = not below.any() and not len(short)
     return Verdict(
         adequate=adequate,
@@ -42,8 +32,8 @@ def verdict(assessor: Assessor, today: Assessment, floor: float, needed: Array) 
         below_floor=int(below.sum()),
         classes_short=[problem.class_names[number] for number in short],
         depths_holding=[(run[0], run[-1]) for run in runs],
-        first_failing_depth=first_failing,
-        crossing=between,
+        first_failing_depth=d[below].min() if below.any() else None,
+        crossing=crossing(assessor, today.beta, floor, lambda _: problem.code_gamma),
         below_floor_tested=int((below & ~untested).sum()),
         first_tested=_first_member(assessor, today.beta, below & ~untested),
         first_untested=_first_member(assessor, today.beta, below & untested),
@@ -75,10 +65,6 @@ def _reversals(assessor: Assessor, today: Assessment, floor: float, needed: Arra
             yield Reversal(
                 label=change.label, below_floor=int((found.beta < floor).sum()), beta_min=np.nanmin(found.beta)
             )
-
-
-def _beta_today(assessor: Assessor) -> Array:
-    return assessor.assess(assessor.problem.code_gamma).beta
 
 
 def by_convention(adequate: bool, options: Sequence[Option], margin: float) -> str | None:

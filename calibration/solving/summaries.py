@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from shearcal.models.quantities import Array
-
 from ..results import ClassFactors, DepthProfile, Shortfall, Status
 from .assessor import Assessor
 from .caveats import extrapolated_inputs
@@ -65,17 +63,9 @@ def shortfall(assessor: Assessor, main: MainResult, profile: DepthProfile) -> Sh
     least = problem.criterion.target - (0 if problem.mode == "check" else 1e-3)
     below = main.final.beta < least
     low_means = [depth for depth, mean in zip(profile.d, profile.beta_mean, strict=True) if mean < least]
-    first_depth = d[below].min() if below.any() else None
-
-    def beta_of(moved: Assessor) -> Array:
-        return moved.assess(main.factor_of(moved.situations)).beta
-
-    between = None
-    if problem.mode == "check" and first_depth is not None and first_depth > d.min():
-        between = crossing(assessor, main.final.beta, first_depth, least, beta_of)
     return Shortfall(
         situations=int(below.sum()),
-        first_depth=first_depth,
+        first_depth=d[below].min() if below.any() else None,
         first_depth_of_mean=low_means[0] if low_means else None,
-        crossing=between,
+        crossing=crossing(assessor, main.final.beta, least, main.factor_of) if problem.mode == "check" else None,
     )

@@ -1,12 +1,14 @@
 """The weakest situations: which members they are, and at what depth they drop below a given β."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from shearcal.models.inputs import LOAD_AXES
 from shearcal.models.quantities import Array
 
+from ..design.situations import Situations
 from ..results import WeakMember
 from .assessor import Assessor
 
@@ -35,18 +37,19 @@ def weakest_members(assessor: Assessor, beta: Array) -> list[WeakMember]:
     ]
 
 
-def crossing(
-    assessor: Assessor, beta: Array, first_depth: float, least: float, assess: Callable[[Assessor], Array]
-) -> float | None:
-    """Return the depth at which β drops below `least`, between `first_depth` and the studied depth before it.
+def crossing(assessor: Assessor, beta: Array, least: float, factor_of: Callable[[Situations], Any]) -> float | None:
+    """Return the depth at which β drops below `least`, between the first studied depth that does and the one before.
 
-    The weakest situations of `first_depth` are moved to many depths in between, and `assess` gives their β there.
+    The weakest situations of that first depth are moved to many depths in between, where `factor_of` gives their γ_M.
     In a table each depth has its own members. If these fall short at the earlier depth too, there is no crossing.
     """
     d = assessor.situations["d"]
+    first_depth = d[beta < least].min(initial=np.inf)
+    if not d.min() < first_depth < np.inf:
+        return None
     rows = np.flatnonzero(d == first_depth)
     weakest = rows[np.argsort(beta[rows])[:_CROSSING_SITUATIONS]]
     depths = np.repeat(np.linspace(d[d < first_depth].max(), first_depth, _CROSSING_STEPS), len(weakest))
-    between = assessor.on(assessor.situations.take(np.tile(weakest, _CROSSING_STEPS)).with_column("d", depths))
-    found = float(depths[assess(between) < least].min(initial=first_depth))
+    between = assessor.situations.take(np.tile(weakest, _CROSSING_STEPS)).with_column("d", depths)
+    found = float(depths[assessor.on(between).assess(factor_of(between)).beta < least].min(initial=first_depth))
     return found if found > depths[0] else None
