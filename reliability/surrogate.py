@@ -15,8 +15,7 @@ from . import chaos
 from .design_points.batched_form import form
 from .design_points.rays import unit
 from .design_points.search import design_points
-from .design_points.system_points import SolvedSystem
-from .design_points.systems import System
+from .design_points.system_points import System
 from .problem import Problem
 from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .solution import Solution, reject, warn
@@ -160,11 +159,12 @@ def _sampled(margin: Margin, points: Array, seed: int) -> SamplingResult:
     return replace(result, converged=result.converged & (result.pf_cov <= 0.1))
 
 
-def _as_system(system: System, models: list[_Model], seed: int) -> tuple[SolvedSystem, Array]:
+def _as_system(system: System, models: list[_Model]) -> tuple[System, Array]:
     """Return the system that the branches' surrogates form, and its design points."""
-    parts = tuple(replace(part, problem=m.as_problem()) for part, m in zip(system.components, models, strict=True))
-    solved = SolvedSystem.of(System(system.layout, parts), seed, 200)
-    at_origin = solved.margin(np.zeros((len(parts[0].axes), 1)))[0]
+    pairs = zip(system.parts, models, strict=True)
+    parts = tuple(replace(part, problem=model.as_problem(), max_iterations=200) for part, model in pairs)
+    solved = System(system.layout, parts)
+    at_origin = solved.margin(np.zeros((len(system.parts[0].axes), 1)))[0]
     return solved, solved.search(1.0 if at_origin > 0 else -1.0, 200).targets
 
 
@@ -177,13 +177,13 @@ def surrogate(problem: Problem, seed: int, system: System | None) -> Solution:
         uncorrected = _sampled(cheap, points, seed)
         points = models[0].settle(points) if points.size else points
     else:
-        models = [_Model.fit(part.problem, seed, True) for part in system.components]
-        solved, points = _as_system(system, models, seed)
+        models = [_Model.fit(part.problem, seed, True) for part in system.parts]
+        solved, points = _as_system(system, models)
         uncorrected = _sampled(solved.margin, points, seed)
         for model, part in zip(models, solved.parts, strict=True):
             if part.search.targets.size:
                 model.settle(part.search.targets)
-        solved, points = _as_system(system, models, seed)
+        solved, points = _as_system(system, models)
         cheap = solved.margin
     recheck = _Recheck(problem, cheap)
     corrected = _sampled(recheck, points, seed)

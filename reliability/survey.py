@@ -9,8 +9,8 @@ from .design_points.first_order import FormResult, Status
 from .design_points.rays import Boundary
 from .design_points.search import Search, design_points, explore, select, wide_samples
 from .design_points.second_order import SormResult, sorm
-from .design_points.system_points import SolvedComponent, SolvedSystem
-from .design_points.systems import split
+from .design_points.system_points import Component, System
+from .design_points.systems import branches
 from .design_points.union import union_beta
 from .problem import Problem
 from .solution import Branch, DesignPoint
@@ -23,33 +23,30 @@ class Survey:
     def __init__(self, problem: Problem, seed: int, max_iterations: int) -> None:
         self.problem, self.seed, self.max_iterations = problem, seed, max_iterations
         self.boundary = Boundary(problem)
-        self.system, self.notes = split(problem)
-
-    @cached_property
-    def solved(self) -> SolvedSystem | None:
-        """The system with the design points of each branch, or None if g has no branches."""
-        return SolvedSystem.of(self.system, self.seed, self.max_iterations) if self.system else None
+        layout, formulas, self.notes = branches(problem)
+        parts = tuple(Component.of(problem, formula, seed, max_iterations) for formula in formulas)
+        self.system = System(layout, parts) if layout else None
 
     @cached_property
     def search(self) -> Search:
         """The design points of g as a whole."""
-        if self.solved is None:
+        if self.system is None:
             return design_points(self.problem, self.seed, self.max_iterations)
-        search = self.solved.search(self.boundary.side, self.max_iterations)
+        search = self.system.search(self.boundary.side, self.max_iterations)
         # The branches were compared with g only near the origin, so check each design point on g itself.
         true = self._agrees_at(0.99 * search.points.u) & self._agrees_at(1.01 * search.points.u)
         search = replace(search, points=select(search.points, np.flatnonzero(true)))
         if self.max_iterations < 20:
             return search
         rng = np.random.default_rng(self.seed)
-        corners = np.hstack([1.01 * part.component.axes @ part.search.corners for part in self.solved.parts])
+        corners = np.hstack([1.01 * part.axes @ part.search.corners for part in self.system.parts])
         beyond = [corners[:, self.boundary.beyond(corners)], *wide_samples(self.boundary, rng)]
         return explore(self.boundary, search, np.hstack(beyond), rng)
 
     def _agrees_at(self, u: Array) -> Array:
         """Return, for each point, whether g and the system of its branches agree on whether it fails."""
-        assert self.solved
-        return (self.problem.at(u) <= 0) == (self.solved.margin(u) <= 0)
+        assert self.system
+        return (self.problem.at(u) <= 0) == (self.system.margin(u) <= 0)
 
     @property
     def obstacle(self) -> str | None:
@@ -61,9 +58,9 @@ class Survey:
     def guide(self, u: Array) -> Array:
         """Return a margin for subset sampling. It has the sign of g, but each branch is scaled to a similar size."""
         g = self.problem.defined_at(self.problem.to_x(u))
-        if self.solved is None:
+        if self.system is None:
             return g
-        margin = self.solved.margin(u)
+        margin = self.system.margin(u)
         return np.where(g <= 0, np.fmin(margin, -1e-9), np.fmax(margin, 1e-9))
 
     def combined(self, betas: Array) -> float:
@@ -74,11 +71,11 @@ class Survey:
     def second_order(self) -> SormResult:
         """Return SORM's result at each design point, computed on the branch that the point belongs to."""
         points = self.search.points
-        if self.solved is None:
+        if self.system is None:
             return sorm(self.problem, points)
         formulas, status = np.full((3, len(points.beta)), np.nan), np.full(len(points.beta), Status.NOT_SMOOTH)
         for i, point in enumerate(points.u.T):
-            if owner := self.solved.owner(point):
+            if owner := self.system.owner(point):
                 second = sorm(*owner)
             elif np.isfinite(points.sensitivity[i]):  # found on g itself
                 second = sorm(self.problem, select(points, np.array([i])))
@@ -93,11 +90,11 @@ class Survey:
         return () if self.obstacle else _listed(self.problem, self.search.points)
 
     def branches(self) -> tuple[Branch, ...]:
-        return tuple(map(_branch, self.solved.parts)) if self.solved else ()
+        return tuple(map(_branch, self.system.parts)) if self.system else ()
 
 
-def _branch(part: SolvedComponent) -> Branch:
-    name, problem = part.component.name, part.component.problem
+def _branch(part: Component) -> Branch:
+    name, problem = part.name, part.problem
     if problem.discrete:
         return Branch(name, np.nan, Status.DISCRETE.text, None)
     if part.search.converged:

@@ -7,27 +7,48 @@ from functools import cached_property
 
 import numpy as np
 
+from ..formulas.expression import Expression
 from ..problem import Problem
 from ..variables.distributions import U_MAX, Array
 from .first_order import FormResult, Status
 from .rays import unit
 from .search import MARGIN, Search, design_points, distinct, join, select
-from .systems import Component, Group, System
+from .systems import Group
 
 _MOST_SETS = 1000
 _ON_BOUNDARY = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedComponent:
-    """A component of a system with its own design points."""
+class Component:
+    """One branch of g, as a problem in only the variables that it uses."""
 
-    component: Component
-    search: Search  # in the component's own variables
+    name: str
+    problem: Problem
+    axes: Array  # (the system's variables, its own), orthonormal: its own u is axes.T @ u
+    seed: int
+    max_iterations: int
+
+    @classmethod
+    def of(cls, whole: Problem, formula: Expression, seed: int, max_iterations: int) -> Component:
+        names = list(whole.variables)
+        rows = [i for i, name in enumerate(names) if name in formula.names] or [0]
+        variables = {names[i]: whole.variables[names[i]] for i in rows}
+        if whole.cholesky is None:
+            axes, cholesky = np.eye(len(names))[:, rows], None
+        else:
+            axes, upper = np.linalg.qr(whole.cholesky[rows].T)
+            cholesky = upper.T
+        return cls(formula.text, Problem(formula, variables, whole.parameters, cholesky), axes, seed, max_iterations)
+
+    @cached_property
+    def search(self) -> Search:
+        """The component's design points, in its own variables."""
+        return design_points(self.problem, self.seed, self.max_iterations, quick=True)
 
     @cached_property
     def at_origin(self) -> float:
-        return float(self.component.problem.at(np.zeros((self.component.axes.shape[1], 1)))[0])
+        return float(self.problem.at(np.zeros((self.axes.shape[1], 1)))[0])
 
     @cached_property
     def scale(self) -> float:
@@ -43,28 +64,22 @@ class SolvedComponent:
     @cached_property
     def points(self) -> FormResult:
         """The component's design points, expressed in the variables of the whole system."""
-        own, axes = self.search.points, self.component.axes
-        return replace(own, u=axes @ own.u, alpha=axes @ own.alpha)
+        own = self.search.points
+        return replace(own, u=self.axes @ own.u, alpha=self.axes @ own.alpha)
 
     def margin(self, u: Array) -> Array:
-        return self.component.problem.at(self.component.axes.T @ u) / self.scale
+        return self.problem.at(self.axes.T @ u) / self.scale
 
     def gradient(self, u: Array) -> Array:
-        axes = self.component.axes
-        return axes @ self.component.problem.linearise(axes.T @ u)[1] / self.scale
+        return self.axes @ self.problem.linearise(self.axes.T @ u)[1] / self.scale
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedSystem:
-    """A system whose components have each been searched for design points."""
+class System:
+    """A limit state as components that are joined in series or in parallel."""
 
     layout: Group
-    parts: tuple[SolvedComponent, ...]
-
-    @classmethod
-    def of(cls, system: System, seed: int, max_iterations: int) -> SolvedSystem:
-        searches = (design_points(c.problem, seed, max_iterations, quick=True) for c in system.components)
-        return cls(system.layout, tuple(map(SolvedComponent, system.components, searches)))
+    parts: tuple[Component, ...]
 
     def margin(self, u: Array) -> Array:
         """Return a g that fails where the system does, with each branch scaled so that its units do not matter."""
@@ -74,7 +89,7 @@ class SolvedSystem:
         """Return the component whose design point this is, and the point in its variables. None for a corner."""
         for part in self.parts:
             if len(rows := np.flatnonzero(np.linalg.norm(part.points.u - point[:, None], axis=0) < 0.01)):
-                return part.component.problem, select(part.search.points, rows[:1])
+                return part.problem, select(part.search.points, rows[:1])
         return None
 
     def search(self, side: float, max_iterations: int) -> Search:
@@ -90,7 +105,7 @@ class SolvedSystem:
             if len(members) == 1:
                 found.append(self.parts[min(members)].points)
             elif least < nearest + MARGIN:
-                found += self._joint_points([self.parts[i] for i in sorted(members)], side, max_iterations)
+                found.append(self._joint_points([self.parts[i] for i in sorted(members)], side, max_iterations))
             nearest = min(nearest, np.abs(found[-1].beta).min(initial=np.inf))
         points = join(found)
         # Drop a component's design point that lies inside another's failure region, off the system's boundary.
@@ -103,14 +118,16 @@ class SolvedSystem:
             complete and all(part.search.complete for part in self.parts),
         )
 
-    def _joint_points(self, parts: list[SolvedComponent], side: float, max_iterations: int) -> list[FormResult]:
+    def _joint_points(self, parts: list[Component], side: float, max_iterations: int) -> FormResult:
         """Return the nearest points at which all these components have crossed their boundaries."""
         own = join([part.points for part in parts])
         crossed = np.all([side * part.margin(own.u) < 1e-6 for part in parts], axis=0) & (own.beta * side > -1e-9)
         alone = select(own, np.flatnonzero(crossed))
         ahead = own.u[:, own.beta * side > 0]
-        if crossed.any() and all(len(part.points.beta) <= 1 for part in parts):
-            return [alone]
+        if all(len(part.points.beta) <= 1 for part in parts):
+            if crossed.any():
+                return alone
+            ahead = ahead[:, np.argsort(-np.linalg.norm(ahead, axis=0))[:2]]
         from scipy.optimize import minimize
 
         constraint = {
@@ -118,8 +135,6 @@ class SolvedSystem:
             "fun": lambda u: np.array([-side * part.margin(u[:, None])[0] for part in parts]),
             "jac": lambda u: np.array([-side * part.gradient(u[:, None])[:, 0] for part in parts]),
         }
-        if all(len(part.points.beta) <= 1 for part in parts):
-            ahead = ahead[:, np.argsort(-np.linalg.norm(ahead, axis=0))[:2]]
         found = [alone]
         for start in ahead.T:
             end = minimize(
@@ -135,7 +150,7 @@ class SolvedSystem:
                 status, iterations = np.array([Status.CONVERGED], np.int8), np.array([end.nit])
                 beta = side * np.linalg.norm(u, axis=0)
                 found.append(FormResult(beta, u, side * unit(u), np.array([np.nan]), status, iterations))
-        return [join(found)]
+        return join(found)
 
 
 def _crossing_sets(group: Group | int, failing: bool, distances: list[float]) -> tuple[list[frozenset[int]], bool]:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formulas.expression import Expression, Step, fold, operand_count
+from ..formulas.expression import Expression, Step, fold, is_choice, operand_count
 from ..formulas.functions import Function
 from ..formulas.text import write
 from ..formulas.tracing import trace
@@ -44,34 +44,13 @@ class Group:
         return f"{'series' if self.series else 'parallel'}({parts})"
 
 
-@dataclass(frozen=True, eq=False)
-class Component:
-    """One branch of g, as a problem in only the variables that it uses."""
-
-    name: str
-    problem: Problem
-    axes: Array  # (the system's variables, its own), orthonormal: its own u is axes.T @ u
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    layout: Group
-    components: tuple[Component, ...]
-
-
 def branches(problem: Problem) -> tuple[Group | None, list[Expression], list[str]]:
     """Split g into branches. Return how they combine (None if g has none), their formulas, and any warnings."""
-    formula: Any = problem.g
-    if not isinstance(formula, Function) and not (
-        isinstance(formula, Expression) and any(map(_is_choice, formula.steps))
-    ):
-        return None, [], []
     # The trial points are spread over the situations.
     u = np.random.default_rng(0).standard_normal((len(problem.variables), _TRIAL_POINTS))
     trial = problem.take(np.linspace(0, problem.size - 1, _TRIAL_POINTS).round().astype(int))
-    if isinstance(formula, Function):
-        formula = trace(formula, trial.to_x(np.clip(2 * u, -6, 6)))
-    if formula is None:
+    formula = trace(problem.g, trial.to_x(np.clip(2 * u, -6, 6))) if isinstance(problem.g, Function) else problem.g
+    if not isinstance(formula, Expression) or not any(map(is_choice, formula.steps)):
         return None, [], []
     splitter = _Splitter(formula.functions, {**trial.to_x(np.clip(1.2 * u, -3, 3)), **trial.parameters})
     layout = splitter.split(formula.steps)
@@ -80,41 +59,13 @@ def branches(problem: Problem) -> tuple[Group | None, list[Expression], list[str
         notes.append("The branches of min and max are too many to take one by one, so some were searched together.")
     if isinstance(layout, int):
         return None, [], notes
-    return (
-        layout,
-        [Expression.from_steps(write(steps), steps, formula.functions) for steps in splitter.components],
-        notes,
-    )
-
-
-def split(problem: Problem) -> tuple[System | None, list[str]]:
-    """Return one situation's g as a system (None if it has no branches), and any warnings."""
-    layout, formulas, notes = branches(problem)
-    if layout is None:
-        return None, notes
-    return System(layout, tuple(_component(problem, formula) for formula in formulas)), notes
-
-
-def _component(problem: Problem, formula: Expression) -> Component:
-    names = list(problem.variables)
-    rows = [i for i, name in enumerate(names) if name in formula.names] or [0]
-    variables = {names[i]: problem.variables[names[i]] for i in rows}
-    if problem.cholesky is None:
-        axes, cholesky = np.eye(len(names))[:, rows], None
-    else:
-        axes, upper = np.linalg.qr(problem.cholesky[rows].T)
-        cholesky = upper.T
-    return Component(formula.text, Problem(formula, variables, problem.parameters, cholesky), axes)
-
-
-def _is_choice(step: Step) -> bool:
-    """Return whether a step is a min or a max."""
-    return step[0] == "apply" and step[1] in ("min", "max")
+    formulas = [Expression.from_steps(write(steps), steps, formula.functions) for steps in splitter.components]
+    return layout, formulas, notes
 
 
 def _combinations(steps: Steps) -> int:
     """Count the branches that a formula would have if every min and max in it were split."""
-    return fold(steps, lambda step, counts: sum(counts) if _is_choice(step) else math.prod(counts))
+    return fold(steps, lambda step, counts: sum(counts) if is_choice(step) else math.prod(counts))
 
 
 def _starts(steps: Steps) -> list[int]:
@@ -162,7 +113,7 @@ class _Splitter:
     def split(self, steps: Steps) -> Group | int:
         starts = _starts(steps)
         for end in reversed(range(len(steps))):  # outermost first
-            if not _is_choice(steps[end]):
+            if not is_choice(steps[end]):
                 continue
             choice = steps[starts[end] : end + 1]
             if len(self.components) >= _MOST_COMPONENTS or _combinations(steps) > max(

@@ -81,6 +81,11 @@ def operand_count(step: Step) -> int:
     return 1 if kind == "term" else 0
 
 
+def is_choice(step: Step) -> bool:
+    """Return whether a step is a min or a max."""
+    return step[0] == "apply" and step[1] in ("min", "max")
+
+
 def fold(steps: tuple[Step, ...], combine: Callable[[Step, list[Any]], Any]) -> Any:
     """Reduce a formula to one value, from the inside out. `combine` gets each step and its operands' results."""
     stack: list[Any] = []

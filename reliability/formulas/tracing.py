@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..variables.distributions import Array
-from .expression import MAX_STEPS, OPERATIONS, Expression, Step
+from .expression import MAX_STEPS, OPERATIONS, Expression, Step, is_choice
 from .functions import Function
 
 # The operation of a formula that stands for each of numpy's functions
@@ -97,7 +97,7 @@ def _record(function: Function, answer: bool) -> Expression | None:
 def trace(function: Function, points: Mapping[str, Array]) -> Expression | None:
     """Return the function as a formula if it has a min or max and the two agree at `points`, or else None."""
     first = _record(function, False)
-    if first is None or not any(step[:2] in (("apply", "min"), ("apply", "max")) for step in first.steps):
+    if first is None or not any(map(is_choice, first.steps)):
         return None
     # A true min or max gives the same formula when its comparisons are answered the other way; most `if`s do not.
     second = _record(function, True)
