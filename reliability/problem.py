@@ -143,6 +143,14 @@ class Problem:
         return vector / np.linalg.norm(vector, axis=0)
 
 
+class UndefinedFails(Problem):
+    """A problem in which sampling counts a NaN in g as failure, and raises no error."""
+
+    def defined_at(self, x: Mapping[str, Array]) -> Array:
+        g = self.at_x(x)
+        return np.where(np.isnan(g), -np.inf, g)
+
+
 def limit_state(
     g: str | Callable[..., Any],
     variables: Mapping[str, Any],

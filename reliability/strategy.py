@@ -11,19 +11,20 @@ import numpy as np
 from scipy import special
 
 from .design_points.first_order import Status
+from .design_points.search import design_points
 from .formulas.expression import Expression
-from .problem import LimitStateError, Problem
+from .problem import LimitStateError, Problem, UndefinedFails
 from .sampling.directional import directional
 from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .solution import Solution, reject, warn
 from .survey import Survey
-from .undefined import LARGEST_SHARE, UndefinedFails, undefined_probability
 from .variables.distributions import Array, Foreign
 
 METHODS = ("auto", "form", "sorm", "mc", "is", "subset", "directional", "surrogate")
 AGREEMENT = 0.15  # the largest gap in β between an approximation and sampling that passes without a warning
 _AIM_COV = 0.01  # the CoV of pf that sampling aims for
 _CHECK_COV = 0.004  # the CoV of pf that sampling must reach to confirm FORM's β
+_UNDEFINED_SHARE = 0.01  # of pf, that may come from NaN points; this moves β by 0.01 at most
 _UNFINISHED = "The search for design points was still finding more when it stopped"
 
 
@@ -58,18 +59,30 @@ def solve(
     try:
         return run(problem)
     except LimitStateError as error:
-        undefined = undefined_probability(problem, seed)
-        if undefined > LARGEST_SHARE / 2:
+        undefined = _undefined_probability(problem, seed)
+        if undefined > _UNDEFINED_SHARE / 2:
             raise
-        solution = run(UndefinedFails.of(problem))
+        solution = run(UndefinedFails(**vars(problem)))
         rare = min(solution.pf, 1 - solution.pf)
-        if solution.is_bound or not undefined <= LARGEST_SHARE * rare:
+        if solution.is_bound or not undefined <= _UNDEFINED_SHARE * rare:
             raise
         note = (
             f"{error.where}. The probability of such a point is at most {undefined:.1e}, so it cannot change β by "
             "more than 0.01; it counts as failure."
         )
         return warn(solution, note)
+
+
+def _undefined_probability(problem: Problem, seed: int) -> float:
+    """Return the upper end of a 95 % interval for the probability that g is NaN."""
+
+    def defined(**x: Array) -> Array:
+        return np.where(np.isnan(problem.g(**x)), -1.0, 1.0)
+
+    region = replace(problem, g=defined, derivatives=None)
+    targets = design_points(region, seed).targets
+    around = targets.T[:, :, None] if targets.size else None
+    return float(monte_carlo(region, around=around, cov=0.05, max_samples=200_000, seed=[seed, 3]).pf_high[0])
 
 
 def _overlap(one: Solution, other: Solution) -> bool:

@@ -16,10 +16,9 @@ from .design_points.batched_form import form
 from .design_points.rays import unit
 from .design_points.search import design_points
 from .design_points.system_points import System
-from .problem import Problem
+from .problem import Problem, UndefinedFails
 from .sampling.monte_carlo import SamplingResult, monte_carlo
 from .solution import Solution, reject, warn
-from .undefined import UndefinedFails
 from .variables.distributions import Array, Normal
 
 _SAMPLES = 6000  # fits in one chunk of monte_carlo for up to 21 variables, so _Recheck sees all at once
