@@ -15,7 +15,7 @@ from .design_points.search import design_points
 from .formulas.expression import Expression
 from .problem import LimitStateError, Problem, UndefinedFails
 from .sampling.directional import directional
-from .sampling.monte_carlo import SamplingResult, monte_carlo
+from .sampling.monte_carlo import monte_carlo
 from .solution import Solution, reject, warn
 from .survey import Survey
 from .variables.distributions import Array, Foreign
@@ -54,7 +54,7 @@ def solve(
     budget = min(10**7, 3 * 10**8 // len(problem.variables)) if max_samples is None else max_samples
 
     def run(problem: Problem) -> Solution:
-        return _Solver(problem, seed, cov, budget, max_iterations, jobs).solve(method)
+        return _Solver(problem, seed, cov, budget, jobs, Survey(problem, seed, max_iterations)).solve(method)
 
     try:
         return run(problem)
@@ -101,21 +101,14 @@ class _Solver:
     seed: int
     cov: float
     budget: int
-    max_iterations: int
     jobs: int
+    survey: Survey
 
     def solve(self, method: str) -> Solution:
         aimed = {"auto": self.auto, "form": self.form, "sorm": self.sorm, "is": self.importance}
         others = {"mc": self.crude, "subset": self.subset, "directional": self.directional, "surrogate": self.surrogate}
-        solution = (aimed | others)[method]()
-        solution, survey = self.within_tails(solution), self.survey
-        return replace(
-            solution,
-            warnings=(*solution.warnings, *survey.notes),
-            design_points=survey.listed_points() if method in aimed else (),
-            branches=survey.branches(),
-            system=str(survey.system.layout) if survey.system else None,
-        )
+        solution = self.within_tails((aimed | others)[method]())
+        return self.survey.added_to(solution, with_points=method in aimed)
 
     def within_tails(self, solution: Solution) -> Solution:
         """Reject a β so high that a scipy or OpenTURNS variable has no quantiles that far out.
@@ -130,13 +123,10 @@ class _Solver:
         return solution
 
     @cached_property
-    def survey(self) -> Survey:
-        return Survey(self.problem, self.seed, self.max_iterations)
-
-    @cached_property
-    def pilot(self) -> SamplingResult:
+    def pilot(self) -> Solution:
         """A crude Monte Carlo sample. It shows where g is NaN, and every other result is checked against it."""
-        return monte_carlo(self.problem, max_samples=min(self.budget, 100_000), seed=[self.seed, 0])
+        result = monte_carlo(self.problem, max_samples=min(self.budget, 100_000), seed=[self.seed, 0])
+        return Solution.from_sampling("mc", result)
 
     def sample(self, around: Array | None, aim: float, most: int) -> Solution:
         """Sample until pf has the CoV `aim`, in at most `most` samples: `around` points, or crudely if that is None."""
@@ -163,23 +153,22 @@ class _Solver:
     def unchecked_subset(self) -> Solution:
         from .openturns_engine import subset
 
-        if self.pilot.is_bound[0] and self.pilot.pf[0] > 0.5:
-            return Solution.from_sampling("mc", self.pilot)
+        if self.pilot.is_bound and self.pilot.pf > 0.5:
+            return self.pilot
         aim = min(self.cov, 3 * _AIM_COV)
-        return self.estimate(
-            "subset", *subset(self.survey.guide, len(self.problem.variables), self.seed, aim, self.budget)
-        )
+        result = subset(self.survey.guide, len(self.problem.variables), self.seed, aim, self.budget)
+        return self.estimate("subset", *result)
 
     def directional(self) -> Solution:
-        if self.pilot.is_bound[0] and self.pilot.pf[0] > 0.5:
-            return Solution.from_sampling("mc", self.pilot)
+        if self.pilot.is_bound and self.pilot.pf > 0.5:
+            return self.pilot
         result = directional(self.problem, self.seed, self.cov, self.budget)
         return self.cross_checked(self.estimate("directional", *result))
 
     def estimate(self, method: str, pf: float, cov: float, calls: int) -> Solution:
         """Return a sampled estimate as a solution. If it is 0 or 1, return the pilot sample's bound instead."""
         solution = Solution.from_estimate(method, pf, cov, calls, self.cov)
-        return solution if 0 < pf < 1 else warn(Solution.from_sampling("mc", self.pilot), *solution.warnings)
+        return solution if 0 < pf < 1 else warn(self.pilot, *solution.warnings)
 
     def surrogate(self) -> Solution:
         from .surrogate import surrogate
@@ -194,9 +183,9 @@ class _Solver:
         It does if its count of failures would be less likely than 1 in 10 000 at the solution's pf.
         """
         if solution.is_bound:
-            return not self.pilot.is_bound[0] and not _overlap(solution, Solution.from_sampling("mc", self.pilot))
-        n = int(self.pilot.samples[0])
-        failed = round(n * self.pilot.pf[0]) if not self.pilot.is_bound[0] else n * (self.pilot.pf[0] > 0.5)
+            return not self.pilot.is_bound and not _overlap(solution, self.pilot)
+        n = self.pilot.samples
+        failed = round(n * self.pilot.pf) if not self.pilot.is_bound else n * (self.pilot.pf > 0.5)
         # Allow for the estimate's own error, but only up to the accepted CoV: a rough β is printed too.
         leeway = np.exp(3 * min(solution.pf_cov or 0.0, self.cov))
         low, high = solution.pf / leeway, min(1.0, solution.pf * leeway)
@@ -208,7 +197,7 @@ class _Solver:
         if not solution.converged:
             return solution
         if self.contradicted(solution):
-            return reject(solution, f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts this result.")
+            return reject(solution, f"A plain sample gives pf = {self.pilot.pf:.3g}, which contradicts this result.")
         check = self.quick_check
         if check.method == "is" and check.converged and not _overlap(solution, check):
             note = f"Sampling around the design points gives β = {check.beta:.3f}, which contradicts this result."
@@ -219,15 +208,15 @@ class _Solver:
     def quick_check(self) -> Solution:
         """A short run of importance sampling around the design points, or the pilot sample if that is not usable."""
         check = self.aimed(0.05, 50_000) if self.survey.search.targets.size else None
-        return check if check and not check.details else Solution.from_sampling("mc", self.pilot)
+        return check if check and not check.details else self.pilot
 
     def aimed(self, aim: float, most: int) -> Solution:
         """Run importance sampling around the design points, and check it against the pilot sample."""
         solution = self.sample(self.survey.search.targets.T[:, :, None], aim, most)
         if solution.is_bound:
-            return Solution.from_sampling("mc", self.pilot)  # its bound is the tighter one
+            return self.pilot  # its bound is the tighter one
         if self.contradicted(solution):
-            note = f"A plain sample gives pf = {self.pilot.pf[0]:.3g}, which contradicts importance sampling."
+            note = f"A plain sample gives pf = {self.pilot.pf:.3g}, which contradicts importance sampling."
             return replace(solution, converged=False, warnings=(note,), details={"contradicted": True})
         return solution
 
@@ -304,7 +293,7 @@ class _Solver:
         note = f"A plain sample contradicts β = {solution.beta:.3f} ({solution.method}), so crude sampling took over."
         crude = self.crude()
         if self.contradicted(crude):
-            crude = replace(Solution.from_sampling("mc", self.pilot), converged=False)
+            crude = replace(self.pilot, converged=False)
         return warn(crude, note)
 
     def best_guess(self) -> Solution:
@@ -316,7 +305,7 @@ class _Solver:
             return warn(sampled, f"FORM: {self.survey.obstacle}. Sampling took over.")
         if abs(first.beta) > 30 and not self.contradicted(first):
             return warn(first, "β is too far out to sample around; a plain sample does not contradict it.")
-        if abs(first.pf - self.pilot.pf[0]) > 0.5:
+        if abs(first.pf - self.pilot.pf) > 0.5:
             note = f"FORM (β = {first.beta:.3f}) is far from a plain sample, so sampling took over."
             return warn(replace(self.without_points(), details={"beta_form": first.beta}), note)
         aimed, betas = self.importance(_CHECK_COV, self.budget // 10 + 1), self.survey.search.points.beta
@@ -338,8 +327,8 @@ class _Solver:
 
         `rough` is an unconverged result of sampling around the design points. It may still contradict this one.
         """
-        rare = min(self.pilot.pf[0], 1 - self.pilot.pf[0])
-        if not self.pilot.is_bound[0] and rare * self.budget * self.cov**2 > 1.5:
+        rare = min(self.pilot.pf, 1 - self.pilot.pf)
+        if not self.pilot.is_bound and rare * self.budget * self.cov**2 > 1.5:
             affordable = np.sqrt(len(self.problem.variables) / (rare * 1e8))
             return self.sample(None, max(_AIM_COV, min(affordable, 0.9 * self.cov)), self.budget)
         subset = self.unchecked_subset

@@ -13,7 +13,7 @@ from .design_points.system_points import Component, System
 from .design_points.systems import branches
 from .design_points.union import union_beta
 from .problem import Problem
-from .solution import Branch, DesignPoint
+from .solution import Branch, DesignPoint, Solution
 from .variables.distributions import Array
 
 
@@ -86,11 +86,14 @@ class Survey:
         breitung, hohenbichler, tvedt = formulas
         return SormResult(breitung, hohenbichler, tvedt, np.empty((len(status), 0)), status)
 
-    def listed_points(self) -> tuple[DesignPoint, ...]:
-        return () if self.obstacle else _listed(self.problem, self.search.points)
-
-    def branches(self) -> tuple[Branch, ...]:
-        return tuple(map(_branch, self.system.parts)) if self.system else ()
+    def added_to(self, solution: Solution, with_points: bool) -> Solution:
+        """Return the solution with the branches of g, the warnings about them and, if asked, the design points."""
+        solution = replace(solution, warnings=(*solution.warnings, *self.notes))
+        if with_points and not self.obstacle:
+            solution = replace(solution, design_points=_listed(self.problem, self.search.points))
+        if self.system is None:
+            return solution
+        return replace(solution, branches=tuple(map(_branch, self.system.parts)), system=str(self.system.layout))
 
 
 def _branch(part: Component) -> Branch:
