@@ -4,10 +4,7 @@ They work in single precision, and are accurate to about 10⁻⁴ in z. That sav
 sampled study (docs/benchmarks.md).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -21,55 +18,39 @@ _GUMBEL_MIDDLE = 94.0  # of the reduced variates −6 to 194, which are the scor
 _TINY = 1e-300
 
 
-@dataclass(frozen=True, eq=False)
-class _Table:
-    """A function tabulated from −reach to reach. It is interpolated linearly, and constant outside that range."""
+def _tabulated(function: Callable[[Array], Array], reach: float) -> Callable[[Array], Array]:
+    """Return a function tabulated from −reach to reach. It is interpolated linearly, and constant outside that."""
+    exact = function(np.linspace(-reach, reach, _NODES + 1))
+    values, rises = exact.astype(np.float32), np.append(np.diff(exact), 0).astype(np.float32)
 
-    reach: float
-    values: Array
-    rises: Array
-
-    @classmethod
-    def of(cls, function: Callable[[Array], Array], reach: float) -> _Table:
-        values = function(np.linspace(-reach, reach, _NODES + 1))
-        return cls(reach, values.astype(np.float32), np.append(np.diff(values), 0).astype(np.float32))
-
-    def __call__(self, x: Array) -> Array:
-        place = (np.clip(x, -self.reach, self.reach) + self.reach) * (_NODES / 2 / self.reach)
+    def look_up(x: Array) -> Array:
+        place = (np.clip(x, -reach, reach) + reach) * (_NODES / 2 / reach)
         node = np.floor(place)
         index = node.astype(np.intp)
-        return self.values.take(index, mode="clip") + self.rises.take(index, mode="clip") * (place - node)
+        return values.take(index, mode="clip") + rises.take(index, mode="clip") * (place - node)
+
+    return look_up
 
 
-@lru_cache(maxsize=1)
-def _reduced_gumbel() -> _Table:
-    return _Table.of(lambda z: -np.log(-special.log_ndtr(z)), 32.0)
-
-
-@lru_cache(maxsize=1)
-def _gumbel_score() -> _Table:
-    return _Table.of(lambda offset: special.ndtri_exp(-np.exp(-offset - _GUMBEL_MIDDLE)), 100.0)
+_reduced_gumbel = _tabulated(lambda z: -np.log(-special.log_ndtr(z)), 32.0)
+_gumbel_score = _tabulated(lambda offset: special.ndtri_exp(-np.exp(-offset - _GUMBEL_MIDDLE)), 100.0)
+_log_normal_cdf = _tabulated(special.log_ndtr, 40.0)
 
 
 @lru_cache(maxsize=64)
-def _student_score(dof: float) -> _Table:
+def _student_score(dof: float) -> Callable[[Array], Array]:
     """Tabulate the score of a Student t against asinh t, in which it is nearly linear."""
 
     def exact(spread: Array) -> Array:
         tail = special.stdtr(dof, -np.abs(np.sinh(spread)))
         return -np.sign(spread) * special.ndtri(np.maximum(tail, _TINY))
 
-    return _Table.of(exact, 12.0)
-
-
-@lru_cache(maxsize=1)
-def _log_normal_cdf() -> _Table:
-    return _Table.of(special.log_ndtr, 40.0)
+    return _tabulated(exact, 12.0)
 
 
 def log_probability(z: Array) -> Array:
     """Return ln Φ(z), in single precision."""
-    return _log_normal_cdf()(z.astype(np.float32, copy=False))
+    return _log_normal_cdf(z.astype(np.float32, copy=False))
 
 
 def value_at(variable: Distribution, z: Array) -> Array:
@@ -80,7 +61,7 @@ def value_at(variable: Distribution, z: Array) -> Array:
         case dist.Lognormal(mu, sigma):
             return np.exp(_like(mu, z) + _like(sigma, z) * z)
         case dist.Gumbel(location, scale):
-            return _like(location, z) + _like(scale, z) * _reduced_gumbel()(z)
+            return _like(location, z) + _like(scale, z) * _reduced_gumbel(z)
     return variable.from_u(z.astype(float))
 
 
@@ -111,7 +92,7 @@ def score(variable: Distribution, x: Array) -> Array:
         case dist.StudentT(location, scale, dof):
             return _student((x - _like(location, x)) / _like(scale, x), dof)
         case dist.Gumbel(location, scale):
-            return _gumbel_score()((x - _like(location, x)) / _like(scale, x) - _GUMBEL_MIDDLE)
+            return _gumbel_score((x - _like(location, x)) / _like(scale, x) - _GUMBEL_MIDDLE)
     return _slow_score(variable, x.astype(float))
 
 
@@ -129,15 +110,9 @@ def _slow_score(variable: Distribution, x: Array) -> Array:
             return special.ndtri_exp(count * special.log_ndtr(score(parent, x)))
         case dist.Truncated(parent, lower, upper):
             inner = np.clip(score(parent, x), lower, upper)
-            below, above = _between(lower, inner), _between(inner, upper)
+            below, above = dist.probability_between(lower, inner), dist.probability_between(inner, upper)
             return np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above) / (below + above))
     raise TypeError(f"{type(variable).__name__} has no quick normal score")
-
-
-def _between(low: Array, high: Array) -> Array:
-    """Return Φ(high) − Φ(low), computed in the nearer tail to keep its precision."""
-    side = np.where(low > 0, -1, 1)
-    return np.abs(special.ndtr(side * high) - special.ndtr(side * low))
 
 
 def _student(t: Array, dof: Array) -> Array:

@@ -230,6 +230,12 @@ class Exponentiated(Distribution):
         return np.exp(np.clip(self.parent.from_u(u), -600, 600))
 
 
+def probability_between(low: Array, high: Array) -> Array:
+    """Return Φ(high) − Φ(low), computed in the nearer tail to keep its precision."""
+    side = np.where(low > 0, -1, 1)
+    return np.abs(special.ndtr(side * high) - special.ndtr(side * low))
+
+
 @dataclass(frozen=True, eq=False)
 class Truncated(Distribution):
     """Another variable, restricted to the values at which its own u lies between two bounds."""
@@ -240,7 +246,7 @@ class Truncated(Distribution):
 
     def from_u(self, u: Array) -> Array:
         a, b, cdf = self.u_lower, self.u_upper, special.ndtr
-        mass = np.where(a > 0, cdf(-a) - cdf(-b), cdf(b) - cdf(a))
+        mass = probability_between(a, b)
         below, above = cdf(a) + mass * cdf(u), cdf(-b) + mass * cdf(-u)
         inner = special.ndtri(np.minimum(below, above))
         return self.parent.from_u(np.where(below < above, inner, -inner))
