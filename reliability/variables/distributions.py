@@ -92,12 +92,6 @@ class Normal(Distribution):
     def with_slope(self, u: Array) -> tuple[Array, Array]:
         return self.from_u(u), self.std
 
-    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        x = rng.standard_normal(shape)  # in place, as sampling is bound by memory
-        x *= self.std
-        x += self.mean
-        return x
-
 
 @dataclass(frozen=True, eq=False)
 class Lognormal(Distribution):
@@ -112,10 +106,6 @@ class Lognormal(Distribution):
     def with_slope(self, u: Array) -> tuple[Array, Array]:
         x = self.from_u(u)
         return x, self.sigma * x
-
-    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-        x = Normal(self.mu, self.sigma).draw(rng, shape)
-        return np.exp(x, out=x)
 
 
 @dataclass(frozen=True, eq=False)
