@@ -18,23 +18,16 @@ _MOST_VALUES = 2**19  # on each side of the median
 
 
 @dataclass(frozen=True, eq=False)
-class _Steps:
-    values: Array  # rising
-    edges: Array  # the u at which each value gives way to the next
-
-
-@dataclass(frozen=True, eq=False)
 class Discrete(Distribution):
     """A discrete variable, given by a table of its values. It is the same in every situation."""
 
-    steps: _Steps
-
-    @property
-    def is_discrete(self) -> bool:
-        return True
+    values: Array  # rising
+    edges: Array  # the u at which each value gives way to the next
+    shape = ()  # its arrays run over its values, and not over situations
+    is_discrete = True
 
     def from_u(self, u: Array) -> Array:
-        return np.where(np.isnan(u), np.nan, self.steps.values[np.searchsorted(self.steps.edges, u)])
+        return np.where(np.isnan(u), np.nan, self.values[np.searchsorted(self.edges, u)])
 
 
 def tabulate(foreign: Foreign) -> Distribution:
@@ -80,4 +73,4 @@ def _table(values: Array, probabilities: Array) -> Discrete:
     values, probabilities = values[probabilities > 0], probabilities[probabilities > 0]
     below, above = np.cumsum(probabilities)[:-1], np.cumsum(probabilities[::-1])[::-1][1:]
     nearer_tail = special.ndtri(np.minimum(below, above))
-    return Discrete(_Steps(values.astype(float), np.where(below < above, nearer_tail, -nearer_tail)))
+    return Discrete(values.astype(float), np.where(below < above, nearer_tail, -nearer_tail))

@@ -4,6 +4,7 @@ A parameter may be an array with an entry for each situation. Each function is c
 stays exact where Φ(u) rounds to 1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self, TypeAlias
@@ -23,6 +24,15 @@ def take(value: Any, index: Any) -> Any:
     if isinstance(value, Distribution):
         return value.take(index)
     return value[index] if isinstance(value, np.ndarray) and value.ndim else value
+
+
+def bisect(rising: Callable[[Array], Array], target: Any, low: Array, high: Array, steps: int) -> Array:
+    """Return where a rising function reaches `target`, or the nearer of `low` and `high` if it does not."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        below = rising(middle) < target
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return (low + high) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +58,8 @@ class Distribution:
     def to_u(self, x: Any) -> Array:
         """Return the u at which `from_u` gives x, by bisection. It is ±U_MAX outside the variable's range."""
         low = np.full(np.broadcast_shapes(np.shape(x), self.shape), -U_MAX)
-        high = -low
-        for _ in range(60):
-            middle = (low + high) / 2
-            with np.errstate(over="ignore"):
-                below = self.from_u(middle) < x
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return (low + high) / 2
+        with np.errstate(over="ignore"):
+            return bisect(self.from_u, x, low, -low, steps=60)
 
     @property
     def is_discrete(self) -> bool:

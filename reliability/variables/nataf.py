@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import hermite_e, polynomial
 from scipy import special
 
-from .distributions import Array, Distribution, Foreign
+from .distributions import Array, Distribution, Foreign, bisect
 
 _NODES, _TERMS = 96, 48
 _FAR_SHARE = 1e-4  # the share of the variance that the outermost tenth of the nodes on each side may hold
@@ -18,10 +18,6 @@ _NO_VARIANCE = (
     "is no correlation. The exponential of a Student t (a log-t) is such a variable, as is a Student t with about 2 "
     "degrees of freedom or fewer. Leave this correlation out, or give the variable bounds or a lighter tail"
 )
-
-
-class _MarginalError(ValueError):
-    """One variable can have no correlation with any other."""
 
 
 def _quadrature(marginal: Distribution) -> tuple[Array, Array]:
@@ -51,7 +47,7 @@ def _library_variance_is_finite(marginal: Distribution) -> bool:
     return True
 
 
-def _coefficients(marginal: Distribution) -> Array:
+def _coefficients(name: str, marginal: Distribution) -> Array:
     """Return the Hermite coefficients of a variable scaled to unit variance, in the shape (terms, situations)."""
     u, weights = _quadrature(marginal)
     with np.errstate(all="ignore"):
@@ -60,13 +56,13 @@ def _coefficients(marginal: Distribution) -> Array:
         known = np.isfinite(x[:, 0]) | (np.abs(u) < 8)
         u, weights, x = u[known], weights[known], x[known]
     if np.all(x == x[0], axis=0).any():
-        raise _MarginalError("a variable without scatter cannot be correlated")
+        raise ValueError(f"{name}: a variable without scatter cannot be correlated")
     with np.errstate(all="ignore"):
         squares = weights[:, None] * (x - np.average(x, axis=0, weights=weights)) ** 2
         far = len(u) // 10
         far_share = (squares[:far].sum(axis=0) + squares[-far:].sum(axis=0)) / squares.sum(axis=0)
     if not (np.all(far_share < _FAR_SHARE) and _library_variance_is_finite(marginal)):
-        raise _MarginalError(_NO_VARIANCE)
+        raise ValueError(f"{name}: {_NO_VARIANCE}")
     basis = hermite_e.hermevander(u, _TERMS) / np.sqrt(special.factorial(np.arange(_TERMS + 1)))
     terms = np.einsum("qk,qn->kn", basis * weights[:, None], x)
     terms[0] = 0
@@ -83,12 +79,8 @@ def _solve(series: Array, correlation: float) -> Array:
             f"a correlation of {correlation:g} is impossible for these two distributions: "
             f"it must lie between {lowest:.4g} and {highest:.4g}"
         )
-    low, high = -np.ones(series.shape[1]), np.ones(series.shape[1])
-    for _ in range(45):
-        middle = (low + high) / 2
-        below = polynomial.polyval(middle, series, tensor=False) < correlation
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return (low + high) / 2
+    one = np.ones(series.shape[1])
+    return bisect(lambda r: polynomial.polyval(r, series, tensor=False), correlation, -one, one, steps=45)
 
 
 def cholesky_factor(variables: Mapping[str, Distribution], pairs: Mapping[tuple[str, str], float]) -> Array:
@@ -106,14 +98,12 @@ def cholesky_factor(variables: Mapping[str, Distribution], pairs: Mapping[tuple[
                 if name not in names:
                     raise ValueError(f"{name!r} is not one of the random variables {', '.join(names)}")
                 if name not in coefficients:
-                    coefficients[name] = _coefficients(variables[name])
+                    coefficients[name] = _coefficients(name, variables[name])
             i, j = sorted((names.index(first), names.index(second)))
             if i == j or (i, j) in entries:
                 raise ValueError("give each pair of different variables once")
             entries[i, j] = _solve(coefficients[first] * coefficients[second], correlation)
             stated[i, j] = stated[j, i] = correlation
-        except _MarginalError as error:
-            raise ValueError(f"correlation of {first} and {second}: {name}: {error}") from None
         except ValueError as error:
             raise ValueError(f"correlation of {first} and {second}: {error}") from None
     size = max(len(r) if np.ptp(r) > 1e-10 else 1 for r in entries.values())
