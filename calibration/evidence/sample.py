@@ -1,4 +1,4 @@
-"""Tests in the form in which a strength surface is fitted to them or checked on them."""
+"""Tests in the form in which a strength surface is fitted to them, and whether they suffice for that."""
 
 from __future__ import annotations
 
@@ -8,15 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shearcal.models import ModelError, get_model
-from shearcal.models.family import Family
+from shearcal.models.family import Family, SurfaceTerm
+from shearcal.models.inputs import described
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 
 from ..errors import CalibrationError
 from .model_fit import Tests
-from .surface_lacks import lacks
 
 SERIES_CAP = 20  # a series counts as at most this many tests, since its tests share their errors
+FEWEST_FOR_SURFACE = 20
+# The least Σ (term − what the other terms explain of it)². At a usual scatter of 0.15 this gives the term's
+# constant a standard error of 0.3, which is as large as the constants themselves.
+_LEAST_SPREAD = 0.25
 
 
 def member_family(name: str) -> Family:
@@ -105,9 +109,47 @@ class Sample:
         return " and ".join(f"{name} = {self.members[name][test]:g} mm" for name in shared)
 
     def lacks(self) -> list[str]:
-        """Return what these tests lack to fix a surface on their own; nothing if they suffice."""
-        return lacks(self.family.kind.surface, self.inputs, self.series_count, self.labels is not None)
+        """Return a clause for each thing that these tests lack to fix a surface on their own; none if they suffice."""
+        form, inputs = self.family.kind.surface, self.inputs
+        terms = [SurfaceTerm("size(d)", "d", lambda x: np.log(x["d"])), *form.terms]
+        count, constants = len(self.ln_v), len(terms) + 1
+        if count < FEWEST_FOR_SURFACE:
+            return [f"{FEWEST_FOR_SURFACE} tests are the least, and these are {count}"]
+
+        missing = _hardly_varied(terms, inputs) or _varied_together(terms, inputs)
+        if self.series_count <= constants:
+            unnamed = f" (tests that share {' and '.join(form.series_share)})" if self.labels is None else ""
+            missing.append(f"they come from {self.series_count} series{unnamed}, and {constants + 1} are the least")
+        return missing
 
     def by_series(self, columns: Array) -> Array:
         """Return the sum of each column within each series, with a row for each series."""
         return np.column_stack([np.bincount(self.series, column) for column in columns.T])
+
+
+def _hardly_varied(terms: list[SurfaceTerm], inputs: Mapping[str, Array]) -> list[str]:
+    missing = []
+    for term in terms:
+        one, values = described(term.input), term.value(inputs)
+        low, high = (float(f"{end:.4g}") for end in (inputs[one.name].min(), inputs[one.name].max()))
+        if low == high or len(values) * np.var(values) < _LEAST_SPREAD:
+            spread = "is always" if low == high else "varies too little, from"
+            missing.append(f"{one.symbol} {spread} {one.value(low, high)}, which cannot fix the term {term.label}")
+    return missing
+
+
+def _varied_together(terms: list[SurfaceTerm], inputs: Mapping[str, Array]) -> list[str]:
+    columns = np.column_stack([term.value(inputs) for term in terms])
+    columns = columns - columns.mean(axis=0)
+    missing = []
+    for index, term in enumerate(terms):
+        own, others = columns[:, index], np.delete(columns, index, axis=1)
+        shares = np.linalg.lstsq(others, own)[0]
+        if np.sum((own - others @ shares) ** 2) >= _LEAST_SPREAD:
+            continue
+        partner = [other for other in terms if other is not term][np.argmax(np.abs(shares) * others.std(axis=0))]
+        how = f"varies mostly together with {described(partner.input).symbol}"
+        if partner.input == term.input:
+            how = "takes too few different values"
+        missing.append(f"{described(term.input).symbol} {how}, which cannot fix the term {term.label}")
+    return missing
