@@ -25,11 +25,16 @@ MISMATCH = 0.10  # a published and a fitted mean that differ by more are remarke
 @cache
 def _data(name: str) -> dict[str, Any]:
     text = files("shearcal.calibration.evidence.data").joinpath(name).read_text(encoding="utf-8")
-    return tomllib.loads(text) if name.endswith(".toml") else json.loads(text)
+    return _restored(tomllib.loads(text) if name.endswith(".toml") else json.loads(text))
 
 
-def _ranges(stored: dict[str, list[float]]) -> dict[str, tuple[float, float]]:
-    return {name: (low, high) for name, (low, high) in stored.items()}
+def _restored(stored: Any) -> Any:
+    """Return stored data with a tuple in place of each list, and NaN in place of each null."""
+    if isinstance(stored, dict):
+        return {key: _restored(value) for key, value in stored.items()}
+    if isinstance(stored, list):
+        return tuple(map(_restored, stored))
+    return np.nan if stored is None else stored
 
 
 @cache
@@ -44,15 +49,10 @@ def shipped_surface(family: str = "beam") -> Surface:
         size_effect=_law_scatter(stored["size_effect"]),
         sums=Sums(**stored["sums"] | {"products": np.array(stored["sums"]["products"])}),
         scatter_spread=stored["scatter_spread"],
-        region=_region(family, stored["region"]),
+        region=Region(family, **stored["region"]),
         deep=DeepTests(**stored["deep"]),
-        deepest=tuple(stored["deepest"]),
+        deepest=stored["deepest"],
     )
-
-
-def _region(family: str, stored: dict[str, Any]) -> Region:
-    outlines = tuple(tuple((x, y) for x, y in outline) for outline in stored["outlines"])
-    return Region(family, _ranges(stored["ranges"]), outlines, tuple(map(tuple, stored["reach"])))
 
 
 def _law_scatter(stored: dict[str, Any]) -> LawScatter:
@@ -65,7 +65,7 @@ def published_statistics(model: str) -> Statistics | None:
     """Return the statistics of V_test/V_model that a model's source paper reports, or None if it has none."""
     for paper in _data("published.toml")["papers"]:
         if model in paper["models"]:
-            figures, tested = paper["models"][model], _ranges(paper["tested"])
+            figures, tested = paper["models"][model], dict(paper["tested"])
             return Statistics(
                 figures["mean"],
                 figures["cov"],
@@ -89,14 +89,9 @@ def fitted_statistics(model: str) -> Statistics | None:
         "tested": family.tested,
         "region": shipped_surface(family.name).region,
         "trend": Trend(**entry["trend"]),
-        "class_limits": tuple(entry["class_limits"]),
-        "classes": tuple(_class_statistics(stored) for stored in entry["classes"]),
+        "classes": tuple(ClassStatistics(**stored) for stored in entry["classes"]),
     }
     return Statistics(**(entry | nested))
-
-
-def _class_statistics(stored: dict[str, float | None]) -> ClassStatistics:
-    return ClassStatistics(**{name: np.nan if value is None else value for name, value in stored.items()})
 
 
 def mismatch_note(model: str) -> Note | None:
