@@ -160,12 +160,11 @@ class Surface:
 
         This regresses the residuals on the gap between the two fits. For most tables the error is large.
         """
-        median, typical_depth = self.median, self._kind.typical_depth
-        count = len(median.power) - 1
-        power = in_basis(lambda d: power_size(d, median.m, typical_depth), count)
-        size_effect = in_basis(lambda d: size_effect_size(d, median.d0, typical_depth), count)
-        power[: count + 1] += median.power
-        size_effect[: count + 1] += median.size_effect
+        median = self.median
+        power = in_basis(power_size, median.m, self._kind)
+        size_effect = in_basis(size_effect_size, median.d0, self._kind)
+        power[: len(median.power)] += median.power
+        size_effect[: len(median.size_effect)] += median.size_effect
         gap = power - size_effect
         gap_squares = max(float(gap @ self.sums.products[:-1, :-1] @ gap), 1e-12)
         share = 0.5 + (self.sums.squares(size_effect) - self.sums.squares(power)) / (2 * gap_squares)

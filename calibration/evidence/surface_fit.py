@@ -1,13 +1,11 @@
 """Fitting a strength surface to tests, alone or together with those of an earlier fit (docs/evidence.md)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from shearcal.models.data import tested_ranges
-from shearcal.models.family import Family, Range
+from shearcal.models.family import MemberKind, Range
 from shearcal.models.quantities import Array
 from shearcal.models.surface import Median, aggregate_term, power_size, size_effect_size
 
@@ -41,18 +39,24 @@ def update_surface(surface: Surface, tests: Tests) -> Surface:
 
 
 @dataclass(frozen=True, eq=False)
+class _Law:
+    """The least-squares fit under one size law."""
+
+    constants: tuple[float, ...]  # c0 and those of the terms
+    size_constant: float  # m or d0
+    coefficients: Array  # of the basis, which give its ln v
+    gradient: Array  # a column of such coefficients for the derivative of ln v in each constant
+
+
 class _Rows:
     """The least-squares problem of a sample. Each row is multiplied by the square root of its test's weight."""
 
-    sample: Sample
-    basis: Array
-    ln_v: Array  # carried to an aggregate size of 16 mm
-
-    @classmethod
-    def of(cls, sample: Sample) -> _Rows:
+    def __init__(self, sample: Sample) -> None:
         inputs, root = sample.inputs, np.sqrt(sample.weights)
-        rows = basis([term.value(inputs) for term in sample.family.kind.surface.terms], inputs["d"])
-        return cls(sample, rows * root[:, None], (sample.ln_v - aggregate_term(sample.members)) * root)
+        terms = [term.value(inputs) for term in sample.family.kind.surface.terms]
+        self.sample = sample
+        self.basis = basis(terms, inputs["d"]) * root[:, None]
+        self.ln_v = (sample.ln_v - aggregate_term(sample.members)) * root  # carried to an aggregate size of 16 mm
 
     def sums(self) -> Sums:
         weights, ln_fc = self.sample.weights, ln_scatter_growth(self.sample.members["fc"])
@@ -70,19 +74,9 @@ class _Rows:
         return self.ln_v - self.basis @ law.coefficients
 
 
-@dataclass(frozen=True, eq=False)
-class _Law:
-    """The least-squares fit under one size law."""
-
-    constants: tuple[float, ...]  # c0 and those of the terms
-    size_constant: float  # m or d0
-    coefficients: Array  # of the basis, which give its ln v
-    gradient: Array  # a column of such coefficients for the derivative of ln v in each constant
-
-
 def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
     """Fit the surface to a sample. Unlike `fit_surface`, this does not check that the tests suffice."""
-    rows = _Rows.of(sample)
+    rows = _Rows(sample)
     sums, region = rows.sums(), Region.of(sample.family, sample.members)
     depths = sample.members["d"]
     source, scatter_spread = f"tests of {sample.source}", 0.0
@@ -91,7 +85,7 @@ def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
         sums, region = sums + earlier.sums, region.joined(earlier.region)
         depths = np.concatenate([depths, earlier.deepest])
 
-    power, size_effect = _power_law(sums, sample.family), _size_effect_law(sums, sample.family)
+    power, size_effect = _power_law(sums, sample.family.kind), _size_effect_law(sums, sample.family.kind)
     power_scatter = _scatter(power, sums, rows, earlier.power if earlier else None)
     size_effect_scatter = _scatter(size_effect, sums, rows, earlier.size_effect if earlier else None)
     standardised = rows.residuals(power) / power_scatter.sd(sample.members["fc"])
@@ -127,27 +121,26 @@ def _with_public_tests(region: Region) -> Range:
     return {name: (min(values), max(values)) for name, values in ends.items()}
 
 
-def _linear_columns(sums: Sums, family: Family) -> Array:
+def _linear_columns(sums: Sums, kind: MemberKind) -> Array:
     """Return the columns that pick c0 and the terms out of the basis, in which they come first."""
-    return np.eye(len(sums.products) - 1)[:, : len(family.kind.surface.terms) + 1]
+    return np.eye(len(sums.products) - 1)[:, : len(kind.surface.terms) + 1]
 
 
-def _power_law(sums: Sums, family: Family) -> _Law:
-    slope = in_basis(lambda d: power_size(d, 1, family.kind.typical_depth), len(family.kind.surface.terms))
-    columns = np.column_stack([_linear_columns(sums, family), slope])
+def _power_law(sums: Sums, kind: MemberKind) -> _Law:
+    slope = in_basis(power_size, 1, kind)
+    columns = np.column_stack([_linear_columns(sums, kind), slope])
     constants, coefficients = sums.fit(columns, fixed=np.zeros_like(slope))
     return _Law(tuple(constants[:-1].tolist()), float(constants[-1]), coefficients, columns)
 
 
-def _size_effect_law(sums: Sums, family: Family) -> _Law:
+def _size_effect_law(sums: Sums, kind: MemberKind) -> _Law:
     """Fit the size-effect law. It is linear for a given d0, which is found on a grid and then refined."""
     from scipy.optimize import minimize_scalar
 
-    columns, typical_depth = _linear_columns(sums, family), family.kind.typical_depth
-    term_count = len(family.kind.surface.terms)
+    columns = _linear_columns(sums, kind)
 
     def fit(ln_d0: float) -> tuple[Array, Array]:
-        return sums.fit(columns, in_basis(lambda d: size_effect_size(d, np.exp(ln_d0), typical_depth), term_count))
+        return sums.fit(columns, in_basis(size_effect_size, np.exp(ln_d0), kind))
 
     def squares(ln_d0: float) -> float:
         return sums.squares(fit(ln_d0)[1])
@@ -157,8 +150,8 @@ def _size_effect_law(sums: Sums, family: Family) -> _Law:
     ln_d0 = minimize_scalar(squares, bounds=bounds).x
     constants, coefficients = fit(ln_d0)
     d0 = float(np.exp(ln_d0))
-    slope = in_basis(lambda d: size_effect_slope(d, d0, typical_depth), term_count)
-    return _Law(tuple(constants.tolist()), d0, coefficients, np.column_stack([columns, slope]))
+    gradient = np.column_stack([columns, in_basis(size_effect_slope, d0, kind)])
+    return _Law(tuple(constants.tolist()), d0, coefficients, gradient)
 
 
 def _scatter(law: _Law, sums: Sums, rows: _Rows, earlier: LawScatter | None) -> LawScatter:

@@ -15,6 +15,7 @@ from operator import add
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from shearcal.models.family import MemberKind
 from shearcal.models.inputs import DEPTH
 from shearcal.models.quantities import Array
 
@@ -31,10 +32,10 @@ def basis(terms: Sequence[Array], d: Array) -> Array:
     return np.column_stack([polynomials[:, 0], *terms, polynomials[:, 1:]])
 
 
-def in_basis(of_depth: Callable[[Array], Array], term_count: int) -> Array:
-    """Return the coefficients of the basis that reproduce a smooth function of d."""
-    series = _FROM_NODES @ of_depth(np.exp(_LN_D.mean() + _NODES * np.ptp(_LN_D) / 2))
-    return np.concatenate([series[:1], np.zeros(term_count), series[1:]])
+def in_basis(size: Callable[[Array, float, float], Array], constant: float, kind: MemberKind) -> Array:
+    """Return the coefficients of the basis that reproduce size(d, constant, typical depth), which is smooth in d."""
+    series = _FROM_NODES @ size(np.exp(_LN_D.mean() + _NODES * np.ptp(_LN_D) / 2), constant, kind.typical_depth)
+    return np.concatenate([series[:1], np.zeros(len(kind.surface.terms)), series[1:]])
 
 
 @dataclass(frozen=True, eq=False)
