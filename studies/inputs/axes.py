@@ -10,9 +10,8 @@ from pydantic import AfterValidator, Field, ValidationInfo, create_model
 from shearcal.calibration.design.situations import AXES, TEXT_AXES
 from shearcal.models.inputs import INPUTS
 from shearcal.models.members import MEMBER_FAMILIES
-from shearcal.models.model import suggest
 
-from .validation import Listed, Section
+from .validation import Listed, Section, one_of
 
 MAX_SITUATIONS = 10_000_000  # for one model in one variant
 
@@ -47,10 +46,7 @@ def _possible_numbers(value: Any, info: ValidationInfo) -> Any:
 def _known_words(words: list[str], info: ValidationInfo) -> list[str]:
     """Refuse values of a text axis that are not among its choices, if it has any."""
     choices = INPUTS[str(info.field_name)].choices
-    for word in words:
-        if choices and word not in choices:
-            raise ValueError(f"{word!r} is unknown; {suggest(word, choices)}")
-    return words
+    return [one_of(choices, word) for word in words] if choices else words
 
 
 Numbers = Annotated[list[float], Field(min_length=1)]

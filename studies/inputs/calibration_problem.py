@@ -16,12 +16,11 @@ from shearcal.models import Model, get_model
 
 from . import basic_variables, goals
 from .idle_keys import idle_key_notes
-from .idle_keys.wording import no_effect
 from .named_files import NamedFiles
 from .parameters import free_rule, start_values
 from .schema import OwnTestsSection, Study, TypedStatistics
 from .study_file import Variant
-from .validation import KeyMistake, blaming
+from .validation import KeyMistake, blaming, no_effect
 
 
 def find_model(name: str, own: Mapping[str, Model], key: str = "models") -> Model:

@@ -13,13 +13,12 @@ from ..errors import InputError
 from .calibration_problem import calibration_problem, find_model
 from .formulas import formula_model, unused_terms
 from .goals import proposed_models
-from .idle_keys.wording import no_effect, warning
 from .named_files import NamedFiles
 from .parameters import refuse_unused, start_values
 from .schema import Study
 from .situations import situation_grid
 from .study_file import Variant, variants
-from .validation import KeyMistake
+from .validation import KeyMistake, no_effect, warning
 
 MAX_TOTAL = 100_000_000  # situations over all models and variants
 

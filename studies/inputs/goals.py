@@ -12,10 +12,9 @@ from shearcal.calibration.proposal.scope import bound_depths, scope_of
 from shearcal.models.model import suggest
 from shearcal.reliability.formulas.expression import Expression
 
-from .idle_keys.wording import no_effect, warning
 from .schema import ProposalSection, Study
 from .study_file import Variant
-from .validation import KeyMistake, blaming
+from .validation import KeyMistake, blaming, no_effect, warning
 
 
 def _target(study: Study) -> float:

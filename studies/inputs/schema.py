@@ -4,11 +4,11 @@ A run is recognised by its keys with their defaults written out, and None is not
 default to None, or an interrupted run of an earlier release would no longer be recognised.
 """
 
-from collections.abc import Collection
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from shearcal.calibration.design.combinations import COMBINATIONS
 from shearcal.calibration.design.criterion import GAMMA_RANGE, OPTIONS
@@ -16,14 +16,13 @@ from shearcal.calibration.design.scatter import LARGEST_COV
 from shearcal.calibration.design.situations import AXES, TEXT_AXES
 from shearcal.calibration.problem import COMPARISONS
 from shearcal.models.members import MEMBER_FAMILIES
-from shearcal.models.model import suggest
 from shearcal.models.terms import D0
 
 from .axes import AxesSection
 from .structures import StructureSection
 from .tables.records.section import RecordsSection
 from .tables.section import TestStatistics
-from .validation import Listed, Section, as_list, validate
+from .validation import Listed, Section, one_of, validate
 
 STUDY_FORMAT = 1
 
@@ -32,12 +31,6 @@ Cov = Annotated[float, Field(ge=0, le=LARGEST_COV)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
 LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # a number, or a formula in the parameters
-
-
-def _one_of(name: str, known: Collection[str]) -> str:
-    if name not in known:
-        raise ValueError(f"{name!r} is unknown; {suggest(name, known)}")
-    return name
 
 
 class SituationsSection(AxesSection):
@@ -188,30 +181,20 @@ class ProposalSection(Section):
     models: Annotated[list[str], Listed] | None = None
     floor: Annotated[float, Field(gt=0, le=100)] | None = None
     margin: Annotated[float, Field(ge=0, lt=1)] | None = None
-    recommend: str | None = None
+    recommend: Annotated[str, AfterValidator(partial(one_of, OPTIONS))] | None = None
     may_relax: bool | None = None
     scope: ScopeSection | None = None
 
-    @field_validator("recommend")
-    @classmethod
-    def _known(cls, name: str | None) -> str | None:
-        return name if name is None else _one_of(name, OPTIONS)
-
 
 class CheckSection(Section):
-    gamma_m: str | list[Factor] | None = None
-    gamma_rd: str | list[Factor] | None = None
+    gamma_m: str | Annotated[list[Factor], Listed] | None = None
+    gamma_rd: str | Annotated[list[Factor], Listed] | None = None
 
     @model_validator(mode="after")
     def _one_factor(self) -> Self:
         if self.gamma_m is not None and self.gamma_rd is not None:
             raise ValueError("give gamma_m or gamma_rd, not both")
         return self
-
-    @field_validator("gamma_m", "gamma_rd", mode="before")
-    @classmethod
-    def _listed(cls, value: Any) -> Any:
-        return value if value is None or isinstance(value, str) else as_list(value)
 
 
 class ProofSection(Section):
@@ -230,17 +213,12 @@ class SamplingSection(Section):
 
 
 class FormulaSection(Section):
-    family: str = "beam"
+    family: Annotated[str, AfterValidator(partial(one_of, MEMBER_FAMILIES))] = "beam"
     stress: str | None = None
     force: str | None = None
     terms: dict[str, str | float] = Field(default_factory=dict)
     code_gamma: Factor = 1.5
     source: str = "the user's formula"
-
-    @field_validator("family")
-    @classmethod
-    def _known(cls, name: str) -> str:
-        return _one_of(name, MEMBER_FAMILIES)
 
 
 class Study(Section):

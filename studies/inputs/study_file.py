@@ -15,10 +15,9 @@ from shearcal.calibration.changes import Change
 from shearcal.calibration.notes import Note
 
 from ..errors import InputError
-from .idle_keys.wording import warning
 from .schema import Study
 from .text_files import read_toml
-from .validation import KeyMistake, MisplacedKey
+from .validation import KeyMistake, MisplacedKey, warning
 
 MAX_VARIANTS = 1000
 _FIXED = ("sweep", "name", "format_version", "compare")  # keys that cannot be swept

@@ -1,12 +1,15 @@
-"""The strict tables of a TOML file, and errors that name the key which is wrong."""
+"""The strict tables of a TOML file, and the errors and warnings that name one of its keys."""
 
 import difflib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from shearcal.calibration.notes import Kind, Note
+from shearcal.models.model import suggest
 
 from ..errors import InputError
 
@@ -43,6 +46,16 @@ def blaming(key: str) -> Iterator[None]:
         raise KeyMistake(key, str(error).removeprefix(f"{key}: ")) from None
 
 
+def warning(key: str, remark: str) -> Note:
+    """Return a note that is the key followed by `remark`. It carries the key's path as its figure `key`."""
+    return Note(Kind.INPUT, "{key} {remark}", key=key, remark=remark)
+
+
+def no_effect(key: str, why: str, on: str = "") -> Note:
+    """Return a note that a key has no effect, or none `on` some part of the result, such as "β"."""
+    return warning(key, f"has no effect on {on}: {why}." if on else f"has no effect: {why}.")
+
+
 class Section(BaseModel):
     """A table of a TOML file. Unknown keys are refused, and types are strict, so that true is not read as 1."""
 
@@ -63,6 +76,13 @@ def as_list(value: Any) -> Any:
 
 
 Listed = BeforeValidator(as_list)
+
+
+def one_of(known: Collection[str], name: str) -> str:
+    """Return the name if it is a known one, and otherwise refuse it with a suggestion."""
+    if name not in known:
+        raise ValueError(f"{name!r} is unknown; {suggest(name, known)}")
+    return name
 
 
 def validate(root: type[BaseModel], data: dict[str, Any], build: Callable[..., T]) -> T:

@@ -15,7 +15,7 @@ from shearcal.calibration.records.maxima import CHARACTERISTIC_FRACTILE
 
 from ..basic_variables import is_own_load
 from ..schema import LoadSection, Study
-from .wording import no_effect, warning
+from ..validation import no_effect, warning
 
 _LIKE_A_YEARLY_COV = 1.5  # times the built-in CoV of the 50-year maximum
 _LIKE_A_YEARLY_OWN_COV = 0.35  # for a load with no built-in one

@@ -8,7 +8,7 @@ from shearcal.calibration.problem import COMPARISONS, CalibrationProblem
 from shearcal.models.members import MEMBER_FAMILIES
 
 from ..schema import OwnTestsSection, Study
-from .wording import no_effect, warning
+from ..validation import no_effect, warning
 
 _CHECKING = "[check] turns calibration off"
 

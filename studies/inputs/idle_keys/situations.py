@@ -14,7 +14,7 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability.formulas.expression import Expression
 
 from ..schema import Study
-from .wording import no_effect, warning
+from ..validation import no_effect, warning
 
 
 def situation_notes(study: Study, problem: CalibrationProblem, table_columns: Sequence[str]) -> Iterator[Note]:

@@ -8,7 +8,7 @@ from shearcal.calibration.notes import Note
 from shearcal.calibration.problem import CalibrationProblem
 
 from ..schema import Study
-from .wording import no_effect, warning
+from ..validation import no_effect, warning
 
 # The input of a formula through which each of these variables acts
 _INPUTS = {name: name for name in IN_OWN_UNITS if name not in ("d", "b")} | {"in_situ": "fc", "As": "rho"}
