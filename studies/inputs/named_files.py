@@ -1,10 +1,10 @@
 """The files that a study names, each read once and recorded by its hash."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from shearcal.calibration.records.origins import Record, RecordKind
 from shearcal.models import Model
@@ -16,6 +16,8 @@ from .tables.records.section import RecordsSection
 from .tables.section import TestStatistics
 from .tables.situation_table import SituationTable, read_situations
 from .text_files import decode
+
+Table = TypeVar("Table", TestTable, SituationTable, Record)
 
 
 def named_files(study: Study) -> dict[str, str]:
@@ -47,9 +49,7 @@ class NamedFiles:
     study_file: Path | None
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256, by the name that the study gives the file
     accounts: dict[str, list[str]] = field(default_factory=dict)  # how each table was read
-    _tests: dict[tuple[str, str], TestTable] = field(default_factory=dict)
-    _situations: dict[tuple[str, str | None], SituationTable] = field(default_factory=dict)
-    _records: dict[tuple[str, str], Record] = field(default_factory=dict)
+    _tables: dict[tuple[Any, ...], Any] = field(default_factory=dict)  # by the name and the way of reading
 
     def __post_init__(self) -> None:
         if self.study_file and self.study_file.is_file():
@@ -58,34 +58,26 @@ class NamedFiles:
             if (encoding := decode(data, self.study_file)[1]).startswith("cp"):
                 self.accounts[name] = [f"not UTF-8, so taken as {encoding}; if its names look wrong, save it as UTF-8"]
 
-    def _path(self, name: str) -> Path:
-        # Backslashes are accepted, so that a study written on Windows also runs on a cluster.
-        return (self.study_file.parent if self.study_file else Path()) / name.replace("\\", "/")
-
-    def _remember(self, name: str, sha256: str, account: Sequence[str]) -> None:
-        """Keep a file's hash and how it was read. One workbook may be read for several keys."""
-        self.hashes[name] = sha256
-        self.accounts[name] = list(dict.fromkeys([*self.accounts.get(name, []), *account]))
+    def _once(self, name: str, how: Any, read: Callable[[Path], Table]) -> Table:
+        """Read a table unless it has been read in this way before. One workbook may be read for several keys."""
+        if (name, how) not in self._tables:
+            folder = self.study_file.parent if self.study_file else Path()
+            # Backslashes are accepted, so that a study written on Windows also runs on a cluster.
+            table = self._tables[name, how] = read(folder / name.replace("\\", "/"))
+            self.hashes[name] = table.sha256
+            self.accounts[name] = list(dict.fromkeys([*self.accounts.get(name, []), *table.account]))
+        return self._tables[name, how]
 
     def tests(self, choice: TestStatistics, model: Model) -> TestTable:
         """Return the table of tests that `choice` names, read for the model's family."""
-        key = (choice.model_dump_json(), model.family.name)
-        if key not in self._tests:
-            table = self._tests[key] = open_tests(self._path(choice.tests), model, choice.options(), in_study=True)
-            self._remember(choice.tests, table.sha256, table.account)
-        return self._tests[key]
+        how = (choice.model_dump_json(), model.family.name)
+        return self._once(choice.tests, how, lambda path: open_tests(path, model, choice.options(), in_study=True))
 
     def situations(self, name: str, sheet: str | None) -> SituationTable:
         """Return the table of situations in a file."""
-        if (name, sheet) not in self._situations:
-            table = self._situations[name, sheet] = read_situations(self._path(name), sheet)
-            self._remember(name, table.sha256, table.account)
-        return self._situations[name, sheet]
+        return self._once(name, sheet, lambda path: read_situations(path, sheet))
 
     def records(self, section: RecordsSection, kind: RecordKind) -> Record:
         """Return the records that `section` names, with their fit."""
-        key = (section.model_dump_json(), kind)
-        if key not in self._records:
-            record = self._records[key] = read_records(self._path(section.file), section, kind)
-            self._remember(section.file, record.sha256, record.account)
-        return self._records[key]
+        how = (section.model_dump_json(), kind)
+        return self._once(section.file, how, lambda path: read_records(path, section, kind))
