@@ -1,6 +1,6 @@
 """Reading the problem file of `shearcal beta`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 
 from shearcal.models import Model, ModelError, list_models
 from shearcal.models.quantities import Array
-from shearcal.reliability import Distribution, ExpressionError, Problem, limit_state, variable
+from shearcal.reliability import Distribution, Problem, limit_state, variable
 from shearcal.reliability.formulas.expression import Expression, parse
 from shearcal.reliability.problem import check_margin
 
@@ -18,7 +18,7 @@ from ..errors import InputError
 from .formulas import function_name
 from .schema import Correlation
 from .text_files import read_toml
-from .validation import Section, validate
+from .validation import KeyMistake, Section, blaming, validate
 
 MAX_VARIABLES = 400
 
@@ -35,11 +35,6 @@ class ModelFunction:
     def __call__(self, /, gamma: Any = None, fck: Any = None, d_nominal: Any = None, **inputs: Any) -> Array:
         nominal = {name: np.asarray(x) for name, x in (("fck", fck), ("d_nominal", d_nominal)) if x is not None}
         return self.model.evaluate(self.model.prepare(inputs, check=False) | nominal, gamma)
-
-
-def model_functions() -> Mapping[str, ModelFunction]:
-    """Return every built-in model as a function that a limit state can call, by name."""
-    return {function_name(model): ModelFunction(model) for model in list_models()}
 
 
 class VariableSection(Section):
@@ -109,44 +104,44 @@ def _variable(section: VariableSection) -> Distribution:
 
 def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
     """Read a problem file. Return the problem, and warnings about the models it calls and the entries it ignores."""
-    keys, where = read_toml(Path(path)), "limit_state"
+    keys = read_toml(Path(path))
     try:
-        file = validate(ProblemFile, keys, ProblemFile)
+        return _problem(validate(ProblemFile, keys, ProblemFile))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    try:
-        functions, terms = model_functions(), dict[str, Expression]()
-        for name, text in file.terms.items():
-            where = f"terms.{name}"
-            terms[name] = _term(file, name, str(text), terms, functions)
-        where = "limit_state"
+
+
+def _problem(file: ProblemFile) -> tuple[Problem, list[str]]:
+    g, variables = _limit_state(file), {}
+    for name, section in file.variables.items():
+        with blaming(f"variables.{name}"):
+            variables[name] = _variable(section)
+    pairs = {(c.between[0], c.between[1]): c.value for c in file.correlation}
+    if len(pairs) < len(file.correlation):
+        raise KeyMistake("correlation", "give each pair once")
+    with blaming("correlation"):
+        problem = limit_state(g, variables, correlation=pairs)
+    with blaming("limit_state"):
+        return problem, [*_model_notes(g, problem), *_unused(file, g)]
+
+
+def _limit_state(file: ProblemFile) -> Expression:
+    """Parse the limit state and its terms. They may call any built-in model."""
+    functions = {function_name(model): ModelFunction(model) for model in list_models()}
+    terms: dict[str, Expression] = {}
+    for name, text in file.terms.items():
+        with blaming(f"terms.{name}"):
+            if name in file.variables:
+                raise ValueError("this is the name of a variable; choose another")
+            if later := parse(str(text), [*file.variables, *file.terms], functions).names - {*file.variables, *terms}:
+                raise ValueError(f"it uses {min(later)!r}, but a term can use only the terms above it")
+            terms[name] = parse(str(text), file.variables, functions, terms)
+    with blaming("limit_state"):
         g = parse(file.limit_state, file.variables, functions, terms)
         check_margin(g)
         if not g.names:
-            raise ExpressionError("it uses none of the variables")
-        variables = {}
-        for name, section in file.variables.items():
-            where = f"variables.{name}"
-            variables[name] = _variable(section)
-        where = "correlation"
-        pairs = {(c.between[0], c.between[1]): c.value for c in file.correlation}
-        if len(pairs) < len(file.correlation):
-            raise ValueError("give each pair once")
-        problem = limit_state(g, variables, correlation=pairs)
-        where = "limit_state"
-        return problem, [*_model_notes(g, problem), *_unused(file, g)]
-    except ValueError as error:
-        raise InputError(f"{path}: {where}: {error}") from None
-
-
-def _term(
-    file: ProblemFile, name: str, text: str, earlier: Mapping[str, Expression], functions: Mapping[str, ModelFunction]
-) -> Expression:
-    if name in file.variables:
-        raise ValueError("this is the name of a variable; choose another")
-    if later := parse(text, [*file.variables, *file.terms], functions).names - {*file.variables, *earlier}:
-        raise ValueError(f"it uses {min(later)!r}, but a term can use only the terms above it")
-    return parse(text, file.variables, functions, earlier)
+            raise ValueError("it uses none of the variables")
+    return g
 
 
 def _unused(file: ProblemFile, g: Expression) -> list[str]:
