@@ -155,16 +155,10 @@ def _reference(study: Study, own: Mapping[str, Model], notes: list[Note]) -> Mod
 
 def _code(study: Study) -> Code:
     section = study.code
-    combination, parameters = section.combination, start_values(study)
+    k_fi = section.k_fi or K_FI[section.consequence_class]
     with blaming("code"):
-        return Code(
-            gamma_G=section.gamma_G,
-            gamma_Q=section.gamma_Q,
-            xi=section.xi,
-            k_fi=section.k_fi or K_FI[section.consequence_class],
-            combination=combination if isinstance(combination, str) else tuple(combination),
-            parameters=parameters,
-        )
+        as_typed = section.model_dump(include={*FACTOR_SYMBOLS, "combination"})
+        return Code(**as_typed, k_fi=k_fi, parameters=start_values(study))
 
 
 def _check_load_factors(probabilistic: ProbabilisticModel) -> None:

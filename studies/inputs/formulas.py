@@ -110,13 +110,11 @@ def with_constants(model: Model, values: Mapping[str, float]) -> Model:
     return replace(model, formula=replace(formula, constants={name: values[name] for name in formula.constants}))
 
 
-def formula_model(
-    name: str, section: FormulaSection, parameters: Mapping[str, float] | None = None, v_min: str = "scaled"
-) -> Model:
+def formula_model(name: str, section: FormulaSection, parameters: Mapping[str, float], v_min: str) -> Model:
     """Return the model that [formulas.NAME] describes. `parameters` are the study's free constants."""
     if (section.stress is None) == (section.force is None):
         raise KeyMistake(f"formulas.{name}", "give either stress (MPa) or force (N)")
-    family, parameters = FAMILIES[section.family], parameters or {}
+    family = FAMILIES[section.family]
     inputs, kind = formula_arguments(family), "stress" if section.stress is not None else "force"
     models = {function_name(model): model for model in list_models(family.name)}
     # A term or a parameter may bear the name of a built-in model, and then hides that model.

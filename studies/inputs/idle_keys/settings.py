@@ -63,15 +63,9 @@ def _uncertainty(study: Study) -> Iterator[Note]:
         why = 'under "evidence" the surface takes its place. It serves the comparisons only'
         yield no_effect("uncertainty.statistics", why, on="the factors")
     typical_depths = [family.kind.typical_depth for family in MEMBER_FAMILIES.values()]
-    owners = {}
-    if section.d_ref not in (None, *typical_depths):
-        owners["d_ref"] = "size-law"
-    if section.changed("d0"):
-        owners["d0"] = "size-law"
-    if section.reference_model is not None:
-        owners["reference_model"] = "reference"
-    for key, owner in owners.items():
-        if section.assumption != owner:
+    for key, owner in (("d_ref", "size-law"), ("d0", "size-law"), ("reference_model", "reference")):
+        is_usual_depth = key == "d_ref" and section.d_ref in typical_depths
+        if section.changed(key) and not is_usual_depth and section.assumption != owner:
             yield no_effect(f"uncertainty.{key}", f'it belongs to assumption = "{owner}"', on="the factors")
 
 
