@@ -100,10 +100,6 @@ def stored_form(record: StudyRecord) -> dict[str, Any]:
     return as_json(record.model_dump(by_alias=True, exclude_unset=True))
 
 
-def write_record(results: Results, folder: Path) -> None:
-    (folder / "results.json").write_text(json.dumps(results.record, indent=1, allow_nan=False), encoding="utf-8")
-
-
 def load_results(folder: str | Path) -> Results:
     """Return the results that a run stored in a folder."""
     path = Path(folder) / "results.json"

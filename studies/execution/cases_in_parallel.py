@@ -3,7 +3,6 @@
 from collections.abc import Generator
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
-from dataclasses import dataclass
 from pickle import PicklingError
 from typing import Any
 
@@ -21,14 +20,7 @@ from ..running.team import Team
 _FEWEST_CASES = 4
 _LEAST_WORK = 300_000  # a smaller run ends before workers have started
 
-
-@dataclass(frozen=True)
-class _Done:
-    """What a job returns for one case. The calibration is None if it raised an error."""
-
-    calibration: Calibration | None
-    chunks_computed: int
-    chunks_reused: int
+_Done = tuple[Calibration | None, Progress]  # the calibration is None if it raised an error
 
 
 def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None, earlier_keys: Any) -> _Done:
@@ -37,7 +29,7 @@ def _calibrate(problem: CalibrationProblem, checkpoints: Checkpoints | None, ear
         calibration = run_calibration(
             problem, Runner(progress, checkpoint_key, 1, checkpoints, earlier_keys=earlier_keys)
         )
-    return _Done(calibration, progress.computed, progress.reused)
+    return calibration, progress
 
 
 def _answers(problem: CalibrationProblem) -> str:
@@ -73,6 +65,6 @@ def calibrations(
         tasks = [(problem, runner.checkpoints, runner.earlier_keys) for problem in problems]
         finished = team.share(_calibrate, tasks, runner.jobs, [work(problem) for problem in problems])
         with suppress(BrokenExecutor, PicklingError), closing(finished):
-            for done in finished:
-                runner.progress.count(done.chunks_computed, done.chunks_reused)
-                yield done.calibration
+            for calibration, progress in finished:
+                runner.progress.count(progress.computed, progress.reused)
+                yield calibration

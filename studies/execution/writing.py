@@ -1,5 +1,6 @@
 """Writing a run's results to the output folder, or keeping them in memory if there is none."""
 
+import json
 from dataclasses import replace
 
 import pandas as pd
@@ -11,7 +12,7 @@ from ..inputs.cases import Case
 from ..report.csv_files import append_beta, beta_columns, write_tables
 from ..report.files import figure_files, write_report, write_spreadsheet
 from ..report.record import Provenance, StudyRecord
-from ..results import Results, load_results, stored_form, typed_record, write_record
+from ..results import Results, load_results, stored_form, typed_record
 from ..running.folder import Folder
 from ..running.runner import Runner
 from ..running.team import Team
@@ -70,12 +71,12 @@ class Writer:
             return Results(stored_form(record), None, pd.concat(frames, ignore_index=True))
         runner.progress.begin("writing the report", 0)
         # The report is made from the stored form, so that `shearcal report` makes the same one.
-        stored = typed_record(Results(stored_form(record), None))
-        with team.meanwhile(write_spreadsheet, stored, folder.staging / "beta.csv", folder.staging):
-            write_tables(stored, folder.staging)
-            write_report(stored, folder.staging)
+        stored, staging = StudyRecord.model_validate(stored_form(record)), folder.staging
+        with team.meanwhile(write_spreadsheet, stored, staging / "beta.csv", staging):
+            write_tables(stored, staging)
+            write_report(stored, staging)
         results = Results(stored_form(record) | {"files": folder.staged()}, folder.path)
-        write_record(results, folder.staging)
+        (staging / "results.json").write_text(json.dumps(results.record, indent=1, allow_nan=False), encoding="utf-8")
         # `shearcal report --all-figures` may have drawn figures that the earlier results do not list.
         folder.publish([*self.earlier.files, *figure_files(self.earlier)] if self.earlier else [])
         if not record.failed:
