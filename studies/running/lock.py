@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -17,21 +17,12 @@ _UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
 _HEARTBEAT = 10.0  # seconds
 SILENCE = 120.0  # seconds without a heartbeat, after which a run on another machine counts as dead
 
-
-class Busy(Exception):
-    """A living run holds the folder."""
+Busy = Timeout  # raised if a living run holds the folder
 
 
-@contextmanager
-def hold(folder: Path) -> Iterator[None]:
-    """Hold the folder's lock for the length of the `with` block, or raise `Busy`."""
-    lock = FileLock(folder / ".lock", timeout=1) if _system_can_lock(folder) else _owner_file(folder / ".owner")
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(lock)
-        except Timeout:
-            raise Busy from None
-        yield
+def hold(folder: Path) -> AbstractContextManager[object]:
+    """Return the folder's lock. A `with` block holds it, or raises `Busy`."""
+    return FileLock(folder / ".lock", timeout=1) if _system_can_lock(folder) else _owner_file(folder / ".owner")
 
 
 def is_held(folder: Path) -> bool:
@@ -43,7 +34,7 @@ def is_held(folder: Path) -> bool:
             return False
         with FileLock(folder / ".lock", timeout=0):
             return False
-    except Timeout:
+    except Busy:
         return True
     except OSError:  # a folder that we may only read
         return False
@@ -70,14 +61,14 @@ def _system_can_lock(folder: Path) -> bool:
 def _owner_file(path: Path) -> Iterator[None]:
     """Stand in for a lock with a file that names this process, and that is touched while the process lives."""
     if _owner_lives(path):
-        raise Busy
+        raise Busy(str(path))
     path.unlink(missing_ok=True)
     process = psutil.Process()
     try:
         with path.open("x", encoding="utf-8") as file:
             json.dump({"host": socket.gethostname(), "pid": process.pid, "started": process.create_time()}, file)
     except FileExistsError:
-        raise Busy from None
+        raise Busy(str(path)) from None
     ended = threading.Event()
 
     def beat() -> None:
