@@ -10,7 +10,7 @@ from shearcal.calibration.results import Step
 
 from .blocks import Block, Paragraph, Together
 from .record import FinishedCase
-from .table import Column, Table, show
+from .table import Table, show
 from .tables.wording import STATUS_WORDS, listed, star_note, starred_class
 
 
@@ -31,23 +31,17 @@ def steps_table(
 ) -> Table:
     """Return the factor of each class after each step, with the step's change beside it."""
     of_factor, of_beta = changes([step.gamma_m for step in steps], 3), changes([step.beta_min for step in steps], 2)
-
-    def of_class(index: int) -> list[Column[int]]:
-        return [
-            Column(lambda row: steps[row].gamma_m[index], classes[index], ".3f"),
-            Column(lambda row: _signed(of_factor[row][index], 3), "change", "s"),
-        ]
-
-    def troubles(row: int) -> str:
-        return "; ".join(STATUS_WORDS[status] for status in dict.fromkeys(steps[row].statuses) if status != "ok")
-
-    columns: list[Column[int]] = [Column(lambda row: f"{row + 1}. {steps[row].label}", "step")]
-    for index in range(len(classes)):
-        columns += of_class(index)
-    if with_beta:
-        columns.append(Column(lambda row: steps[row].beta_min, "lowest β", ".2f"))
-        columns.append(Column(lambda row: _signed(of_beta[row], 2), "change", "s"))
-    return Table.declared(title, [*columns, Column(troubles, "remark")], range(len(steps)), notes)
+    columns = [("step", "")]
+    for name in classes:
+        columns += [(name, ".3f"), ("change", "s")]
+    rows = []
+    for number, step in enumerate(steps):
+        row: list[Any] = [f"{number + 1}. {step.label}"]
+        for gamma, change in zip(step.gamma_m, of_factor[number], strict=True):
+            row += [gamma, _signed(change, 3)]
+        row += [step.beta_min, _signed(of_beta[number], 2)] if with_beta else [None, None]
+        rows.append([*row, "; ".join(STATUS_WORDS[one] for one in dict.fromkeys(step.statuses) if one != "ok")])
+    return Table.of_values(title, [*columns, ("lowest β", ".2f"), ("change", "s"), ("remark", "")], rows, notes)
 
 
 def largest_steps(steps: Sequence[Step], classes: Sequence[str], symbol: str) -> str:

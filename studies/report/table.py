@@ -72,18 +72,18 @@ class Table:
         cls, title: str, columns: Sequence[Column[Row]], rows: Iterable[Row], notes: Iterable[str] = ()
     ) -> Table:
         """Return the table of these columns and rows. A column that would be empty is left out."""
-        rows = list(rows)
-        shown = [
-            column
-            for column in columns
-            if column.heading is not None and any(show(column.value(row)) not in ("", "–") for row in rows)
-        ]
-        return cls(
-            title,
-            [(column.heading or "", column.format) for column in shown],
-            [[column.value(row) for column in shown] for row in rows],
-            " ".join(note for note in notes if note),
-        )
+        shown = [column for column in columns if column.heading is not None]
+        values = [[column.value(row) for column in shown] for row in rows]
+        return cls.of_values(title, [(column.heading or "", column.format) for column in shown], values, notes)
+
+    @classmethod
+    def of_values(
+        cls, title: str, columns: list[tuple[str, str]], rows: list[list[Any]], notes: Iterable[str] = ()
+    ) -> Table:
+        """Return the table of rows that hold a value for each column. A column that would be empty is left out."""
+        kept = [i for i in range(len(columns)) if any(show(row[i]) not in ("", "–") for row in rows)]
+        note = " ".join(filter(None, notes))
+        return cls(title, [columns[i] for i in kept], [[row[i] for i in kept] for row in rows], note)
 
     def of_one_case(self) -> Table:
         """Return the table without the columns that name the model and the variant."""

@@ -142,8 +142,7 @@ def _draw_choices(axes: Any, groups: list[list[Choice]], row: factors.Row) -> No
         for group in groups
     ]
     axes.axvline(own, color="black", linewidth=0.8)
-    spans = [factors.Span.of([*of_group, own]) for of_group in gammas]
-    lows, highs = [span.low for span in spans], [span.high for span in spans]
+    lows, highs = zip(*(factors.Span.of([*of_group, own]) for of_group in gammas), strict=True)
     axes.hlines(range(len(groups)), lows, highs, color=colour, alpha=0.5, linewidth=6, capstyle="butt")
     places = [place for place, of_group in enumerate(gammas) for _ in of_group]
     axes.plot([gamma for of_group in gammas for gamma in of_group], places, "o", color=colour, markersize=3.5)
@@ -159,10 +158,8 @@ def what_moves_the_answer(figure: Any, case: FinishedCase) -> None:
     for axes, row in zip(
         panels(figure, height, margins, 1, len(rows), gridspec_kw={"wspace": 0.06}), rows, strict=True
     ):
-        if isfinite(row.interval.low) and isfinite(row.interval.high):
-            axes.axvspan(
-                *(parts.as_drawn(case, end) for end in (row.interval.low, row.interval.high)), color="0.85", zorder=0
-            )
+        if all(map(isfinite, row.interval)):
+            axes.axvspan(*(parts.as_drawn(case, end) for end in row.interval), color="0.85", zorder=0)
         _draw_choices(axes, list(groups.values()), row)
         axes.set(ylim=(len(groups) - 0.4, -0.6), yticks=[])
         axes.xaxis.set_major_locator(MaxNLocator(6 if len(rows) == 1 else 4 if len(rows) == 2 else 2, prune="upper"))

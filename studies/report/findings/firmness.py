@@ -8,7 +8,7 @@ from shearcal.calibration.notes import Kind
 from ..record import FinishedCase
 from ..table import HALF_A_DIGIT
 from ..tables import factors
-from ..tables.wording import listed, untested_inputs
+from ..tables.wording import factor_span, listed, untested_inputs
 
 _MOST_CLASSES = 3  # that a sentence can list
 
@@ -37,9 +37,9 @@ def interval_and_choices(case: FinishedCase) -> str:
     for row in rows if case.mode == "calibration" and len(rows) <= _MOST_CLASSES else []:
         of_class = f" for {row.factors.depth_class}" if len(rows) > 1 else ""
         if isfinite(row.interval.low):
-            intervals.append(f"{row.text(row.interval)}{of_class}")
+            intervals.append(factor_span(case, *row.interval) + of_class)
         if row.choices.high - row.choices.low >= HALF_A_DIGIT:
-            ranges.append(f"{row.text(row.choices)}{of_class}")
+            ranges.append(factor_span(case, *row.choices) + of_class)
     sentences = []
     if intervals:
         sentences.append(

@@ -51,19 +51,16 @@ def frame(record: StudyRecord) -> pd.DataFrame:
 
 
 def table(case: FinishedCase) -> Table:
-    def factor(index: int) -> Column[Choice]:
-        def cell(choice: Choice) -> str:
+    """Return the factor of each class under each choice, for people."""
+    classes = [(f"γ_M, {row.depth_class}", "") for row in case.factors]
+    rows = []
+    for choice in case.choices:
+        cells = [group_title(choice.group), choice.label]
+        for index in range(len(case.factors)):
             star = " *" if choice.extrapolated[index] and index not in choice.empty_classes else ""
-            return shown_factor(case, choice.gamma_m[index], 3) + star
-
-        return Column(cell, f"γ_M, {case.factors[index].depth_class}")
-
-    columns: list[Column[Choice]] = [
-        Column(lambda choice: group_title(choice.group), "what is changed"),
-        Column(lambda choice: choice.label, "to"),
-        *map(factor, range(len(case.factors))),
-        Column(lambda choice: unless_ok(case.status_of(*choice.statuses)), "status"),
-    ]
+            cells.append(shown_factor(case, choice.gamma_m[index], 3) + star)
+        rows.append([*cells, unless_ok(case.status_of(*choice.statuses))])
+    columns = [("what is changed", ""), ("to", ""), *classes, ("status", "")]
     as_studied = listed([shown_factor(case, row.gamma_m_unrounded, 3) for row in case.factors])
     notes = [
         "Each row changes one choice and calibrates again by FORM, on a sample if the study is large.",
@@ -73,4 +70,4 @@ def table(case: FinishedCase) -> Table:
         notes.append("A dash is a class in which that choice leaves no member.")
     if any(any(choice.extrapolated) for choice in case.choices):
         notes.append("* Extrapolated beyond the tests.")
-    return in_own_symbol(Table.declared("What moves the answer", columns, case.choices, notes), [case])
+    return in_own_symbol(Table.of_values("What moves the answer", columns, rows, notes), [case])

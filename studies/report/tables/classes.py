@@ -9,7 +9,7 @@ from shearcal.calibration.results import Option
 
 from ..record import FinishedCase
 from ..table import HALF_A_DIGIT, Column, Table, show, span
-from .factors import Row, rows_of
+from .factors import Row, Span, rows_of
 from .wording import (
     beta_text,
     class_depths,
@@ -50,8 +50,7 @@ class Rule:
 def _by_class(case: FinishedCase, gamma_rd: list[float]) -> str:
     """Return a γ_Rd for each class, as "0.89 for d ≤ 1000 mm, 1.13 for d > 1000 mm"."""
     if len(gamma_rd) > _MOST_CLASSES:
-        found = [value for value in gamma_rd if isfinite(value)] or [nan]
-        return f"{span(min(found), max(found))} over {len(gamma_rd)} classes"
+        return f"{span(*Span.of(gamma_rd))} over {len(gamma_rd)} classes"
     texts = [factor_text(value) if isfinite(value) else "none" for value in gamma_rd]
     if len(texts) == 1:
         return texts[0]
@@ -126,10 +125,6 @@ def rules_table(case: FinishedCase) -> Table:
     return Table.declared("", columns, rules, notes)
 
 
-def _unless_unchanged(row: Row, figure: float) -> float | None:
-    return None if row.case.checked_as_it_stands else figure
-
-
 def _checked(row: Row) -> str:
     if row.case.factor_is_a_formula:
         return "the formula above"
@@ -137,25 +132,23 @@ def _checked(row: Row) -> str:
     return factor_text(gamma_rd) if row.case.given_is_gamma_rd else shown_factor(row.case, row.factors.gamma_m)
 
 
-_OF_A_CHECK: list[Column[Row]] = [
-    Column(lambda row: starred_class(row.factors), "depth class"),
-    Column(lambda row: class_depths(row.factors), "d studied, mm"),
-    Column(lambda row: _unless_unchanged(row, row.factors.beta_code_mean), "mean β of today's rule", ".2f"),
-    Column(lambda row: shown_factor(row.case, row.case.code_gamma) if row.case.given_is_gamma_rd else "", "γ_c", "s"),
-    Column(lambda row: _checked(row) if row.case.given_is_gamma_rd else "", "γ_Rd", "s"),
-    Column(lambda row: "" if row.case.given_is_gamma_rd else _checked(row), "γ_M", "s"),
-    Column(lambda row: row.factors.beta_mean, "mean β", ".2f"),
-    Column(lambda row: row.factors.beta_min, "lowest β", ".2f"),
-    Column(lambda row: _unless_unchanged(row, row.factors.loss_mean), "mean loss", ".0%"),
-    Column(lambda row: "; ".join(class_remarks(row.case, row.factors)), "remark"),
-]
-
-
 def check_table(case: FinishedCase) -> Table:
     """Return the factors of a check, with their β and their cost."""
+    is_new = not case.checked_as_it_stands
+    columns: list[Column[Row]] = [
+        Column(lambda row: starred_class(row.factors), "depth class"),
+        Column(lambda row: class_depths(row.factors), "d studied, mm"),
+        Column(lambda row: row.factors.beta_code_mean if is_new else None, "mean β of today's rule", ".2f"),
+        Column(lambda _: shown_factor(case, case.code_gamma) if case.given_is_gamma_rd else "", "γ_c", "s"),
+        Column(_checked, "γ_Rd" if case.given_is_gamma_rd else "γ_M", "s"),
+        Column(lambda row: row.factors.beta_mean, "mean β", ".2f"),
+        Column(lambda row: row.factors.beta_min, "lowest β", ".2f"),
+        Column(lambda row: row.factors.loss_mean if is_new else None, "mean loss", ".0%"),
+        Column(lambda row: "; ".join(class_remarks(case, row.factors)), "remark"),
+    ]
     notes = [star_note([case])]
     if case.given_is_gamma_rd:
         notes.append("γ_Rd divides today's design resistance, after that has been computed in full.")
-    if not case.checked_as_it_stands and any(row.loss_mean <= -HALF_A_DIGIT for row in case.factors):
+    if is_new and any(row.loss_mean <= -HALF_A_DIGIT for row in case.factors):
         notes.append("A negative loss is a gain.")
-    return in_own_symbol(Table.declared("", _OF_A_CHECK, rows_of(case), notes), [case])
+    return in_own_symbol(Table.declared("", columns, rows_of(case), notes), [case])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import isfinite, isnan, nan
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -22,8 +23,7 @@ _SPLITS = (
 )
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """The lowest and the highest of some factors. An end that is not known is NaN."""
 
     low: float = nan
@@ -88,10 +88,6 @@ class Row:
         interval = self.case.bootstrap
         return Span(interval.low[self.index], interval.high[self.index]) if interval else Span()
 
-    def text(self, gammas: Span) -> str:
-        """Return a range of this class's factor for people."""
-        return factor_span(self.case, gammas.low, gammas.high)
-
     @property
     def sampled(self) -> SampledFactors | None:
         """The class's answer by sampling, which is given only where sampling does not confirm FORM or SORM."""
@@ -119,8 +115,8 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: factor_text(row.printed_split(TWO_STAGE)[0]), "two-stage γ_c", "s"),
     Column(lambda row: factor_text(row.printed_split(TWO_STAGE)[1]), "and γ_Rd", "s"),
     Column(lambda row: span(row.factors.beta_min, row.factors.beta_max), "β at γ_M"),
-    Column(lambda row: row.text(row.alternatives), "γ_M otherwise"),
-    Column(lambda row: row.text(row.interval), "90 % interval"),
+    Column(lambda row: factor_span(row.case, *row.alternatives), "γ_M otherwise"),
+    Column(lambda row: factor_span(row.case, *row.interval), "90 % interval"),
     Column(lambda row: unless_ok(row.status), "status"),
     Column(lambda row: unless_ok(row.factors.gamma_c_status), "status of γ_c"),
     Column(lambda row: row.sampled and shown_factor(row.case, row.sampled.gamma_m, 3), "γ_M by sampling", "s"),

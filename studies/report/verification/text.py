@@ -120,19 +120,12 @@ def _size_effect(size: SizeEffect) -> str:
 
 
 def _distributions(fits: Distributions) -> Table:
-    def tail_column(index: int) -> Column[str]:
-        def counts(name: str) -> str:
-            tail = fits[name].lower_tail[index]
-            return f"{tail.observed} ({tail.expected:.1f}) < {tail.fractile:.3f}"
-
-        return Column(counts, f"below {fits.normal.lower_tail[index].p * 100:g} %")
-
-    columns: list[Column[str]] = [
-        Column(str, "fit"),
-        Column(lambda name: fits[name].log_likelihood, "log-likelihood", ".1f"),
-        Column(lambda name: fits[name].anderson_darling_p, "Anderson-Darling p", ".3f"),
-        *map(tail_column, range(len(fits.normal.lower_tail))),
-    ]
+    columns = [("fit", ""), ("log-likelihood", ".1f"), ("Anderson-Darling p", ".3f")]
+    columns += [(f"below {tail.p * 100:g} %", "") for tail in fits.normal.lower_tail]
+    rows = []
+    for name, fit in {"lognormal": fits.lognormal, "normal": fits.normal}.items():
+        counts = [f"{tail.observed} ({tail.expected:.1f}) < {tail.fractile:.3f}" for tail in fit.lower_tail]
+        rows.append([name, fit.log_likelihood, fit.anderson_darling_p, *counts])
     notes = [
         "Tests below each fractile of the fit: observed (expected). Many more than expected would mean that the fit "
         "understates the chance of a weak member."
@@ -141,7 +134,7 @@ def _distributions(fits: Distributions) -> Table:
         title = "The tests do not tell a lognormal distribution from a normal one"
     else:
         title = f"The {fits.better} distribution fits better"
-    return Table.declared(title, columns, ["lognormal", "normal"], notes)
+    return Table.of_values(title, columns, rows, notes)
 
 
 def remarks(verified: Sequence[Verified]) -> str:
