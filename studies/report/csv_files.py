@@ -45,15 +45,6 @@ def write_csv(frame: pd.DataFrame, path: Path, append: bool = False) -> None:
         file.write("\n".join([*map(",".join, rows), ""]))
 
 
-def _spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the table with its symbols spelt out. `DataFrame.replace` fails on empty columns in pandas 2."""
-    spelt = frame.copy()
-    for name in frame.select_dtypes(exclude=["number", "bool"]):
-        cells = [in_ascii(cell) if isinstance(cell, str) else cell for cell in frame[name]]
-        spelt[name] = pd.Series(cells, frame.index, dtype=object)
-    return spelt
-
-
 def beta_columns(problems: list[CalibrationProblem]) -> list[str]:
     """Return the columns of beta.csv for a study's problems. New columns go last."""
     names = ["model", "d", "fck", "rho", "load_ratio", "beta_code", "beta_calibrated", "status", "gamma_m"]
@@ -110,4 +101,4 @@ def write_tables(record: StudyRecord, folder: Path) -> None:
         if name == "factors":
             write_csv(frame, folder / "factors.csv")
         elif len(frame):
-            write_csv(_spelt_out(frame), folder / f"{name}.csv")
+            write_csv(frame.map(in_ascii), folder / f"{name}.csv")

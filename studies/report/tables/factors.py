@@ -14,7 +14,7 @@ from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
-from .frames import data_frame, fields, in_ascii, keyed
+from .frames import fields, frame_of, in_ascii
 from .wording import factor_span, factor_text, in_own_symbol, phi, shown_factor, star_note, starred_class, unless_ok
 
 _SPLITS = (
@@ -166,13 +166,13 @@ def rows_of(case: FinishedCase) -> list[Row]:
 
 def frame(record: StudyRecord) -> pd.DataFrame:
     """Return factors.csv. A failed case has a row too, so that nobody overlooks it."""
-    rows = []
+    rows: list[Row | dict[str, str]] = []
     for case in record.cases:
         if isinstance(case, FailedCase):
             rows.append({"model": case.model, "variant": case.variant, "status": case.status})
         else:
-            rows += keyed(COLUMNS, rows_of(case))
-    return data_frame(COLUMNS, rows)
+            rows += rows_of(case)
+    return frame_of(COLUMNS, rows)
 
 
 def table(record: StudyRecord, most: int | None = None) -> Table:

@@ -26,9 +26,9 @@ class Part(Generic[Item]):
     index: int = 0
 
 
-def in_ascii(text: str) -> str:
-    """Return our own words with their symbols spelt out, because Excel reads a CSV file in the local code page."""
-    return text.translate(_SPELT_OUT)
+def in_ascii(cell: Any) -> Any:
+    """Return a cell with the symbols of its text spelt out, because Excel reads a CSV file in the local code page."""
+    return cell.translate(_SPELT_OUT) if isinstance(cell, str) else cell
 
 
 def fields(part: str, names: str) -> list[Column[Any]]:
@@ -36,19 +36,13 @@ def fields(part: str, names: str) -> list[Column[Any]]:
     return [Column(attrgetter(f"{part}.{name}"), key=name) for name in names.split()]
 
 
-def frame_of(columns: Sequence[Column[Row]], rows: Iterable[Row], decimals: int = 5) -> pd.DataFrame:
-    """Return the columns that have a key as a data frame, with its numbers rounded."""
-    return data_frame(columns, keyed(columns, rows), decimals)
+def frame_of(columns: Sequence[Column[Row]], rows: Iterable[Row | dict[str, Any]], decimals: int = 5) -> pd.DataFrame:
+    """Return the columns that have a key as a data frame, with its numbers rounded.
 
-
-def keyed(columns: Sequence[Column[Row]], rows: Iterable[Row]) -> list[dict[str, Any]]:
-    """Return each row as a dictionary of the columns that have a key."""
-    return [{column.key: column.value(row) for column in columns if column.key} for row in rows]
-
-
-def data_frame(columns: Sequence[Column[Row]], rows: list[dict[str, Any]], decimals: int = 5) -> pd.DataFrame:
-    """Return those dictionaries as a data frame, with its numbers rounded."""
-    keys = [column.key for column in columns if column.key]
+    A row that is a dictionary gives some cells by their keys, and leaves the others empty.
+    """
+    values = {column.key: column.value for column in columns if column.key}
+    cells = [row if isinstance(row, dict) else {key: value(row) for key, value in values.items()} for row in rows]
     # These columns hold numbers, even where every cell is empty.
-    numbers = [key for key in keys if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
-    return pd.DataFrame(rows, columns=keys).astype(dict.fromkeys(numbers, float)).round(decimals)
+    numbers = [key for key in values if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
+    return pd.DataFrame(cells, columns=list(values)).astype(dict.fromkeys(numbers, float)).round(decimals)

@@ -1,7 +1,6 @@
 """Trial designs: trials.csv, and their table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil, isnan, nan
 
 import pandas as pd
@@ -9,9 +8,9 @@ import pandas as pd
 from shearcal.calibration.results import Trial
 from shearcal.models.inputs import described, situation_text
 
-from ..record import FinishedCase, StudyRecord
+from ..record import StudyRecord
 from ..table import Column, Table
-from .frames import data_frame, keyed
+from .frames import Part, fields, frame_of
 
 _NO_WAY = "no solution"
 
@@ -81,41 +80,25 @@ def table(trials: Sequence[Trial], title: str = "") -> Table:
     return Table.declared(title, _SHOWN, trials, notes)
 
 
-@dataclass(frozen=True)
-class Row:
-    case: FinishedCase
-    rule: str
-    trial: Trial
+def _proportion(name: str) -> Column[Part[Trial]]:
+    return Column(lambda row: row.item.proportions.get(name, nan), key=name)
 
 
-def _field(name: str) -> Column[Row]:
-    return Column(lambda row: getattr(row.trial, name), key=name)
-
-
-def _proportion(name: str) -> Column[Row]:
-    return Column(lambda row: row.trial.proportions.get(name, nan), key=name)
-
-
-COLUMNS: list[Column[Row]] = [
-    Column(lambda row: row.case.model, key="model"),
-    *map(_field, ("structure", "load")),
+COLUMNS: list[Column[Part[Trial]]] = [
+    *fields("case", "model"),
+    *fields("item", "structure load"),
     *map(_proportion, ("span_over_d", "a_over_d", "column_over_d", "rs_over_d", "load_ratio")),
-    *map(_field, ("d", "fck", "rho", "span", "applied_load", "V_Ed", "utilisation", "d_needed", "rho_needed", "rho_w")),
-    *map(
-        _field, ("load_not_studied", "thicker_outside_range", "bars_outside_range", "bending_governs", "extrapolated")
-    ),
-    Column(lambda row: row.rule, key="rule"),
+    *fields("item", "d fck rho span applied_load V_Ed utilisation d_needed rho_needed rho_w"),
+    *fields("item", "load_not_studied thicker_outside_range bars_outside_range bending_governs extrapolated"),
+    *fields("case.trials", "rule"),
     Column(
-        lambda row: _assumed([row.trial]) + " β with stirrups is not computed." * (row.trial.rho_w > 0), key="caveats"
+        lambda row: _assumed([row.item]) + " β with stirrups is not computed." * (row.item.rho_w > 0), key="caveats"
     ),
-    Column(lambda row: row.case.variant, key="variant"),
-    Column(lambda row: row.case.status, key="status"),
+    *fields("case", "variant status"),
 ]
 
 
 def frame(record: StudyRecord) -> pd.DataFrame:
     """Return trials.csv: a row for each trial design of each case that has any."""
-    rows = [
-        Row(case, case.trials.rule, trial) for case in record.finished if case.trials for trial in case.trials.designs
-    ]
-    return data_frame(COLUMNS, keyed(COLUMNS, rows), decimals=6)
+    rows = [Part(case, trial) for case in record.finished if case.trials for trial in case.trials.designs]
+    return frame_of(COLUMNS, rows, decimals=6)
