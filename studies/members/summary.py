@@ -5,7 +5,8 @@ from math import isfinite, isnan
 
 from shearcal.models.members import PUNCHING
 
-from ..report.table import NO_BREAK, show, some
+from ..report.table import NO_BREAK, show
+from ..report.tables.wording import listed
 from .record import UNLIKELY, AssessmentRecord, Member
 
 _HIGH_RISK = 0.01  # of breaking a member in a proof test, above which the summary says so
@@ -48,10 +49,8 @@ def summary(record: AssessmentRecord) -> list[str]:
     return [text for part in parts if (text := part(record))]
 
 
-def _joined(words: Sequence[str]) -> str:
-    if not 1 < len(words) <= _NAMED:
-        return some(list(words), _NAMED)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+def _joined(words: list[str]) -> str:
+    return listed(words, most=_NAMED)
 
 
 def _agreeing(items: Sequence[object], one: str, several: str) -> str:

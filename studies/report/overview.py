@@ -88,21 +88,17 @@ def _notes(cases: list[FinishedCase]) -> list[str]:
 
 def brief_table(cases: list[FinishedCase], with_names: bool) -> Table:
     """Return the table that a run prints."""
-    columns: list[Column[FinishedCase]] = [Column(lambda case: _marked(case, case.model), "model")]
-    if with_names:
-        columns.append(Column(lambda case: case.model_title if case.model_title != case.model else "", "name"))
-    columns += [
+    columns: list[Column[FinishedCase]] = [
+        Column(lambda case: _marked(case, case.model), "model"),
+        Column(lambda case: case.model_title if with_names and case.model_title != case.model else "", "name"),
         Column(lambda case: case.variant, "variant"),
         Column(_verdict_today, "today's rule"),
         *_factor_columns(cases),
+        Column(_betas_against_the_floor, "β at these factors"),
+        *_OF_A_CHECK,
+        _STATUS,
     ]
-    table = Table.declared(
-        "",
-        [*columns, Column(_betas_against_the_floor, "β at these factors"), *_OF_A_CHECK, _STATUS],
-        cases,
-        _notes(cases),
-    )
-    return in_own_symbol(table, cases)
+    return in_own_symbol(Table.declared("", columns, cases, _notes(cases)), cases)
 
 
 def formulas_table(record: StudyRecord) -> Table:

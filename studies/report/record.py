@@ -116,6 +116,11 @@ class FinishedCase(CalibrationResult, CaseLabel):
         """The recommended option, if it changes today's rule."""
         return self.recommended if self.recommended and not self.recommended.changes_nothing else None
 
+    @property
+    def exempt(self) -> list[str]:
+        """The depth classes that keep today's rule under the proposal, whatever their β."""
+        return self.proposal.scope.exempt if self.proposal and self.proposal.scope else []
+
     def misses_floor(self, beta: float) -> bool:
         """Return whether a β is below the floor by more than a search for a factor leaves."""
         return beta < self.floor - 1e-3

@@ -19,7 +19,7 @@ def outcome(case: FinishedCase) -> list[str]:
     found = [_factor_of_class(case, row) for row in case.factors if isfinite(row.gamma_m)]
     sentences = []
     if found:
-        values = listed(found) if len(found) <= _MOST_CLASSES else some(found, _MOST_CLASSES)
+        values = listed(found, most=_MOST_CLASSES)
         sentences.append(f"Calibration gives {case.total.symbol} = {values}{_in_doubt(case)}.")
     if lost := [row.depth_class for row in case.factors if not isfinite(row.gamma_m)]:
         sentences.append(

@@ -39,8 +39,8 @@ def symbols(case: FinishedCase, option: Option) -> str:
     clauses = ["lengths are in mm and strengths in MPa"]
     for axis, limits in option.held_within.items():
         clauses.append(f"{described(axis).title} is taken within {described(axis).value(*limits)}")
-    if case.proposal and case.proposal.scope and case.proposal.scope.exempt:
-        clauses.append(f"γ_Rd = 1 for {listed(case.proposal.scope.exempt)}, where the study keeps today's rule")
+    if case.exempt:
+        clauses.append(f"γ_Rd = 1 for {listed(case.exempt)}, where the study keeps today's rule")
     return f"Here {'; '.join(clauses)}."
 
 
@@ -52,7 +52,7 @@ def consequences(case: FinishedCase, brief: bool = False) -> list[str]:
     option, floor = proposal.recommended, f"the floor of {proposal.floor:.3g}"
     if option is None:
         return [f"Today's rule leaves a lowest β of {beta_text(proposal.verdict.beta_min, proposal.floor)}."]
-    exempt = proposal.scope.exempt if proposal.scope and not option.changes_nothing else []
+    exempt = [] if option.changes_nothing else case.exempt
     if not option.meets_floor and not exempt:  # the caveats say what an exempt class misses
         sentences = [f"That misses {floor}: the lowest β is {beta_text(option.beta_min, proposal.floor)}."]
     elif option.changes_nothing:

@@ -26,6 +26,7 @@ from ..tables.wording import (
 from ..typeset import plain
 
 Outcome = Literal["passes", "fails", "not-confirmed"]
+_Finding = tuple[Outcome, str, list[str]]  # with the headline, less its full stop, and the sentences behind it
 ANSWERS = {"passes": "enough", "fails": "not enough", "not-confirmed": "not shown to be enough"}
 _SEARCH_TOLERANCE = 1e-3  # a search for constants stops this close to a floor, on either side
 
@@ -41,11 +42,12 @@ class Verdict:
 
 def verdict(case: FinishedCase) -> Verdict:
     """Return the verdict on a case's rule."""
-    if case.mode == "check":
-        return _on_a_check(case)
-    if case.mode == "constants":
-        return _on_free_constants(case)
-    return _on_todays_rule(case)
+    judge = {"calibration": _on_todays_rule, "constants": _on_free_constants, "check": _on_a_check}[case.mode]
+    outcome, headline, details = judge(case)
+    details.append(_cover_of_the_tests(case))
+    if case.status != "ok":
+        details.append("This run has doubts: read them before you rely on it.")
+    return Verdict(outcome, f"{headline}.", list(filter(None, details)))
 
 
 def on_target_text(case: FinishedCase) -> str:
@@ -77,8 +79,8 @@ def _at_both_ends(case: FinishedCase, means: list[tuple[float, float]]) -> str:
     return listed([f"{beta:.2f} at {_depth(case, d)}" for d, beta in ends])
 
 
-def _on_todays_rule(case: FinishedCase) -> Verdict:
-    """Answer in three sentences: on the mean, on single members, and on how much of that the tests cover."""
+def _on_todays_rule(case: FinishedCase) -> _Finding:
+    """Answer in two sentences: on the mean, and on single members."""
     rule = f"{case.name} with {todays_factor(case)}"
     subject = f"Today's rule, {rule}," if case.has_the_codes_factor else f"The rule {rule}"
     outcome, members = _against_the_floor(case, case.today, case.floor)
@@ -101,16 +103,16 @@ def _on_todays_rule(case: FinishedCase) -> Verdict:
         finding += f"{' for every member' if outcome == 'fails' and not short else ''}, although {on_average}"
     if low and outcome == "passes":
         finding += "; no depth class as a whole clearly needs a safer factor"
-    return _with_doubts(case, outcome, f"{subject} is {finding}", [f"{members}.", _cover_of_the_tests(case)])
+    return outcome, f"{subject} is {finding}", [f"{members}."]
 
 
-def _on_free_constants(case: FinishedCase) -> Verdict:
+def _on_free_constants(case: FinishedCase) -> _Finding:
     outcome, members = _against_the_floor(case, case.final, case.floor - _SEARCH_TOLERANCE)
     headline = f"With its calibrated constants, {case.name} is {ANSWERS[outcome]}"
     headline += " for every member" if outcome == "fails" else ""
     if means := _means(case.final):
         headline += f"; its mean β is {_at_both_ends(case, means)}, against a target of {case.target:.3g}"
-    return _with_doubts(case, outcome, headline, [f"{members}.", _cover_of_the_tests(case)])
+    return outcome, headline, [f"{members}."]
 
 
 def _against_the_floor(case: FinishedCase, profile: DepthProfile, least: float) -> tuple[Outcome, str]:
@@ -191,27 +193,27 @@ def _classes_that_need_more(case: FinishedCase) -> list[str]:
     return short
 
 
-def _on_a_check(case: FinishedCase) -> Verdict:
+def _on_a_check(case: FinishedCase) -> _Finding:
     subject = f"{_given_factors(case)}, {case.name}"
-    details = [depths.shortfall_text(case), _betas(case), _cover_of_the_tests(case)]
+    details = [depths.shortfall_text(case), _betas(case)]
     if case.shortfall.situations:
         fails = [beta < case.target for beta in case.final.beta_min]
         where = _all_depths(case) if all(fails) else chosen_depths(case, fails)
-        return _with_doubts(case, "fails", f"{subject} fails the check at {where}", details)
+        return "fails", f"{subject} fails the check at {where}", details
     if not all(map(isfinite, case.final.beta_min)):
-        return _with_doubts(case, "not-confirmed", f"{subject} could not be checked at every depth", details)
+        return "not-confirmed", f"{subject} could not be checked at every depth", details
     met = f"{subject} meets the target at {_all_depths(case)}"
     if short := [check for check in case.class_limit_checks if check.beta_min < case.target]:
         worst = min(short, key=lambda check: check.beta_min)
         where = "at" if worst.side == "at" else "just over"
         lowest = beta_text(worst.beta_min, case.target)
         headline = f"{met}, but fails {where} the class limit of {worst.limit:g} mm, where the lowest β is {lowest}"
-        return _with_doubts(case, "not-confirmed", headline, details)
+        return "not-confirmed", headline, details
     if case.v_min and case.v_min.beta_min_if_kept is not None and case.v_min.beta_min_if_kept < case.target:
-        return _with_doubts(case, "not-confirmed", f"{met}, but only if the factor divides v_min too", details)
+        return "not-confirmed", f"{met}, but only if the factor divides v_min too", details
     if case.status != "ok":
-        return _with_doubts(case, "not-confirmed", f"{met}, but that is not confirmed", details)
-    return _with_doubts(case, "passes", f"{subject} passes the check at {_all_depths(case)}", details)
+        return "not-confirmed", f"{met}, but that is not confirmed", details
+    return "passes", f"{subject} passes the check at {_all_depths(case)}", details
 
 
 def _betas(case: FinishedCase) -> str:
@@ -233,9 +235,3 @@ def _given_factors(case: FinishedCase) -> str:
     if case.given_is_gamma_rd:
         symbol, values = "γ_Rd", [factor_text(row.gamma_rd_code_gamma_c) for row in case.factors]
     return f"With {symbol} = {values[0] if len(set(values)) == 1 else f'{listed(values)} by depth class'}"
-
-
-def _with_doubts(case: FinishedCase, outcome: Outcome, headline: str, details: list[str]) -> Verdict:
-    """Return the verdict, which says so if the run has doubts."""
-    doubts = "" if case.status == "ok" else "This run has doubts: read them before you rely on it."
-    return Verdict(outcome, f"{headline}.", [sentence for sentence in (*details, doubts) if sentence])

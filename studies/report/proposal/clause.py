@@ -105,7 +105,11 @@ def _resistance(case: FinishedCase) -> tuple[str, list[Block]]:
         "γ_Rd is the factor for the uncertainty of the resistance model, given in (2)",
     ]
     opening = "The design shear resistance of a member without shear reinforcement should be taken as:"
-    return opening, [Equations(["V_Rd = V_code/γ_Rd"]), Paragraph("where", style="opening"), Bullets(_listed(symbols))]
+    return opening, _with_symbols("V_Rd = V_code/γ_Rd", symbols)
+
+
+def _with_symbols(equation: str, symbols: list[str]) -> list[Block]:
+    return [Equations([equation]), Paragraph("where", style="opening"), Bullets(_listed(symbols))]
 
 
 def _v_min(case: FinishedCase) -> str:
@@ -122,19 +126,14 @@ def _factor(case: FinishedCase, option: Option, axes: list[str]) -> tuple[str, l
     if not axes:
         return f"γ_Rd should be taken as {option.equation}.", []
     if option.option == "classes":
-        depths = np.array([*case.class_limits, np.inf])
-        factors = option.gamma_rd({"d": depths})[_applies(case, depths)].tolist()
-        names = [class_name(case.class_limits, number) for number in np.flatnonzero(_applies(case, depths)).tolist()]
-        digits = ".2f" if all(round(value, 2) == value for value in factors) else ".10g"
-        rows = [list(row) for row in zip(names, factors, strict=True)]
+        factors = option.gamma_rd({"d": np.array([*case.class_limits, np.inf])}).tolist()
+        rows = [[class_name(case.class_limits, number), factor] for number, factor in enumerate(factors)]
+        rows = [[name, factor] for name, factor in rows if name not in case.exempt]
+        digits = ".2f" if all(round(factor, 2) == factor for _, factor in rows) else ".10g"
         table = Table("Table 1: γ_Rd by effective depth", [(described("d").label, ""), ("γ_Rd", digits)], rows)
         return "γ_Rd should be taken from Table 1.", [table]
-    symbols = Bullets(_listed([_definition(axis, option) for axis in axes]))
-    return "γ_Rd should be taken as:", [
-        Equations([f"γ_Rd = {option.equation}"]),
-        Paragraph("where", style="opening"),
-        symbols,
-    ]
+    symbols = [_definition(axis, option) for axis in axes]
+    return "γ_Rd should be taken as:", _with_symbols(f"γ_Rd = {option.equation}", symbols)
 
 
 def _definition(axis: str, option: Option) -> str:
@@ -158,19 +157,12 @@ def _listed(lines: list[str]) -> list[str]:
     return [f"{line};" for line in lines[:-1]] + [f"{lines[-1]}."]
 
 
-def _applies(case: FinishedCase, depths: Any) -> Any:
-    """Return for each depth whether it lies outside the classes that keep today's rule."""
-    exempt = case.proposal.scope.exempt if case.proposal and case.proposal.scope else []
-    return np.array(
-        [class_name(case.class_limits, int(i)) not in exempt for i in depth_class(depths, case.class_limits)]
-    )
-
-
 def _design_table(case: FinishedCase, proposal: Proposal, option: Option, axes: list[str]) -> Table:
     """γ_Rd with a column for each value of the first axis, and a row for each combination of the others."""
     first, *others = axes
     values = {axis: np.array(some) for axis, some in proposal.values.items()}
-    values["d"] = values["d"][_applies(case, values["d"])]
+    classes = [class_name(case.class_limits, int(i)) for i in depth_class(values["d"], case.class_limits)]
+    values["d"] = values["d"][[name not in case.exempt for name in classes]]
     rows = []
     for combination in itertools.product(*(values[axis] for axis in others)):
         # An axis that the printed rule does not read may have any value.

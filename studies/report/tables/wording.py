@@ -10,7 +10,7 @@ from shearcal.calibration.solving.factors import round_up
 from shearcal.models.inputs import described, situation_text
 
 from ..record import FinishedCase
-from ..table import Table, show
+from ..table import Table, show, some
 
 STATUS_WORDS = {
     "doubtful": "in doubt",
@@ -39,8 +39,10 @@ def member_text(member: WeakMember, without: Collection[str] = ()) -> str:
     return f"{name} with {inputs}" if inputs else name
 
 
-def listed(items: list[str], conjunction: str = "and") -> str:
-    """Return items as "a, b and c", or with another word before the last."""
+def listed(items: list[str], conjunction: str = "and", most: int | None = None) -> str:
+    """Return items as "a, b and c", or with another word before the last. Any beyond the `most` are only counted."""
+    if most and len(items) > most:
+        return some(items, most)
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
@@ -98,9 +100,8 @@ def beta_text(beta: float, limit: float) -> str:
 
 def missed_floor(case: FinishedCase, option: Option | None) -> str:
     """Return the remark on a rule with a β below the floor. An option has one only where the study keeps today's."""
-    exempt = case.proposal.scope.exempt if case.proposal and case.proposal.scope else []
-    if exempt and option and not option.changes_nothing:
-        return f"misses the floor only for {listed(exempt)}"
+    if case.exempt and option and not option.changes_nothing:
+        return f"misses the floor only for {listed(case.exempt)}"
     return "misses the floor"
 
 
