@@ -14,10 +14,9 @@ from ..tables.choices import group_title
 from ..tables.wording import factor_text, factors_text, gamma_rd_by_class, starred_class, todays_factor
 from . import parts
 from .drawing import log_axis, style
-from .parts import Margins, folded, panels
+from .parts import CALIBRATED, RECOMMENDED, TODAY, Margins, folded, panels
 
 _MOST_CLASSES = 3  # that get a panel each
-_TODAY, _CALIBRATED, _RECOMMENDED = 1, 0, 2  # the numbers of their colours
 
 
 @dataclass(frozen=True)
@@ -33,12 +32,12 @@ def _rules(case: FinishedCase) -> list[_Panel]:
     """Return the rules to show side by side: today's, the calibrated or checked one, and the recommended one."""
     today = f"Today's rule, {todays_factor(case)}" if case.has_the_codes_factor else todays_factor(case)
     # With free constants `today` is at the start values, which say nothing of the rule.
-    rules = [] if case.mode == "constants" else [_Panel(case, today, case.today, [], _TODAY)]
+    rules = [] if case.mode == "constants" else [_Panel(case, today, case.today, [], TODAY)]
     if not case.checked_as_it_stands and (not rules or any(map(isfinite, case.final.beta_min))):
-        rules.append(_Panel(case, _title_of_final(case), case.final, parts.steps(case), _CALIBRATED))
+        rules.append(_Panel(case, _title_of_final(case), case.final, parts.steps(case), CALIBRATED))
     if option := case.new_rule:
         steps = case.class_limits if option.option == "classes" else []
-        rules.append(_Panel(case, "Recommended rule", option.profile, steps, _RECOMMENDED))
+        rules.append(_Panel(case, "Recommended rule", option.profile, steps, RECOMMENDED))
     return rules
 
 
@@ -66,7 +65,7 @@ def beta_against_depth(figure: Any, case: FinishedCase) -> None:
 
 def side_by_side(figure: Any, cases: list[FinishedCase]) -> None:
     """Draw β against depth for a few checked rules, in a panel each."""
-    rules = [_Panel(case, parts.marked(case, case.model), case.final, parts.steps(case), _CALIBRATED) for case in cases]
+    rules = [_Panel(case, parts.marked(case, case.model), case.final, parts.steps(case), CALIBRATED) for case in cases]
     _draw_panels(figure, rules, folded(f"As checked. {parts.basis(cases)}", 120, 1))
 
 
@@ -77,17 +76,12 @@ def _draw_panels(figure: Any, rules: list[_Panel], caption: str) -> None:
     for axes, rule in zip(row, rules, strict=True):
         case = rule.case
         parts.draw_band(axes, rule.profile, rule.steps, rule.look)
-        parts.depth_axes(axes, case, limits=bool(rule.steps))
-        axes.tick_params(labelsize=8)
+        title = folded(_subscripts(rule.title), 114 // len(rules), 1)
+        parts.rule_axes(axes, case, title, limits=bool(rule.steps), pad=3)
         axes.xaxis.label.set_fontsize(8)
         if len(rules) > 1 and case.depth_range[1] > 5 * case.depth_range[0]:
             has_room = len(rules) < 4 and case.depth_range[1] < 30 * case.depth_range[0]
             log_axis(axes, "x", (1, 2, 4) if has_room else (1, 3))
-        if case.mode != "check":
-            axes.axhline(case.floor, color="black", linewidth=0.8, linestyle="--", label="floor")
-        axes.set_title(
-            folded(_subscripts(rule.title), 114 // len(rules), 1), loc="left", fontsize=9, fontweight="bold", pad=3
-        )
     row[0].set_ylabel("reliability index β")
     _name_the_levels(row[-1], rules[-1].case)
     parts.caption(figure, caption + (". The structures are assumed." if rules[0].case.structures else ""), size=7.5)
@@ -135,7 +129,7 @@ def _counts(choice: Choice, index: int) -> bool:
 
 def _draw_choices(axes: Any, groups: list[list[Choice]], row: factors.Row) -> None:
     """Draw a dot for each choice, and for each group a bar that takes in its dots and the study's own factor."""
-    colour = style(_CALIBRATED)["color"]
+    colour = style(CALIBRATED)["color"]
     own = parts.as_drawn(row.case, row.unrounded)
     gammas = [
         [parts.as_drawn(row.case, choice.gamma_m[row.index]) for choice in group if _counts(choice, row.index)]
@@ -155,9 +149,8 @@ def what_moves_the_answer(figure: Any, case: FinishedCase) -> None:
         rows = [rows[0], rows[-1]]
     margins = Margins(left=1.55, right=2.5, top=0.58, bottom=0.25)
     height = margins.top + margins.bottom + 0.16 * max(len(groups), 3)
-    for axes, row in zip(
-        panels(figure, height, margins, 1, len(rows), gridspec_kw={"wspace": 0.06}), rows, strict=True
-    ):
+    row_of_panels = panels(figure, height, margins, 1, len(rows), gridspec_kw={"wspace": 0.06})
+    for axes, row in zip(row_of_panels, rows, strict=True):
         if all(map(isfinite, row.interval)):
             axes.axvspan(*(parts.as_drawn(case, end) for end in row.interval), color="0.85", zorder=0)
         _draw_choices(axes, list(groups.values()), row)

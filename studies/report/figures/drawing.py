@@ -47,11 +47,11 @@ def log_axis(axes: Any, which: str, steps: tuple[float, ...] = (1, 2, 5)) -> Non
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def save(draw: Callable[[Figure, Any], None], data: Any, stem: Path, own_layout: bool = False) -> None:
-    """Draw a figure and save it as PNG and as SVG. One that sets its own margins takes half the time."""
+def save(draw: Callable[[Figure, Any], None], data: Any, stem: Path) -> None:
+    """Draw a figure and save it as PNG and as SVG."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure(figsize=(8, 3.8), layout=None if own_layout else "constrained")
+        figure = Figure(figsize=(8, 3.8), layout="constrained")
         draw(figure, data)
         figure.savefig(f"{stem}.png", dpi=150, pil_kwargs={"compress_level": 3})
         figure.set_layout_engine(None)  # already laid out; any engine would cost one more rendering

@@ -16,6 +16,7 @@ from .drawing import log_axis, style
 WIDTH = 8.0
 LEGEND = WIDTH / 5
 _LEGEND_LETTERS = 17  # on a line
+TODAY, CALIBRATED, RECOMMENDED = 1, 0, 2  # the numbers of the rules' colours
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Margins:
 
 def panels(figure: Any, height: float, margins: Margins, rows: int = 1, columns: int = 1, **options: Any) -> list[Any]:
     """Return a grid of axes within fixed margins. Measuring the text to fit them would take longer than drawing."""
+    figure.set_layout_engine(None)
     figure.set_size_inches(WIDTH, height)
     grid = {
         "left": margins.left / WIDTH,
@@ -92,6 +94,15 @@ def depth_axes(
         axes.axhline(case.target, color="black", linewidth=0.8, label=f"target β = {case.target:.3g}")
 
 
+def rule_axes(axes: Any, case: FinishedCase, title: str, limits: bool, pad: float) -> None:
+    """Give a small panel of β its depth axis, its title and, unless the case is a check, the floor."""
+    depth_axes(axes, case, limits=limits)
+    if case.mode != "check":
+        axes.axhline(case.floor, color="black", linewidth=0.8, linestyle="--", label=f"floor β = {case.floor:.3g}")
+    axes.tick_params(labelsize=8)
+    axes.set_title(title, loc="left", fontsize=9, fontweight="bold", pad=pad)
+
+
 def pieces(profile: DepthProfile, limits: list[float]) -> list[DepthProfile]:
     """Return the profile cut at the class limits, so that no line is drawn across a step in the factor."""
     classes = depth_class(np.array(profile.d), limits)
@@ -110,10 +121,6 @@ def steps(case: FinishedCase) -> list[float]:
 def as_drawn(case: FinishedCase, gamma: float) -> float:
     """Return γ_M for an axis, which shows φ for a code that has one."""
     return 1 / gamma if case.factor.multiplies else gamma
-
-
-def final_label(case: FinishedCase) -> str:
-    return "as checked" if case.mode == "check" else "calibrated"
 
 
 def draw_band(axes: Any, profile: DepthProfile, limits: list[float], look: int = 0) -> None:

@@ -15,11 +15,11 @@ from ..record import FinishedCase
 from ..table import Column, Table
 from . import parts, sketch
 from .drawing import log_axis
+from .parts import CALIBRATED, RECOMMENDED, TODAY
 
 _MOST = 12  # structures that get a panel
 _PANEL, _ABOVE = 1.05, 0.62  # inches: the height of a panel, and the room over it for its name and sketch
 _SKETCH_WIDTH = 0.95  # inches
-_TODAY, _CALIBRATED, _RECOMMENDED = 1, 0, 2  # the numbers of their colours
 _Rule = tuple[str, DepthProfile, list[float], int]  # its name, its β, the depths at which it jumps, and its colour
 
 
@@ -50,14 +50,14 @@ def draw(figure: Any, case: FinishedCase) -> None:
 
 
 def _rules(case: FinishedCase, result: StructureResult) -> list[_Rule]:
-    """Return the rules that are drawn."""
-    rules: list[_Rule] = [] if case.mode == "constants" else [("today", result.today, [], _TODAY)]
-    option = case.proposal.recommended if case.proposal else None
+    rules: list[_Rule] = [] if case.mode == "constants" else [("today", result.today, [], TODAY)]
+    option = case.recommended
     if option and result.recommended:
         steps = case.class_limits if option.option == "classes" else []
-        rules.append(("recommended rule", result.recommended, steps, _RECOMMENDED))
+        rules.append(("recommended rule", result.recommended, steps, RECOMMENDED))
     elif not option and not case.checked_as_it_stands and any(map(isfinite, case.final.beta_min)):
-        rules.append((parts.final_label(case), result.final, parts.steps(case), _CALIBRATED))
+        label = "as checked" if case.mode == "check" else "calibrated"
+        rules.append((label, result.final, parts.steps(case), CALIBRATED))
     return rules
 
 
@@ -66,15 +66,11 @@ def _panel(axes: Any, case: FinishedCase, result: StructureResult, letters: int)
         drawn = len(axes.lines)
         parts.draw_band(axes, profile, steps, look)
         axes.lines[drawn].set_label(label)
-        for line in axes.lines[drawn:] if look == _TODAY else ():  # so that the two rules differ in grey print
+        for line in axes.lines[drawn:] if look == TODAY else ():  # so that the two rules differ in grey print
             line.set(marker="s", markerfacecolor="white", markersize=4.5)
-    parts.depth_axes(axes, case, limits=False)
-    if case.mode != "check":
-        axes.axhline(case.floor, color="black", linewidth=0.8, linestyle="--", label=f"floor β = {case.floor:.3g}")
+    parts.rule_axes(axes, case, parts.folded(result.structure.name, letters, 2), limits=False, pad=4)
     log_axis(axes, "x", (1, 2, 5) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.tick_params(labelsize=8)
-    axes.set_title(parts.folded(result.structure.name, letters, 2), loc="left", fontsize=9, fontweight="bold", pad=4)
 
 
 def _sketch(figure: Any, axes: Any, result: StructureResult) -> None:
@@ -109,4 +105,4 @@ def table(case: FinishedCase) -> Table:
             "a/d is that of a test beam under a point load that has the same margin as the weakest section. "
             f"Spans over {LONGEST_SPAN / 1000:g} m and axial force are left out."
         )
-    return Table.declared("The structures", columns, case.structures, notes)
+    return Table.declared("", columns, case.structures, notes)

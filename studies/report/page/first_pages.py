@@ -5,7 +5,6 @@ The same sections open proposal.docx and the app's results.
 """
 
 import textwrap
-from dataclasses import replace
 from math import isfinite
 
 from shearcal.calibration.notes import Kind
@@ -151,7 +150,7 @@ def _structures(record: StudyRecord, case: FinishedCase) -> list[Block]:
     blocks: list[Block] = []
     if case.structures:
         picture = Picture(record.figure_name("structures", case), "β against depth for each structure")
-        blocks += [picture, replace(structures.table(case), title="")]
+        blocks += [picture, structures.table(case)]
     if case.trials:
         dearest = {}  # of each structure, among those that a thicker member mends
         for trial in sorted(case.trials.designs, key=lambda one: (isfinite(one.d_needed), one.utilisation)):

@@ -10,8 +10,8 @@ from shearcal.studies.report.figures.catalogue import drawings
 
 def drawn(name, *cases):
     """The axes of the figure that goes to that file."""
-    drawing, figure = drawings(record(*cases or [case()]), all_figures=True)[name], Figure()
-    drawing.draw(figure, drawing.data)
+    (draw, data), figure = drawings(record(*cases or [case()]), all_figures=True)[name], Figure()
+    draw(figure, data)
     return figure.axes
 
 

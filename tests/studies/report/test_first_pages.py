@@ -145,10 +145,10 @@ def test_the_default_run(tmp_path, capsys):
     assert out == f"{results}\n"
     assert all(part in out for part in ("How far the alternatives", "What moves the answer", "Options"))
 
-    for name, drawing in drawings(typed_record(results), all_figures=True).items():
+    for name, (draw, data) in drawings(typed_record(results), all_figures=True).items():
         if name.endswith(("ec2-2004", "size_effect")):
             figure = Figure()
-            drawing.draw(figure, drawing.data)
+            draw(figure, data)
             for axes in figure.axes:
                 curves = {line.get_label() for line in axes.lines if line.get_marker() != "None"}
                 assert len([label for label in curves if not label.startswith("_")]) <= 5
