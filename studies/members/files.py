@@ -26,7 +26,7 @@ def write_files(results: MemberResults, table: MemberTable, out: Path) -> None:
     """Write the workbook, the CSV file, the page with its figure, and assessment.json. The caller locks `out`."""
     # These are imported late, since an assessment without a folder needs neither matplotlib nor XlsxWriter.
     from ..report.figures.drawing import save
-    from ..report.page.html import images_in, page
+    from ..report.page.html import write_html
     from .figure import draw
     from .workbook import write_workbook
 
@@ -37,8 +37,7 @@ def write_files(results: MemberResults, table: MemberTable, out: Path) -> None:
         write_csv(results.members, staging / TABLE)
         save(draw, record, staging / "figures" / FIGURE)
         byline = f"shearcal {record.versions['shearcal']}, {record.created[:10]}"
-        text = page(f"Shear reliability of the members in {record.file}", byline, sections(record), images_in(staging))
-        (staging / PAGE).write_text(text, encoding="utf-8")
+        write_html(staging / PAGE, f"Shear reliability of the members in {record.file}", byline, sections(record))
         (staging / RECORD).write_text(json.dumps(stored_form(record), allow_nan=False), encoding="utf-8")
         folder.publish([], last=RECORD)
     except OSError as error:

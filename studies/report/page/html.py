@@ -19,8 +19,19 @@ ImageSource = Callable[[str], str | None]  # from a Picture's name to its `src`,
 def write_page(record: StudyRecord, folder: Path) -> None:
     """Write report.html, with the figures that are in the folder."""
     byline = f"shearcal {record.versions['shearcal']}, {record.created[:10]}"
-    text = page(record.name, byline, report_sections(record), images_in(folder))
-    (folder / "report.html").write_text(text, encoding="utf-8")
+    write_html(folder / "report.html", record.name, byline, report_sections(record))
+
+
+def write_html(path: Path, name: str, byline: str, sections: list[Section]) -> None:
+    """Write a whole page. The SVG files in the folder figures/ beside it go into the page itself."""
+
+    @cache
+    def image(picture: str) -> str | None:
+        file = path.parent / "figures" / f"{picture}.svg"
+        return "data:image/svg+xml;base64," + base64.b64encode(file.read_bytes()).decode() if file.exists() else None
+
+    text = _template("report.html").render(name=printable(name), byline=byline, sections=sections, image=image)
+    path.write_text(text, encoding="utf-8")
 
 
 def page(name: str, byline: str, sections: list[Section], image: ImageSource) -> str:
