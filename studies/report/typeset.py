@@ -7,6 +7,7 @@ from typing import NamedTuple
 from markupsafe import Markup, escape
 
 from shearcal.models.inputs import INPUTS, described
+from shearcal.reliability.formulas.names import Masked, mask
 
 from .table import printable
 
@@ -46,7 +47,6 @@ _OPERATORS: dict[type, tuple[str, int]] = {
 }
 _RELATIONS: dict[type, str] = {ast.Lt: "<", ast.LtE: "≤", ast.Gt: ">", ast.GtE: "≥", ast.Eq: "=", ast.NotEq: "≠"}
 _ROOTS = {"sqrt": "√", "cbrt": "∛"}
-_WORD = re.compile(r"(?<![\w.])(?!(?:and|or)\b)[^\W\d]\w*")
 
 
 def plain(formula: str) -> str:
@@ -102,15 +102,9 @@ def equation(line: str) -> Markup:
 def formula(text: str) -> Markup:
     """Return a formula as HTML. One that cannot be parsed is shown as it was typed."""
     flat = " ".join(text.replace("−", "-").replace("·", "*").replace("×", "*").split())
-    words: list[str] = []
-
-    def stand_in(word: re.Match[str]) -> str:
-        """Return a numbered name in a word's place, since Python refuses "lambda" and changes "ϕ"."""
-        words.append(word[0])
-        return f"_{len(words) - 1}"
-
+    masked = mask(flat, set(re.findall(r"\w+", flat)) - {"and", "or"})
     try:
-        html = _Writer(words).write(ast.parse(_WORD.sub(stand_in, flat), mode="eval").body).html
+        html = _Writer(masked).write(ast.parse(masked.text, mode="eval").body).html
     except (SyntaxError, ValueError, KeyError, RecursionError, MemoryError):
         html = escape(printable(plain(flat)))
     return Markup('<span class="formula">{}</span>').format(html)
@@ -136,19 +130,16 @@ def _name(word: str) -> _Part:
 
 
 class _Writer:
-    """Turns the nodes of a parsed formula into HTML. `words` are the names behind the numbered ones."""
+    """Turns the nodes of a parsed formula into HTML. `masked` has the user's names behind the stand-ins."""
 
-    def __init__(self, words: list[str]):
-        self.words = words
-
-    def word(self, stand_in: str | None) -> str:
-        return self.words[int((stand_in or "").removeprefix("_"))]
+    def __init__(self, masked: Masked):
+        self.masked = masked
 
     def write(self, node: ast.expr) -> _Part:
         if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
             return _number(node.value)
         if isinstance(node, ast.Name):
-            return _name(self.word(node.id))
+            return _name(self.masked.restore(node.id))
         if isinstance(node, ast.UnaryOp):
             sign = {ast.USub: "−", ast.UAdd: "+"}[type(node.op)]
             return _Part(sign + self.write(node.operand).inside(_POWER), _SIGN)
@@ -163,7 +154,7 @@ class _Writer:
             word = Markup(" and " if isinstance(node.op, ast.And) else " or ")
             return _Part(word.join(self.write(value).inside(_COMPARISON) for value in node.values), _LOGIC)
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
-            return self.call(self.word(node.func.id), node)
+            return self.call(self.masked.restore(node.func.id), node)
         raise ValueError("not a formula")
 
     def operation(self, node: ast.BinOp) -> _Part:
@@ -178,7 +169,10 @@ class _Writer:
 
     def call(self, function: str, node: ast.Call) -> _Part:
         arguments = [self.write(argument).html for argument in node.args]
-        arguments += [_name(self.word(key.arg)).html + " = " + self.write(key.value).html for key in node.keywords]
+        for key in node.keywords:
+            if key.arg is None:
+                raise ValueError("not a formula")
+            arguments.append(_name(self.masked.restore(key.arg)).html + " = " + self.write(key.value).html)
         inner = Markup(", ").join(arguments)
         if function in _ROOTS:
             return _Part(Markup("{}({})").format(_ROOTS[function], inner), _POWER)

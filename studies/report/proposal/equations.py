@@ -76,16 +76,14 @@ def _name(word: str) -> list[Any]:
 
 
 def _bracketed(parts: list[Any], brackets: str = "()") -> Any:
-    opening, closing = _element("begChr"), _element("endChr")
-    opening.set(qn("m:val"), brackets[0])
-    closing.set(qn("m:val"), brackets[1])
+    opening = OxmlElement("m:begChr", {qn("m:val"): brackets[0]})
+    closing = OxmlElement("m:endChr", {qn("m:val"): brackets[1]})
     return _element("d", _element("dPr", opening, closing), _element("e", *parts))
 
 
 def _run(text: str, upright: bool = False) -> Any:
-    letters = _element("t")
+    letters = OxmlElement("m:t", {qn("xml:space"): "preserve"})
     letters.text = printable(text)
-    letters.set(qn("xml:space"), "preserve")
     return _element("r", _element("rPr", _element("nor")), letters) if upright else _element("r", letters)
 
 

@@ -18,7 +18,6 @@ from ..table import Table, printable
 from ..typeset import subscripted
 from .equations import equation
 
-FILE_NAME = "proposal.docx"
 _PAGE, _MARGIN = (210, 297), 17  # mm, A4
 _TEXT_WIDTH = _PAGE[0] - 2 * _MARGIN
 _FIGURE_WIDTH = 155  # mm
@@ -26,7 +25,7 @@ _LONGEST_PROPERTY = 255  # characters, in Word's file properties
 _WORD_STYLES = {"answer": "Answer", "alert": "Alert", "small": "Note"}  # for the styles of a Paragraph
 
 
-def write_word(record: StudyRecord, sections: Sequence[Section], folder: Path) -> Path:
+def write_word(record: StudyRecord, sections: Sequence[Section], folder: Path) -> None:
     """Write these sections to proposal.docx in the results' folder, whose figures must be drawn already."""
     document, byline = _blank_document(), f"shearcal {record.versions['shearcal']}, {record.created[:10]}"
     properties = document.core_properties
@@ -42,9 +41,7 @@ def write_word(record: StudyRecord, sections: Sequence[Section], folder: Path) -
             _write(heading, section.title)
         for block in section.blocks:
             _add(document, block, folder)
-    path = folder / FILE_NAME
-    document.save(str(path))
-    return path
+    document.save(str(folder / "proposal.docx"))
 
 
 def _blank_document() -> Any:
@@ -116,14 +113,13 @@ def _add(document: Any, block: Block, folder: Path) -> None:
 
 def _write(paragraph: Any, text: str, bold: bool = False) -> None:
     """Add text to a paragraph, with the subscripts of symbols such as γ_Rd."""
-    for piece, position in subscripted(printable(text)):
-        if piece:
-            font = paragraph.add_run(piece).font
-            font.bold = bold or None
-            if position == "sub":
-                font.subscript = True
-            elif position == "sup":
-                font.superscript = True
+    for piece, position in subscripted(text):
+        font = paragraph.add_run(piece).font
+        font.bold = bold or None
+        if position == "sub":
+            font.subscript = True
+        elif position == "sup":
+            font.superscript = True
 
 
 def _add_picture(document: Any, picture: Picture, folder: Path) -> None:
