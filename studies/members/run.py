@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -18,17 +19,15 @@ from ..errors import InputError
 from ..execution.provenance import versions
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
-from ..inputs.tables.member_table import MemberTable, read_members
+from ..inputs.tables.member_table import BadRow, MemberTable, read_members
 from ..inputs.tables.questions.options import TableOptions
 from ..running.folder import Folder
 from ..running.progress import Progress
 from .calculation import Calculation
 from .files import check_folder, write_files
-from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, UnreadColumn
-from .results import MemberResults, load_members
+from .record import ASSESSMENT_FORMAT, AssessmentRecord
+from .results import MemberResults
 from .setting import Setting
-
-__all__ = ["assess_members", "assess_sheet", "load_members"]
 
 _WRITING = 0.3  # the time that a member's row takes to write, over the time that it takes to assess
 _WORTH_A_BAR = 1000  # members; fewer take a second or two
@@ -123,7 +122,7 @@ def assess_sheet(
             raise InputError(f"{path}: {error}") from None
         ranked = pd.concat(frames).sort_values(["beta", "row"], na_position="first")
         assessed = set(ranked.row)
-        unread = [UnreadColumn(**vars(one) | {"rows": sorted(assessed & {*one.rows})}) for one in table.unread]
+        unread = [replace(one, rows=sorted(assessed.intersection(one.rows))) for one in table.unread]
         record = AssessmentRecord(
             format_version=ASSESSMENT_FORMAT,
             file=path.name,
@@ -153,7 +152,7 @@ def assess_sheet(
 def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], list[BadRow]]:
     """Return the members that can be assessed, a family at a time, and the rows that cannot."""
     parts = []
-    bad_rows = [BadRow(**vars(bad)) for bad in table.bad_rows]
+    bad_rows = list(table.bad_rows)
     for group in table.groups:
         if model := setting.model_for(group.family):
             calculation = Calculation.of(setting.case(model, np.unique(group.axes["load"]).tolist()), group)
@@ -164,7 +163,7 @@ def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], l
             kind = MEMBER_FAMILIES[group.family].kind
             cause = f"it is a {kind.noun}, and no model for that is named; add --model {kind.usual_model}"
             causes = np.full(len(group.rows), cause, dtype=object)
-        bad_rows += [BadRow(row=group.rows[i], name=group.names[i], cause=causes[i]) for i in np.flatnonzero(causes)]
+        bad_rows += [BadRow(int(group.rows[i]), group.names[i], causes[i]) for i in np.flatnonzero(causes)]
     bad_rows.sort(key=lambda bad: bad.row)
     if not parts:
         first = f" Row {bad_rows[0].row} ({bad_rows[0].name}): {bad_rows[0].cause}" if bad_rows else ""
