@@ -15,6 +15,7 @@ from ..design.loads import design_load_factor
 from .loaded import LoadedMembers, median_resistance
 from .outcomes import ProofTest
 from .proof import Proof, are_independent
+from .resistance import ResistanceTable
 
 HIGHEST_SAMPLED = 10.0  # a β above this is FORM's alone: pf is under 1e-23, and no decision turns on it
 _MEMBERS_AT_A_TIME = 2048
@@ -46,7 +47,9 @@ class MemberAssessor:
         by_form, sampled = self._unproven(members)
         needs_proof = (sampled.beta < self.target) | np.isfinite(members.proven * sampled.beta)
         needs_proof &= are_independent(probabilistic)
-        proof = Proof.of(probabilistic, members, self.test, self.method, sampled.beta, needs_proof)
+        resistance = ResistanceTable.of(probabilistic, members, self.method, np.flatnonzero(needs_proof))
+        proof = Proof(probabilistic, members, resistance, self.test, np.zeros(members.size))
+        proof = proof.checked_against(sampled.beta)
         alphas, _ = design_points_under(probabilistic, members.situations, members.total)
         shares = np.array(list(alphas.values())) ** 2
         dominant = np.array(list(alphas), dtype=object)[np.nan_to_num(shares).argmax(axis=0)]

@@ -11,7 +11,6 @@ the result is smooth in every input. Forces are in N.
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -44,13 +43,6 @@ class Outcome(Enum):
     BREAKS_IN_BOTH = (-1, -1)
 
 
-class _Aim(NamedTuple):
-    """Where a sample lies in normal space."""
-
-    centre: Array  # (members, coordinates, 1)
-    axes: Array  # (members, coordinates, coordinates), a rotation
-
-
 @dataclass(frozen=True, eq=False)
 class ProofLoaded:
     """Members that carry a test load, and later one combination of loads.
@@ -75,8 +67,8 @@ class ProofLoaded:
         found, at_a_time = np.empty(len(force)), max(1, _BLOCK // points)
         for first in range(0, len(force), at_a_time):
             rows = np.arange(first, min(first + at_a_time, len(force)))
-            u = np.concatenate([aim.centre[rows] + aim.axes[rows] @ standard for aim in aims], axis=2)
-            drawn_from = sum(_normal_density(u - aim.centre[rows]) for aim in aims) / len(aims)
+            u = np.concatenate([centre[rows] + axes[rows] @ standard for centre, axes in aims], axis=2)
+            drawn_from = sum(_normal_density(u - centre[rows]) for centre, _ in aims) / len(aims)
             given_loads = _share_of_resistances(outcome, *self._scores(rows, force, u.transpose(1, 0, 2)))
             found[rows] = np.mean(given_loads * _normal_density(u) / drawn_from, axis=1)
         return found
@@ -100,11 +92,11 @@ class ProofLoaded:
         resistance = self.resistance.take(rows)
         return np.array([resistance.score(tested), resistance.score(later)], dtype=float)
 
-    def _aim(self, outcome: Outcome, force: Array, start: Array) -> _Aim:
-        """Find the likeliest loads of an outcome. They only centre the sample, so they need not be exact.
+    def _aim(self, outcome: Outcome, force: Array, start: Array) -> tuple[Array, Array]:
+        """Return a sample's centre, as (members, coordinates, 1), and for each member a rotation of its axes.
 
-        This is the search of Hasofer, Lind, Rackwitz and Fiessler, for two conditions. The score of R is one further
-        coordinate, the last.
+        The centre is at the outcome's likeliest loads, which need not be exact. This is the search of Hasofer, Lind,
+        Rackwitz and Fiessler, for two conditions. The score of R is one further coordinate, the last.
         """
         rows, count = np.arange(len(force)), len(start)
         u = np.zeros((count + 1, len(force)))
@@ -122,7 +114,7 @@ class ProofLoaded:
         # Sobol points are most even in their first two coordinates, so those span the directions of S and E.
         of_test, of_later = slopes[:, 0].T, slopes[:, 1].T
         axes = np.linalg.qr(np.nan_to_num(np.stack([of_later - of_test, of_later], axis=2)), mode="complete").Q
-        return _Aim(u[:-1].T[:, :, None].astype(np.float32), axes.astype(np.float32))
+        return u[:-1].T[:, :, None].astype(np.float32), axes.astype(np.float32)
 
 
 @cache

@@ -18,7 +18,6 @@ from scipy.special import ndtri
 
 from shearcal.models.quantities import Array
 
-from ..design.assessment import Method
 from ..design.limit_states import ProbabilisticModel, limit_states_under
 from ..design.margin import LOAD_VARIABLES
 from .loaded import LoadedMembers
@@ -50,25 +49,14 @@ class Proof:
     offset: Array  # by how much the few points overrate β with nothing proven
     points: int = _POINTS
 
-    @classmethod
-    def of(
-        cls,
-        probabilistic: ProbabilisticModel,
-        members: LoadedMembers,
-        test: ProofTest,
-        method: Method,
-        unproven: Array,
-        wanted: Array,
-    ) -> Proof:
-        """Prepare the `wanted` members. `unproven` is the sampled β with nothing proven, which serves as a check."""
-        resistance = ResistanceTable.of(probabilistic, members, method, np.flatnonzero(wanted))
-        proof = cls(probabilistic, members, resistance, test, np.zeros(members.size))
-        gap = proof.beta(np.full(members.size, _NO_TEST), _FEW_POINTS) - unproven
+    def checked_against(self, unproven: Array) -> Proof:
+        """Return this with its offset from the sampled β with nothing proven, and without the tables that disagree."""
+        gap = self.beta(np.full(self.members.size, _NO_TEST), _FEW_POINTS) - unproven
         # Far out in a tail the table of R is only extended, so the two need not agree there.
         offset = np.where((unproven > 0) & (unproven < 6), gap, 0)
         is_trusted = np.abs(offset) < _LARGEST_GAP
-        resistance = replace(resistance, scores=np.where(is_trusted[:, None], resistance.scores, np.nan))
-        return replace(proof, resistance=resistance, offset=offset)
+        resistance = replace(self.resistance, scores=np.where(is_trusted[:, None], self.resistance.scores, np.nan))
+        return replace(self, resistance=resistance, offset=offset)
 
     def take(self, rows: Array) -> Proof:
         members, resistance = self.members.take(rows), self.resistance.take(rows)
