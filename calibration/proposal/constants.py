@@ -23,7 +23,7 @@ from ..constants.fit import score
 from ..constants.free_rule import Values
 from ..design.criterion import Criterion, beta_of_mean_pf
 from ..design.situations import Situations
-from .curves import Analysed
+from .curves import BetaCurves
 from .forms import Form
 
 Branches = dict[tuple[float, float], tuple[float, Array]]  # for each range of levels, the least score and its x
@@ -40,15 +40,15 @@ class Constants:
     """The fit of one form to some `situations` by the criterion, in which they and the `others` keep the floor."""
 
     def __init__(
-        self, form: Form, situations: Analysed, weights: Array, criterion: Criterion, others: Sequence[Analysed]
+        self, form: Form, situations: BetaCurves, weights: Array, criterion: Criterion, others: Sequence[BetaCurves]
     ) -> None:
         assert criterion.floor is not None
-        self.form, self.curves, self.weights = form, situations.curves, weights / weights.sum()
+        self.form, self.curves, self.weights = form, situations, weights / weights.sum()
         self.criterion = replace(criterion, floor=None)  # the constraints see to the floor
         parts = [self._linear_parts(group.members) for group in (situations, *others)]
         self.factor, self.product = parts[0]
         factor, product = (np.vstack(part) for part in zip(*parts, strict=True))
-        needed = np.concatenate([group.curves.needed(criterion.floor) for group in (situations, *others)])
+        needed = np.concatenate([group.needed(criterion.floor) for group in (situations, *others)])
         binding = factor.any(axis=1) & (needed > math.log(form.lowest))
         self.its_factor, self.its_product, self.needed = factor[binding], product[binding], needed[binding]
         self._watched, self._modesty = np.zeros(len(self.needed), bool), np.zeros(factor.shape[1])

@@ -46,8 +46,9 @@ def bending_up_to(assessor: Assessor) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class BetaCurves:
-    """For each situation, β as a parabola in ln γ_Rd that goes on straight beyond the range that was analysed."""
+    """For each member, β as a parabola in ln γ_Rd that goes on straight beyond the range that was analysed."""
 
+    members: Situations  # the study's situations, or members of the scope
     bending_up_to: Array  # ln γ_Rd up to which bending governs, so that β does not change; −inf without bending
     start: Array  # ln γ_Rd of the first analysis, or `bending_up_to` if that is larger
     reach: Array  # the length of the parabola, in ln γ_Rd
@@ -65,12 +66,14 @@ class BetaCurves:
         # Within these limits the parabola rises all the way.
         whole = np.clip(np.where(np.isnan(whole), 2 * half, whole), 1.4 * half, 3.5 * half)
         slope, curvature = (4 * half - whole) / reach, 2 * (whole - 2 * half) / reach**2
-        return cls(bending, start, np.full(len(today), reach), today, slope, curvature)
+        return cls(assessor.situations, bending, start, np.full(len(today), reach), today, slope, curvature)
 
     @classmethod
-    def straight(cls, bending: Array, log_factor: Array, found: Assessment) -> BetaCurves:
+    def straight(cls, members: Situations, bending: Array, log_factor: Array, found: Assessment) -> BetaCurves:
         """Return the tangents at one analysis."""
-        return cls(bending, log_factor, np.zeros_like(bending), found.beta, found.slope, np.zeros_like(bending))
+        return cls(
+            members, bending, log_factor, np.zeros_like(bending), found.beta, found.slope, np.zeros_like(bending)
+        )
 
     def at(self, log_factor: Array) -> Array:
         """Return the predicted β at these values of ln γ_Rd."""
@@ -91,32 +94,23 @@ class BetaCurves:
             log_factor = np.maximum(log_factor, self.bending_up_to)
         return np.where(log_factor > self.bending_up_to, log_factor, -np.inf)
 
-    def take(self, rows: Array) -> BetaCurves:
-        return BetaCurves(*(getattr(self, column.name)[rows] for column in fields(self)))
-
     def shifted(self, by: Array) -> BetaCurves:
         """Return the curves moved up by what an analysis found them to miss. NaN leaves a curve where it is."""
         return replace(self, beta=self.beta + np.nan_to_num(by))
 
+    def take(self, rows: Array) -> BetaCurves:
+        """Return the curves of some of the members."""
+        return BetaCurves(self.members.take(rows), *(getattr(self, name)[rows] for name in _FIGURES))
 
-@dataclass(frozen=True, eq=False)
-class Analysed:
-    """Situations or members of the scope, with their curves."""
-
-    members: Situations
-    curves: BetaCurves
-
-    def take(self, rows: Array) -> Analysed:
-        return Analysed(self.members.take(rows), self.curves.take(rows))
-
-    def joined(self, other: Analysed) -> Analysed:
+    def joined(self, other: BetaCurves) -> BetaCurves:
         """Return both sets of members, whose text axes must have the same labels."""
         own, more = self.members, other.members
         columns = {
             name: np.append(own[name], more[name]) if column.ndim or more.columns[name].ndim else column
             for name, column in own.columns.items()
         }
-        parts = (
-            np.append(getattr(self.curves, one.name), getattr(other.curves, one.name)) for one in fields(BetaCurves)
-        )
-        return Analysed(replace(own, size=own.size + more.size, columns=columns), BetaCurves(*parts))
+        figures = (np.append(getattr(self, name), getattr(other, name)) for name in _FIGURES)
+        return BetaCurves(replace(own, size=own.size + more.size, columns=columns), *figures)
+
+
+_FIGURES = [one.name for one in fields(BetaCurves) if one.name != "members"]

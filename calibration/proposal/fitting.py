@@ -16,7 +16,7 @@ from ..results import WeakMember
 from ..solving.assessor import Assessor
 from ..solving.main_result import PRINTED_STEP
 from .constants import Branches, Constants
-from .curves import Analysed, BetaCurves, beta_under, lowest_of_each_depth
+from .curves import BetaCurves, beta_under, lowest_of_each_depth
 from .forms import Form
 from .scope_search import ScopeSearch
 
@@ -48,6 +48,11 @@ class FittedRule:
         """Return γ_Rd of any situations, at the printed constants or at others."""
         return self.form.gamma_rd(situations, values or self.printed)
 
+    def mean_loss(self, assessor: Assessor, values: Values | None = None, within: Array | bool = True) -> float:
+        """Return the weighted mean of 1 − 1/γ_Rd over the situations `within`; NaN if none of them has any weight."""
+        weights, losses = assessor.weights * within, 1 - 1 / self.gamma_rd(assessor.situations, values)
+        return float(weights @ losses / weights.sum()) if weights.any() else np.nan
+
     def onto_kinks(self, members: Situations, rng: np.random.Generator) -> Situations:
         return self.form.onto_kinks(members, rng, self.printed)
 
@@ -70,7 +75,7 @@ class RuleSearch:
         return np.union1d(rows, lowest_of_each_depth(self.assessor, self.curves.beta, _ADDED)), weights
 
     @property
-    def known(self) -> list[Analysed]:
+    def known(self) -> list[BetaCurves]:
         """The members of the scope that have been analysed so far, if there is a scope."""
         return [self.scope.known] if self.scope else []
 
@@ -130,14 +135,13 @@ class RuleSearch:
 
     def _fit(self, form: Form, curves: BetaCurves, rows: Array, margin: float) -> Constants:
         rows = rows[np.isfinite(curves.beta[rows]) & form.applies(self.assessor.situations.take(rows))]
-        situations = Analysed(self.assessor.situations, curves).take(rows)
         criterion = replace(self.assessor.problem.criterion, floor=self.floor + margin)
-        return Constants(form, situations, self.sample[1][rows], criterion, self.known)
+        return Constants(form, curves.take(rows), self.sample[1][rows], criterion, self.known)
 
     def needs_more_than(self, form: Form) -> bool:
         """Return whether any member to which a form applies needs more than its highest factor for the floor."""
-        groups = [Analysed(self.assessor.situations, self.curves).take(self.sample[0]), *self.known]
-        needed = (group.curves.needed(self.floor)[form.applies(group.members)] for group in groups)
+        groups = [self.curves.take(self.sample[0]), *self.known]
+        needed = (group.needed(self.floor)[form.applies(group.members)] for group in groups)
         return any((some > np.log(form.highest)).any() for some in needed)
 
     def why_short(self, rule: FittedRule) -> str | None:
@@ -167,9 +171,3 @@ class RuleSearch:
             if not (np.abs(beta - predicted) > 2 * _CLOSE).any():
                 return beta
         return beta_under(assessor, gamma_rd)
-
-
-def mean_loss(assessor: Assessor, gamma_rd: Array, within: Array | bool = True) -> float:
-    """Return the weighted mean of 1 − 1/γ_Rd over the situations `within`; NaN if none of them has any weight."""
-    weights = assessor.weights * within
-    return float(weights @ (1 - 1 / gamma_rd) / weights.sum()) if weights.any() else np.nan

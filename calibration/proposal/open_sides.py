@@ -9,7 +9,7 @@ from shearcal.models.quantities import Array
 
 from ..design.situations import Situations
 from ..errors import CalibrationError
-from .curves import Analysed, beta_under, lowest_of_each_depth
+from .curves import BetaCurves, beta_under, lowest_of_each_depth
 from .fitting import FittedRule, RuleSearch
 from .scope import MemberScope, bound_depths
 from .scope_search import STRIDES, TOLERANCE, ScopeSearch
@@ -26,7 +26,7 @@ class OpenSides:
     search: RuleSearch
     rule: FittedRule
     scope: MemberScope  # with the sides that are open so far
-    known: Analysed | None  # its members; None if only a table's rows bind
+    known: BetaCurves | None  # its members; None if only a table's rows bind
     open_below: list[str] = field(default_factory=list)
     open_above: list[str] = field(default_factory=list)
     no_credit: dict[str, tuple[float, float]] = field(default_factory=dict)  # limits on a value used in the formula

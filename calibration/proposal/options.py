@@ -14,7 +14,7 @@ from ..results.proposal import SHALLOW, Option, OptionConstant
 from ..solving.assessor import Assessor
 from ..solving.weakest import weakest_members
 from .curves import beta_under, lowest_of_each_depth
-from .fitting import FittedRule, mean_loss
+from .fitting import FittedRule
 
 _SAMPLED = 3  # the weakest situations of each depth
 _SAMPLING_PRECISION = 0.01
@@ -59,9 +59,9 @@ def describe_option(assessor: Assessor, rule: FittedRule, floor: float) -> tuple
         beta_mean=summary.mean[0],
         beta_max=summary.highest[0],
         beta_of_mean_pf=beta_of_mean_pf(beta, assessor.weights),
-        mean_loss=mean_loss(assessor, gamma_rd),
-        mean_loss_unrounded=mean_loss(assessor, rule.gamma_rd(situations, rule.unrounded)),
-        mean_loss_shallow=mean_loss(assessor, gamma_rd, situations["d"] <= SHALLOW),
+        mean_loss=rule.mean_loss(assessor),
+        mean_loss_unrounded=rule.mean_loss(assessor, rule.unrounded),
+        mean_loss_shallow=rule.mean_loss(assessor, within=situations["d"] <= SHALLOW),
         max_loss=1 - 1 / gamma_rd.max(),
         profile=assessor.by_depth(beta),
         weakest=weakest_members(assessor, np.where(form.applies(situations), beta, np.nan)),

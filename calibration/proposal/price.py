@@ -13,8 +13,7 @@ from ..design.grid import STRUCTURE
 from ..design.loads import design_load_factor, load_names
 from ..design.situations import Situations
 from ..results.proposal import PriceSetter
-from .curves import Analysed
-from .fitting import FittedRule, RuleSearch, mean_loss
+from .fitting import FittedRule, RuleSearch
 
 LeftOut = tuple[Literal["load", "structure"], str, RuleSearch]  # with its name, and the search without it
 
@@ -34,16 +33,16 @@ def price_setters(search: RuleSearch, rule: FittedRule, margin: float) -> list[P
     for kind, name, rest in [*_without_a_load(search), *_without_a_structure(search)]:
         if not (rest.assessor.weights * rule.form.applies(rest.assessor.situations)).any():
             continue
-        loss = _loss(rest if kind == "load" else search, rule, rule.unrounded)
-        if loss - _loss(rest, rule, rest.estimate(rule)) <= margin / 2:
+        loss = rule.mean_loss(rest.assessor if kind == "load" else sample, rule.unrounded)
+        if loss - rule.mean_loss(rest.assessor, rest.estimate(rule)) <= margin / 2:
             continue
         cheaper = rest.find(rule.form, search_scope=kind == "load")
-        if not rest.why_short(cheaper) and loss - _loss(rest, rule, cheaper.unrounded) > margin:
+        if not rest.why_short(cheaper) and loss - rule.mean_loss(rest.assessor, cheaper.unrounded) > margin:
             today, needed = _load_factors(search, cheaper, name) if kind == "load" else (np.nan, np.nan)
             setter = PriceSetter(
                 kind=kind,
                 name=name,
-                mean_loss=_loss(rest, rule, cheaper.printed),
+                mean_loss=rule.mean_loss(rest.assessor, cheaper.printed),
                 rule_text=rule.form.rule_text(cheaper.printed),
                 rule=cheaper.text,
                 gamma_q_today=today,
@@ -89,8 +88,8 @@ def _load_factors(search: RuleSearch, rule: FittedRule, name: str) -> tuple[floa
         return np.log(design_load_factor(code, raised, members) / design_load_factor(code, loads, members))
 
     def is_enough(gamma_q: float) -> bool:
-        for group in [Analysed(search.assessor.situations, search.curves), *search.known]:
-            members, curves = group.members, group.curves
+        for curves in [search.curves, *search.known]:
+            members = curves.members
             has = np.maximum(np.log(rule.gamma_rd(members)), curves.bending_up_to) + relief(members, gamma_q)
             if (curves.needed(floor) > has + _NEAR_ENOUGH)[_carrying(members, name) & rule.form.applies(members)].any():
                 return False
@@ -114,7 +113,3 @@ def _load_factors(search: RuleSearch, rule: FittedRule, name: str) -> tuple[floa
 def _carrying(members: Situations, name: str) -> Array:
     """Return for each member whether this load acts on it, alone or with another."""
     return np.array([name in load_names(label) for label in members.labels["load"]])[members["load"]]
-
-
-def _loss(search: RuleSearch, rule: FittedRule, values: dict[str, float]) -> float:
-    return mean_loss(search.assessor, rule.gamma_rd(search.assessor.situations, values))

@@ -16,7 +16,7 @@ from ..notes import Kind, Note
 from ..results.proposal import FittedToTests, Proposal, Scope
 from ..solving.assessor import Assessor
 from .curves import BetaCurves
-from .fitting import FittedRule, RuleSearch, mean_loss
+from .fitting import FittedRule, RuleSearch
 from .forms import Form, forms
 from .open_sides import OpenSides
 from .options import describe_option
@@ -81,8 +81,7 @@ def propose(assessor: Assessor, today: Assessment, needed: Array, notes: list[No
         fitted_to_tests = _fitted_to_tests(search, rule.form)
         setters = price_setters(search, rule, settings.margin)
         if in_scope:
-            alone = replace(search, scope=None).find(rule.form)
-            loss_without_scope = mean_loss(assessor, alone.gamma_rd(assessor.situations))
+            loss_without_scope = replace(search, scope=None).find(rule.form).mean_loss(assessor)
         sides.find(list(ranges))
     return Proposal(
         floor=floor,
@@ -185,14 +184,13 @@ def _fitted_to_tests(search: RuleSearch, form: Form) -> FittedToTests | None:
     # An exponent is not fixed by tests in which its axis does not vary, so it must not act beyond them.
     form = replace(form, terms=tuple(term for term in form.terms if np.ptp(situations[term.axis])))
     rule = _extended_to_every_class(tested.find(form, search_scope=False), tested.assessor)
-    gamma_rd = rule.gamma_rd(whole.situations)
     return FittedToTests(
         situations=len(rows),
         deepest=situations["d"].max(),
         rule=rule.text,
         rule_text=form.rule_text(rule.printed),
-        mean_loss=mean_loss(whole, gamma_rd),
-        beta_min=np.nanmin(search.beta_at(gamma_rd)),
+        mean_loss=rule.mean_loss(whole),
+        beta_min=np.nanmin(search.beta_at(rule.gamma_rd(whole.situations))),
     )
 
 

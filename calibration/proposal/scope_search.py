@@ -23,7 +23,7 @@ from ..evidence.statistics import depth_class
 from ..results import WeakMember
 from ..solving.assessor import Assessor
 from ..solving.free_constants import DesignLevels
-from .curves import Analysed, BetaCurves, bending_up_to
+from .curves import BetaCurves, bending_up_to
 from .scope import MemberScope, bound_depths, scope_of
 
 Rule = Callable[[Situations], Array]  # gives γ_Rd
@@ -46,7 +46,7 @@ class ScopeSearch:
     The members of a depth class that is held at today's factor are exempt.
     """
 
-    def __init__(self, assessor: Assessor, scope: MemberScope, floor: float, known: Analysed | None = None) -> None:
+    def __init__(self, assessor: Assessor, scope: MemberScope, floor: float, known: BetaCurves | None = None) -> None:
         today = assessor.problem.probabilistic
         loads = built_in_loads(scope.labels["load"]) | dict(today.loads)
         self.assessor = replace(assessor, probabilistic=replace(today, loads=loads))
@@ -68,28 +68,27 @@ class ScopeSearch:
         With `until_below` the search ends once any member is below the floor, since the rule must then change.
         """
         members, found = self.known.members, self.known.take(np.arange(0))
-        beta, by_form = self.known.curves.at(np.log(rule(members))), self.assessor.method.name == "form"
+        beta, by_form = self.known.at(np.log(rule(members))), self.assessor.method.name == "form"
         for stride in strides:
             members = self._near(self._parents(members, beta), stride)
             if onto_kinks is not None:
                 members = self._inside(onto_kinks(members, self._rng))
             if self.assessor.probabilistic.bending and self.scope.varying:
                 members = self._onto_bending_limit(members, rule)
-            latest = self._analysed(members, np.log(rule(members)), "form")
-            found = found.joined(latest)
-            members, beta = found.members, found.curves.beta
+            found = found.joined(self._analysed(members, np.log(rule(members)), "form"))
+            members, beta = found.members, found.beta
             if until_below and by_form and beta.min() < self.floor - self.tolerance:
                 break
         found = found.take(np.argsort(beta)[:_KEPT])
         if not by_form:
-            found = self._analysed(found.members, found.curves.start, self.assessor.method.name)
+            found = self._analysed(found.members, found.start, self.assessor.method.name)
         self.known = self.known.joined(found)
-        row = np.argmin(found.curves.beta)
+        row = np.argmin(found.beta)
         untested = self.assessor.probabilistic.untested(found.members.take(np.array([row]))).reasons()
         situation = self.assessor.on(found.members).describe(row)
         if situation["load_ratio"] == 0:  # then no type of variable load acts
             situation = {axis: value for axis, value in situation.items() if axis not in ("load", "second_share")}
-        return WeakMember(name=None, situation=situation, beta=found.curves.beta[row], untested=untested)
+        return WeakMember(name=None, situation=situation, beta=found.beta[row], untested=untested)
 
     def within(self, scope: MemberScope) -> ScopeSearch:
         """Return the search of another scope, which knows those of this one's members that lie in it."""
@@ -110,18 +109,18 @@ class ScopeSearch:
         """Return whether a member is on or above the floor, as far as its β can be told from the floor."""
         return weakest.beta >= self.floor - self.tolerance
 
-    def _first_members(self) -> Analysed:
+    def _first_members(self) -> BetaCurves:
         """Analyse random members under today's rule, and those below the floor again where they should reach it."""
         members, method = self._inside(self.scope.draw(self._rng, FIRST_MEMBERS)), self.assessor.method.name
         today = self._analysed(members, np.zeros(members.size), method)
-        far = today.curves.beta < self.floor - 0.1
+        far = today.beta < self.floor - 0.1
         if not far.any():
             return today
         again = today.take(np.flatnonzero(far))
-        again = self._analysed(again.members, again.curves.needed(self.floor), method)
+        again = self._analysed(again.members, again.needed(self.floor), method)
         return today.take(np.flatnonzero(~far)).joined(again)
 
-    def _analysed(self, members: Situations, log_factor: Array, method: str) -> Analysed:
+    def _analysed(self, members: Situations, log_factor: Array, method: str) -> BetaCurves:
         """Analyse members with today's design resistance divided by γ_Rd. Those without a β are left out."""
         assessor = self.assessor.on(members).by(method)
         try:
@@ -135,7 +134,7 @@ class ScopeSearch:
         if not solved.any():
             raise CalibrationError("no member of the scope has a β; narrow [proposal.scope]")
         self.without_beta += int((~solved).sum())
-        return Analysed(members, BetaCurves.straight(bending, log_factor, result)).take(np.flatnonzero(solved))
+        return BetaCurves.straight(members, bending, log_factor, result).take(np.flatnonzero(solved))
 
     def _parents(self, members: Situations, beta: Array) -> Situations:
         """Draw among the weakest members. Each part of the scope offers only one, since β has several minima."""
