@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from shearcal.models import size_law
 from shearcal.models.quantities import Array
@@ -34,7 +35,6 @@ class Growth:
     @classmethod
     def fit(cls, depths: Array, log_gamma: Array, typical: float) -> Growth:
         """Fit the curve to one factor for each depth, and round its constants for print."""
-        from scipy.optimize import least_squares
 
         def line(start: float, length: float) -> tuple[Array, float]:
             x = np.log1p(np.maximum(0, depths - start) / length)
@@ -55,9 +55,11 @@ class Growth:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
-    """A remedy's rule: γ_M is the factor of the member's depth class, times `growth` if there is one."""
+class Remedy:
+    """A rule in which γ_M is the factor of the member's depth class, times `growth` if there is one."""
 
+    name: str
+    title: str
     limits: tuple[float, ...] = ()  # between the classes, in mm
     gamma: Any = None  # for each class
     growth: Growth | None = None
@@ -88,9 +90,8 @@ class Rule:
         """Return the multiplier of the design resistance at each depth."""
         if self.multiplier is None:
             return 1.0
-        return np.where(
-            d > PAPER_LIMIT, size_law(d) / (1 if self.multiplier == "written" else size_law(PAPER_LIMIT)), 1
-        )
+        divisor = 1 if self.multiplier == "written" else size_law(PAPER_LIMIT)
+        return np.where(d > PAPER_LIMIT, size_law(d) / divisor, 1)
 
     def resistance(self, probabilistic: ProbabilisticModel, situations: Situations) -> Array:
         """Return the design resistance of each situation under this rule."""
