@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 from scipy import optimize
@@ -12,8 +13,9 @@ from scipy import optimize
 from shearcal.models.quantities import Array
 
 from ..design.criterion import Criterion, beta_of_mean_pf
-from .lines import Lines
 from .parameters import Space, moved
+
+Measure: TypeAlias = Callable[[Mapping[str, float]], Array]
 
 _SHORTFALL_COST = 1e3  # per unit of β by which a condition is missed: far more than the cost could gain by it
 _ANCHOR = 3e-4  # a faint pull to where a solve began, so that parameters which do not affect β stay there
@@ -44,6 +46,25 @@ def score(beta: Array, weights: Array, criterion: Criterion, margin: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
+class Lines:
+    """A straight line for each situation: β ≈ beta + slope·(measure(values) − origin).
+
+    The measure is a quantity in which β is nearly linear, such as the logarithm of the design resistance.
+    A situation without a β has NaN.
+    """
+
+    beta: Array
+    slope: Array
+    origin: Array  # the measure where the analysis was made
+    measure: Measure  # quick to compute, and exact even where a parameter stands in a min or max
+
+    @cached_property
+    def known(self) -> Array:
+        """A mask of the situations that have a β and a slope."""
+        return np.isfinite(self.beta) & np.isfinite(self.slope)
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """A criterion to solve on the `lines` of one analysis. None of its methods analyses a situation."""
 
@@ -60,8 +81,44 @@ class Fit:
         return weights / weights.sum()
 
     def beta(self, point: Array) -> Array:
-        """Return the predicted β of the situations that have one."""
-        return self.lines.predict(self.space, point)
+        """Return the predicted β of the known situations. All are NaN if the rule has no value for even one."""
+        lines = self.lines
+        try:
+            with np.errstate(all="ignore"):
+                measure = lines.measure(self.space.named(point))
+        except (ValueError, ArithmeticError):  # as where the values make a resistance negative
+            measure = np.array(np.nan)
+        if not np.isfinite(measure).all():
+            return np.full(lines.known.sum(), np.nan)
+        return (lines.beta + lines.slope * (measure - lines.origin))[lines.known]
+
+    def one_sided(self, point: Array, step: float) -> tuple[Array, Array]:
+        """Return ∂β/∂parameter from below and from above, each with a row for each situation.
+
+        `step` is a share of each parameter's scale. A column is NaN if the rule has no value on that side.
+        """
+        here, steps = self.beta(point), step * self.space.scale(point)
+        below, above = (
+            np.column_stack([self._difference(point, here, i, sign * h) for i, h in enumerate(steps)])
+            for sign in (-1, 1)
+        )
+        return below, above
+
+    def jacobian(self, point: Array, here: Array) -> Array:
+        """Return ∂β/∂parameter at `point`, whose β are `here`, by a step up, or down if a bound is in the way."""
+        columns = []
+        for index, step in enumerate(1e-7 * self.space.scale(point)):
+            column = self._difference(point, here, index, step)
+            if np.isnan(column[0]):
+                column = np.nan_to_num(self._difference(point, here, index, -step))
+            columns.append(column)
+        return np.column_stack(columns)
+
+    def _difference(self, point: Array, here: Array, index: int, step: float) -> Array:
+        value = point[index] + step
+        if not self.space.lower[index] <= value <= self.space.upper[index]:
+            return np.full_like(here, np.nan)
+        return (self.beta(moved(point, index, value)) - here) / step
 
     def score(self, point: Array) -> float:
         """Return the score of a point; lower is better."""
@@ -88,7 +145,7 @@ class Fit:
         A parameter inside a min or max acts on some situations only, or on none, and then its slope says
         nothing of what it would do elsewhere. So the search starts again from across its range.
         """
-        below, above = self.lines.one_sided(self.space, point, 1e-4)
+        below, above = self.one_sided(point, 1e-4)
         acts = np.abs(np.nan_to_num(below)) + np.abs(np.nan_to_num(above)) > 0
         candidates = []
         for index in np.flatnonzero(~acts.all(axis=0)).tolist():
@@ -130,7 +187,7 @@ class Fit:
 
     def _on_a_kink(self, point: Array) -> bool:
         """Return whether a slope jumps at this point, or the rule ceases to have a value beside it."""
-        below, above = self.lines.one_sided(self.space, point, 1e-4)
+        below, above = self.one_sided(point, 1e-4)
         room = np.minimum(point - self.space.lower, self.space.upper - point) > 1e-4 * self.space.scale(point)
         if (np.isnan(below[0] + above[0]) & room).any():
             return True
@@ -162,7 +219,7 @@ class Fit:
         def jacobian(scaled: Array) -> Array:
             point = point_at(scaled)
             beta = self.beta(point)
-            slopes = self.lines.jacobian(space, point, beta) * scale
+            slopes = self.jacobian(point, beta) * scale
             return np.vstack([(root_weights * misses(beta)[1])[:, None] * slopes, _ANCHOR * np.eye(len(start))])
 
         bounds = (1 + (space.lower - start) / scale, 1 + (space.upper - start) / scale)
@@ -196,7 +253,7 @@ class Fit:
         space, criterion, weights = self.space, self.criterion, self.weights
         scale = space.scale(start)
         # In these variables the cost is about as curved in every direction, which SLSQP assumes at first.
-        slopes = self.lines.jacobian(space, start, self.beta(start)) * scale
+        slopes = self.jacobian(start, self.beta(start)) * scale
         curvature, axes = np.linalg.eigh(2 * slopes.T @ (weights[:, None] * slopes))
         to_point = scale[:, None] * axes / np.sqrt(np.maximum(curvature, 1e-3))
         limits = np.concatenate([start - space.lower, space.upper - start]) / np.tile(scale, 2)
@@ -213,7 +270,7 @@ class Fit:
         @lru_cache(maxsize=1)
         def slopes_at(*step: float) -> Array:
             point = space.clip(start + to_point @ step)
-            return self.lines.jacobian(space, point, self.beta(point)) @ to_point
+            return self.jacobian(point, self.beta(point)) @ to_point
 
         def cost_slopes(step: Array) -> Array:
             residuals, derivatives = criterion.residuals(beta_at(*step))

@@ -19,10 +19,10 @@ def identify(fit: Fit, point: Array) -> list[tuple[ConstantStatus, tuple[str, ..
     if fit.criterion.floor is not None:
         counts = counts | (fit.beta(point) < fit.criterion.floor + 1e-3)
     # The step is fairly large, as a search stops only near the edge beyond which a parameter ceases to act.
-    below, above = (side[counts] * space.scale(point) for side in fit.lines.one_sided(space, point, 1e-3))
+    below, above = (side[counts] * space.scale(point) for side in fit.one_sided(point, 1e-3))
     blocked = np.isnan(below[0]) | np.isnan(above[0])
     idle = (np.abs(below).max(axis=0) < _NO_EFFECT) | (np.abs(above).max(axis=0) < _NO_EFFECT)
-    slopes = fit.lines.jacobian(space, point, fit.beta(point))[counts]
+    slopes = fit.jacobian(point, fit.beta(point))[counts]
     alike = _alike(slopes, ~idle & slopes.any(axis=0))
 
     statuses = np.select(

@@ -15,7 +15,7 @@ from shearcal.reliability import Problem, form
 
 from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from .lines import Lines
+from .fit import Lines
 from .parameters import Parameter
 from .results import CalibratedConstants
 from .search import search

@@ -21,6 +21,7 @@ def round_for_print(fit: Fit, point: Array) -> Array:
     exact = fit.beta(point)
     decimals = [_fewest_decimals(fit, point, exact, index) for index in range(len(point))]
     held = fit.criterion.has_conditions and fit.meets_conditions(point)
+    on_bound = (point == fit.space.lower) | (point == fit.space.upper)
     # Where several situations touch the floor, every way of rounding may drop one of them: leave room first.
     centres = [point]
     if held:
@@ -28,16 +29,12 @@ def round_for_print(fit: Fit, point: Array) -> Array:
     for extra, centre in itertools.product(range(5), centres):
         choices = [_neighbours(value, places + extra) for value, places in zip(centre, decimals, strict=True)]
         ways = itertools.islice(itertools.product(*choices), _MOST_TRIED)
-        trials = [np.where(_on_bound(fit, point), point, fit.space.clip(np.array(way))) for way in ways]
+        trials = [np.where(on_bound, point, fit.space.clip(np.array(way))) for way in ways]
         step = 10.0 ** -np.array(decimals)
         for trial in sorted(trials, key=lambda trial: np.abs((trial - centre) / step).sum()):
             if np.abs(fit.beta(trial) - exact).max() <= LARGEST_CHANGE and (not held or fit.meets_conditions(trial)):
                 return trial
     return point
-
-
-def _on_bound(fit: Fit, point: Array) -> Array:
-    return (point == fit.space.lower) | (point == fit.space.upper)
 
 
 def _fewest_decimals(fit: Fit, point: Array, exact: Array, index: int) -> int:

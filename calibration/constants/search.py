@@ -14,9 +14,8 @@ from shearcal.models.quantities import Array
 
 from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from .fit import Fit, score, shortfall
+from .fit import Fit, Lines, Measure, score, shortfall
 from .identification import identify
-from .lines import Lines, Measure
 from .parameters import Parameter, Space, moved
 from .results import CalibratedConstants, Constant, ConstantStatus
 from .rounding import round_for_print
@@ -72,8 +71,7 @@ def search(
     weights = _checked_weights(weights, len(first.beta))
     if not weights[first.known].any():
         raise CalibrationError(f"no situation has a β at {_listed(space.named(space.start))}; choose other starts")
-    space = _sized(space, first)
-    state = _Search(analyse, Fit(first, space, weights, criterion), space.start, tolerance)
+    state = _Search(analyse, _sized(Fit(first, space, weights, criterion)), space.start, tolerance)
     settled = state.settle()
     fit, point = state.fit, state.point
     rounded, beta_rounded = state.rounded()
@@ -96,17 +94,17 @@ def search(
     )
 
 
-def _sized(space: Space, lines: Lines) -> Space:
+def _sized(fit: Fit) -> Fit:
     """Give a typical size to each parameter that starts at 0: the smallest power of ten that clearly changes β."""
-    typical, here = space.typical.copy(), lines.predict(space, space.start)
+    space, typical, here = fit.space, fit.space.typical.copy(), fit.beta(fit.space.start)
     for index in np.flatnonzero(space.start == 0).tolist():
         sign = 1 if space.upper[index] > 0 else -1
         for size in 10.0 ** np.arange(-18, 19):
-            change = np.abs(lines.predict(space, moved(space.start, index, sign * size)) - here).max()
+            change = np.abs(fit.beta(moved(space.start, index, sign * size)) - here).max()
             if not change < 0.3:  # or the rule has no value there
                 typical[index] = size
                 break
-    return replace(space, typical=typical)
+    return replace(fit, space=replace(space, typical=typical))
 
 
 @dataclass
