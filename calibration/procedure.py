@@ -21,8 +21,8 @@ from .checks.second_opinions import Checks, run_checks
 from .constants.results import CalibratedConstants
 from .design_values.from_annex_a import steps_from_annex_a
 from .intervals.bootstrap import bootstrap
-from .intervals.from_surface import surface_interval
 from .intervals.of_constants import constants_interval
+from .intervals.surface_draws import surface_interval
 from .notes import Kind, Note, Weight, leaving_out
 from .problem import CalibrationProblem
 from .proposal import propose

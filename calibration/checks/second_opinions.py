@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from shearcal.models.factor import Factor
 from shearcal.models.quantities import Array
 from shearcal.reliability.strategy import AGREEMENT
 
@@ -11,9 +12,9 @@ from ..design.assessment import Assessment, Outcome
 from ..notes import Kind, Note, Weight
 from ..results import Disagreement, EngineCheck, SampledFactors, SamplingCheck, Status, TroubledSituation, worst_status
 from ..solving.assessor import Assessor
-from ..solving.main_result import MainResult
+from ..solving.free_constants import search
+from ..solving.main_result import MainResult, calibrated, under_rule
 from ..solving.premises import METHOD_NAMES
-from . import by_sampling
 
 CHECK_PRECISION = 0.03
 ENGINE_AGREEMENT = 0.01
@@ -136,7 +137,7 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
     count = checks.count(Outcome.SAMPLING_DISAGREES)
     checks.sampling = SamplingCheck(checked=len(sample), largest_gap=largest_gap, count=count, flagged=flagged)
     if count:
-        checks.sampled_factors = by_sampling.sampled_factors(assessor, main)
+        checks.sampled_factors = _sampled_factors(assessor, main)
         note = Note(
             Kind.SOLVER,
             "Sampling does not confirm {method} within {agreement} in {count} of the {checked} situations checked "
@@ -148,9 +149,53 @@ def _by_sampling(assessor: Assessor, main: MainResult, checks: Checks) -> None:
             count=count,
             checked=len(sample),
             largest_gap=float(largest_gap),
-            by_sampling=by_sampling.in_words(assessor, checks.sampled_factors),
+            by_sampling=_in_words(assessor, checks.sampled_factors),
         )
         checks.notes.append(note)
+
+
+def _sampled_factors(assessor: Assessor, main: MainResult) -> list[SampledFactors]:
+    """Return the factors calibrated again by sampling, with their β, so that the user still has an answer.
+
+    In a check, or with free constants, the rule stays as it is and only its β is sampled.
+    """
+    problem, sampler = assessor.problem, assessor.by("mc")
+    assessor.runner.enter("answering by sampling")
+    sampled = under_rule(sampler, main.today, main.factor_of)
+    if problem.calibrating:
+        sampled = calibrated(sampler, main.today, start=sampled.final)
+    beta = sampler.by_class(sampled.final.beta)
+    return [
+        SampledFactors(
+            depth_class=problem.class_names[i],
+            gamma_m=sampled.gamma_m[i],
+            beta_min=beta.lowest[i],
+            beta_mean=beta.mean[i],
+            beta_max=beta.highest[i],
+            status=sampled.statuses[i],
+        )
+        for i in range(problem.class_count)
+    ]
+
+
+def _in_words(assessor: Assessor, sampled: list[SampledFactors]) -> str:
+    """Return a sentence with those results. Free constants are calibrated again by sampling for it."""
+    problem, parts = assessor.problem, []
+    for row in sampled:
+        if row.status == "target-unreachable":
+            parts.append(f"no factor for {row.depth_class}")
+            continue
+        text = f"β = {row.beta_min:.2f} to {row.beta_max:.2f} for {row.depth_class}"
+        if problem.calibrating:
+            factor = problem.model.factor if problem.model.factor.multiplies else Factor("γ_M")
+            text = f"{factor.text(row.gamma_m, 3)} with {text}"
+        parts.append(text if row.status == "ok" else f"{text} ({row.status})")
+    words = f"Sampling gives {'; '.join(parts)}."
+    if problem.free is not None:
+        found = search(assessor.as_today().by("mc"))
+        constants = ", ".join(f"{one.name} = {one.rounded:g} ({one.status})" for one in found.constants)
+        words += f" Calibrated by sampling, the constants are {constants}."
+    return words
 
 
 def _by_openturns(assessor: Assessor, main: MainResult, checks: Checks) -> None:

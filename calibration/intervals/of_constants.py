@@ -15,8 +15,7 @@ from ..solving.assessor import Assessor
 from ..solving.free_constants import DesignLevels, search
 from ..solving.main_result import MainResult
 from . import bootstrap
-from .from_surface import INTERVAL_SITUATIONS
-from .surface_draws import DRAWS, TAILS, draw_surfaces
+from .surface_draws import DRAWS, INTERVAL_SITUATIONS, TAILS, draw_surfaces
 
 _SOLVED_DRAWS = 200  # where every draw has to be solved
 _ALIKE = 1e-4  # effects on the design that differ by less than this share count as the same

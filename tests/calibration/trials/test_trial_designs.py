@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from helpers import run
-from shearcal.calibration.trials import trial_designs
-from shearcal.calibration.trials.designs import stirrup_ratio
+from shearcal.calibration.trials import stirrup_ratio, trial_designs
 from shearcal.studies import Study
 from shearcal.studies.inputs.cases import read_cases
 from shearcal.studies.report.tables import trials as trial_tables

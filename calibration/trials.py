@@ -1,23 +1,26 @@
-"""Loading members until they just meet today's rule, and finding what a new rule then asks of them."""
+"""The price of a rule in millimetres (docs/structures.md).
+
+Members are loaded until they just meet today's rule, to find what a new rule then asks of them.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from shearcal.models import statics
 from shearcal.models.inputs import described
 from shearcal.models.members import BEAM, MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 from shearcal.models.statics import STRIP_WIDTH
 
-from ..design.grid import SituationGrid
-from ..design.loads import built_in_loads, design_load_factor
-from ..design.situations import TEXT_AXES, Situations
-from ..problem import CalibrationProblem
-from ..results.trials import Trial, TrialDesigns
-from ..solving.premises import given_text
-from ..structures import OWN_AXES, Structure, typical_structures
-from .members import TrialMembers
+from .design.grid import SituationGrid
+from .design.loads import built_in_loads, design_load_factor
+from .design.situations import TEXT_AXES, Situations
+from .problem import CalibrationProblem
+from .results.trials import Trial, TrialDesigns
+from .solving.premises import given_text
+from .structures import OWN_AXES, Structure, typical_structures
 
 MOST_BARS = 0.02  # ρ; EN 1992-1-1:2004, 6.2.2(1), counts no more
 _USUAL = {"fck": 35.0, "rho": 0.01}  # the members take the studied values that are nearest to these
@@ -57,7 +60,67 @@ def stirrup_ratio(design_shear: Array, b: float, d: Array, fck: float) -> Array:
     return np.maximum(0.08 * np.sqrt(fck) / 500, design_shear / (b * 0.9 * d * 435 * 2.5))
 
 
-def _members(structure: Structure, grid: SituationGrid) -> TrialMembers:
+@dataclass(frozen=True, eq=False)
+class _Members:
+    """Members of one structure, whose spans and columns stay as they are while d, ρ or the load is varied.
+
+    A `load` is the applied load in kN/m², or the characteristic shear in kN where the structure has no statics.
+    """
+
+    structure: Structure
+    columns: Mapping[str, Array]  # as `Structure.members` gives them
+    axes: Mapping[str, float | str]  # the one value of each other axis
+
+    @property
+    def d(self) -> Array:
+        return self.columns["d"]
+
+    @property
+    def thickest(self) -> Array:
+        """The greatest d in mm that is tried: twice today's, or less if the statics would cease to hold."""
+        structure = self.structure
+        if not structure.by_statics:
+            return 2 * self.d
+        shortest = float(statics.shortest_span_over_d(str(structure.support)))
+        if structure.line_at not in (None, "midspan"):  # it keeps its multiple of d, and must not pass midspan
+            shortest = max(shortest, float(structure.line_at) * (1 if structure.support == "cantilever" else 2))
+        return self.d * np.minimum(2, self.columns["span_over_d"] / shortest)
+
+    def situations(self) -> Situations:
+        """Return the members as a study takes them, with one a/d and one load ratio each."""
+        own = {name: self.columns[name] for name in ("d", *OWN_AXES[self.structure.family])}
+        return Situations.from_rows(self.structure.family, {**self.axes, **own})
+
+    def sections(self, d: Array, rho: Array, load: Array) -> tuple[Situations, Array]:
+        """Return the sections of the members as situations, and the characteristic shear of each in N.
+
+        The arguments run over the members on their last axis. The shear has one more axis, for the sections.
+        """
+        d, rho, load = np.broadcast_arrays(d, rho, load)
+        own, shear = self._of_span(d, load) if self.structure.by_statics else self._as_listed(d, load)
+        varied = {"d": d[..., None], "rho": rho[..., None], **own}
+        columns = {name: np.broadcast_to(values, shear.shape).ravel() for name, values in varied.items()}
+        return Situations.from_rows(self.structure.family, {**self.axes, **columns}), shear
+
+    def _of_span(self, d: Array, load: Array) -> tuple[dict[str, Array], Array]:
+        structure = self.structure
+        span = structure.span(self.columns["span_over_d"] * self.d / d, d)
+        variable = structure.applied(span, load * structure.variable / (structure.permanent + structure.variable))
+        whole = span.sections(structure.applied(span, load) + structure.dead_load(span))
+        own = {"a_over_d": whole.slenderness, "load_ratio": span.sections(variable).shear / whole.shear}
+        return own, whole.shear
+
+    def _as_listed(self, d: Array, load: Array) -> tuple[dict[str, Array], Array]:
+        own = {name: self.columns[name] for name in OWN_AXES[self.structure.family]}
+        own = {name: values if name == "load_ratio" else values * self.d / d for name, values in own.items()}
+        if "a_over_d" in own:  # as at a section, a thicker member gains nothing from a shear span below the tests'
+            own["a_over_d"] = np.maximum(
+                own["a_over_d"], np.minimum(self.columns["a_over_d"], statics.LEAST_SLENDERNESS)
+            )
+        return {name: values[..., None] for name, values in own.items()}, 1000 * load[..., None]
+
+
+def _members(structure: Structure, grid: SituationGrid) -> _Members:
     """Return a structure's members at the studied depths, with one usual value of every other axis."""
     depths = np.unique(structure.members(np.unique(grid.values("d")))["d"])
     if len(depths) > _MOST_DEPTHS:
@@ -68,7 +131,7 @@ def _members(structure: Structure, grid: SituationGrid) -> TrialMembers:
         axes[name] = str(studied[0]) if name in TEXT_AXES else _nearest(studied, float(usual))
     if structure.by_statics:
         axes["b"] = STRIP_WIDTH
-    return TrialMembers(structure, structure.members(depths), axes)
+    return _Members(structure, structure.members(depths), axes)
 
 
 def _nearest(values: Sequence[float], usual: float) -> float:
@@ -96,7 +159,7 @@ class _Designer:
     """Checks the members of one structure, under today's rule and under the problem's."""
 
     problem: CalibrationProblem
-    members: TrialMembers
+    members: _Members
 
     def designs(self, ranges: Ranges) -> list[Trial]:
         """Return a trial for each member, less those that today's rule does not let carry their own weight."""
