@@ -24,6 +24,8 @@ from .design_values import Step
 from .factors import (
     AnnexFactors,
     CalibratedRule,
+    ChangedInput,
+    CitedRecord,
     ClassFactors,
     FactorInterval,
     LimitCheck,
@@ -33,7 +35,6 @@ from .factors import (
     VMinUse,
 )
 from .proposal import FittedToTests, Option, OptionConstant, Proposal, Verdict
-from .records import ChangedInput, CitedRecord
 from .remedies import RemedyResult
 from .structures import StructureResult
 from .trials import Trial, TrialDesigns

@@ -2,8 +2,6 @@
 
 from math import nan
 
-from pydantic import Field
-
 from .base import Number, Result, Status
 
 
@@ -12,5 +10,5 @@ class Step(Result):
 
     label: str  # what this step changes
     gamma_m: list[Number]
-    statuses: list[Status] = Field(default_factory=list)  # empty if the factors needed no search
+    statuses: list[Status] = []  # empty if the factors needed no search
     beta_min: Number = nan  # of the rule that a verdict judges: today's, the checked one, or the one with constants

@@ -9,7 +9,6 @@ from math import nan
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
 
 from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import parse
@@ -43,7 +42,7 @@ class Verdict(Result):
     # The weakest situation at the shallowest depth that has one below the floor: within the tests, and beyond them.
     first_tested: WeakMember | None = None
     first_untested: WeakMember | None = None
-    reversed_by: list[Reversal] = Field(default_factory=list)  # the verdict is close if there is any
+    reversed_by: list[Reversal] = []  # the verdict is close if there is any
 
 
 class Scope(Result):
@@ -52,13 +51,13 @@ class Scope(Result):
     # Where the limits that the study leaves out come from. With "rows" only the rows of its table keep the floor.
     source: Literal["structures", "grid", "table", "rows"]
     max_shear_span: float | None = None  # mm
-    exempt: list[str] = Field(default_factory=list)  # the depth classes that keep today's rule, whatever their β
+    exempt: list[str] = []  # the depth classes that keep today's rule, whatever their β
     untested: bool = False  # it has members that no tests cover
     loss_without: Number = nan  # the recommended option's mean loss if only the situations had to keep the floor
     # The axes along which the recommended rule was shown to keep the floor beyond the range, too.
-    open_below: list[str] = Field(default_factory=list)
-    open_above: list[str] = Field(default_factory=list)
-    no_credit: list[str] = Field(default_factory=list)  # of those: only if the resistance is not raised out there
+    open_below: list[str] = []
+    open_above: list[str] = []
+    no_credit: list[str] = []  # of those: only if the resistance is not raised out there
 
 
 class PriceSetter(Result):
@@ -110,10 +109,10 @@ class Option(Result):
     weakest: list[WeakMember]  # of the situations to which it applies, the lowest β first
     beta_min_between: Number  # of the situations and the scope together; NaN if no scope was searched
     beta_min_sampled: Number  # of the weakest situations, by sampling; NaN if it was not checked
-    caveats: list[str] = Field(default_factory=list)  # what must be said wherever this option is offered
+    caveats: list[str] = []  # what must be said wherever this option is offered
     weakest_in_scope: WeakMember | None = None  # None if no scope was searched, as for "keep" below the floor
     expression: str = ""  # see `equation`
-    held_within: dict[str, tuple[float, float]] = Field(default_factory=dict)  # limits on the value used of an axis
+    held_within: dict[str, tuple[float, float]] = {}  # limits on the value used of an axis
 
     @property
     def equation(self) -> str:
@@ -160,7 +159,7 @@ class Proposal(Result):
     may_relax: bool  # γ_Rd may be below 1
     verdict: Verdict
     options: list[Option]
-    left_out: dict[str, str] = Field(default_factory=dict)  # why, for each option that is not among them
+    left_out: dict[str, str] = {}  # why, for each option that is not among them
     # "adequate": keep today's rule. "cheapest": by the margin. "chosen": by the study. "unreachable": none is.
     reason: Literal["adequate", "cheapest", "chosen", "unreachable"]
     by_convention: str | None  # the option that is recommended unless the study chooses one
@@ -170,7 +169,7 @@ class Proposal(Result):
     values: dict[str, list[float]]  # a few values of each axis that an option reads, for a design table
     labels: dict[str, list[str]]  # the values of each text axis in the scope, such as the load
     scope: Scope | None = None  # None in results stored before the floor was kept throughout the ranges
-    price_setters: list[PriceSetter] = Field(default_factory=list)  # the largest saving first
+    price_setters: list[PriceSetter] = []  # the largest saving first
 
     @property
     def recommended(self) -> Option | None:

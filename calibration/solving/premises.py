@@ -16,8 +16,7 @@ from ..evidence.assumptions import Uncertainty
 from ..evidence.sources import UncertaintyRequest
 from ..problem import CalibrationProblem
 from ..records.citations import citation, fitted_figures, maximum_name
-from ..results import Premises
-from ..results.records import ChangedInput, CitedRecord
+from ..results import ChangedInput, CitedRecord, Premises
 
 METHOD_NAMES = {"form": "FORM", "sorm": "SORM", "mc": "Monte Carlo"}
 
