@@ -168,7 +168,6 @@ class Explorer:
             rows = np.flatnonzero(assessor.classes == index)
             classes.append(ExploredClass(row, assessor.on_rows(rows).by_depth(beta[rows])))
         design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
-        loss_mean, loss_max = assessor.loss(design)
         bins, target = situations.depth_bins()[0], problem.criterion.target
         at_limits = class_limit_notes(problem, check_class_limits(assessor, main))
         return Exploration(
@@ -181,8 +180,7 @@ class Explorer:
             untested=int(assessor.untested.members.sum()),
             weakest=next(iter(weakest_members(assessor, beta)), None),
             share_below=float(assessor.summary(np.where(np.isnan(beta), np.nan, beta < target)).mean[0]),
-            loss_mean=loss_mean,
-            loss_max=loss_max,
+            **assessor.loss_fields(design),
             v_min=v_min_use(assessor, main),
             situations=situations.size,
             bending_governs=int(assessor.bending_governs.sum()),

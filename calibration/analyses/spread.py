@@ -29,19 +29,14 @@ def spread(assessor: Assessor, main: MainResult) -> Spread | None:
     overall, area = assessor.summary(beta), assessor.problem.model.family.area
     assert area is not None
     design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
-    loss_mean, loss_max = assessor.loss(design)
     grid = assessor.problem.grid
     # What a structure fixes cannot vary by itself, so the structure stands for those axes.
     passed_over = ("weight", "load", *OWN_AXES[grid.family]) if grid.structures else ("weight",)
     varying = [name for name, column in situations.columns.items() if name not in passed_over and np.ptp(column)]
     return Spread(
-        beta_min=overall.lowest[0],
-        beta_mean=overall.mean[0],
-        beta_max=overall.highest[0],
-        beta_sd=overall.sd[0],
+        **overall.as_fields(),
         design_stress=assessor.summary(design / area(situations.member())).mean[0],
-        loss_mean=loss_mean,
-        loss_max=loss_max,
+        **assessor.loss_fields(design),
         axes=[_profile(assessor, name, main, overall.sd[0]) for name in varying],
         weakest=weakest_members(assessor, beta),
     )

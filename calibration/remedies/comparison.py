@@ -109,8 +109,7 @@ def _result(assessor: Assessor, remedy: Remedy, beta: Array | None, found_on: As
     named: dict[str, Any] = {"remedy": remedy.name, "title": remedy.title, "situations": situations.size}
     if beta is None:
         return RemedyResult(**named, rule="no factor meets the criterion", status="target-unreachable")
-    summary, profile = assessor.summary(beta), assessor.by_depth(beta)
-    loss_mean, loss_max = assessor.loss(remedy.resistance(probabilistic, situations))
+    profile = assessor.by_depth(beta)
     warnings = []
     if reversal := remedy.reversal(probabilistic, situations):
         warnings.append(reversal)
@@ -123,12 +122,8 @@ def _result(assessor: Assessor, remedy: Remedy, beta: Array | None, found_on: As
         searched_situations=None if sample is assessor else sample.situations.size,
         gamma_m=list(remedy.gamma),
         class_limits=list(remedy.limits),
-        beta_min=summary.lowest[0],
-        beta_mean=summary.mean[0],
-        beta_max=summary.highest[0],
-        beta_sd=summary.sd[0],
-        loss_mean=loss_mean,
-        loss_max=loss_max,
+        **assessor.summary(beta).as_fields(),
+        **assessor.loss_fields(remedy.resistance(probabilistic, situations)),
         warning=" ".join(warnings),
         profile=profile,
         **_continuous_figures(sample, remedy, profile),

@@ -9,6 +9,7 @@ from .main_result import PRINTED_STEP
 
 CODE_GAMMA_KEPT = "code γ_c kept"
 TWO_STAGE = "two-stage"
+_AS_PRINTED = {"depth_class", "gamma_m", "beta_min", "beta_mean", "beta_max", "beta_sd"}  # whatever the split
 _SPLIT_STEP = 0.001  # of γ_Rd, which is rounded up: γ_c·γ_Rd is then never below γ_M, and rounds to it
 
 
@@ -27,15 +28,10 @@ def annex_factors(assessor: Assessor, printed: list[ClassFactors], v_min: VMinUs
             rows.append(
                 AnnexFactors(
                     split=split,
-                    depth_class=row.depth_class,
+                    **row.model_dump(include=_AS_PRINTED),
                     gamma_c=gamma_c,
                     gamma_rd=float(round_up(row.gamma_m / gamma_c, _SPLIT_STEP)),
-                    gamma_m=row.gamma_m,
                     v_min=model.v_min_coefficient(row.gamma_m),
-                    beta_min=row.beta_min,
-                    beta_mean=row.beta_mean,
-                    beta_max=row.beta_max,
-                    beta_sd=row.beta_sd,
                     status=status,
                     c_rd_c=None if model.c_rd_c is None else model.c_rd_c / row.gamma_m,
                     v_min_text=model.v_min_text(row.gamma_m),

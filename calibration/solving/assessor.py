@@ -301,15 +301,8 @@ class Assessor:
     def by_depth(self, beta: Array) -> DepthProfile:
         """Summarise β over each studied depth."""
         bins, depths = self.situations.depth_bins()
-        summary = self.summary(beta, bins, "d")
-        return DepthProfile(
-            d=depths.tolist(),
-            beta_min=summary.lowest.tolist(),
-            beta_mean=summary.mean.tolist(),
-            beta_max=summary.highest.tolist(),
-            beta_sd=summary.sd.tolist(),
-            binned=bool(np.any(depths[bins] != self.situations["d"])),
-        )
+        binned = bool(np.any(depths[bins] != self.situations["d"]))
+        return DepthProfile(d=depths.tolist(), binned=binned, **self.summary(beta, bins, "d").as_fields(slice(None)))
 
     def losses(self, design_resistance: Array) -> Array:
         """Return the share of today's design resistance that each situation loses; NaN where bending governs today.
@@ -321,10 +314,10 @@ class Assessor:
             return np.full(situations.size, np.nan)
         return np.where(self.bending_governs, np.nan, 1 - design_resistance / problem.today_resistance(situations))
 
-    def loss(self, design_resistance: Array) -> tuple[float, float]:
-        """Return the weighted mean and the largest of those losses."""
+    def loss_fields(self, design_resistance: Array) -> dict[str, Any]:
+        """Return the weighted mean and the largest of those losses, by their names in the results."""
         summary = self.summary(self.losses(design_resistance))
-        return float(summary.mean[0]), float(summary.highest[0])
+        return {"loss_mean": float(summary.mean[0]), "loss_max": float(summary.highest[0])}
 
     def describe(self, row: int | np.integer) -> Situation:
         """Return a situation's values on the four axes that every study has, and on any others that vary."""

@@ -164,6 +164,11 @@ class BetaSummary:
     highest: Array
     sd: Array
 
+    def as_fields(self, groups: int | slice = 0) -> dict[str, Any]:
+        """Return the four figures of one group, or lists over several, by their names in the results."""
+        figures = {"beta_min": self.lowest, "beta_mean": self.mean, "beta_max": self.highest, "beta_sd": self.sd}
+        return {name: values[groups].tolist() for name, values in figures.items()}
+
 
 def summarise(beta: Array, weights: Array, groups: Array | None = None, counted: Any = True) -> BetaSummary:
     """Summarise β over each group of situations, or over all of them.
