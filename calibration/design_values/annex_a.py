@@ -10,7 +10,7 @@ The annex itself was not opened. HOW_FAR_CONFIRMED says what supports the figure
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,34 +30,30 @@ HOW_FAR_CONFIRMED = (
     "residual scatter or the fall of the scatter of d with depth, except that together they give 1.4."
 )
 
-MEANINGS = {
-    "fy": "yield strength of the reinforcement",
-    "fc": "strength of concrete specimens",
-    "in_situ": "in-situ over specimen strength",
-    "d": "effective depth",
-    "area": "area of the concrete",
-    "theta_S": "model uncertainty for reinforcement",
-    "theta_C": "model uncertainty for concrete",
-    "theta_V": "model uncertainty for shear",
-    "residual": "residual scatter in shear",
+
+class _Usual(NamedTuple):
+    meaning: str
+    cov: float
+    bias: float | None = None  # None if it follows from the CoV
+
+
+_USUAL = {
+    "fy": _Usual("yield strength of the reinforcement", cov=0.045),
+    "fc": _Usual("strength of concrete specimens", cov=0.100),
+    "in_situ": _Usual("in-situ over specimen strength", cov=0.120, bias=0.95),
+    "d": _Usual("effective depth", cov=0.050),  # at REFERENCE_DEPTH
+    "area": _Usual("area of the concrete", cov=0.040, bias=1.00),
+    "theta_S": _Usual("model uncertainty for reinforcement", cov=0.045, bias=1.09),
+    "theta_C": _Usual("model uncertainty for concrete", cov=0.070, bias=1.02),
+    "theta_V": _Usual("model uncertainty for shear", cov=0.107, bias=1.10),
+    "residual": _Usual("residual scatter in shear", cov=0.046, bias=1.00),
 }
+MEANINGS = {name: usual.meaning for name, usual in _USUAL.items()}
 EXPONENTS: dict[str, dict[str, float]] = {
     "gamma_S": {"fy": 1, "d": 1, "theta_S": 1},
     "gamma_C": {"fc": 1, "in_situ": 1, "area": 1, "theta_C": 1},
     "gamma_V": {"fc": 1 / 3, "in_situ": 1 / 3, "d": 1, "theta_V": 1, "residual": 1},
 }
-_COVS = {
-    "fy": 0.045,
-    "fc": 0.100,
-    "in_situ": 0.120,
-    "d": 0.050,  # at REFERENCE_DEPTH
-    "area": 0.040,
-    "theta_S": 0.045,
-    "theta_C": 0.070,
-    "theta_V": 0.107,
-    "residual": 0.046,
-}
-_BIASES = {"in_situ": 0.95, "area": 1.0, "theta_S": 1.09, "theta_C": 1.02, "theta_V": 1.10, "residual": 1.0}
 _FRACTILE_5 = 1.645  # standard deviations from the mean down to a characteristic strength
 _LARGEST_COV = 0.5  # a larger one is more likely a percentage, and the annex's approximation fails there
 _BIAS_RANGE = (0.2, 5.0)
@@ -92,20 +88,14 @@ def annex_inputs(d: float = REFERENCE_DEPTH, replaced: Mapping[str, float] | Non
     for key, value in replaced.items():
         _check_replacement(key, value)
     inputs = {}
-    for name, cov in _COVS.items():
+    for name, (_, cov, bias) in _USUAL.items():
         if name == "d":
             cov *= (REFERENCE_DEPTH / d) ** (2 / 3)
         cov = replaced.get(f"{name}.cov", cov)
-        inputs[name] = Input(replaced.get(f"{name}.bias", _usual_bias(name, cov)), cov)
+        if bias is None:
+            bias = 1 - cov if name == "d" else math.exp(_FRACTILE_5 * cov)
+        inputs[name] = Input(replaced.get(f"{name}.bias", bias), cov)
     return inputs
-
-
-def _usual_bias(name: str, cov: float) -> float:
-    if name in ("fy", "fc"):
-        return math.exp(_FRACTILE_5 * cov)
-    if name == "d":
-        return 1 - cov
-    return _BIASES[name]
 
 
 def _check_replacement(key: str, value: float) -> None:
@@ -148,5 +138,5 @@ def design_value_factor(bias: Any, cov: Any, beta: float, alpha_r: float) -> Any
 def shear_resistance_by_depth() -> tuple[str, str]:
     """Return μ_R and V_R of the resistance in shear, as formulas in d."""
     others = partial_factor("gamma_V", annex_inputs(replaced={"d.cov": 0.0}))
-    cov_of_d = f"{_COVS['d']}*({REFERENCE_DEPTH}/d)**(2/3)"
+    cov_of_d = f"{_USUAL['d'].cov}*({REFERENCE_DEPTH}/d)**(2/3)"
     return f"{others.bias:.8f}*(1 - {cov_of_d})", f"hypot({others.cov:.8f}, {cov_of_d})"
