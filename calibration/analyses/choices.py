@@ -18,7 +18,6 @@ from ..notes import Note, leaving_out
 from ..results import Choice, Status
 from ..solving.assessor import Assessor
 from ..solving.caveats import extrapolated_classes
-from ..solving.factors import Factors
 from ..solving.main_result import MainResult
 from .comparisons import has_another_codes_loads, other_assumptions, other_loads, possible_changes
 
@@ -45,7 +44,7 @@ def what_moves_the_answer(assessor: Assessor, main: MainResult, notes: list[Note
     sample, start = sample.by("form"), np.nan_to_num(main.unrounded, nan=problem.code_gamma)
     carried_over = np.ones(problem.class_count)
     if sample.situations is not assessor.situations or assessor.method.name != "form":
-        carried_over = main.unrounded / _recalibrated(sample, start).gamma
+        carried_over = main.unrounded / sample.recalibrate(start)[1].gamma
     # A sample could miss the untested situations, so then no row claims to be better tested than the study.
     may_be_missed = np.array(extrapolated_classes(assessor)) & (sample.situations is not assessor.situations)
 
@@ -95,18 +94,11 @@ def _in_classes(changed: Assessor, present: Array, start: Array) -> tuple[Array,
             target_today=problem.target_today and present[0],
         )
         changed = replace(changed.on_rows(np.flatnonzero(present[changed.classes])), problem=fewer)
-    found = _recalibrated(changed, start[kept])
+    _, found = changed.recalibrate(start[kept])
     gamma, extrapolated = np.full(len(present), np.nan), np.zeros(len(present), bool)
     gamma[kept], extrapolated[kept] = np.where(found.settled, found.gamma, np.nan), extrapolated_classes(changed)
     by_class = dict(zip(kept.tolist(), found.statuses(changed.classes), strict=True))
     return gamma, [by_class.get(index, "ok") for index in range(len(present))], extrapolated
-
-
-def _recalibrated(changed: Assessor, start: Array) -> Factors:
-    """Search from the study's own factors, which are near, unless the target needs today's β anyway."""
-    if changed.problem.target_today:
-        return changed.recalibrate()[1]
-    return changed.factors_only(changed.assess(start[changed.classes]))
 
 
 def _effect(choice: Choice, studied: Array) -> float:

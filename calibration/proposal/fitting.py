@@ -112,7 +112,7 @@ class RuleSearch:
             if round_ < _ROUNDS and np.isfinite(overlooked).any():
                 rows = np.union1d(rows, lowest_of_each_depth(self.assessor, overlooked, _ADDED))
                 continue
-            beta = self._analysed(gamma_rd, predicted)
+            beta = self.beta_at(gamma_rd, predicted)
             # A large miss matters only to the situations that could come near the floor.
             misled = (np.abs(beta - predicted) > _CLOSE) & (np.fmin(beta, predicted) < floor + _CLOSE)
             if not (beta[applies] < floor).any() and not (misled.any() and round_ < _ROUNDS // 2):
@@ -151,11 +151,7 @@ class RuleSearch:
             return f"{why}: the last one tried leaves β = {weakest.beta:.2f} at {situation_text(weakest.situation)}"
         return why if (rule.beta[rule.form.applies(self.assessor.situations)] < self.floor).any() else None
 
-    def beta_at(self, gamma_rd: Array) -> Array:
-        """Return β of every situation at these values of γ_Rd."""
-        return self._analysed(gamma_rd, self.curves.at(np.log(gamma_rd)))
-
-    def _analysed(self, gamma_rd: Array, predicted: Array) -> Array:
+    def beta_at(self, gamma_rd: Array, predicted: Array) -> Array:
         """Return β of every situation from an analysis.
 
         In a large study only the sample is analysed, and whatever could be the lowest β of its depth. The others

@@ -184,13 +184,14 @@ def _fitted_to_tests(search: RuleSearch, form: Form) -> FittedToTests | None:
     # An exponent is not fixed by tests in which its axis does not vary, so it must not act beyond them.
     form = replace(form, terms=tuple(term for term in form.terms if np.ptp(situations[term.axis])))
     rule = _extended_to_every_class(tested.find(form, search_scope=False), tested.assessor)
+    gamma_rd = rule.gamma_rd(whole.situations)
     return FittedToTests(
         situations=len(rows),
         deepest=situations["d"].max(),
         rule=rule.text,
         rule_text=form.rule_text(rule.printed),
         mean_loss=rule.mean_loss(whole),
-        beta_min=np.nanmin(search.beta_at(rule.gamma_rd(whole.situations))),
+        beta_min=np.nanmin(search.beta_at(gamma_rd, search.curves.at(np.log(gamma_rd)))),
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -232,10 +232,14 @@ class Assessor:
         found = self.calibrate(start, _SHORT_STEP)
         return replace(found, gamma=found.gamma * np.exp(found.next_step))
 
-    def recalibrate(self) -> tuple[Assessment, Factors]:
-        """Return β at today's factor and the unrounded factor of each class, as for a problem that was changed."""
-        today = self.assess(self.problem.code_gamma)
-        return today, self.with_final_target(today).factors_only(today)
+    def recalibrate(self, near: Array | None = None) -> tuple[Assessment, Factors]:
+        """Return the first β of a search and the unrounded factor of each class, as for a problem that was changed.
+
+        The search begins at the factors `near`. Without them, or if the target needs today's β, it begins at today's.
+        """
+        problem = self.problem
+        first = self.assess(problem.code_gamma if near is None or problem.target_today else near[self.classes])
+        return first, self.with_final_target(first).factors_only(first)
 
     def search(
         self,
@@ -257,12 +261,7 @@ class Assessor:
         if kept is None:
             weightless = np.bincount(groups, weights) == 0
             kept = KeptFactors(self.problem.code_gamma, groups=weightless, fixed=np.zeros_like(weightless))
-
-        def solve(evaluate: Any, start: Assessment, tolerance: float) -> Factors:
-            return solve_factors(
-                evaluate, start, groups, weights, criterion, shape=shape, tolerance=tolerance, kept=kept
-            )
-
+        solve = partial(solve_factors, groups=groups, weights=weights, criterion=criterion, shape=shape, kept=kept)
         if self.method.name == "mc":
             # FORM misses the sampled β by nearly the same at every γ. Corrected by that, it does the first rounds.
             by_form = self.by("form")
@@ -272,10 +271,10 @@ class Assessor:
                 assessment = by_form.assess(gamma, scale)
                 return replace(assessment, beta=assessment.beta + correction)
 
-            rough = solve(corrected, start, 10 * tolerance)
+            rough = solve(corrected, start, tolerance=10 * tolerance)
             if rough.settled.all() and np.isfinite(rough.gamma).all():
                 start = rough.assessment
-        return solve(lambda gamma: self.assess(gamma, scale), start, tolerance)
+        return solve(lambda gamma: self.assess(gamma, scale), start, tolerance=tolerance)
 
     def weights_within(self, groups: Array, axis: str) -> Array:
         """Return the study's weights, for means over groups that are the values of an axis.
