@@ -4,8 +4,9 @@ Each round predicts β from the last reliability analysis, solves the criterion 
 situations at the answer.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from shearcal.models.quantities import Array
 from ..design.criterion import Criterion
 from ..errors import CalibrationError
 from .fit import Fit, Lines, Measure, score, shortfall
-from .identification import identify
 from .parameters import Parameter, Space, moved
 from .results import CalibratedConstants, Constant, ConstantStatus
 from .rounding import round_for_print
@@ -26,6 +26,8 @@ _HALVINGS = 6
 _JUMPS = 3
 _LEAST_SHARED = 0.9  # of the weight: a step that leaves less with a β has gone too far
 _NEARLY_SETTLED = 2e-3  # in β
+_NO_EFFECT = 1e-5  # β moves by less than this when the parameter moves by its own size
+_ALIKE = 1e-3  # other parameters can undo all but this share of its effect
 
 
 def calibrate_design(
@@ -76,14 +78,9 @@ def search(
     fit, point = state.fit, state.point
     rounded, beta_rounded = state.rounded()
     floor_met = fit.meets_conditions(point)
-
-    constants = []
-    for name, value, short, (status, others) in zip(space.names, point, rounded, identify(fit, point), strict=True):
-        if status is ConstantStatus.FOUND and not (settled and floor_met):
-            status = ConstantStatus.NOT_SETTLED
-        constants.append(Constant(name, float(value), float(short), status, others))
+    usual = ConstantStatus.FOUND if settled and floor_met else ConstantStatus.NOT_SETTLED
     return CalibratedConstants(
-        constants=tuple(constants),
+        constants=tuple(_constants(fit, point, rounded, usual)),
         beta_start=first.beta,
         beta=fit.lines.beta,
         beta_rounded=beta_rounded,
@@ -202,6 +199,40 @@ class _Search:
         new, old = (score(beta, weights, criterion, margin=-0.05) for beta in (after, before))
         # A little worse will do: the slopes may not be exact, as those of FORM are not for a sampled β.
         return new <= 1.001 * old + self.tolerance
+
+
+def _constants(fit: Fit, point: Array, rounded: Array, usual: ConstantStatus) -> Iterator[Constant]:
+    """Yield each constant. It has the `usual` status if, by the slopes of β there, the situations determine it."""
+    space, counts = fit.space, fit.weights > 0
+    if fit.criterion.floor is not None:
+        counts = counts | (fit.beta(point) < fit.criterion.floor + 1e-3)
+    # The step is fairly large, as a search stops only near the edge beyond which a parameter ceases to act.
+    below, above = (side[counts] * space.scale(point) for side in fit.one_sided(point, 1e-3))
+    blocked = np.isnan(below[0]) | np.isnan(above[0])
+    idle = (np.abs(below).max(axis=0) < _NO_EFFECT) | (np.abs(above).max(axis=0) < _NO_EFFECT)
+    slopes = fit.jacobian(point, fit.beta(point))[counts]
+    alike = _alike(slopes, ~idle & slopes.any(axis=0))
+    for i, name in enumerate(space.names):
+        status = usual
+        if idle[i]:
+            status = ConstantStatus.NO_EFFECT
+        elif blocked[i]:
+            status = ConstantStatus.ON_BOUND
+        elif alike[i].any():
+            status = ConstantStatus.CONFOUNDED
+        others = tuple(compress(space.names, alike[i])) if status is ConstantStatus.CONFOUNDED else ()
+        yield Constant(name, float(point[i]), float(rounded[i]), status, others)
+
+
+def _alike(slopes: Array, acting: Array) -> Array:
+    """Return a matrix that is true for each pair of parameters that can move together and leave every β unchanged."""
+    columns = slopes[:, acting] / np.linalg.norm(slopes[:, acting], axis=0)
+    squares, directions = np.linalg.eigh(columns.T @ columns)
+    unseen = directions[:, squares < _ALIKE**2]
+    alike = np.zeros((len(acting), len(acting)), bool)
+    alike[np.ix_(acting, acting)] = np.abs(unseen @ unseen.T) > 5 * _ALIKE
+    np.fill_diagonal(alike, False)
+    return alike
 
 
 def _checked_weights(weights: Any, count: int) -> Array:
