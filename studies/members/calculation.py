@@ -29,6 +29,7 @@ from shearcal.reliability.formulas.expression import Expression
 
 from ..inputs.cases import Case
 from ..inputs.defaults import with_defaults
+from ..inputs.study_file import Variant
 from ..inputs.tables.member_table import Members
 from .record import UNLIKELY, Basis
 from .remarks import remarks
@@ -43,7 +44,8 @@ _FORCES = (
 class Calculation:
     """The members of one family, under the case that a study gives for them."""
 
-    case: Case  # with the members in place of its design situations
+    variant: Variant
+    problem: CalibrationProblem  # with the members in place of its design situations
     members: LoadedMembers  # as they are built, which is how the code's formula takes them
     as_read: pd.DataFrame  # the name, row, load, unread columns and remarks of each
 
@@ -58,16 +60,10 @@ class Calculation:
         columns = group.axes | {name: values for name, values in measured.items() if np.isfinite(values).any()}
         members = LoadedMembers(Situations.from_rows(group.family, columns), group.Gk + group.Qk, group.proven)
         as_read = {"name": group.names, "row": group.rows, "load": group.axes["load"], "unread_columns": group.held_by}
-        return cls(
-            Case(case.variant, problem), members, pd.DataFrame(as_read | {"remarks": group.remarks}, dtype=object)
-        )
+        return cls(case.variant, problem, members, pd.DataFrame(as_read | {"remarks": group.remarks}, dtype=object))
 
     def take(self, rows: Array) -> Calculation:
-        return Calculation(self.case, self.members.take(rows), self.as_read.iloc[rows].reset_index(drop=True))
-
-    @property
-    def problem(self) -> CalibrationProblem:
-        return self.case.problem
+        return replace(self, members=self.members.take(rows), as_read=self.as_read.iloc[rows].reset_index(drop=True))
 
     @property
     def for_beta(self) -> LoadedMembers:
@@ -133,7 +129,7 @@ class Calculation:
 
     def basis(self) -> Basis:
         problem = self.problem
-        keys = {key: value for key, value in with_defaults(self.case).items() if key != "situations"}
+        keys = {key: value for key, value in with_defaults(Case(self.variant, problem)).items() if key != "situations"}
         gap = median_over_surface(problem.uncertainty, problem.model)
         return Basis(
             model=problem.model.name, factor=_factor_text(problem), premises=premises(problem, gap), study=keys

@@ -20,20 +20,20 @@ def remarks(problem: CalibrationProblem, members: LoadedMembers, found: pd.DataF
     """Return each member's remarks as one text. `found` has its other fields, and the remarks of the sheet's reader."""
     unread = found.unread_columns.to_numpy(dtype=object)
     texts = np.where(unread == "", "", "Not counted: " + unread + ". Its real β may be lower.")
-    holds = _on_proof_loads(problem, found) | _on_analysis(found) | _on_limits(problem, members, found)
-    for sentence, where in holds.items():
+    for sentence, where in _sentences(problem, members, found).items():
         texts[np.broadcast_to(where, (members.size,))] += f" {sentence}"
     return np.array(
         [f"{ours} {of_reader}".strip() for ours, of_reader in zip(texts, found.remarks, strict=True)], object
     )
 
 
-def _on_proof_loads(problem: CalibrationProblem, found: pd.DataFrame) -> dict[str, Array]:
-    target, beta = problem.criterion.target, found.beta
+def _sentences(problem: CalibrationProblem, members: LoadedMembers, found: pd.DataFrame) -> dict[str, Array]:
+    """Return each remark in the order of print, with the members that it holds for."""
+    target, beta, too_heavy = problem.criterion.target, found.beta, found.fails_under_permanent
     no_proof_load = "The proof load could not be found."
     if not are_independent(problem.probabilistic):
         no_proof_load = "No proof load is given, since the study correlates a load with the resistance."
-    return {
+    holds = {
         f"Check the proven load: by the model, the chance of carrying it was under {100 * UNLIKELY:g} %.": (
             found.chance_of_proven < UNLIKELY
         ),
@@ -44,22 +44,11 @@ def _on_proof_loads(problem: CalibrationProblem, found: pd.DataFrame) -> dict[st
         "The proven load is not counted.": np.isfinite(beta * found.proven) & ~found.proven_counted,
         no_proof_load: (beta < target) & np.isnan(found.proof_load),
         "The proof load exceeds the design strength in bending.": found.proof_load > found.V_bending,
-    }
-
-
-def _on_analysis(found: pd.DataFrame) -> dict[str, Array]:
-    known, too_heavy = np.isfinite(found.beta), found.fails_under_permanent
-    return {
-        "No method gave a β.": ~known,
+        "No method gave a β.": ~np.isfinite(beta),
         "Sampling stopped short of its precision.": found.status == Outcome.IMPRECISE.text,
         f"β is over {HIGHEST_SAMPLED:g}, and by FORM alone.": found.beta_form > HIGHEST_SAMPLED,
         "Gk alone takes β below the target.": too_heavy,
-        "The admissible Qk could not be found.": known & np.isnan(found.qk_admissible) & ~too_heavy,
-    }
-
-
-def _on_limits(problem: CalibrationProblem, members: LoadedMembers, found: pd.DataFrame) -> dict[str, Array]:
-    holds = {
+        "The admissible Qk could not be found.": np.isfinite(beta) & np.isnan(found.qk_admissible) & ~too_heavy,
         "It is taken to be at an interior column.": np.asarray(problem.model.family is PUNCHING),
         "The limit at the column's face sets V_Rd.": found.V_Rd_face <= found.V_Rd,
         f"Arching is not counted: β takes a/d = {LEAST_SLENDERNESS:g}, the least of the tests.": found.arching_left_out,

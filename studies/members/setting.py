@@ -89,16 +89,12 @@ class Setting:
         depths = {name: values for name, values in keys.get("situations", {}).items() if name == "d"}
         keys |= {"models": [model.name], "situations": depths | {"load": loads}, "compare": [], "method": "mc"}
         keys["sampling"] = {"precision": _PRECISION} | keys.get("sampling", {})
-        keys["formulas"] = {
-            name: formula for name, formula in keys.get("formulas", {}).items() if self._needs(name, model)
-        }
+        needed = (model.name, study.uncertainty.reference_model)
+        keys["formulas"] = {name: formula for name, formula in keys.get("formulas", {}).items() if name in needed}
         if study.calibration.parameters:  # its formulas need their start values
             keys["calibration"] = study.calibration.model_dump(include={"parameters", "gamma_m"}, exclude_none=True)
-        own = [own for own in self.own_models if self._needs(own.name, model)]
+        own = [own for own in self.own_models if own.name in needed]
         return read_cases(_in_place_of(study, keys), own, self.files).ready[0]
-
-    def _needs(self, name: str, model: Model) -> bool:
-        return name in (model.name, self.study.uncertainty.reference_model)
 
     def notes(self, used: list[Model]) -> list[str]:
         """Return a sentence on whatever the study or the user gave that has no effect on these members."""
