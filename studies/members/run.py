@@ -64,10 +64,8 @@ def assess_members(
     study = study if study is None or isinstance(study, Study) else load_study(study)
     options = TableOptions(columns or {}, _listed(where), sheet, encoding, keep_all, dismiss=_listed(dismiss))
     models = [model] if isinstance(model, str | Model) else model
-    folder = None if out is None else Path(out)
-    results = assess_sheet(
-        Path(path), study, models, options, folder, load=load, target=target, period=period, show_progress=progress
-    )
+    setting = Setting.of(study, models, load, target, period)
+    results = run_assessment(Path(path), setting, options, None if out is None else Path(out), show_progress=progress)
     record = results.record
     if any(member.extrapolated for member in record.members):
         warnings.warn("the β of some members is extrapolated beyond the tests", RangeWarning, stacklevel=2)
@@ -100,11 +98,22 @@ def assess_sheet(
     period: float | None = None,
     show_progress: bool = False,
 ) -> MemberResults:
+    """Do `run_assessment` under the setting of these arguments."""
+    return run_assessment(path, Setting.of(study, models, load, target, period), options, out, command, show_progress)
+
+
+def run_assessment(
+    path: Path,
+    setting: Setting,
+    options: TableOptions,
+    out: Path | None,
+    command: str | None = None,
+    show_progress: bool = False,
+) -> MemberResults:
     """Do what `assess_members` does, but raise no Python warnings. `command` is recorded in the results.
 
     While it works, status.json in the folder `out` says how far it has got.
     """
-    setting = Setting.of(study, models, load, target, period)
     table = read_members(path, options, loads=setting.load_names, defaults=setting.defaults)
     with ExitStack() as stack:
         try:
