@@ -16,10 +16,9 @@ from ..evidence.sources import TypedFigures
 from ..problem import CalibrationProblem
 from ..results.design_values import Step
 from ..solving.assessor import Assessor
-from ..solving.main_result import MainResult
+from ..solving.main_result import MainResult, take_step
 from ..solving.premises import METHOD_NAMES
 from . import annex_a
-from .steps import take_step
 
 
 def has_steps(problem: CalibrationProblem) -> bool:

@@ -13,7 +13,7 @@ from ..design.assessment import Assessment, Outcome
 from ..design.situations import Situations
 from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
-from ..results import Status, worst_status
+from ..results import Status, Step, worst_status
 from .assessor import Assessor
 from .factors import Factors, assessed_statuses, round_up
 from .free_constants import search, with_bending_at
@@ -63,6 +63,19 @@ def solve(assessor: Assessor) -> tuple[Assessor, MainResult]:
     assessor, main = at_constants(assessor, today, found.rounded)
     searched: Status = "ok" if found.settled and found.floor_met else "not-settled"
     return assessor, replace(main, statuses=[worst_status(own, searched) for own in main.statuses], constants=found)
+
+
+def take_step(label: str, assessor: Assessor) -> Step:
+    """Solve a changed problem as a study would, but without γ_c, the checks and the side analyses."""
+    if assessor.problem.calibrating:
+        today = assess_today(assessor)
+        main = calibrated(assessor.with_final_target(today), today, start=today)
+    else:
+        _, main = solve(assessor)
+    judged = main.today if assessor.problem.calibrating else main.final
+    return Step(
+        label=label, gamma_m=main.gamma_m.tolist(), statuses=main.statuses, beta_min=np.fmin.reduce(judged.beta)
+    )
 
 
 def assess_today(assessor: Assessor) -> Assessment:
