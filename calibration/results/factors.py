@@ -7,6 +7,8 @@ from shearcal.models.factor import Factor
 
 from .base import ClassName, Number, Result, Status
 
+CODE_GAMMA_KEPT, TWO_STAGE = "code γ_c kept", "two-stage"  # the values of `AnnexFactors.split`
+
 
 class CitedRecord(Result):
     """A file of records, with its count and the figures that were fitted to it."""

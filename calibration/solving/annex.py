@@ -3,12 +3,11 @@
 import numpy as np
 
 from ..results import AnnexFactors, ClassFactors, VMinUse, worst_status
+from ..results.factors import CODE_GAMMA_KEPT, TWO_STAGE
 from .assessor import Assessor
 from .factors import round_up
 from .main_result import PRINTED_STEP
 
-CODE_GAMMA_KEPT = "code γ_c kept"
-TWO_STAGE = "two-stage"
 _AS_PRINTED = {"depth_class", "gamma_m", "beta_min", "beta_mean", "beta_max", "beta_sd"}  # whatever the split
 _SPLIT_STEP = 0.001  # of γ_Rd, which is rounded up: γ_c·γ_Rd is then never below γ_M, and rounds to it
 
