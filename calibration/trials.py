@@ -12,9 +12,7 @@ from shearcal.models import statics
 from shearcal.models.inputs import described
 from shearcal.models.members import BEAM, MEMBER_FAMILIES
 from shearcal.models.quantities import Array
-from shearcal.models.statics import STRIP_WIDTH
 
-from .design.grid import SituationGrid
 from .design.loads import built_in_loads, design_load_factor
 from .design.situations import TEXT_AXES, Situations
 from .problem import CalibrationProblem
@@ -43,9 +41,9 @@ def trial_designs(
     ranges = ranges or {name: (np.min(grid.values(name)), np.max(grid.values(name))) for name in ("d", "rho")}
     designs = []
     for structure in grid.structures or typical_structures(grid.family):
-        members = _members(structure, grid)
+        members = _members(problem, structure)
         if len(members.d) and (only is None or structure.name in only):
-            designs += _Designer(problem, members).designs(ranges)
+            designs += members.designs(ranges)
     if not designs:
         return None
     symbol = "γ_Rd" if problem.given_is_gamma_rd else "γ_M"
@@ -67,6 +65,7 @@ class _Members:
     A `load` is the applied load in kN/m², or the characteristic shear in kN where the structure has no statics.
     """
 
+    problem: CalibrationProblem  # which checks the new rule
     structure: Structure
     columns: Mapping[str, Array]  # as `Structure.members` gives them
     axes: Mapping[str, float | str]  # the one value of each other axis
@@ -86,12 +85,76 @@ class _Members:
             shortest = max(shortest, float(structure.line_at) * (1 if structure.support == "cantilever" else 2))
         return self.d * np.minimum(2, self.columns["span_over_d"] / shortest)
 
-    def situations(self) -> Situations:
+    def designs(self, ranges: Ranges) -> list[Trial]:
+        """Return a trial for each member, less those that today's rule does not let carry their own weight."""
+        structure, today = self.structure, self.problem.today_resistance
+        d, fck = self.d, float(self.axes["fck"])
+        rho, lightest, heaviest = (np.full(len(d), float(value)) for value in (self.axes["rho"], *_LOADS))
+        load, _ = _turning_point(lambda load: self._utilisation(today, d, rho, load) > 1, lightest, heaviest)
+        carries_load, load = load > lightest, np.fmax(load, lightest)
+
+        utilisation = self._utilisation(self._new, d, rho, load) / self._utilisation(today, d, rho, load)
+        unchanged = utilisation <= 1 + _TOLERANCE
+        _, thicker = _turning_point(lambda d: self._utilisation(self._new, d, rho, load) <= 1, d, self.thickest)
+        most = np.full(len(d), MOST_BARS)
+        _, bars = _turning_point(lambda rho: self._utilisation(self._new, d, rho, load) <= 1, rho, most)
+        thicker, bars = np.where(unchanged, d, np.ceil(thicker)), np.where(unchanged, rho, bars)
+
+        sections, design_shear = self._design_shear(d, rho, load)
+        bending = self.problem.probabilistic.bending_limit(sections).reshape(design_shear.shape)
+        stirrups = np.full(len(d), np.nan)
+        if structure.family == BEAM.name:
+            stirrups = np.where(unchanged, 0, stirrup_ratio(design_shear[:, 0], float(self.axes["b"]), d, fck))
+        untested = self.problem.probabilistic.untested(self._situations()).members
+        proportions = ("span_over_d",) if structure.by_statics else OWN_AXES[structure.family]
+        # A slab's column keeps its size, so that it shrinks against a greater d.
+        thickened = {"d": thicker, "column_over_d": self.columns.get("column_over_d", np.nan) * d / thicker}
+        thicker_outside, bars_outside = _outside(thickened, ranges), _outside({"rho": bars}, ranges)
+        return [
+            Trial(
+                structure=structure.name,
+                proportions={name: self.columns[name][row] for name in proportions},
+                load=structure.load,
+                d=d[row],
+                fck=fck,
+                rho=rho[row],
+                span=self.columns["span_over_d"][row] * d[row] if structure.by_statics else np.nan,
+                applied_load=load[row] if structure.by_statics else np.nan,
+                V_Ed=design_shear[row, 0] / 1000,
+                utilisation=min(1.0, utilisation[row]) if unchanged[row] else utilisation[row],
+                d_needed=thicker[row],
+                rho_needed=bars[row],
+                rho_w=stirrups[row],
+                load_not_studied=structure.load not in self.problem.grid.values("load"),
+                thicker_outside_range=bool(thicker_outside[row] and not unchanged[row]),
+                bars_outside_range=bool(bars_outside[row] and not unchanged[row]),
+                bending_governs=bool(np.any(bending[row] < design_shear[row])),
+                extrapolated=bool(untested[row]),
+            )
+            for row in np.flatnonzero(carries_load)
+        ]
+
+    def _new(self, sections: Situations) -> Array:
+        return self.problem.designed_by_its_rule().design_resistance(sections, self.problem.given_factor(sections))
+
+    def _design_shear(self, d: Array, rho: Array, load: Array) -> tuple[Situations, Array]:
+        """Return the sections, and V_Ed of each in N."""
+        probabilistic = self.problem.probabilistic
+        sections, shear = self._sections(d, rho, load)
+        loads = built_in_loads([self.structure.load]) | dict(probabilistic.loads)
+        return sections, shear * design_load_factor(probabilistic.code, loads, sections).reshape(shear.shape)
+
+    def _utilisation(self, resistance: Callable[[Situations], Array], d: Array, rho: Array, load: Array) -> Array:
+        """Return V_Ed/V_Rd at the worst section of each member."""
+        sections, design_shear = self._design_shear(d, rho, load)
+        return np.max(design_shear / resistance(sections).reshape(design_shear.shape), axis=-1)
+
+    def _situations(self) -> Situations:
         """Return the members as a study takes them, with one a/d and one load ratio each."""
         own = {name: self.columns[name] for name in ("d", *OWN_AXES[self.structure.family])}
         return Situations.from_rows(self.structure.family, {**self.axes, **own})
 
-    def sections(self, d: Array, rho: Array, load: Array) -> tuple[Situations, Array]:
+    def _sections(self, d: Array, rho: Array, load: Array) -> tuple[Situations, Array]:
         """Return the sections of the members as situations, and the characteristic shear of each in N.
 
         The arguments run over the members on their last axis. The shear has one more axis, for the sections.
@@ -120,8 +183,9 @@ class _Members:
         return {name: values[..., None] for name, values in own.items()}, 1000 * load[..., None]
 
 
-def _members(structure: Structure, grid: SituationGrid) -> _Members:
+def _members(problem: CalibrationProblem, structure: Structure) -> _Members:
     """Return a structure's members at the studied depths, with one usual value of every other axis."""
+    grid = problem.grid
     depths = np.unique(structure.members(np.unique(grid.values("d")))["d"])
     if len(depths) > _MOST_DEPTHS:
         depths = depths[np.linspace(0, len(depths) - 1, _MOST_DEPTHS).round().astype(int)]
@@ -130,8 +194,8 @@ def _members(structure: Structure, grid: SituationGrid) -> _Members:
         studied, usual = grid.values(name), _USUAL.get(name, described(name).studied[0])
         axes[name] = str(studied[0]) if name in TEXT_AXES else _nearest(studied, float(usual))
     if structure.by_statics:
-        axes["b"] = STRIP_WIDTH
-    return _Members(structure, structure.members(depths), axes)
+        axes["b"] = statics.STRIP_WIDTH
+    return _Members(problem, structure, structure.members(depths), axes)
 
 
 def _nearest(values: Sequence[float], usual: float) -> float:
@@ -152,78 +216,6 @@ def _turning_point(holds: Callable[[Array], Array], low: Array, high: Array) -> 
         first = met.argmax(axis=0)
         low, high = values[first, members], values[first + 1, members]
     return np.where(found, low, np.nan), np.where(found, high, np.nan)
-
-
-@dataclass(frozen=True, eq=False)
-class _Designer:
-    """Checks the members of one structure, under today's rule and under the problem's."""
-
-    problem: CalibrationProblem
-    members: _Members
-
-    def designs(self, ranges: Ranges) -> list[Trial]:
-        """Return a trial for each member, less those that today's rule does not let carry their own weight."""
-        members, structure, today = self.members, self.members.structure, self.problem.today_resistance
-        d, fck = members.d, float(members.axes["fck"])
-        rho, lightest, heaviest = (np.full(len(d), float(value)) for value in (members.axes["rho"], *_LOADS))
-        load, _ = _turning_point(lambda load: self._utilisation(today, d, rho, load) > 1, lightest, heaviest)
-        carries_load, load = load > lightest, np.fmax(load, lightest)
-
-        utilisation = self._utilisation(self._new, d, rho, load) / self._utilisation(today, d, rho, load)
-        unchanged = utilisation <= 1 + _TOLERANCE
-        _, thicker = _turning_point(lambda d: self._utilisation(self._new, d, rho, load) <= 1, d, members.thickest)
-        most = np.full(len(d), MOST_BARS)
-        _, bars = _turning_point(lambda rho: self._utilisation(self._new, d, rho, load) <= 1, rho, most)
-        thicker, bars = np.where(unchanged, d, np.ceil(thicker)), np.where(unchanged, rho, bars)
-
-        sections, design_shear = self._design_shear(d, rho, load)
-        bending = self.problem.probabilistic.bending_limit(sections).reshape(design_shear.shape)
-        stirrups = np.full(len(d), np.nan)
-        if structure.family == BEAM.name:
-            stirrups = np.where(unchanged, 0, stirrup_ratio(design_shear[:, 0], float(members.axes["b"]), d, fck))
-        untested = self.problem.probabilistic.untested(members.situations()).members
-        proportions = ("span_over_d",) if structure.by_statics else OWN_AXES[structure.family]
-        # A slab's column keeps its size, so that it shrinks against a greater d.
-        thickened = {"d": thicker, "column_over_d": members.columns.get("column_over_d", np.nan) * d / thicker}
-        thicker_outside, bars_outside = _outside(thickened, ranges), _outside({"rho": bars}, ranges)
-        return [
-            Trial(
-                structure=structure.name,
-                proportions={name: members.columns[name][row] for name in proportions},
-                load=structure.load,
-                d=d[row],
-                fck=fck,
-                rho=rho[row],
-                span=members.columns["span_over_d"][row] * d[row] if structure.by_statics else np.nan,
-                applied_load=load[row] if structure.by_statics else np.nan,
-                V_Ed=design_shear[row, 0] / 1000,
-                utilisation=min(1.0, utilisation[row]) if unchanged[row] else utilisation[row],
-                d_needed=thicker[row],
-                rho_needed=bars[row],
-                rho_w=stirrups[row],
-                load_not_studied=structure.load not in self.problem.grid.values("load"),
-                thicker_outside_range=bool(thicker_outside[row] and not unchanged[row]),
-                bars_outside_range=bool(bars_outside[row] and not unchanged[row]),
-                bending_governs=bool(np.any(bending[row] < design_shear[row])),
-                extrapolated=bool(untested[row]),
-            )
-            for row in np.flatnonzero(carries_load)
-        ]
-
-    def _new(self, sections: Situations) -> Array:
-        return self.problem.designed_by_its_rule().design_resistance(sections, self.problem.given_factor(sections))
-
-    def _design_shear(self, d: Array, rho: Array, load: Array) -> tuple[Situations, Array]:
-        """Return the sections, and V_Ed of each in N."""
-        probabilistic = self.problem.probabilistic
-        sections, shear = self.members.sections(d, rho, load)
-        loads = built_in_loads([self.members.structure.load]) | dict(probabilistic.loads)
-        return sections, shear * design_load_factor(probabilistic.code, loads, sections).reshape(shear.shape)
-
-    def _utilisation(self, resistance: Callable[[Situations], Array], d: Array, rho: Array, load: Array) -> Array:
-        """Return V_Ed/V_Rd at the worst section of each member."""
-        sections, design_shear = self._design_shear(d, rho, load)
-        return np.max(design_shear / resistance(sections).reshape(design_shear.shape), axis=-1)
 
 
 def _outside(values: Mapping[str, Array], ranges: Ranges) -> Array:
