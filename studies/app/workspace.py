@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -31,11 +32,10 @@ LONG_RUN = 60.0  # seconds; a run that should take longer starts only when the u
 
 @dataclass(frozen=True)
 class Offer:
-    """A button in a notice, which sends an action with a name."""
+    """A button in a notice."""
 
     label: str
-    action: str
-    name: str = ""
+    do: Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,6 @@ class Sorting:
 
     heading: str
     descending: bool
-
-
-GO_BACK = Offer("Back to the study I had", "reopen_draft", "0")
 
 
 class Workspace:
@@ -149,9 +146,22 @@ class Workspace:
         except (*USER_ERRORS, OSError) as error:
             self.notice = Notice(f"{what}: {self.folder.without_folders(str(error))}", "warning")
 
+    def reopen_draft(self, index: int) -> None:
+        """Put one of the earlier studies back in the form, and go there."""
+        self.study.open(self.study.earlier[index])
+        self.place = "study"
+
+    def offer_going_back(self, text: str) -> None:
+        """Say that typed work has been replaced, with a button that brings it back."""
+        self.notice = Notice(text, "done", Offer("Back to the study I had", partial(self.reopen_draft, 0)))
+
     def show(self, run: Run) -> None:
         """Go to a run's screen."""
         self.place = f"result/{run.id}"
+
+    def start(self, id: str) -> None:
+        """Start a run, or resume it."""
+        self.runs.start(self.runs.get(id))
 
     def start_if_short(self, run: StudyRun) -> None:
         """Show a run, and start it unless it is a long one. For a long one, the notice gives an estimate."""
@@ -165,4 +175,4 @@ class Workspace:
             f"This run should take about {duration(seconds)}, within a factor of two or so. "
             "You can work on meanwhile. If the app is closed, the run resumes when it is opened again."
         )
-        self.notice = Notice(text, "warning", Offer("Start it", "start_run", run.id))
+        self.notice = Notice(text, "warning", Offer("Start it", partial(self.start, run.id)))

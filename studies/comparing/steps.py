@@ -16,7 +16,7 @@ from shearcal.calibration.changes import Change
 from shearcal.calibration.design_values.steps import take_step
 from shearcal.calibration.evidence.statistics import class_name, depth_class
 from shearcal.calibration.problem import CalibrationProblem
-from shearcal.calibration.results.design_values import Step
+from shearcal.calibration.results import Step
 from shearcal.calibration.solving.assessor import Assessor
 from shearcal.calibration.solving.chunks import PlainLoop
 

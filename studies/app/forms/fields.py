@@ -288,9 +288,9 @@ STATISTICS_OF[CONCRETE] = [
     Field(f"{CONCRETE}.bias", "Mean strength over fck", "number", "built in"),
 ]
 VARIABLE_NAMES = {f"loads.{name}": f"{name} load" for name in BUILT_IN_LOADS} | {CONCRETE: "concrete strength"}
-STUDY_FIELDS = [
+_ALL_FIELDS = [
     *(NAME, *MODEL_ERROR, *MEMBERS, BENDING, *LOAD_AXES, *WEIGHTS, *LOAD_FACTORS, *TARGET),
     *(*CHECK, HELD_CLASSES, *CRITERION, *PROPOSAL, *SCOPE, *ANALYSIS),
+    *(field for group in STATISTICS_OF.values() for field in group),
 ]
-STATISTICS_FIELDS = [field for group in STATISTICS_OF.values() for field in group]
-FIELDS = {field.key: field for field in [*STUDY_FIELDS, *STATISTICS_FIELDS]}
+FIELDS = {field.key: field for field in _ALL_FIELDS}

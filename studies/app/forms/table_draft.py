@@ -195,7 +195,7 @@ class TableDraft:
         added = [line for line in _lines(self.settings.mappings) if line not in before]
         self.settings = replace(saved.settings, mappings="\n".join([*_lines(saved.settings.mappings), *added]))
 
-    def start_again(self, sheet: str | None, family: str | None) -> None:
+    def start_again(self, sheet: str | None, family: str | None = None) -> None:
         """Read another sheet or another kind of member, and forget the chosen columns."""
         self.read(replace(self.options, columns={}, dismiss=(), sheet=sheet), family)
 

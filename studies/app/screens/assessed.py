@@ -1,6 +1,7 @@
 """The results of an assessment of real members: its report, with a table that can be sorted."""
 
 from dataclasses import replace
+from functools import partial
 from math import isnan
 from typing import Any
 
@@ -15,7 +16,6 @@ from ..storage.drawn import AddressOf
 from ..workspace import Sorting, Workspace
 from . import widgets as w
 from .report_pages import section_card
-from .widgets import Action, Event
 
 _MOST_ROWS = 200  # the workbook has them all
 
@@ -26,7 +26,7 @@ def cards(work: Workspace, record: AssessmentRecord, address_of: AddressOf) -> T
     for section in sections(record):
         if section.key == "members":
             whole = wording.table(record)
-            made.append(w.card(section.title, _sortable(whole, work.sorting), id="part-members"))
+            made.append(w.card(section.title, _sortable(work, whole), id="part-members"))
             others = [one for one in section.blocks if isinstance(one, Table) and one.rows and one.title != whole.title]
             section = replace(section, title="", key="remarks", blocks=[*others])
         if section.blocks:
@@ -35,9 +35,9 @@ def cards(work: Workspace, record: AssessmentRecord, address_of: AddressOf) -> T
     return TagList(*made)
 
 
-def _sortable(table: Table, sorting: Sorting | None) -> TagList:
+def _sortable(work: Workspace, table: Table) -> TagList:
     """Return the table with a button in each heading. Without a sorting, the weakest member comes first."""
-    headings, rows = [heading for heading, _ in table.columns], table.rows
+    headings, rows, sorting = [heading for heading, _ in table.columns], table.rows, work.sorting
     if sorting and sorting.heading in headings:
         column = headings.index(sorting.heading)
         present = [row for row in rows if not _is_missing(row[column])]
@@ -47,9 +47,8 @@ def _sortable(table: Table, sorting: Sorting | None) -> TagList:
     def button(index: int, heading: str) -> Tag:
         is_sorted = sorting is not None and sorting.heading == heading
         arrow = (" ▼" if sorting and sorting.descending else " ▲") if is_sorted else ""
-        return w.button(TagList(w.typeset(heading), arrow), "sort_members", heading, id=f"sort-{index}").add_class(
-            "link"
-        )
+        label = TagList(w.typeset(heading), arrow)
+        return w.button(label, partial(_sort, work, heading), id=f"sort-{index}").add_class("link")
 
     shown = f" The first {_MOST_ROWS} of {len(rows)} are shown; the workbook has all." if len(rows) > _MOST_ROWS else ""
     heads = [button(index, heading) for index, heading in enumerate(headings)]
@@ -67,9 +66,6 @@ def _order(value: Any) -> Any:
     return value.casefold() if isinstance(value, str) else value
 
 
-def _sort(work: Workspace, event: Event) -> None:
+def _sort(work: Workspace, heading: str) -> None:
     """Sort by a column, rising. A second click on it reverses the order."""
-    work.sorting = Sorting(event.name, descending=work.sorting == Sorting(event.name, descending=False))
-
-
-ACTIONS = {"sort_members": Action(_sort)}
+    work.sorting = Sorting(heading, descending=work.sorting == Sorting(heading, descending=False))

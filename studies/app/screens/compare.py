@@ -3,6 +3,8 @@
 Its place is "compare/FIRST/SECOND/MODEL". What is left out there is chosen for the user.
 """
 
+from functools import partial
+
 from htmltools import TagChild, TagList
 
 from shearcal.studies.comparing.page import sections, write_page
@@ -13,7 +15,6 @@ from ..storage.run_files import StudyRun
 from ..workspace import Workspace
 from . import widgets as w
 from .report_pages import section_card
-from .widgets import Action, Event, Screen
 
 
 def _finished(work: Workspace) -> dict[str, StudyRun]:
@@ -42,8 +43,8 @@ def layout(work: Workspace) -> TagChild:
     titles = [run.title for run in runs.values()]
     names = {id: run.title if titles.count(run.title) == 1 else f"{run.title} ({id})" for id, run in runs.items()}
     choosers = [
-        w.labelled("Run A", w.select("first-run", "choose_compared", "0", names, first)),
-        w.labelled("Run B", w.select("second-run", "choose_compared", "1", names, second)),
+        w.labelled("Run A", w.select("first-run", partial(_choose, work, 0), names, first, redraws=True)),
+        w.labelled("Run B", w.select("second-run", partial(_choose, work, 1), names, second, redraws=True)),
     ]
     if first == second:
         return TagList(heading, w.card(None, w.fields(*choosers), w.hint("Choose two different runs.")))
@@ -52,9 +53,8 @@ def layout(work: Workspace) -> TagChild:
     except InputError as error:
         return TagList(heading, w.card(None, w.fields(*choosers), w.message(work.folder.without_folders(str(error)))))
     if len(pair.models) > 1:
-        choosers.append(
-            w.labelled("Model", w.select("compared", "choose_compared", "2", pair.models, pair.a.case.model))
-        )
+        models = w.select("compared", partial(_choose, work, 2), pair.models, pair.a.case.model, redraws=True)
+        choosers.append(w.labelled("Model", models))
 
     write_page(pair, work.drawn.emptied("comparison"))
     address_of = work.drawn.addresses("comparison")
@@ -66,10 +66,7 @@ def layout(work: Workspace) -> TagChild:
     )
 
 
-def _choose(work: Workspace, event: Event) -> None:
+def _choose(work: Workspace, position: int, choice: str) -> None:
     chosen = [*_chosen(work)[:2], ""]  # another run may not have the model
-    chosen[int(event.name)] = event.value
+    chosen[position] = choice
     work.place = "/".join(["compare", *chosen]).rstrip("/")
-
-
-SCREEN = Screen("Compare", layout, parts={}, actions={"choose_compared": Action(_choose, redraws=True)})

@@ -1,6 +1,7 @@
 """What the Explore screen shows for the rule on the sliders: four figures, the chart and the tables."""
 
 import math
+from functools import partial
 
 from htmltools import Tag, TagList, tags
 
@@ -90,7 +91,7 @@ def trial_card(work: Workspace, found: Exploration) -> Tag | None:
     if not names:
         return None
     chosen = chosen if chosen in names else names[-1]
-    chooser = w.select("trial-structure", "choose_trial", "", names, chosen)
+    chooser = w.select("trial-structure", partial(_choose_trial, work), names, chosen)
     ranges = scope_of(found.problem).ranges if found.weakest_in_scope else None
     designs = trial_designs(found.problem, only=[chosen], ranges=ranges)
     table = w.table_of(trials.table(designs.examples(_MOST_TRIALS)), id="trials") if designs else None
@@ -99,6 +100,10 @@ def trial_card(work: Workspace, found: Exploration) -> Tag | None:
         w.fields(w.labelled("Structure", chooser)),
         table or w.hint("Under today's rule its members cannot carry their own weight."),
     )
+
+
+def _choose_trial(work: Workspace, structure: str) -> None:
+    work.exploring.trial_structure = structure
 
 
 def _cautions(found: Exploration) -> list[str]:

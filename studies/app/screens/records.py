@@ -1,19 +1,20 @@
 """The Records screen: a country's own statistics of a load or of its concrete, from a file or typed."""
 
+from functools import partial
+
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.tables.records.questions import RecordRefusal
 from shearcal.studies.report.table import printable
 
-from ..forms.fields import CONCRETE, STATISTICS_FIELDS, STATISTICS_OF, VARIABLE_NAMES
+from ..forms.fields import CONCRETE, STATISTICS_OF, VARIABLE_NAMES
 from ..forms.open_records import UNIT, RecordDraft
 from ..workspace import Workspace
 from . import table_form
 from . import widgets as w
-from .editors.study_fields import controls, notes
+from .editors.study_fields import controls
 from .study import errors_of_study
-from .widgets import Action, Event, Screen
 
 _QK = "A value in the record's unit, or a header. If empty, the fit gives it."
 _FCK = "One value in MPa, or a header. If empty, the column is found."
@@ -25,12 +26,13 @@ def layout(work: Workspace) -> TagChild:
     name = VARIABLE_NAMES[variable]
     rows = "test, with its grade and its strength" if variable == CONCRETE else "year, with its largest value"
     chooser = table_form.chooser(work, "upload-record", f"record of {name}", f"with a row for each {rows}")
+    uses = w.card("What the study uses", w.slot("variables", _variables))
     typed = w.card(f"Or type the statistics of {name}", controls(work, STATISTICS_OF[variable]))
     return TagList(
         w.heading("Records", "Snow, wind and concrete differ between countries. Give the study your own figures."),
-        tags.div(w.card("What the study uses", w.slot("variables")), w.card(name.capitalize(), chooser), class_="pair"),
-        w.slot("idle_variable", role="status"),
-        tags.div(w.slot("record_fit"), _reading(work, draft), class_="with-aside") if draft else None,
+        tags.div(uses, w.card(name.capitalize(), chooser), class_="pair"),
+        w.slot("idle_variable", _idle, role="status"),
+        tags.div(w.slot("record_fit", _fit), _reading(work, draft), class_="with-aside") if draft else None,
         None if work.records.is_used else typed,
         w.buttons(w.go_to("On to the study", "study")),
     )
@@ -39,7 +41,8 @@ def layout(work: Workspace) -> TagChild:
 def _variables(work: Workspace) -> Tag:
     rows, own = [], work.study.draft.own_statistics()
     for variable, name in VARIABLE_NAMES.items():
-        link = w.button(name.capitalize(), "choose_variable", variable, id=f"variable-{variable.partition('.')[2]}")
+        id = f"variable-{variable.partition('.')[2]}"
+        link = w.button(name.capitalize(), partial(_choose_variable, work, variable), id=id, redraws=True)
         idle = None if work.records.acts(variable) else tags.span("; no member carries it", class_="hint")
         cells = tags.td(link.add_class("link")), tags.td(printable(own.get(variable, "built-in figures")), idle)
         rows.append(tags.tr(*cells, aria_current="true" if variable == work.records.variable else None))
@@ -55,7 +58,10 @@ def _idle(work: Workspace) -> TagChild:
         return None
     where = "as the load type of a structure" if work.study.draft.structures else "among the load types"
     text = f"No member of the study carries {VARIABLE_NAMES[variable]}, so your figures would change nothing. "
-    offer = w.button(f"Add the {structure}, which carries it", "carry", structure, id="carry") if structure else None
+    offer = None
+    if structure:
+        carry = partial(work.study.tick_structure, structure, True)
+        offer = w.button(f"Add the {structure}, which carries it", carry, id="carry")
     return w.card(None, w.message(f"{text}On the Study screen, name it {where}.", "warning"), w.buttons(offer))
 
 
@@ -66,10 +72,11 @@ def _reading(work: Workspace, draft: RecordDraft) -> Tag:
 
     def select(key: str, label: str, unset: str = "find the column") -> Tag:
         values = filter(None, draft.units if key == UNIT else draft.headers)
-        return w.labelled(label, w.select(f"record-{key}", "choose_for_record", key, values, texts.get(key, ""), unset))
+        choose = partial(work.records.set, key)
+        return w.labelled(label, w.select(f"record-{key}", choose, values, texts.get(key, ""), unset, redraws=True))
 
     def box(key: str, label: str, hint: str) -> Tag:
-        return w.labelled(label, w.text_box(f"record-{key}", "set_record", key, texts.get(key, "")), hint)
+        return w.labelled(label, w.text_box(f"record-{key}", partial(work.records.set, key), texts.get(key, "")), hint)
 
     made = [select("column", "Measured strengths" if is_concrete else "Yearly maxima")]
     if texts.get("column") in draft.headers and draft.units:
@@ -80,7 +87,7 @@ def _reading(work: Workspace, draft: RecordDraft) -> Tag:
         made += [select("year", "Years"), select("by", "Stations to pool", "there is one station")]
         made.append(box("characteristic", "Qk on the national map", _QK))
     options = [
-        table_form.filters("record-where", "set_record", texts.get("where", "")),
+        table_form.filters("record-where", partial(work.records.set, "where"), texts.get("where", "")),
         box("sheet", "Sheet", "Of a workbook with several."),
         box("encoding", *table_form.ENCODING),
     ]
@@ -89,7 +96,7 @@ def _reading(work: Workspace, draft: RecordDraft) -> Tag:
         "How it is read",
         *made,
         w.fold("record-options", "Filters and options", *options, is_open=has_options),
-        w.buttons(w.button("Close this record", "remove_table", id="remove-table")),
+        w.buttons(w.button("Close this record", work.records.remove_table, id="remove-table", redraws=True)),
     )
 
 
@@ -99,20 +106,20 @@ def _fit(work: Workspace) -> TagChild:
     title, found, plain = printable(draft.file), work.records.fit(), work.folder.without_folders
     if isinstance(found, RecordRefusal):
         best = "; ".join(f"{key} = {value}" for key, value in (found.best_reading or {}).items() if key != "file")
-        offer = w.button(printable(f"Take our best reading: {best}"), "take_reading", id="take-reading", main=True)
+        label = printable(f"Take our best reading: {best}")
+        offer = w.button(label, work.records.take_best_reading, id="take-reading", main=True, redraws=True)
         return w.card(title, w.message(plain(found.summary), "warning"), w.buttons(offer) if best else None)
     if isinstance(found, InputError):
         return w.card(title, w.message(plain(str(found))))
-    use = w.buttons(w.button("Use it in the study", "use_record", "yes", id="use-record", main=True))
-    if work.records.is_used:
-        stop = w.button("Stop using it", "use_record", id="use-record")
-        use = w.buttons(w.message("The study uses this record.", "done"), stop)
+    is_used = work.records.is_used
+    label = "Stop using it" if is_used else "Use it in the study"
+    use = w.button(label, partial(work.records.use, not is_used), id="use-record", main=not is_used, redraws=True)
     address_of = work.drawn.addresses("record")
     return w.card(
         title,
         *(tags.p(w.typeset(plain(text))) for text in found.summary),
         *(w.message(plain(text), "warning") for text in found.warnings),
-        use,
+        w.buttons(w.message("The study uses this record.", "done") if is_used else None, use),
         tags.img(src=address_of("figures/record.svg"), alt="Probability plot of the record", id="record-plot"),
         w.figure_links("record", address_of),
         tags.h3(found.table.title),
@@ -121,20 +128,5 @@ def _fit(work: Workspace) -> TagChild:
     )
 
 
-def _choose_variable(work: Workspace, event: Event) -> None:
-    work.records.variable = event.name if event.name in STATISTICS_OF else CONCRETE
-
-
-SCREEN = Screen(
-    "Records",
-    layout,
-    parts={"variables": _variables, "idle_variable": _idle, "record_fit": _fit, **notes(STATISTICS_FIELDS)},
-    actions={
-        "choose_variable": Action(_choose_variable, redraws=True),
-        "set_record": Action(lambda work, event: work.records.set(event.name, event.value)),
-        "choose_for_record": Action(lambda work, event: work.records.set(event.name, event.value), redraws=True),
-        "take_reading": Action(lambda work, event: work.records.take_best_reading(), redraws=True),
-        "use_record": Action(lambda work, event: work.records.use(bool(event.name)), redraws=True),
-        "carry": Action(lambda work, event: work.study.tick_structure(event.name, True)),
-    },
-)
+def _choose_variable(work: Workspace, variable: str) -> None:
+    work.records.variable = variable

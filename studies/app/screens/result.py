@@ -14,12 +14,11 @@ from shearcal.studies.report.tables import factors
 from shearcal.studies.running.folder import Folder
 
 from ..storage.run_files import Assessment, Run, StudyRun
-from ..workspace import GO_BACK, Notice, Workspace
+from ..workspace import Workspace
 from . import assessed
 from . import widgets as w
 from .report_pages import section_card
 from .runs import copy_and_delete, outcome_of
-from .widgets import Action, Event, Screen
 
 _DOWNLOADS = {"proposal.docx": "Proposal (Word)", "report.html": "Full report", "tables.xlsx": "Workbook"}
 _DOWNLOADS |= {WORKBOOK: "Workbook, with your own columns", PAGE: "Report"}
@@ -43,9 +42,9 @@ def layout(work: Workspace) -> TagChild:
         return TagList(w.heading("Run"), w.message(str(error)), w.buttons(w.go_to("All runs", "runs")))
     return TagList(
         w.heading(run.title),
-        w.slot("run_buttons"),
-        w.slot("run_progress", role="status"),
-        w.slot("run_results"),
+        w.slot("run_buttons", _buttons),
+        w.slot("run_progress", _progress, role="status"),
+        w.slot("run_results", _results),
     )
 
 
@@ -53,12 +52,12 @@ def _buttons(work: Workspace) -> TagChild:
     run = shown_run(work)
     state, buttons = work.runs.state(run), []
     if state == "running":
-        buttons = [w.button("Stop", "stop_run", run.id, id="stop")]
+        buttons = [w.button("Stop", partial(work.runs.stop, run.id), id="stop")]
     elif state == "saved":
-        buttons = [w.button("Start", "start_if_short", run.id, id="start", main=True)]
+        buttons = [w.button("Start", partial(_start_if_short, work, run.id), id="start", main=True)]
     elif state in ("stopped", "failed"):
         label = "Resume" if state == "stopped" else "Try again"
-        buttons = [w.button(label, "start_run", run.id, id="start", main=True)]
+        buttons = [w.button(label, partial(work.start, run.id), id="start", main=True)]
     elif state == "finished":
         buttons = _downloads(work, run, _DOWNLOADS)
         for first in buttons[:1]:
@@ -67,7 +66,7 @@ def _buttons(work: Workspace) -> TagChild:
         buttons += _downloads(work, run, {run.study_file.name: "Study file"})
     if state == "finished" and isinstance(run, StudyRun):
         buttons.append(w.go_to("Compare", f"compare//{run.id}", main=False))
-    return w.buttons(*buttons, copy_and_delete(run))
+    return w.buttons(*buttons, copy_and_delete(work, run))
 
 
 def _downloads(work: Workspace, run: Run, labels: dict[str, str]) -> list[Tag]:
@@ -115,16 +114,16 @@ def _results(work: Workspace) -> TagChild:
         return TagList(outdated, assessed.cards(work, run.record, partial(address_of, work, run)))
     record, badge, cards = run.record, outcome_of(run.summary.outcomes), []
     for section in proposal_pages(record):
-        after = _explore_buttons(run) if section.key == "options" else None
+        after = _explore_buttons(work, run) if section.key == "options" else None
         card = section_card(section, partial(address_of, work, run), after)
         cards.append(w.with_badge(card, *badge) if section.key == "verdict" and badge else card)
     return TagList(outdated, *cards, _all_cases(record), _warnings(record))
 
 
-def _explore_buttons(run: StudyRun) -> Tag | None:
+def _explore_buttons(work: Workspace, run: StudyRun) -> Tag | None:
     proposal = run.record.finished[0].proposal
-    options = [one for one in proposal.options if one.constants] if proposal else []
-    buttons = [w.button(one.title, "explore_option", one.option, id=f"explore-{one.option}") for one in options]
+    titles = {one.option: one.title for one in proposal.options if one.constants} if proposal else {}
+    buttons = [w.button(title, partial(_explore, work, name), id=f"explore-{name}") for name, title in titles.items()]
     return tags.div("Move an option's constants on sliders:", *buttons, class_="figure-links") if buttons else None
 
 
@@ -141,13 +140,13 @@ def _warnings(record: StudyRecord) -> Tag | None:
     )
 
 
-def _start_if_short(work: Workspace, event: Event) -> None:
-    run = work.runs.get(event.name)
+def _start_if_short(work: Workspace, id: str) -> None:
+    run = work.runs.get(id)
     assert isinstance(run, StudyRun)  # an assessment is started as soon as it is saved
     work.start_if_short(run)
 
 
-def _explore_option(work: Workspace, event: Event) -> None:
+def _explore(work: Workspace, option: str) -> None:
     run, before = shown_run(work), work.study.checked.keys
     assert isinstance(run, StudyRun)
     proposal = run.record.finished[0].proposal
@@ -155,22 +154,7 @@ def _explore_option(work: Workspace, event: Event) -> None:
     work.study.open_keys(run.keys())
     work.exploring.case_number = 0
     work.exploring.reset()
-    work.exploring.sliders.set_option(proposal.option(event.name))
+    work.exploring.sliders.set_option(proposal.option(option))
     work.place = "explore"
     if work.study.checked.keys != before:
-        work.notice = Notice(f"The study of “{run.title}” is now the open one.", "done", GO_BACK)
-
-
-SCREEN = Screen(
-    "Runs",
-    layout,
-    parts={"run_buttons": _buttons, "run_progress": _progress, "run_results": _results},
-    actions={
-        "start_if_short": Action(_start_if_short),
-        "start_run": Action(lambda work, event: work.runs.start(work.runs.get(event.name))),
-        "stop_run": Action(lambda work, event: work.runs.stop(event.name)),
-        "explore_option": Action(_explore_option),
-        **assessed.ACTIONS,
-    },
-    shows_runs=True,
-)
+        work.offer_going_back(f"The study of “{run.title}” is now the open one.")

@@ -1,5 +1,7 @@
 """The Runs screen: every run in the workspace, to open, copy or delete."""
 
+from functools import partial
+
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.errors import InputError
@@ -7,9 +9,8 @@ from shearcal.studies.members import wording
 from shearcal.studies.report.table import printable
 
 from ..storage.run_files import Assessment, Run, StudyRun
-from ..workspace import GO_BACK, Notice, Offer, Workspace
+from ..workspace import Notice, Offer, Workspace
 from . import widgets as w
-from .widgets import Action, Event, Screen
 
 _STATES = {
     "saved": "not started",
@@ -24,7 +25,7 @@ _OUTCOMES = {"passes": "Rule passes", "fails": "Rule fails", "not-confirmed": "N
 def layout(work: Workspace) -> TagChild:
     """Return the place for the list of runs."""
     lead = TagList("They are files in ", tags.code(str(work.folder.path)), ", which the command line can use too.")
-    return TagList(w.heading("Runs", lead), w.slot("all_runs"))
+    return TagList(w.heading("Runs", lead), w.slot("all_runs", _all_runs))
 
 
 def _all_runs(work: Workspace) -> TagChild:
@@ -38,22 +39,22 @@ def list_of_runs(work: Workspace, runs: list[StudyRun | Assessment]) -> Tag:
     """Return the table of these runs, each with its verdict or its state and its buttons."""
     rows = []
     for run in runs:
-        title = w.button(printable(run.title), "go", f"result/{run.id}", id=f"open-{run.id}").add_class("link")
+        title = w.go_to(printable(run.title), f"result/{run.id}", main=False, id=f"open-{run.id}").add_class("link")
         cells = [
             tags.td(title, *(tags.div(text, class_="hint") for text in (f"{run.changed:%Y-%m-%d %H:%M}", run.id))),
             _result(work, run),
-            tags.td(copy_and_delete(run), class_="row-buttons"),
+            tags.td(copy_and_delete(work, run), class_="row-buttons"),
         ]
         rows.append(cells)
     head = [tags.th(title, scope="col") for title in ("run", "model", "factors", "today's rule is on target", "")]
     return w.grid(head, rows, "Runs", "runs")
 
 
-def copy_and_delete(run: Run) -> TagList:
+def copy_and_delete(work: Workspace, run: Run) -> TagList:
     """Return the two buttons that every run has."""
     return TagList(
-        w.button("Copy", "copy_run", run.id, id=f"copy-{run.id}"),
-        w.button("Delete", "ask_to_delete", run.id, id=f"delete-{run.id}"),
+        w.button("Copy", partial(_copy, work, run.id), id=f"copy-{run.id}"),
+        w.button("Delete", partial(_ask_to_delete, work, run.id), id=f"delete-{run.id}"),
     )
 
 
@@ -89,37 +90,29 @@ def _result(work: Workspace, run: StudyRun | Assessment) -> TagChild:
     )
 
 
-def _copy(work: Workspace, event: Event) -> None:
-    run = work.runs.get(event.name)
+def _copy(work: Workspace, id: str) -> None:
+    run = work.runs.get(id)
     name, text = f"{run.title} (copy)", f"This is a copy of “{run.title}”. Change what you want, and run it."
     if isinstance(run, Assessment):
         work.members.reopen(run.request, name)
         work.place, work.notice = "members", Notice(text, "done")
     else:
         work.study.open_keys(run.keys() | {"name": name})
-        work.place, work.notice = "study", Notice(text, "done", GO_BACK)
+        work.place = "study"
+        work.offer_going_back(text)
 
 
-def _ask_to_delete(work: Workspace, event: Event) -> None:
-    run = work.runs.get(event.name)
+def _ask_to_delete(work: Workspace, id: str) -> None:
+    run = work.runs.get(id)
     files = [f"the folder {run.id} with all that is in it"] if run.results.exists() else []
     if run.study_file:
         files.insert(0, run.study_file.name)
     text = f"Delete “{run.title}” for good? That removes {' and '.join(files)}."
-    work.notice = Notice(text, "warning", Offer("Delete it", "delete_run", run.id))
+    work.notice = Notice(text, "warning", Offer("Delete it", partial(_delete, work, id)))
 
 
-def _delete(work: Workspace, event: Event) -> None:
-    run = work.runs.get(event.name)
+def _delete(work: Workspace, id: str) -> None:
+    run = work.runs.get(id)
     title = run.title
     work.runs.delete(run)
     work.place, work.notice = "runs", Notice(f"“{title}” is deleted.", "done")
-
-
-SCREEN = Screen(
-    "Runs",
-    layout,
-    parts={"all_runs": _all_runs},
-    actions={"copy_run": Action(_copy), "ask_to_delete": Action(_ask_to_delete), "delete_run": Action(_delete)},
-    shows_runs=True,
-)

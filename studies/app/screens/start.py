@@ -1,14 +1,16 @@
 """The Start screen: the questions that a user comes with."""
 
+from functools import partial
+
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.report.table import printable
 
+from ..forms.fields import Task
 from ..forms.questions import RULES, new_study
-from ..workspace import GO_BACK, Notice, Workspace
+from ..workspace import Workspace
 from . import widgets as w
 from .runs import list_of_runs
-from .widgets import Action, Event, Screen
 
 _LATEST = 5  # runs are listed
 
@@ -26,16 +28,16 @@ def layout(work: Workspace) -> TagChild:
     )
     return TagList(
         w.heading("What do you want to know?", lead),
-        tags.div(*map(_question, RULES), members, class_="questions"),
-        w.slot("latest_runs"),
+        tags.div(*(_question(work, rule) for rule in RULES), members, class_="questions"),
+        w.slot("latest_runs", _latest_runs),
         _earlier_drafts(work),
         w.hint("Your work is kept in ", tags.code(str(work.folder.path)), "."),
     )
 
 
-def _question(rule: str) -> Tag:
-    calibrate = w.button("Calibrate it", "calibrate_rule", rule, id=f"calibrate-{rule}", main=True)
-    check = w.button("Check it", "check_rule", rule, id=f"check-{rule}")
+def _question(work: Workspace, rule: str) -> Tag:
+    calibrate = w.button("Calibrate it", partial(_begin, work, rule, "calibrate"), id=f"calibrate-{rule}", main=True)
+    check = w.button("Check it", partial(_begin, work, rule, "check"), id=f"check-{rule}")
     return w.card(RULES[rule].title, tags.p(w.typeset(RULES[rule].description)), w.buttons(calibrate, check))
 
 
@@ -53,31 +55,14 @@ def _earlier_drafts(work: Workspace) -> Tag | None:
     for index, draft in enumerate(work.study.earlier):
         if draft != new_study():
             name = printable(draft.texts.get("name", "").strip() or "A study without a name")
-            items.append(tags.li(w.button(name, "reopen_draft", str(index), id=f"draft-{index}").add_class("link")))
+            link = w.button(name, partial(work.reopen_draft, index), id=f"draft-{index}")
+            items.append(tags.li(link.add_class("link")))
     return w.card(None, w.fold("drafts", "Studies that were in the form before", tags.ul(*items))) if items else None
 
 
-def _begin(work: Workspace, rule: str, checks: bool) -> None:
+def _begin(work: Workspace, rule: str, task: Task) -> None:
     is_untouched = work.study.draft == new_study()
-    work.study.open(new_study(rule, "check" if checks else "calibrate"))
+    work.study.open(new_study(rule, task))
     work.place = "study"
     if not is_untouched:
-        work.notice = Notice("This is a new study.", "done", GO_BACK)
-
-
-def _reopen(work: Workspace, event: Event) -> None:
-    work.study.open(work.study.earlier[int(event.name)])
-    work.place = "study"
-
-
-SCREEN = Screen(
-    "Start",
-    layout,
-    parts={"latest_runs": _latest_runs},
-    actions={
-        "calibrate_rule": Action(lambda work, event: _begin(work, event.name, checks=False)),
-        "check_rule": Action(lambda work, event: _begin(work, event.name, checks=True)),
-        "reopen_draft": Action(_reopen, redraws=True),
-    },
-    shows_runs=True,
-)
+        work.offer_going_back("This is a new study.")

@@ -1,6 +1,7 @@
 """The Study screen: the study as a form, which loads and saves the command line's study files."""
 
 from functools import partial
+from itertools import chain
 
 from htmltools import Tag, TagChild, TagList, tags
 
@@ -18,11 +19,10 @@ from ..forms.exploring import todays_factor
 from ..forms.fields import FIELDS, FURTHER_AXES, HOLD, LOAD_AXES, MEMBERS
 from ..forms.questions import name_following
 from ..storage.names import TABLE_ENDINGS
-from ..workspace import GO_BACK, Notice, Workspace
+from ..workspace import Notice, Workspace
 from . import widgets as w
-from .editors import formula, structures, study_fields
-from .editors.study_fields import controls, folded, note, notes
-from .widgets import Action, Event, Screen
+from .editors import formula, structures
+from .editors.study_fields import controls, folded, note
 
 _TASKS = {"calibrate": "Calibrate: find the factors, and propose a rule", "check": "Check: judge given factors"}
 _PLACES = {MODELS: "Models", FORMULA: "Your formula", CONSTANTS: "Free constants", OTHER_KEYS: "Other keys"}
@@ -51,12 +51,13 @@ def layout(work: Workspace) -> TagChild:
     else:
         scope = folded(work, "scope-fields", "Change the scope", fields.SCOPE, _SCOPE)
         task = [
-            w.card("Factors by depth class", controls(work, fields.CRITERION), w.slot("held_classes")),
-            w.card("Proposal", controls(work, fields.PROPOSAL), w.slot("scope"), scope),
+            w.card("Factors by depth class", controls(work, fields.CRITERION), w.slot("held_classes", _held_classes)),
+            w.card("Proposal", controls(work, fields.PROPOSAL), w.slot("scope", _scope), scope),
         ]
+    tasks = w.radios("task", partial(_set_task, work), _TASKS, draft.task, "Task", redraws=True)
     form = [
-        w.card(None, controls(work, [fields.NAME]), w.radios("task", "set_task", _TASKS, draft.task, "Task")),
-        w.card("Models", w.slot("models"), formula.layout(work), controls(work, fields.MODEL_ERROR)),
+        w.card(None, controls(work, [fields.NAME]), tasks),
+        w.card("Models", w.slot("models", _models), formula.layout(work), controls(work, fields.MODEL_ERROR)),
         w.card(
             "Members",
             structures.layout(work),
@@ -76,21 +77,21 @@ def layout(work: Workspace) -> TagChild:
     ]
     load = w.drop_zone(
         "upload-study",
-        "load",
+        partial(_load, work),
         "Load a study file",
         "Choose or drop it together with the tables that it names.",
         (".toml", *TABLE_ENDINGS),
         multiple=True,
     )
     actions = w.buttons(
-        w.button("Check" if draft.task == "check" else "Calibrate", "run_study", id="run-study", main=True),
+        w.button("Check" if draft.task == "check" else "Calibrate", partial(_run, work), id="run-study", main=True),
         w.go_to("Explore", "explore", main=False),
-        w.button("Save", "save_study", id="save-study"),
+        w.button("Save", partial(_save, work), id="save-study"),
     )
-    aside = tags.aside(actions.add_class("run-bar"), w.card("This study", w.slot("study_summary", role="status")), load)
+    summary = w.card("This study", w.slot("study_summary", _summary, role="status"))
     return TagList(
         w.heading("Study", "Which rule, for which members and loads, and to what target. Grey values are defaults."),
-        tags.div(tags.div(*form), aside, class_="with-aside"),
+        tags.div(tags.div(*form), tags.aside(actions.add_class("run-bar"), summary, load), class_="with-aside"),
     )
 
 
@@ -98,8 +99,7 @@ def _other_keys(work: Workspace) -> Tag:
     text = work.study.draft.other_keys
     box = w.text_area(
         OTHER_KEYS,
-        "set_other_keys",
-        "",
+        partial(_set_other_keys, work),
         text,
         rows=min(24, max(4, text.count("\n") + 1)),
         aria_label="Other keys",
@@ -110,7 +110,7 @@ def _other_keys(work: Workspace) -> Tag:
         "other-keys",
         "Other keys",
         w.hint("Whatever has no field, such as a range, a variable's scatter or a sweep, as in a study file."),
-        tags.div(box, w.slot("other_keys_note"), class_="field"),
+        tags.div(box, w.slot("other_keys_note", partial(note, OTHER_KEYS)), class_="field"),
         is_open=bool(text.strip()),
     )
 
@@ -129,7 +129,7 @@ def _held_classes(work: Workspace) -> TagChild:
     else:
         names = {int(number): f"depth class {number}" for number in held}
     ticks = [
-        w.tick(f"hold-{number}", "hold_class", str(number), f"Keep today's rule for {name}", number in held)
+        w.tick(f"hold-{number}", partial(_hold, work, number), f"Keep today's rule for {name}", number in held)
         for number, name in names.items()
     ]
     return TagList(*ticks, note(HOLD, work))
@@ -161,18 +161,18 @@ def _models(work: Workspace) -> TagChild:
     main = chosen[0] if chosen else ""
 
     unset = "" if chosen else "default: your formulas" if own else "default: EN 1992-1-1:2004"
-    chooser = w.select("main-model", "set_main_model", "", [], "", unset, aria_describedby="models-note")
+    choose = partial(_set_main_model, work)
+    chooser = w.select("main-model", choose, [], "", unset, redraws=True, aria_describedby="models-note")
     for title, group in groups.items():
         options = [tags.option(titles.get(name, name), value=name, selected=name == main) for name in group]
         chooser.append(tags.optgroup(*options, label=title) if options else None)
 
     alike = {other.name for family in work.study.families() for other in list_models(family)} or titles
-    ticks = [
-        w.tick(f"model-{name}", "tick_model", name, TagList(titles.get(name), " ", tags.code(name)), name in chosen)
-        for group in groups.values()
-        for name in group
-        if name != main and name in {*alike, *own, *chosen}
-    ]
+    ticks = []
+    for name in chain(*groups.values()):
+        if name != main and name in {*alike, *own, *chosen}:
+            label = TagList(titles.get(name), " ", tags.code(name))
+            ticks.append(w.tick(f"model-{name}", partial(_tick_model, work, name), label, name in chosen))
     title = f"Compare with other models ({len(chosen) - 1} chosen)" if len(chosen) > 1 else "Compare with other models"
     return TagList(
         w.labelled("Main model", chooser, tags.div(note(MODELS, work), id="models-note")),
@@ -211,47 +211,47 @@ def _summary(work: Workspace) -> TagChild:
     )
 
 
-def _set_task(work: Workspace, event: Event) -> None:
+def _set_task(work: Workspace, task: str) -> None:
     with name_following(work.study.draft):
-        work.study.draft.task = "check" if event.value == "check" else "calibrate"
+        work.study.draft.task = "check" if task == "check" else "calibrate"
 
 
-def _set_other_keys(work: Workspace, event: Event) -> None:
-    work.study.draft.other_keys = event.value
+def _set_other_keys(work: Workspace, text: str) -> None:
+    work.study.draft.other_keys = text
 
 
-def _set_main_model(work: Workspace, event: Event) -> None:
+def _set_main_model(work: Workspace, model: str) -> None:
     draft = work.study.draft
     with name_following(draft):
-        draft.models = [event.value, *(name for name in draft.models[1:] if name != event.value)]
+        draft.models = [model, *(name for name in draft.models[1:] if name != model)]
     work.exploring.case_number = 0
 
 
-def _tick_model(work: Workspace, event: Event) -> None:
+def _tick_model(work: Workspace, model: str, is_ticked: bool) -> None:
     draft = work.study.draft
-    draft.models = [name for name in draft.models if name != event.name]
-    if event.value:
-        draft.models.append(event.name)
+    draft.models = [name for name in draft.models if name != model]
+    if is_ticked:
+        draft.models.append(model)
 
 
-def _hold_class(work: Workspace, event: Event) -> None:
-    held = [number for number in _held(work) if number != int(event.name)]
-    if event.value:
-        held.append(int(event.name))
+def _hold(work: Workspace, depth_class: int, is_held: bool) -> None:
+    held = [number for number in _held(work) if number != depth_class]
+    if is_held:
+        held.append(depth_class)
     work.study.draft.texts[HOLD] = ", ".join(map(str, sorted(held)))
 
 
-def _load(work: Workspace, event: Event) -> None:
-    files = work.uploads.claim(event.value)
+def _load(work: Workspace, tickets: list[str]) -> None:
+    files = work.uploads.claim(tickets)
     taken = work.study.load(files)
     work.exploring.case_number = 0
     text = f"Loaded {', '.join(taken)}."
     if len(taken) < len(files):
         text += " The study does not name the other files, so they were left out."
-    work.notice = Notice(text, "done", GO_BACK)
+    work.offer_going_back(text)
 
 
-def _save(work: Workspace, event: Event) -> None:
+def _save(work: Workspace) -> None:
     checked = work.study.checked
     if checked.keys is None:
         raise InputError("the study cannot be saved as a file until its errors are mended. The form itself is kept")
@@ -264,30 +264,5 @@ def _save(work: Workspace, event: Event) -> None:
         work.notice = Notice(text, "done")
 
 
-SCREEN = Screen(
-    "Study",
-    layout,
-    parts={
-        "models": _models,
-        "scope": _scope,
-        "held_classes": _held_classes,
-        "study_summary": _summary,
-        "other_keys_note": partial(note, OTHER_KEYS),
-        **notes(field for field in fields.STUDY_FIELDS if field.key != HOLD),
-        **formula.PARTS,
-        **structures.PARTS,
-    },
-    actions={
-        **study_fields.ACTIONS,
-        "set_task": Action(_set_task, redraws=True),
-        "set_other_keys": Action(_set_other_keys),
-        "set_main_model": Action(_set_main_model, redraws=True),
-        "tick_model": Action(_tick_model),
-        "hold_class": Action(_hold_class),
-        "load": Action(_load, redraws=True),
-        "save_study": Action(_save),
-        "run_study": Action(lambda work, event: work.start_if_short(work.runs.save(work.study.sound_keys()))),
-        **formula.ACTIONS,
-        **structures.ACTIONS,
-    },
-)
+def _run(work: Workspace) -> None:
+    work.start_if_short(work.runs.save(work.study.sound_keys()))

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
@@ -19,7 +21,6 @@ from ..forms.table_draft import Pick, TableDraft
 from ..storage.names import TABLE_ENDINGS, is_study
 from ..workspace import Notice, Workspace
 from . import widgets as w
-from .widgets import Action, Event
 
 # The label and the hint of two options that every kind of table has.
 CUBE_FACTOR = ("Cube factor", "Cylinder over cube strength. Without it, tests of cubes cannot be used.")
@@ -42,25 +43,25 @@ def chooser(work: Workspace, id: str, what: str, rows: str) -> TagList:
     """Return the place to drop a table, and a list of those that are in the workspace already."""
     tables, label = work.folder.tables(), f"Choose or drop {'another' if _opener(work).table else 'a'} {what}"
     note = f"A CSV file or workbook, {rows}. It stays on this computer."
-    stored = w.select("stored-table", "choose_table", "", list(tables), "", "choose…")
+    stored = w.select("stored-table", partial(_choose_table, work), list(tables), "", "choose…", redraws=True)
     return TagList(
-        w.drop_zone(id, "add_table", label, note, TABLE_ENDINGS),
+        w.drop_zone(id, partial(_add_table, work), label, note, TABLE_ENDINGS),
         w.labelled("Or take one from the workspace", stored) if tables else None,
     )
 
 
-def filters(id: str, action: str, text: str) -> Tag:
+def filters(id: str, do: w.OnChange, text: str) -> Tag:
     """Return the box for the filters of a table."""
-    box = w.text_area(id, action, "where", text, rows=2)
+    box = w.text_area(id, do, text, rows=2)
     return w.labelled("Keep only the rows where", box, "One condition on each line: header, sign and value.")
 
 
-def cards(table: TableDraft) -> TagList:
+def cards(work: Workspace, table: TableDraft) -> TagList:
     """Return the table's first rows, and the form for its columns."""
-    return TagList(_first_rows(table), _columns(table), _unread(table))
+    return TagList(_first_rows(work, table), _columns(work, table), _unread(work, table))
 
 
-def _first_rows(table: TableDraft) -> Tag:
+def _first_rows(work: Workspace, table: TableDraft) -> Tag:
     preview = table.preview
     head = [
         tags.th(tags.span(one.letter, class_="letter"), printable(one.text[:200]), scope="col")
@@ -70,51 +71,52 @@ def _first_rows(table: TableDraft) -> Tag:
     choosers = []
     if table.rows == "tests":  # a sheet of members may mix beams and slabs
         kinds = {name: family.kind.plural for name, family in MEMBER_FAMILIES.items()}
-        choosers.append(w.labelled("The tests are of", w.select("family", "choose_family", "", kinds, preview.family)))
+        family = w.select("family", _on_table(work, _choose_family), kinds, preview.family, redraws=True)
+        choosers.append(w.labelled("The tests are of", family))
     if table.sheets:
         chosen = preview.proposal.sheet or ""
-        sheets = [chosen, *table.sheets]
-        choosers.append(w.labelled("Sheet", w.select("sheet", "choose_sheet", "", sheets, chosen)))
+        choose = _on_table(work, TableDraft.start_again)
+        choosers.append(w.labelled("Sheet", w.select("sheet", choose, [chosen, *table.sheets], chosen, redraws=True)))
     return w.card(
         table.path.name,
         w.hint(printable(f"{preview.form}. The first rows:")),
         w.grid(head, rows, "The first rows", "first-rows"),
         w.fields(*choosers),
-        w.buttons(w.button("Close this table", "remove_table", id="remove-table")),
+        w.buttons(w.button("Close this table", _holder(work).remove_table, id="remove-table", redraws=True)),
     )
 
 
-def _columns(table: TableDraft) -> Tag:
+def _columns(work: Workspace, table: TableDraft) -> Tag:
     preview = table.preview
     usual = _USUAL_INPUTS.get(preview.family, ())
     shown = [one for one in preview.inputs if one.required or one.spec or one.questions or one.name in usual]
     further = [one for one in preview.inputs if one not in shown]
     at_inputs = {question for one in preview.inputs for question in one.questions}
+    confirm = _on_table(work, _confirm)
     has_options = bool(preview.verdict or table.settings.where)
     return w.card(
         "Columns and units",
-        *(_question(table, point.text) for point in preview.open_points if point.text not in at_inputs),
+        *(_question(work, table, point.text) for point in preview.open_points if point.text not in at_inputs),
         w.message(preview.verdict) if preview.verdict else None,
-        _picks(table, shown),
-        w.fold("further-inputs", "Further inputs", _picks(table, further)) if further else None,
-        w.fold("reading-options", "Filters and options", _options(table), is_open=has_options),
-        w.slot("table_state", role="status"),
-        w.buttons(w.button("Confirm this reading", "confirm", id="confirm", main=not table.is_settled)),
+        _picks(work, table, shown),
+        w.fold("further-inputs", "Further inputs", _picks(work, table, further)) if further else None,
+        w.fold("reading-options", "Filters and options", _options(work, table), is_open=has_options),
+        w.slot("table_state", _state, role="status"),
+        w.buttons(w.button("Confirm this reading", confirm, id="confirm", main=not table.is_settled, redraws=True)),
     )
 
 
-def _question(table: TableDraft, text: str) -> TagList:
+def _question(work: Workspace, table: TableDraft, text: str) -> TagList:
     """Return an open question, with a button for each of its answers if it has only a few."""
-    answers = [
-        w.button(printable(answer.label), "answer", f"{number} {index}", id=f"answer-{number}-{index}")
-        for number, point in enumerate(table.preview.open_points)
-        for index, answer in enumerate(point.answers)
-        if point.text == text
-    ]
+    answers = []
+    for number, point in enumerate(table.preview.open_points):
+        for index, answer in enumerate(point.answers if point.text == text else ()):
+            give = _on_table(work, TableDraft.answer, point, answer)
+            answers.append(w.button(printable(answer.label), give, id=f"answer-{number}-{index}", redraws=True))
     return TagList(w.message(text, "warning"), w.buttons(*answers).add_class("answers") if answers else None)
 
 
-def _unread(table: TableDraft) -> Tag | None:
+def _unread(work: Workspace, table: TableDraft) -> Tag | None:
     """Return the columns that keep members from being confirmed, each with the tick that dismisses it."""
     preview = table.preview
     if not (preview.unread or preview.dismissed):
@@ -122,7 +124,8 @@ def _unread(table: TableDraft) -> Tag | None:
 
     def tick(letter: str, header: str, is_dismissed: bool) -> Tag:
         label = printable(f"Dismiss {letter}: “{header[:200]}” has no bearing on shear")
-        return w.tick(f"dismiss-{letter}", "dismiss_column", letter, label, is_dismissed)
+        dismiss = _on_table(work, TableDraft.dismiss, letter)
+        return w.tick(f"dismiss-{letter}", dismiss, label, is_dismissed, redraws=True)
 
     rows: list[TagChild] = []
     for one in preview.unread:
@@ -132,7 +135,8 @@ def _unread(table: TableDraft) -> Tag | None:
     offer = None
     if preview.offer:
         new = [one for one in preview.offer.columns if one.spec != table.options.columns.get(one.input)]
-        offer = w.button(printable(f"Read {'; '.join(one.value for one in new)}"), "take_offer", id="take-offer")
+        take = _on_table(work, TableDraft.map_also, preview.offer.mapping())
+        offer = w.button(printable(f"Read {'; '.join(one.value for one in new)}"), take, id="take-offer", redraws=True)
     return w.card(
         "Columns that could lower β",
         w.hint("Choose each as the column of an input above, or dismiss it."),
@@ -143,27 +147,26 @@ def _unread(table: TableDraft) -> Tag | None:
     )
 
 
-def _options(table: TableDraft) -> TagList:
-    settings = table.settings
+def _options(work: Workspace, table: TableDraft) -> TagList:
+    settings, setter = table.settings, partial(_on_table, work, _set_reading)
 
     def box(key: str, label: str, hint: str) -> Tag:
-        control = w.text_box(key.replace("_", "-"), "set_reading", key, getattr(settings, key))
-        return w.labelled(label, control, hint)
+        return w.labelled(label, w.text_box(key.replace("_", "-"), setter(key), getattr(settings, key)), hint)
 
-    mappings = w.text_area("mappings", "set_reading", "mappings", settings.mappings, rows=2, placeholder="fibres=")
+    mappings = w.text_area("mappings", setter("mappings"), settings.mappings, rows=2, placeholder="fibres=")
     keep_all = f"Keep the {table.rows} that the models are not for"
     return TagList(
         w.fields(
-            filters("where", "set_reading", settings.where),
+            filters("where", setter("where"), settings.where),
             w.labelled("Other mappings", mappings, "NAME=HEADER on each line; NAME= ignores a column."),
             box("cube_factor", *CUBE_FACTOR) if table.rows == "tests" else None,
             box("encoding", *ENCODING),
         ),
-        w.tick("keep-all", "set_reading", "keep_all", keep_all, settings.keep_all),
+        w.tick("keep-all", setter("keep_all"), keep_all, settings.keep_all),
     )
 
 
-def _picks(table: TableDraft, inputs: list[InputPreview]) -> Tag:
+def _picks(work: Workspace, table: TableDraft, inputs: list[InputPreview]) -> Tag:
     """Return a row for each input, with its column, unit and multiplier, and what is still open about it."""
     columns = {one.letter: f"{one.letter}: {one.text[:60]}" for one in table.preview.headers}
     rows = [tags.div(*map(tags.span, ("input", "column", "unit", "times")), class_="pick titles", aria_hidden="true")]
@@ -175,19 +178,20 @@ def _picks(table: TableDraft, inputs: list[InputPreview]) -> Tag:
         mappings = [*([proposed.spec()] if proposed.is_whole_mapping else []), *one.choices]
         choices = columns | {f"={spec}": spec for spec in mappings}
         meaning = None if one.meaning == name else tags.span(f" {one.meaning}", class_="hint")
+        choose = _on_table(work, TableDraft.pick_column, one.name)
         cells = [
             tags.label(tags.strong(name), meaning, for_=id),
-            w.select(id, "pick_column", one.name, choices, pick.letter, "none", aria_describedby=f"{id}-questions"),
+            w.select(id, choose, choices, pick.letter, "none", redraws=True, aria_describedby=f"{id}-questions"),
         ]
         if one.units and not pick.is_whole_mapping:
             units = {} if pick.unit else {"": "as in the file"}
             units |= {unit: "plain number" if unit == "-" else unit for unit in one.units}
-            unit, scale = f"unit {one.name}", f"scale {one.name}"
+            unit, scale = (_on_table(work, _pick_part, one.name, part) for part in ("unit", "scale"))
             cells += [
-                w.select(f"unit-{one.name}", "pick_part", unit, units, pick.unit, aria_label=f"Unit of {name}"),
-                w.text_box(f"scale-{one.name}", "pick_part", scale, pick.scale, aria_label=f"Multiplier of {name}"),
+                w.select(f"unit-{one.name}", unit, units, pick.unit, aria_label=f"Unit of {name}"),
+                w.text_box(f"scale-{one.name}", scale, pick.scale, aria_label=f"Multiplier of {name}"),
             ]
-        questions = [_question(table, question) for question in one.questions]
+        questions = [_question(work, table, question) for question in one.questions]
         rows.append(tags.div(*cells, tags.div(*questions, id=f"{id}-questions", class_="open-points"), class_="pick"))
     return tags.div(*rows)
 
@@ -211,49 +215,42 @@ def _state(work: Workspace) -> TagChild:
     return w.message(text, "warning")
 
 
-def _on_table(change: Callable[[TableDraft, Event], None], redraws: bool = False) -> Action:
-    """Return an action that changes the open table. A study that uses the table follows how it is read."""
-
-    def do(work: Workspace, event: Event) -> None:
-        table = _holder(work).table
-        if table is None:
-            raise InputError("no table is open any more")
-        table.error = ""
-        change(table, event)
-        work.study.follow_table()
-
-    return Action(do, redraws)
+def _on_table(work: Workspace, change: Callable[..., None], *arguments: Any) -> Callable[..., None]:
+    """Return the function of a control that changes the open table."""
+    return partial(_change_table, work, change, *arguments)
 
 
-def _pick_part(table: TableDraft, event: Event) -> None:
-    part, _, name = event.name.partition(" ")
-    table.picks[name] = replace(table.picks[name], **{part: event.value})
+def _change_table(work: Workspace, change: Callable[..., None], *arguments: Any) -> None:
+    """Call `change` with the open table and the arguments. A study that uses the table follows how it is read."""
+    table = _holder(work).table
+    if table is None:
+        raise InputError("no table is open any more")
+    table.error = ""
+    change(table, *arguments)
+    work.study.follow_table()
 
 
-def _set_reading(table: TableDraft, event: Event) -> None:
-    table.settings = replace(table.settings, **{event.name: event.value})
+def _pick_part(table: TableDraft, name: str, part: str, text: str) -> None:
+    table.picks[name] = replace(table.picks[name], **{part: text})
 
 
-def _confirm(table: TableDraft, event: Event) -> None:
+def _set_reading(table: TableDraft, key: str, value: Any) -> None:
+    table.settings = replace(table.settings, **{key: value})
+
+
+def _choose_family(table: TableDraft, family: str) -> None:
+    table.start_again(table.options.sheet, family)
+
+
+def _confirm(table: TableDraft) -> None:
     try:
         table.confirm()
     except USER_ERRORS as error:
         table.error = str(error)
 
 
-def _answer(table: TableDraft, event: Event) -> None:
-    number, index = map(int, event.name.split())
-    point = table.preview.open_points[number]
-    table.answer(point, point.answers[index])
-
-
-def _take_offer(table: TableDraft, event: Event) -> None:
-    if table.preview.offer:
-        table.map_also(table.preview.offer.mapping())
-
-
-def _add_table(work: Workspace, event: Event) -> None:
-    arrived = work.uploads.claim(event.value)[0]
+def _add_table(work: Workspace, tickets: list[str]) -> None:
+    arrived = work.uploads.claim(tickets)[0]
     if is_study(arrived.name):
         raise InputError(f"{arrived.name} is a study; load it on the Study screen")
     if (name := _opener(work).add_table(arrived)) != arrived.name:
@@ -261,23 +258,6 @@ def _add_table(work: Workspace, event: Event) -> None:
         work.notice = Notice(text, "done")
 
 
-def _choose_table(work: Workspace, event: Event) -> None:
-    if event.value:
-        _opener(work).choose_table(event.value)
-
-
-PARTS = {"table_state": _state}
-ACTIONS = {
-    "add_table": Action(_add_table, redraws=True),
-    "choose_table": Action(_choose_table, redraws=True),
-    "remove_table": Action(lambda work, event: _opener(work).remove_table(), redraws=True),
-    "pick_column": _on_table(lambda table, event: table.pick_column(event.name, event.value), redraws=True),
-    "pick_part": _on_table(_pick_part),
-    "set_reading": _on_table(_set_reading),
-    "confirm": _on_table(_confirm, redraws=True),
-    "answer": _on_table(_answer, redraws=True),
-    "take_offer": _on_table(_take_offer, redraws=True),
-    "dismiss_column": _on_table(lambda table, event: table.dismiss(event.name, bool(event.value)), redraws=True),
-    "choose_sheet": _on_table(lambda table, event: table.start_again(event.value, family=None), redraws=True),
-    "choose_family": _on_table(lambda table, event: table.start_again(table.options.sheet, event.value), redraws=True),
-}
+def _choose_table(work: Workspace, name: str) -> None:
+    if name:
+        _opener(work).choose_table(name)

@@ -1,5 +1,7 @@
 """The Tests screen: the built-in tests or a table of the user's, how it is read, and how the models fit it."""
 
+from functools import partial
+
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.calibration.evidence.shipped import shipped_surface
@@ -14,7 +16,7 @@ from ..workspace import Workspace
 from . import table_form
 from . import widgets as w
 from .charts import ratio_chart
-from .widgets import Action, Screen
+from .editors.study_fields import set_field
 
 _FIT: list[Column[Fitted]] = [
     Column(lambda one: one.fit.model.title, "model"),
@@ -39,8 +41,8 @@ def layout(work: Workspace) -> TagChild:
     return TagList(
         w.heading("Tests", "Factors rest on tests. A study uses the built-in ones, unless you bring your own."),
         tags.div(shipped, w.card("Your tests", chooser), class_="pair"),
-        TagList(table_form.cards(table), w.slot("table_fit")) if table else None,
-        w.slot("table_use"),
+        TagList(table_form.cards(work, table), w.slot("table_fit", _fit)) if table else None,
+        w.slot("table_use", _use),
         w.buttons(w.go_to("On to the study", "study")),
     )
 
@@ -105,16 +107,8 @@ def _use(work: Workspace) -> TagChild:
         uses["statistics"] = "The mean and scatter of your tests, under another assumption"
     if table and study.table_use == "statistics":
         others = {value: label for value, label in ASSUMPTIONS.items() if value != "evidence"}
-        chooser = w.select("other-assumption", "set_field", ASSUMPTION, others, draft.assumption)
+        chooser = w.select("other-assumption", partial(set_field, work, ASSUMPTION), others, draft.assumption)
         after.append(w.fields(w.labelled(FIELDS[ASSUMPTION].label, chooser)))
     if table and draft.tests:
         after += [w.message(f"The study cannot run yet: {text}") for text in study.checked.errors.values()]
-    return w.card("What the study rests on", w.radios("use", "use_table", uses, study.table_use, "Tests"), *after)
-
-
-SCREEN = Screen(
-    "Tests",
-    layout,
-    parts={"table_fit": _fit, "table_use": _use, **table_form.PARTS},
-    actions={"use_table": Action(lambda work, event: work.study.use_table(event.value)), **table_form.ACTIONS},
-)
+    return w.card("What the study rests on", w.radios("use", study.use_table, uses, study.table_use, "Tests"), *after)

@@ -1,6 +1,8 @@
 """The pieces that screens are made of. Text goes in as children or attributes of tags, which escape it.
 
-A control names its `action`. app.js sends that with the control's `name` and value, and page.py looks it up.
+A control is given the function that it calls: a button calls it with nothing, and any other control with its value.
+That function may be a `partial` of the workspace and of plain names. It must not hold a draft or a table, which can
+be replaced while the control stays on the page.
 """
 
 import re
@@ -8,8 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from htmltools import HTML, Tag, TagChild, TagList, tags
-from shiny import ui
+from htmltools import HTML, MetadataNode, Tag, TagChild, TagList, tags
 
 from shearcal.studies.inputs.tables.files.cells import MAX_BYTES
 from shearcal.studies.report.table import Table, printable
@@ -20,38 +21,40 @@ from ..storage.drawn import AddressOf
 from ..workspace import Workspace
 
 Choices = Mapping[str, str] | Iterable[str]  # the label of each value, or values that are their own labels
+Part = Callable[[Workspace], TagChild]
+OnChange = Callable[[Any], object]
 
 
 @dataclass(frozen=True)
-class Event:
-    """What a control has sent."""
+class Action(MetadataNode):
+    """What happens when a control is used. It is an unseen child of the control, where page.py finds it."""
 
-    name: str  # which of the action's controls
-    value: Any
-
-
-@dataclass(frozen=True)
-class Action:
-    """What happens when a control is used."""
-
-    do: Callable[[Workspace, Event], None]
+    do: Callable[..., object]
     redraws: bool = False  # the whole screen. An action that answers typing must not, or its field would be replaced
+    takes_value: bool = True
+
+    @property
+    def key(self) -> str:
+        """What app.js sends for it. Equal actions have equal keys, so an unchanged part keeps its HTML."""
+        return f"{hash(repr(self)):x}"
 
 
 @dataclass(frozen=True)
-class Screen:
-    """One screen of the app."""
+class Slot(MetadataNode):
+    """A part that is drawn after every action. It is an unseen child of its place in the layout."""
 
-    tab: str  # the title of the tab that it belongs to
-    layout: Callable[[Workspace], TagChild]  # drawn on arrival
-    parts: Mapping[str, Callable[[Workspace], TagChild]]  # drawn after every action, each into its `slot`
-    actions: Mapping[str, Action]
-    shows_runs: bool = False  # if so, its parts are also drawn every moment while a run is under way
+    id: str
+    part: Part
 
 
-def slot(part: str, **attributes: Any) -> Tag:
+def slot(id: str, part: Part, **attributes: Any) -> Tag:
     """Return the place in a layout into which a part is drawn."""
-    return ui.output_ui(part, **attributes)
+    return tags.div(Slot(id, part), id=id, class_="shiny-html-output", **attributes)
+
+
+def control(element: Callable[..., Tag], action: Action, *children: Any, **attributes: Any) -> Tag:
+    """Return an element, such as `tags.input`, that carries out an action."""
+    return element({"data-action": action.key, "data-shiny-no-bind-input": ""}, action, *children, **attributes)
 
 
 def typeset(text: str) -> HTML:
@@ -69,11 +72,6 @@ def share(fraction: float) -> str:
     if 0 < fraction < 0.005:
         return "<1 %"
     return ">99 %" if 0.995 <= fraction < 1 else f"{100 * fraction:.0f} %"
-
-
-def sends(action: str, name: str = "") -> dict[str, Any]:
-    """Return the attributes that make a control send an action."""
-    return {"data-action": action, "data-name": name, "data-shiny-no-bind-input": ""}
 
 
 def heading(text: str, lead: TagChild = None) -> TagList:
@@ -120,9 +118,10 @@ def fold(id: str, title: str, *children: TagChild, is_open: bool = False) -> Tag
     return tags.details(tags.summary(title, id=f"{id}-summary"), *children, id=id, open=is_open)
 
 
-def button(label: TagChild, action: str, name: str = "", *, id: str, main: bool = False) -> Tag:
+def button(label: TagChild, do: Callable[[], object], *, id: str, main: bool = False, redraws: bool = False) -> Tag:
     """Return a button."""
-    return tags.button(sends(action, name), label, type="button", id=id, class_="main" if main else None)
+    action = Action(do, redraws, takes_value=False)
+    return control(tags.button, action, label, type="button", id=id, class_="main" if main else None)
 
 
 def buttons(*children: TagChild) -> Tag:
@@ -130,9 +129,10 @@ def buttons(*children: TagChild) -> Tag:
     return tags.div(*children, class_="buttons")
 
 
-def go_to(label: str, place: str, main: bool = True) -> Tag:
-    """Return a button that goes to another screen."""
-    return button(label, "go", place, id=f"to-{place.partition('/')[0]}", main=main)
+def go_to(label: str, place: str, main: bool = True, id: str = "") -> Tag:
+    """Return a button that goes to another screen, as the browser's Back and Forward do."""
+    id = id or f"to-{place.partition('/')[0]}"
+    return tags.button(label, data_action="go", value=place, type="button", id=id, class_="main" if main else None)
 
 
 def download(label: str, address: str, *, id: str) -> Tag:
@@ -147,37 +147,39 @@ def figure_links(name: str, address_of: AddressOf) -> Tag | None:
     return tags.div("Download the figure:", *links, class_="figure-links") if links else None
 
 
-def select(id: str, action: str, name: str, choices: Choices, chosen: str, unset: str = "", **attributes: Any) -> Tag:
+def select(
+    id: str, do: OnChange, choices: Choices, chosen: str, unset: str = "", redraws: bool = False, **attributes: Any
+) -> Tag:
     """Return a drop-down. With `unset`, its first entry has that label and no value."""
     labels = ({"": unset} if unset else {}) | (dict(choices) if isinstance(choices, Mapping) else as_they_are(choices))
     if chosen:  # or the page would show another value than the one in force
         labels.setdefault(chosen, chosen)
     options = [tags.option(printable(text[:120]), value=one, selected=one == chosen) for one, text in labels.items()]
-    return tags.select(sends(action, name), *options, id=id, **attributes)
+    return control(tags.select, Action(do, redraws), *options, id=id, **attributes)
 
 
-def text_box(id: str, action: str, name: str, text: str, **attributes: Any) -> Tag:
+def text_box(id: str, do: OnChange, text: str, **attributes: Any) -> Tag:
     """Return a box for one line of text."""
-    return tags.input(sends(action, name), type="text", id=id, value=text, autocomplete="off", **attributes)
+    return control(tags.input, Action(do), type="text", id=id, value=text, autocomplete="off", **attributes)
 
 
-def text_area(id: str, action: str, name: str, text: str, **attributes: Any) -> Tag:
+def text_area(id: str, do: OnChange, text: str, **attributes: Any) -> Tag:
     """Return a box for several lines of text."""
-    return tags.textarea(sends(action, name), text, id=id, spellcheck="false", autocomplete="off", **attributes)
+    return control(tags.textarea, Action(do), text, id=id, spellcheck="false", autocomplete="off", **attributes)
 
 
-def tick(id: str, action: str, name: str, label: TagChild, checked: bool) -> Tag:
+def tick(id: str, do: OnChange, label: TagChild, checked: bool, redraws: bool = False) -> Tag:
     """Return a tick box with its label."""
-    box = tags.input(sends(action, name), type="checkbox", id=id, checked=checked)
+    box = control(tags.input, Action(do, redraws), type="checkbox", id=id, checked=checked)
     return tags.label(box, tags.span(label), class_="tick")
 
 
-def radios(group: str, action: str, labels: Mapping[str, str], chosen: str, title: str) -> Tag:
+def radios(group: str, do: OnChange, labels: Mapping[str, str], chosen: str, title: str, redraws: bool = False) -> Tag:
     """Return a radio button for each value in `labels`. Its id is GROUP-VALUE."""
-    choices = []
+    choices, action = [], Action(do, redraws)
     for value, label in labels.items():
-        dot = tags.input(
-            sends(action), type="radio", name=group, value=value, id=f"{group}-{value}", checked=value == chosen
+        dot = control(
+            tags.input, action, type="radio", name=group, value=value, id=f"{group}-{value}", checked=value == chosen
         )
         choices.append(tags.label(dot, tags.span(label), class_="tick"))
     return tags.div(*choices, role="radiogroup", aria_label=title)
@@ -194,26 +196,19 @@ def fields(*children: TagChild) -> Tag:
     return tags.div(*children, class_="fields")
 
 
-def control_of(field: Field, action: str, text: str, default: str, name: str = "", **attributes: Any) -> Tag:
+def control_of(field: Field, do: OnChange, text: str, default: str, **attributes: Any) -> Tag:
     """Return the drop-down or the text box of a study's key. `default` says what holds while it is empty."""
     if field.kind == "choice":
         choices = {value: label for value, label in field.choices.items() if value != UNSTATED or text == UNSTATED}
         unset = f"default: {default}" if default else "choose…"
-        return select(field.id, action, name or field.key, choices, text, unset, **attributes)
-    return text_box(field.id, action, name or field.key, text, placeholder=default, **attributes)
+        return select(field.id, do, choices, text, unset, **attributes)
+    return text_box(field.id, do, text, placeholder=default, **attributes)
 
 
-def drop_zone(id: str, action: str, label: str, note: str, accept: Sequence[str], multiple: bool = False) -> Tag:
+def drop_zone(id: str, do: OnChange, label: str, note: str, accept: Sequence[str], multiple: bool = False) -> Tag:
     """Return the place for choosing files. A file that is dropped anywhere on the screen goes to it too."""
-    chooser = tags.input(
-        sends(action),
-        {"data-limit": MAX_BYTES},
-        type="file",
-        id=id,
-        accept=",".join(accept),
-        multiple=multiple,
-        class_="unseen",
-    )
+    files = {"accept": ",".join(accept), "multiple": multiple, "data-limit": MAX_BYTES}
+    chooser = control(tags.input, Action(do, redraws=True), files, type="file", id=id, class_="unseen")
     return tags.label(chooser, tags.strong(label), tags.span(note, class_="hint"), class_="drop")
 
 

@@ -24,9 +24,7 @@ function sendNext() {
 function send(action) {
   // A dragged slider outruns the app, and only its latest value matters.
   const last = waiting.at(-1);
-  if (last && typeof action.value === "string" && last.action === action.action && last.name === action.name) {
-    waiting.pop();
-  }
+  if (last && typeof action.value === "string" && last.action === action.action) waiting.pop();
   waiting.push(action);
   sendNext();
 }
@@ -42,7 +40,7 @@ function sendTyped() {
 function sendControl(control) {
   sendTyped();
   const value = control.type === "checkbox" ? control.checked : control.value;
-  send({ action: control.dataset.action, name: control.dataset.name, value });
+  send({ action: control.dataset.action, value });
 }
 
 async function store(file, limit) {
@@ -70,7 +68,7 @@ async function upload(chooser, files) {
   }
   chooser.value = ""; // so that the same file can be chosen again
   uploading -= 1;
-  send({ ...action, name: "", upload: true });
+  send({ ...action, upload: true });
 }
 
 document.addEventListener("input", ({ target }) => {
@@ -146,7 +144,7 @@ function arrive(newPlace) {
 
 window.addEventListener("popstate", () => {
   sendTyped();
-  send({ action: "go", name: placeInAddress(), fromHistory: true });
+  send({ action: "go", value: placeInAddress(), fromHistory: true });
 });
 
 new MutationObserver(keepPlace).observe(document.body, { childList: true, subtree: true });

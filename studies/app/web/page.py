@@ -2,7 +2,7 @@
 
 import asyncio
 import traceback
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,49 +12,48 @@ from shiny import App, Inputs, Outputs, Session, reactive, render
 from ..forms.checking import USER_ERRORS
 from ..screens import compare, explore, members, records, result, runs, start, study, tests
 from ..screens import widgets as w
-from ..screens.widgets import Action, Event, Screen
+from ..screens.widgets import Action, Part, Slot
 from ..workspace import Notice, Workspace
 
-SCREENS = {
-    "start": start.SCREEN,
-    "study": study.SCREEN,
-    "tests": tests.SCREEN,
-    "records": records.SCREEN,
-    "explore": explore.SCREEN,
-    "members": members.SCREEN,
-    "runs": runs.SCREEN,
-    "result": result.SCREEN,
-    "compare": compare.SCREEN,
+# The layout of each screen, which is drawn on arrival. Each has a tab, but a run's result belongs to that of the runs.
+SCREENS: dict[str, Part] = {
+    "start": start.layout,
+    "study": study.layout,
+    "tests": tests.layout,
+    "records": records.layout,
+    "explore": explore.layout,
+    "members": members.layout,
+    "runs": runs.layout,
+    "result": result.layout,
+    "compare": compare.layout,
 }
+_SHOW_RUNS = ("start", "runs", "result")  # their parts are also drawn every moment while a run is under way
 _STATIC_FILES = ("app.css", "app.js", "figures.js")
 _POLL_SECONDS = 0.4
 
 
-def _screen(work: Workspace) -> Screen:
-    return SCREENS.get(work.place.partition("/")[0], start.SCREEN)
+def _screen(work: Workspace) -> str:
+    name = work.place.partition("/")[0]
+    return name if name in SCREENS else "start"
 
 
-def _go(work: Workspace, event: Event) -> None:
-    work.place = event.name if event.name.partition("/")[0] in SCREENS else "start"
+def _go(work: Workspace, place: str) -> None:
+    work.place = place if place.partition("/")[0] in SCREENS else "start"
 
 
-def _upload_failed(work: Workspace, event: Event) -> None:
-    work.notice = Notice(str(event.value))
+def _upload_failed(work: Workspace, reason: str) -> None:
+    work.notice = Notice(reason)
 
 
-_ACTIONS = {
-    "go": Action(_go, redraws=True),
-    "upload_failed": Action(_upload_failed),
-    "dismiss": Action(lambda work, event: None),  # any action clears the notice
-}
-_ACTIONS |= {name: action for screen in SCREENS.values() for name, action in screen.actions.items()}
+def _dismiss() -> None:
+    """Do nothing, since any action clears the notice."""
 
 
 def _tabs(work: Workspace) -> Tag:
-    tabs: dict[str, Tag] = {}
-    for name, screen in SCREENS.items():
-        tabs.setdefault(screen.tab, w.button(screen.tab, "go", name, id=f"tab-{name}"))
-    tabs[_screen(work).tab].attrs["aria-current"] = "page"
+    tabs = {
+        name: w.go_to(name.capitalize(), name, main=False, id=f"tab-{name}") for name in SCREENS if name != "result"
+    }
+    tabs.get(_screen(work), tabs["runs"]).attrs["aria-current"] = "page"
     return tags.nav(*tabs.values(), aria_label="Screens")
 
 
@@ -62,9 +61,9 @@ def _notice(work: Workspace) -> TagChild:
     notice = work.notice
     if notice is None:
         return None
-    buttons = [w.button("Close", "dismiss", id="dismiss")]
+    buttons = [w.button("Close", _dismiss, id="dismiss")]
     if notice.offer:
-        buttons.insert(0, w.button(notice.offer.label, notice.offer.action, notice.offer.name, id="offer", main=True))
+        buttons.insert(0, w.button(notice.offer.label, notice.offer.do, id="offer", main=True, redraws=True))
     return tags.div(w.message(notice.text, notice.level), *buttons, class_=f"notice {notice.level}")
 
 
@@ -83,33 +82,58 @@ class View:
     """What one page shows. A part is sent only when it has changed, so the rest keeps its focus and scroll."""
 
     def __init__(self, work: Workspace, output: Outputs) -> None:
-        self.work = work
+        self.work, self._output = work, output
         self._shows_a_running_run = False
-        names = ["tabs", "notice", "screen", *(name for screen in SCREENS.values() for name in screen.parts)]
-        self._html = {name: reactive.value("", name=name) for name in names}
-        for name, html in self._html.items():
-            output(id=name, suspend_when_hidden=False)(_rendered(html))
+        self._html: dict[str, reactive.Value[str]] = {}  # of the screen, and of each part that has been drawn
+        self._parts: dict[str, Part] = {}  # that the present layout has a place for
+        # By key. Those of earlier drawings stay, because the page may have sent one before it was redrawn.
+        self._actions = {
+            "go": Action(partial(_go, work), redraws=True),
+            "upload_failed": Action(partial(_upload_failed, work)),
+        }
 
     def draw(self, whole_screen: bool = False) -> None:
         """Draw the parts of the present screen, and its layout too if `whole_screen`."""
         screen = _screen(self.work)
         # Asked before drawing, so that a run which ends meanwhile is drawn once more.
-        self._shows_a_running_run = screen.shows_runs and self.work.runs.any_running()
-        parts = {"tabs": _tabs, "notice": _notice, **screen.parts}
+        self._shows_a_running_run = screen in _SHOW_RUNS and self.work.runs.any_running()
         with reactive.isolate():
-            for name, html in self._html.items():
-                if name != "screen":
-                    text = self._drawn(parts[name]) if name in parts else ""
-                    if text != html.get():
-                        html.set(text)
-                elif whole_screen:
-                    html.set(self._drawn(screen.layout))
+            if whole_screen:
+                self._parts = {"tabs": _tabs, "notice": _notice}
+                self._shown("screen").set(self._drawn(SCREENS[screen]))
+            for id in self._html | self._parts:
+                text = self._drawn(self._parts[id]) if id in self._parts else ""
+                if id != "screen" and text != self._shown(id).get():
+                    self._shown(id).set(text)
 
-    def _drawn(self, part: Callable[[Workspace], TagChild]) -> str:
+    def _shown(self, id: str) -> reactive.Value[str]:
+        """Return the HTML of an element of the page. Setting it sends it."""
+        if id not in self._html:
+            html = self._html[id] = reactive.value("", name=id)
+
+            @self._output(id=id, suspend_when_hidden=False)
+            @render.ui
+            def element() -> HTML:
+                return HTML(html.get())  # made by htmltools, which has escaped all text
+
+        return self._html[id]
+
+    def _drawn(self, part: Part) -> str:
         try:
-            return str(TagList(part(self.work)))
+            nodes = TagList(part(self.work))
+            self._take_note_of(nodes)
+            return str(nodes)
         except Exception as error:
             return str(w.message(_explained(error, self.work)))
+
+    def _take_note_of(self, nodes: TagList) -> None:
+        for node in nodes:
+            if isinstance(node, Tag):
+                self._take_note_of(node.children)
+            elif isinstance(node, Action):
+                self._actions[node.key] = node
+            elif isinstance(node, Slot):
+                self._parts[node.id] = node.part
 
     async def follow_the_runs(self) -> None:
         """Keep the progress on the screen up to date."""
@@ -126,10 +150,13 @@ class View:
         work, place, whole_screen = self.work, self.work.place, False
         work.notice = None
         try:
-            action, value = _ACTIONS[sent["action"]], sent.get("value")
+            action, value = self._actions[sent["action"]], sent.get("value")
             whole_screen = action.redraws
             work.look_for_changed_tables()
-            action.do(work, Event(_storable(str(sent["name"])), _storable(value) if isinstance(value, str) else value))
+            if action.takes_value:
+                action.do(_storable(value) if isinstance(value, str) else value)
+            else:
+                action.do()
         except Exception as error:
             work.notice = Notice(_explained(error, work))
         if sent.get("upload"):
@@ -144,14 +171,6 @@ class View:
 def _storable(text: str) -> str:
     """Replace what cannot be written as UTF-8, such as half an emoji."""
     return text.encode(errors="replace").decode()
-
-
-def _rendered(html: reactive.Value[str]) -> render.ui:
-    @render.ui
-    def part() -> HTML:
-        return HTML(html.get())  # made by htmltools, which has escaped all text
-
-    return part
 
 
 def shiny_app(work: Workspace) -> App:

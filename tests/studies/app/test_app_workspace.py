@@ -28,6 +28,18 @@ def files_of(work):
     return sorted(path.name for path in work.folder.entries())
 
 
+def drawn(work):
+    """Return the HTML of the present screen and of each of its parts, by id."""
+    from shiny import reactive
+
+    from shearcal.studies.app.web.page import View
+
+    view = View(work, output=lambda **_: lambda renderer: renderer)
+    view.draw(whole_screen=True)
+    with reactive.isolate():
+        return {id: html.get() for id, html in view._html.items()}
+
+
 def test_plain_names():
     paths = ["\\\\server\\share\\a.csv", "//server/share/a.csv", "~/a.csv", "a.csv.", "a.csv ", "com1.csv", "a" * 300]
     assert not any(map(names.is_plain_name, paths))
@@ -246,8 +258,10 @@ def test_the_workspace_of_release_0_3_opens_whole(tmp_path):
         from shearcal.studies.app.web.page import SCREENS
 
         for work.place in (*SCREENS.keys() - {"result"}, "result/Old-results", "result/roofs-results"):
-            screen = SCREENS[work.place.partition("/")[0]]
-            assert "message error" not in "".join(str(part(work)) for part in (screen.layout, *screen.parts.values()))
+            pages = [drawn(work), drawn(work)]
+            assert "message error" not in "".join(pages[0].values())
+            # A part whose HTML changed would be sent again, and lose the keyboard's place.
+            assert [id for id in pages[0] if id != "screen" and pages[0][id] != pages[1][id]] == []
 
 
 def test_sliders_that_were_stored_as_gamma_become_phi(work):

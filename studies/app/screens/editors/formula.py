@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
@@ -14,9 +15,8 @@ from ...forms.draft import CONSTANTS, FORMULA
 from ...forms.fields import with_powers
 from ...forms.formula_draft import ConstantDraft, FormulaDraft
 from ...forms.questions import name_following
-from ...workspace import GO_BACK, Notice, Workspace
+from ...workspace import Workspace
 from .. import widgets as w
-from ..widgets import Action, Event
 from .study_fields import note
 
 _GIVES = {"stress": "a stress v, in MPa", "force": "a force V, in N"}
@@ -27,13 +27,11 @@ def layout(work: Workspace) -> TagChild:
     """Return the editor, or the button that opens it."""
     formula = work.study.draft.formula
     if formula is None:
-        return TagList(w.buttons(w.button("Write your own formula", "add_formula", id="add-formula")), _constants(work))
+        add = w.button("Write your own formula", partial(_add_formula, work), id="add-formula", redraws=True)
+        return TagList(w.buttons(add), _constants(work))
 
-    def box(part: str, **attributes: str) -> Tag:
-        return w.text_box(f"formula-{part}", "set_formula", part, getattr(formula, part), **attributes)
-
-    def area(part: str, **attributes: str) -> Tag:
-        return w.text_area(f"formula-{part}", "set_formula", part, getattr(formula, part), rows=2, **attributes)
+    def box(part: str, widget: Callable[..., Tag] = w.text_box, **attributes: Any) -> Tag:
+        return widget(f"formula-{part}", partial(_set_formula, work, part), getattr(formula, part), **attributes)
 
     model = function_name(get_model(_usual_model(formula)))
     inputs = ", ".join(name for name in formula.inputs() if name not in ("fck", "gamma"))
@@ -42,20 +40,23 @@ def layout(work: Workspace) -> TagChild:
         "You can use + − * /, ^ or ** for a power, sqrt, min, max and where(test, a, b). "
         f"A built-in model is a force, as in {model}()."
     )
-    text = area("text", placeholder="0.18 * k * (100*rho*fc)**(1/3)", aria_describedby="formula_preview")
-    terms = area("terms", placeholder="k = min(2, 1 + sqrt(200/d))")
+    gives = w.select("formula-gives", partial(_set_formula, work, "gives"), _GIVES, formula.gives)
+    example = "0.18 * k * (100*rho*fc)**(1/3)"
+    text = box("text", w.text_area, rows=2, placeholder=example, aria_describedby="formula_preview")
+    terms = box("terms", w.text_area, rows=2, placeholder="k = min(2, 1 + sqrt(200/d))")
+    preview = w.slot("formula_preview", _preview, role="status")
     return tags.div(
         tags.h3("Your formula"),
         w.fields(
             w.labelled("Its name", box("name")),
-            w.labelled("It gives", w.select("formula-gives", "set_formula", "gives", _GIVES, formula.gives)),
-            w.labelled("Formula", text, w.slot("formula_preview", role="status"), explanation).add_class("wide"),
+            w.labelled("It gives", gives),
+            w.labelled("Formula", text, preview, explanation).add_class("wide"),
             w.labelled("Terms that it uses, one on each line", terms).add_class("wide"),
             w.labelled("Its partial factor today", box("code_gamma", placeholder="1.5, or the built-in model's")),
             w.labelled("Its source, for the report", box("source", placeholder="the user's formula")),
         ),
         _constants(work),
-        w.buttons(w.button("Remove this formula", "remove_formula", id="remove-formula")),
+        w.buttons(w.button("Remove this formula", partial(_remove_formula, work), id="remove-formula", redraws=True)),
         class_="editor",
     )
 
@@ -73,21 +74,20 @@ def _constants(work: Workspace) -> TagChild:
         boxes = [
             w.text_box(
                 f"constant-{name}-{part}",
-                "set_constant",
-                f"{part} {name}",
+                partial(_set_constant, work, name, part),
                 getattr(constant, part),
                 aria_label=f"{name}: {label}",
                 placeholder="" if part == "start" else "no limit",
             )
             for part, label in _LIMITS.items()
         ]
-        remove = w.button("Remove", "remove_constant", name, id=f"remove-constant-{name}")
+        remove = w.button("Remove", partial(_remove_constant, work, name), id=f"remove-constant-{name}", redraws=True)
         rows.append(tags.div(tags.strong(name), *boxes, remove, class_="constant"))
     return TagList(
         tags.h3("Free constants"),
         w.hint("The calibration finds these, in place of a factor for each depth class."),
         *rows,
-        w.slot("constants_note"),
+        w.slot("constants_note", partial(note, CONSTANTS)),
     )
 
 
@@ -102,7 +102,7 @@ def _preview(work: Workspace) -> TagChild:
         lines.append(f"{'v' if formula.gives == 'stress' else 'V'} = {formula.text}")
     error = work.study.checked.errors.get(FORMULA)
     offers = [
-        w.button(f"Make {name} a free constant", "add_constant", name, id=f"free-{name}")
+        w.button(f"Make {name} a free constant", partial(_add_constant, work, name), id=f"free-{name}", redraws=True)
         for name in formula.unknown_names()[:12]
         if name not in draft.constants
     ]
@@ -113,7 +113,7 @@ def _preview(work: Workspace) -> TagChild:
     )
 
 
-def _add_formula(work: Workspace, event: Event) -> None:
+def _add_formula(work: Workspace) -> None:
     """Open the editor. The new formula is of the main model's family, and takes that model's place."""
     draft, models = work.study.draft, work.study.models()
     if draft.formula:
@@ -124,17 +124,17 @@ def _add_formula(work: Workspace, event: Event) -> None:
     work.exploring.case_number = 0
 
 
-def _set_formula(work: Workspace, event: Event) -> None:
+def _set_formula(work: Workspace, part: str, text: str) -> None:
     draft = work.study.draft
     assert draft.formula is not None
     old_name = draft.formula.name
-    draft.formula = replace(draft.formula, **{event.name: event.value})
+    draft.formula = replace(draft.formula, **{part: text})
     if old_name in draft.models:
         with name_following(draft):
             draft.models[draft.models.index(old_name)] = draft.formula.name
 
 
-def _remove_formula(work: Workspace, event: Event) -> None:
+def _remove_formula(work: Workspace) -> None:
     """Close the editor, and drop the constants that its formula used."""
     draft = work.study.draft
     if (formula := draft.formula) is None:
@@ -145,32 +145,17 @@ def _remove_formula(work: Workspace, event: Event) -> None:
     with name_following(draft):
         draft.models = others or [_usual_model(formula)]
     draft.formula = None
-    work.notice = Notice("The formula is removed.", "done", GO_BACK)
+    work.offer_going_back("The formula is removed.")
 
 
-def _add_constant(work: Workspace, event: Event) -> None:
-    work.study.draft.constants.setdefault(event.name, ConstantDraft())
+def _add_constant(work: Workspace, name: str) -> None:
+    work.study.draft.constants.setdefault(name, ConstantDraft())
 
 
-def _set_constant(work: Workspace, event: Event) -> None:
-    part, _, name = event.name.partition(" ")
+def _set_constant(work: Workspace, name: str, part: str, text: str) -> None:
     constants = work.study.draft.constants
-    constants[name] = replace(constants[name], **{part: event.value})
+    constants[name] = replace(constants[name], **{part: text})
 
 
-def _remove_constant(work: Workspace, event: Event) -> None:
-    work.study.draft.constants.pop(event.name, None)
-
-
-PARTS: dict[str, Callable[[Workspace], TagChild]] = {
-    "formula_preview": _preview,
-    "constants_note": partial(note, CONSTANTS),
-}
-ACTIONS = {
-    "add_formula": Action(_add_formula, redraws=True),
-    "set_formula": Action(_set_formula),
-    "remove_formula": Action(_remove_formula, redraws=True),
-    "add_constant": Action(_add_constant, redraws=True),
-    "set_constant": Action(_set_constant),
-    "remove_constant": Action(_remove_constant, redraws=True),
-}
+def _remove_constant(work: Workspace, name: str) -> None:
+    work.study.draft.constants.pop(name, None)

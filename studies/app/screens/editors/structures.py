@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from htmltools import HTML, Tag, TagChild, TagList, tags
@@ -16,9 +17,8 @@ from shearcal.studies.report.table import Table, printable
 from ...forms.draft import STRUCTURES
 from ...forms.fields import Field
 from ...forms.structures_draft import D_RANGE, NAME, OF_A_SPAN, OF_ANY, STRUCTURE_FIELDS, StructuresDraft
-from ...workspace import GO_BACK, Notice, Workspace
+from ...workspace import Workspace
 from .. import widgets as w
-from ..widgets import Action, Event
 from .study_fields import note
 
 _SOURCES = {
@@ -34,19 +34,21 @@ _CAVEAT = (
 def layout(work: Workspace) -> TagChild:
     """Return the choice between structures and a grid, and the structures if they are chosen."""
     draft = work.study.draft.structures
-    source = w.radios("source", "set_source", _SOURCES, "structures" if draft else "grid", "The members are")
+    chosen = "structures" if draft else "grid"
+    source = w.radios("source", partial(_set_source, work), _SOURCES, chosen, "The members are", redraws=True)
     if draft is None:
         return source
     titles = tags.div(*map(tags.span, ("", "", "weight", "")), class_="structure titles", aria_hidden="true")
     rows = [
-        _editor(work, id) if id == work.study.edited_structure else _row(draft, id)
+        _editor(work, id) if id == work.study.edited_structure else _row(work, id)
         for id in draft.listed(work.study.families())
     ]
-    add = w.button("Add a structure", "add_structure", id="add-structure")
-    return TagList(source, titles, *rows, w.slot("structures_note"), w.hint(_CAVEAT), w.buttons(add))
+    add = w.button("Add a structure", partial(_add, work), id="add-structure", redraws=True)
+    return TagList(source, titles, *rows, w.slot("structures_note", _note), w.hint(_CAVEAT), w.buttons(add))
 
 
-def _row(draft: StructuresDraft, id: str) -> Tag:
+def _row(work: Workspace, id: str) -> Tag:
+    draft = work.study.structures()
     name, slug = printable(draft.name_of(id)), re.sub(r"\W", "-", id)
     drawing, description = None, "Its fields are not complete."
     with suppress(InputError):
@@ -54,14 +56,12 @@ def _row(draft: StructuresDraft, id: str) -> Tag:
         drawing = _sketch(structure)
         description = f"{described('d').equals(*structure.d_range)}; {structure.describe()}"
     label = TagList(tags.strong(name), tags.br(), tags.span(description, class_="hint"))
-    weight = draft.texts.get(id, {}).get("weight", "")
+    weight, set_weight = draft.texts.get(id, {}).get("weight", ""), partial(_set, work, id, "weight")
     return tags.div(
-        w.tick(f"tick-{slug}", "tick_structure", id, label, draft.is_ticked(id)),
+        w.tick(f"tick-{slug}", partial(work.study.tick_structure, id), label, draft.is_ticked(id)),
         drawing or tags.span(),
-        w.text_box(
-            f"weight-{slug}", "set_structure", f"weight {id}", weight, placeholder="1", aria_label=f"Weight of {name}"
-        ),
-        w.button("Edit", "edit_structure", id, id=f"edit-{slug}"),
+        w.text_box(f"weight-{slug}", set_weight, weight, placeholder="1", aria_label=f"Weight of {name}"),
+        w.button("Edit", partial(_edit, work, id), id=f"edit-{slug}", redraws=True),
         class_="structure",
     )
 
@@ -79,21 +79,18 @@ def _editor(work: Workspace, id: str) -> Tag:
 
     def control(key: str, field: Field) -> Tag:
         default = (field.write(getattr(built_in, key)) if built_in else None) or field.default
-        box = w.control_of(
-            field, "set_structure", texts.get(key, ""), field.choices.get(default, default), name=f"{key} {id}"
-        )
+        box = w.control_of(field, partial(_set, work, id, key), texts.get(key, ""), field.choices.get(default, default))
         return w.labelled(field.label, box, field.hint)
 
-    name = w.labelled("Name", w.text_box("structure_name", "set_structure", f"{NAME} {id}", draft.name_of(id)))
+    name = w.labelled("Name", w.text_box("structure_name", partial(_set, work, id, NAME), draft.name_of(id)))
     controls = [control(key, field) for key, field in STRUCTURE_FIELDS.items() if field in usual or texts.get(key)]
+    done = w.button("Done", partial(_edit, work, ""), id="close-structure", main=True, redraws=True)
+    remove = w.button("Remove this structure", partial(_remove, work, id), id="remove-structure", redraws=True)
     return tags.div(
         tags.h3(id if built_in else "Your structure"),
-        w.slot("structure_preview", role="status"),
+        w.slot("structure_preview", _preview, role="status"),
         w.fields(None if built_in else name, *controls),
-        w.buttons(
-            w.button("Done", "edit_structure", id="close-structure", main=True),
-            None if built_in else w.button("Remove this structure", "remove_structure", id, id="remove-structure"),
-        ),
+        w.buttons(done, None if built_in else remove),
         class_="editor",
     )
 
@@ -139,43 +136,30 @@ def _note(work: Workspace) -> TagChild:
     return note(STRUCTURES, work)
 
 
-def _set_source(work: Workspace, event: Event) -> None:
+def _set_source(work: Workspace, source: str) -> None:
     if work.study.draft.structures and work.study.draft.structures != StructuresDraft():
         work.study.keep_for_going_back()
-        work.notice = Notice("The study is now on a grid, without the structures that you had chosen.", "done", GO_BACK)
-    work.study.use_structures(event.value == "structures")
+        work.offer_going_back("The study is now on a grid, without the structures that you had chosen.")
+    work.study.use_structures(source == "structures")
 
 
-def _set(work: Workspace, event: Event) -> None:
-    key, _, id = event.name.partition(" ")
-    work.study.structures().texts.setdefault(id, {})[key] = event.value
+def _set(work: Workspace, id: str, key: str, text: str) -> None:
+    work.study.structures().texts.setdefault(id, {})[key] = text
 
 
-def _add(work: Workspace, event: Event) -> None:
-    work.study.edited_structure = work.study.structures().add(
-        work.study.depths(), PUNCHING.name not in work.study.families()[:1]
-    )
+def _add(work: Workspace) -> None:
+    has_span = PUNCHING.name not in work.study.families()[:1]
+    work.study.edited_structure = work.study.structures().add(work.study.depths(), has_span)
 
 
-def _edit(work: Workspace, event: Event) -> None:
-    """Open a structure's fields, which ticks it. Without a name, close them."""
-    work.study.edited_structure = event.name
-    if event.name and not work.study.structures().is_ticked(event.name):
-        work.study.tick_structure(event.name, True)
+def _edit(work: Workspace, id: str) -> None:
+    """Open a structure's fields, which ticks it. Without an id, close them."""
+    work.study.edited_structure = id
+    if id and not work.study.structures().is_ticked(id):
+        work.study.tick_structure(id, True)
 
 
-def _remove(work: Workspace, event: Event) -> None:
+def _remove(work: Workspace, id: str) -> None:
     work.study.keep_for_going_back()
-    work.study.structures().remove(event.name)
-    work.notice = Notice("The structure is removed.", "done", GO_BACK)
-
-
-PARTS = {"structures_note": _note, "structure_preview": _preview}
-ACTIONS = {
-    "set_source": Action(_set_source, redraws=True),
-    "tick_structure": Action(lambda work, event: work.study.tick_structure(event.name, bool(event.value))),
-    "set_structure": Action(_set),
-    "add_structure": Action(_add, redraws=True),
-    "edit_structure": Action(_edit, redraws=True),
-    "remove_structure": Action(_remove, redraws=True),
-}
+    work.study.structures().remove(id)
+    work.offer_going_back("The structure is removed.")

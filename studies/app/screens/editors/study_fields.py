@@ -1,6 +1,6 @@
 """The fields of the open study as controls, each with its default in grey and its hint or its error beneath."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,6 @@ from shearcal.models.members import MEMBER_FAMILIES
 from ...forms.fields import FIELDS, OWN_COMBINATIONS, Field
 from ...workspace import Workspace
 from .. import widgets as w
-from ..widgets import Action, Event
 
 _WIDE_FIELDS = ("situations.d", "weights.d", "name", "caveat")
 _BY_AXIS = ("situations", "weights", "proposal.scope")  # tables whose keys are axes
@@ -59,8 +58,9 @@ def _control(work: Workspace, field: Field) -> Tag:
     default = field.default or ", ".join(map(str, axes(work).get(field.key, [])))
     if draft.other_key(field.path) is not None:
         default = "as under “Other keys”"
-    control = w.control_of(field, "set_field", draft.texts.get(field.key, ""), default, aria_describedby=slot)
-    whole = w.labelled(field.label, control, w.slot(slot))
+    text = draft.texts.get(field.key, "")
+    control = w.control_of(field, partial(set_field, work, field.key), text, default, aria_describedby=slot)
+    whole = w.labelled(field.label, control, w.slot(slot, partial(note, field.key)))
     return whole.add_class("wide") if field.key in _WIDE_FIELDS else whole
 
 
@@ -75,13 +75,6 @@ def note(key: str, work: Workspace) -> TagChild:
     return w.hint(w.typeset(FIELDS[key].hint)) if FIELDS[key].hint else None
 
 
-def notes(group: Iterable[Field]) -> dict[str, Callable[[Workspace], TagChild]]:
-    """Return the parts of a screen that stand under these fields."""
-    return {f"{field.id}_note": partial(note, field.key) for field in group}
-
-
-def _set_field(work: Workspace, event: Event) -> None:
-    work.study.draft.texts[FIELDS[event.name].key] = event.value
-
-
-ACTIONS = {"set_field": Action(_set_field)}
+def set_field(work: Workspace, key: str, text: str) -> None:
+    """Put a text into a field of the open study."""
+    work.study.draft.texts[key] = text
