@@ -37,7 +37,7 @@ class TestTable:
     @cached_property
     def as_proposed(self) -> Derived:
         """The inputs as they would be if the user accepted the proposal."""
-        return self.reading.derive(self.reading.matches.sources)
+        return self.reading.derive(self.reading.sources)
 
     @cached_property
     def account(self) -> list[str]:
@@ -58,7 +58,7 @@ class TestTable:
     def points_about(self, inputs: Collection[str]) -> list[OpenPoint]:
         """Return the open points about these inputs, or about the columns that stand in for them."""
         served = self.reading.fields.input_served
-        return [point for point in self.reading.matches.points if point.input and served(point.input) in inputs]
+        return [point for point in self.reading.points if point.input and served(point.input) in inputs]
 
     def open_points(self, needed: Collection[str], used: Collection[str]) -> list[OpenPoint]:
         """Return every point worth asking, or none if the `needed` inputs are settled and no `used` one is open."""
@@ -69,16 +69,16 @@ class TestTable:
             in_use.add("a_over_d")
             if "a_over_d" not in self.derived.values and SHORT_SPAN in reading.outside(self.as_proposed):
                 missing.add("a_over_d")  # short spans must not count merely because their column is unsure
-        stopping = [point for point in reading.matches.points if point.input is None]
+        stopping = [point for point in reading.points if point.input is None]
         stopping += [point for point in self.points_about(in_use) if not point.only_if_needed]
         stopping += self.points_about(missing)
         if not stopping:
             return []
-        worth_asking = {*used, *reading.matches.sources, *reading.matches.dropped}
-        points = [point for point in reading.matches.points if point in stopping or point.input in worth_asking]
+        worth_asking = {*used, *reading.sources, *reading.dropped}
+        points = [point for point in reading.points if point in stopping or point.input in worth_asking]
         for text in reading.options.where:
             try:
-                reading.filter(text, self.as_proposed, reading.matches.sources)
+                reading.filter(text, self.as_proposed, reading.sources)
             except InputError as error:
                 points.append(OpenPoint(None, str(error)))
         return points

@@ -103,8 +103,8 @@ def read_members(
     `proposal` holds the options for the likeliest reading.
     """
     reading = read_member_sheet(Path(path), options or TableOptions(), family)
-    grid, sources = reading.grid, reading.matches.sources
-    if points := reading.matches.points:
+    grid, sources = reading.grid, reading.sources
+    if points := reading.points:
         raise refusal(str(grid.path), points, propose(reading), verdict=None, in_study=False)
 
     derived = derive_members(reading, loads)
@@ -165,7 +165,7 @@ def read_members(
 
 def _notes(reading: MemberReading, sound: Array) -> TableNotes:
     """Return the notes on the sheet as a whole."""
-    grid, sources = reading.grid, reading.matches.sources
+    grid, sources = reading.grid, reading.sources
     notes = grid.notes(reading.used_columns())
     grid.note_other_rows(notes)
     reading.scope.warn_of(sound, notes)

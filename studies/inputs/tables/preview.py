@@ -89,10 +89,10 @@ def preview_members(
     reading = read_member_sheet(Path(path), options or TableOptions(), family)
     families = list(reading.rows_by_family())
     name = families[0] if len(families) == 1 else ""
-    preview = _preview(reading, name, rows, reading.needed(), reading.matches.points, reading.scope.outside(), None)
+    preview = _preview(reading, name, rows, reading.needed(), reading.points, reading.scope.outside(), None)
     inputs = derive_members(reading)
     held = held_back(reading, inputs, inputs.is_first & reading.passing(inputs.numbers()))
-    dismissed = [HeaderPreview(c.letter, c.header) for c in reading.matches.dismissed if c in held.dismissed]
+    dismissed = [HeaderPreview(c.letter, c.header) for c in reading.dismissed if c in held.dismissed]
     return replace(preview, unread=held.columns, dismissed=dismissed, offer=None if preview.open_points else held.offer)
 
 
@@ -125,9 +125,9 @@ def _preview(
 
 
 def _input(reading: ColumnReading, name: str, needed: Collection[str]) -> InputPreview:
-    quantity, source = reading.fields.quantities.get(name), reading.matches.sources.get(name)
-    is_replaced = source is None and name in map(reading.fields.input_served, reading.matches.sources)
-    stated = reading.matches.stated.get(name, "")
+    quantity, source = reading.fields.quantities.get(name), reading.sources.get(name)
+    is_replaced = source is None and name in map(reading.fields.input_served, reading.sources)
+    stated = reading.stated.get(name, "")
     return InputPreview(
         name=name,
         meaning=quantity.meaning if quantity else name.replace("_", " "),
@@ -137,7 +137,7 @@ def _input(reading: ColumnReading, name: str, needed: Collection[str]) -> InputP
         scale=source.scale if source else 1.0,
         spec=proposed_column(source, reading.grid).spec if source else stated,
         units=[unit.text for unit in units_for(name, quantity)],
-        questions=[point.text for point in reading.matches.points if point.input == name],
+        questions=[point.text for point in reading.points if point.input == name],
         choices=list(dict.fromkeys(filter(None, [*reading.fields.choices.get(name, ()), stated]))),
         summed_with=[HeaderPreview(part.column.letter, part.column.header) for part in source.others] if source else [],
     )

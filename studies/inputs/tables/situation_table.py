@@ -15,7 +15,7 @@ from .columns.column import Column
 from .columns.grid import SUMMARY, Grid, read_grid
 from .columns.guesses import resembles
 from .columns.headers import Fields, is_remark
-from .columns.sources import Source, source_for
+from .columns.sources import Source, source_in
 from .notes import listed, naming_the_file
 
 _FIELDS = Fields({**AXES, **dict.fromkeys(TEXT_AXES), "name": None})
@@ -66,22 +66,20 @@ def _sort_columns(grid: Grid) -> tuple[list[Source], Column | None, list[Column]
     sources: dict[str, Source] = {}
     names, remarks = [], []
     for column in grid.columns:
-        known = _FIELDS.recognise(column.header)
-        if known is None:
-            if _holds_remarks(column):
-                remarks += [column] if (column.texts != "").any() else []
-                continue
+        name = _FIELDS.named(column.header)
+        if not name and _holds_remarks(column):
+            remarks += [column] if (column.texts != "").any() else []
+        elif not name:
             raise InputError(
                 f"{grid.path}: unknown column {column}; use {', '.join(_FIELDS.quantities)}, "
                 "or start its header with 'remark' to have it passed over"
             )
-        name, unit = known
-        if name == "name":
+        elif name == "name":
             names.append(column)
         elif name in sources:
             raise InputError(f"{grid.path}: both {sources[name].column} and {column} could be {name}; remove one")
         else:
-            sources[name] = source_for(name, _FIELDS.quantities[name], column, "recognised", unit)
+            sources[name] = source_in(_FIELDS, name, column, "recognised")
     names.sort(key=lambda column: column.is_numeric)  # a name says more than a running number
     return list(sources.values()), names[0] if names else None, remarks + names[1:]
 

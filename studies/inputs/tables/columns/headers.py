@@ -145,7 +145,6 @@ class Fields:
     quantities: Mapping[str, Quantity | None]  # None for a column of text
     stands_for: Mapping[str, str] = field(default_factory=dict)  # a column that gives another input, as As gives rho
     more_spellings: Mapping[str, str] = field(default_factory=dict)  # beside SPELLINGS, for this kind of table only
-    second_choices: tuple[str, ...] = ()  # these get a column only if no other input has been given it
     # The words that a mapping may give in place of a column. An input that is a number may also be given as one.
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     joins: Mapping[str, str] = field(default_factory=dict)  # the marks by which several columns may give an input

@@ -13,6 +13,7 @@ from .headers import MEASURED, Fields, squash
 
 COLUMN = "square_column"  # every column becomes the square of the same perimeter
 COLUMN_PARTS = dict.fromkeys((*COLUMN_INPUTS, "column_shape"), COLUMN)  # the columns of a table that give that size
+BESIDE_C1 = ("c2", "column_shape")  # these are of use only together with a first side
 CUBE_STRENGTH = "fc_cube"
 
 _SHAPES = {
@@ -57,11 +58,7 @@ def fields_for(model: Model) -> Fields:
         stands_for |= COLUMN_PARTS
     if family.member:
         quantities[CUBE_STRENGTH] = Quantity("cube strength of the concrete", FC.unit, FC.low, FC.high)
-    return Fields(
-        quantities | {"series": None, "name": None},
-        stands_for,
-        second_choices=(CUBE_STRENGTH,) if family.member else (),
-    )
+    return Fields(quantities | {"series": None, "name": None}, stands_for)
 
 
 def needed_inputs(model: Model) -> list[str]:

@@ -14,7 +14,7 @@ from shearcal.models.quantities import Array, Quantity
 
 from ..units import PER_CENT, Unit, find_unit, units_of
 from .column import Column
-from .headers import MEASURED
+from .headers import MEASURED, Fields
 from .numbers import is_missing
 
 Basis = Literal["mapped", "recognised", "guessed"]  # why a column is taken for an input
@@ -220,17 +220,15 @@ def units_for(name: str, quantity: Quantity | None) -> list[Unit]:
     return units_of(quantity.unit or "-")
 
 
-def source_for(
-    name: str,
-    quantity: Quantity | None,
-    column: Column,
-    basis: Basis,
-    header_unit: str | None,
-    kind: type[Source] = Source,
-) -> Source:
-    """Return the column as the source of an input, in the unit that the file states."""
+def source_in(fields: Fields, name: str, column: Column, basis: Basis) -> Source:
+    """Return a column as the source of the input `name`, in the unit that the file states for it."""
+    quantity, kind = fields.quantities[name], fields.readers.get(name, Source)
     if quantity is None:
         return Source(name, None, column, basis)
+    known = fields.recognise(column.header)
+    header_unit = known[1] if known else column.heading.unit
+    if not known and header_unit and not column.unit and len(header_unit) > 6:
+        header_unit = None  # a remark in brackets
     stated = column.stated_unit(header_unit, {unit.base for unit in units_for(name, quantity)})
     if header_unit is None and is_missing(stated.text) and quantity.unit not in ("", "fraction"):
         return kind(name, quantity, column, basis)  # a dash in a row of units, for a unit that goes without saying

@@ -11,26 +11,20 @@ from .reading import ColumnReading
 
 def propose(reading: ColumnReading) -> Proposal:
     """Return the user's own options, together with an answer to each open point that has one."""
-    matches, options, grid = reading.matches, reading.options, reading.grid
-    open_inputs = {point.input for point in matches.points}
-    columns = {
-        name: ProposedColumn(name, spec, spec)
-        for name, spec in options.columns.items()
-        if name not in matches.not_found
-    }
-    for name in matches.dropped:
-        columns[name] = ProposedColumn(name, "", "")
-    columns |= {name: ProposedColumn(name, word, word) for name, word in matches.stated.items()}
-    for name, column in matches.scope_columns.items():
+    options, grid = reading.options, reading.grid
+    specs = {name: spec for name, spec in options.columns.items() if name not in reading.not_found}
+    specs |= dict.fromkeys(reading.dropped, "") | reading.stated
+    columns = {name: ProposedColumn(name, spec, spec) for name, spec in specs.items()}
+    for name, column in reading.scope_columns.items():
         if column:
             by_letter = f"column {column.letter}"
             is_unique = len(locate(options.columns[name], grid.headers)) == 1
             columns[name] = ProposedColumn(name, options.columns[name] if is_unique else by_letter, by_letter)
-    for name, source in matches.sources.items():
+    for name, source in reading.sources.items():
         proposed = proposed_column(source, grid)
-        if name in (*matches.dropped, *matches.not_found) or (
-            name in open_inputs and not _changes_nothing(source, reading)
-        ):
+        # Where only the cells are at fault, mapping the column would not help.
+        helps = any(source.unit_is_mapped or not point.about_cells for point in reading.points if point.input == name)
+        if helps or name in (*reading.dropped, *reading.not_found):
             columns[name] = proposed
         elif name in columns:
             columns[name] = ProposedColumn(name, columns[name].spec, proposed.spec_by_letter)
@@ -41,12 +35,6 @@ def propose(reading: ColumnReading) -> Proposal:
     mapping = {name: column.spec for name, column in columns.items()}
     changes = mapping != dict(options.columns) or len(where) > len(options.where) or sheet != options.sheet
     return Proposal(list(columns.values()), where, sheet, changes)
-
-
-def _changes_nothing(source: Source, reading: ColumnReading) -> bool:
-    """Return whether only the cells are at fault, so that mapping the column would not help."""
-    points = [point for point in reading.matches.points if point.input == source.name]
-    return all(point.about_cells for point in points) and not source.unit_is_mapped
 
 
 def proposed_column(source: Source, grid: Grid) -> ProposedColumn:

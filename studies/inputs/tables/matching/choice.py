@@ -1,7 +1,8 @@
 """Choosing the column for each input: by the user's mapping, else by a known header, else by a guess to ask about."""
 
 import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,43 +14,16 @@ from ..columns.grades import USUAL_CUBE_FACTOR
 from ..columns.grid import Grid
 from ..columns.guesses import CALCULATED, CLEAR_LIKENESS, MEASURED_WORDS, resembles
 from ..columns.headers import MEASURED, Fields, words_of
-from ..columns.inputs import (
-    COLUMN,
-    CUBE_STRENGTH,
-    holds_cube_strength,
-    shape_named,
-)
+from ..columns.inputs import BESIDE_C1, COLUMN, CUBE_STRENGTH, holds_cube_strength, shape_named
 from ..columns.mapping import locate, terms_of
-from ..columns.sources import DIRECTIONS, Basis, Source, source_for
+from ..columns.sources import DIRECTIONS, Source
 from ..questions.open_points import OpenPoint
-from ..questions.options import TableOptions
 from ..scope.features import is_stirrup_area
 from ..scope.rows import SCOPE_KEYS
 from ..scope.words import WEB_STEEL
+from .reading import ColumnReading
 
 _CAPITALS = {"D": "an overall depth or a diameter", "A": "an area", "Ag": "a gross area"}
-
-
-@dataclass
-class Matches:
-    """The column chosen for each input, and what is still open about the choice."""
-
-    sources: dict[str, Source] = field(default_factory=dict)  # also those that a point is open about
-    points: list[OpenPoint] = field(default_factory=list)
-    dropped: list[str] = field(default_factory=list)  # inputs that we propose to ignore
-    not_found: list[str] = field(default_factory=list)  # inputs mapped to a header that the table lacks
-    scope_columns: dict[str, Column | None] = field(default_factory=dict)
-    stated: dict[str, str] = field(default_factory=dict)  # the words and numbers that stand in place of a column
-    dismissed: list[Column] = field(default_factory=list)  # by the user; nothing is read from these
-
-    def uses(self, column: Column) -> bool:
-        """Return whether a column has been taken for something, or dismissed."""
-        taken = [part.column for source in self.sources.values() for part in source.parts]
-        return column in (*taken, *self.scope_columns.values(), *self.dismissed)
-
-    def replace_points(self, name: str, point: OpenPoint | None) -> None:
-        """Withdraw the points about an input, and ask `point` in their place if there is one."""
-        self.points = [other for other in self.points if other.input != name] + ([point] if point else [])
 
 
 @dataclass(frozen=True)
@@ -82,41 +56,38 @@ class _Candidate:
         return float(rank)
 
 
-def match_columns(grid: Grid, fields: Fields, options: TableOptions) -> Matches:
+def match_columns(reading: ColumnReading, mapping: Mapping[str, str], dismiss: Sequence[str]) -> None:
     """Choose a column for each field that the table has. Every choice that is not certain becomes an open point."""
-    matches = Matches()
-    decided = _apply_mapping(grid, fields, options, matches)
-    _dismiss(grid, options, matches)
-    recognised = _recognised(grid, fields, decided, matches)
-    for name, candidates in recognised.items():
-        sure = [candidate for candidate in candidates if candidate.is_sure]
-        if name not in fields.second_choices:
-            _choose_among_recognised(sure, matches)
-    _guess(grid, fields, decided, recognised, matches)
-    for name in fields.second_choices:
-        _choose_among_recognised([c for c in recognised.get(name, []) if not matches.uses(c.source.column)], matches)
-    _settle_cubes(fields, options, matches)
-    if COLUMN in fields.quantities:
-        _settle_column_shape(fields, matches)
-    return matches
+    _apply_mapping(reading, mapping)
+    _dismiss(reading, dismiss)
+    decided = set(mapping) - set(reading.not_found)
+    recognised = _recognised(reading, decided)
+    cubes = recognised.pop(CUBE_STRENGTH, [])  # these get a column only if it is not taken for fc
+    for candidates in recognised.values():
+        _choose_among_recognised(reading, [candidate for candidate in candidates if candidate.is_sure])
+    _guess(reading, decided, recognised)
+    _choose_among_recognised(reading, [candidate for candidate in cubes if not reading.uses(candidate.source.column)])
+    _settle_cubes(reading)
+    if COLUMN in reading.fields.quantities:
+        _settle_column_shape(reading)
 
 
-def _apply_mapping(grid: Grid, fields: Fields, options: TableOptions, matches: Matches) -> set[str]:
-    """Take the columns that the user has mapped, and return the inputs that are thereby decided."""
+def _apply_mapping(reading: ColumnReading, mapping: Mapping[str, str]) -> None:
+    """Take the columns that the user has mapped, and the words that stand in place of one."""
+    fields, headers = reading.fields, reading.grid.headers
     names = list(dict.fromkeys([*fields.quantities, *fields.choices, *SCOPE_KEYS]))
-    for name, spec in options.columns.items():
+    for name, spec in mapping.items():
         if name not in names:
             raise InputError(f"column mapping: unknown quantity {name!r}; {suggest(name, names)}")
         if not spec.strip():
             if name in SCOPE_KEYS:
-                matches.scope_columns[name] = None
-        elif name == "column_shape" and not locate(spec, grid.headers) and len(spec) > 1 and shape_named(spec):
-            matches.stated[name] = str(shape_named(spec))
+                reading.scope_columns[name] = None
+        elif name == "column_shape" and not locate(spec, headers) and len(spec) > 1 and shape_named(spec):
+            reading.stated[name] = str(shape_named(spec))
         elif word := _stated(fields, name, spec.strip().lower()):
-            matches.stated[name] = word
+            reading.stated[name] = word
         else:
-            _map_columns(grid, fields, name, spec, matches)
-    return set(options.columns) - set(matches.not_found)
+            _map_columns(reading, name, spec)
 
 
 def _stated(fields: Fields, name: str, word: str) -> str | None:
@@ -134,8 +105,9 @@ def _stated(fields: Fields, name: str, word: str) -> str | None:
     return None
 
 
-def _map_columns(grid: Grid, fields: Fields, name: str, spec: str, matches: Matches) -> None:
+def _map_columns(reading: ColumnReading, name: str, spec: str) -> None:
     """Take the column that a mapping names, or each of those that it joins."""
+    grid, fields = reading.grid, reading.fields
     terms, mark = terms_of(spec, grid.headers, fields.joins.get(name, ""))
     chosen = []
     for term in terms:
@@ -146,29 +118,30 @@ def _map_columns(grid: Grid, fields: Fields, name: str, spec: str, matches: Matc
         if not places:
             words = f". It may also be {' or '.join(fields.choices[name])}" if name in fields.choices else ""
             text = f"no column matches {term!r}, mapped to {name}; there are {grid.all_headers()}{words}"
-            matches.points.append(OpenPoint(None, text))
-            matches.not_found.append(name)
+            reading.points.append(OpenPoint(None, text))
+            reading.not_found.append(name)
             return
         if len(places) > 1:
             letters = " and ".join(grid.columns[place.index].letter for place in places)
             text = f"{term!r}, mapped to {name}, matches the columns {letters}; name one as 'column LETTER'"
-            matches.points.append(OpenPoint(None if name in SCOPE_KEYS else name, text))
+            reading.points.append(OpenPoint(None if name in SCOPE_KEYS else name, text))
         chosen.append(max(places, key=lambda place: grid.columns[place.index].filled))
     if name in SCOPE_KEYS:
-        matches.scope_columns[name] = grid.columns[chosen[0].index]
+        reading.scope_columns[name] = grid.columns[chosen[0].index]
         return
     if mark == DIRECTIONS and len(chosen) != 2:
         raise InputError(f"column mapping: {DIRECTIONS} joins the two directions of a slab, but {spec!r} has more")
     parts = []
     for place in chosen:
-        source = replace(source_in(fields, name, grid.columns[place.index], "mapped"), scale=place.scale)
+        source = replace(reading.source(name, grid.columns[place.index], "mapped"), scale=place.scale)
         parts.append(source if place.unit is None else source.in_unit(place.unit))
-    matches.sources[name] = replace(parts[0], others=tuple(parts[1:]), joined_by=mark)
+    reading.sources[name] = replace(parts[0], others=tuple(parts[1:]), joined_by=mark)
 
 
-def _dismiss(grid: Grid, options: TableOptions, matches: Matches) -> None:
+def _dismiss(reading: ColumnReading, specs: Sequence[str]) -> None:
     """Set aside the columns that the user has dismissed."""
-    for spec in options.dismiss:
+    grid = reading.grid
+    for spec in specs:
         columns = [grid.columns[place.index] for place in locate(spec, grid.headers)]
         if not columns:
             raise InputError(
@@ -177,23 +150,15 @@ def _dismiss(grid: Grid, options: TableOptions, matches: Matches) -> None:
         if len(columns) > 1:
             letters = " and ".join(column.letter for column in columns)
             raise InputError(f"{grid.path}: {spec!r} matches the columns {letters}; dismiss each as 'column LETTER'")
-        if columns[0] not in matches.dismissed:
-            if matches.uses(columns[0]):
+        if columns[0] not in reading.dismissed:
+            if reading.uses(columns[0]):
                 raise InputError(f"{grid.path}: {columns[0]} is both mapped and dismissed; do only one of the two")
-            matches.dismissed += columns
+            reading.dismissed += columns
 
 
-def source_in(fields: Fields, name: str, column: Column, basis: Basis) -> Source:
-    """Return a column as the source of the input `name`, in the unit that the file states for it."""
-    known = fields.recognise(column.header)
-    unit = known[1] if known else column.heading.unit
-    if not known and unit and not column.unit and len(unit) > 6:
-        unit = None  # a remark in brackets
-    return source_for(name, fields.quantities[name], column, basis, unit, fields.readers.get(name, Source))
-
-
-def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches) -> dict[str, list[_Candidate]]:
+def _recognised(reading: ColumnReading, decided: set[str]) -> dict[str, list[_Candidate]]:
     """Return the columns whose headers are known, for each input that the user has not decided."""
+    grid, fields = reading.grid, reading.fields
     names = {column: name for column in grid.columns if (name := fields.named(column.header))}
     for column in names:  # a schedule of punching checks names its rows C1, C2, … under this header
         is_label = column.heading.words in ("column", "stuetze") and not column.filled
@@ -203,7 +168,7 @@ def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches)
     has_lower_case = any(re.match("[a-zρ]", c.header) for c, name in names.items() if fields.quantities[name])
     found: dict[str, list[_Candidate]] = {}
     for column, name in names.items():
-        if name in decided or matches.uses(column) or (name == "a" and is_stirrup_area(column)):
+        if name in decided or reading.uses(column) or (name == "a" and is_stirrup_area(column)):
             continue
         rivals = [c for c in grid.columns if c is not column and resembles(name, c.heading) >= CLEAR_LIKENESS]
         other_meaning = None
@@ -217,9 +182,8 @@ def _recognised(grid: Grid, fields: Fields, decided: set[str], matches: Matches)
         elif name == MEASURED and column.heading.name == "q" and not (column.unit and column.unit.base == "N"):
             other_meaning = f"{column} may be a distributed load, or the angle θ in the font Symbol"
         likeness = max(resembles(name, column.heading, column.description), 1)
-        found.setdefault(name, []).append(
-            _Candidate(source_in(fields, name, column, "recognised"), likeness, other_meaning)
-        )
+        candidate = _Candidate(reading.source(name, column, "recognised"), likeness, other_meaning)
+        found.setdefault(name, []).append(candidate)
     return found
 
 
@@ -250,7 +214,7 @@ def _is_credible(source: Source) -> bool:
     return any(np.sum(~source.quantity.implausible(values * unit.factor)) > len(values) / 2 for unit in units)
 
 
-def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> None:
+def _choose_among_recognised(reading: ColumnReading, candidates: list[_Candidate]) -> None:
     if not candidates:
         return
     name = candidates[0].source.name
@@ -263,51 +227,38 @@ def _choose_among_recognised(candidates: list[_Candidate], matches: Matches) -> 
         listed = " and ".join(shown.values())
         each = "both" if len(columns) == 2 else "all of"
         text = f"{each} {listed} could be {name}; we would take {shown[best.source.column]}"
-        matches.points.append(OpenPoint(name, text))
-    matches.sources[name] = best.source
+        reading.points.append(OpenPoint(name, text))
+    reading.sources[name] = best.source
 
 
-def _guess(
-    grid: Grid,
-    fields: Fields,
-    decided: set[str],
-    recognised: dict[str, list[_Candidate]],
-    matches: Matches,
-) -> None:
+def _guess(reading: ColumnReading, decided: set[str], recognised: dict[str, list[_Candidate]]) -> None:
     """Propose a column for each input that has none yet. The most convincing column is given away first."""
-    served = {fields.input_served(name) for name in matches.sources if name not in ("c2", "column_shape")}
+
+    def lacks_column(name: str) -> bool:
+        if name in BESIDE_C1:
+            return name not in reading.sources
+        return reading.fields.input_served(name) not in reading.inputs_served()
+
     candidates = []
-    for name, quantity in fields.quantities.items():
-        if name in decided or name in matches.sources or name in (CUBE_STRENGTH, "name"):
-            continue
-        if fields.input_served(name) in served and name not in ("c2", "column_shape"):
+    for name, quantity in reading.fields.quantities.items():
+        if name in (*decided, CUBE_STRENGTH, "name") or not lacks_column(name):
             continue
         ambiguous = recognised.get(name, [])
         candidates += ambiguous
-        is_optional = quantity is not None and quantity.default is not None
-        for column in grid.columns:
+        least = CLEAR_LIKENESS if quantity and quantity.default is not None else 1
+        for column in reading.grid.columns:
             likeness = resembles(name, column.heading, column.description)
-            if likeness >= (CLEAR_LIKENESS if is_optional else 1) and all(
-                c.source.column is not column for c in ambiguous
-            ):
-                source = source_in(fields, name, column, "guessed")
+            if likeness >= least and all(other.source.column is not column for other in ambiguous):
+                source = reading.source(name, column)
                 if _is_credible(source):
                     candidates.append(_Candidate(source, likeness))
 
-    # A second side and a shape are of use only once the first side is found.
-    candidates.sort(key=lambda candidate: (candidate.source.name in ("c2", "column_shape"), -candidate.rank))
+    candidates.sort(key=lambda candidate: (candidate.source.name in BESIDE_C1, -candidate.rank))
     for candidate in candidates:
         source, name = candidate.source, candidate.source.name
-        if name in matches.sources or matches.uses(source.column):
-            continue
-        if name == "c2" and "c1" not in matches.sources:
-            continue
-        if name not in ("c2", "column_shape"):
-            if fields.input_served(name) in served:
-                continue
-            served.add(fields.input_served(name))
-        matches.sources[name] = source
-        matches.points.append(_question(candidate, recognised.get(name, []), candidates))
+        if lacks_column(name) and not reading.uses(source.column) and (name != "c2" or "c1" in reading.sources):
+            reading.sources[name] = source
+            reading.points.append(_question(candidate, recognised.get(name, []), candidates))
 
 
 def _question(chosen: _Candidate, ambiguous: list[_Candidate], candidates: list[_Candidate]) -> OpenPoint:
@@ -326,20 +277,21 @@ def _question(chosen: _Candidate, ambiguous: list[_Candidate], candidates: list[
     ]
     if others:
         text += f" Less likely: {', '.join(others[:3])}."
-    return OpenPoint(source.name, text, only_if_needed=not ambiguous and source.name not in ("c2", "column_shape"))
+    return OpenPoint(source.name, text, only_if_needed=not ambiguous and source.name not in BESIDE_C1)
 
 
-def _settle_cubes(fields: Fields, options: TableOptions, matches: Matches) -> None:
+def _settle_cubes(reading: ColumnReading) -> None:
     """Ask for the factor to cylinders, where the only strength in the table is that of cubes."""
-    fc = matches.sources.get("fc")
+    fc = reading.sources.get("fc")
     if fc is None or fc.basis != "guessed" or not holds_cube_strength(fc.column):
         return
-    if options.cube_factor is None and not options.keep_all:
-        matches.sources["fc"] = replace(fc, scale=USUAL_CUBE_FACTOR)
-        matches.replace_points("fc", OpenPoint("fc", cube_question(fc), only_if_needed=True))
-    elif fields.recognise(fc.column.header):
-        matches.sources["fc"] = replace(fc, basis="recognised")
-        matches.replace_points("fc", None)
+    if reading.options.cube_factor is None and not reading.options.keep_all:
+        reading.sources["fc"] = replace(fc, scale=USUAL_CUBE_FACTOR)
+        reading.withdraw_points("fc")
+        reading.ask("fc", cube_question(fc))
+    elif reading.fields.recognise(fc.column.header):
+        reading.sources["fc"] = replace(fc, basis="recognised")
+        reading.withdraw_points("fc")
 
 
 def cube_question(source: Source) -> str:
@@ -350,20 +302,21 @@ def cube_question(source: Source) -> str:
     )
 
 
-def _settle_column_shape(fields: Fields, matches: Matches) -> None:
+def _settle_column_shape(reading: ColumnReading) -> None:
     """Ask where a column's size comes without a shape, or where the shapes contradict the size's header."""
-    sources = matches.sources
+    sources = reading.sources
     shapes = sources.get("column_shape")
     sizes = [name for name in (COLUMN, "round_column", "c1") if name in sources]
 
     def move(old: str, new: str, text: str) -> None:
-        source = sources.pop(old)
-        sources[new] = replace(source, name=new, quantity=fields.quantities[new])
+        source = sources[old]
+        reading.give_up(old)
+        sources[new] = replace(source, name=new, quantity=reading.fields.quantities[new])
         if source.basis == "mapped":
-            matches.dropped.append(old)
-        matches.replace_points(old, OpenPoint(new, text))
+            reading.dropped.append(old)
+        reading.points.append(OpenPoint(new, text))
 
-    if sizes == ["c1"] and not shapes and "c2" not in sources and "column_shape" not in matches.stated:
+    if sizes == ["c1"] and not shapes and "c2" not in sources and "column_shape" not in reading.stated:
         column = sources["c1"].column
         is_round = re.search(r"diam|durchm|диаметр|^d", column.heading.words)
         new, other = ("round_column", COLUMN) if is_round else (COLUMN, "round_column")
@@ -379,5 +332,4 @@ def _settle_column_shape(fields: Fields, matches: Matches) -> None:
             )
             move(sizes[0], "c1", text)
     if shapes and shapes.basis == "guessed" and "c1" not in sources:
-        del sources["column_shape"]
-        matches.replace_points("column_shape", None)
+        reading.give_up("column_shape")

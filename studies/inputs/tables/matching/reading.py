@@ -13,13 +13,12 @@ from ..columns.column import Column
 from ..columns.grid import Grid
 from ..columns.guesses import CLEAR_LIKENESS, resembles
 from ..columns.headers import Fields
-from ..columns.inputs import has_shear_span
-from ..columns.sources import Source
+from ..columns.inputs import BESIDE_C1, has_shear_span
+from ..columns.sources import Basis, Source, source_in
 from ..notes import listed
 from ..questions.open_points import OpenPoint
 from ..questions.options import TableOptions
 from ..scope.rows import Scope, find_scope
-from .choice import Matches
 from .derived import Derived, derive
 from .filters import columns_named, passes
 from .plausibility import SHORTEST_SPAN
@@ -28,7 +27,7 @@ FEWEST_TESTS = 3
 SHORT_SPAN = f"a short span (a/d under {SHORTEST_SPAN})"
 CUBES = "cube strength"
 _MOST_LISTED = 20  # unused columns
-_NEVER_ALONE = ("c2", "column_shape", "g_load", "q_load", "rho_top", "rho_bottom", "As_top", "As_bottom")
+_NEVER_ALONE = (*BESIDE_C1, "g_load", "q_load", "rho_top", "rho_bottom", "As_top", "As_bottom")
 
 
 @dataclass(eq=False)
@@ -38,23 +37,58 @@ class ColumnReading:
     grid: Grid
     fields: Fields
     options: TableOptions
-    matches: Matches
+    sources: dict[str, Source] = field(default_factory=dict)  # also those that a point is open about
+    points: list[OpenPoint] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)  # inputs that we propose to ignore
+    not_found: list[str] = field(default_factory=list)  # inputs mapped to a header that the table lacks
+    scope_columns: dict[str, Column | None] = field(default_factory=dict)
+    stated: dict[str, str] = field(default_factory=dict)  # the words and numbers that stand in place of a column
+    dismissed: list[Column] = field(default_factory=list)  # by the user; nothing is read from these
+    unreadable_rows: set[int] = field(default_factory=set)  # those that the proposal filters out
     scope: Scope = field(init=False)  # set by `read_scope`
-    unreadable_rows: set[int] = field(init=False, default_factory=set)  # those that the proposal filters out
+
+    def source(self, name: str, column: Column, basis: Basis = "guessed") -> Source:
+        """Return a column as the source of an input, without taking it."""
+        return source_in(self.fields, name, column, basis)
+
+    def parts(self, *names: str) -> list[Source]:
+        """Return the source of each column that gives one of these inputs."""
+        return [part for name in names if name in self.sources for part in self.sources[name].parts]
+
+    def uses(self, column: Column) -> bool:
+        """Return whether a column has been taken for something, or dismissed."""
+        taken = [part.column for part in self.parts(*self.sources)]
+        return column in (*taken, *self.scope_columns.values(), *self.dismissed)
+
+    def free_columns(self) -> list[Column]:
+        """Return the columns that are neither taken for an input nor dismissed."""
+        return [column for column in self.grid.columns if not self.uses(column)]
+
+    def inputs_served(self) -> set[str]:
+        """Return the inputs that have a column, be it their own or one that stands in for it."""
+        return {self.fields.input_served(name) for name in self.sources if name not in BESIDE_C1}
+
+    def withdraw_points(self, name: str) -> None:
+        """Withdraw the points about an input."""
+        self.points = [point for point in self.points if point.input != name]
+
+    def give_up(self, name: str) -> None:
+        """Free the column of an input, and withdraw the points about it."""
+        del self.sources[name]
+        self.withdraw_points(name)
 
     def read_scope(self, ignored: set[str], has_web: bool) -> None:
         """Find the rows that the models are not for, by all the scope keys but those `ignored`."""
-        sources = self.matches.sources
-        in_use = {name: source.column for name, source in sources.items()}
-        grid = replace(self.grid, columns=[c for c in self.grid.columns if c not in self.matches.dismissed])
-        scope = find_scope(grid, dict.fromkeys(ignored) | self.matches.scope_columns, in_use, has_web)
-        names, texts = list(self.fields.quantities), _text_columns(sources)
+        in_use = {name: source.column for name, source in self.sources.items()}
+        grid = replace(self.grid, columns=[c for c in self.grid.columns if c not in self.dismissed])
+        scope = find_scope(grid, dict.fromkeys(ignored) | self.scope_columns, in_use, has_web)
+        names, texts = list(self.fields.quantities), _text_columns(self.sources)
         filtered = {column for text in self.options.where for column in columns_named(text, self.grid, names, texts)}
         self.scope = scope.left_to_filters(filtered)
 
     def check_sheet(self) -> None:
         """Ask which sheet is meant if several may be, and refuse formulas with no value where they may matter."""
-        grid, lacking = self.grid, [name for name in self.fields.quantities if name not in self.matches.sources]
+        grid, lacking = self.grid, [name for name in self.fields.quantities if name not in self.sources]
         may_be_inputs = [
             c for c in grid.columns if any(resembles(name, c.heading) >= CLEAR_LIKENESS for name in lacking)
         ]
@@ -65,12 +99,12 @@ class ColumnReading:
 
     def settled_sources(self) -> dict[str, Source]:
         """Return the sources about which nothing is open. A result may rest only on these."""
-        open_inputs = {point.input for point in self.matches.points}
-        return {name: source for name, source in self.matches.sources.items() if name not in open_inputs}
+        open_inputs = {point.input for point in self.points}
+        return {name: source for name, source in self.sources.items() if name not in open_inputs}
 
     def used_columns(self) -> set[Column]:
         """Return the columns that give an input, or that say which rows the models are not for."""
-        used = {part.column for source in self.matches.sources.values() for part in source.parts}
+        used = {part.column for part in self.parts(*self.sources)}
         return used | {evidence.column for evidence in self.scope.all_evidence()}
 
     def filter(self, text: str, derived: Derived, sources: Mapping[str, Source]) -> Array:
@@ -82,20 +116,20 @@ class ColumnReading:
         rows = np.ones(derived.size, bool)
         for text in self.options.where:
             try:
-                rows &= self.filter(text, derived, self.matches.sources) == 1
+                rows &= self.filter(text, derived, self.sources) == 1
             except InputError:
                 continue  # it is reported once the columns are settled
         return rows
 
     def ask(self, name: str | None, text: str, about_cells: bool = False) -> None:
         """Add an open point about the input `name`. One about a guessed column matters only if that input is needed."""
-        source = self.matches.sources.get(name or "")
+        source = self.sources.get(name or "")
         is_guessed = source is not None and source.basis == "guessed"
-        self.matches.points.append(OpenPoint(name, text, only_if_needed=is_guessed, about_cells=about_cells))
+        self.points.append(OpenPoint(name, text, only_if_needed=is_guessed, about_cells=about_cells))
 
     def ask_for_column(self, name: str) -> None:
         """Add the open point that no column has been found for an input, and list the columns that are still free."""
-        free = [column for column in self.grid.columns if not self.matches.uses(column) and column.is_numeric]
+        free = [column for column in self.free_columns() if column.is_numeric]
         unused = listed((f"{column.letter} {column.header[:40]!r}" for column in free), _MOST_LISTED) or "none"
         if (self.grid.sheet.encoding or "").startswith("cp") and not self.options.encoding:
             unused += ". If these look garbled, name the file's encoding"
@@ -107,17 +141,17 @@ class ColumnReading:
         advice = f'Map one, as "{name}=HEADER [UNIT]"'
         if name in self.fields.choices:
             advice += f', or give one value for all rows, as "{name}={self.fields.choices[name][0]}"'
-        self.matches.points.append(OpenPoint(name, text, only_if_needed=True, advice=advice))
+        self.points.append(OpenPoint(name, text, only_if_needed=True, advice=advice))
 
     def drop(self, name: str) -> None:
         """Propose to ignore the column of this input."""
-        del self.matches.sources[name]
-        self.matches.dropped.append(name)
+        del self.sources[name]
+        self.dropped.append(name)
 
     def account(self, sources: Mapping[str, Source], derived: Derived) -> list[str]:
         """Return lines that say how the file and each column were read."""
         lines = [self.grid.account(), *(part.account() for source in sources.values() for part in source.parts)]
-        lines += [f"{name} = {word}, as you stated" for name, word in self.matches.stated.items()] + derived.account
+        lines += [f"{name} = {word}, as you stated" for name, word in self.stated.items()] + derived.account
         columns_by_reason: dict[str, list[str]] = {}
         for evidence in self.scope.all_evidence():
             columns_by_reason.setdefault(evidence.reason, []).append(str(evidence.column))
@@ -128,7 +162,7 @@ def _text_columns(sources: Mapping[str, Source]) -> dict[str, Column]:
     return {name: source.column for name, source in sources.items() if source.quantity is None}
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Reading(ColumnReading):
     """The reading of a table of tests. The `model`'s predictions help to judge its units."""
 
@@ -136,9 +170,7 @@ class Reading(ColumnReading):
 
     def derive(self, sources: Mapping[str, Source]) -> Derived:
         """Return the model's inputs as these sources give them."""
-        return derive(
-            sources, self.model, self.scope, self.options.cube_factor, self.matches.stated.get("column_shape")
-        )
+        return derive(sources, self.model, self.scope, self.options.cube_factor, self.stated.get("column_shape"))
 
     def outside(self, derived: Derived) -> dict[str, Array]:
         """Return the rows that the models are not for, by reason."""

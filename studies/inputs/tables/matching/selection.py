@@ -111,7 +111,7 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
         gaps = np.isnan(derived.get(name)[kept]).sum()
         if gaps and name != "eccentricity":
             notes.add(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
-            if name not in sources and (guess := reading.matches.sources.get(name)):
+            if name not in sources and (guess := reading.sources.get(name)):
                 notes.add(f"{guess.column} may hold {name}, and is not used unless it is mapped")
     if "fc" in sources and "fc" in model.inputs:
         _note_strength(sources["fc"], derived, kept, notes)

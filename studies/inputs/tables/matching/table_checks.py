@@ -9,7 +9,7 @@ from shearcal.models import Model
 
 from ..columns.grid import read_grid
 from ..columns.headers import MEASURED
-from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, needed_inputs
+from ..columns.inputs import CUBE_STRENGTH, fields_for, has_shear_span, needed_inputs
 from ..questions.options import TableOptions
 from ..scope.evidence import SPECIMEN_TYPE
 from ..scope.rows import SCOPE_KEYS
@@ -26,7 +26,8 @@ def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
     fields = fields_for(model)
     grid = read_grid(path, fields, options.columns, options.sheet, options.encoding)
     grid.require_no_overlong_row()
-    reading = Reading(grid, fields, options, match_columns(grid, fields, options), model)
+    reading = Reading(grid, fields, options, model=model)
+    match_columns(reading, options.columns, options.dismiss)
     # Mechanisms are tested with steel across the joint and under normal force, so only cubes are outside them.
     reading.read_scope(set() if model.family.member else set(SCOPE_KEYS) - {SPECIMEN_TYPE}, has_shear_span(model))
     reading.check_sheet()
@@ -42,10 +43,10 @@ def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
 
 def _check_cells(reading: Reading) -> None:
     """Ask about text in the place of a number, and propose to do without the column or those rows."""
-    derived = reading.derive(reading.matches.sources)
+    derived = reading.derive(reading.sources)
     passing = reading.passing(derived)
     rows = passing if reading.options.keep_all else passing & reading.plain(derived)
-    for name, source in list(reading.matches.sources.items()):
+    for name, source in list(reading.sources.items()):
         if source.quantity is None:
             continue
         unreadable = [position for position in source.unreadable if rows[position]]
@@ -69,17 +70,17 @@ def _check_cells(reading: Reading) -> None:
 
 def _check_whole_columns(reading: Reading) -> None:
     """Ask about a fault that most rows have. That is a wrong column or unit, not a slip in typing."""
-    derived = reading.derive(reading.matches.sources)
+    derived = reading.derive(reading.sources)
     rows = reading.rows_to_check(derived)
-    asked = {point.input for point in reading.matches.points if point.about_cells}
+    asked = {point.input for point in reading.points if point.about_cells}
     for fault in derived.faults:
         faulty = np.flatnonzero(fault.rows & rows)
         given = rows & ~np.isnan(derived.values[fault.source])
-        if len(faulty) > given.sum() / 2 and fault.source not in asked and fault.source in reading.matches.sources:
+        if len(faulty) > given.sum() / 2 and fault.source not in asked and fault.source in reading.sources:
             text = f"{fault.detail(faulty[0])} (row {reading.grid.rows[faulty[0]]} and {len(faulty) - 1} more)"
-            if fault.cured_by_ignoring in reading.matches.sources:
+            if fault.cured_by_ignoring in reading.sources:
                 assert fault.cured_by_ignoring is not None
-                ignored = reading.matches.sources[fault.cured_by_ignoring].column
+                ignored = reading.sources[fault.cured_by_ignoring].column
                 reading.ask(fault.cured_by_ignoring, f"{text}. We would ignore {ignored}")
                 reading.drop(fault.cured_by_ignoring)
             else:
@@ -88,16 +89,16 @@ def _check_whole_columns(reading: Reading) -> None:
 
 def _check_cube_factor(reading: Reading) -> None:
     """Ask about a cube factor that would apply to nothing, or that would apply twice."""
-    fc = reading.matches.sources.get("fc")
+    fc = reading.sources.get("fc")
     factor = reading.options.cube_factor
     if fc is None or factor is None:
         return
-    derived = reading.derive(reading.matches.sources)
+    derived = reading.derive(reading.sources)
     if derived.cubes.all() and fc.scale < 1:
         reading.ask(
             None, f"the cubes in {fc.column} would be converted twice: drop the cube factor or the {fc.scale:g}"
         )
-    elif not (derived.cubes.any() or reading.scope.specimen_types or CUBE_STRENGTH in reading.matches.sources):
+    elif not (derived.cubes.any() or reading.scope.specimen_types or CUBE_STRENGTH in reading.sources):
         reading.ask(
             None,
             f"a cube factor is given, but nothing marks a strength as a cube's. If all of {fc.column} are, "
@@ -107,10 +108,8 @@ def _check_cube_factor(reading: Reading) -> None:
 
 def _name_missing_inputs(reading: Reading) -> None:
     """Ask for a column for each input of the family that has neither a column nor a default."""
-    model, sources, fields = reading.model, reading.matches.sources, reading.fields
-    found = reading.derive(sources).values.keys() | {fields.input_served(name) for name in sources}
-    if not {"c1", COLUMN, "round_column"} & sources.keys():
-        found -= {COLUMN}
+    model, fields = reading.model, reading.fields
+    found = reading.derive(reading.sources).values.keys() | reading.inputs_served()
     for name in dict.fromkeys([*needed_inputs(model), *model.family.quantities]):
         quantity = fields.quantities[name]
         if quantity and name not in found and quantity.default is None and fields.input_served(name) == name:
@@ -119,7 +118,7 @@ def _name_missing_inputs(reading: Reading) -> None:
 
 def _check_family(reading: Reading) -> None:
     """Ask whether these are members of another family, if there is a sign of that and the table does not fit."""
-    family, points = reading.model.family, reading.matches.points
+    family, points = reading.model.family, reading.points
     if family.member is None:
         return
     unsettled = next((point for point in points if point.input in (MEASURED, *family.kind.told_by)), None)

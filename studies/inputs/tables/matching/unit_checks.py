@@ -20,9 +20,9 @@ _LIKELY_RATIOS = (0.4, 4.0)  # over the shipped mean: a unit is proposed only if
 
 def settle_units(reading: Reading) -> None:
     """Add an open point for each unit that is missing or unlikely, and put the likeliest unit into the reading."""
-    matches, model = reading.matches, reading.model
-    rows = reading.rows_to_check(reading.derive(matches.sources))
-    numeric = {name: source for name, source in matches.sources.items() if source.quantity is not None}
+    sources, model = reading.sources, reading.model
+    rows = reading.rows_to_check(reading.derive(sources))
+    numeric = {name: source for name, source in sources.items() if source.quantity is not None}
     complaints = {name: text for name, source in numeric.items() if (text := _complaint(source, rows, model))}
     unstated = [name for name, source in numeric.items() if source.unit is None and model.family.member]
     best = _likeliest_units(reading, rows, complaints, unstated)
@@ -38,7 +38,7 @@ def settle_units(reading: Reading) -> None:
             reading.drop(name)
             reading.ask(name, f"{complaint or f'no unit suits {source.column}'}. We would ignore the column")
         elif likely.unit and likely is not source and not is_hopeless:
-            matches.sources[name] = likely
+            sources[name] = likely
             reading.ask(name, with_likely_unit(complaint, source, likely))
         else:
             reading.ask(name, complaint or f"no unit suits {source.column}", about_cells=True)
@@ -48,7 +48,7 @@ def _likeliest_units(
     reading: Reading, rows: Array, complaints: dict[str, str], unstated: list[str]
 ) -> dict[str, Source]:
     """Return the sources in their likeliest units. A complaint is added if the tests are far off the predictions."""
-    sources, model = reading.matches.sources, reading.model
+    sources, model = reading.sources, reading.model
     usual = USUAL_IN_TESTS if model.family.member else {}
     if MEASURED not in sources:
         return UnitSearch(rows, usual).best(sources, {*complaints, *unstated})
@@ -99,7 +99,7 @@ def _ratio_outside(reading: Reading, sources: Mapping[str, Source], limits: tupl
 
 def ask_about_whole_load(reading: Reading) -> None:
     """Ask whether a guessed result is the whole load on a beam, and propose to halve it if the ratios say so."""
-    sources, model = reading.matches.sources, reading.model
+    sources, model = reading.sources, reading.model
     result = sources.get(MEASURED)
     if result is None or result.basis != "guessed" or not has_shear_span(model):
         return
@@ -120,9 +120,9 @@ def ask_about_whole_load(reading: Reading) -> None:
 
 def can_do_without(reading: Reading, name: str) -> bool:
     """Return whether the table can be read without this column, since it has a default or a stand-in."""
-    quantity = reading.matches.sources[name].quantity
+    quantity = reading.sources[name].quantity
     has_default = quantity is not None and quantity.default is not None
-    return has_default or name in ("a", CUBE_STRENGTH) or (name == "As" and "rho" in reading.matches.sources)
+    return has_default or name in ("a", CUBE_STRENGTH) or (name == "As" and "rho" in reading.sources)
 
 
 def _complaint(source: Source, rows: Array, model: Model) -> str | None:

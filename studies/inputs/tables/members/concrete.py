@@ -37,7 +37,7 @@ class StrengthSource(SpeltSource):
 
 def find_concrete(reading: MemberReading) -> None:
     """Take a column of strength classes as fck, and ask for a factor where the strengths are those of cubes."""
-    sources = reading.matches.sources
+    sources = reading.sources
     if not reading.is_decided("fck") and ("fck" not in sources or sources["fck"].basis == "guessed"):
         for column in reading.free_columns():
             # Columns are named C12 and beams B25, so such a class counts only under a fitting header.
@@ -64,8 +64,8 @@ def _pair_of_strengths(text: str) -> bool:
 
 def ask_about_b_classes(reading: MemberReading) -> None:
     """Ask whether a class such as B35 is a strength of cubes or of cylinders."""
-    source = reading.matches.sources.get("fck")
-    if isinstance(source, StrengthSource) and source.b_classes and "b_class" not in reading.matches.stated:
+    source = reading.sources.get("fck")
+    if isinstance(source, StrengthSource) and source.b_classes and "b_class" not in reading.stated:
         question = (
             f"is {source.column.texts[source.b_classes[0]]!r} in {source.column} a strength of cubes, as in the German "
             f"and Russian codes? We would take fck as {USUAL_CUBE_FACTOR} times its number"
@@ -75,10 +75,10 @@ def ask_about_b_classes(reading: MemberReading) -> None:
 
 def derive_concrete(inputs: MemberInputs, reading: MemberReading) -> None:
     """Convert the classes that are strengths of cubes, and check what the sheet says of cores."""
-    source, get = reading.matches.sources.get("fck"), inputs.get
+    source, get = reading.sources.get("fck"), inputs.get
     if isinstance(source, StrengthSource):
         is_cube, is_single = np.zeros((2, inputs.size), bool)
-        is_cube[source.b_classes] = reading.matches.stated.get("b_class") == "cube"
+        is_cube[source.b_classes] = reading.stated.get("b_class") == "cube"
         is_single[[i for i, grade in source.spelt.items() if not (grade.is_pair or grade.is_b_class)]] = True
         inputs.values["fck"] = np.where(inputs.any_case(is_cube), USUAL_CUBE_FACTOR, 1) * get("fck")
         inputs.remarks[f"Its class is that of cubes, so fck is {USUAL_CUBE_FACTOR} times its number."] = is_cube

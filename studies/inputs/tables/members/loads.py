@@ -59,10 +59,10 @@ def _has_load(reading: MemberReading, *names: str) -> Array:
 
 def ask_about_load_cases(reading: MemberReading) -> None:
     """Ask whether rows of one name are load cases, if a column says so or some hold only a part of the load."""
-    if "load_cases" in reading.matches.stated:
+    if "load_cases" in reading.stated:
         return
     permanent, variable = (_has_load(reading, *names) for names in zip(SHEARS, SPAN_LOADS, strict=True))
-    column, is_named = case_column(reading), "name" in reading.matches.sources
+    column, is_named = case_column(reading), "name" in reading.sources
     telling = (permanent != variable) if is_named else (variable & ~permanent)
     for depth in reading.parts("d"):  # a row of loads alone goes on from the row above
         telling |= (permanent | variable) & (depth.column.texts == "") & is_named
@@ -103,7 +103,7 @@ def check_loads(inputs: MemberInputs, reading: MemberReading) -> None:
 def compare_with_design_shear(inputs: MemberInputs, reading: MemberReading) -> None:
     """Remark on a design shear in the sheet that no usual factors on Gk and Qk would give."""
     for column in reading.grid.columns:
-        is_design_shear = reading.fields.named(column.header) == "V_Ed" and column not in reading.matches.dismissed
+        is_design_shear = reading.fields.named(column.header) == "V_Ed" and column not in reading.dismissed
         if is_design_shear and (unit := column.unit) and unit.base in ("N", "N/mm"):
             design = np.abs(column.numbers.values) * unit.factor * (1 if unit.base == "N" else inputs.get("b"))
             remark = f"{column} is over {_HIGHEST_FACTOR} times Gk + Qk: check that no load is missing."
@@ -132,9 +132,9 @@ def find_load_type(reading: MemberReading) -> None:
 
 def load_labels(inputs: MemberInputs, reading: MemberReading, known: Collection[str]) -> Array:
     """Return each row's load as the study spells it, or "" where none is given. An unknown load makes a bad row."""
-    source = reading.matches.sources.get("load")
+    source = reading.sources.get("load")
     if source is None:
-        return np.full(inputs.size, reading.matches.stated.get("load", ""), dtype=object)
+        return np.full(inputs.size, reading.stated.get("load", ""), dtype=object)
     spelt = {name.casefold(): name for name in known} | {name: name for name in known}
 
     def label(word: str) -> str | None:

@@ -9,17 +9,15 @@ from shearcal.models.family import Family
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 
-from ..columns.column import Column
 from ..columns.inputs import COLUMN
-from ..columns.sources import PER_WIDTH, Basis, Source
+from ..columns.sources import PER_WIDTH, Source
 from ..matching.as_options import proposed_column
-from ..matching.choice import source_in
 from ..matching.reading import ColumnReading
 from ..questions.open_points import Answer, OpenPoint
 from .fields import SHEARS, SPAN_LOADS, needed_by
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class MemberReading(ColumnReading):
     """The reading of a sheet of members."""
 
@@ -29,7 +27,7 @@ class MemberReading(ColumnReading):
         """Return the rows that fill in a column which only that family has, for each family with such a row."""
         signs = {}
         for family in self.families:
-            own = [source.column for name, source in self.matches.sources.items() if name in family.kind.told_by]
+            own = [source.column for name, source in self.sources.items() if name in family.kind.told_by]
             filled = np.any([(column.texts != "") & (column.texts != "0") for column in own], axis=0)
             if filled.any():
                 signs[family.name] = filled
@@ -60,7 +58,7 @@ class MemberReading(ColumnReading):
         """Return whether the members need no column b: it is stated, or their loads are for a metre of width."""
         are_per_metre = {part.base for part in self.parts(*SHEARS)} == {PER_WIDTH["N"]}
         are_per_area = {part.base for part in self.parts(*SPAN_LOADS)} == {"MPa"} and not self.parts("load_width")
-        return are_per_metre or are_per_area or "b" in self.matches.stated
+        return are_per_metre or are_per_area or "b" in self.stated
 
     def has_span_loads(self) -> bool:
         """Return whether the sheet gives loads along a span."""
@@ -72,27 +70,15 @@ class MemberReading(ColumnReading):
             names = [name for family in present for name in needed_by(MEMBER_FAMILIES[family])]
         else:
             names = [name for name in self.fields.quantities if all(name in needed_by(one) for one in self.families)]
-        spare = {"b"} if self.are_strips() and "b" not in self.matches.sources else set()
+        spare = {"b"} if self.are_strips() and "b" not in self.sources else set()
         if self.has_span_loads():
             names.append("span")
             spare.add("a_over_d")
         return [name for name in dict.fromkeys(names) if name not in spare]
 
-    def parts(self, *names: str) -> list[Source]:
-        """Return the source of each column that gives one of these inputs."""
-        return [part for name in names if name in self.matches.sources for part in self.matches.sources[name].parts]
-
-    def free_columns(self) -> list[Column]:
-        """Return the columns that are neither taken for an input nor dismissed."""
-        return [column for column in self.grid.columns if not self.matches.uses(column)]
-
     def is_decided(self, name: str) -> bool:
         """Return whether the user has mapped an input, stated it or ignored it."""
         return name in self.options.columns
-
-    def source(self, name: str, column: Column, basis: Basis = "guessed") -> Source:
-        """Return a column as the source of an input, without taking it."""
-        return source_in(self.fields, name, column, basis)
 
     def spec(self, source: Source) -> str:
         """Return the mapping that would give this source."""
@@ -104,21 +90,16 @@ class MemberReading(ColumnReading):
         `answers` are the source and its alternatives, each under its label.
         """
         columns = [part.column for part in source.parts]
-        for name, other in list(self.matches.sources.items()):
+        for name, other in list(self.sources.items()):
             if name == source.name or other.column in columns:
                 self.give_up(name)
-        self.matches.sources[source.name] = source
+        self.sources[source.name] = source
         if question:
             listed = [Answer(label, {one.name: self.spec(one)}) for label, one in (answers or {}).items()]
-            self.matches.points.append(OpenPoint(source.name, question, answers=listed))
-
-    def give_up(self, name: str) -> None:
-        """Free the column of an input, and withdraw the points about it."""
-        self.matches.sources.pop(name, None)
-        self.matches.replace_points(name, None)
+            self.points.append(OpenPoint(source.name, question, answers=listed))
 
     def ask_to_choose(self, name: str, question: str, labels: Mapping[str, str]) -> None:
         """Ask a question whose answer is a word. `labels` says what each word means; the first is proposed."""
-        self.matches.stated[name] = next(iter(labels))
+        self.stated[name] = next(iter(labels))
         answers = [Answer(label, {name: word}) for word, label in labels.items()]
-        self.matches.points.append(OpenPoint(name, question, answers=answers))
+        self.points.append(OpenPoint(name, question, answers=answers))

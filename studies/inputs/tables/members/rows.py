@@ -31,7 +31,7 @@ def derive_members(
 
     `loads` are the names that a row may give as its load. Only the `wanted` rows count as load cases of a member.
     """
-    sources, quantities = reading.matches.sources, reading.fields.quantities
+    sources, quantities = reading.sources, reading.fields.quantities
     inputs = MemberInputs(len(reading.grid.rows), first=_first_rows(reading, wanted), slabs=reading.slab_rows())
     _take_columns(inputs, reading)
     inputs.values["load"] = load_labels(inputs, reading, loads)
@@ -55,7 +55,7 @@ def derive_members(
 def _first_rows(reading: MemberReading, wanted: Array | None) -> Array:
     """Return the position of the first wanted row of each row's member. Any other row stands alone."""
     first = np.arange(len(reading.grid.rows))
-    if reading.matches.stated.get("load_cases") == "sum":
+    if reading.stated.get("load_cases") == "sum":
         kept = first.copy() if wanted is None else np.flatnonzero(wanted)
         _, starts, members = np.unique(first_rows(reading)[kept], return_index=True, return_inverse=True)
         first[kept] = kept[starts][members]
@@ -64,9 +64,9 @@ def _first_rows(reading: MemberReading, wanted: Array | None) -> Array:
 
 def _take_columns(inputs: MemberInputs, reading: MemberReading) -> None:
     """Add each column of numbers, on the member's whole width, and the numbers that are stated for all rows."""
-    sources = {name: source for name, source in reading.matches.sources.items() if source.quantity}
+    sources = {name: source for name, source in reading.sources.items() if source.quantity}
     values, get = inputs.values, inputs.get
-    for name, word in reading.matches.stated.items():
+    for name, word in reading.stated.items():
         if word[0].isdigit():
             values[name] = np.full(inputs.size, float(word))
     if "b" in reading.fields.quantities and "b" not in (*sources, *values) and reading.are_strips():
@@ -91,7 +91,7 @@ def _take_columns(inputs: MemberInputs, reading: MemberReading) -> None:
 
 def _derive_slenderness(inputs: MemberInputs, reading: MemberReading) -> None:
     """Set a/d to the largest that the row gives. M/V is the distance from the section to the support, or a − d."""
-    sources, get = reading.matches.sources, inputs.get
+    sources, get = reading.sources, inputs.get
     given, quantity = get("a_over_d"), reading.fields.quantities["a_over_d"]
     if "a" in sources and quantity:
         inputs.work_out("a_over_d", quantity, get("a") / get("d"), "a/d", "a")
@@ -136,14 +136,14 @@ def _faults(reading: MemberReading, derived: MemberInputs) -> Iterator[tuple[Arr
             columns = " or ".join(str(one.column) for one in marking)
             yield rows, f"{columns} marks it with {reason}, which the models are not for"
     for text in reading.options.where:
-        passed = reading.filter(text, derived.numbers(), reading.matches.sources)
+        passed = reading.filter(text, derived.numbers(), reading.sources)
         yield np.isnan(passed), f"it lacks a value for the filter {text}"
 
 
 def _faults_of_family(reading: MemberReading, derived: MemberInputs, family: Family) -> Iterator[tuple[Array, Cause]]:
     """Yield the faults in the columns that one family uses."""
     own, get = member_fields([family]).quantities, derived.get
-    parts = reading.parts(*(name for name in reading.matches.sources if own.get(name)))
+    parts = reading.parts(*(name for name in reading.sources if own.get(name)))
     for part in parts:
         yield _at_positions({i: f"in {part.column}, {text}" for i, text in part.unreadable.items()}, derived.size)
     yield (get("Gk") == 0) & (get("Qk") == 0), "Gk and Qk are both zero"

@@ -47,8 +47,8 @@ def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> 
     mapping = {"column_shape": "", **options.columns} if are_places else options.columns
     unmapped = [c for c in earlier_results(grid) if not any(c.header in spec for spec in options.columns.values())]
     dismiss = [*options.dismiss, *(f"column {column.letter}" for column in unmapped)]
-    matches = match_columns(grid, columns, replace(options, columns=mapping, dismiss=dismiss))
-    reading = MemberReading(grid, columns, options, matches, families)
+    reading = MemberReading(grid, columns, options, families=families)
+    match_columns(reading, mapping, dismiss)
     _prefer_names_to_numbers(reading)
     find_concrete(reading)
     find_steel(reading)
@@ -58,7 +58,7 @@ def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> 
     ask_about_slabs(reading)
     if not any(part.base == "MPa" for part in reading.parts(*SPAN_LOADS)):
         _give_up(reading, {"load_width"} if reading.has_span_loads() else set(BY_ITS_SPAN))
-    reading.read_scope({FAILURE_MODE, SPECIMEN_TYPE}, has_web="b" in matches.sources or reading.are_strips())
+    reading.read_scope({FAILURE_MODE, SPECIMEN_TYPE}, has_web="b" in reading.sources or reading.are_strips())
     reading.check_sheet()
     _settle_units(reading)
     ask_about_b_classes(reading)
@@ -73,7 +73,7 @@ def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> 
 
 def _prefer_names_to_numbers(reading: MemberReading) -> None:
     """Take a column of names in the place of a running number, which would part the load cases of a member."""
-    columns = reading.free_columns() + reading.matches.dismissed  # what dismissed names say is of no account
+    columns = reading.free_columns() + reading.dismissed  # what dismissed names say is of no account
     names = [c for c in columns if reading.fields.named(c.header) == "name" and not c.is_numeric]
     if names and not reading.is_decided("name") and all(part.column.is_numeric for part in reading.parts("name")):
         reading.take(reading.source("name", names[0], "recognised"))
@@ -81,7 +81,7 @@ def _prefer_names_to_numbers(reading: MemberReading) -> None:
 
 def _drop_spare_columns(reading: MemberReading) -> None:
     """Do without the design actions unless both are there, and without columns that no member of the sheet needs."""
-    sources = reading.matches.sources
+    sources = reading.sources
     spare: set[str] = set()
     has_columns = bool(sources.keys() & COLUMN_INPUTS)
     is_of_no_use = "V_Ed" not in sources and {"a_over_d", "a", "M", "span"} & sources.keys() and not has_columns
@@ -103,14 +103,14 @@ def _drop_spare_columns(reading: MemberReading) -> None:
 
 
 def _give_up(reading: MemberReading, names: set[str]) -> None:
-    for name in names & reading.matches.sources.keys():
-        if reading.matches.sources[name].basis != "mapped":
+    for name in names & reading.sources.keys():
+        if reading.sources[name].basis != "mapped":
             reading.give_up(name)
 
 
 def _settle_units(reading: MemberReading) -> None:
     """Ask about each unit that is missing or unlikely. Values that no unit would mend are faults of their rows."""
-    sources = reading.matches.sources
+    sources = reading.sources
     as_written = Derived(len(reading.grid.rows))
     as_written.take_columns(sources, reading.fields)
     rows = reading.passing(as_written)
@@ -142,7 +142,7 @@ def _ask_for_family(reading: MemberReading) -> None:
     signs = {
         source: family
         for family in reading.families
-        for name, source in reading.matches.sources.items()
+        for name, source in reading.sources.items()
         if name in family.kind.told_by and source.column.filled + len(source.column.numbers.unreadable)
     }
     if signs:
@@ -154,14 +154,13 @@ def _ask_for_family(reading: MemberReading) -> None:
     else:
         text = f"{question} No column tells ({reading.telling_columns()})"
         advice = f'Map one, as "{reading.families[0].kind.told_by[0]}=HEADER [UNIT]"'
-    reading.matches.points.append(OpenPoint(None, text, advice=advice))
+    reading.points.append(OpenPoint(None, text, advice=advice))
 
 
 def _ask_for_missing_columns(reading: MemberReading) -> None:
-    sources = reading.matches.sources
-    found = {reading.fields.input_served(name) for name in sources if name not in ("c2", "column_shape")}
+    sources = reading.sources
     for name in reading.needed():
-        if name not in found and name not in reading.matches.stated:
+        if name not in reading.inputs_served() and name not in reading.stated:
             reading.ask_for_column(name)
     if "M_Ed" in sources and "V_Ed" not in sources and not reading.slab_rows().any():
         text = (

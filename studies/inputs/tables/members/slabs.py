@@ -29,7 +29,7 @@ _INTERIOR_ONLY = "and the tests are of interior columns only"
 
 def ask_about_slabs(reading: MemberReading) -> None:
     """Ask about the factor for eccentricity, a moment at the column, and a span from which rs may be taken."""
-    sources, rows = reading.matches.sources, reading.slab_rows()
+    sources, rows = reading.sources, reading.slab_rows()
     if not rows.any():
         return
     if "span" in sources and "rs" not in sources and not reading.is_decided("rs") and sources["span"].basis != "mapped":
@@ -44,7 +44,7 @@ def ask_about_slabs(reading: MemberReading) -> None:
         if not np.isnan(values).all() and low <= np.nanmin(values) and np.nanmax(values) <= high:
             sources[name] = reading.source(name, column)
             text = f"is {column} the factor on the load for eccentricity, the β of EN 1992?"
-            reading.matches.points.append(OpenPoint(name, text, advice=f'If not, ignore it by the mapping "{name}="'))
+            reading.points.append(OpenPoint(name, text, advice=f'If not, ignore it by the mapping "{name}="'))
             return
     for moment in reading.parts(*MOMENTS):
         if moment.base == "Nmm" and np.nan_to_num(moment.values[rows]).any():
@@ -74,7 +74,7 @@ def edge_cells(column: Column) -> Array:
 
 def derive_slabs(inputs: MemberInputs, reading: MemberReading) -> None:
     """Add a slab's column and rs as a study's situations give them, and refuse edge and corner columns."""
-    is_round = column_size(inputs, reading.matches.sources, reading.matches.stated.get("column_shape"))
+    is_round = column_size(inputs, reading.sources, reading.stated.get("column_shape"))
     get = inputs.get
     aspect = np.where(is_round | ~(get("c2") > 0), 1.0, get("c2") / get("c1"))
     side = 4 * get(COLUMN) / np.where(is_round, np.pi, 2 * (1 + aspect))
@@ -84,7 +84,7 @@ def derive_slabs(inputs: MemberInputs, reading: MemberReading) -> None:
         "column_aspect": aspect,
         "rs_over_d": get("rs") / get("d"),
     }
-    if reading.matches.stated.get("eccentricity") == "moment":
+    if reading.stated.get("eccentricity") == "moment":
         total = get("Gk") + get("Qk")
         design_shear = np.where(np.isnan(get("V_Ed")), total, np.abs(get("V_Ed")))
         lever = np.fmax(np.abs(get("M")) / total, np.abs(get("M_Ed")) / design_shear)
@@ -125,11 +125,11 @@ def _refuse_edges(inputs: MemberInputs, reading: MemberReading) -> None:
     grid, has_positions = reading.grid, False
     for column in grid.columns:
         is_name = any(column is part.column for part in reading.parts("name"))
-        if column not in reading.matches.dismissed:
+        if column not in reading.dismissed:
             marked = edge_cells(column) & inputs.slabs
             has_positions |= bool(marked.any()) and not is_name
             inputs.refuse(marked, partial(_at_an_edge, column))
-    if "position" in reading.matches.stated:
+    if "position" in reading.stated:
         return
     for title in grid.titles():
         if speaks_of_an_edge(title.text) and not ((rows := grid.rows_under(title)).all() and has_positions):

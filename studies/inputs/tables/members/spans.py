@@ -50,28 +50,26 @@ def find_span_loads(reading: MemberReading) -> None:
                 f"{distributed[0].column} may be a load along the span, but the other load is a shear; give both alike"
             )
             answers = [Answer("both are shears", {"span": ""})]
-            reading.matches.points.append(
-                OpenPoint(None, text, advice='If both are shears, map "span="', answers=answers)
-            )
+            reading.points.append(OpenPoint(None, text, advice='If both are shears, map "span="', answers=answers))
         return
     as_shears = {source.name: reading.spec(source) for source in loads} | dict.fromkeys(("span", *SPAN_LOADS), "")
     for name, source in zip(SPAN_LOADS, loads, strict=True):
         first, *others = (replace(part, name=name, quantity=reading.fields.quantities[name]) for part in source.parts)
         reading.take(replace(first, others=tuple(others)))
         if source.basis == "mapped":
-            reading.matches.dropped.append(source.name)
+            reading.dropped.append(source.name)
     reading.ask("g_load", f"is {loads[0].column} the permanent load along the span?")
     point = OpenPoint("q_load", f"is {loads[1].column} the variable load along the span?")
     if not are_per_area:
-        along = {name: reading.spec(reading.matches.sources[name]) for name in SPAN_LOADS}
+        along = {name: reading.spec(reading.sources[name]) for name in SPAN_LOADS}
         answers = [Answer("loads along the span", along), Answer("shears", as_shears)]
         point = replace(point, answers=answers, advice='If both are shears, map them as Gk and Qk, and add "span="')
-    reading.matches.points.append(point)
+    reading.points.append(point)
 
 
 def _load_for(reading: MemberReading, name: str) -> Source | None:
     """Return the likeliest column of permanent or of variable load. One that says it is a shear comes first."""
-    source = reading.matches.sources.get(name)
+    source = reading.sources.get(name)
     if reading.is_decided(name) or (source and source.column.says(SHEAR)):
         return source
     free = [c for c in reading.free_columns() if c.is_numeric and shear_served(c) == name]
@@ -83,7 +81,7 @@ def _load_for(reading: MemberReading, name: str) -> Source | None:
 
 
 def _may_be_distributed(reading: MemberReading, source: Source) -> bool:
-    sources, column = reading.matches.sources, source.column
+    sources, column = reading.sources, source.column
     if column.says(SHEAR) or re.search(SHEAR, column.description):
         return False
     is_called_a_load = column.says(LOAD) or bool(re.match("[gqw]", column.header))
@@ -95,7 +93,7 @@ def _may_be_distributed(reading: MemberReading, source: Source) -> bool:
 
 def ask_about_spans(reading: MemberReading) -> None:
     """Ask for the support, and whether the permanent load lacks the member's own weight."""
-    sources, stated = reading.matches.sources, reading.matches.stated
+    sources, stated = reading.sources, reading.stated
     if not reading.has_span_loads():
         return
     if "support" not in sources and "support" not in stated:
@@ -114,14 +112,14 @@ def ask_about_spans(reading: MemberReading) -> None:
 def _has_more(reading: MemberReading) -> bool:
     """Return whether the rest of the permanent load may stand in other rows or columns."""
     has_columns = any(shear_served(column) == "Gk" for column in reading.free_columns())
-    return has_columns or reading.matches.stated.get("load_cases") == "sum"
+    return has_columns or reading.stated.get("load_cases") == "sum"
 
 
 def derive_spans(inputs: MemberInputs, reading: MemberReading) -> None:
     """Work out Gk, Qk and a/d of the rows that give loads along a span, at the section d from the support."""
     if not reading.has_span_loads():
         return
-    sources, stated, get = reading.matches.sources, reading.matches.stated, inputs.get
+    sources, stated, get = reading.sources, reading.stated, inputs.get
     rows = (np.nan_to_num(get("g_load")) != 0) | (np.nan_to_num(get("q_load")) != 0)
     support = np.full(inputs.size, stated.get("support", ""), dtype=object)
     if "support" in sources:

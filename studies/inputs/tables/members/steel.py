@@ -46,7 +46,7 @@ def _faces_in(words: str) -> list[str]:
 def find_steel(reading: MemberReading) -> None:
     """Take the columns of top and bottom steel, of the two directions, and of bars that no header makes known."""
     kept = [part.column for part in reading.parts(*reading.options.columns, "name")]
-    kept += [*reading.matches.dismissed, *filter(None, reading.matches.scope_columns.values())]
+    kept += [*reading.dismissed, *filter(None, reading.scope_columns.values())]
     found: dict[str, dict[str, Column]] = {}
     for column in reading.grid.columns:
         if column not in kept and (described := steel_heading(column, reading.fields)):
@@ -78,7 +78,7 @@ def _take_directions(reading: MemberReading, one: Source, other: Source) -> None
 
 def ask_about_depth(reading: MemberReading) -> None:
     """Ask about a depth that may be the overall one, and propose a cautious share of it as d."""
-    source = reading.matches.sources.get("d")
+    source = reading.sources.get("d")
     overall = [column for column in reading.free_columns() if is_overall_depth(column)]
     if source is None and overall and not reading.is_decided("d"):
         source = reading.source("d", overall[0])
@@ -103,7 +103,7 @@ def is_overall_depth(column: Column) -> bool:
 
 def ask_about_faces(reading: MemberReading) -> None:
     """Ask which face is in tension, if the sheet gives top or bottom steel."""
-    if "tension_face" in reading.matches.stated or not reading.parts(*RATIOS[1:], *AREAS[1:]):
+    if "tension_face" in reading.stated or not reading.parts(*RATIOS[1:], *AREAS[1:]):
         return
     labels = {"lesser": "the face with less steel", "top": "the top", "bottom": "the bottom"}
     way = "the face with less steel, of those given"
@@ -133,7 +133,7 @@ def across(parts: list[Array], source: Source, slabs: Array) -> Array:
 
 def derive_steel(inputs: MemberInputs, reading: MemberReading) -> None:
     """Work out ρ at the face that is in tension. Where both ρ and As are given, the lesser counts."""
-    sources, get = reading.matches.sources, inputs.get
+    sources, get = reading.sources, inputs.get
     for ratio, area in zip(RATIOS, AREAS, strict=True):
         if area in sources:
             per_width = across([_per_width(inputs, part) for part in sources[area].parts], sources[area], inputs.slabs)
@@ -146,7 +146,7 @@ def derive_steel(inputs: MemberInputs, reading: MemberReading) -> None:
     support = inputs.values.get("support", np.array(""))
     # The moment at a column says nothing of the face.
     moment = np.select([inputs.slabs, support == "simple", np.isin(support, SUPPORTS)], [np.nan, 1, -1], moment)
-    if face := reading.matches.stated.get("tension_face"):
+    if face := reading.stated.get("tension_face"):
         _choose_face(inputs, face, moment)
     else:
         inputs.remarks["Its moment is hogging, so the steel that is given must be that at the top."] = moment < 0

@@ -56,7 +56,7 @@ class HeldBack:
 
 def held_back(reading: MemberReading, inputs: MemberInputs, among: Array) -> HeldBack:
     """Return the columns that could lower β in some of the rows `among`, and are neither read nor dismissed."""
-    dismissed = [c for c in reading.grid.columns if c in reading.matches.dismissed or _is_ignored(c, reading)]
+    dismissed = [c for c in reading.grid.columns if c in reading.dismissed or _is_ignored(c, reading)]
     found = _left_aside(reading, inputs)
     # A remark or a type that speaks of stirrups may well speak of more.
     free_text = f"{REMARK_HEADER}|{scope.TYPE_HEADER}"
@@ -86,7 +86,7 @@ def held_back(reading: MemberReading, inputs: MemberInputs, among: Array) -> Hel
 def _is_ignored(column: Column, reading: MemberReading) -> bool:
     """Return whether a column is one that the user has ignored by an empty mapping, such as "axial_force="."""
     ignored = [name for name, spec in reading.options.columns.items() if not spec.strip()]
-    if not ignored or reading.matches.uses(column):
+    if not ignored or reading.uses(column):
         return False
     features = [feature for feature in scope.FEATURES if feature.key in ignored]
     return reading.fields.named(column.header) in ignored or any(
@@ -127,7 +127,7 @@ def _signs(column: Column, reading: MemberReading, inputs: MemberInputs) -> list
         rows = is_filled
         if not (column.unit or column.is_numeric):  # words such as "OK" under "Shear" are no force
             rows = rows & (cells_say("[1-9]", column) | by_cell(words, is_yes))
-        if kind == "a moment" and reading.matches.stated.get("eccentricity") != "moment":
+        if kind == "a moment" and reading.stated.get("eccentricity") != "moment":
             rows = rows & ~(inputs.get("eccentricity") > 1)  # the user's own factor allows for it
         if column.says(known.TOTAL) and column.unit and column.unit.base == "N":
             rows = rows & ~np.isclose(np.abs(values) * column.unit.factor, inputs.get("Gk") + inputs.get("Qk"), 0.01)
@@ -209,7 +209,7 @@ def _smaller_sections(column: Column, reading: MemberReading, inputs: MemberInpu
         "fck": holds_cube_strength(column) or (column.says("concrete|beton|бетон|grade") and column.mostly(read_grade)),
     }
     signs = []
-    for source in (reading.matches.sources[name] for name in are_alike if name in reading.matches.sources):
+    for source in (reading.sources[name] for name in are_alike if name in reading.sources):
         name, unit = source.name, column.unit.text if column.unit else source.unit_text
         is_known = resembles(name, column.heading) >= CLEAR_LIKENESS or reading.fields.named(column.header) == name
         if are_alike[name] or is_known:
@@ -223,9 +223,9 @@ def _smaller_sections(column: Column, reading: MemberReading, inputs: MemberInpu
 
 def _sums(reading: MemberReading, unread: list[Column]) -> list[Source]:
     """Return each source of load, with those of the unread columns added that hold more of that load."""
-    unread = [c for c in unread if c.is_numeric and not (reading.matches.uses(c) or c.says(known.TOTAL))]
+    unread = [c for c in unread if c.is_numeric and not (reading.uses(c) or c.says(known.TOTAL))]
     sums = []
-    for name, source in reading.matches.sources.items():
+    for name, source in reading.sources.items():
         if name in (*SHEARS, *SPAN_LOADS, "M"):
             parts = [reading.source(name, column) for column in unread]
             parts = [one if one.unit_text else one.in_unit(source.unit_text) for one in parts]
