@@ -30,7 +30,9 @@ class TestTable:
     def __init__(self, reading: Reading, in_study: bool = False) -> None:
         self.reading = reading
         self.in_study = in_study
-        self.sources = reading.settled_sources()
+        open_inputs = {point.input for point in reading.points}
+        # A result may rest only on the columns about which nothing is open.
+        self.sources = {name: source for name, source in reading.sources.items() if name not in open_inputs}
         self.derived = reading.derive(self.sources)
         self.sha256 = reading.grid.sheet.sha256
 
@@ -93,14 +95,13 @@ class TestTable:
         if reading.options.keep_all or plain >= fewest or plain == total or not reading.model.family.member:
             return None
         counts = "; ".join(f"{rows.sum()} × {reason}" for reason, rows in outside.items() if rows.any())
-        columns = dict.fromkeys(str(e.column) for e in reading.scope.all_evidence() if e.reason in outside)
-        seen_in = f" (see {', '.join(columns)})" if columns else ""
+        evidence = [one for one in reading.scope.all_evidence() if one.reason in outside]
+        seen_in = misjudged = ""
+        if evidence:
+            seen_in = f" (see {', '.join(dict.fromkeys(str(one.column) for one in evidence))})"
+            misjudged = f' If such a column means something else, ignore it, as with the mapping "{evidence[0].key}=".'
         keep_all, cube_factor = ("keep_all = true", "cube_factor") if self.in_study else ("--keep-all", "--cube-factor")
         cubes = f" Convert cubes with a factor of your choice: {cube_factor}." if CUBES in outside else ""
-        keys = [e.key for e in reading.scope.all_evidence() if e.reason in outside]
-        misjudged = (
-            f' If such a column means something else, ignore it, as with the mapping "{keys[0]}=".' if keys else ""
-        )
         return (
             f"{plain} of its {total} tests {'is' if plain == 1 else 'are'} of the kind that the "
             f"{reading.model.family.name} models are for, and at least {fewest} must be. Outside them: "

@@ -108,7 +108,7 @@ def read_members(
         raise refusal(str(grid.path), points, propose(reading), verdict=None, in_study=False)
 
     derived = derive_members(reading, loads)
-    passed = [reading.filter(text, derived.numbers(), sources) != 0 for text in reading.options.where]
+    passed = [reading.filter(text, derived, sources) != 0 for text in reading.options.where]
     wanted = np.all([np.ones(derived.size, bool), *passed], axis=0)
     if (is_cut_short := derived.any_case(~wanted) & wanted).any():
         derived = derive_members(reading, loads, wanted)

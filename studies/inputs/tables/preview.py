@@ -91,7 +91,7 @@ def preview_members(
     name = families[0] if len(families) == 1 else ""
     preview = _preview(reading, name, rows, reading.needed(), reading.points, reading.scope.outside(), None)
     inputs = derive_members(reading)
-    held = held_back(reading, inputs, inputs.is_first & reading.passing(inputs.numbers()))
+    held = held_back(reading, inputs, inputs.is_first & reading.passing(inputs))
     dismissed = [HeaderPreview(c.letter, c.header) for c in reading.dismissed if c in held.dismissed]
     return replace(preview, unread=held.columns, dismissed=dismissed, offer=None if preview.open_points else held.offer)
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, cast
 
 from shearcal.models.inputs import Input
 from shearcal.models.quantities import Quantity
@@ -151,6 +151,10 @@ class Fields:
     readers: Mapping[str, type] = field(
         default_factory=dict
     )  # the kind of `Source`, where cells hold more than numbers
+
+    def quantity(self, name: str) -> Quantity:
+        """Return the quantity of a field that is known to hold numbers."""
+        return cast(Quantity, self.quantities[name])
 
     def input_served(self, name: str) -> str:
         """Return the input that the column `name` gives, or helps to give."""

@@ -1,28 +1,17 @@
-"""Working out inputs from a table's columns: ρ from As, a/d from a, one size of column, cylinders from cubes."""
+"""Working out inputs from a table's columns, such as ρ from As or one size of column, with their faults."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from shearcal.models import Model
 from shearcal.models.members import COLUMN_INPUTS
-from shearcal.models.quantities import Array, Quantity
+from shearcal.models.quantities import Array
 
-from ..columns.headers import MEASURED, Fields
-from ..columns.inputs import (
-    COLUMN,
-    CUBE_STRENGTH,
-    fields_for,
-    has_column,
-    has_shear_span,
-    holds_cube_strength,
-    shape_named,
-    states_cylinders,
-)
-from ..columns.sources import Source, without_noise
-from ..scope.evidence import Says
-from ..scope.rows import Scope
+from ..columns.column import by_cell
+from ..columns.headers import Fields
+from ..columns.inputs import COLUMN, shape_named
+from ..columns.sources import Source
 
 _DISAGREEMENT = 1.5  # between a ratio as given and as worked out
 
@@ -35,22 +24,20 @@ class Fault:
     rows: Array
     reason: str
     detail: Callable[[int], str]  # for the row at a position
-    cured_by_ignoring: str | None = None  # an input that contradicts another, and is not needed
+    cured_by_ignoring: str = ""  # an input that contradicts another, and is not needed
 
 
 @dataclass
 class Derived:
     """The inputs of every row of a table, and the faults found in them."""
 
+    fields: Fields
     size: int
     values: dict[str, Array] = field(default_factory=dict)  # NaN where missing
     faults: list[Fault] = field(default_factory=list)
     account: list[str] = field(default_factory=list)
-    cubes: Array = field(init=False)  # the rows whose strength was measured on cubes
+    cubes: Array = field(default_factory=lambda: np.array(False))  # the rows whose strength was measured on cubes
     cube_factor: float | None = None  # by which those have been multiplied
-
-    def __post_init__(self) -> None:
-        self.cubes = np.zeros(self.size, bool)
 
     def blank(self) -> Array:
         """Return a column in which every value is missing."""
@@ -60,22 +47,19 @@ class Derived:
         """Return an input's values, all missing if the table does not give it."""
         return self.values.get(name, self.blank())
 
-    def take_columns(self, sources: Mapping[str, Source], fields: Fields) -> None:
-        """Add the values of each column of numbers, and a fault for those that are impossible."""
-        for name, source in sources.items():
-            if source.quantity is not None:
-                self.values[name] = source.values
-                reason = f"an impossible {fields.input_served(name).replace(COLUMN, 'column size')}"
-                self.faults.append(Fault(name, source.impossible(), reason, _impossible(source)))
+    def take_column(self, source: Source) -> None:
+        """Add the values of a column of numbers, and a fault for those that are impossible."""
+        self.values[source.name] = source.values
+        reason = f"an impossible {self.fields.input_served(source.name).replace(COLUMN, 'column size')}"
+        fault = Fault(source.name, source.impossible(), reason, lambda i: f"in {source.column}, {source.complaint(i)}")
+        self.faults.append(fault)
 
-    def work_out(
-        self, name: str, quantity: Quantity, values: Array, formula: str, source: str, spare: str | None = None
-    ) -> None:
+    def work_out(self, name: str, values: Array, formula: str, source: str, spare: str | None = None) -> None:
         """Fill the gaps in the input `name` with `values`, worked out by `formula` from the column `source`.
 
         Where both are there they must agree. `spare` is the column to ignore if they never do, by default `source`.
         """
-        given, worked_out = self.get(name), np.round(values, 12)
+        given, worked_out, quantity = self.get(name), np.round(values, 12), self.fields.quantity(name)
         impossible = quantity.implausible(worked_out) & ~np.isnan(worked_out) & np.isnan(given)
         with np.errstate(all="ignore"):
             disagree = np.abs(np.log(given / worked_out)) > np.log(_DISAGREEMENT)
@@ -99,65 +83,6 @@ class Derived:
         self.values[name] = np.where(np.isnan(given), worked_out, given)
 
 
-def derive(
-    sources: Mapping[str, Source], model: Model, scope: Scope, cube_factor: float | None, stated_shape: str | None
-) -> Derived:
-    """Return the inputs of a model for every test, and the test's result as a force."""
-    derived = Derived(scope.size)
-    derived.take_columns(sources, fields_for(model))
-    if "fc" in sources:
-        _cylinder_strength(derived, sources, model, scope, cube_factor)
-    if has_shear_span(model):
-        _steel_and_span(derived, sources, model)
-        if MEASURED in sources and sources[MEASURED].base == "MPa":
-            width = derived.values.setdefault("b", np.full(derived.size, 1000.0))  # it cancels
-            derived.values[MEASURED] = derived.values[MEASURED] * width * derived.values.get("d", np.nan)
-            derived.account.append("V = stress·b·d")
-    if has_column(model):
-        column_size(derived, sources, stated_shape)
-    return derived
-
-
-def _impossible(source: Source) -> Callable[[int], str]:
-    return lambda position: f"in {source.column}, {source.complaint(position)}"
-
-
-def _cylinder_strength(
-    derived: Derived, sources: Mapping[str, Source], model: Model, scope: Scope, cube_factor: float | None
-) -> None:
-    """Mark the rows whose strength was measured on cubes, and convert them if there is a factor."""
-    source, fc = sources["fc"], derived.values["fc"]
-    if holds_cube_strength(source.column):
-        derived.cubes[:] = True
-    elif scope.specimen_types and not states_cylinders(source.column):
-        derived.cubes = scope.specimen_types.says == Says.YES
-    if derived.cubes.all() and source.scale < 1:
-        derived.cube_factor = source.scale  # converted in the mapping
-        return
-    if model.family.member and CUBE_STRENGTH in sources:
-        cube = sources[CUBE_STRENGTH]
-        only_cubes = np.isnan(fc) & ~np.isnan(cube.values) & ~cube.impossible()
-        fc = np.where(only_cubes, cube.values, fc)
-        derived.cubes |= only_cubes
-    if cube_factor is not None:
-        fc = np.where(derived.cubes, without_noise(fc * cube_factor), fc)
-        derived.cube_factor = cube_factor
-        too_weak = derived.cubes & (fc < model.family.quantities["fc"].low)
-        derived.faults.append(Fault("fc", too_weak, "an impossible fc", lambda i: f"fc = {fc[i]:.3g} MPa is too low"))
-    derived.values["fc"] = fc
-
-
-def _steel_and_span(derived: Derived, sources: Mapping[str, Source], model: Model) -> None:
-    values, quantities = derived.values, model.family.quantities
-    with np.errstate(all="ignore"):
-        if {"As", "b", "d"} <= values.keys():
-            may_be_stirrups = "rho" in sources and sources["rho"].column.heading.symbol == "rhow"
-            rho = values["As"] / (values["b"] * values["d"])
-            derived.work_out("rho", quantities["rho"], rho, "As/(b·d)", "As", "rho" if may_be_stirrups else None)
-        if {"a", "d"} <= values.keys():
-            derived.work_out("a_over_d", quantities["a_over_d"], values["a"] / values["d"], "a/d", "a")
-
-
 def column_size(derived: Derived, sources: Mapping[str, Source], stated_shape: str | None) -> Array:
     """Set each row's column to the square of the same perimeter, and return which of the columns are round."""
     if not any(name in derived.values for name in (COLUMN, "round_column", "c1")):
@@ -170,8 +95,7 @@ def column_size(derived: Derived, sources: Mapping[str, Source], stated_shape: s
         for fault in derived.faults
     ]
     words = sources["column_shape"].words if "column_shape" in sources else np.where(has_c2, "", stated_shape or "")
-    named = {word: (shape_named(word) or "unknown") if word else "" for word in set(words)}
-    shapes = np.array([named[word] for word in words])
+    shapes = by_cell(words, lambda word: (shape_named(word) or "unknown") if word else "", str)
 
     def unclear(rows: Array, detail: Callable[[int], str]) -> None:
         source = next(name for name in ("c1", COLUMN, "round_column") if name in sources)

@@ -10,7 +10,8 @@ from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 
 from ..columns.headers import MEASURED
-from ..columns.inputs import COLUMN, has_column, needed_inputs
+from ..columns.inputs import COLUMN, needed_inputs
+from ..columns.sources import Source
 from .likely_units import positive_median
 
 SHORTEST_SPAN = 2.4  # a/d; in a shorter span a strut carries load straight to the support
@@ -32,19 +33,26 @@ USUAL_IN_TESTS = {
 }
 
 
-def shipped_mean(model: Model) -> float | None:
-    """Return the model's mean ratio of test to prediction on the shipped tests, if it has one."""
+def shipped_mean(model: Model) -> float:
+    """Return the model's mean ratio of test to prediction on the shipped tests, or 1 if it has none."""
     statistics = fitted_statistics(model.name)
-    return statistics.mean if statistics else None
+    return statistics.mean if statistics else 1.0
+
+
+def model_inputs(model: Model, values: Mapping[str, Array]) -> dict[str, Array]:
+    """Return the inputs of the model's family, with its defaults in the gaps. A column is given by its square alone."""
+    filled, blank = dict(values), np.full(len(values[MEASURED]), np.nan)
+    for name, quantity in model.inputs.items():
+        if quantity.default is not None:
+            filled[name] = np.nan_to_num(values.get(name, blank), nan=quantity.default)
+    names = [name for name in model.family.quantities if name == COLUMN or name not in COLUMN_INPUTS]
+    return {name: filled[name] for name in names if name in filled}
 
 
 def ratios(model: Model, values: Mapping[str, Array]) -> Array:
     """Return each row's ratio of test to prediction, or NaN where that is not a positive number."""
-    inputs = {name: value for name, value in values.items() if name in model.family.quantities}
-    if has_column(model):
-        inputs = {name: value for name, value in inputs.items() if name == COLUMN or name not in COLUMN_INPUTS}
     with np.errstate(all="ignore"):
-        ratio = values[MEASURED] / model.evaluate(model.prepare(inputs, check=False))
+        ratio = values[MEASURED] / model.evaluate(model.prepare(model_inputs(model, values), check=False))
     return np.where(np.isfinite(ratio) & (ratio > 0), ratio, np.nan)
 
 
@@ -56,16 +64,13 @@ def typical_ratio(model: Model, values: Mapping[str, Array], rows: Array) -> flo
             if name not in USUAL_IN_TESTS or model.family.member is None:
                 return None
             filled[name] = np.full(rows.sum(), np.sqrt(np.prod(USUAL_IN_TESTS[name])))
-    for name, quantity in model.inputs.items():
-        if quantity.default is not None and name in filled:
-            filled[name] = np.nan_to_num(filled[name], nan=quantity.default)
     return positive_median(ratios(model, filled))
 
 
 def ratio_limits(model: Model, plain_members: bool) -> tuple[float, float]:
     """Return the range of the median ratio that a model's bias can explain. A table outside it is refused."""
     bound = 8 if model.family.area and plain_members else 50
-    return 1 / bound, bound * max(shipped_mean(model) or 1, 1)
+    return 1 / bound, bound * max(shipped_mean(model), 1)
 
 
 def ratio_cost(model: Model, values: Mapping[str, Array], rows: Array) -> float:
@@ -73,9 +78,21 @@ def ratio_cost(model: Model, values: Mapping[str, Array], rows: Array) -> float:
     ratio = typical_ratio(model, values, rows)
     if ratio is None:
         return 0.0
-    expected = shipped_mean(model) or 1.0
+    expected = shipped_mean(model)
     if "a_over_d" in values and (span := positive_median(values["a_over_d"][rows])):
         expected *= np.clip(SHORTEST_SPAN / span, 1, 4)
     # Members that the model is not for are more often stronger than predicted, not weaker.
     spread = 0.8 if ratio > expected else 0.5
     return float((np.log(ratio / expected) / spread) ** 2)
+
+
+def scale_complaint(model: Model, ratio: float, measured: Source) -> str:
+    """Return the complaint that the median ratio of test to prediction is far from 1, with its likely causes."""
+    found = f"the tests are typically {ratio:.3g} times what {model.name} predicts"
+    units = f"the unit of {measured.column} (N, kN, MN?) and of the lengths"
+    if model.family.member and 1 < ratio < 100:
+        return (
+            f"{found}. They may be members that it is not for: of another kind, or with short spans, web steel or "
+            f"prestress that the table does not show. If they are not, check {units}"
+        )
+    return f"{found}. Check {units}"

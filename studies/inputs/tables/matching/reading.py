@@ -12,14 +12,15 @@ from shearcal.studies.errors import InputError
 from ..columns.column import Column
 from ..columns.grid import Grid
 from ..columns.guesses import CLEAR_LIKENESS, resembles
-from ..columns.headers import Fields
-from ..columns.inputs import BESIDE_C1, has_shear_span
-from ..columns.sources import Basis, Source, source_in
+from ..columns.headers import MEASURED, Fields
+from ..columns.inputs import BESIDE_C1, CUBE_STRENGTH, has_column, has_shear_span, holds_cube_strength, states_cylinders
+from ..columns.sources import Basis, Source, source_in, without_noise
 from ..notes import listed
 from ..questions.open_points import OpenPoint
 from ..questions.options import TableOptions
+from ..scope.evidence import Says
 from ..scope.rows import Scope, find_scope
-from .derived import Derived, derive
+from .derived import Derived, Fault, column_size
 from .filters import columns_named, passes
 from .plausibility import SHORTEST_SPAN
 
@@ -97,11 +98,6 @@ class ColumnReading:
         if grid.sheet.rivals:
             self.ask(None, f"the sheets {grid.sheet.rivals} all hold such a table; we would take {grid.sheet.name!r}")
 
-    def settled_sources(self) -> dict[str, Source]:
-        """Return the sources about which nothing is open. A result may rest only on these."""
-        open_inputs = {point.input for point in self.points}
-        return {name: source for name, source in self.sources.items() if name not in open_inputs}
-
     def used_columns(self) -> set[Column]:
         """Return the columns that give an input, or that say which rows the models are not for."""
         used = {part.column for part in self.parts(*self.sources)}
@@ -109,7 +105,8 @@ class ColumnReading:
 
     def filter(self, text: str, derived: Derived, sources: Mapping[str, Source]) -> Array:
         """Return 1 where a row passes the filter, 0 where it fails, and NaN where it lacks a value."""
-        return passes(text, self.grid, derived.values, _text_columns(sources))
+        numbers = {name: values for name, values in derived.values.items() if values.dtype.kind == "f"}
+        return passes(text, self.grid, numbers, _text_columns(sources))
 
     def passing(self, derived: Derived) -> Array:
         """Return the rows that pass every filter that can be worked out on this reading."""
@@ -133,11 +130,10 @@ class ColumnReading:
         unused = listed((f"{column.letter} {column.header[:40]!r}" for column in free), _MOST_LISTED) or "none"
         if (self.grid.sheet.encoding or "").startswith("cp") and not self.options.encoding:
             unused += ". If these look garbled, name the file's encoding"
-        quantity = self.fields.quantities[name]
-        assert quantity is not None
         stand_ins = [other for other in self.fields.quantities if self.fields.input_served(other) == name != other]
         names = " or ".join([name, *(other for other in stand_ins if other not in _NEVER_ALONE)])
-        text = f"no column is known for {names} ({quantity.meaning}). Unused columns of numbers: {unused}"
+        meaning = self.fields.quantity(name).meaning
+        text = f"no column is known for {names} ({meaning}). Unused columns of numbers: {unused}"
         advice = f'Map one, as "{name}=HEADER [UNIT]"'
         if name in self.fields.choices:
             advice += f', or give one value for all rows, as "{name}={self.fields.choices[name][0]}"'
@@ -169,15 +165,45 @@ class Reading(ColumnReading):
     model: Model
 
     def derive(self, sources: Mapping[str, Source]) -> Derived:
-        """Return the model's inputs as these sources give them."""
-        return derive(sources, self.model, self.scope, self.options.cube_factor, self.stated.get("column_shape"))
+        """Return the model's inputs for every test as these sources give them, and the test's result as a force."""
+        derived = Derived(self.fields, len(self.grid.rows))
+        for source in sources.values():
+            if source.quantity:
+                derived.take_column(source)
+        if "fc" in sources:
+            self._cylinder_strength(derived, sources)
+        if has_shear_span(self.model):
+            _derive_beams(derived, sources)
+        if has_column(self.model):
+            column_size(derived, sources, self.stated.get("column_shape"))
+        return derived
+
+    def _cylinder_strength(self, derived: Derived, sources: Mapping[str, Source]) -> None:
+        """Mark the rows whose strength was measured on cubes, and convert them if there is a factor."""
+        source, fc, factor = sources["fc"], derived.values["fc"], self.options.cube_factor
+        derived.cubes = np.full(derived.size, holds_cube_strength(source.column))
+        if self.scope.specimen_types and not states_cylinders(source.column):
+            derived.cubes |= self.scope.specimen_types.says == Says.YES
+        if derived.cubes.all() and source.scale < 1:
+            derived.cube_factor = source.scale  # converted in the mapping
+            return
+        if cube := sources.get(CUBE_STRENGTH):
+            only_cubes = np.isnan(fc) & ~np.isnan(cube.values) & ~cube.impossible()
+            fc = np.where(only_cubes, cube.values, fc)
+            derived.cubes |= only_cubes
+        if factor is not None:
+            fc = np.where(derived.cubes, without_noise(fc * factor), fc)
+            derived.cube_factor = factor
+            weak = derived.cubes & (fc < self.fields.quantity("fc").low)
+            derived.faults.append(Fault("fc", weak, "an impossible fc", lambda i: f"fc = {fc[i]:.3g} MPa is too low"))
+        derived.values["fc"] = fc
 
     def outside(self, derived: Derived) -> dict[str, Array]:
         """Return the rows that the models are not for, by reason."""
         outside = self.scope.outside()
         if derived.cube_factor is None:
             outside[CUBES] = derived.cubes
-        if has_shear_span(self.model) and "a_over_d" in derived.values:
+        if "a_over_d" in derived.values:
             span = derived.values["a_over_d"]
             outside[SHORT_SPAN] = (span > 0) & (np.round(span, 2) < SHORTEST_SPAN)  # as tables round it
         return {reason: rows for reason, rows in outside.items() if rows.any()}
@@ -191,3 +217,19 @@ class Reading(ColumnReading):
         passing = self.passing(derived)
         candidates = (passing & self.plain(derived), passing)
         return next((rows for rows in candidates if rows.sum() >= FEWEST_TESTS), np.ones(derived.size, bool))
+
+
+def _derive_beams(derived: Derived, sources: Mapping[str, Source]) -> None:
+    """Work out ρ from As, a/d from a, and the force from a result that is given as a stress."""
+    values = derived.values
+    with np.errstate(all="ignore"):
+        if {"As", "b", "d"} <= values.keys():
+            may_be_stirrups = "rho" in sources and sources["rho"].column.heading.symbol == "rhow"
+            rho = values["As"] / (values["b"] * values["d"])
+            derived.work_out("rho", rho, "As/(b·d)", "As", "rho" if may_be_stirrups else None)
+        if {"a", "d"} <= values.keys():
+            derived.work_out("a_over_d", values["a"] / values["d"], "a/d", "a")
+    if MEASURED in sources and sources[MEASURED].base == "MPa":
+        width = values.setdefault("b", np.full(derived.size, 1000.0))  # it cancels
+        values[MEASURED] = values[MEASURED] * width * derived.get("d")
+        derived.account.append("V = stress·b·d")

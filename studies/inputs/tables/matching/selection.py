@@ -1,6 +1,6 @@
 """Selecting the tests of a table that one model can use, and recording why each other row is left out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,20 +8,18 @@ import numpy as np
 from shearcal.calibration import Tests, fitted_statistics
 from shearcal.calibration.notes import Note
 from shearcal.models import Model
-from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 
 from ..columns.grid import CONTINUED
-from ..columns.headers import MEASURED, Fields, squash
-from ..columns.inputs import COLUMN, has_shear_span, needed_inputs, used_inputs
+from ..columns.headers import MEASURED, squash
+from ..columns.inputs import COLUMN, needed_inputs, used_inputs
 from ..columns.sources import Source
 from ..notes import TableNotes, naming_the_file
 from .derived import Derived
 from .family import sign_of_another_family
-from .plausibility import ratio_limits, ratios
+from .plausibility import model_inputs, ratio_limits, ratios, scale_complaint
 from .reading import CUBES, Reading
-from .unit_checks import scale_complaint
 
 _FAR_ROW = 30  # a test whose ratio is this many times above or below the median is a slip in typing
 _FAR_MEAN = 0.20  # no choice of plain members moves the logarithm of the mean ratio further than this
@@ -53,28 +51,23 @@ class Tally:
     numbers: Array
     excluded: dict[str, list[int]]
     notes: TableNotes
-    kept: Array = field(init=False)
+    kept: Array
 
-    def __post_init__(self) -> None:
-        self.kept = np.ones(len(self.numbers), bool)
-
-    def leave_out(self, rows: Array, reason: str) -> Array:
-        """Leave out these rows, and return the positions of those that had been kept until now."""
+    def leave_out(self, rows: Array, reason: str, detail: Callable[[int], str] | None = None) -> None:
+        """Leave out these rows. `detail` says what is wrong with the row at a position, for a note on the first few."""
         positions = np.flatnonzero(rows & self.kept)
         if len(positions):
             self.excluded[reason] = sorted([*self.excluded.get(reason, []), *self.numbers[positions].tolist()])
             self.kept[positions] = False
-        return positions
-
-    def counts(self) -> str:
-        """Return the number of left-out rows for each reason, as text."""
-        return "; ".join(f"{len(rows)} × {reason}" for reason, rows in self.excluded.items()) or "none"
+        if detail:
+            for position in positions[:_MOST_NAMED]:
+                self.notes.add(f"row {self.numbers[position]} is left out: {detail(position)}")
 
 
 def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, model: Model, fewest: int) -> Selection:
     """Return the tests that `model` can use. Fewer than `fewest` are refused, with the reasons."""
     grid = reading.grid
-    tally = Tally(grid.rows, dict(grid.skipped), grid.notes(reading.used_columns()))
+    tally = Tally(grid.rows, dict(grid.skipped), grid.notes(reading.used_columns()), np.ones(derived.size, bool))
     for text in reading.options.where:
         passed = reading.filter(text, derived, sources)
         _leave_out_gaps(tally, derived, model, among=np.isnan(passed))
@@ -88,28 +81,27 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
             tally.leave_out(rows, reason)
     result = sources[MEASURED].column
     tally.leave_out(np.array([result.index in row.inherited for row in result.body]), CONTINUED)  # one result, one test
-    _leave_out_faulty_rows(tally, derived, model, reading.fields)
+    for fault in derived.faults:
+        if reading.fields.input_served(fault.source) in used_inputs(model):
+            tally.leave_out(fault.rows, fault.reason, fault.detail)
+    _leave_out_gaps(tally, derived, model, among=tally.kept)
 
-    values = dict(derived.values)
-    defaults = {name: quantity for name, quantity in model.inputs.items() if quantity.default is not None}
-    for name, quantity in defaults.items():
-        values[name] = np.nan_to_num(values.get(name, derived.blank()), nan=quantity.default or 0)
-    ratio = ratios(model, values)
+    ratio = ratios(model, derived.values)
     is_outside = np.any([np.zeros(derived.size, bool), *outside.values()], axis=0)
     _check_scale(reading, tally, model, ratio, is_outside, sources[MEASURED], fewest)
     kept = tally.kept
     if kept.sum() < fewest:
+        counts = "; ".join(f"{len(rows)} × {reason}" for reason, rows in tally.excluded.items()) or "none"
         details = "".join(f". {note}" for note in tally.notes.notes)
         raise InputError(
-            f"{grid.path}: {kept.sum()} usable test(s), and at least {fewest} must remain. "
-            f"Left out: {tally.counts()}{details}"
+            f"{grid.path}: {kept.sum()} usable test(s), and at least {fewest} must remain. Left out: {counts}{details}"
         )
 
     notes = tally.notes
     _note_scope(reading, derived, outside, kept, notes)
-    for name, quantity in defaults.items():
+    for name, quantity in model.inputs.items():
         gaps = np.isnan(derived.get(name)[kept]).sum()
-        if gaps and name != "eccentricity":
+        if gaps and quantity.default is not None and name != "eccentricity":
             notes.add(f"{name} = {quantity.default:g} {quantity.unit} filled in for {gaps} of {kept.sum()} tests")
             if name not in sources and (guess := reading.sources.get(name)):
                 notes.add(f"{guess.column} may hold {name}, and is not used unless it is mapped")
@@ -122,22 +114,13 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
         )
     _warn_of_far_mean(model, ratio[kept], notes)
     tests = Tests(
-        _inputs(model, values, kept),
-        values[MEASURED][kept],
+        _inputs(model, derived.values, kept),
+        derived.values[MEASURED][kept],
         _names(grid.rows, sources.get("name"), kept),
         _series(sources.get("series"), kept, notes),
         grid.path.name,
     )
     return Selection(tests, tally.excluded, notes.notes, int(np.sum(is_outside & kept)), grid.rows[kept].tolist())
-
-
-def _leave_out_faulty_rows(tally: Tally, derived: Derived, model: Model, fields: Fields) -> None:
-    for fault in derived.faults:
-        if fields.input_served(fault.source) in used_inputs(model):
-            positions = tally.leave_out(fault.rows, fault.reason)
-            for position in positions[:_MOST_NAMED]:
-                tally.notes.add(f"row {tally.numbers[position]} is left out: {fault.detail(position)}")
-    _leave_out_gaps(tally, derived, model, among=tally.kept)
 
 
 def _leave_out_gaps(tally: Tally, derived: Derived, model: Model, among: Array) -> None:
@@ -159,11 +142,11 @@ def _check_scale(
     if not low < middle < high:
         raise InputError(f"{reading.grid.path}: {scale_complaint(model, middle, measured)}")
     far = np.abs(np.log(ratio / middle)) > np.log(_FAR_ROW)
-    for position in tally.leave_out(far, f"a ratio over {_FAR_ROW} times off the others")[:_MOST_NAMED]:
-        tally.notes.add(
-            f"row {tally.numbers[position]} is left out: the test is {ratio[position]:.3g} times what {model.name} "
-            f"predicts, against a typical {middle:.3g}"
-        )
+    tally.leave_out(
+        far,
+        f"a ratio over {_FAR_ROW} times off the others",
+        lambda i: f"the test is {ratio[i]:.3g} times what {model.name} predicts, against a typical {middle:.3g}",
+    )
 
 
 def _note_scope(
@@ -177,10 +160,8 @@ def _note_scope(
     counts = [f"{np.sum(rows & kept)} × {reason}" for reason, rows in outside.items() if (rows & kept).any()]
     if counts:
         notes.warn(f"all tests are kept as asked, also those that the model is not for: {'; '.join(counts)}")
-    if has_shear_span(reading.model) and "a_over_d" in derived.values:
-        unknown = np.sum(~(derived.values["a_over_d"][kept] > 0))
-        if unknown:
-            notes.add(f"{unknown} test(s) have no a/d, and are taken as slender")
+    if "a_over_d" in derived.values and (unknown := np.sum(~(derived.values["a_over_d"][kept] > 0))):
+        notes.add(f"{unknown} test(s) have no a/d, and are taken as slender")
 
 
 def _note_strength(fc: Source, derived: Derived, kept: Array, notes: TableNotes) -> None:
@@ -214,11 +195,9 @@ def _warn_of_far_mean(model: Model, ratio: Array, notes: TableNotes) -> None:
 def _inputs(model: Model, values: Mapping[str, Array], kept: Array) -> dict[str, Array]:
     """Return the inputs of the kept tests. Those that the model does not use are there too, if every test has them."""
     return {
-        name: values[name][kept]
-        for name, quantity in model.family.quantities.items()
-        if name in values
-        and (name == COLUMN or name not in COLUMN_INPUTS)
-        and (name in used_inputs(model) or not quantity.implausible(values[name][kept]).any())
+        name: given[kept]
+        for name, given in model_inputs(model, values).items()
+        if name in used_inputs(model) or not model.family.quantities[name].implausible(given[kept]).any()
     }
 
 

@@ -47,9 +47,7 @@ def _check_cells(reading: Reading) -> None:
     passing = reading.passing(derived)
     rows = passing if reading.options.keep_all else passing & reading.plain(derived)
     for name, source in list(reading.sources.items()):
-        if source.quantity is None:
-            continue
-        unreadable = [position for position in source.unreadable if rows[position]]
+        unreadable = [position for position in source.unreadable if rows[position]] if source.quantity else []
         if not unreadable:
             continue
         numbers = reading.grid.rows[unreadable].tolist()
@@ -78,11 +76,9 @@ def _check_whole_columns(reading: Reading) -> None:
         given = rows & ~np.isnan(derived.values[fault.source])
         if len(faulty) > given.sum() / 2 and fault.source not in asked and fault.source in reading.sources:
             text = f"{fault.detail(faulty[0])} (row {reading.grid.rows[faulty[0]]} and {len(faulty) - 1} more)"
-            if fault.cured_by_ignoring in reading.sources:
-                assert fault.cured_by_ignoring is not None
-                ignored = reading.sources[fault.cured_by_ignoring].column
-                reading.ask(fault.cured_by_ignoring, f"{text}. We would ignore {ignored}")
-                reading.drop(fault.cured_by_ignoring)
+            if spare := reading.sources.get(fault.cured_by_ignoring):
+                reading.ask(spare.name, f"{text}. We would ignore {spare.column}")
+                reading.drop(spare.name)
             else:
                 reading.ask(fault.source, text, about_cells=True)
 

@@ -12,7 +12,7 @@ from ..columns.inputs import COLUMN, CUBE_STRENGTH, has_shear_span
 from ..columns.sources import Source
 from ..units import Unit
 from .likely_units import UnitSearch, is_mostly_impossible, unit_complaint, with_likely_unit
-from .plausibility import USUAL_IN_TESTS, ratio_cost, ratio_limits, shipped_mean, typical_ratio
+from .plausibility import USUAL_IN_TESTS, ratio_cost, ratio_limits, scale_complaint, shipped_mean, typical_ratio
 from .reading import Reading
 
 _LIKELY_RATIOS = (0.4, 4.0)  # over the shipped mean: a unit is proposed only if it puts the median ratio in here
@@ -93,7 +93,7 @@ def _ratio_outside(reading: Reading, sources: Mapping[str, Source], limits: tupl
     ratio, are_plain = typical_ratio(model, derived.values, rows), bool(reading.plain(derived)[rows].all())
     low, high = ratio_limits(model, are_plain)
     if limits and are_plain and model.family.member:
-        low, high = (limit * (shipped_mean(model) or 1) for limit in limits)
+        low, high = (limit * shipped_mean(model) for limit in limits)
     return None if ratio is None or low < ratio < high else ratio
 
 
@@ -112,7 +112,7 @@ def ask_about_whole_load(reading: Reading) -> None:
     text = (
         f"if {result.column} is the whole load on a symmetric beam, the shear is half of it (0.5 * before its header)"
     )
-    if ratio and reading.plain(derived)[rows].all() and 1.7 < ratio / (shipped_mean(model) or 1) < 2.5:
+    if ratio and reading.plain(derived)[rows].all() and 1.7 < ratio / shipped_mean(model) < 2.5:
         sources[MEASURED] = replace(result, scale=0.5)
         text += ". It is about twice the predicted shear, so we would halve it"
     reading.ask(MEASURED, text)
@@ -129,15 +129,3 @@ def _complaint(source: Source, rows: Array, model: Model) -> str | None:
     if source.name == MEASURED and source.base == "MPa" and model.output[1] == "N" and not has_shear_span(model):
         return f"{source.column} is a stress, which depends on whose area it is; give the result as a force"
     return unit_complaint(source, rows)
-
-
-def scale_complaint(model: Model, ratio: float, measured: Source) -> str:
-    """Return the complaint that the median ratio of test to prediction is far from 1, with its likely causes."""
-    found = f"the tests are typically {ratio:.3g} times what {model.name} predicts"
-    units = f"the unit of {measured.column} (N, kN, MN?) and of the lengths"
-    if model.family.member and 1 < ratio < 100:
-        return (
-            f"{found}. They may be members that it is not for: of another kind, or with short spans, web steel or "
-            f"prestress that the table does not show. If they are not, check {units}"
-        )
-    return f"{found}. Check {units}"

@@ -28,10 +28,6 @@ class MemberInputs(Derived):
         """The rows that stand for a member, and are not its further load cases."""
         return np.asarray(self.first == np.arange(self.size))
 
-    def numbers(self) -> Derived:
-        """Return the inputs that are numbers, which are those that a filter can compare."""
-        return Derived(self.size, {name: values for name, values in self.values.items() if values.dtype.kind == "f"})
-
     def refuse(self, rows: Array, cause: Cause) -> None:
         """Give a reason why these rows cannot be assessed."""
         self.refusals.append((rows, cause))

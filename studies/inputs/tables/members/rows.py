@@ -32,7 +32,9 @@ def derive_members(
     `loads` are the names that a row may give as its load. Only the `wanted` rows count as load cases of a member.
     """
     sources, quantities = reading.sources, reading.fields.quantities
-    inputs = MemberInputs(len(reading.grid.rows), first=_first_rows(reading, wanted), slabs=reading.slab_rows())
+    inputs = MemberInputs(
+        reading.fields, len(reading.grid.rows), first=_first_rows(reading, wanted), slabs=reading.slab_rows()
+    )
     _take_columns(inputs, reading)
     inputs.values["load"] = load_labels(inputs, reading, loads)
     get = inputs.get
@@ -42,8 +44,8 @@ def derive_members(
         compare_with_design_shear(inputs, reading)
         derive_steel(inputs, reading)
         derive_concrete(inputs, reading)
-        if "fc_sd" in sources and (quantity := quantities["fc_cov"]):
-            inputs.work_out("fc_cov", quantity, get("fc_sd") / get("fc_mean"), "fc_sd/fc_mean", "fc_sd")
+        if "fc_sd" in sources:
+            inputs.work_out("fc_cov", get("fc_sd") / get("fc_mean"), "fc_sd/fc_mean", "fc_sd")
         inputs.values["load_ratio"] = get("Qk") / (get("Gk") + get("Qk"))
         if "a_over_d" in quantities:
             _derive_slenderness(inputs, reading)
@@ -81,7 +83,7 @@ def _take_columns(inputs: MemberInputs, reading: MemberReading) -> None:
     for name in sorted(sources, key=lambda name: name not in ("b", "load_width")):
         source = sources[name]
         for part in source.parts:
-            inputs.take_columns({name: part}, reading.fields)
+            inputs.take_column(part)
         if name not in AREAS:  # those may be bars, and are read with the steel
             values[name] = across([on_whole_width(part) for part in source.parts], source, inputs.slabs)
         if source.others:
@@ -92,9 +94,9 @@ def _take_columns(inputs: MemberInputs, reading: MemberReading) -> None:
 def _derive_slenderness(inputs: MemberInputs, reading: MemberReading) -> None:
     """Set a/d to the largest that the row gives. M/V is the distance from the section to the support, or a − d."""
     sources, get = reading.sources, inputs.get
-    given, quantity = get("a_over_d"), reading.fields.quantities["a_over_d"]
-    if "a" in sources and quantity:
-        inputs.work_out("a_over_d", quantity, get("a") / get("d"), "a/d", "a")
+    given = get("a_over_d")
+    if "a" in sources:
+        inputs.work_out("a_over_d", get("a") / get("d"), "a/d", "a")
     largest = np.fmax(given, get("a") / get("d"))
     shears = {"M": ("(Gk + Qk)", get("Gk") + get("Qk")), "M_Ed": ("|V_Ed|", np.abs(get("V_Ed")))}
     for name, (symbol, shear) in shears.items():
@@ -136,7 +138,7 @@ def _faults(reading: MemberReading, derived: MemberInputs) -> Iterator[tuple[Arr
             columns = " or ".join(str(one.column) for one in marking)
             yield rows, f"{columns} marks it with {reason}, which the models are not for"
     for text in reading.options.where:
-        passed = reading.filter(text, derived.numbers(), reading.sources)
+        passed = reading.filter(text, derived, reading.sources)
         yield np.isnan(passed), f"it lacks a value for the filter {text}"
 
 

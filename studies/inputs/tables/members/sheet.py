@@ -111,10 +111,9 @@ def _give_up(reading: MemberReading, names: set[str]) -> None:
 def _settle_units(reading: MemberReading) -> None:
     """Ask about each unit that is missing or unlikely. Values that no unit would mend are faults of their rows."""
     sources = reading.sources
-    as_written = Derived(len(reading.grid.rows))
-    as_written.take_columns(sources, reading.fields)
-    rows = reading.passing(as_written)
-    parts = {f"{name} {place}": part for name in as_written.values for place, part in enumerate(sources[name].parts)}
+    as_written = {name: source.values for name, source in sources.items() if source.quantity}
+    rows = reading.passing(Derived(reading.fields, len(reading.grid.rows), as_written))
+    parts = {f"{name} {place}": part for name in as_written for place, part in enumerate(sources[name].parts)}
     numeric = {key: part for key, part in parts.items() if part.column.filled}
     complaints = {key: text for key, part in numeric.items() if (text := unit_complaint(part, rows))}
     unstated = [key for key, part in numeric.items() if part.unit is None]

@@ -92,7 +92,7 @@ def derive_slabs(inputs: MemberInputs, reading: MemberReading) -> None:
         inputs.values["eccentricity"] = factor
         inputs.account.append("eccentricity = 1 + k·(M/V)·u1/W1, by EN 1992-1-1:2004, 6.4.3(3)")
         inputs.remarks["Its eccentricity factor is worked out from its moment."] = factor > 1
-        highest = reading.fields.quantities["eccentricity"].high  # type: ignore[union-attr]
+        highest = reading.fields.quantity("eccentricity").high
         inputs.refuse(
             factor > highest, lambda i: f"its moment gives an eccentricity factor of {factor[i]:.3g}, over {highest:g}"
         )

@@ -138,9 +138,7 @@ def derive_steel(inputs: MemberInputs, reading: MemberReading) -> None:
         if area in sources:
             per_width = across([_per_width(inputs, part) for part in sources[area].parts], sources[area], inputs.slabs)
             inputs.values[area] = per_width * get("b")
-            quantity = reading.fields.quantities[ratio]
-            assert quantity is not None
-            inputs.work_out(ratio, quantity, per_width / get("d"), f"{area}/(b·d)", area)
+            inputs.work_out(ratio, per_width / get("d"), f"{area}/(b·d)", area)
             inputs.values[ratio] = np.fmin(get(ratio), np.round(per_width / get("d"), 12))
     moment = np.where(np.isnan(get("M")), get("M_Ed"), get("M"))
     support = inputs.values.get("support", np.array(""))
