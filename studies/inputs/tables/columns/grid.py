@@ -171,20 +171,16 @@ def read_grid(
     score = header_score(fields, mapping)
     sheet = read_sheet(path, score, sheet_name, encoding)
     if not sheet.rows:
-        raise sheet.refusal(path, "is empty")
-    at = _header_position(path, sheet, score, fields)
+        raise sheet.refusal("is empty")
+    at = _header_position(sheet, score, fields)
     main = sheet.rows[at]
     known = _known_columns(main, fields, mapping)
-    numeric = [index for index, name in known.items() if fields.quantities[name]]
+    numeric = [index for index, name in known.items() if fields.quantities.get(name)]
     if len(numeric) < 2:
         numeric = list(range(len(main.cells)))
     rows = _sort_rows(path, main, sheet.rows[at + 1 :], numeric, {*numeric, *known}, keep_mistyped)
     header, marks = HeaderRows(rows_above(sheet.rows, at), main, rows.labels), _table_marks(sheet, rows.body, numeric)
-
-    def figures() -> np.ndarray:
-        return np.column_stack([Column(index, "", rows.body, [], marks).numbers.values for index in numeric])
-
-    summaries = summary_rows(rows.body, figures)
+    summaries = summary_rows(rows.body, [Column(index, "", rows.body, [], marks) for index in numeric])
     skipped = {
         NO_NUMBERS: rows.without_numbers,
         SUMMARY: [rows.body[position].number for position in sorted(summaries)],
@@ -192,7 +188,7 @@ def read_grid(
     }
     data = [row for position, row in enumerate(rows.body) if position not in summaries]
     if not data or len(data) > MAX_ROWS:
-        raise sheet.refusal(path, f"has {len(data)} rows of data under its header; 1 to {MAX_ROWS} can be read")
+        raise sheet.refusal(f"has {len(data)} rows of data under its header; 1 to {MAX_ROWS} can be read")
     width = max(len(row.cells) for row in (main, *data))
     if width * len(data) > MAX_CELLS:
         raise too_large(path)
@@ -204,7 +200,7 @@ def read_grid(
     return Grid(path, sheet, header, columns, numbers, {reason: rows for reason, rows in skipped.items() if rows})
 
 
-def _header_position(path: Path, sheet: Sheet, score: Score, fields: Fields) -> int:
+def _header_position(sheet: Sheet, score: Score, fields: Fields) -> int:
     rows = sheet.rows[:HEAD]
     scores = [score(row.cells) for row in rows]
     if max(scores) >= min(2, max(len(row.cells) for row in rows)):
@@ -215,7 +211,6 @@ def _header_position(path: Path, sheet: Sheet, score: Score, fields: Fields) -> 
     if max(words, default=0) > 2:
         return words.index(max(words))
     raise sheet.refusal(
-        path,
         f"has no header row in the first {HEAD} rows. Name the columns as in "
         f"{', '.join(list(fields.quantities)[:7])}, separated by commas, semicolons or tabs",
     )

@@ -8,6 +8,7 @@ import numpy as np
 from shearcal.models.quantities import Array
 
 from ..files.cells import Row
+from .column import Column
 
 _NEVER_A_TEST = re.compile(
     r"(grand |sub)?totals?|sum|mean|average|avg|median|minimum|maximum|std?\.? ?dev\.?|standard deviation|count|"
@@ -36,8 +37,8 @@ _STATISTICS: dict[str, Callable[[Array], list[float]]] = {
 _MOST_CHECKED = 200  # a label on more rows than this names a series
 
 
-def summary_rows(rows: list[Row], numbers: Callable[[], Array]) -> set[int]:
-    """Return the positions of the summary rows. `numbers` gives the figures of all rows, a column for each input."""
+def summary_rows(rows: list[Row], numeric: list[Column]) -> set[int]:
+    """Return the positions of the summary rows. `numeric` are the columns of these rows that hold the inputs."""
     certain, possible = set(), {}
     for position, row in enumerate(rows):
         for cell in row.cells[:3]:
@@ -48,7 +49,7 @@ def summary_rows(rows: list[Row], numbers: Callable[[], Array]) -> set[int]:
                     possible[position] = label
     if not possible or len(possible) > _MOST_CHECKED:
         return certain
-    figures = numbers()
+    figures = np.column_stack([column.numbers.values for column in numeric])
     labelled = certain | possible.keys()
     others = np.setdiff1d(np.arange(len(rows)), list(labelled))
     found = set(certain)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from .cells import Merged, Uncalculated, Worksheet
+from .cells import Merged, Sheet, Uncalculated
 from .shown import Run, excel_style, shown_text
 
 _RAISED = 1  # a font's escapement
@@ -38,10 +38,11 @@ class XlsBook:
     def _font(self, index: int) -> Any:
         return self.book.font_list[index if index < len(self.book.font_list) else 0]
 
-    def read(self, name: str, most: int | None) -> Worksheet:
+    def read(self, name: str, most: int | None) -> Sheet:
         """Return a worksheet, or only its first `most` rows."""
         stored = self.book.sheet_by_name(name)
-        sheet = Worksheet(
+        sheet = Sheet(
+            self.path,
             merged=[
                 Merged(range(top + 1, bottom + 1), range(left, right))
                 for top, bottom, left, right in stored.merged_cells
@@ -56,7 +57,7 @@ class XlsBook:
             in_one_font = [cell for column, cell in enumerate(cells) if (index, column) not in runs]
             if any(cell.value != "" and self._styles[cell.xf_index].struck for cell in in_one_font):
                 sheet.struck_rows.add(index + 1)
-            sheet.add_row(self.path, index + 1, values)
+            sheet.add_row(index + 1, values)
             if len(sheet.rows) == most:
                 break
         return sheet
@@ -90,12 +91,11 @@ class XlsbBook:
         sheets = [sheet for sheet in self.book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.hidden = {sheet.name: sheet.visible != SheetVisibleEnum.Visible for sheet in sheets}
 
-    def read(self, name: str, most: int | None) -> Worksheet:
+    def read(self, name: str, most: int | None) -> Sheet:
         """Return a worksheet, or only its first `most` rows."""
-        sheet = Worksheet()
+        sheet = Sheet(self.path)
         for number, row in enumerate(self.book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1):
-            cells = [_plain(value) for value in row]
-            sheet.add_row(self.path, number, cells)
+            sheet.add_row(number, [_plain(value) for value in row])
             if len(sheet.rows) == most:
                 break
         return sheet

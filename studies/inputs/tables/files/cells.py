@@ -14,6 +14,7 @@ from ..units import Unit
 MAX_ROWS = 200_000
 MAX_CELLS = 30_000_000
 MAX_BYTES = 200_000_000  # of a text file, and of a workbook once unpacked
+MAX_COLUMNS = 16_384  # as in Excel
 HEAD = 60  # the header must stand within this many rows
 
 Score = Callable[[list[Any]], float]  # says how many known headers a row of cells holds
@@ -64,34 +65,17 @@ class Merged(NamedTuple):
 
 
 @dataclass
-class Worksheet:
-    """A worksheet's cells, and what its formatting says about them."""
+class Sheet:
+    """The rows of a text file or of a worksheet, what its formatting says about them, and how they were read."""
 
+    path: Path
     rows: list[Row] = field(default_factory=list)  # without the blank ones
     merged: list[Merged] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck_rows: set[int] = field(default_factory=set)  # those with a cell that is struck through
     cell_count: int = 0
-
-    def add_row(self, path: Path, number: int, cells: list[Any]) -> None:
-        """Add a row unless it is blank, and refuse a sheet that grows past the limits."""
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            self.rows.append(Row(number, cells))
-            self.cell_count += len(cells)
-        if len(self.rows) > MAX_ROWS + HEAD:
-            raise too_long(path)
-        if self.cell_count > MAX_CELLS:
-            raise too_large(path)
-
-
-@dataclass(kw_only=True)
-class Sheet(Worksheet):
-    """The rows of a text file or of the chosen worksheet, and how they were read."""
-
-    form: str  # such as "utf-8 text with commas"
+    form: str = ""  # such as "utf-8 text with commas"
     sha256: str = ""
     delimiter: str | None = None
     encoding: str | None = None  # of a text file
@@ -100,13 +84,25 @@ class Sheet(Worksheet):
     others: list[str] = field(default_factory=list)  # the workbook's other visible worksheets
     remarks: list[str] = field(default_factory=list)
 
-    def refusal(self, path: Path, complaint: str) -> InputError:
+    def add_row(self, number: int, cells: list[Any]) -> None:
+        """Add a row unless it is blank, and refuse a sheet that grows past the limits."""
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            self.rows.append(Row(number, cells))
+            self.cell_count += len(cells)
+        if len(self.rows) > MAX_ROWS + HEAD:
+            raise too_long(self.path)
+        if self.cell_count > MAX_CELLS:
+            raise too_large(self.path)
+
+    def refusal(self, complaint: str) -> InputError:
         """Return the error that this sheet holds no table. In a workbook it names the sheet, and lists the others."""
         if not self.others:
-            return InputError(f"{path} {complaint}")
+            return InputError(f"{self.path} {complaint}")
         others = ", ".join(map(repr, self.others))
         return InputError(
-            f"{path}: the sheet {self.name!r} {complaint}. The other sheets are {others}. "
+            f"{self.path}: the sheet {self.name!r} {complaint}. The other sheets are {others}. "
             "Name the one that holds the table, which must stand whole on one sheet"
         )
 

@@ -8,11 +8,10 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ..units import PER_CENT
-from .cells import Merged, Uncalculated, Worksheet
+from .cells import MAX_COLUMNS, Merged, Sheet, Uncalculated
 from .shown import Run, Style, shown_text, unit_in_format
 from .xml_parts import attributes, finished_elements, local_name, root_of
 
-_LAST_COLUMN = 16_384
 _NUMBER_STYLES = ("number-style", "currency-style")
 
 
@@ -32,7 +31,7 @@ class OdsBook:
     def __init__(self, path: Path, archive: zipfile.ZipFile) -> None:
         self.path = path
         self.hidden: dict[str, bool] = {}
-        self._sheets: dict[str, Worksheet] = {}
+        self._sheets: dict[str, Sheet] = {}
         self._named: dict[str, _NamedStyle] = {}
         self._number_styles: dict[str, Style] = {}
         if "styles.xml" in archive.namelist():
@@ -40,12 +39,12 @@ class OdsBook:
                 self._learn_style(element)
         self._read_content(archive)
 
-    def read(self, name: str, most: int | None) -> Worksheet:
+    def read(self, name: str, most: int | None) -> Sheet:
         """Return a worksheet, or only its first `most` rows."""
         return replace(self._sheets[name], rows=self._sheets[name].rows[:most])
 
     def _read_content(self, archive: zipfile.ZipFile) -> None:
-        sheet, height = Worksheet(), 0
+        sheet, height = Sheet(self.path), 0
         column_styles: list[str] = []
         for element in finished_elements(archive, "content.xml"):
             tag = local_name(element.tag)
@@ -54,7 +53,7 @@ class OdsBook:
                 element.clear()
             elif tag == "table-column":
                 given, first = attributes(element), len(column_styles)
-                count = min(int(given.get("number-columns-repeated", 1)), _LAST_COLUMN - first)
+                count = min(int(given.get("number-columns-repeated", 1)), MAX_COLUMNS - first)
                 column_styles += [given.get("default-cell-style-name", "")] * count
                 if given.get("visibility", "visible") != "visible":
                     sheet.hidden_columns.update(range(first, first + count))
@@ -63,7 +62,7 @@ class OdsBook:
                 if "name" in given:  # a link to another program keeps a table without one
                     self._sheets[given["name"]] = sheet
                     self.hidden[given["name"]] = self._style(given.get("style-name")).hidden
-                sheet, height, column_styles = Worksheet(), 0, []
+                sheet, height, column_styles = Sheet(self.path), 0, []
             elif tag == "style" or tag in _NUMBER_STYLES:
                 self._learn_style(element)
 
@@ -93,13 +92,13 @@ class OdsBook:
     def _style(self, name: str | None) -> _NamedStyle:
         return self._named.get(name or "") or _NamedStyle()
 
-    def _add_rows(self, row: Element, first: int, sheet: Worksheet, column_styles: list[str]) -> int:
+    def _add_rows(self, row: Element, first: int, sheet: Sheet, column_styles: list[str]) -> int:
         """Add a row as often as it is repeated, and return that count."""
         cells: list[Any] = []
         index, is_struck = 0, False
         for cell in row:
             given = attributes(cell)
-            count = min(int(given.get("number-columns-repeated", 1)), _LAST_COLUMN - index)
+            count = min(int(given.get("number-columns-repeated", 1)), MAX_COLUMNS - index)
             if len(cell) or "value-type" in given or "formula" in given:
                 for column in range(index, index + count):
                     default = column_styles[column] if column < len(column_styles) else None
@@ -114,7 +113,7 @@ class OdsBook:
         numbers = range(first, first + int(given.get("number-rows-repeated", 1)))
         if any(cell != "" for cell in cells):  # the blank rows at a sheet's end are repeated a million times
             for number in numbers:
-                sheet.add_row(self.path, number, list(cells))
+                sheet.add_row(number, list(cells))
             if given.get("visibility", "visible") != "visible":
                 sheet.hidden_rows.update(numbers)
             if is_struck:

@@ -82,7 +82,8 @@ def _read_text(path: Path, data: bytes, score: Score, encoding: str | None, most
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {start}: {error}") from None
-    return Sheet(rows, form=f"{encoding} text with {_DELIMITERS[delimiter]}", delimiter=delimiter, encoding=encoding)
+    form = f"{encoding} text with {_DELIMITERS[delimiter]}"
+    return Sheet(path, rows, form=form, delimiter=delimiter, encoding=encoding)
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:

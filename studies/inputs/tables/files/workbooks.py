@@ -3,17 +3,19 @@
 import io
 import zipfile
 from bisect import bisect_left
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 from shearcal.studies.errors import InputError
 
 from .binary_excel import XlsbBook, XlsBook
-from .cells import HEAD, MAX_BYTES, Row, Score, Sheet, Worksheet
+from .cells import HEAD, MAX_BYTES, Row, Score, Sheet
 from .ods import OdsBook
 from .xlsx import XlsxBook
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_UNSEEN_IN_XLSB = "merged cells, hidden rows and per cent formats cannot be seen in an xlsb file; save it as xlsx"
 _ENOUGH_HEADERS = 4  # a sheet that names this many inputs may be the table, even if another names more
 
 
@@ -22,7 +24,7 @@ class Book(Protocol):
 
     hidden: dict[str, bool]  # by the name of each worksheet
 
-    def read(self, name: str, most: int | None) -> Worksheet: ...
+    def read(self, name: str, most: int | None) -> Sheet: ...
 
 
 def is_workbook(data: bytes) -> bool:
@@ -39,7 +41,7 @@ def read_workbook(path: Path, data: bytes, score: Score, name: str | None, most:
             name, rivals = _best_sheet(path, book, score)
         if name not in book.hidden:
             raise InputError(f"{path} has no sheet {name!r}; it has {list(book.hidden)}")
-        worksheet = book.read(name, most)
+        sheet = book.read(name, most)
     except (InputError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     except BaseException as error:  # a damaged workbook fails in many ways, and a panic in calamine is no Exception
@@ -47,15 +49,13 @@ def read_workbook(path: Path, data: bytes, score: Score, name: str | None, most:
             f"{path} cannot be read as an xlsx, xls or ods workbook ({error}). "
             "If it has a password, remove that; otherwise save it again"
         ) from None
-    remarks = []
     if book.hidden[name]:
-        remarks.append(f"the sheet {name!r} is hidden, and is read because it was named")
+        sheet.remarks.append(f"the sheet {name!r} is hidden, and is read because it was named")
     if kind == "xlsb":
-        remarks.append("merged cells, hidden rows and per cent formats cannot be seen in an xlsb file; save it as xlsx")
-    worksheet.rows = _with_merged_cells(worksheet)
+        sheet.remarks.append(_UNSEEN_IN_XLSB)
     others = [other for other, is_hidden in book.hidden.items() if other != name and not is_hidden]
     form = f"{kind}, sheet {name!r}"
-    return Sheet(**vars(worksheet), form=form, name=name, rivals=rivals, others=others, remarks=remarks)
+    return replace(sheet, rows=_with_merged_cells(sheet), form=form, name=name, rivals=rivals, others=others)
 
 
 def _open(path: Path, data: bytes) -> tuple[str, Book]:
@@ -86,7 +86,7 @@ def _best_sheet(path: Path, book: Book, score: Score) -> tuple[str, list[str]]:
     return best, rivals if len(rivals) > 1 else []
 
 
-def _with_merged_cells(sheet: Worksheet) -> list[Row]:
+def _with_merged_cells(sheet: Sheet) -> list[Row]:
     """Return the rows with each merged cell's value in all its rows. Values that it covers cannot be seen, and go."""
     rows = list(sheet.rows)
     numbers = [row.number for row in rows]

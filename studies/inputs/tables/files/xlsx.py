@@ -11,12 +11,11 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from .cells import Merged, Uncalculated, Worksheet
+from .cells import MAX_COLUMNS, Merged, Sheet, Uncalculated
 from .shown import Run, Style, excel_style, shown_text
 from .xml_parts import attributes, finished_elements, local_name, root_of
 
 _TRUE = ("1", "true")
-_LAST_COLUMN = 16_384
 
 
 class XlsxBook:
@@ -58,22 +57,22 @@ class XlsxBook:
                 element.clear()
         return strings
 
-    def read(self, name: str, most: int | None) -> Worksheet:
+    def read(self, name: str, most: int | None) -> Sheet:
         """Return a worksheet, or only its first `most` rows."""
-        sheet, number = Worksheet(), 0
+        sheet, number = Sheet(self.path), 0
         formulas: list[tuple[list[Any], int]] = []  # the row of cells and the column of each
         for element in finished_elements(self.archive, self._parts[name]):
             tag = element.tag
             if tag.endswith("}row"):
                 number = int(element.get("r", number + 1))
-                sheet.add_row(self.path, number, self._cells(element, number, sheet, formulas))
+                sheet.add_row(number, self._cells(element, number, sheet, formulas))
                 element.clear()
                 if len(sheet.rows) == most:
                     break
             elif tag.endswith("}mergeCell"):
                 sheet.merged.append(_merged(element.attrib["ref"]))
             elif tag.endswith("}col") and element.get("hidden") in _TRUE:
-                last = min(int(element.attrib["max"]), _LAST_COLUMN)
+                last = min(int(element.attrib["max"]), MAX_COLUMNS)
                 sheet.hidden_columns.update(range(int(element.attrib["min"]) - 1, last))
         # Some of those programs store 0 as the result of every formula.
         if self._awaits_calculation and all(_is_zero(cells[index]) for cells, index in formulas):
@@ -81,7 +80,7 @@ class XlsxBook:
                 cells[index] = Uncalculated("=…")
         return sheet
 
-    def _cells(self, row: Element, number: int, sheet: Worksheet, formulas: list[tuple[list[Any], int]]) -> list[Any]:
+    def _cells(self, row: Element, number: int, sheet: Sheet, formulas: list[tuple[list[Any], int]]) -> list[Any]:
         if row.get("hidden") in _TRUE:
             sheet.hidden_rows.add(number)
         namespace = row.tag.removesuffix("row")
