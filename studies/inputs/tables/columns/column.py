@@ -118,16 +118,13 @@ class Column:
             values[cell] = np.nan if isinstance(cell, str) else cell
             if isinstance(cell, str) and not is_missing(cell):
                 try:
-                    values[cell], unit = read_number(cell, marks)
+                    values[cell], units[cell] = read_number(cell, marks)
                 except ValueError as error:
                     causes[cell] = str(error)
-                else:
-                    if unit:
-                        units[cell] = unit
         return Numbers(
             values=np.array([values[cell] for cell in self.cells], dtype=float),
             unreadable={i: causes[cell] for i, cell in enumerate(self.cells) if cell in causes},
-            typed_units={i: units[cell] for i, cell in enumerate(self.cells) if cell in units},
+            typed_units={i: unit for i, unit in enumerate(map(units.get, self.cells)) if unit},
         )
 
     @cached_property
@@ -184,11 +181,23 @@ class Column:
         """The stated unit, if it is a known one."""
         return find_unit(self.stated_unit(self.heading.unit).text or "?")
 
+    @property
+    def base(self) -> str:
+        """The kind of the stated unit, such as "N" for a column in kN, or "" if it has no known one."""
+        return self.unit.base if self.unit else ""
+
 
 def by_cell(texts: Array, read: Callable[[str], Any], dtype: type = bool) -> Array:
     """Return what `read` gives for each cell. It is called once for each distinct text."""
     meanings = {text: read(text) for text in set(texts)}
     return np.array([meanings[text] for text in texts], dtype=dtype)
+
+
+def cells_say(pattern: str, column: Column) -> Array:
+    """Return the rows in whose cell a pattern is found."""
+    if not re.search(f"(?m){pattern}", column.all_words):
+        return np.zeros(len(column.texts), bool)
+    return by_cell(column.decoded, lambda text: bool(re.search(pattern, words_of(text))))
 
 
 def as_text(cell: Any) -> str:

@@ -1,7 +1,4 @@
-"""How much a header that is not known resembles an input. A resemblance is put to the user, never applied unasked.
-
-The patterns are matched to `Heading.words` and `Heading.symbol`: lower case, with ä as ae and ρ as rho.
-"""
+"""How much an unknown header resembles an input. A resemblance is put to the user, never applied unasked."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +9,7 @@ from .headers import MEASURED, Heading, words_of
 
 @dataclass(frozen=True)
 class Likeness:
-    """The patterns by which a header resembles one input."""
+    """The patterns by which a `Heading` resembles one input."""
 
     words: str  # found anywhere in the header
     symbol: str = "(?!)"  # the whole header, or one piece of it

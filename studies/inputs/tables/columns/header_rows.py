@@ -39,16 +39,16 @@ class HeaderRows:
         """
         own: list[Label] = []
         groups: list[Label] = []
+        starting_here: list[Label] = []
         for row in (self.main, *self.others):
             span = row.span_at(index)
             text = as_text(row.cell(span.start if span else index))
             if text and all(text != earlier.text for earlier in own + groups):
                 label = Label(row.number, text, row is not self.main and _is_row_of_units(row), is_group=bool(span))
                 (groups if span else own).append(label)
+                starting_here += [label] if span and span.start == index else []
         names = [label for label in own if label.row == self.main.number or not find_unit(label.text)]
-        if not names:
-            # A header that is merged over spare columns names the first of them.
-            names = [group for group in groups if group.text == as_text(self._row(group.row).cell(index))][-1:]
+        names = names or starting_here[-1:]  # a header that is merged over spare columns names the first of them
         if not names:
             return "", own
         name = names[0]
@@ -57,9 +57,6 @@ class HeaderRows:
             if group.row < name.row and _changes_the_meaning(group.text, name.text, fields):
                 return f"{heading(group.text).name}: {name.text}", labels
         return name.text, labels
-
-    def _row(self, number: int) -> Row:
-        return next(row for row in (self.main, *self.others) if row.number == number)
 
 
 def rows_above(rows: list[Row], at: int) -> list[Row]:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any, cast
+from typing import cast
 
 from shearcal.models.inputs import Input
 from shearcal.models.quantities import Quantity
@@ -113,7 +113,7 @@ class Heading:
 
     name: str  # without the unit
     unit: str | None  # as written, known or not
-    words: str
+    words: str  # in lower case, with ä as ae and ρ as rho
     symbol: str  # the name as one word, less what any header may add: "V_u,beam" gives "vu"
     parts: tuple[str, ...]  # likewise each piece between spaces: "Web ratio ρ_v" holds "rhov"
 
@@ -148,9 +148,7 @@ class Fields:
     # The words that a mapping may give in place of a column. An input that is a number may also be given as one.
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     joins: Mapping[str, str] = field(default_factory=dict)  # the marks by which several columns may give an input
-    readers: Mapping[str, type] = field(
-        default_factory=dict
-    )  # the kind of `Source`, where cells hold more than numbers
+    readers: Mapping[str, type] = field(default_factory=dict)  # a kind of `Source`, for cells with more than numbers
 
     def quantity(self, name: str) -> Quantity:
         """Return the quantity of a field that is known to hold numbers."""
@@ -187,14 +185,13 @@ class Fields:
                 return left
         return None
 
-    def recognise(self, header: Any) -> tuple[str, str | None] | None:
+    def recognise(self, header: str) -> tuple[str, str | None] | None:
         """Return the field that a header names and its unit as written, or None if the header is not known."""
-        if isinstance(header, str):
-            for name, unit in splits(header):
-                if unit and not find_unit(unit) and (key := self._key(f"{name} {unit}")):
-                    return key, None  # the bracket holds part of the name: "V (test)"
-                if key := self._key(name):
-                    return key, unit
+        for name, unit in splits(header):
+            if unit and not find_unit(unit) and (key := self._key(f"{name} {unit}")):
+                return key, None  # the bracket holds part of the name: "V (test)"
+            if key := self._key(name):
+                return key, unit
         return None
 
     def named(self, header: str) -> str:

@@ -1,7 +1,5 @@
 """The columns that a table of tests may hold, and the model input that each one serves."""
 
-import re
-
 from shearcal.models import Model
 from shearcal.models.inputs import FC
 from shearcal.models.members import COLUMN_INPUTS
@@ -74,10 +72,9 @@ def used_inputs(model: Model) -> list[str]:
 
 def holds_cube_strength(column: Column) -> bool:
     """Return whether the header says that the strengths are those of cubes."""
-    words = column.heading.words
-    return bool(re.search(CUBE_WORDS, words)) and not states_cylinders(column)
+    return column.says(CUBE_WORDS) and not states_cylinders(column)
 
 
 def states_cylinders(column: Column) -> bool:
     """Return whether the header says that the strengths are those of cylinders, or have been converted to them."""
-    return bool(re.search(r"cyl|zyl|цилиндр|\bf ?1 ?c\b", column.heading.words))
+    return column.says(r"cyl|zyl|цилиндр|\bf ?1 ?c\b")

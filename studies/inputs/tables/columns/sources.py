@@ -20,14 +20,6 @@ from .numbers import is_missing
 Basis = Literal["mapped", "recognised", "guessed"]  # why a column is taken for an input
 SUM, DIRECTIONS = "+", "&"  # between the columns of a mapping: they are added, or hold the two directions of a slab
 PER_WIDTH = {"N": "N/mm", "Nmm": "Nmm/mm", "mm2": "mm2/mm"}
-# The units in which engineers expect to read a value, each with its size in N and mm.
-_SHOWN_IN = {
-    "N": ("kN", 1e3),
-    "Nmm": ("kNm", 1e6),
-    "N/mm": ("kN/m", 1.0),
-    "Nmm/mm": ("kNm/m", 1e3),
-    "mm2/mm": ("mm2/m", 1e-3),
-}
 
 
 class OnWidth(Quantity):
@@ -91,11 +83,9 @@ class Source:
         """The values in N, mm and MPa, with NaN where a cell is empty or unreadable."""
         factor = (self.unit.factor if self.unit else 1.0) * self.scale
         written = self.column.numbers.values
-        if not self._per_cent:
-            return written if factor == 1 else without_noise(written * factor)
         values = written * factor
         values[self._per_cent] = written[self._per_cent] * PER_CENT.factor * self.scale
-        return without_noise(values)
+        return without_noise(values) if self._per_cent or factor != 1 else written
 
     @cached_property
     def _per_cent(self) -> list[int]:
@@ -166,13 +156,10 @@ class Source:
             how += f" × {self.scale:g}"
         if np.isnan(self.values).all():
             return f"{origin}, {how}: empty"
-        shown, unit = self.values, self.base
-        if self.base in _SHOWN_IN:
-            unit, size = _SHOWN_IN[self.base]
-            shown = self.values / size
-        elif isinstance(self.quantity, Distributed):
-            shown, unit = self.values * 1000, "kN/m2"
-        elif self.base == "fraction":
+        # The values are shown in the commonest unit of their kind, such as kN.
+        units = units_of("kN/m2" if isinstance(self.quantity, Distributed) and self.base == "MPa" else self.base)
+        shown, unit = (self.values / units[0].factor, units[0].text) if units else (self.values, self.base)
+        if self.base == "fraction":
             unit = "as a fraction" if self.unit and self.unit.factor != 1 else ""
         return f"{origin}, {how}: {np.nanmin(shown):.5g} to {np.nanmax(shown):.5g} {unit}".rstrip()
 
@@ -193,7 +180,6 @@ class SpeltSource(Source):
 
     @cached_property
     def unreadable(self) -> dict[int, str]:
-        """Why a cell gives no value, by its position."""
         causes = {position: cause for position, cause in super().unreadable.items() if position not in self.spelt}
         for position in causes.keys() & self.column.numbers.unreadable.keys():
             if re.search(r"[^\W\d].*\d", text := self.column.texts[position]):

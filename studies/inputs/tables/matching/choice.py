@@ -179,7 +179,7 @@ def _recognised(reading: ColumnReading, decided: set[str]) -> dict[str, list[_Ca
             other_meaning = f"{column} may be the ratio of the stirrups"
         elif name == "fck" and column.heading.symbol == "fc":
             other_meaning = f"{column} may be a mean strength"
-        elif name == MEASURED and column.heading.name == "q" and not (column.unit and column.unit.base == "N"):
+        elif name == MEASURED and column.heading.name == "q" and column.base != "N":
             other_meaning = f"{column} may be a distributed load, or the angle θ in the font Symbol"
         likeness = max(resembles(name, column.heading, column.description), 1)
         candidate = _Candidate(reading.source(name, column, "recognised"), likeness, other_meaning)

@@ -24,7 +24,6 @@ class StrengthSource(SpeltSource):
 
     @cached_property
     def values(self) -> Array:
-        """The values in MPa, with NaN where a cell is empty or unreadable."""
         values = np.array(super().values)
         values[list(self.spelt)] = [grade.strength * self.scale for grade in self.spelt.values()]
         return values

@@ -8,7 +8,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..columns.column import Column, by_cell
+from ..columns.column import Column, by_cell, cells_say
 from ..columns.guesses import WITHOUT
 from ..columns.headers import words_of
 from ..columns.inputs import COLUMN, shape_named
@@ -17,7 +17,7 @@ from ..questions.open_points import OpenPoint
 from .fields import MOMENTS
 from .inputs import MemberInputs
 from .reading import MemberReading
-from .words import EDGE, POSITION, cells_say
+from .words import EDGE, POSITION
 
 # EN 1992 calls the factor for an eccentric load on a column β, or β_e. Its values there are 1.15 to 1.5.
 _ECCENTRICITY_HEADER = r"^(beta|beta e|k e)$|eccentric|exzentri|lasterhoehung"

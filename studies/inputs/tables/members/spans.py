@@ -76,7 +76,7 @@ def _load_for(reading: MemberReading, name: str) -> Source | None:
     if source and source.base != "N" and (shears := [column for column in free if column.says(SHEAR)]):
         reading.take(reading.source(name, shears[0]), f"is {name} in {shears[0]}, and not in {source.column}?")
         return None
-    distributed = [column for column in free if column.unit and column.unit.base in ("N/mm", "MPa")]
+    distributed = [column for column in free if column.base in ("N/mm", "MPa")]
     return source or (reading.source(name, distributed[0]) if distributed else None)
 
 

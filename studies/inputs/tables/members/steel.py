@@ -32,7 +32,7 @@ def steel_heading(column: Column, fields: Fields) -> tuple[str, str] | None:
     words = re.sub(r"\bas([ou])\b", r"as \1", re.sub(_DIRECTION, r"\1", words))
     faces = _faces_in(words) or _faces_in(column.description)
     rest = " ".join(re.sub(f"{TOP}|{BOTTOM}", " ", words).split())
-    is_area = (column.unit and column.unit.base in ("mm2", "mm2/mm") and faces) or column.mostly(read_bars)
+    is_area = (column.base in ("mm2", "mm2/mm") and faces) or column.mostly(read_bars)
     for name in ("As", "rho", "d"):
         if fields.named(rest) == name or resembles(name, heading(rest)) >= CLEAR_LIKENESS or (name == "As" and is_area):
             return name + (faces[0] if len(faces) == 1 else ""), direction[2] if direction else ""
@@ -97,7 +97,7 @@ def ask_about_depth(reading: MemberReading) -> None:
 def is_overall_depth(column: Column) -> bool:
     """Return whether a column of numbers may hold the overall depth."""
     is_headed = column.heading.name == "D" or re.fullmatch(OVERALL_DEPTH, column.heading.symbol)
-    is_length = column.unit is None or column.unit.base == "mm"
+    is_length = column.base in ("mm", "")
     return bool(is_headed or column.says(r"thick|\bthk\b|dicke|толщин")) and is_length and column.is_numeric
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..columns.column import Column, by_cell
+from ..columns.column import Column, by_cell, cells_say
 from ..columns.grades import read_grade
 from ..columns.guesses import CLEAR_LIKENESS, REQUIRED, resembles
 from ..columns.headers import REMARK_HEADER, heading, words_of
@@ -25,7 +25,7 @@ from .reading import MemberReading
 from .result_columns import earlier_results
 from .slabs import edge_cells
 from .steel import is_overall_depth, steel_heading
-from .words import cells_say, shear_served
+from .words import shear_served
 
 _BY_UNIT = {"N": "a force", "N/mm": "a force or a load", "Nmm": "a moment", "Nmm/mm": "a moment"}
 _BY_UNIT |= dict.fromkeys(("mm2", "mm2/mm"), "an area of steel")
@@ -132,7 +132,7 @@ def _signs(column: Column, reading: MemberReading, inputs: MemberInputs) -> list
         if column.says(known.TOTAL) and column.unit and column.unit.base == "N":
             rows = rows & ~np.isclose(np.abs(values) * column.unit.factor, inputs.get("Gk") + inputs.get("Qk"), 0.01)
         signs.append((f"holds {kind}", rows))
-    elif column.says(known.AMPLIFIER) and not (column.unit and column.unit.base == "MPa"):
+    elif column.says(known.AMPLIFIER) and column.base != "MPa":
         signs.append(("may raise the load", is_filled & (values != 1)))
     elif column.says(f"{known.EDGE}|{known.WEAKENING}"):
         signs.append(("tells of an edge or of a weakening", is_filled))
@@ -177,9 +177,7 @@ def _kind_held(column: Column, reading: MemberReading) -> str | None:
     if unit and unit.base == "MPa" and unit.factor < 0.01 and unit.text.lower() != "psi":
         return "a load"
     steel = steel_heading(column, reading.fields)
-    if (steel and steel[0][0] != "d") or (
-        re.match(r"as\w{0,2}$|rho", header.symbol) and not (unit and unit.base == "mm")
-    ):
+    if (steel and steel[0][0] != "d") or (re.match(r"as\w{0,2}$|rho", header.symbol) and column.base != "mm"):
         return "steel"
     if unit:
         return "a stress from a load" if unit.base == "MPa" and column.says("tension|pressure|zug|растяж") else None

@@ -1,16 +1,9 @@
-"""The headers and cells of sheets of members, in English, German and Russian.
-
-The patterns are matched to `Heading.words` and `Heading.symbol`: lower case, with ä as ae and ρ as rho.
-"""
+"""Patterns for the `Heading`s and cells of sheets of members, in English, German and Russian."""
 
 import re
 from collections.abc import Mapping
 
-import numpy as np
-
-from shearcal.models.quantities import Array
-
-from ..columns.column import Column, by_cell
+from ..columns.column import Column
 from ..columns.guesses import resembles
 from ..columns.headers import words_of
 
@@ -85,13 +78,6 @@ LOAD_CELLS = {
     "wind": r"wind( load|last)?|вет[ер]\w*",
     "traffic": r"traffic( load)?|strassenverkehr|транспорт\w*",
 }
-
-
-def cells_say(pattern: str, column: Column) -> Array:
-    """Return the rows in whose cell a pattern is found."""
-    if not re.search(f"(?m){pattern}", column.all_words):
-        return np.zeros(len(column.texts), bool)
-    return by_cell(column.decoded, lambda text: bool(re.search(pattern, words_of(text))))
 
 
 def named_by(patterns: Mapping[str, str], text: str) -> str:

@@ -6,7 +6,6 @@ import numpy as np
 
 from shearcal.calibration.records.origins import RecordKind
 
-from ..columns.column import Column
 from ..columns.sources import Source
 from ..units import find_unit
 from .table import RecordTable
@@ -34,11 +33,6 @@ _PLAUSIBLE = {
     ("wind", _SPEED): _Plausible(8, 60, 115),
     ("wind", _PRESSURE): _Plausible(0.04e-3, 5e-3, 20e-3),
 }
-
-
-def has_unit_of_a_load(column: Column) -> bool:
-    """Return whether a column is in a unit of pressure or of speed."""
-    return column.unit is not None and column.unit.base in (_PRESSURE, _SPEED)
 
 
 def check_unit(table: RecordTable, source: Source, kind: RecordKind) -> bool:

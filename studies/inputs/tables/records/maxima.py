@@ -12,7 +12,7 @@ from shearcal.models.quantities import Array, Quantity
 from ..columns.column import Column
 from ..columns.sources import Source
 from ..notes import listed
-from .load_units import SNOW_UNITS, WIND_UNITS, check_unit, has_unit_of_a_load
+from .load_units import SNOW_UNITS, WIND_UNITS, check_unit
 from .section import RecordsSection
 from .table import Quantities, RecordFields, RecordTable
 from .years import read_years
@@ -99,7 +99,7 @@ def _find_values(table: RecordTable, kind: RecordKind) -> Source:
     """Find the column of the maxima: the only one with numbers, or else the only one in a unit of a load."""
     if "load" not in table.used:
         numeric = [column for column in table.spare("load", "") if column.filled]
-        with_unit = [column for column in numeric if has_unit_of_a_load(column)] if kind != "load" else []
+        with_unit = [column for column in numeric if column.base in ("MPa", "m/s")] if kind != "load" else []
         candidates = with_unit or numeric
         if not candidates:
             raise table.ask(f"which column holds the yearly maxima? The headers are {table.grid.all_headers()}")

@@ -76,8 +76,8 @@ def _find_columns(table: RecordTable) -> None:
         if grades:  # where fck stands beside the class, both say the same
             table.used["grade"] = min(grades, key=lambda one: (not one.mostly(read_grade), holds_cube_strength(one)))
     numeric = [column for column in table.spare("strength", "") if column.filled]
-    candidates = [one for one in numeric if one in table.spare("strength") or (one.unit and one.unit.base == "MPa")]
-    candidates = [column for column in candidates if not column.unit or column.unit.base != "N"] or numeric
+    candidates = [one for one in numeric if one in table.spare("strength") or one.base == "MPa"]
+    candidates = [column for column in candidates if column.base != "N"] or numeric
     if needs_grades and "grade" not in table.used:
         # "f'c" may be either, but a grade has few different values.
         few = [column for column in candidates if len(set(column.texts)) <= column.filled / 4]

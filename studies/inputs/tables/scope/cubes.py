@@ -14,18 +14,18 @@ def holds_specimen_types(column: Column) -> bool:
     """Return whether a column says of each test if its concrete was tested as cubes or as cylinders."""
     if _is_cube_flag(column):
         return True
-    if column.is_numeric or re.search("additional|second", column.heading.words):
+    if column.is_numeric or column.says("additional|second"):
         return False
     if mostly(column, [known.CUBE_CELL, known.CYLINDER_CELL]):
         return True
-    if not re.search(known.SPECIMEN_HEADER, column.heading.words):
+    if not column.says(known.SPECIMEN_HEADER):
         return False
     # "Specimen type" may as well be the type of the beam.
-    return bool(re.search(r"strength|\bf ?c|pruef", column.heading.words) or (cube_rows(column) == Says.YES).any())
+    return column.says(r"strength|\bf ?c|pruef") or bool((cube_rows(column) == Says.YES).any())
 
 
 def _is_cube_flag(column: Column) -> bool:
-    return bool(re.search(known.CUBE_CELL, column.heading.words)) and is_yes_or_no(column)
+    return column.says(known.CUBE_CELL) and is_yes_or_no(column)
 
 
 def cube_rows(column: Column) -> Array:

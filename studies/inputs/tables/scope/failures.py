@@ -6,7 +6,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 
-from ..columns.column import Column
+from ..columns.column import Column, cells_say
 from ..columns.headers import is_remark, words_of
 from . import words as known
 from .evidence import FAILURE_MODE, Evidence, Says, each_cell, is_yes, is_yes_or_no, mostly
@@ -16,17 +16,15 @@ OTHER_FAILURE = "a failure other than shear or punching (flexure, bond…)"
 
 def holds_failure_modes(column: Column) -> bool:
     """Return whether a column holds modes of failure, judged by its header or by its cells."""
-    words = column.heading.words
-    if re.search(known.FAILED, words) and is_yes_or_no(column):
-        return _other_failure(column.heading.name) != Says.UNCLEAR or bool(re.search(known.FAILURE_HEADER, words))
+    is_headed = column.says(known.FAILURE_HEADER)
+    if column.says(known.FAILED) and is_yes_or_no(column):
+        return is_headed or _other_failure(column.heading.name) != Says.UNCLEAR
     if column.is_numeric:  # codes, which are warned of; but "Versagenslast" is a load
-        is_coded = len(set(column.texts)) <= 8 and np.nanmax(column.numbers.values) < 10
-        return bool(is_coded and re.search(known.FAILURE_HEADER, words))
-    if re.search(known.FAILURE_HEADER, words):
+        return bool(is_headed and len(set(column.texts)) <= 8 and np.nanmax(column.numbers.values) < 10)
+    if is_headed:
         return True
-    return mostly(column, [known.SHEAR_FAILURE_WORDS, r"^(flexur\w+|bending|bieg\w+|изгиб)( failure)?$"]) and not (
-        re.search(known.WEB_STEEL.words, words) or mostly(column, [known.WEB_STEEL.words])
-    )
+    names_modes = mostly(column, [known.SHEAR_FAILURE_WORDS, r"^(flexur\w+|bending|bieg\w+|изгиб)( failure)?$"])
+    return names_modes and not (column.says(known.WEB_STEEL.words) or mostly(column, [known.WEB_STEEL.words]))
 
 
 def other_failures(column: Column) -> Array:
@@ -43,9 +41,7 @@ def failures_in_remarks(column: Column) -> Evidence | None:
     """Return the rows whose remarks mention another mode of failure. They are warned of, not left out."""
     if column.is_numeric or not is_remark(column.header):
         return None
-    says = each_cell(
-        column, lambda text: Says.UNCLEAR if re.search(known.OTHER_FAILURE_REMARK, words_of(text)) else Says.NOTHING
-    )
+    says = np.where(cells_say(known.OTHER_FAILURE_REMARK, column), Says.UNCLEAR, Says.NOTHING)
     return Evidence(OTHER_FAILURE, FAILURE_MODE, column, says, decisive=False) if says.any() else None
 
 

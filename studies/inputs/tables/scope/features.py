@@ -24,7 +24,6 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
 
     `has_web` is true for members that have a web. `inputs` are the columns that are taken for the model's inputs.
     """
-    words = column.heading.words
 
     def evidence(says: Array, decisive: bool = True) -> Evidence:
         return Evidence(feature.reason, feature.key, column, says, decisive)
@@ -32,16 +31,16 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
     def unsure() -> Evidence:
         return evidence(np.where(amounts(column, feature) >= Says.YES, Says.UNCLEAR, Says.NOTHING), decisive=False)
 
-    if (re.search(CALCULATED, words) and column.is_numeric) or re.search(known.UNRELATED, words):
+    if (column.says(CALCULATED) and column.is_numeric) or column.says(known.UNRELATED):
         return None
-    if feature is known.WEB_STEEL and not has_web and re.search(r"(transv\w*|horizontal) (reinf|steel|bar)", words):
+    if feature is known.WEB_STEEL and not has_web and column.says(r"(transv\w*|horizontal) (reinf|steel|bar)"):
         return unsure()  # in a slab these may be the flexural bars of the other direction
-    if re.search(feature.words, words):
+    if column.says(feature.words):
         says = amounts(column, feature)
-        if re.search(known.TYPE_HEADER, words):  # a type 0 may be a type like any other, so it contradicts nothing
+        if column.says(known.TYPE_HEADER):  # a type 0 may be a type like any other, so it contradicts nothing
             says = np.where(column.decoded == "0", Says.NOTHING, says)
-        if not re.search(known.NEGATION, words):
-            return evidence(says, decisive=not re.search(known.PROPERTY, words))
+        if not column.says(known.NEGATION):
+            return evidence(says, decisive=not column.says(known.PROPERTY))
         if np.nanmax(column.numbers.values, initial=0) > 1:
             return None  # a figure for the member without the feature
         return evidence(np.select([says == Says.YES, says == Says.NO], [Says.NO, Says.YES], says))
@@ -70,11 +69,11 @@ def feature_in(column: Column, feature: Feature, has_web: bool, inputs: Mapping[
     if column.is_numeric:
         return unsure() if re.search(feature.words, column.description) and has_web else None
     holds_remarks = is_remark(column.header)
-    if not (holds_remarks or re.search(known.TYPE_HEADER, words)):
+    if not (holds_remarks or column.says(known.TYPE_HEADER)):
         return None
     if holds_remarks and not re.search(f"{feature.words}|(?m:^({feature.codes})$)", column.all_words):
         return None  # a column of 100 000 remarks need not be read cell by cell
-    says = each_cell(column, lambda text: described(text, feature, words))
+    says = each_cell(column, lambda text: described(text, feature, column.heading.words))
     if not (says == Says.YES).any() or holds_failure_modes(column):
         return None
     if holds_remarks:  # free text cannot be trusted to mean what its words suggest
@@ -90,7 +89,7 @@ def _has_symbol(pattern: str, column: Column) -> bool:
 def _is_axial_force(column: Column) -> bool:
     """Return whether a column is headed N, with any subscript or none, and has the unit of a force or a stress."""
     is_headed = re.fullmatch(r"n([xyzgqt]|[es]?[kd]|max|min|\d){0,3}", column.heading.symbol)
-    return bool(is_headed and column.unit and column.unit.base in ("N", "N/mm", "MPa"))
+    return bool(is_headed) and column.base in ("N", "N/mm", "MPa")
 
 
 def is_stirrup_area(column: Column) -> bool:
@@ -156,7 +155,7 @@ def frp_by_modulus(column: Column) -> Evidence | None:
     """Return the rows whose bars are not as stiff as steel, if the column holds the bars' modulus."""
     is_frp_modulus = _has_symbol("ef(rp|l)?", column)
     is_bar_modulus = _has_symbol(known.BAR_MODULUS_SYMBOL, column)
-    if not (is_frp_modulus or is_bar_modulus or re.search(known.BAR_MODULUS_WORDS, column.heading.words)):
+    if not (is_frp_modulus or is_bar_modulus or column.says(known.BAR_MODULUS_WORDS)):
         return None
     values = column.numbers.values
     if column.unit and column.unit.base == "MPa":
@@ -177,7 +176,7 @@ def frp_by_modulus(column: Column) -> Evidence | None:
 def frp_by_name(bars: Column) -> Evidence | None:
     """Return evidence for all rows, if the header of the tension bars' column says that they are of FRP."""
     feature = known.FRP_BARS
-    if re.search(feature.words, bars.heading.words):
+    if bars.says(feature.words):
         says = Says.YES
     elif _has_symbol(feature.amounts, bars):
         says = Says.UNCLEAR  # the f may stand for flexural

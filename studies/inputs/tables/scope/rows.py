@@ -26,10 +26,9 @@ SCOPE_KEYS = (*(feature.key for feature in FEATURES), FAILURE_MODE, SPECIMEN_TYP
 class Scope:
     """All that a table says about which of its rows the models are for."""
 
-    size: int
-    evidence: list[Evidence] = field(default_factory=list)
-    specimen_types: Evidence | None = None  # YES for a cube
-    title_warnings: list[str] = field(default_factory=list)
+    evidence: list[Evidence]
+    specimen_types: Evidence | None  # YES for a cube
+    title_warnings: list[str]
     overruled: list[Evidence] = field(default_factory=list)  # by a filter of the user's
 
     def left_to_filters(self, filtered: Collection[Column]) -> Scope:
@@ -51,7 +50,7 @@ class Scope:
 
     def _counts(self, evidence: Evidence) -> Array:
         """Return the rows in which this evidence counts, since no decisive column speaks for them."""
-        counts = np.ones(self.size, bool)
+        counts = np.ones(len(evidence.says), bool)
         for other in self.evidence:
             if other.decisive and not evidence.decisive and other.key == evidence.key:
                 counts &= (other.says == Says.NOTHING) | (other.says == Says.UNCLEAR)
@@ -113,7 +112,7 @@ def find_scope(grid: Grid, mapped: Mapping[str, Column | None], inputs: Mapping[
         types = next(filter(holds_specimen_types, [*free, *filter(None, [inputs.get("name")])]), None)
     cubes = Evidence("cube strength", SPECIMEN_TYPE, types, cube_rows(types)) if types else None
     unseen = [f for f in FEATURES if f.key not in mapped and all(e.key != f.key for e in evidence)]
-    return Scope(len(grid.rows), evidence, cubes, _title_warnings(grid, unseen))
+    return Scope(evidence, cubes, _title_warnings(grid, unseen))
 
 
 def _title_warnings(grid: Grid, features: list[Feature]) -> list[str]:

@@ -1,7 +1,4 @@
-"""The headers and words, in English, German and Russian, that put a test outside the models.
-
-The patterns are matched to `Heading.words` and `Heading.symbol`: lower case, with ä as ae and ρ as rho.
-"""
+"""Patterns for the `Heading`s and words, in English, German and Russian, that put a test outside the models."""
 
 from dataclasses import dataclass
 
