@@ -128,7 +128,7 @@ def read_members(
     for name, rows in reading.rows_by_family().items():
         positions = np.flatnonzero(rows & sound)
         if len(positions):
-            axes = _axes(MEMBER_FAMILIES[name], reading, derived, positions, defaults or {}, account)
+            axes = _axes(MEMBER_FAMILIES[name], derived, positions, defaults or {}, account)
             given = {key: derived.get(key)[positions] for key in ("Gk", "Qk", "fc_mean", "fc_cov", "proven", "cores")}
             given |= {"load_given": derived.values["load"][positions] != ""}
             given |= {"held_by": held.by_row[positions], "remarks": remarks[positions]}
@@ -182,12 +182,7 @@ def _notes(reading: MemberReading, sound: Array) -> TableNotes:
 
 
 def _axes(
-    family: Family,
-    reading: MemberReading,
-    derived: Derived,
-    positions: Array,
-    defaults: Mapping[str, float | str],
-    account: list[str],
+    family: Family, derived: Derived, positions: Array, defaults: Mapping[str, float | str], account: list[str]
 ) -> dict[str, Array]:
     """Return the members as situations. Gaps in an optional column are filled in, and `account` gets a line on it."""
     axes = {}
@@ -196,8 +191,8 @@ def _axes(
         gaps = np.isnan(values) if values.dtype.kind == "f" else values == ""
         values[gaps] = default
         axes[name] = values if values.dtype.kind == "f" else values.astype(str)
-        if gaps.any() and name in reading.fields.quantities:
-            quantity = reading.fields.quantities[name]
+        if gaps.any() and name in derived.fields.quantities:
+            quantity = derived.fields.quantities[name]
             value = f"{default:g} {quantity.unit}".rstrip() if quantity else default
             account.append(f"{name} = {value} is filled in for {gaps.sum()} of {len(positions)} {family.kind.plural}")
     return axes

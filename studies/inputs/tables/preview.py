@@ -1,11 +1,10 @@
 """A first look at a table of tests or of members, for a form in which the user settles its columns."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from shearcal.models import Model, list_models
-from shearcal.models.quantities import Array
 
 from .columns.column import as_text
 from .columns.inputs import needed_inputs, used_inputs
@@ -59,8 +58,7 @@ class TablePreview:
     inputs: list[InputPreview]
     open_points: list[OpenPoint]  # none where the table can be read as it stands
     proposal: Proposal
-    out_of_scope: dict[str, int]  # rows by reason, on the likeliest reading; a row may count under several
-    verdict: str | None  # where too few tests suit the models
+    verdict: str | None = None  # where too few tests suit the models
     unread: list[UnreadColumn] = field(default_factory=list)  # of a sheet of members: these hold a verdict back
     dismissed: list[HeaderPreview] = field(default_factory=list)
     offer: Proposal | None = None  # options that would read some of the unread columns
@@ -78,8 +76,8 @@ def preview_table(
     table = open_tests(path, models[0], options)
     needed = set.intersection(*(set(needed_inputs(model)) for model in models))
     points = table.open_points(needed, {name for model in models for name in used_inputs(model)})
-    outside, verdict = table.reading.outside(table.as_proposed), table.verdict(table.as_proposed)
-    return _preview(table.reading, models[0].family.name, rows, needed, points, outside, verdict)
+    preview = _preview(table.reading, models[0].family.name, rows, needed, points)
+    return replace(preview, verdict=table.verdict(table.as_proposed))
 
 
 def preview_members(
@@ -89,7 +87,7 @@ def preview_members(
     reading = read_member_sheet(Path(path), options or TableOptions(), family)
     families = list(reading.rows_by_family())
     name = families[0] if len(families) == 1 else ""
-    preview = _preview(reading, name, rows, reading.needed(), reading.points, reading.scope.outside(), None)
+    preview = _preview(reading, name, rows, reading.needed(), reading.points)
     inputs = derive_members(reading)
     held = held_back(reading, inputs, inputs.is_first & reading.passing(inputs))
     dismissed = [HeaderPreview(c.letter, c.header) for c in reading.dismissed if c in held.dismissed]
@@ -97,13 +95,7 @@ def preview_members(
 
 
 def _preview(
-    reading: ColumnReading,
-    family: str,
-    rows: int,
-    needed: Collection[str],
-    open_points: list[OpenPoint],
-    outside: Mapping[str, Array],
-    verdict: str | None,
+    reading: ColumnReading, family: str, rows: int, needed: Collection[str], open_points: list[OpenPoint]
 ) -> TablePreview:
     grid = reading.grid
     return TablePreview(
@@ -119,8 +111,6 @@ def _preview(
         ],
         open_points=open_points,
         proposal=propose(reading),
-        out_of_scope={reason: int(marked.sum()) for reason, marked in outside.items() if marked.any()},
-        verdict=verdict,
     )
 
 

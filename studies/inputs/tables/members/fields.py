@@ -27,14 +27,15 @@ _OF_EVERY_MEMBER: dict[str, Quantity | None] = {
     "Qk": OnWidth("characteristic shear from variable load", "N", -1e10, 1e10),
 }
 _OPTIONAL: dict[str, Quantity | None] = {
+    "M": OnWidth("characteristic moment, under Gk and Qk together", "Nmm", -1e15, 1e15),
+    "M_Ed": OnWidth("design moment", "Nmm", -1e15, 1e15),
+    "V_Ed": OnWidth("design shear that goes with the design moment", "N", -1e10, 1e10),
     "load": None,
     "fc_mean": Quantity("measured mean cylinder strength", "MPa", FC.low, FC.high),
     "fc_cov": Quantity("coefficient of variation of the measured strength", "fraction", 0.005, 0.6),
     "fc_sd": Quantity("standard deviation of the measured strength", "MPa", 0.1, 50),
     "cores": Quantity("number of cores", "", 0, 10_000),
     "proven": OnWidth("shear that the member has carried", "N", 0, 1e10),
-}
-_BY_FACE: dict[str, Quantity | None] = {
     **{
         f"rho_{face}": Quantity(f"ratio of the {face} bars", RHO.unit, RHO.low, RHO.high, zero_allowed=True)
         for face in FACES
@@ -47,11 +48,6 @@ BY_ITS_SPAN: dict[str, Quantity | None] = {
     "g_load": Distributed("characteristic permanent load along the span", "N/mm", -1e5, 1e5),
     "q_load": Distributed("characteristic variable load along the span", "N/mm", -1e5, 1e5),
     "load_width": length("width of floor that the member carries"),
-}
-_MOMENTS: dict[str, Quantity | None] = {
-    "M": OnWidth("characteristic moment, under Gk and Qk together", "Nmm", -1e15, 1e15),
-    "M_Ed": OnWidth("design moment", "Nmm", -1e15, 1e15),
-    "V_Ed": OnWidth("design shear that goes with the design moment", "N", -1e10, 1e10),
 }
 _STANDS_FOR = {
     **dict.fromkeys((*RATIOS, *AREAS), "rho"),
@@ -141,6 +137,6 @@ def member_fields(families: Sequence[Family]) -> Fields:
         quantities |= {"a": length("shear span")} | BY_ITS_SPAN
     if COLUMN in quantities:
         quantities["column_shape"] = None
-    quantities |= _MOMENTS | _OPTIONAL | _BY_FACE
+    quantities |= _OPTIONAL
     choices = {name: words for name, words in _CHOICES.items() if name in quantities or name not in _OF_ONE_FAMILY}
     return Fields(quantities, _STANDS_FOR, _SPELLINGS, choices=choices, joins=_JOINS)

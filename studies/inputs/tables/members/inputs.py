@@ -39,8 +39,6 @@ class MemberInputs(Derived):
     def of_member(self, source: Source, values: Array | None = None) -> Array:
         """Return a column's values by member. Its load cases add up in a force, and must agree in anything else."""
         values = source.values if values is None else values
-        if self.is_first.all():
-            return values
         if source.name in ACTIONS:
             sums = np.bincount(self.first, np.nan_to_num(values), self.size)[self.first]
             return np.where(self.any_case(~np.isnan(values)), sums, np.nan)
@@ -52,8 +50,6 @@ class MemberInputs(Derived):
 
     def words_of_member(self, source: Source, words: Array) -> Array:
         """Return a column of text by member. Those of its load cases that give a word must agree."""
-        if self.is_first.all():
-            return words
         given = np.flatnonzero(words != "")
         agreed = np.full(self.size, "", dtype=object)
         agreed[self.first[given]] = words[given]
