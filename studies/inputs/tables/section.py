@@ -1,5 +1,6 @@
 """The keys of a study file that name a test table and say how to read it."""
 
+from dataclasses import fields
 from typing import Annotated
 
 from pydantic import Field
@@ -24,11 +25,4 @@ class TestStatistics(Section):
 
     def options(self) -> TableOptions:
         """Return these keys as the reader takes them."""
-        return TableOptions(
-            columns=self.columns,
-            where=self.where,
-            sheet=self.sheet,
-            encoding=self.encoding,
-            keep_all=bool(self.keep_all),
-            cube_factor=self.cube_factor,
-        )
+        return TableOptions(**self.model_dump(include={one.name for one in fields(TableOptions)}, exclude_none=True))

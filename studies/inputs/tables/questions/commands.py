@@ -46,18 +46,15 @@ def option_flags(options: TableOptions) -> list[str]:
 
 def command_line(arguments: Sequence[str], windows: bool) -> str:
     """Join the arguments, quoted for cmd on Windows and for a POSIX shell elsewhere."""
-    return " ".join(map(_for_cmd if windows else _for_posix, arguments))
+    quoted = _for_cmd if windows else _for_posix
+    return " ".join(argument if _BARE.fullmatch(argument) else quoted(argument) for argument in arguments)
 
 
 def _for_posix(argument: str) -> str:
-    if _BARE.fullmatch(argument):
-        return argument
     return shlex.quote(argument) if _ACTIVE_IN_QUOTES.search(argument) else f'"{argument}"'
 
 
 def _for_cmd(argument: str) -> str:
-    if _BARE.fullmatch(argument):
-        return argument
     # A % is safe only outside the quotes, after a caret. Backslashes count double before a quote.
     pieces = (re.sub(r'(\\+)(?="|$)', r"\1\1", piece).replace('"', '""') for piece in argument.split("%"))
     return "^%".join(f'"{piece}"' if piece else "" for piece in pieces) or '""'

@@ -63,12 +63,12 @@ class Proposal:
         """Return the options as lines of a study file."""
         lines = []
         if self.columns:
-            pairs = ", ".join(f"{column.input} = {_toml_text(column.spec)}" for column in self.columns)
+            pairs = ", ".join(f"{column.input} = {toml_value(column.spec)}" for column in self.columns)
             lines.append(f"columns = {{ {pairs} }}")
         if self.where:
-            lines.append(f"where = [{', '.join(map(_toml_text, self.where))}]")
+            lines.append(f"where = {toml_value(self.where)}")
         if self.sheet:
-            lines.append(f"sheet = {_toml_text(self.sheet)}")
+            lines.append(f"sheet = {toml_value(self.sheet)}")
         return "\n".join(lines)
 
     def as_arguments(self) -> str:
@@ -77,8 +77,9 @@ class Proposal:
         return ", ".join(f"{name}={value!r}" for name, value in arguments.items() if value)
 
 
-def _toml_text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+def toml_value(value: object) -> str:
+    """Return a text, a number or a list of them as a study file has it."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 class TableRefusal(InputError):

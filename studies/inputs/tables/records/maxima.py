@@ -14,7 +14,7 @@ from ..columns.sources import Source
 from ..notes import listed
 from .load_units import SNOW_UNITS, WIND_UNITS, check_unit
 from .section import RecordsSection
-from .table import Quantities, RecordFields, RecordTable
+from .table import RecordFields, RecordTable
 from .years import read_years
 
 _VALUE = Quantity("yearly maximum", "", 0, 1e15)
@@ -40,7 +40,7 @@ _ONE_A_YEAR = "A fit needs one value a year, the largest: reduce a daily or mont
 def read_maxima(path: Path, section: RecordsSection, kind: RecordKind) -> Record:
     """Read yearly maxima and fit them. Speeds are squared, since their load goes with the square."""
     units = {"snow": SNOW_UNITS, "wind": WIND_UNITS}.get(kind, ())
-    quantities = Quantities(year=None, load=_VALUE, station=None)
+    quantities = {"year": None, "load": _VALUE, "station": None}
     table = RecordTable.open(path, section, RecordFields(quantities, patterns=_PATTERNS, keys=_KEYS, units=units))
     if section.cube_factor is not None:
         raise table.ask("cube_factor is for tests of concrete, and not for a load", cube_factor=None)

@@ -1,12 +1,12 @@
 """The keys of a study file that name a file of records and say how to read it."""
 
-import json
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
 from shearcal.studies.inputs.validation import Listed, Section
 
+from ..questions.open_points import toml_value
 from ..questions.options import CUBE_FACTORS
 
 
@@ -39,5 +39,5 @@ class RecordsSection(Section):
 
     def as_toml(self) -> str:
         """Return the line `records = { … }` of a study file."""
-        pairs = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in self.given().items())
-        return f"records = {{ {', '.join(pairs)} }}".replace("\x7f", "\\u007f")
+        pairs = (f"{key} = {toml_value(value)}" for key, value in self.given().items())
+        return f"records = {{ {', '.join(pairs)} }}"

@@ -20,10 +20,10 @@ from ..scope.cubes import cube_rows, holds_specimen_types
 from ..scope.evidence import Says
 from ..units import units_of
 from .section import RecordsSection
-from .table import Quantities, RecordFields, RecordTable
+from .table import RecordFields, RecordTable
 
 _FIELDS = RecordFields(
-    Quantities(grade=FC, strength=FC),
+    {"grade": FC, "strength": FC},
     patterns={
         "grade": r"\bf ?ck|grade|class|specified|nominal|charact|klasse|guete|sorte|класс",
         "age": r"^(?!.*(strength|festig)).*(\bage\b|alter\b|возраст|^days$)",

@@ -29,13 +29,6 @@ from .section import RecordsSection
 Reader = TypeVar("Reader", bound=Source)
 
 
-class Quantities(dict[str, Quantity | None]):
-    """The quantity of each field that a header should name. Any other field holds text."""
-
-    def __missing__(self, name: str) -> None:
-        return None
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RecordFields(Fields):
     """The columns of a file of records. Offices name them freely, so a header is known by its words."""
@@ -45,8 +38,8 @@ class RecordFields(Fields):
     units: Sequence[str]  # to offer for the values
     any_header: bool = False  # each header is a field of its own, so that any row of words can head the table
 
-    def recognise(self, header: Any) -> tuple[str, str | None] | None:
-        if not isinstance(header, str) or header.endswith(":") or not re.search(r"[^\W\d]", header):
+    def recognise(self, header: str) -> tuple[str, str | None] | None:
+        if header.endswith(":") or not re.search(r"[^\W\d]", header):
             return None
         words = heading(header).words
         names = [header] if self.any_header else [name for name, one in self.patterns.items() if re.search(one, words)]
