@@ -157,7 +157,7 @@ class Source:
         if np.isnan(self.values).all():
             return f"{origin}, {how}: empty"
         # The values are shown in the commonest unit of their kind, such as kN.
-        units = units_of("kN/m2" if isinstance(self.quantity, Distributed) and self.base == "MPa" else self.base)
+        units = [unit for unit in self.possible_units if unit.base == self.base]
         shown, unit = (self.values / units[0].factor, units[0].text) if units else (self.values, self.base)
         if self.base == "fraction":
             unit = "as a fraction" if self.unit and self.unit.factor != 1 else ""
