@@ -86,9 +86,9 @@ class Sheet:
 
     def add_row(self, number: int, cells: list[Any]) -> None:
         """Add a row unless it is blank, and refuse a sheet that grows past the limits."""
-        while cells and cells[-1] == "":
+        while cells and cells[-1] == "" and not self.delimiter:  # in text, they show how wide the header is
             cells.pop()
-        if cells:
+        if any(cell != "" for cell in cells):
             self.rows.append(Row(number, cells))
             self.cell_count += len(cells)
         if len(self.rows) > MAX_ROWS + HEAD:

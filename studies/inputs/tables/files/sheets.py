@@ -11,7 +11,7 @@ from pathlib import Path
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.text_files import decode, likely_encoding, read_bytes
 
-from .cells import HEAD, MAX_BYTES, MAX_CELLS, MAX_ROWS, Row, Score, Sheet, too_large, too_long
+from .cells import HEAD, MAX_BYTES, MAX_ROWS, Score, Sheet, too_long
 from .workbooks import is_workbook, read_workbook
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -25,18 +25,17 @@ def read_sheet(path: Path, score: Score, name: str | None, encoding: str | None,
     The delimiter, the code page and the worksheet are those under which `score` finds most known headers.
     """
     data = read_bytes(path, MAX_BYTES)
-    remarks = []
     if is_workbook(data):
         sheet = read_workbook(path, data, score, name, most)
         if encoding:
-            remarks.append(f"the encoding {encoding} has no effect, as the file is a workbook")
+            sheet.remarks.append(f"the encoding {encoding} has no effect, as the file is a workbook")
     else:
         sheet = _read_text(path, data, score, encoding or _better_code_page(data, score), most)
         if not encoding and not str(sheet.encoding).startswith("utf"):
-            remarks.append(f"not UTF-8, and taken as {sheet.encoding}; if its words look wrong, save it as UTF-8")
+            sheet.remarks.append(f"not UTF-8, and taken as {sheet.encoding}; if its words look wrong, save it as UTF-8")
         if name:
-            remarks.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
-    return replace(sheet, sha256=hashlib.sha256(data).hexdigest(), remarks=sheet.remarks + remarks)
+            sheet.remarks.append(f"the sheet {name!r} has no effect, as the file is not a workbook")
+    return replace(sheet, sha256=hashlib.sha256(data).hexdigest())
 
 
 def _better_code_page(data: bytes, score: Score) -> str | None:
@@ -68,22 +67,18 @@ def _read_text(path: Path, data: bytes, score: Score, encoding: str | None, most
         raise too_long(path)
     delimiter = _delimiter(text[:200_000].split("\n")[:HEAD], score)
     reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
-    rows, start, cell_count = [], 1, 0
+    form = f"{encoding} text with {_DELIMITERS[delimiter]}"
+    sheet, start = Sheet(path, form=form, delimiter=delimiter, encoding=encoding), 1
     try:
         for cells in islice(reader, most):
             # A quote left open swallows the following rows into one cell.
             if reader.line_num > start and any(cell.count(delimiter) >= 3 and "\n" in cell for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
-            if any(cells := [cell.strip() for cell in cells]):
-                rows.append(Row(start, cells))
-                cell_count += len(cells)
-            if cell_count > MAX_CELLS:
-                raise too_large(path)
+            sheet.add_row(start, [cell.strip() for cell in cells])
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {start}: {error}") from None
-    form = f"{encoding} text with {_DELIMITERS[delimiter]}"
-    return Sheet(path, rows, form=form, delimiter=delimiter, encoding=encoding)
+    return sheet
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:
