@@ -1,24 +1,31 @@
 """Reading a table of tests, and collecting every point that is open about it so that all can be asked at once."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from shearcal.models import Model
+from shearcal.models.quantities import Array
 
 from ..columns.grid import read_grid
 from ..columns.headers import MEASURED
-from ..columns.inputs import CUBE_STRENGTH, fields_for, has_shear_span, needed_inputs
+from ..columns.inputs import COLUMN, CUBE_STRENGTH, fields_for, has_shear_span, needed_inputs
+from ..columns.sources import Source
 from ..questions.options import TableOptions
 from ..scope.evidence import SPECIMEN_TYPE
 from ..scope.rows import SCOPE_KEYS
+from ..units import Unit
 from .choice import match_columns
 from .family import sign_of_another_family
+from .likely_units import UnitSearch, is_mostly_impossible, unit_complaint, with_likely_unit
+from .plausibility import USUAL_IN_TESTS, ratio_cost, ratio_limits, scale_complaint, shipped_mean, typical_ratio
 from .reading import Reading
-from .unit_checks import ask_about_whole_load, can_do_without, settle_units
 
 _MOST_ROWS_TO_SKIP = 10  # that we propose to filter out, for cells that cannot be read
+_LIKELY_RATIOS = (0.4, 4.0)  # over the shipped mean: a unit is proposed only if it puts the median ratio in here
 
 
 def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
@@ -31,8 +38,8 @@ def read_table(path: Path, model: Model, options: TableOptions) -> Reading:
     # Mechanisms are tested with steel across the joint and under normal force, so only cubes are outside them.
     reading.read_scope(set() if model.family.member else set(SCOPE_KEYS) - {SPECIMEN_TYPE}, has_shear_span(model))
     reading.check_sheet()
-    settle_units(reading)
-    ask_about_whole_load(reading)
+    _settle_units(reading)
+    _ask_about_whole_load(reading)
     _check_cells(reading)
     _check_whole_columns(reading)
     _check_cube_factor(reading)
@@ -54,7 +61,7 @@ def _check_cells(reading: Reading) -> None:
         text = f"{source.column}, row {numbers[0]}: {source.unreadable[unreadable[0]]}"
         if len(numbers) > 1:
             text += f" ({len(numbers)} rows are like it)"
-        if can_do_without(reading, name) and (name != "a" or len(numbers) > _MOST_ROWS_TO_SKIP):
+        if _can_do_without(reading, name) and (name != "a" or len(numbers) > _MOST_ROWS_TO_SKIP):
             reading.ask(name, f"{text}. We would ignore the column")
             reading.drop(name)
         elif len(numbers) <= min(_MOST_ROWS_TO_SKIP, rows.sum() / 2):
@@ -126,3 +133,116 @@ def _check_family(reading: Reading) -> None:
             f"If they are, choose a {other.name} model"
         )
         points.insert(0, replace(unsettled, text=text, advice=""))
+
+
+def _settle_units(reading: Reading) -> None:
+    """Add an open point for each unit that is missing or unlikely, and put the likeliest unit into the reading."""
+    sources, model = reading.sources, reading.model
+    rows = reading.rows_to_check(reading.derive(sources))
+    numeric = {name: source for name, source in sources.items() if source.quantity is not None}
+    complaints = {name: text for name, source in numeric.items() if (text := _complaint(source, rows, model))}
+    unstated = [name for name, source in numeric.items() if source.unit is None and model.family.member]
+    best = _likeliest_units(reading, rows, complaints, unstated)
+
+    for name, source in numeric.items():
+        likely = best[name]
+        is_default_unit = source.unit is None and (likely.unit is None or likely.unit.factor == 1)
+        if name not in complaints and (name not in unstated or is_default_unit):
+            continue
+        complaint = complaints.get(name)
+        is_hopeless = is_mostly_impossible(likely, rows)
+        if _can_do_without(reading, name) and (is_hopeless or (source.unit and source.unit.base != likely.base)):
+            reading.drop(name)
+            reading.ask(name, f"{complaint or f'no unit suits {source.column}'}. We would ignore the column")
+        elif likely.unit and likely is not source and not is_hopeless:
+            sources[name] = likely
+            reading.ask(name, with_likely_unit(complaint, source, likely))
+        else:
+            reading.ask(name, complaint or f"no unit suits {source.column}", about_cells=True)
+
+
+def _likeliest_units(
+    reading: Reading, rows: Array, complaints: dict[str, str], unstated: list[str]
+) -> dict[str, Source]:
+    """Return the sources in their likeliest units. A complaint is added if the tests are far off the predictions."""
+    sources, model = reading.sources, reading.model
+    usual = USUAL_IN_TESTS if model.family.member else {}
+    if MEASURED not in sources:
+        return UnitSearch(rows, usual).best(sources, {*complaints, *unstated})
+    result = sources[MEASURED]
+    search = UnitSearch(
+        rows, usual, _result_units(result, model), lambda trial: ratio_cost(model, reading.derive(trial).values, rows)
+    )
+    best = search.best(sources, {*complaints, *unstated})
+    ratio = _ratio_outside(reading, best, None)
+    if MEASURED not in complaints and ratio:
+        complaints[MEASURED] = scale_complaint(model, ratio, result)
+        other = search.best(sources, {*complaints, *unstated})
+        return best if _ratio_outside(reading, other, _LIKELY_RATIOS) else other
+    if MEASURED in complaints and (ratio := _ratio_outside(reading, best, _LIKELY_RATIOS)):
+        complaints[MEASURED] += (
+            f". No usual unit suits: in {best[MEASURED].unit_text} the tests would typically be {ratio:.3g} times what "
+            f"{model.name} predicts"
+        )
+        return best | {MEASURED: result}
+    return best
+
+
+def _result_units(result: Source, model: Model) -> list[Unit]:
+    """Return the units that a test's result may be in. A force stays a force, and only a beam's may be a stress."""
+    is_stated = result.unit is not None and result.base == model.output[1]
+    return [
+        unit
+        for unit in result.possible_units
+        if unit.base == result.possible_units[0].base or (has_shear_span(model) and not is_stated)
+    ]
+
+
+def _ratio_outside(reading: Reading, sources: Mapping[str, Source], limits: tuple[float, float] | None) -> float | None:
+    """Return the median ratio of test to prediction if it is known and lies outside the limits, and otherwise None.
+
+    `limits` are multiples of the shipped mean, and apply to plain members. Otherwise `ratio_limits` apply.
+    """
+    model, derived = reading.model, reading.derive(sources)
+    if model.family.member and not {"d", "b" if has_shear_span(model) else COLUMN} <= derived.values.keys():
+        return None
+    rows = reading.rows_to_check(derived)
+    ratio, are_plain = typical_ratio(model, derived.values, rows), bool(reading.plain(derived)[rows].all())
+    low, high = ratio_limits(model, are_plain)
+    if limits and are_plain and model.family.member:
+        low, high = (limit * shipped_mean(model) for limit in limits)
+    return None if ratio is None or low < ratio < high else ratio
+
+
+def _ask_about_whole_load(reading: Reading) -> None:
+    """Ask whether a guessed result is the whole load on a beam, and propose to halve it if the ratios say so."""
+    sources, model = reading.sources, reading.model
+    result = sources.get(MEASURED)
+    if result is None or result.basis != "guessed" or not has_shear_span(model):
+        return
+    header = result.column.heading
+    if not re.search(r"^[pf]|load|last|нагруз", header.symbol) or re.search("shear|quer|попер", header.words):
+        return
+    derived = reading.derive(sources)
+    rows = reading.rows_to_check(derived)
+    ratio = typical_ratio(model, derived.values, rows)
+    text = (
+        f"if {result.column} is the whole load on a symmetric beam, the shear is half of it (0.5 * before its header)"
+    )
+    if ratio and reading.plain(derived)[rows].all() and 1.7 < ratio / shipped_mean(model) < 2.5:
+        sources[MEASURED] = replace(result, scale=0.5)
+        text += ". It is about twice the predicted shear, so we would halve it"
+    reading.ask(MEASURED, text)
+
+
+def _can_do_without(reading: Reading, name: str) -> bool:
+    """Return whether the table can be read without this column, since it has a default or a stand-in."""
+    quantity = reading.sources[name].quantity
+    has_default = quantity is not None and quantity.default is not None
+    return has_default or name in ("a", CUBE_STRENGTH) or (name == "As" and "rho" in reading.sources)
+
+
+def _complaint(source: Source, rows: Array, model: Model) -> str | None:
+    if source.name == MEASURED and source.base == "MPa" and model.output[1] == "N" and not has_shear_span(model):
+        return f"{source.column} is a stress, which depends on whose area it is; give the result as a force"
+    return unit_complaint(source, rows)
