@@ -20,8 +20,7 @@ from .files.cells import Uncalculated, WithUnit
 from .matching.as_options import propose
 from .matching.derived import Derived
 from .members.fields import SHEARS
-from .members.inputs import append
-from .members.reading import MemberReading
+from .members.reading import MemberReading, append
 from .members.rows import derive_members, find_causes
 from .members.sheet import read_member_sheet
 from .members.unread import UnreadColumn, held_back

@@ -13,8 +13,7 @@ from ..columns.guesses import resembles
 from ..columns.inputs import holds_cube_strength
 from ..columns.sources import SpeltSource
 from ..matching.choice import cube_question
-from .inputs import MemberInputs
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading
 
 
 class StrengthSource(SpeltSource):

@@ -13,8 +13,7 @@ from ..columns.headers import words_of
 from ..columns.inputs import COLUMN
 from ..columns.sources import Source
 from .fields import SHEARS, SPAN_LOADS
-from .inputs import MemberInputs
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading
 from .words import LOAD_CASE, LOAD_CELLS, PLACE, named_by
 
 _HIGHEST_FACTOR = 1.7  # above the load factors of EN 1990 and ACI 318
@@ -47,8 +46,13 @@ def _first_alike(labelling: list[Source], size: int) -> Array:
     for source in labelling:
         labels = by_cell(source.column.texts, lambda text: _CASE_IN_NAME.sub("", text).casefold(), object)
         keys.append(labels[np.maximum.accumulate(np.where(labels != "", np.arange(size), 0))])
-    first: dict[tuple[str, ...], int] = {}
-    return np.array([first.setdefault(key, position) for position, key in enumerate(zip(*keys, strict=True))])
+    return first_equal(*keys)
+
+
+def first_equal(*columns: Array) -> Array:
+    """Return for each row the position of the first row that has the same in all these columns."""
+    first: dict[tuple[object, ...], int] = {}
+    return np.array([first.setdefault(key, row) for row, key in enumerate(zip(*columns, strict=True))], dtype=int)
 
 
 def _has_load(reading: MemberReading, *names: str) -> Array:
@@ -91,9 +95,7 @@ def check_loads(inputs: MemberInputs, reading: MemberReading) -> None:
         return
     inputs.remarks["Its load cases are added up."] = inputs.any_case(~inputs.is_first)
     if column := case_column(reading):
-        seen: dict[tuple[int, str], int] = {}
-        pairs = enumerate(zip(inputs.first.tolist(), column.texts, strict=True))
-        repeats = np.array([seen.setdefault(pair, position) != position for position, pair in pairs])
+        repeats = first_equal(inputs.first, column.texts) != np.arange(inputs.size)
         inputs.refuse(
             repeats & (column.texts != ""),
             lambda i: f"{column.texts[i][:40]!r} occurs twice under {column}; give each section a name of its own",

@@ -16,9 +16,8 @@ from ..columns.sources import DIRECTIONS, PER_WIDTH, Distributed, Source
 from ..scope.evidence import Says
 from .concrete import derive_concrete
 from .fields import AREAS, MOMENTS, SHEARS, member_fields, needed_by
-from .inputs import Cause, MemberInputs
-from .loads import check_loads, compare_with_design_shear, first_rows, load_labels
-from .reading import MemberReading
+from .loads import check_loads, compare_with_design_shear, first_equal, first_rows, load_labels
+from .reading import Cause, MemberInputs, MemberReading
 from .slabs import derive_slabs
 from .spans import derive_spans
 from .steel import across, derive_steel
@@ -59,8 +58,7 @@ def _first_rows(reading: MemberReading, wanted: Array | None) -> Array:
     first = np.arange(len(reading.grid.rows))
     if reading.stated.get("load_cases") == "sum":
         kept = first.copy() if wanted is None else np.flatnonzero(wanted)
-        _, starts, members = np.unique(first_rows(reading)[kept], return_index=True, return_inverse=True)
-        first[kept] = kept[starts][members]
+        first[kept] = kept[first_equal(first_rows(reading)[kept])]
     return first
 
 

@@ -15,8 +15,7 @@ from ..columns.inputs import COLUMN, shape_named
 from ..matching.derived import column_size
 from ..questions.open_points import OpenPoint
 from .fields import MOMENTS
-from .inputs import MemberInputs
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading
 from .words import EDGE, POSITION
 
 # EN 1992 calls the factor for an eccentric load on a column β, or β_e. Its values there are 1.15 to 1.5.

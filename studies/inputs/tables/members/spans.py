@@ -21,8 +21,7 @@ from ..columns.column import by_cell
 from ..columns.sources import Source
 from ..questions.open_points import Answer, OpenPoint
 from .fields import SHEARS, SPAN_LOADS
-from .inputs import MemberInputs
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading
 from .words import LOAD, SHEAR, SUPERIMPOSED, SUPPORT_CELLS, named_by, shear_served
 
 _SUPPORT_LABELS = {"simple": "simply supported", "fixed": "fixed at both ends", "cantilever": "a cantilever"}

@@ -15,8 +15,7 @@ from ..columns.sources import DIRECTIONS, Source
 from ..notes import listed
 from .bars import BarSource, read_bars
 from .fields import AREAS, FACES, MOMENTS, RATIOS
-from .inputs import MemberInputs, added
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading
 from .words import BOTTOM, OVERALL_DEPTH, TOP
 
 _DIRECTION = r"\b(d|h0|as[lou]?|l|rhol?|s|top|bot|bottom)?([xyzху])\b( dir\w*| richtung)?"
@@ -126,7 +125,7 @@ def across(parts: list[Array], source: Source, slabs: Array) -> Array:
     The means are those of EN 1992-1-1:2004, eq. 6.32 for d and 6.4.4(1) for the steel.
     """
     if source.joined_by != DIRECTIONS:
-        return added(parts)
+        return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))  # an empty cell adds nothing
     mean = np.mean(parts, axis=0) if source.name == "d" else np.sqrt(np.prod(parts, axis=0))
     return np.where(slabs, mean, np.fmin(*parts))
 

@@ -20,8 +20,7 @@ from ..scope.evidence import Says, is_yes
 from ..scope.features import feature_in
 from . import words as known
 from .fields import MOMENTS, SHEARS, SPAN_LOADS
-from .inputs import MemberInputs, append
-from .reading import MemberReading
+from .reading import MemberInputs, MemberReading, append
 from .result_columns import earlier_results
 from .slabs import edge_cells
 from .steel import is_overall_depth, steel_heading
