@@ -1,6 +1,7 @@
 """Reading the yearly maxima of a load, at one station or at several."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from shearcal.models.quantities import Array, Quantity
 from ..columns.column import Column
 from ..columns.sources import Source
 from ..notes import listed
-from .load_units import SNOW_UNITS, WIND_UNITS, check_unit
+from ..units import find_unit
 from .section import RecordsSection
 from .table import RecordFields, RecordTable
 from .years import read_years
@@ -35,12 +36,33 @@ _KEYS = {"year": "year", "load": "column", "station": "by", "characteristic": "c
 _LONGEST_RECORD = 200  # years; more rows than this, with no years beside them, are no yearly maxima
 _MAP_OVER_FIT = (0.2, 5)  # a map's load that is further from the fit's 98 % fractile is in another unit
 _ONE_A_YEAR = "A fit needs one value a year, the largest: reduce a daily or monthly series to that first"
+_UNITS = {"snow": ("kPa", "kg/m2", "psf", "Pa"), "wind": ("m/s", "km/h", "mph", "knots", "kPa", "Pa", "psf")}
+_PRESSURE, _SPEED, _LENGTH = "MPa", "m/s", "mm"
+_WATER = r"\bswe\b|water|wasser|вод"
+_DEPTH = r"depth|height|snwd|^sh tag|hoehe|tiefe|высот"
+_SPEED_WORDS = r"speed|veloc|gust|geschw|\bboee|скорост"
+_PRESSURE_WORDS = r"pressure|load|druck|давлен"
+
+
+class _Plausible(NamedTuple):
+    """Generous bounds for a record anywhere on earth, in the base unit."""
+
+    lowest_mean: float
+    highest_mean: float
+    largest: float
+
+
+_PLAUSIBLE = {
+    ("snow", _PRESSURE): _Plausible(0.02e-3, 25e-3, 50e-3),
+    ("snow", _LENGTH): _Plausible(2, 2500, 5000),  # of water
+    ("wind", _SPEED): _Plausible(8, 60, 115),
+    ("wind", _PRESSURE): _Plausible(0.04e-3, 5e-3, 20e-3),
+}
 
 
 def read_maxima(path: Path, section: RecordsSection, kind: RecordKind) -> Record:
     """Read yearly maxima and fit them. Speeds are squared, since their load goes with the square."""
-    units = {"snow": SNOW_UNITS, "wind": WIND_UNITS}.get(kind, ())
-    quantities = {"year": None, "load": _VALUE, "station": None}
+    quantities, units = {"year": None, "load": _VALUE, "station": None}, _UNITS.get(kind, ())
     table = RecordTable.open(path, section, RecordFields(quantities, patterns=_PATTERNS, keys=_KEYS, units=units))
     if section.cube_factor is not None:
         raise table.ask("cube_factor is for tests of concrete, and not for a load", cube_factor=None)
@@ -60,7 +82,7 @@ def read_maxima(path: Path, section: RecordsSection, kind: RecordKind) -> Record
     stations = _stations(table)
     years = _one_value_a_year(table, readings, stations)
     _leave_out_short_stations(table, stations)
-    squared = check_unit(table, source, kind)
+    squared = _check_unit(table, source, kind)
     on_map, kept, power = _map_values(table, source, stations), table.kept, 2 if squared else 1
     fit = fit_maxima(
         values[kept] ** power,
@@ -99,7 +121,7 @@ def _find_values(table: RecordTable, kind: RecordKind) -> Source:
     """Find the column of the maxima: the only one with numbers, or else the only one in a unit of a load."""
     if "load" not in table.used:
         numeric = [column for column in table.spare("load", "") if column.filled]
-        with_unit = [column for column in numeric if column.base in ("MPa", "m/s")] if kind != "load" else []
+        with_unit = [column for column in numeric if column.base in (_PRESSURE, _SPEED)] if kind != "load" else []
         candidates = with_unit or numeric
         if not candidates:
             raise table.ask(f"which column holds the yearly maxima? The headers are {table.grid.all_headers()}")
@@ -186,3 +208,57 @@ def _map_values(table: RecordTable, maxima: Source, stations: Array) -> Array | 
     table.refuse_where(source.column, ~(of_station > 0), "is no value on the map; each station needs a positive one")
     table.refuse_where(source.column, np.abs(values - of_station) > 0, "differs from the station's earlier value")
     return of_station
+
+
+def _check_unit(table: RecordTable, source: Source, kind: RecordKind) -> bool:
+    """Refuse maxima whose unit does not suit their kind or their size, and return whether they are speeds.
+
+    A fit needs no unit, but a wrong one shows that the column is something else.
+    """
+    unit, column = source.unit, source.column
+    if kind == "load":
+        return unit.base == _SPEED if unit else column.says(_SPEED_WORDS)
+    is_length = unit is not None and unit.base == _LENGTH
+    if kind == "snow" and not column.says(_WATER) and (is_length or (not unit and column.says(_DEPTH))):
+        raise table.ask(
+            f"{column} is a depth, and not a load. The density of snow varies, so give the load, as in kPa, or the "
+            'water equivalent, under a header such as "SWE [mm]"'
+        )
+    choices = ", ".join(table.fields.units)
+    if source.unit_text and (unit is None or (kind, unit.base) not in _PLAUSIBLE):
+        raise table.ask(f"in {column}, {source.unit_text} is no unit for {kind}; use one of {choices}")
+    if unit is None:
+        if kind == "wind" and not column.says(f"{_SPEED_WORDS}|{_PRESSURE_WORDS}"):
+            text = f"which unit has {column}: {choices}? Speeds are squared, and pressures are not"
+            raise table.ask(text, **_likeliest(table, source, kind))
+        if kind == "snow" and not column.says("load|last|нагруз|" + _WATER):
+            table.notes.warn(f"{column} has no unit, and is taken as a load; a depth of snow would not do")
+        return kind == "wind" and not column.says(_PRESSURE_WORDS)
+
+    bounds, values = _PLAUSIBLE[kind, unit.base], source.values[table.kept]
+    if len(values) and np.median(values) <= bounds.highest_mean and np.mean(values > bounds.largest) < 0.1:
+        cause = f"is more than {kind} has ever reached; leave the cell empty if it stands for a missing value"
+        table.refuse_where(column, source.values > bounds.largest, cause)
+    if values.any() and not bounds.lowest_mean <= values.mean() <= bounds.highest_mean:
+        mean, low, high = (figure / unit.factor for figure in (values.mean(), *bounds[:2]))
+        raise table.ask(
+            f"{column} averages {mean:.3g} {unit.text}, but yearly maxima of {kind} average {low:.3g} to {high:.5g} "
+            f"{unit.text}. Is its unit wrong, or are these not maxima?",
+            **_likeliest(table, source, kind),
+        )
+    return unit.base == _SPEED
+
+
+def _likeliest(table: RecordTable, source: Source, kind: RecordKind) -> dict[str, str]:
+    """Return the key that reads the column in the commonest unit in which its values are plausible, if any.
+
+    The unit is of the kind that the file states, or else a speed.
+    """
+    written = source.column.numbers.values[table.kept]
+    base = source.unit.base if source.unit else _SPEED
+    bounds = _PLAUSIBLE[kind, base]
+    for unit in filter(None, map(find_unit, table.fields.units)):
+        is_plausible = len(written) and bounds.lowest_mean <= written.mean() * unit.factor <= bounds.highest_mean
+        if unit.base == base and is_plausible:
+            return {"column": table.spec(source.column, unit.text)}
+    return {}
