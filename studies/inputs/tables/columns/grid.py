@@ -181,11 +181,7 @@ def read_grid(
     rows = _sort_rows(path, main, sheet.rows[at + 1 :], numeric, {*numeric, *known}, keep_mistyped)
     header, marks = HeaderRows(rows_above(sheet.rows, at), main, rows.labels), _table_marks(sheet, rows.body, numeric)
     summaries = summary_rows(rows.body, [Column(index, "", rows.body, [], marks) for index in numeric])
-    skipped = {
-        NO_NUMBERS: rows.without_numbers,
-        SUMMARY: [rows.body[position].number for position in sorted(summaries)],
-        CONTINUED: rows.continued,
-    }
+    rows.skipped[SUMMARY] = [rows.body[position].number for position in sorted(summaries)]
     data = [row for position, row in enumerate(rows.body) if position not in summaries]
     if not data or len(data) > MAX_ROWS:
         raise sheet.refusal(f"has {len(data)} rows of data under its header; 1 to {MAX_ROWS} can be read")
@@ -197,7 +193,7 @@ def read_grid(
         name, labels = header.describe(index, fields)
         columns.append(Column(index, name, data, labels, marks, hidden=index in sheet.hidden_columns))
     numbers = np.array([row.number for row in data], dtype=int)
-    return Grid(path, sheet, header, columns, numbers, {reason: rows for reason, rows in skipped.items() if rows})
+    return Grid(path, sheet, header, columns, numbers, {why: found for why, found in rows.skipped.items() if found})
 
 
 def _header_position(sheet: Sheet, score: Score, fields: Fields) -> int:
@@ -230,8 +226,7 @@ def _known_columns(header: Row, fields: Fields, mapping: Mapping[str, str]) -> d
 class _SortedRows:
     labels: list[Row] = field(default_factory=list)  # of units or descriptions, under the header
     body: list[Row] = field(default_factory=list)
-    without_numbers: list[int] = field(default_factory=list)
-    continued: list[int] = field(default_factory=list)  # they only repeat the merged cells of the row above
+    skipped: dict[str, list[int]] = field(default_factory=lambda: {NO_NUMBERS: [], SUMMARY: [], CONTINUED: []})
 
 
 def _sort_rows(
@@ -247,7 +242,7 @@ def _sort_rows(
         is_comment = str(next(cell for cell in row.cells if cell != "")).startswith("# ")
         has_figures = any(map(is_number, used)) or (keep_mistyped and _is_mistyped(row, numeric, header, found))
         if found.body and row.inherited and all(index in row.inherited or row.cell(index) == "" for index in known):
-            found.continued.append(row.number)
+            found.skipped[CONTINUED].append(row.number)  # it only repeats the merged cells of the row above
         elif has_figures and not holds_units and not is_comment and not _is_heading(row):
             found.body.append(_spread(row))
         elif not found.body and not _is_heading(row) and (row.inherited or not all(map(is_missing, used))):
@@ -255,7 +250,7 @@ def _sort_rows(
         elif _starts_another_table(row, [header, *found.labels]):
             raise InputError(f"{path}, row {row.number}: new headers or units start here; keep one table in a file")
         else:
-            found.without_numbers.append(row.number)
+            found.skipped[NO_NUMBERS].append(row.number)
     return found
 
 

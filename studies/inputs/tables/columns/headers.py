@@ -48,8 +48,8 @@ SPELLINGS = {
 }
 _LOOKALIKES = str.maketrans("асеорху", "aceopxy")  # Cyrillic letters typed for Latin ones
 _GREEK = {"ρ": "rho", "τ": "tau", "σ": "sigma", "λ": "lambda", "μ": "mu", "η": "eta", "β": "beta"}
-_SPELT = {letter: f" {name} " for letter, name in _GREEK.items()}
-_SPELT |= {"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "ё": "е"}
+_UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "ё": "е"}
+_SPELT = str.maketrans({letter: f" {name} " for letter, name in _GREEK.items()} | _UMLAUTS)
 _FILLERS = {"beam", "slab", "specimen", "value", "of", "the", "input", "data"}
 REMARK_HEADER = r"remark|note|comment|observation|descri|bemerk|anmerk|kommentar|примеч|коммент"
 MEASURED = "V"  # a test's result, which may be a force or a stress
@@ -74,9 +74,7 @@ def legend_in(text: str) -> tuple[str, dict[str, str]]:
 
 def squash(text: str) -> str:
     """Return text in lower case without spaces or punctuation, so that spellings of one header compare equal."""
-    text = unicodedata.normalize("NFKC", text).lower()
-    for letter, plain in (("ρ", "rho"), ("τ", "tau"), ("ё", "е")):
-        text = text.replace(letter, plain)
+    text = unicodedata.normalize("NFKC", text).lower().replace("ρ", "rho").replace("τ", "tau").replace("ё", "е")
     return re.sub(r"[^\w/]|_", "", text).translate(_LOOKALIKES)
 
 
@@ -97,9 +95,7 @@ def splits(header: str) -> Iterator[tuple[str, str | None]]:
 def words_of(text: str) -> str:
     """Return the words in lower case, between single spaces: "EffectiveDepth_ρw" gives "effective depth rho w"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text[:400])).lower()
-    for letter, spelt in _SPELT.items():
-        text = text.replace(letter, spelt)
-    return " ".join(re.findall(r"[a-zа-я0-9]+|/", text))
+    return " ".join(re.findall(r"[a-zа-я0-9]+|/", text.translate(_SPELT)))
 
 
 def is_remark(header: str) -> bool:

@@ -21,7 +21,7 @@ _IS = r"==|!=|=|<>|not\s+in\b|in\b|not\s+contains\b|contains\b"
 _TEXT_TEST = re.compile(
     rf"\s*(?P<verb>{_IS})\s*(?:[(\[](?P<list>(?:{_QUOTED}|[^)\]])*)[)\]]|(?P<one>{_QUOTED}|.+?(?=\s+(?:and|or)\s|\s*\)|\s*$)))"
 )
-_SYMBOLS = {"≥": ">=", "≤": "<=", "≠": "!=", "“": '"', "”": '"', "„": '"', "‘": "'"}
+_SYMBOLS = str.maketrans({"≥": ">=", "≤": "<=", "≠": "!=", "“": '"', "”": '"', "„": '"', "‘": "'"})
 
 
 def passes(text: str, grid: Grid, inputs: Mapping[str, Array], text_inputs: Mapping[str, Column]) -> Array:
@@ -53,9 +53,7 @@ def _as_formula(
 
     Each column, and each test of text, is replaced by a plain name, and its values are added to `values`.
     """
-    rest = as_text(text)
-    for symbol, plain in _SYMBOLS.items():
-        rest = rest.replace(symbol, plain)
+    rest = as_text(text).translate(_SYMBOLS)
     if not re.search(r"[<>=]|\b(in|contains)\b", rest):
         raise ExpressionError("a filter is a comparison, such as a/d >= 2.5 or mode == shear")
     names = _column_names(grid, values) | {name: [column] for name, column in text_inputs.items()}

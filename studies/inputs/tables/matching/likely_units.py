@@ -98,7 +98,6 @@ def is_mostly_impossible(source: Source, rows: Array) -> bool:
 
 def unit_complaint(source: Source, rows: Array) -> str | None:
     """Return why the column's unit cannot be right, judged by the unit itself and by the values, or None."""
-    assert source.quantity is not None
     if problem := source.unit_problem():
         return problem
     if is_mostly_impossible(source, rows):
