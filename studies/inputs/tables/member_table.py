@@ -52,7 +52,7 @@ class Members:
 
 @dataclass(frozen=True)
 class BadRow:
-    """A member that cannot be assessed, and why."""
+    """A member that cannot be assessed, and why. Its fields are keys of assessment.json."""
 
     row: int
     name: str

@@ -34,7 +34,7 @@ _HARMLESS = (scope.WEB_STEEL.key, scope.FIBRES.key)  # a member is no weaker for
 
 @dataclass(frozen=True)
 class UnreadColumn:
-    """A column that keeps some members from being confirmed, until the user maps or dismisses it."""
+    """A column that holds verdicts back until it is mapped or dismissed. Its fields are keys of assessment.json."""
 
     header: str  # as `TableOptions.dismiss` takes it
     letter: str
