@@ -1,5 +1,6 @@
 """Writing a command line for the user to paste, quoted so that no header or file name is run as a command."""
 
+import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
@@ -44,7 +45,7 @@ def option_flags(options: TableOptions) -> list[str]:
     return flags(values) + (["--keep-all"] if options.keep_all else [])
 
 
-def command_line(arguments: Sequence[str], windows: bool) -> str:
+def command_line(arguments: Sequence[str], windows: bool = os.name == "nt") -> str:
     """Join the arguments, quoted for cmd on Windows and for a POSIX shell elsewhere."""
     quoted = _for_cmd if windows else _for_posix
     return " ".join(argument if _BARE.fullmatch(argument) else quoted(argument) for argument in arguments)
