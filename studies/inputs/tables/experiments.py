@@ -9,7 +9,7 @@ import numpy as np
 from shearcal.models import Model
 from shearcal.studies.errors import InputError
 
-from .columns.inputs import has_shear_span, needed_inputs, used_inputs
+from .columns.inputs import needed_inputs, used_inputs
 from .matching.as_options import propose
 from .matching.derived import Derived
 from .matching.family import family_of
@@ -65,12 +65,10 @@ class TestTable:
     def open_points(self, needed: Collection[str], used: Collection[str]) -> list[OpenPoint]:
         """Return every point worth asking, or none if the `needed` inputs are settled and no `used` one is open."""
         reading = self.reading
-        in_use = {*used, "series"}
+        in_use = {*used, "series", "a_over_d"}
         missing = {name for name in needed if name not in self.derived.values}
-        if has_shear_span(reading.model):
-            in_use.add("a_over_d")
-            if "a_over_d" not in self.derived.values and SHORT_SPAN in reading.outside(self.as_proposed):
-                missing.add("a_over_d")  # short spans must not count merely because their column is unsure
+        if "a_over_d" not in self.derived.values and SHORT_SPAN in reading.outside(self.as_proposed):
+            missing.add("a_over_d")  # short spans must not count merely because their column is unsure
         stopping = [point for point in reading.points if point.input is None]
         stopping += [point for point in self.points_about(in_use) if not point.only_if_needed]
         stopping += self.points_about(missing)

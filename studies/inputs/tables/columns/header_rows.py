@@ -46,7 +46,8 @@ class HeaderRows:
             if text and all(text != earlier.text for earlier in own + groups):
                 label = Label(row.number, text, row is not self.main and _is_row_of_units(row), is_group=bool(span))
                 (groups if span else own).append(label)
-                starting_here += [label] if span and span.start == index else []
+                if span and span.start == index:
+                    starting_here.append(label)
         names = [label for label in own if label.row == self.main.number or not find_unit(label.text)]
         names = names or starting_here[-1:]  # a header that is merged over spare columns names the first of them
         if not names:
