@@ -31,8 +31,6 @@ class Equations:
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure, by the name of its file."""
-
     name: str  # of its file in figures/; a figure that was not drawn is left out
     description: str
 

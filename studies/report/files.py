@@ -10,10 +10,12 @@ from .record import StudyRecord
 
 def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
     """Write the figures, report.html and, where there is a rule to print or to price, proposal.docx."""
-    from .figures.catalogue import write_figures
+    from .figures.catalogue import drawings
+    from .figures.drawing import save
     from .page.html import write_page
 
-    write_figures(record, folder / "figures", all_figures)
+    for name, (draw, data) in drawings(record, all_figures).items():
+        save(draw, data, folder / "figures" / name)
     write_page(record, folder)
     if any(first.proposal or first.rule or first.trials for first in record.finished[:1]):
         from .page.first_pages import proposal_pages

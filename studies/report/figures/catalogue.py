@@ -1,14 +1,12 @@
 """Which figures a study gets, and the names of their files. Figures are slow to draw, so a run draws few."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from shearcal.calibration.results import SobolIndices
 
 from ..record import StudyRecord
 from . import answer, depths, structures
-from .drawing import save
 
 Drawing = tuple[Callable[[Any, Any], None], Any]  # a function that draws on a figure, and the results that it draws
 
@@ -47,9 +45,3 @@ def drawings(record: StudyRecord, all_figures: bool = False) -> dict[str, Drawin
     if isinstance(first.sobol, SobolIndices):
         wanted[record.figure_name("sobol", first)] = depths.sobol, first
     return wanted
-
-
-def write_figures(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
-    """Write each figure into the folder, as PNG and as SVG."""
-    for name, (draw, data) in drawings(record, all_figures).items():
-        save(draw, data, folder / name)
