@@ -164,7 +164,7 @@ def option_blocks(case: FinishedCase) -> list[Block]:
     """Return the table of a case's options, and how one of them was picked. A case without a proposal has none."""
     if case.proposal is None:
         return []
-    remarks = filter(None, [recommendation.reason(case.proposal), *options.remarks(case)])
+    remarks = filter(None, [recommendation.reason(case.proposal), *options.remarks(case.proposal)])
     return [options.table(case), *(Paragraph(remark, style="small") for remark in remarks)]
 
 

@@ -16,7 +16,7 @@ def limit_lines(case: FinishedCase, proposal: Proposal) -> list[str]:
     """Return a line for each limit: the member's inputs first, and then its loads."""
     scope, lines = proposal.scope or _AS_STUDIED, []
     for axis in proposal.ranges:
-        if axis == "d":
+        if axis == "d" and scope.exempt:
             lines.append(f"{described('d').meaning}: {_depths(case, proposal, scope)}")
         elif axis == "a_over_d" and proposal.scope is not None:
             lines += _on_the_shear_span(proposal, scope)
@@ -82,10 +82,6 @@ def _without_credit(axis: str, proposal: Proposal, scope: Scope) -> str:
 
 def _depths(case: FinishedCase, proposal: Proposal, scope: Scope) -> str:
     """Return the range of d, without the classes that keep today's rule."""
-    if not scope.exempt:
-        return "; ".join(
-            filter(None, [_inequality("d", *_ends("d", proposal, scope)), _without_credit("d", proposal, scope)])
-        )
     (least, most), limits = proposal.ranges["d"], case.class_limits
     spans: list[list[float]] = []
     for number, (over, up_to) in enumerate(zip([0.0, *limits], [*limits, most], strict=True)):

@@ -77,11 +77,9 @@ def table(case: FinishedCase, title: str = "") -> Table:
     return Table.declared(title, COLUMNS, rows, notes)
 
 
-def remarks(case: FinishedCase) -> list[str]:
+def remarks(proposal: Proposal) -> list[str]:
     """Return the caveats of the options that are not recommended, and why any option is missing from the table."""
-    if case.proposal is None:
-        return []
-    others = [option for option in case.proposal.options if not option.recommended and option.option != "keep"]
+    others = [option for option in proposal.options if not option.recommended and option.option != "keep"]
     lines = [f"{option.title}: {' '.join(option.caveats)}" for option in others if option.caveats]
-    left_out = [f"The option “{name}” is left out: {why.rstrip('.')}." for name, why in case.proposal.left_out.items()]
+    left_out = [f"The option “{name}” is left out: {why.rstrip('.')}." for name, why in proposal.left_out.items()]
     return [*lines, " ".join(left_out)] if left_out else lines
