@@ -1,11 +1,21 @@
 """The files of a run that are meant for people.
 
-Each writer is imported only when it is used, because a run without a folder needs neither matplotlib nor XlsxWriter.
+The figures and the pages are imported only when they are used, because a run without a folder needs no matplotlib.
 """
 
 from pathlib import Path
 
+import pandas as pd
+
+from .csv_files import frames, read_beta
+from .findings import basis, by_class, firmness
+from .findings.answer import answer
+from .messages import messages
 from .record import StudyRecord
+from .tables import depths
+from .workbook import add_sheet, new_workbook
+
+_MOST_SITUATIONS = 10_000  # that the workbook lists
 
 
 def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -> None:
@@ -25,10 +35,28 @@ def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -
 
 
 def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:
-    """Write tables.xlsx. `beta` is the path of beta.csv."""
-    from .workbook import write_workbook
+    """Write tables.xlsx: the answer and the warnings, then each table that has rows. `beta` is beta.csv."""
+    tables = frames(record) | {"beta by depth": depths.frame(record)}
+    about = [("study", record.name), ("created", record.created), ("command", record.command or "")]
+    about += [("answer", paragraph) for paragraph in answer(record)]
+    for case in record.printed[:1]:
+        about += [("answer", text) for text in (by_class.outcome(case) if case.proposal else [])]
+        about.append(("terms", basis.terms(case)))
+        how_firm = [firmness.interval_and_choices(case), firmness.reach_of_the_tests(case)]
+        about += [("how firm", text) for text in how_firm if text]
+        about += [("basis", f"{title} {text}") for title, text in basis.basis(case)]
+    about += [("basis", line) for line in basis.of_every_case(record.printed)]
+    about += [(message.level, message.text) for message in messages(record)]
+    if sum(case.situations for case in record.finished) <= _MOST_SITUATIONS and beta.exists():
+        tables["beta"] = read_beta(beta)
+    else:
+        about.append(("situations", "See beta.csv."))
 
-    write_workbook(record, beta, folder / "tables.xlsx")
+    with new_workbook(folder / "tables.xlsx") as book:
+        add_sheet(book, "about", pd.DataFrame(about, columns=["item", "text"]), widest=160)
+        for name, frame in tables.items():
+            if len(frame):
+                add_sheet(book, name, frame)
 
 
 def figure_files(record: StudyRecord) -> list[str]:
