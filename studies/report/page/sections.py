@@ -7,7 +7,7 @@ import tomli_w
 
 from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import Skipped
-from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
+from shearcal.calibration.results.factors import CODE_GAMMA_KEPT, TWO_STAGE
 
 from .. import overview
 from ..blocks import Block, Bullets, Equations, Heading, Paragraph, Picture, Section, Together, Verbatim

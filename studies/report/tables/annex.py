@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from shearcal.calibration.results import AnnexFactors, ClassFactors
-from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT
+from shearcal.calibration.results.factors import CODE_GAMMA_KEPT
 
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table

@@ -10,7 +10,7 @@ import pandas as pd
 
 from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import ClassFactors, SampledFactors
-from shearcal.calibration.solving.annex import CODE_GAMMA_KEPT, TWO_STAGE
+from shearcal.calibration.results.factors import CODE_GAMMA_KEPT, TWO_STAGE
 
 from ..record import FailedCase, FinishedCase, StudyRecord
 from ..table import Column, Table, span
