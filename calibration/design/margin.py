@@ -35,8 +35,11 @@ class Margin:
 
         The steel area and the shear span stay as built, so ρ and a/d change when d or b does.
         """
-        # A normal variable can be drawn below zero, where a member simply has no strength left.
-        v = {**x} | {name: np.maximum(x[name], 1e-9) for name in self.random if name not in _SIGNED}
+        # A normal variable can be drawn below zero, where a member simply has no strength left. Samples come in
+        # single precision, in which a user's formula might overflow or lose its digits.
+        v = dict(x)
+        for name in self.random:
+            v[name] = np.maximum(x[name], -np.inf if name in _SIGNED else 1e-9, dtype=float)
         shrink = x["d_nominal"] / v["d"]
         v["rho"] = x["rho_nominal"] * v["As"] * shrink
         if self.width_moves:

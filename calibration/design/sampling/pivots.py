@@ -27,7 +27,7 @@ _TAIL = {"theta_R": -2.5, "Q": 2.0, "Q2": 2.0}  # u at which the candidates are 
 
 
 def choose_pivots(state: LimitState) -> Iterator[tuple[tuple[str, ...], Array]]:
-    """Yield each pivot with the situations that use it, which are those in which it scatters g the most.
+    """Yield each pivot with the situations that use it, if any: those in which it scatters g the most.
 
     The choice does not depend on γ, so β changes smoothly during a calibration.
     """
@@ -44,8 +44,7 @@ def choose_pivots(state: LimitState) -> Iterator[tuple[tuple[str, ...], Array]]:
     scatter = np.array([sum(gradient[names.index(name)] ** 2 for name in pivot) for pivot in candidates])
     best = np.where(scatter.max(axis=0) > 0, scatter.argmax(axis=0), -1)
     for index, pivot in enumerate(candidates):
-        if len(rows := np.flatnonzero(best == index)):
-            yield pivot, rows
+        yield pivot, np.flatnonzero(best == index)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +144,7 @@ class Conditioned:
 
         They are the resistance, the part of the load that the pivot does not multiply, and the part that it does.
         """
-        strength = np.asarray(self.margin.strength(for_formula(self.margin, x)), np.float32)
+        strength = np.asarray(self.margin.strength(x), np.float32)
         x = {name: np.asarray(x[name], np.float32) for name in _OUTSIDE_FORMULA if name in x}
         nothing, one = np.zeros((), np.float32), np.ones((), np.float32)
         if self.pivot == "theta_R":
@@ -155,14 +154,6 @@ class Conditioned:
         without = self.margin.load(x | {self.pivot: nothing})
         each = self.margin.load(x | {self.pivot: one}) - without
         return x["theta_R"] * strength, x["theta_E"] * without, x["theta_E"] * each
-
-
-def for_formula(margin: Margin, x: Mapping[str, Array]) -> dict[str, Array]:
-    """Return the values with those of the member in double precision.
-
-    A user's formula might overflow or lose its digits in single precision.
-    """
-    return {**x} | {name: x[name].astype(float, copy=False) for name in margin.random}
 
 
 def _dependence(cholesky: Array, sampled: list[int], mix: Array) -> Dependence:

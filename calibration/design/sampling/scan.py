@@ -22,7 +22,6 @@ from shearcal.reliability.sampling.scores import value_at
 from shearcal.reliability.variables.distributions import take
 
 from ..limit_states import Margin
-from .pivots import for_formula
 
 # Distances of the probes from the design point, in standard deviations. A parabola is fitted to those at ±_FIT.
 _FIT = 2.8
@@ -227,7 +226,7 @@ class Scan:
             for i, (name, variable) in enumerate(self.problem.variables.items()):
                 z = centre[i, :, None] + shift[i] if moves[i] else centre[i, :, None]
                 x[name] = value_at(variable.take(column), z.astype(np.float32))
-            gap = (self.problem.g(**for_formula(self.margin, x)) * plane.per_g[:, None]).astype(np.float32)
+            gap = (self.problem.g(**x) * plane.per_g[:, None]).astype(np.float32)
             along = (plane.normal.T @ probes.directions).astype(np.float32)
             distance = plane.distance[:, None].astype(np.float32)
             share = np.sqrt(np.maximum(1 - along**2, 1e-4))
