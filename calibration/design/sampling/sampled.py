@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from shearcal.reliability.sampling.conditional import MOST_POINTS, SCRAMBLINGS, 
 
 from ..limit_states import LimitState
 from .pivots import RELIEF, Conditioned, choose_pivots
-from .scan import Plane, Scan, rough_form
+from .scan import VARIABLE_LOADS, Plane, Scan, rough_form
 
-_VARIABLE_LOADS = ("Q", "Q2", "theta_Q", "theta_Q2")
 # The least standard deviations of the sample. Above 1 the weights stay bounded, so the error is symmetric.
 _SPREAD, _LOAD_SPREAD = 1.05, 1.15
 _WIDE_MEMBER, _WIDE_REST = 2.2, 1.4  # sds of the mixture's wide part, which catches what the scan missed
@@ -59,13 +57,13 @@ def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
     scan found failure elsewhere, go on with ever larger sets from a mixture.
     """
     every, plane = np.arange(len(integrand.side)), scan.plane
-    found, survey = Estimate.empty(len(every)), scan.survey(sampler.precision)
-    centre = integrand.locate(every, plane.distance * plane.normal + survey.shift)
-    spread = np.maximum(_least_spread(integrand), integrand.select(survey.spread))
-    central = Aim(centre[:, None], spread[:, None])
+    found = Estimate.empty(len(every))
+    shift, spread, suspicious = scan.survey(sampler.precision)
+    centre = integrand.locate(every, plane.distance * plane.normal + shift)
+    central = Aim(centre[:, None], np.maximum(_least_spread(integrand), integrand.select(spread))[:, None])
 
     points, *larger = _set_sizes(sampler.precision, sampler.max_samples)
-    if len(rows := np.flatnonzero(~survey.suspicious & ~scan.contested())):
+    if len(rows := np.flatnonzero(~suspicious & ~scan.contested())):
         sampler.estimate(central, rows, points, found, last=False)
     rows = np.flatnonzero(~found.converged)
     if not len(rows):
@@ -81,37 +79,33 @@ def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
 
 
 def _least_spread(integrand: Conditioned) -> Array:
-    return np.where(np.isin(integrand.sampled, _VARIABLE_LOADS), _LOAD_SPREAD, _SPREAD)
-
-
-class _Part(NamedTuple):
-    centre: Array
-    spread: Array
+    return np.where(np.isin(integrand.sampled, VARIABLE_LOADS), _LOAD_SPREAD, _SPREAD)
 
 
 def _mixture(central: Aim, integrand: Conditioned, scan: Scan, rows: Array) -> Aim:
     """Build the mixture that these rows are sampled from.
 
     It has a part at the design point, a wide part, parts at the points that the scan found and, with two variable
-    loads, a part for each load.
+    loads, a part for each load. Each part is a centre and a spread.
     """
     least, finds = _least_spread(integrand), scan.finds(rows)
-    design = _Part(central.centres[rows, 0], central.spreads[rows, 0])
-    wide = _Part(design.centre / 2, np.where(np.isin(integrand.sampled, scan.margin.random), _WIDE_MEMBER, _WIDE_REST))
-    found = [_Part(integrand.locate(rows, find.point), least) for find in finds]
+    centre = central.centres[rows, 0]
+    design = (centre, central.spreads[rows, 0])
+    wide = (centre / 2, np.where(np.isin(integrand.sampled, scan.margin.random), _WIDE_MEMBER, _WIDE_REST))
+    found = [(integrand.locate(rows, point), least) for point, _ in finds]
     parts = [design, wide, *found]
     if scan.own_formula:
-        for find, part in zip(finds, found, strict=True):
-            parts.append(_Part(part.centre, np.where(integrand.select(find.direction) != 0, _NARROW, least)))
+        for point, direction in finds:
+            parts.append((integrand.locate(rows, point), np.where(integrand.select(direction) != 0, _NARROW, least)))
         parts += [design, found[0]]
     if "Q2" in scan.problem.variables:
-        loads = [_Part(integrand.locate(rows, point), least) for point in scan.load_centres(rows)]
+        loads = [(integrand.locate(rows, point), least) for point in scan.load_centres(rows)]
         parts += loads * (len(parts) // 2)  # half of all points
 
     size, _, variables = central.centres.shape
     mixture = Aim(np.zeros((size, len(parts), variables)), np.ones((size, len(parts), variables)))
-    for index, part in enumerate(parts):
-        mixture.centres[rows, index], mixture.spreads[rows, index] = part.centre, part.spread
+    for index, (centre, spread) in enumerate(parts):
+        mixture.centres[rows, index], mixture.spreads[rows, index] = centre, spread
     return mixture
 
 

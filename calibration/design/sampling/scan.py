@@ -23,6 +23,7 @@ from shearcal.reliability.variables.distributions import take
 
 from ..limit_states import Margin
 
+VARIABLE_LOADS = ("Q", "Q2", "theta_Q", "theta_Q2")
 # Distances of the probes from the design point, in standard deviations. A parabola is fitted to those at ±_FIT.
 _FIT = 2.8
 _COARSE = (_FIT, 4.0, 5.5, 7.5)
@@ -55,27 +56,6 @@ class Plane:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """What the scan advises for a sample at the design point.
-
-    `shift` moves the sample and `spread` widens it; both have the shape (variables, situations). `suspicious` marks
-    the situations in which that is not enough.
-    """
-
-    shift: Array
-    spread: Array
-    suspicious: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Find:
-    """A likely point of failure, and the ray that it was found on; both as (variables, situations)."""
-
-    point: Array
-    direction: Array
-
-
-@dataclass(frozen=True, eq=False)
 class _Probes:
     directions: Array  # (variables, probes), of unit length
     radii: Array
@@ -98,8 +78,8 @@ class Scan:
         """Whether the true resistance is a user's formula, which may have narrow dips. The built-in ones have none."""
         return "U" in self.margin.model.checked
 
-    def survey(self, precision: float) -> Survey:
-        """Probe around the design point, and return how to sample there.
+    def survey(self, precision: float) -> tuple[Array, Array, Array]:
+        """Return how far to shift and widen a sample at the design point, and the situations that are suspicious.
 
         A situation is suspicious if a small sample would miss enough probability to move β by a tenth of `precision`.
         """
@@ -116,29 +96,29 @@ class Scan:
                 spread[np.ix_(probes.axes, rows)] = 1 / np.sqrt(1 - bend)
                 left = weight - tilt.T @ offsets - bend.T @ offsets**2 / 2
                 suspicious[rows] |= (left > limit).any(axis=1)
-        return Survey(shift, spread, suspicious)
+        return shift, spread, suspicious
 
-    def finds(self, rows: Array) -> list[Find]:
-        """Return the best find on each of the two rays where a sample at the design point would miss the most."""
+    def finds(self, rows: Array) -> list[tuple[Array, Array]]:
+        """Return the best find on each of the two rays where a sample at the design point would miss the most.
+
+        A find is a likely point of failure and the direction of its ray, both as (variables, situations).
+        """
         blocks = [self._finds(rows[start : start + _FIND_BLOCK]) for start in range(0, len(rows), _FIND_BLOCK)]
-        return [
-            Find(self._polish(rows, np.hstack([f.point for f in ray])), np.hstack([f.direction for f in ray]))
-            for ray in zip(*blocks, strict=True)
-        ]
+        return [(self._polish(rows, point), direction) for point, direction in np.concatenate(blocks, axis=-1)]
 
-    def _finds(self, rows: Array) -> list[Find]:
+    def _finds(self, rows: Array) -> list[tuple[Array, Array]]:
         sets = self._probes(fine=True)
         plane, every = self.plane.take(rows), np.arange(len(rows))
         if not sets:
-            return [Find(plane.distance * plane.normal, np.zeros_like(plane.normal))] * 2
+            return [(plane.distance * plane.normal, np.zeros_like(plane.normal))] * 2
         merits, across = [], []
         for probes in sets:
-            blocks = list(self._weigh(probes, rows))
-            weight = np.vstack([weight for _, weight, _ in blocks])
+            _, weights, rests = zip(*self._weigh(probes, rows), strict=True)
+            weight = np.vstack(weights)
             # The probability there, less the part that the aimed sample takes care of.
             excess = np.log(np.maximum(-np.expm1(np.minimum(np.log(_HEAVY) - weight, 0)), 1e-30))
             merits.append(weight + excess - 0.5 * probes.radii**2)
-            across.append(np.vstack([rest for _, _, rest in blocks]))
+            across.append(np.vstack(rests))
         merit, rest = np.hstack(merits), np.hstack(across)
         directions, radii = np.hstack([p.directions for p in sets]), np.hstack([p.radii for p in sets])
         finds = []
@@ -148,17 +128,15 @@ class Scan:
             along = (direction * plane.normal).sum(axis=0)
             sideways = (plane.normal - along * direction) / np.sqrt(np.maximum(1 - along**2, 1e-4))
             point = (plane.distance * along + radii[best]) * direction + rest[every, best] * sideways
-            finds.append(Find(point, direction))
+            finds.append((point, direction))
             merit = np.where(direction.T @ directions > 0.5, -np.inf, merit)  # its neighbours see the same region
         return finds
 
     def contested(self) -> Array:
         """Return where two variable loads matter so much that either alone may cause the failure."""
         names = list(self.problem.variables)
-        if "Q2" not in names:
-            return np.zeros(len(self.plane.distance), bool)
-        loads = np.isin(names, ("Q", "theta_Q", "Q2", "theta_Q2"))
-        return (self.plane.normal[loads] ** 2).sum(axis=0) > _CONTEST
+        share = (self.plane.normal[np.isin(names, VARIABLE_LOADS)] ** 2).sum(axis=0)
+        return (share > _CONTEST) & ("Q2" in names)
 
     def load_centres(self, rows: Array) -> list[Array]:
         """Return a point for each of two loads: the design point at which it dominates, or a step towards that."""
