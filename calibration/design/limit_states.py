@@ -21,7 +21,7 @@ from shearcal.reliability.variables.nataf import cholesky_factor
 from ..errors import CalibrationError
 from ..evidence.assumptions import Uncertainty
 from ..evidence.region import Untested
-from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, design_load_factor, load_names, turkstra, variable_shares
+from .loads import BASE_PERIOD, DEFAULT_LOADS, Code, Load, by_load, design_load_factor, turkstra
 from .margin import LOAD_VARIABLES, MEMBER_VARIABLES, Margin
 from .scatter import DEFAULT_SCATTER, IN_OWN_UNITS, OPTIONAL_SCATTER, Scatter, mean_of
 from .situations import Situations
@@ -167,15 +167,9 @@ def limit_states_under(probabilistic: ProbabilisticModel, situations: Situations
     There is one for each type of load. Where two loads act together there is one for each leading load (Turkstra's
     rule), and a situation's β is the lower of the two.
     """
-    for index, label in enumerate(situations.labels["load"]):
-        rows = np.flatnonzero(situations["load"] == index)
-        if not len(rows):
-            continue
-        part, carried = situations.take(rows), take(total, rows)
-        loads = [probabilistic.loads[name].at(part) for name in load_names(label)]
-        shares = variable_shares(part, len(loads))
-
-        member = part.member()
+    for rows, part, names, shares in by_load(situations):
+        loads = [probabilistic.loads[name].at(part) for name in names]
+        member, carried = part.member(), take(total, rows)
         nominal = {f"{name}_nominal": member[name] for name in ("d", "rho", "b") if name in member}
         fixed = member | nominal | {"fck": real_grade(part), "Gk": carried * (1 - part["load_ratio"])}
         basic = {"theta_R": probabilistic.theta(part)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,26 +81,21 @@ def turkstra(loads: Sequence[Load], period: float) -> list[list[Distribution]]:
     ]
 
 
-def variable_shares(situations: Situations, count: int) -> list[Array]:
-    """Return each of `count` variable loads as a share of the whole characteristic load."""
-    chi, second = situations["load_ratio"], situations["second_share"]
-    return [chi] if count == 1 else [chi * (1 - second), chi * second]
+def by_load(situations: Situations) -> Iterator[tuple[Array, Situations, list[str], list[Array]]]:
+    """Yield, for each type of load, its rows, their situations, and its loads' names and shares of Gk + Qk."""
+    for index, label in enumerate(situations.labels["load"]):
+        if len(rows := np.flatnonzero(situations["load"] == index)):
+            part, names = situations.take(rows), load_names(label)
+            chi, second = part["load_ratio"], part["second_share"]
+            yield rows, part, names, [chi] if len(names) == 1 else [chi * (1 - second), chi * second]
 
 
 def design_load_factor(code: Code, loads: Mapping[str, Load], situations: Situations) -> Array:
     """Return the design load of each situation, per unit of its characteristic load Gk + Qk."""
     factor = np.empty(situations.size)
-    for index, label in enumerate(situations.labels["load"]):
-        rows = np.flatnonzero(situations["load"] == index)
-        if not len(rows):
-            continue
-        part, acting = situations.take(rows), [loads[name] for name in load_names(label)]
-        factor[rows] = code.design_load(
-            1 - part["load_ratio"],
-            variable_shares(part, len(acting)),
-            [load.psi0 for load in acting],
-            [load.gamma_Q for load in acting],
-        )
+    for rows, part, names, shares in by_load(situations):
+        psi0, gamma_Q = [loads[name].psi0 for name in names], [loads[name].gamma_Q for name in names]
+        factor[rows] = code.design_load(1 - part["load_ratio"], shares, psi0, gamma_Q)
     if len(bad := np.flatnonzero(~(np.isfinite(factor) & (factor > 0)))):
         where = f"load_ratio = {situations['load_ratio'][bad[0]]:g}, load = {situations.text('load')[bad[0]]}"
         raise CalibrationError(f"the combination gives a design load of {factor[bad[0]]:g} at {where}")
