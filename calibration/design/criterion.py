@@ -15,7 +15,12 @@ from ..errors import CalibrationError
 from .assessment import Assessment
 
 GAMMA_RANGE = (0.1, 20.0)  # the factors that a search may try
-CRITERION_KINDS = ("least-squares", "mean-pf", "hansen-sorensen")
+_IN_WORDS = {
+    "least-squares": "least squares about β = {target:.3g}",
+    "mean-pf": "a mean failure probability equal to that of β = {target:.3g}",
+    "hansen-sorensen": "Hansen and Sørensen's cost about β = {target:.3g}, in which a shortfall counts most",
+}
+CRITERION_KINDS = tuple(_IN_WORDS)
 OPTION_TITLES = {  # of a proposal, from the simplest on
     "keep": "Today's rule",
     "classes": "A factor for each depth class",
@@ -68,11 +73,7 @@ class Criterion:
 
     def describe(self) -> str:
         """Return the criterion in words, such as "least squares about β = 3.8"."""
-        text = {
-            "least-squares": "least squares about β = {target}",
-            "mean-pf": "a mean failure probability equal to that of β = {target}",
-            "hansen-sorensen": "Hansen and Sørensen's cost about β = {target}, in which a shortfall counts most",
-        }[self.kind].format(target=f"{self.target:.3g}")
+        text = _IN_WORDS[self.kind].format(target=self.target)
         if self.penalty != 1:
             text += f", a miss below it counting {self.penalty:g} times"
         if self.floor is not None:
@@ -105,10 +106,10 @@ class Criterion:
         A situation's ln γ is its group's plus `offset`. Situations without a β take no part, and a group whose β
         do not respond to γ gets NaN. `margin` is added to a ln γ that the floor sets.
         """
-        count, known = int(groups.max()) + 1, np.isfinite(last.beta)
+        known = np.isfinite(last.beta)
         slope = np.where(known, last.slope, 0)
         level = np.where(known, last.beta - slope * (last.log_gamma - offset), 0)
-        lines = _GroupLines(level, slope, np.where(known, weights, 0), groups, count)
+        lines = _GroupLines(level, slope, np.where(known, weights, 0), groups)
         with np.errstate(all="ignore"):
             log_gamma = self._least_squares(lines)
             if self.kind != "least-squares":
@@ -136,7 +137,8 @@ class Criterion:
         for _ in range(_NEWTON_STEPS):
             beta = lines.at(log_gamma)
             if self.kind == "mean-pf":
-                shares, change = lines.weights * special.ndtr(-beta), lines.weights * _density(beta) * lines.slope
+                density = np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
+                shares, change = lines.weights * special.ndtr(-beta), lines.weights * density * lines.slope
                 wanted = lines.total(lines.weights) * special.ndtr(-self.target)
             else:  # the cost is least where Σ w·slope·exp(−4.35·Δ) = Σ w·slope
                 shares = lines.weights * lines.slope * np.exp(np.minimum(-_STEEPNESS * (beta - self.target), 200))
@@ -157,17 +159,12 @@ class _GroupLines:
     slope: Array
     weights: Array
     groups: Array
-    count: int
 
     def at(self, log_gamma: Array) -> Array:
         return self.level + self.slope * log_gamma[self.groups]
 
     def total(self, values: Array) -> Array:
-        return np.bincount(self.groups, values, self.count)
-
-
-def _density(beta: Array) -> Array:
-    return np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
+        return np.bincount(self.groups, values)
 
 
 def beta_of_mean_pf(beta: Array, weights: Array) -> float:

@@ -5,7 +5,7 @@ loads, and β follows from the margin g of margin.py. A real member comes with l
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -114,9 +114,9 @@ class ProbabilisticModel:
         limit = MEMBER_FAMILIES[situations.family].kind.bending(situations.member(), design=True)
         return np.broadcast_to(limit, (situations.size,))
 
-    def bending_governs(self, situations: Situations, gamma: Any, scale: Any = 1.0) -> Array:
-        """Return where V_bending is below V_Rd times `scale`, whether or not `bending` is on."""
-        return self.bending_limit(situations) < self.design_resistance(situations, gamma) * scale
+    def bending_governs(self, situations: Situations, gamma: Any) -> Array:
+        """Return where V_bending is below V_Rd, whether or not `bending` is on."""
+        return self.bending_limit(situations) < self.design_resistance(situations, gamma)
 
     def design_shear(self, situations: Situations, gamma: Any, scale: Any = 1.0) -> Array:
         """Return V_Ed of each fully used situation, in N: V_Rd times `scale`, or V_bending if that governs."""
@@ -141,8 +141,7 @@ class LimitState:
 
     def as_(self, form: str) -> Problem:
         """Return the same problem with another of the margin's functions as g: "difference" or "resistance"."""
-        p = self.problem
-        return Problem(getattr(self.margin, form), p.variables, p.parameters, p.cholesky)
+        return replace(self.problem, g=getattr(self.margin, form), derivatives=None)
 
     def starts(self) -> tuple[Array, Array]:
         """Return a typical design point in normal space, for FORM to start from, and which variables are the

@@ -110,8 +110,7 @@ class Scatter:
         return self._around(1.0)
 
     def _around(self, nominal: Any) -> Distribution:
-        figures = {"std": self.std, "cov": self.cov, "lower": self.lower, "upper": self.upper, "dof": self.dof}
-        given: dict[str, Any] = {name: figure for name, figure in figures.items() if figure is not None}
+        given: dict[str, Any] = {name: getattr(self, name) for name in ("std", "cov", "lower", "upper", "dof")}
         if self.fractile is not None:
             return variable(self.distribution, value=nominal, fractile=self.fractile, **given)
         return variable(self.distribution, self._mean_before_truncation(nominal), **given)
