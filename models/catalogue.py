@@ -5,21 +5,23 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from .data import fitted_constants
 from .family import Family
 from .mechanisms import cracks, criteria, dowel, joints
 from .members import COLUMN_INPUTS, MEMBER_FAMILIES
 from .model import REGISTRY, Model, suggest
 from .quantities import ModelError
 from .shear import beams, punching
-from .surface import shipped_model
+from .surface import shipped_median
 
 FAMILIES = {
     family.name: family
     for family in (beams.BEAM, punching.PUNCHING, dowel.DOWEL, cracks.CRACK, joints.JOINT, criteria.CRITERION)
 }
 
-for _family in MEMBER_FAMILIES.values():
-    REGISTRY[_family.kind.surface.model] = shipped_model(_family)
+for _name in MEMBER_FAMILIES:  # the models "evidence" and "punching-evidence"
+    _median = shipped_median(_name).as_model(fitted_constants(_name)["source"], checked="F", limits={})
+    REGISTRY[_median.name] = _median
 
 # A user's formula may take one of these names, since stored studies used them before these models were built in.
 _OPEN_NAMES = (

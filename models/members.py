@@ -7,19 +7,18 @@ import numpy as np
 
 from .bending import beam_shear_at_yield, slab_shear_at_yield
 from .data import tested_ranges
-from .family import Family, MemberKind, Range, SurfaceForm, SurfaceTerm
-from .inputs import BEAM_INPUTS, SHORTEST_CREDITED_SPAN, SLAB_INPUTS, Input, described, perimeter
+from .family import Family, MemberKind, SurfaceForm, SurfaceTerm
+from .inputs import BEAM_INPUTS, SHORTEST_CREDITED_SPAN, SLAB_INPUTS, perimeter
 from .quantities import Array, ModelError
 
 REFERENCE_FC = 35.0  # MPa: a strength surface and its scatter are written in fc/35
 
 
-def _arguments(declared: tuple[Input, ...]) -> dict[str, Input]:
-    return {one.name: one for one in declared if one.argument}
-
-
-def _tested(family: str) -> Range:
-    return {name: ends for name, ends in tested_ranges(family).items() if described(name).argument}
+def _family(name: str, member: MemberKind, **details: Any) -> Family:
+    """Return a family whose inputs are those that its members declare, with the ranges of its public tests."""
+    inputs = {one.name: one for one in member.surface.declared if one.argument}
+    tested = {key: ends for key, ends in tested_ranges(name).items() if key in inputs}
+    return Family(name, inputs, tested, member=member, **details)
 
 
 _STEEL_TERM = SurfaceTerm("ln(ρ/0.01)", "rho", lambda x: np.log(x["rho"] / 0.01))
@@ -40,10 +39,8 @@ _BEAM_SURFACE = SurfaceForm(
     deep_over=1000.0,
 )
 
-BEAM = Family(
+BEAM = _family(
     "beam",
-    _arguments(BEAM_INPUTS),
-    tested=_tested("beam"),
     needs=("b", "d"),
     area=lambda x: x["b"] * x["d"],
     member=MemberKind(
@@ -116,10 +113,8 @@ _SLAB_SURFACE = SurfaceForm(
     deep_over=300.0,
 )
 
-PUNCHING = Family(
+PUNCHING = _family(
     "punching",
-    _arguments(SLAB_INPUTS),
-    tested=_tested("punching"),
     needs=("d", "eccentricity"),
     derive=_column,
     area=lambda x: perimeter(x["u0"], x["d"] / 2) * x["d"],

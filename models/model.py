@@ -156,9 +156,7 @@ class Model:
         main, least = self._branches(values, gamma, design=gamma is not None)
         return np.asarray(least > main)
 
-    def floor_governs(self, values: Mapping[str, Any], gamma: Any = None) -> Array | None:
-        """Return the same as `v_min_governs`. This is the name that it was released with."""
-        return self.v_min_governs(values, gamma)
+    floor_governs = v_min_governs  # the name that it was released with
 
     def v_min_coefficient(self, gamma: Any = None, d: Any = None) -> Any:
         """Return the number that multiplies `v_min_formula.term` at this factor.

@@ -56,10 +56,6 @@ class Loading:
     def __add__(self, other: Loading) -> Loading:
         return Loading(np.add(self.uniform, other.uniform), np.add(self.line, other.line))
 
-    def times(self, factor: ArrayLike) -> Loading:
-        """Return both loads multiplied by a factor."""
-        return Loading(np.multiply(self.uniform, factor), np.multiply(self.line, factor))
-
 
 @dataclass(frozen=True, eq=False)
 class Sections:

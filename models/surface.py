@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .data import fitted_constants, tested_ranges
-from .family import Family, Range, SurfaceForm
+from .family import Range, SurfaceForm
 from .inputs import REFERENCE_DG
 from .members import MEMBER_FAMILIES
 from .model import Model
@@ -123,8 +123,3 @@ def shipped_median(family: str) -> Median:
     stored: dict[str, Any] = fitted_constants(family)["median"]
     power, size_effect = tuple(stored["power"]), tuple(stored["size_effect"])
     return Median(family, power, stored["m"], size_effect, stored["d0"], tested_ranges(family))
-
-
-def shipped_model(family: Family) -> Model:
-    """Return that median as the built-in model "evidence" or "punching-evidence"."""
-    return shipped_median(family.name).as_model(fitted_constants(family.name)["source"], checked="F", limits={})

@@ -15,13 +15,14 @@ beam = partial(register, family=BEAM, per_area=True, code_gamma=1.5)
 Z = 0.9  # lever arm over d
 
 EC2_2004_V_MIN = VMin((0.0525,), "k^1.5·√fck", divided_in_code=False)
-EC2_2023_V_MIN = VMin((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
 Shared = dict[str, Any]  # what the formulas of one code have in common
 EC2_2004: Shared = {"limits": {"fc": (12, 90)}, "v_min": 0.0525, "c_rd_c": 0.18, "v_min_formula": EC2_2004_V_MIN}
 EC2_2023: Shared = {"code_gamma": 1.4, "factor_symbol": "γ_V"}
 ACI_318: Shared = {"code_gamma": 1 / 0.75, "multiplier": "φ", "load_code": "ASCE 7"}
 AT_D_FROM_LOAD = "The section is taken at d from a point load, so M/V = a − d."
 FROM_MEMORY = "The formula's constants were written from memory, and no source has confirmed them."
+EC2_2023_V_MIN = VMin((11,), "√(fck·d_dg/(fyd·d))", divided_in_code=True)
+beam_2023 = partial(beam, **EC2_2023, far_slope=-1 / 3, v_min_formula=EC2_2023_V_MIN)
 
 
 @beam(
@@ -152,14 +153,11 @@ def mc2010_2(d: Array, fc: Array, fck: Array, rho: Array, a_over_d: Array, dg: A
     return softened(0.4 * size * np.minimum(np.sqrt(fc), 8) * Z / gamma, 1500 * strain_per_v)
 
 
-@beam(
+@beam_2023(
     "ec2-2023",
     title="EN 1992-1-1:2023",
     source="EN 1992-1-1:2023, eq. (8.20), (8.27)",
     checked="X",
-    far_slope=-1 / 3,
-    **EC2_2023,
-    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023(d: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum) -> Array:
     """The resistance of eq. (8.27), which is at least that of eq. (8.20). The input dg is the code's D_lower."""
@@ -171,16 +169,13 @@ def tau_min(d: Array, fc: Array, dg: Array, fy: Array) -> Array:
     return 11 * np.sqrt(fc * d_dg(dg, fc) / (fy / GAMMA_S * d))
 
 
-@beam(
+@beam_2023(
     "ec2-2023-av",
     title="EN 1992-1-1:2023 with the shear span a_v",
     source="EN 1992-1-1:2023, eq. (8.20), (8.27), (8.29), (8.30)",
     checked="SX",
     agreement="4",
     cautions=(AT_D_FROM_LOAD,),
-    far_slope=-1 / 3,
-    **EC2_2023,
-    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023_av(
     d: Array, fc: Array, rho: Array, a_over_d: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum
@@ -191,7 +186,7 @@ def ec2_2023_av(
     return Z * larger(0.66 * crack_strength(a_v, fc, rho, dg), tau_min(d, fc, dg, fy))
 
 
-@beam(
+@beam_2023(
     "ec2-2023-kvd",
     title="EN 1992-1-1:2023 with Annex I's k_vd",
     source="EN 1992-1-1:2023, eq. (8.20), (8.27), and Annex I, eq. (I.8)",
@@ -199,8 +194,6 @@ def ec2_2023_av(
     agreement="1",
     cautions=("Annex I's k_vd was seen in one secondary source only.",),
     far_slope=-1 / 3 - 1 / 10,
-    **EC2_2023,
-    v_min_formula=EC2_2023_V_MIN,
 )
 def ec2_2023_kvd(
     d: Array, d_nominal: Array, fc: Array, rho: Array, dg: Array, fy: Array, *, larger: Larger = np.maximum

@@ -79,7 +79,7 @@ def test_many_members_at_once_give_what_each_gives_alone_whatever_the_size_of_th
     support, d = rng.choice(SUPPORTS, 30), rng.uniform(200, 2000, 30)
     length, uniform, line = d * rng.uniform(6, 30, 30), rng.uniform(0, 50, 30), rng.uniform(1, 5e5, 30)
     line_at = rng.uniform(2 * d, length / 2)
-    together = Span(support, length, d, line_at).sections(Loading(uniform, line).times(7)).equivalent_a_over_d()
+    together = Span(support, length, d, line_at).sections(Loading(7 * uniform, 7 * line)).equivalent_a_over_d()
     alone = [
         Span(support[i], length[i], d[i], line_at[i]).sections(Loading(uniform[i], line[i])).equivalent_a_over_d()
         for i in range(30)
