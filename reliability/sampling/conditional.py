@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +18,6 @@ from scipy import special
 
 from ..variables.distributions import LOG_ROOT_2PI, Array
 from .scores import log_probability
-from .sobol_points import pool, pool_size
 
 SCRAMBLINGS = 12  # in a round
 MOST_POINTS = 4096  # in a scrambling
@@ -39,6 +39,40 @@ class Integrand(Protocol):
 
     def refuse_undefined(self, rows: Array, u: Array) -> None:
         """Raise an error that explains why these points have no score, if the user's input is the cause."""
+
+
+def _pool_size(points: int) -> int:
+    """Return the number of sets in a pool, which is a power of two.
+
+    Each situation uses only a few of them, so the errors of different situations hardly correlate.
+    """
+    return int(np.clip(2**16 // points, 128, 1024))
+
+
+@lru_cache(maxsize=12)
+def pool(dimensions: int, points: int, seed: int, page: int) -> Array:
+    """Return independently scrambled Sobol sets in standard normal space, read-only, as (dimensions, sets, points).
+
+    `points` is a power of two, and each `page` gives another pool. The scrambling is Owen's nested one. The linear
+    one that scipy offers has the same variance, but gives rare large errors, which a few scramblings cannot measure.
+    """
+    from scipy.stats import qmc  # slow to import
+
+    digits = points.bit_length() - 1
+    cells = (qmc.Sobol(dimensions, scramble=False).random_base2(digits).T * points).astype(np.intp)
+    sets = _pool_size(points)
+    found = np.empty((dimensions, sets, points), np.float32)
+    for dimension in range(dimensions):
+        rng = np.random.default_rng([seed, page, points, dimension])
+        # Halve each interval, and toss a separate coin for each to decide whether its halves swap places.
+        moved = np.zeros((sets, 1), np.int32)
+        for _ in range(digits):
+            coin = rng.integers(2, size=moved.shape, dtype=np.int32)
+            moved = np.stack([2 * moved + coin, 2 * moved + 1 - coin], axis=2).reshape(sets, -1)
+        uniform = (moved[:, cells[dimension]] + rng.random((sets, points))) / points
+        found[dimension] = special.ndtri(np.clip(uniform, 1e-16, 1 - 1e-16))
+    found.flags.writeable = False
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,12 +163,12 @@ class Sampler:
         """
         rng = np.random.default_rng([self.seed, *self.stream, points, aim.centres.shape[1]])
         # Each situation steps through the pool of sets with an odd stride, so that it never meets a set twice.
-        first, stride = rng.integers(pool_size(points), size=(self.places.max() + 1, 2))[self.places[rows]].T
+        first, stride = rng.integers(_pool_size(points), size=(self.places.max() + 1, 2))[self.places[rows]].T
 
         def draw(among: Array, number: int) -> tuple[Array, Array]:
-            page, turn = divmod(number, pool_size(points) // SCRAMBLINGS)
+            page, turn = divmod(number, _pool_size(points) // SCRAMBLINGS)
             steps = turn * SCRAMBLINGS + np.arange(SCRAMBLINGS)
-            sets = (first[among, None] + (stride[among, None] | 1) * steps) % pool_size(points)
+            sets = (first[among, None] + (stride[among, None] | 1) * steps) % _pool_size(points)
             return self._round(aim, rows[among], pool(aim.centres.shape[2], points, self.seed, page), sets)
 
         with np.errstate(all="ignore"):

@@ -4,6 +4,8 @@ A chunk's numbers depend only on the seed and its place, and the stopping rule l
 of chunks, so the result is the same for any number of jobs.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,11 +16,14 @@ from scipy import special
 from ..design_points.first_order import FormResult
 from ..problem import Problem
 from ..variables.distributions import Array
-from .mixture import PLAIN_SHARE, Proposal
 
 Z95 = 1.959964
 _BLOCK = 8  # situations in a chunk
 _FEWEST_HITS = 30  # below this a sample's own error estimate is not to be trusted
+# Each band along the way to a design point: its share, its mean as a multiple of β plus a constant, and its sd.
+_BANDS = np.array([(0.64, 1.0, 0.15, 0.45), (0.20, 1.0, 0.0, 1.0), (0.16, 0.5, 0.0, 1.0)])
+_PLAIN_SHARE = 0.04
+_WIDE_SHARE = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,62 @@ class SamplingResult:
     samples: Array
     is_bound: Array
     converged: Array  # the precision asked for was reached
+
+
+@dataclass(frozen=True, eq=False)
+class _Proposal:
+    """The distribution that importance sampling draws from: a mixture centred on one or more design points.
+
+    Each part is the standard normal with the coordinate along one direction replaced by N(mean, sd²). Most draws fall
+    in a narrow band just past the design point. The rest spread back to the origin, and over all of space, so that a
+    failure region that FORM missed still shows.
+    """
+
+    directions: Array  # (points, variables, situations), unit length
+    distances: Array  # (points, situations)
+    shares: Array  # (points,)
+    wide: float  # sd of a part that is wider in every direction; 1 for none
+
+    @classmethod
+    def around(cls, points: Array) -> _Proposal:
+        """Build the mixture around points of shape (points, variables, situations). Nearer points get more draws."""
+        distances = np.linalg.norm(points, axis=1)
+        first_axis = np.eye(points.shape[1])[0][:, None]
+        safe = np.maximum(distances, 1e-12)[:, None]
+        directions = np.where(distances[:, None] > 1e-12, points / safe, first_axis)
+        tails = special.log_ndtr(-distances).mean(axis=1)
+        shares = 0.8 * special.softmax(tails) + 0.2 / len(points)
+        alone = points.shape[2] == 1  # in a batch, one shared width would make situations depend on each other
+        wide = float(np.sqrt(1 + distances.min() ** 2 / points.shape[1])) if alone else 1.0
+        return cls(directions, distances, shares, wide)
+
+    def take(self, rows: Array) -> _Proposal:
+        return _Proposal(self.directions[:, :, rows], self.distances[:, rows], self.shares, self.wide)
+
+    def aim(self, u: Array, rng: np.random.Generator) -> Array:
+        """Turn standard normal draws into draws from the mixture, in place, and return their weights."""
+        wide = _WIDE_SHARE * (self.wide > 1)
+        bands = np.outer(self.shares, _BANDS[:, 0]) * (1 - _PLAIN_SHARE - wide)  # the share of each band of each point
+        ends = np.cumsum(rng.multinomial(u.shape[2], [wide, *bands.ravel(), _PLAIN_SHARE]))
+        u[:, :, : ends[0]] *= self.wide
+        for part, (point, band) in enumerate(np.ndindex(bands.shape)):
+            block, direction = u[:, :, ends[part] : ends[part + 1]], self.directions[point]
+            _, times, plus, sd = _BANDS[band]
+            along = np.einsum("kn,knm->nm", direction, block)
+            block += direction[:, :, None] * (times * self.distances[point, :, None] + plus + (sd - 1) * along)
+
+        density = np.full(u.shape[1:], _PLAIN_SHARE)  # over the standard normal density
+        with np.errstate(over="ignore"):
+            if wide:
+                radius2 = np.einsum("knm,knm->nm", u, u)
+                density += wide * np.exp(0.5 * radius2 * (1 - self.wide**-2) - len(u) * np.log(self.wide))
+            for direction, distance, shares in zip(self.directions, self.distances, bands, strict=True):
+                along = np.einsum("kn,knm->nm", direction, u)
+                half_square = 0.5 * along**2
+                for share, (_, times, plus, sd) in zip(shares, _BANDS, strict=True):
+                    gap = along - (times * distance[:, None] + plus)
+                    density += share / sd * np.exp(half_square - gap**2 * (0.5 / sd**2))
+        return 1 / density
 
 
 def monte_carlo(
@@ -62,7 +123,7 @@ def monte_carlo(
     proposal, flipped = None, np.zeros(n, bool)
     if around is not None:
         points = around.u[None] if isinstance(around, FormResult) else np.asarray(around, dtype=float)
-        proposal = Proposal.around(np.nan_to_num(points))
+        proposal = _Proposal.around(np.nan_to_num(points))
         flipped = problem.at(np.zeros((k, n))) <= 0  # survival is then the rare event
     size = int(np.clip(2**17 // (k * min(n, _BLOCK)), 2048, 16384))
     sums = np.zeros((5, n))
@@ -97,7 +158,7 @@ def monte_carlo(
 
 
 def _chunk(
-    problem: Problem, proposal: Proposal | None, flipped: Array, active: Array, size: int, seed: list[int]
+    problem: Problem, proposal: _Proposal | None, flipped: Array, active: Array, size: int, seed: list[int]
 ) -> Array:
     """Draw one chunk for a block of situations.
 
@@ -137,7 +198,7 @@ def _estimate(
             low = special.betaincinv(hits, n - hits + 1, 0.025)
             high = special.betaincinv(hits + 1, n - hits, 0.975)
         none = total == 0
-        bound = -np.expm1(np.log(0.05) / n) / (PLAIN_SHARE if weighted else 1)
+        bound = -np.expm1(np.log(0.05) / n) / (_PLAIN_SHARE if weighted else 1)
         p, low, high = np.where(none, bound, p), np.where(none, 0, low), np.where(none, bound, high)
         p, low, high = (np.minimum(x, 1) for x in (p, low, high))
         sign = np.where(flipped, 1.0, -1.0)

@@ -5,9 +5,8 @@ import pytest
 from scipy import special, stats
 
 from shearcal.reliability import variable
-from shearcal.reliability.sampling.conditional import SCRAMBLINGS, Aim, Estimate, Sampler
+from shearcal.reliability.sampling.conditional import SCRAMBLINGS, Aim, Estimate, Sampler, pool
 from shearcal.reliability.sampling.scores import has_score, log_probability, score, value_at
-from shearcal.reliability.sampling.sobol_points import pool
 from shearcal.reliability.variables.distributions import Exponentiated, StudentT, maximum_of
 
 SLOPES = np.array([0.8, -0.5, 0.3])
