@@ -147,10 +147,9 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Sampler:
-    """Draws and evaluates the points. Those of a situation depend only on `seed`, `stream` and its place."""
+    """Draws and evaluates the points. Those of a situation depend only on `seed`, `stream` and its row."""
 
     integrand: Integrand
-    places: Array  # of the situations in their stream
     precision: float
     max_samples: int
     seed: int
@@ -163,7 +162,7 @@ class Sampler:
         """
         rng = np.random.default_rng([self.seed, *self.stream, points, aim.centres.shape[1]])
         # Each situation steps through the pool of sets with an odd stride, so that it never meets a set twice.
-        first, stride = rng.integers(_pool_size(points), size=(self.places.max() + 1, 2))[self.places[rows]].T
+        first, stride = rng.integers(_pool_size(points), size=(rows.max() + 1, 2))[rows].T
 
         def draw(among: Array, number: int) -> tuple[Array, Array]:
             page, turn = divmod(number, _pool_size(points) // SCRAMBLINGS)

@@ -33,7 +33,7 @@ def estimate(plane, size=2000, precision=0.01, max_samples=10**6, points=16, par
     centre = plane.beta * SLOPES / NORM
     centres = np.tile([centre, centre / 2, centre + 1, centre - 1][:parts], (size, 1, 1))
     found = Estimate.empty(size)
-    sampler = Sampler(plane, np.arange(size), precision, max_samples, seed, [0])
+    sampler = Sampler(plane, precision, max_samples, seed, [0])
     rows = np.arange(size) if rows is None else rows
     sampler.estimate(Aim(centres, np.full(centres.shape, 1.1)), rows, points, found, last=True)
     return found

@@ -1,7 +1,6 @@
 """Sampled β of one limit state, by conditional sampling. docs/sampling.md has the method."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 import numpy as np
 
@@ -18,7 +17,7 @@ _WIDE_MEMBER, _WIDE_REST = 2.2, 1.4  # sds of the mixture's wide part, which cat
 _NARROW = 0.25  # sd along the ray, of the part that covers a dip found in a user's formula
 _POINTS = 16  # in a scrambling, at a precision of 0.01
 _GROWTH = 4  # of the number of points, from one try to the next
-_HIGHEST_BETA = 18.0  # the tables of `reliability.scores` end soon after
+_HIGHEST_BETA = 18.0  # the tables of `reliability.sampling.scores` end soon after
 
 
 def sample_conditionally(
@@ -36,38 +35,31 @@ def sample_conditionally(
         side = np.where(beta < 0, -1.0, 1.0)
         plane = Plane(side * beta, side * first.alpha, side * first.sensitivity)
         for pivot, rows in choose_pivots(state):
-            rows = rows[np.isfinite(beta[rows])]
-            if not len(rows):
-                continue
-            problem = state.problem.take(rows)
-            integrand = Conditioned.on(pivot, state.margin, problem, side[rows])
-            sampler = Sampler(integrand, rows, precision, max_samples, seed, stream)
-            part = _refine(sampler, integrand, Scan(state.margin, problem, plane.take(rows), integrand.sampled))
-            for field in fields(found):
-                getattr(found, field.name)[rows] = getattr(part, field.name)
+            if len(rows := rows[np.isfinite(beta[rows])]):
+                integrand = Conditioned.on(pivot, state.margin, state.problem, side)
+                sampler = Sampler(integrand, precision, max_samples, seed, stream)
+                _refine(sampler, integrand, Scan(state.margin, state.problem, plane, integrand.sampled), rows, found)
     slope = np.where(np.isfinite(found.change), side * found.change / RELIEF, first.sensitivity)
     beta = np.where(found.beta < _HIGHEST_BETA, side * found.beta, np.nan)
     return Estimate(beta, found.half_width, slope, found.samples, found.converged)
 
 
-def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
-    """Sample each situation until it reaches the precision.
+def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan, rows: Array, found: Estimate) -> None:
+    """Sample each of these situations until it reaches the precision, and store its β in `found`.
 
     The first try uses small point sets around the design point. Situations that this does not settle, or in which the
     scan found failure elsewhere, go on with ever larger sets from a mixture.
     """
-    every, plane = np.arange(len(integrand.side)), scan.plane
-    found = Estimate.empty(len(every))
-    shift, spread, suspicious = scan.survey(sampler.precision)
-    centre = integrand.locate(every, plane.distance * plane.normal + shift)
+    shift, spread, suspicious = scan.survey(rows, sampler.precision)
+    centre = integrand.locate(np.arange(len(suspicious)), scan.plane.distance * scan.plane.normal + shift)
     central = Aim(centre[:, None], np.maximum(_least_spread(integrand), integrand.select(spread))[:, None])
 
     points, *larger = _set_sizes(sampler.precision, sampler.max_samples)
-    if len(rows := np.flatnonzero(~suspicious & ~scan.contested())):
-        sampler.estimate(central, rows, points, found, last=False)
-    rows = np.flatnonzero(~found.converged)
+    if len(plain := rows[~(suspicious | scan.contested())[rows]]):
+        sampler.estimate(central, plain, points, found, last=False)
+    rows = rows[~found.converged[rows]]
     if not len(rows):
-        return found
+        return
     mixture = _mixture(central, integrand, scan, rows)
     for points in larger:
         sampler.estimate(mixture, rows, points, found, last=points == larger[-1])
@@ -75,7 +67,6 @@ def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan) -> Estimate:
         rows = rows[~found.converged[rows] & np.isfinite(found.beta[rows])]
         if not len(rows):
             break
-    return found
 
 
 def _least_spread(integrand: Conditioned) -> Array:

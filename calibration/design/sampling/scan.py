@@ -78,24 +78,25 @@ class Scan:
         """Whether the true resistance is a user's formula, which may have narrow dips. The built-in ones have none."""
         return "U" in self.margin.model.checked
 
-    def survey(self, precision: float) -> tuple[Array, Array, Array]:
+    def survey(self, rows: Array, precision: float) -> tuple[Array, Array, Array]:
         """Return how far to shift and widen a sample at the design point, and the situations that are suspicious.
 
-        A situation is suspicious if a small sample would miss enough probability to move β by a tenth of `precision`.
+        Only `rows` are probed. A situation is suspicious if a small sample would miss enough probability to move β by
+        a tenth of `precision`.
         """
         shift, spread = np.zeros_like(self.plane.normal), np.ones_like(self.plane.normal)
         suspicious = np.zeros(len(self.plane.distance), bool)
         for probes in self._probes(fine=self.own_formula):
             limit = np.log(np.maximum(_HEAVY, 0.3 * precision / special.ndtr(-probes.inner)))
             offsets = (probes.directions * probes.radii)[probes.axes]
-            for rows, weight, _ in self._weigh(probes, np.arange(len(suspicious))):
+            for block, weight, _ in self._weigh(probes, rows):
                 # A parabola through the weights on each axis, tilt·r + bend·r²/2, is a normal density's logarithm.
                 ahead, behind = np.clip(weight.T[probes.pairs.T], 0, _MOST_BEND * _FIT**2 / 2)
                 tilt, bend = (ahead - behind) / (2 * _FIT), (ahead + behind) / _FIT**2
-                shift[np.ix_(probes.axes, rows)] = tilt / (1 - bend)
-                spread[np.ix_(probes.axes, rows)] = 1 / np.sqrt(1 - bend)
+                shift[np.ix_(probes.axes, block)] = tilt / (1 - bend)
+                spread[np.ix_(probes.axes, block)] = 1 / np.sqrt(1 - bend)
                 left = weight - tilt.T @ offsets - bend.T @ offsets**2 / 2
-                suspicious[rows] |= (left > limit).any(axis=1)
+                suspicious[block] |= (left > limit).any(axis=1)
         return shift, spread, suspicious
 
     def finds(self, rows: Array) -> list[tuple[Array, Array]]:
