@@ -99,14 +99,11 @@ def fit(problem: Problem, order: int, seed: int, spread: float = 1.0, skip_undef
     u = spread * special.ndtri(np.clip(points.T, 1e-12, 1 - 1e-12))
     batch = problem.for_samples(np.arange(n))
     x, calls = batch.to_x(np.broadcast_to(u[:, None], (k, n, u.shape[1]))), u.shape[1]
-    if skip_undefined:
-        g = batch.at_x(x).T
-        defined = ~np.isnan(g).any(axis=1)
-        if defined.mean() < 0.5:
-            Problem.defined_at(batch, x)  # raises, and names a point
-        u, g = u[:, defined], g[defined]
-    else:
-        g = batch.defined_at(x).T
+    g = batch.at_x(x).T
+    defined = ~np.isnan(g).any(axis=1)
+    if defined.mean() < (0.5 if skip_undefined else 1):
+        Problem.defined_at(batch, x)  # raises, and names a point
+    u, g = u[:, defined], g[defined]
     if not np.isfinite(g).all():
         raise LimitStateError("g is infinite at some points, so no polynomial can follow it")
     matrix, cut = basis(u), 3 * len(g) // 4

@@ -10,7 +10,7 @@ import ast
 import difflib
 import warnings
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
@@ -190,19 +190,16 @@ def _unknown(kind: str, name: str, known: Collection[str]) -> ExpressionError:
     return ExpressionError(f"unknown {kind} {spell_out(name)}; {hint}")
 
 
+@dataclass
 class _Compiler:
     """Turns the syntax tree into steps for a stack, working out constant parts as it goes."""
 
-    def __init__(
-        self,
-        masked: Masked,
-        names: Collection[str],
-        functions: Mapping[str, Callable[..., Any]],
-        terms: Mapping[str, Expression],
-    ):
-        self.masked, self.names, self.functions, self.terms = masked, names, functions, terms
-        self.spellings: dict[str, str] = {}  # how the formula writes each name
-        self.steps: list[Step] = []
+    masked: Masked
+    names: Collection[str]
+    functions: Mapping[str, Callable[..., Any]]
+    terms: Mapping[str, Expression]
+    spellings: dict[str, str] = field(default_factory=dict)  # how the formula writes each name
+    steps: list[Step] = field(default_factory=list)
 
     def visit(self, node: ast.expr, depth: int) -> None:
         if depth > MAX_DEPTH:
