@@ -17,12 +17,13 @@ from shearcal.reliability import Distribution, Problem
 from shearcal.reliability.sampling.scores import has_score, score, value_at
 from shearcal.reliability.variables.distributions import Lognormal, take
 
-from ..limit_states import LimitState, Margin
+from ..limit_states import LimitState
+from ..margin import LOAD_VARIABLES, Margin
 
 RELIEF = 0.01  # the step in ln(R/E) over which the slope of β is measured
 _RATIO = ("theta_R", "theta_E")
 _LOADS = ("Q", "Q2", "G")
-_OUTSIDE_FORMULA = (*_RATIO, *_LOADS, "theta_G", "theta_Q", "theta_Q2", "Gk", "Qk", "Qk2")
+_OUTSIDE_FORMULA = ("theta_R", *LOAD_VARIABLES, "Gk", "Qk", "Qk2")
 _TAIL = {"theta_R": -2.5, "Q": 2.0, "Q2": 2.0}  # u at which the candidates are compared
 
 
@@ -122,9 +123,6 @@ class Conditioned:
         column, x = rows[:, None], self._values(rows, u)
         resistance, load, rate = (np.broadcast_to(term, u.shape[1:]) for term in self._terms(x))
         distribution, side = self.distribution.take(column), self.side[column].astype(u.dtype)
-        mean = None
-        if self.dependence is not None:
-            mean = np.einsum("nk,knm->nm", self.dependence.regression[rows].astype(u.dtype), u)
 
         def failure_score(points: slice, gain: float) -> Array:
             # g = level + slope·pivot, with R multiplied by `gain`.
@@ -133,8 +131,9 @@ class Conditioned:
             else:
                 level, slope = resistance[:, points] * gain - load[:, points], -rate[:, points]
             threshold = score(distribution, -level / slope)
-            if self.dependence is not None and mean is not None:
-                threshold = (threshold - mean[:, points]) / self.dependence.residual[column].astype(u.dtype)
+            if self.dependence is not None:
+                mean = np.einsum("nk,knm->nm", self.dependence.regression[rows].astype(u.dtype), u[:, :, points])
+                threshold = (threshold - mean) / self.dependence.residual[column].astype(u.dtype)
             return threshold * np.copysign(1, slope * side)
 
         return failure_score(slice(None), 1), failure_score(slice(u.shape[2] // 3), math.exp(RELIEF))

@@ -21,7 +21,7 @@ from shearcal.reliability import FormResult, Problem, form
 from shearcal.reliability.sampling.scores import value_at
 from shearcal.reliability.variables.distributions import take
 
-from ..limit_states import Margin
+from ..margin import Margin
 
 VARIABLE_LOADS = ("Q", "Q2", "theta_Q", "theta_Q2")
 # Distances of the probes from the design point, in standard deviations. A parabola is fitted to those at ±_FIT.
