@@ -46,6 +46,7 @@ def workers_agree(problems: list[CalibrationProblem], runner: Runner) -> bool:
     """
     if runner.jobs == 1 or runner.client is not None or runner.progress.total <= _LEAST_WORK:
         return True
+    runner.use_new_workers()  # so that the one that answers stands for all that start later
     try:
         return list(runner.in_order(_answers, [(problem,) for problem in problems])) == list(map(_answers, problems))
     except Exception:  # it cannot even be sent there

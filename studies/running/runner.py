@@ -33,8 +33,11 @@ def worker_count(jobs: int | None) -> int:
     return jobs
 
 
-def end_with_parent(parent: int) -> None:
-    """Make this worker ignore Ctrl-C, which its parent handles, and end as soon as the parent is gone."""
+def end_with_parent(parent: int, _generation: str = "") -> None:
+    """Make this worker ignore Ctrl-C, which its parent handles, and end as soon as the parent is gone.
+
+    `_generation` only tells joblib one set of workers from another.
+    """
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -94,6 +97,11 @@ class Runner:
     checkpoints: Checkpoints | None = None
     client: Any = None
     earlier_keys: Sequence[Callable[[Any], str | None]] = ()  # as `checkpoint_key`, for each earlier release
+    _generation: str = ""  # of the workers; joblib keeps them from run to run while their arguments stay the same
+
+    def use_new_workers(self) -> None:
+        """Leave out the workers of earlier runs, which keep a user's module as it was when they imported it."""
+        self._generation = uuid4().hex
 
     def enter(self, stage: str) -> None:
         self.progress.enter(stage)
@@ -140,7 +148,8 @@ class Runner:
         return self._on_workers(function, tasks, "generator")
 
     def _on_workers(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], return_as: str) -> Any:
-        workers = parallel_config("loky", n_jobs=self.jobs, initializer=end_with_parent, initargs=(os.getpid(),))
+        arguments = (os.getpid(), self._generation)
+        workers = parallel_config("loky", n_jobs=self.jobs, initializer=end_with_parent, initargs=arguments)
         with workers, warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*tasks .* (cancelled|not used)")
             parallel = Parallel(return_as=return_as, batch_size=1, pre_dispatch="3*n_jobs", max_nbytes=None)

@@ -8,6 +8,7 @@ import socket
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -271,3 +272,22 @@ def test_workers_never_compute_with_a_stale_module(monkeypatch):
     study = Study(uncertainty=TYPED, situations=SMALL, compare=[], sweep={"seed": [1, 2, 3, 4]})
     one, two = (run_study(study, models=[custom_model("x", stress=reads_a_global)], jobs=jobs) for jobs in (1, 2))
     assert one.factors.equals(two.factors)
+
+
+def test_a_module_that_is_edited_between_two_runs_never_reaches_the_results(tmp_path, monkeypatch):
+    """This process and the workers of the first run keep the old formula, while a new worker would import the new."""
+    monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
+    monkeypatch.syspath_prepend(tmp_path)
+    file, text = tmp_path / "edited_formula.py", "def stress(d):\n    return 1 + ({} / d) ** 0.5\n"
+    file.write_text(text.format(200))
+    models = [custom_model(name, stress=import_module("edited_formula").stress) for name in "abcd"]
+    study = Study(uncertainty=TYPED, situations=SMALL, compare=[], proposal={"models": []})
+    with monkeypatch.context() as patch:
+        patch.setattr(cases_in_parallel, "_answers", slow_answers)  # so that every worker imports the module
+        before = run_study(study, models=models, jobs=2)
+    file.write_text(text.format(20_000))
+    assert run_study(study, models=models, jobs=2).factors.equals(before.factors)
+
+
+def slow_answers(_):
+    time.sleep(0.5)
