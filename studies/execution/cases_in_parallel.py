@@ -64,8 +64,9 @@ def calibrations(
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
         tasks = [(problem, runner.checkpoints, runner.earlier_keys) for problem in problems]
-        finished = team.share(_calibrate, tasks, runner.jobs, [work(problem) for problem in problems])
+        sizes = [work(problem) for problem in problems]
+        finished = team.share(_calibrate, tasks, runner.jobs, sizes)
         with suppress(BrokenExecutor, PicklingError), closing(finished):
-            for calibration, progress in finished:
-                runner.progress.count(progress.computed, progress.reused)
+            for size, (calibration, progress) in zip(sizes, finished, strict=True):
+                runner.progress.advance(size, progress.reused, chunks=progress.computed + progress.reused)
                 yield calibration

@@ -63,14 +63,10 @@ class Progress:
     def elapsed(self) -> float:
         return time.monotonic() - self.began
 
-    @property
-    def seconds_left(self) -> float | None:
-        if self.computed_work <= 0 or self.elapsed < 2:
-            return None
-        return (self.total - self.done) * self.elapsed / self.computed_work
-
     def line(self) -> str:
-        left = "" if self.seconds_left is None else f", about {duration(self.seconds_left)} left"
+        left = ""
+        if self.computed_work > 0 and self.elapsed >= 2:
+            left = f", about {duration((self.total - self.done) * self.elapsed / self.computed_work)} left"
         return f"{self.done / self.total:.0%}{left}: {self.stage}"
 
     def begin(self, part: str, work: float) -> None:
@@ -84,21 +80,12 @@ class Progress:
         self.log(self.stage)
         self.refresh()
 
-    def advance(self, work: float, reused: bool) -> None:
-        """Count one finished chunk."""
+    def advance(self, work: float, reused: int, chunks: int = 1) -> None:
+        """Count finished work. It was done in so many `chunks`, of which `reused` came from checkpoints."""
         self.done = min(self.done + work, self.ceiling)
-        if reused:
-            self.reused += 1
-        else:
-            self.computed += 1
-            self.computed_work += work
-        self.refresh()
-
-    def count(self, computed: int, reused: int) -> None:
-        """Count the present part as done, since a worker has computed or reused this many chunks for it."""
-        self.computed, self.reused = self.computed + computed, self.reused + reused
-        self.computed_work += (self.ceiling - self.done) * computed / max(computed + reused, 1)
-        self.done = self.ceiling
+        self.computed += chunks - reused
+        self.reused += reused
+        self.computed_work += work * (chunks - reused) / max(chunks, 1)
         self.refresh()
 
     def refresh(self) -> None:

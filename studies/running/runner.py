@@ -113,7 +113,7 @@ class Runner:
         for index, key in enumerate(keys):
             if (stored := self._stored(key, [function.__name__, tasks[index]])) is not None:
                 results[index] = stored
-                self.progress.advance(work / len(tasks), reused=True)
+                self.progress.advance(work / len(tasks), reused=1)
         failures = 0
         while todo := [(REVISION, i, function, task) for i, task in enumerate(tasks) if i not in results]:
             try:
@@ -122,7 +122,7 @@ class Runner:
                         if self.checkpoints and (key := keys[index]):
                             self.checkpoints.save(key, arrays)
                         results[index], failures = arrays, 0
-                        self.progress.advance(work / len(tasks), reused=False)
+                        self.progress.advance(work / len(tasks), reused=0)
             except Exception as error:
                 if self.client and not _answers(self.client):
                     raise RunError("the Dask scheduler has gone; start it and run the same command to resume") from None
