@@ -17,7 +17,7 @@ from shearcal.calibration.notes import Note
 from ..errors import InputError
 from .schema import Study
 from .text_files import read_toml
-from .validation import KeyMistake, MisplacedKey, warning
+from .validation import KeyMistake, warning
 
 MAX_VARIANTS = 1000
 _FIXED = ("sweep", "name", "format_version", "compare")  # keys that cannot be swept
@@ -108,8 +108,8 @@ def variants(study: Study) -> list[Variant]:
             found.append(Variant(_label(settings), settings, Study(**keys), notes))
         except KeyMistake as error:
             cause = error.cause
-            if isinstance(error, MisplacedKey) and error.key in settings:
-                cause = f"under [sweep] a key is named by its whole path; write {' or '.join(error.paths)}"
+            if error.homes and error.key in settings:
+                cause = f"under [sweep] a key is named by its whole path; write {' or '.join(error.homes)}"
             raise KeyMistake(f"sweep.{error.key}", cause) from None
         found[-1].study._file = study._file
     return found

@@ -21,18 +21,13 @@ _FRACTIONS = ("cov", "psi0", "xi", "fractile", "value", "margin", "alpha_R")  # 
 class KeyMistake(InputError):
     """Bad input in one key. `key` is its path, such as "situations.rho", and `cause` says what is wrong."""
 
-    def __init__(self, key: str, cause: str) -> None:
+    def __init__(self, key: str, cause: str, homes: Sequence[str] = ()) -> None:
         super().__init__(key, cause)
         self.key, self.cause = key, cause
+        self.homes = homes  # of a key that stands in the wrong table: the paths at which it can stand
 
     def __str__(self) -> str:
         return f"{self.key}: {self.cause}"
-
-
-class MisplacedKey(KeyMistake):
-    """A key that exists, but in another table. `paths` are the places where it can stand."""
-
-    paths: Sequence[str] = ()
 
 
 @contextmanager
@@ -154,9 +149,7 @@ def _unknown_key(root: type[BaseModel], place: list[str]) -> KeyMistake:
         homes = [path for path in homes if path.count(".") == min(home.count(".") for home in homes)]
         tables = " or ".join(f"[{path.rpartition('.')[0]}]" for path in homes)
         where = f"under {tables}" if "." in homes[0] else "at the top, before any [table]"
-        mistake = MisplacedKey(key, f"this key belongs {where}")
-        mistake.paths = homes
-        return mistake
+        return KeyMistake(key, f"this key belongs {where}", homes)
     beside = {path.rsplit(".")[-1].lower(): path.rsplit(".")[-1] for path in near}
     if close := difflib.get_close_matches(name.lower(), sorted(beside), 1):
         return KeyMistake(key, f"unknown key; did you mean {beside[close[0]]!r}?")
