@@ -1,7 +1,7 @@
 """Reading the problem file of `shearcal beta`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -164,25 +164,20 @@ def _model_notes(g: Expression, problem: Problem) -> list[str]:
     """Check the inputs of each model that g calls, at the variables' medians, for wrong units and extrapolation."""
     notes = []
 
-    def checked(function: Any) -> Callable[..., Any]:
-        assert isinstance(function, ModelFunction)
-        model = function.model
+    def checked(function: Any, /, **inputs: Any) -> Array:
+        model: Model = function.model
+        try:
+            values = model.prepare({k: v for k, v in inputs.items() if k not in ("gamma", "fck")})
+        except ModelError as error:
+            raise ModelError(f"at the variables' medians, {error}") from None
+        notes.append(f"{model.name} gives {model.output[0]} in {model.output[1] or 'no unit'}.")
+        if "fck" in inputs and "fck" not in model.arguments:
+            notes.append(f"{model.name} has no switch that fck decides, so fck has no effect; its strength is fc.")
+        notes.extend(f"{model.name} is extrapolated: {note}." for note in model.outside_range(values))
+        if model.warning and (text := model.warning(values)):
+            notes.append(f"{model.name}: {text}")
+        return function(**inputs)
 
-        def call(**inputs: Any) -> Any:
-            try:
-                values = model.prepare({k: v for k, v in inputs.items() if k not in ("gamma", "fck")})
-            except ModelError as error:
-                raise ModelError(f"at the variables' medians, {error}") from None
-            notes.append(f"{model.name} gives {model.output[0]} in {model.output[1] or 'no unit'}.")
-            if "fck" in inputs and "fck" not in model.arguments:
-                notes.append(f"{model.name} has no switch that fck decides, so fck has no effect; its strength is fc.")
-            notes.extend(f"{model.name} is extrapolated: {note}." for note in model.outside_range(values))
-            if model.warning and (text := model.warning(values)):
-                notes.append(f"{model.name}: {text}")
-            return function(**inputs)
-
-        return call
-
-    watched = replace(g, functions={name: checked(f) for name, f in g.functions.items()})
+    watched = replace(g, functions={name: partial(checked, f) for name, f in g.functions.items()})
     watched(**problem.to_x(np.zeros((len(problem.variables), 1))))
     return list(dict.fromkeys(notes))

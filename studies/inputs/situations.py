@@ -6,7 +6,7 @@ from typing import Any
 
 from shearcal.calibration.design.grid import SituationGrid, check_structures
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
-from shearcal.calibration.structures import OWN_AXES, StructureError
+from shearcal.calibration.structures import OWN_AXES, StructureError, structures_named
 from shearcal.models.family import Family
 from shearcal.models.model import suggest
 from shearcal.models.quantities import Array
@@ -15,7 +15,6 @@ from ..errors import InputError
 from .axes import MAX_SITUATIONS, Range
 from .named_files import NamedFiles
 from .schema import Study
-from .structures import study_structures
 from .validation import KeyMistake
 
 
@@ -46,10 +45,15 @@ def _listed(study: Study, family: Family, files: NamedFiles) -> dict[str, Array]
 
 
 def situation_grid(study: Study, family: Family, files: NamedFiles) -> SituationGrid:
-    """Return the situations of a study for one family of models, without building them."""
+    """Return the situations of a study for one family of models, without building them.
+
+    If the study lists no structures, they are those that have a table.
+    """
     section = study.situations
+    own = {name: table.structure(name) for name, table in (study.structures or {}).items()}
+    names = list(own) if section.structures is None else section.structures
     try:
-        structures = study_structures(section.structures, study.structures, family.name)
+        structures = structures_named(names, own, family.name) if names else []
         if not structures:
             return _plain_grid(study, family, files)
         if section.table:

@@ -1,11 +1,10 @@
-"""The key situations.structures, and the tables [structures.NAME] that define a structure or change a built-in one."""
+"""The tables [structures.NAME] that define a structure or change a built-in one."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Annotated
 
-from shearcal.calibration.structures import BUILT_IN, TYPICAL, Structure, StructureError, structures_named
+from shearcal.calibration.structures import BUILT_IN, TYPICAL, Structure, StructureError
 
 from .validation import KeyMistake, Listed, Section
 
@@ -45,12 +44,3 @@ class StructureSection(Section):
             return replace(BUILT_IN[name], **keys) if name in BUILT_IN else Structure(name, **keys)
         except StructureError as error:
             raise KeyMistake(error.key, error.cause) from None
-
-
-def study_structures(
-    names: Sequence[str] | None, sections: Mapping[str, StructureSection] | None, family: str
-) -> list[Structure]:
-    """Return a study's structures for one family of models. If it lists none, they are those that have a table."""
-    own = {name: section.structure(name) for name, section in (sections or {}).items()}
-    names = list(own) if names is None else names
-    return structures_named(names, own, family) if names else []
