@@ -10,7 +10,6 @@ from shearcal.calibration.notes import Note
 from shearcal.calibration.problem import CalibrationProblem
 
 from ..schema import Study
-from .loads import load_notes
 from .settings import setting_notes
 from .situations import situation_notes
 from .variables import variable_notes
@@ -21,6 +20,5 @@ def idle_key_notes(study: Study, problem: CalibrationProblem, table_columns: Seq
     return [
         *situation_notes(study, problem, table_columns),
         *variable_notes(study, problem),
-        *load_notes(study, problem),
         *setting_notes(study, problem),
     ]
