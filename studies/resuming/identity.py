@@ -159,10 +159,8 @@ class Reader:
             cause = "it gives no finite value"
         except Exception as error:  # a user's function can raise anything
             cause = f"{type(error).__name__}: {error}"
-        self.complete, self.failure = (
-            False,
-            f"{model.name} fails on the trial members that would show a change ({cause})",
-        )
+        self.complete = False
+        self.failure = f"{model.name} fails on the trial members that would show a change ({cause})"
         return None
 
     def feed_identity(self, identity: Identity) -> None:
