@@ -1,6 +1,6 @@
 """Running whole cases side by side, where each case is too small to be cut into chunks."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
 from pickle import PicklingError
@@ -10,6 +10,7 @@ from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.procedure import Calibration, run_calibration
 from shearcal.calibration.solving.chunks import chunk_size
 from shearcal.calibration.workload import work
+from shearcal.models import Model
 
 from ..resuming.identity import checkpoint_key, identify
 from ..running.checkpoints import Checkpoints
@@ -39,16 +40,18 @@ def _answers(problem: CalibrationProblem) -> str:
     return identify([problem.model, problem.true_model, design, problem.true_model.evaluate(corners.member())]).digest
 
 
-def workers_agree(problems: list[CalibrationProblem], runner: Runner) -> bool:
-    """Return whether the user's Python formulas give the same resistances in a worker as here.
+def workers_agree(models: Sequence[Model], problems: list[CalibrationProblem], runner: Runner) -> bool:
+    """Return whether the user's Python `models` give the same resistances in a worker as here.
 
     They may not, since a worker imports the user's module afresh and misses what the program has changed in it.
     """
-    if runner.jobs == 1 or runner.client is not None or runner.progress.total <= _LEAST_WORK:
+    using = {model: problem for problem in problems for model in {problem.model, problem.true_model} & {*models}}
+    tried = list(using.values())  # one problem for each model
+    if not tried or runner.jobs == 1 or runner.client is not None or runner.progress.total <= _LEAST_WORK:
         return True
     runner.use_new_workers()  # so that the one that answers stands for all that start later
     try:
-        return list(runner.in_order(_answers, [(problem,) for problem in problems])) == list(map(_answers, problems))
+        return list(runner.in_order(_answers, [(problem,) for problem in tried])) == list(map(_answers, tried))
     except Exception:  # it cannot even be sent there
         return False
 

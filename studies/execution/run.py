@@ -66,6 +66,7 @@ def execute(
     jobs = worker_count(jobs)
     forget_models()
     cases = read_cases(study, models)
+    problems = [case.problem for case in cases.ready]
     origin, identity = provenance(study, cases, command)
     folder = Folder(out) if out else None
     with ExitStack() as stack:
@@ -76,7 +77,7 @@ def execute(
             if earlier and earlier.already_finished:
                 return earlier
         client = stack.enter_context(connect(scheduler))
-        progress = Progress(sum(work(case.problem) for case in cases.ready), out, show_progress)
+        progress = Progress(sum(map(work, problems)), out, show_progress)
         with progress.running():
             if folder and not identity.complete:
                 cause = identity.failure or "A Python formula uses something that cannot be checked for changes"
@@ -84,15 +85,12 @@ def execute(
             runner = Runner(progress, checkpoint_key, jobs, folder.checkpoints if folder else None, client)
             if folder and folder.checkpoints.files():
                 runner.earlier_keys = EARLIER_KEYS
-            in_python = [
-                case.problem for case in cases.ready if {case.problem.model, case.problem.true_model} & {*models}
-            ]
-            if in_python and not workers_agree(in_python[: len(models)], runner):
+            if not workers_agree(models, problems, runner):
                 progress.tell("A Python formula is not the same in a worker process, so one job does all the work.")
                 runner.jobs = 1
             team = stack.enter_context(closing(Team()))
             writer = Writer(folder, cases.ready, earlier)
-            with closing(calibrations([case.problem for case in cases.ready], runner, team)) as from_workers:
+            with closing(calibrations(problems, runner, team)) as from_workers:
                 outcomes = [_run_case(case, runner, writer, from_workers) for case in cases.cases]
             run = RunFigures(
                 seconds=round(progress.elapsed, 2), chunks_computed=progress.computed, chunks_reused=progress.reused

@@ -274,6 +274,16 @@ def test_workers_never_compute_with_a_stale_module(monkeypatch):
     assert one.factors.equals(two.factors)
 
 
+def test_a_formula_that_a_sweep_reaches_late_is_checked_in_the_workers_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
+    monkeypatch.setattr(writing, "write_report", lambda *_: None)
+    monkeypatch.setitem(globals(), "SIZE", 2000)
+    models = [custom_model("plain", stress=lambda fc: np.sqrt(fc)), custom_model("late", stress=reads_a_global)]
+    sweep = {"models": ["plain", "late"], "seed": [1, 2]}
+    run_study(Study(uncertainty=TYPED, situations=SMALL, compare=[], sweep=sweep), tmp_path, models=models, jobs=2)
+    assert "not the same in a worker" in (tmp_path / "run.log").read_text(encoding="utf-8")
+
+
 def test_a_module_that_is_edited_between_two_runs_never_reaches_the_results(tmp_path, monkeypatch):
     """This process and the workers of the first run keep the old formula, while a new worker would import the new."""
     monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
