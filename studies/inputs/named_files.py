@@ -63,7 +63,8 @@ class NamedFiles:
         if (name, how) not in self._tables:
             folder = self.study_file.parent if self.study_file else Path()
             # Backslashes are accepted, so that a study written on Windows also runs on a cluster.
-            table = self._tables[name, how] = read(folder / name.replace("\\", "/"))
+            table = read(folder / name.replace("\\", "/"))
+            self._tables[name, how] = table
             self.hashes[name] = table.sha256
             self.accounts[name] = list(dict.fromkeys([*self.accounts.get(name, []), *table.account]))
         return self._tables[name, how]
