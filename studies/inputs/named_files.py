@@ -17,7 +17,7 @@ from .tables.section import TestStatistics
 from .tables.situation_table import SituationTable, read_situations
 from .text_files import decode
 
-Table = TypeVar("Table", TestTable, SituationTable, Record)
+Table = TypeVar("Table", bound=TestTable | SituationTable | Record)
 
 
 def named_files(study: Study) -> dict[str, str]:
