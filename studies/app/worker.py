@@ -14,7 +14,8 @@ from ..execution.run import execute
 from ..inputs.study_file import load_study
 from ..inputs.tables.questions.commands import flags, option_flags
 from ..inputs.tables.questions.open_points import TableRefusal
-from ..members.run import assess_sheet
+from ..members.run import run_assessment
+from ..members.setting import Setting
 from ..running.runner import end_with_parent
 from .storage.folder import as_toml
 from .storage.run_files import Assessment
@@ -36,8 +37,8 @@ def assess(out: str) -> None:
         Path(study_file).write_text(as_toml(request.keys), encoding="utf-8")
     named = flags({"--study": [study_file or None], "--model": request.models, "--load": [load], "--out": [out]})
     command = command_line(["shearcal", "assess", request.table, *option_flags(request.options), *named])
-    study = load_study(study_file) if study_file else None
-    assess_sheet(Path(request.table), study, request.models, request.options, Path(out), command, load=load)
+    setting = Setting.of(load_study(study_file) if study_file else None, request.models, load)
+    run_assessment(Path(request.table), setting, request.options, Path(out), command)
 
 
 def main(app_process: str, job: str, *arguments: str) -> int:

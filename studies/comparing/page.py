@@ -9,7 +9,7 @@ from shearcal.calibration.results import ClassFactors
 
 from ..report.blocks import Block, Bullets, Paragraph, Picture, Section
 from ..report.findings.verdict import verdict
-from ..report.page.html import images_in, page
+from ..report.page.html import write_html
 from ..report.record import FinishedCase
 from ..report.steps import largest_steps, steps_table
 from ..report.table import Column, Table
@@ -26,8 +26,7 @@ def write_page(pair: SideBySide, folder: Path, steps: Steps | None = None) -> Pa
     """Write the figure and comparison.html into a folder, and return the page's path."""
     write_figure(pair, folder)
     title, path = f"{pair.a.name} beside {pair.b.name}", folder / "comparison.html"
-    text = page(title, f"shearcal {version('shearcal')}", sections(pair, steps), images_in(folder))
-    path.write_text(text, encoding="utf-8")
+    write_html(path, title, f"shearcal {version('shearcal')}", sections(pair, steps))
     return path
 
 

@@ -13,12 +13,12 @@ import numpy as np
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.changes import Change
-from shearcal.calibration.design_values.steps import take_step
 from shearcal.calibration.evidence.statistics import class_name, depth_class
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.results import Step
 from shearcal.calibration.solving.assessor import Assessor
 from shearcal.calibration.solving.chunks import PlainLoop
+from shearcal.calibration.solving.main_result import take_step
 
 from ..errors import InputError
 from ..inputs.cases import read_cases

@@ -8,7 +8,8 @@ from shearcal.studies.inputs.study_file import load_study
 from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
 from shearcal.studies.members.files import PAGE, WORKBOOK
 from shearcal.studies.members.results import MemberResults, stored_form
-from shearcal.studies.members.run import assess_sheet
+from shearcal.studies.members.run import run_assessment
+from shearcal.studies.members.setting import Setting
 
 from ..output import print_json, tell
 from ..table_flags import repeated_command, table_options, with_command
@@ -24,20 +25,10 @@ def main(args: Namespace) -> int:
     out = args.out or Path(f"{args.members.stem}-results")
     if not args.quiet and args.members.is_file() and args.members.stat().st_size > _SLOW_TO_READ:
         tell(f"Reading {args.members} …")
+    options, command = table_options(args), repeated_command(args, args.members)
+    setting = Setting.of(study, models, args.load, args.target, args.period)
     try:
-        command = repeated_command(args, args.members)
-        results = assess_sheet(
-            args.members,
-            study,
-            models,
-            table_options(args),
-            out,
-            command,
-            load=args.load,
-            target=args.target,
-            period=args.period,
-            show_progress=not args.quiet,
-        )
+        results = run_assessment(args.members, setting, options, out, command, show_progress=not args.quiet)
     except TableRefusal as refusal:
         raise with_command(refusal, args, args.members) from None
 
