@@ -1,25 +1,18 @@
 """The figure of a comparison: β and the factors of both studies against depth."""
 
 from math import isfinite
-from pathlib import Path
 from typing import Any
 
 from shearcal.models.factor import Factor
 
-from ..report.figures.drawing import log_axis, save, style
+from ..report.figures.drawing import log_axis, style
 from ..report.figures.parts import draw_band, folded
 from ..report.figures.parts import steps as jumps
 from .side_by_side import Side, SideBySide
 
-FIGURE = "comparison"
 
-
-def write_figure(pair: SideBySide, folder: Path) -> None:
-    """Write figures/comparison.png and .svg under a folder."""
-    save(_draw, pair, folder / "figures" / FIGURE)
-
-
-def _draw(figure: Any, pair: SideBySide) -> None:
+def draw_comparison(figure: Any, pair: SideBySide) -> None:
+    """Draw β in one panel, and the factors in a second if there are any."""
     with_factors = any(isfinite(factors.gamma_m) for side in pair.sides for factors in side.case.factors)
     panels = figure.subplots(1, 2 if with_factors else 1, squeeze=False, sharex=True)[0]
     for look, side in enumerate(pair.sides):

@@ -8,6 +8,7 @@ from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import ClassFactors
 
 from ..report.blocks import Block, Bullets, Paragraph, Picture, Section
+from ..report.figures.drawing import save
 from ..report.findings.verdict import verdict
 from ..report.page.html import write_html
 from ..report.record import FinishedCase
@@ -15,16 +16,18 @@ from ..report.steps import largest_steps, steps_table
 from ..report.table import Column, Table
 from ..report.tables import options
 from ..report.tables.wording import STATUS_WORDS, class_depths, factor_text, shown_factor, star_note, starred_class
-from .figure import FIGURE, write_figure
+from .figure import draw_comparison
 from .keys import value_text
 from .order import ORDER_TEXT
 from .side_by_side import Side, SideBySide
 from .steps import Steps
 
+_FIGURE = "comparison"
+
 
 def write_page(pair: SideBySide, folder: Path, steps: Steps | None = None) -> Path:
     """Write the figure and comparison.html into a folder, and return the page's path."""
-    write_figure(pair, folder)
+    save(draw_comparison, pair, folder / "figures" / _FIGURE)
     title, path = f"{pair.a.name} beside {pair.b.name}", folder / "comparison.html"
     write_html(path, title, f"shearcal {version('shearcal')}", sections(pair, steps))
     return path
@@ -36,7 +39,7 @@ def sections(pair: SideBySide, steps: Steps | None = None) -> list[Section]:
         Section("What differs", "Keys", _what_differs(pair)),
         Section("Verdicts", "Verdicts", [_verdict(side) for side in pair.sides]),
         Section(
-            "Factors", "Factors", [_factors(pair), Picture(FIGURE, "β and the factors against depth, for A and B")]
+            "Factors", "Factors", [_factors(pair), Picture(_FIGURE, "β and the factors against depth, for A and B")]
         ),
         Section("From A to B, step by step", "Steps", _steps(pair, steps) if steps else []),
         Section("Options", "Options", _options(pair)),

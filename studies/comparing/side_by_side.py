@@ -79,15 +79,11 @@ class SideBySide:
 
     a: Side
     b: Side
+    models: list[str]  # that both studies have results for
 
     @property
     def sides(self) -> tuple[Side, Side]:
         return self.a, self.b
-
-    @property
-    def models(self) -> list[str]:
-        """The models that both studies have results for."""
-        return _common_models(self.a.record, self.b.record)
 
     @property
     def factor(self) -> Factor:
@@ -119,13 +115,14 @@ def side_by_side(
     the first of each is taken. Of a sweep, the first variant that both have is taken, or else the first of each.
     """
     first, second = _load(a), _load(b)
-    common = _common_models(first, second)
+    in_second = {case.model for case in second.finished}
+    common = list(dict.fromkeys(case.model for case in first.finished if case.model in in_second))
     if model is not None and model not in common:
         choice = f"choose from {', '.join(common)}" if common else "they have no model in common"
         raise InputError(f"{model} does not have results in both studies; {choice}")
     case_a, case_b = _cases(first, second, model or next(iter(common), None))
     name_a, name_b = names or (str(a), str(b))
-    return SideBySide(Side("A", name_a, Path(a), first, case_a), Side("B", name_b, Path(b), second, case_b))
+    return SideBySide(Side("A", name_a, Path(a), first, case_a), Side("B", name_b, Path(b), second, case_b), common)
 
 
 def _load(folder: str | Path) -> StudyRecord:
@@ -133,11 +130,6 @@ def _load(folder: str | Path) -> StudyRecord:
     if not record.finished:
         raise InputError(f"{folder} has nothing to compare: every case of its study failed")
     return record
-
-
-def _common_models(a: StudyRecord, b: StudyRecord) -> list[str]:
-    in_b = {case.model for case in b.finished}
-    return list(dict.fromkeys(case.model for case in a.finished if case.model in in_b))
 
 
 def _cases(a: StudyRecord, b: StudyRecord, model: str | None) -> tuple[FinishedCase, FinishedCase]:

@@ -4,6 +4,8 @@ The steps are computed by this version of shearcal, with its strength surface. T
 last step holds whatever then remains of the difference to B's stored figures, so the changes always add up.
 """
 
+import hashlib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations
@@ -12,7 +14,6 @@ from pathlib import Path
 import numpy as np
 
 from shearcal.calibration import CalibrationError
-from shearcal.calibration.changes import Change
 from shearcal.calibration.evidence.statistics import class_name, depth_class
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.results import Step
@@ -22,8 +23,7 @@ from shearcal.calibration.solving.main_result import take_step
 
 from ..errors import InputError
 from ..inputs.cases import read_cases
-from ..inputs.named_files import NamedFiles
-from .files import keys_with_found_files
+from ..inputs.named_files import NamedFiles, with_files_renamed
 from .keys import Keys, as_study, value_text
 from .order import groups_of_keys
 from .side_by_side import Side, SideBySide
@@ -36,13 +36,9 @@ _LONGEST_VALUE = 20  # characters; a step's label gives only the key of a longer
 class Steps:
     """The steps, for the depth classes that the limits of both studies make together."""
 
-    class_limits: list[float]
+    classes: list[str]  # their names
     steps: list[Step]  # the first is A, and the last has B's figures
     a_comes_back: bool  # run again, A gives its stored figures, so each step's figures are a calibration's own
-
-    @property
-    def classes(self) -> list[str]:
-        return [class_name(self.class_limits, index) for index in range(len(self.class_limits) + 1)]
 
 
 def steps_between(
@@ -55,15 +51,15 @@ def steps_between(
                 f"--steps cannot run {side.name} again: {name} is a Python function, which results do not store. "
                 "Write it under [formulas] in the study, or leave out --steps"
             )
-    a, b, replaced = keys_with_found_files(pair, folders)
+    a, b, replaced = _keys_with_found_files(pair, folders)
     limits = sorted({*pair.a.case.class_limits, *pair.b.case.class_limits})
     computed = []
-    for change, problem in _problems(pair, a, b):
-        tell(f"computing: {change.label}")
+    for label, problem in _problems(pair, a, b):
+        tell(f"computing: {label}")
         try:
-            step = take_step(change.label, Assessor.of(problem, PlainLoop()))
+            step = take_step(label, Assessor.of(problem, PlainLoop()))
         except CalibrationError as error:
-            raise InputError(f"--steps cannot compute the step “{change.label}”: {error}") from None
+            raise InputError(f"--steps cannot compute the step “{label}”: {error}") from None
         computed.append(_in_classes(step, problem.class_limits, limits))
 
     start, end = _stored(pair.a, limits), _stored(pair.b, limits)
@@ -74,11 +70,56 @@ def steps_between(
         steps.append(end.model_copy(update={"label": f"Another surface or version{changed}"}))
     elif len(steps) > 1:
         steps[-1] = end.model_copy(update={"label": steps[-1].label})  # with any doubt that B's own checks raised
-    return Steps(limits, steps, a_comes_back=bool(np.all(np.abs(offset) < _SAME)))
+    classes = [class_name(limits, index) for index in range(len(limits) + 1)]
+    return Steps(classes, steps, a_comes_back=bool(np.all(np.abs(offset) < _SAME)))
 
 
-def _problems(pair: SideBySide, a: Keys, b: Keys) -> Iterator[tuple[Change, CalibrationProblem]]:
-    """Yield A's problem, and then that of each step.
+def _keys_with_found_files(pair: SideBySide, folders: Sequence[Path]) -> tuple[Keys, Keys, list[str]]:
+    """Return each study's keys with the full path of every table, and the names of any tables that were replaced.
+
+    Results hold the names and hashes of their tables, but not where they lay. A table counts as found only if it has
+    the contents that it had in the run. If it has since been overwritten by the other study's table of the same name,
+    that one stands in for it.
+    """
+    places = [*folders, *(place for side in pair.sides for place in _likely_places(side))]
+    found: dict[str | None, Path | None] = {}
+    for side in pair.sides:
+        for name, digest in side.file_hashes.items():
+            found[digest] = found.get(digest) or _find(name, digest, places)
+
+    keys, replaced = {side.letter: side.keys for side in pair.sides}, []
+    for side, other in (pair.sides, pair.sides[::-1]):
+        for name, digest in side.file_hashes.items():
+            path = found[digest]
+            if path is None and name in other.file_hashes:
+                path = found[other.file_hashes[name]]
+                replaced.append(name)
+            if path is None:
+                raise InputError(
+                    f"--steps needs {name} as it was when {side.name} was run, and it has moved or changed. "
+                    "Name the folder that holds it with --files, or leave out --steps"
+                )
+            keys[side.letter] = with_files_renamed(keys[side.letter], {name: path.resolve().as_posix()})
+    return keys["A"], keys["B"], replaced
+
+
+def _likely_places(side: Side) -> list[Path]:
+    """Return the folders that the study's file is likely to have been in, since a table's name is relative to that."""
+    around = [side.folder.resolve().parent, side.folder, Path()]
+    study_files = re.findall(r"[^\s'\"]+\.toml", side.record.command or "")
+    return [*around, *(place / Path(file).parent for place in around for file in study_files)]
+
+
+def _find(name: str, digest: str | None, places: Sequence[Path]) -> Path | None:
+    written = Path(name.replace("\\", "/"))
+    for path in (place / tail for place in places for tail in (written, written.name)):
+        if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == digest:
+            return path
+    return None
+
+
+def _problems(pair: SideBySide, a: Keys, b: Keys) -> Iterator[tuple[str, CalibrationProblem]]:
+    """Yield the label and the problem of A, and then those of each step.
 
     A step must give a study that can be run. If the next group of keys does not, it waits for a later step. If no
     group does by itself, two change together, and failing that all that are left.
@@ -94,20 +135,19 @@ def _problems(pair: SideBySide, a: Keys, b: Keys) -> Iterator[tuple[Change, Cali
         except InputError as error:
             raise InputError(f"--steps cannot run {side.name} again: {error}") from None
 
-    done, left = Change("A", {}), groups_of_keys(a, b)
-    yield done, problem_of(a)
+    done, left = a, groups_of_keys(a, b)
+    yield "A", problem_of(a)
     while left:
         for groups in chain(combinations(left, 1), combinations(left, 2), [tuple(left)]):
-            changing = [key for group in groups for key in group]
-            change = done.then(Change(_label(changing, pair.b.keys), {key: b.get(key) for key in changing}))
+            changes = {key: b.get(key) for group in groups for key in group}
             try:
-                problem = problem_of(a | dict(change.settings))
+                problem = problem_of(done | changes)
                 break
             except InputError:
                 if len(groups) == len(left):
                     raise
-        done, left = change, [group for group in left if group not in groups]
-        yield change, problem
+        done, left = done | changes, [group for group in left if group not in groups]
+        yield _label(list(changes), pair.b.keys), problem
 
 
 def _label(changing: list[str], keys: Keys) -> str:
