@@ -1,10 +1,10 @@
 """The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from . import table_arguments
+AddArgument = Callable[..., object]
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -18,10 +18,9 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, text: str) -> Any:
+    def command(name: str, text: str) -> AddArgument:
         return commands.add_parser(name, help=text, description=text, allow_abbrev=False).add_argument
 
-    json_flag: dict[str, Any] = {"action": "store_true", "help": "print JSON"}
     add = command("run", "run or resume a study: β against depth, and the factors")
     add("study", nargs="?", type=Path, metavar="STUDY.toml", help="without one, the default study of nine beam models")
     add("--out", type=Path, metavar="DIR", help="where results go (default: results, or STUDY-results)")
@@ -48,11 +47,11 @@ def build_parser() -> argparse.ArgumentParser:
     add("--gamma", type=float, metavar="G", help="the partial factor γ_M")
     add("--design", action="store_true", help="the design value, with the code's factor unless --gamma is given")
     add("--v-min", choices=["scaled", "kept"], help="divide v_min by the factor too (default), or keep the code's")
-    add("--json", **json_flag)
+    add("--json", action="store_true", help="print JSON")
 
-    table_arguments.verify(command("verify", "statistics of models against a table of tests (CSV, xlsx, xls or ods)"))
-    table_arguments.assess(command("assess", "β of real members, from a spreadsheet of their sizes and shears"))
-    table_arguments.fit(command("fit", "fit a country's records: yearly maxima of a load, or tests of concrete"))
+    _verify(command("verify", "statistics of models against a table of tests (CSV, xlsx, xls or ods)"))
+    _assess(command("assess", "β of real members, from a spreadsheet of their sizes and shears"))
+    _fit(command("fit", "fit a country's records: yearly maxima of a load, or tests of concrete"))
 
     add = command("beta", "the reliability index of any limit state")
     add("problem", type=Path, metavar="PROBLEM.toml")
@@ -62,7 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--max-iterations", type=int, default=200, metavar="N", help="of FORM (default: 200)")
     add("--seed", type=int, default=1)
     add("--jobs", type=int, default=1, metavar="N", help="worker processes for sampling")
-    add("--json", **json_flag)
+    add("--json", action="store_true", help="print JSON")
 
     add = command("annex-a", "γ_S, γ_C and γ_V by the design value method of EN 1992-1-1:2023, Annex A")
     add(
@@ -71,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help="d=200 beta=3.8 alpha_R=0.8, or any bias or CoV, such as fc.cov=0.15",
     )
-    add("--json", **json_flag)
+    add("--json", action="store_true", help="print JSON")
 
     add = command("compare", "two finished studies side by side, and what makes the difference")
     add("a", type=Path, metavar="A", help="a folder of results")
@@ -87,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="where --steps finds the tables that the studies name",
     )
     add("--out", type=Path, metavar="DIR", help="where the page and the figure go (default: A-vs-B)")
-    add("--json", **json_flag)
+    add("--json", action="store_true", help="print JSON")
 
     command("status", "how far the run in a folder has got")("folder", type=Path, metavar="DIR")
     add = command("report", "rebuild a finished study's report without computing")
@@ -104,3 +103,53 @@ def build_parser() -> argparse.ArgumentParser:
     add("--port", type=int, default=0, metavar="N", help="on this computer only (default: a free one)")
     add("--no-browser", action="store_true", help="print the address without opening it")
     return parser
+
+
+def _verify(add: AddArgument) -> None:
+    add("tests", type=Path, metavar="TESTS")
+    add("--model", action="append", metavar="M", help="a model, a family or all (the default); repeat, or use commas")
+    add("--column", action="append", default=[], metavar="NAME=HEADER", help='map a column, as in "V=V_test [MN]"')
+    add("--keep-all", action="store_true", help="keep tests that the models are not for, such as those with stirrups")
+    _cubes(add)
+    add("--study", type=Path, metavar="STUDY.toml", help="gives your own formulas, the class limits and the seed")
+    add("--where", action="append", default=[], metavar="FILTER", help='keep only these tests, as in "a/d >= 2.5"')
+    _of_any_table(add, out="write the plots and each test's ratio there")
+
+
+def _assess(add: AddArgument) -> None:
+    add("members", type=Path, metavar="MEMBERS", help="a CSV, xlsx, xls or ods file; see `shearcal init members`")
+    add("--study", type=Path, metavar="STUDY.toml", help="gives the assumption, the variables, loads and target")
+    add("--model", action="append", metavar="M", help="the formula of V_Rd (default: ec2-2004); repeat it for slabs")
+    add("--load", metavar="TYPE", help="imposed (default), traffic, snow or wind, for the rows that name no load")
+    add("--target", type=float, metavar="BETA", help="the target β (default: that of EN 1990, 3.8 for 50 years)")
+    add("--period", type=float, metavar="YEARS", help="the reference period (default: 50)")
+    add("--column", action="append", default=[], metavar="NAME=HEADER", help='map a column, as in "Gk=dead [kN]"')
+    add("--dismiss", action="append", default=[], metavar="HEADER", help="an unread column with no bearing on shear")
+    add("--keep-all", action="store_true", help="also assess members with stirrups and the like, as if they had none")
+    add("--fail-on-shortfall", action="store_true", help="exit with 3 if any member's β is below the target")
+    add("--quiet", action="store_true", help="show no progress")
+    add("--where", action="append", default=[], metavar="FILTER", help='keep only these rows, as in "d > 1000"')
+    _of_any_table(add, out="where the workbook and the report go (default: MEMBERS-results)")
+
+
+def _fit(add: AddArgument) -> None:
+    add("file", type=Path, metavar="FILE")
+    add("--as", dest="kind", required=True, choices=["snow", "wind", "load", "concrete"], help="what the file holds")
+    add("--column", metavar="HEADER", help='the column of the maxima or the strengths, as in "load [kPa]"')
+    add("--year", metavar="HEADER", help="the column of the years")
+    add("--by", metavar="HEADER", help="the column of the stations, which are pooled")
+    add("--characteristic", metavar="VALUE", help="Qk on the national map, or fck: a number or a column")
+    _cubes(add)
+    add("--where", action="append", metavar="FILTER", help='keep only these rows, as in "year >= 1980"')
+    _of_any_table(add, out="where the plot goes (default: here; with --json, no plot)")
+
+
+def _cubes(add: AddArgument) -> None:
+    add("--cube-factor", type=float, metavar="F", help="cylinder over cube strength, such as 0.8, to convert cubes")
+
+
+def _of_any_table(add: AddArgument, out: str) -> None:
+    add("--sheet", help="the worksheet of a workbook")
+    add("--encoding", metavar="NAME", help="the code page of a text file, such as gbk or cp1250")
+    add("--out", type=Path, metavar="DIR", help=out)
+    add("--json", action="store_true", help="print JSON")

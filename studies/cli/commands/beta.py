@@ -3,10 +3,10 @@
 from argparse import Namespace
 from dataclasses import asdict, replace
 
-from shearcal.reliability import Branch, DesignPoint, LimitStateError, Solution, solve
+from shearcal.reliability import DesignPoint, LimitStateError, Solution, solve
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.problem_file import load_problem
-from shearcal.studies.report.table import Column, Table, show, span
+from shearcal.studies.report.table import Table, show, span
 
 from ..output import print_json, tell
 
@@ -60,14 +60,12 @@ def _summary(solution: Solution) -> str:
 
 
 def _branches(solution: Solution) -> str:
-    columns: list[Column[Branch]] = [
-        Column(lambda branch: solution.branches.index(branch) + 1, "", "d"),
-        Column(lambda branch: _shortened(branch.name), "branch"),
-        Column(lambda branch: branch.beta, "β", ".4f"),
-        Column(lambda branch: "" if branch.design_point else branch.status, "note"),
+    columns = [("", "d"), ("branch", ""), ("β", ".4f"), ("note", "")]
+    rows = [
+        [number, _shortened(branch.name), branch.beta, "" if branch.design_point else branch.status]
+        for number, branch in enumerate(solution.branches, 1)
     ]
-    notes = [f"System: {solution.system}"]
-    return Table.declared("Each branch by itself, by FORM", columns, solution.branches, notes).text()
+    return Table.of_values("Each branch by itself, by FORM", columns, rows, [f"System: {solution.system}"]).text()
 
 
 def _shortened(formula: str) -> str:
@@ -76,12 +74,8 @@ def _shortened(formula: str) -> str:
 
 def _design_point(point: DesignPoint) -> str:
     names = sorted(point.x, key=lambda name: -abs(point.alpha[name]))
-    columns: list[Column[str]] = [
-        Column(str, "variable"),
-        Column(lambda name: point.x[name], "value", ".5g"),
-        Column(lambda name: point.alpha[name], "α", "+.3f"),
-        Column(lambda name: point.alpha[name] ** 2, "α²", ".3f"),
-    ]
+    columns = [("variable", ""), ("value", ".5g"), ("α", "+.3f"), ("α²", ".3f")]
+    rows = [[name, point.x[name], point.alpha[name], point.alpha[name] ** 2] for name in names[:_MOST_VARIABLES]]
     more = len(names) - _MOST_VARIABLES
     note = f"--json lists {more} more variables, of no greater α²." if more > 0 else ""
-    return Table.declared(f"Design point at β = {point.beta:.4f}", columns, names[:_MOST_VARIABLES], [note]).text()
+    return Table.of_values(f"Design point at β = {point.beta:.4f}", columns, rows, [note]).text()

@@ -38,18 +38,13 @@ def _figures(statistics: Statistics | None) -> str | None:
 
 
 def _inputs(family: Family, names: list[str]) -> str:
-    quantities, tested = family.quantities, family.tested
-    columns: list[Column[str]] = [
-        Column(lambda name: name, "input"),
-        Column(lambda name: quantities[name].unit, "unit"),
-        Column(lambda name: quantities[name].default, "default", "g"),
-        Column(lambda name: span(*tested[name], spec="g") if name in tested else "", "tested range"),
-        Column(lambda name: quantities[name].meaning, "meaning"),
-    ]
-    note = "Give the column as square_column, round_column, or c1 and c2." if "square_column" in quantities else ""
-    return Table.declared(
-        f"Inputs ({family.name})", columns, [name for name in quantities if name in names], [note]
-    ).text()
+    columns = [("input", ""), ("unit", ""), ("default", "g"), ("tested range", ""), ("meaning", "")]
+    tested = {name: span(*ends, spec="g") for name, ends in family.tested.items()}
+    quantities = {name: one for name, one in family.quantities.items() if name in names}
+    rows = [[name, one.unit, one.default, tested.get(name, ""), one.meaning] for name, one in quantities.items()]
+    note = "Give the column as square_column, round_column, or c1 and c2."
+    notes = [note] if "square_column" in family.quantities else []
+    return Table.of_values(f"Inputs ({family.name})", columns, rows, notes).text()
 
 
 def _gives(model: Model) -> str:
