@@ -16,9 +16,8 @@ class Drawn:
         self._versions: dict[str, str] = {}  # in each address, or the browser would show the previous figure
 
     def emptied(self, screen: str) -> Path:
-        """Return a screen's folder, with nothing in it but a folder for figures."""
+        """Return a screen's folder, without its earlier files."""
         shutil.rmtree(self._private / screen, ignore_errors=True)
-        (self._private / screen / "figures").mkdir(parents=True, exist_ok=True)
         self._versions[screen] = secrets.token_hex(4)
         return self._private / screen
 

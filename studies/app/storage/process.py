@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -49,16 +48,8 @@ class RunProcess:
         for worker in workers:
             with suppress(psutil.Error):
                 worker.terminate()
-        deadline = time.monotonic() + 1
-        while any(map(_is_alive, workers)) and time.monotonic() < deadline:
-            time.sleep(0.02)
+        with suppress(psutil.Error):
+            psutil.wait_procs(workers, timeout=1)
         for worker in workers:
             with suppress(psutil.Error):
                 worker.kill()
-
-
-def _is_alive(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False

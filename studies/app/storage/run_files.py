@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -36,6 +36,7 @@ REQUEST = "request.json"
 class Run(ABC):
     """What both kinds of run have."""
 
+    RECORD: ClassVar[str]  # the file in the folder that marks finished results
     results: Path  # the folder, which does not exist before the first start
     study_file: Path | None = None
 
@@ -45,9 +46,9 @@ class Run(ABC):
         return self.results.name
 
     @property
-    @abstractmethod
     def has_results(self) -> bool:
         """Whether the run has finished."""
+        return (self.results / self.RECORD).exists()
 
     @property
     def title(self) -> str:
@@ -104,19 +105,17 @@ def _outcome(case: FinishedCase) -> str:
 class StudyRun(Run):
     """A study file with its folder of results. Either may be missing."""
 
-    @property
-    def has_results(self) -> bool:
-        return (self.results / "results.json").exists()
+    RECORD = "results.json"
 
     @property
     def record(self) -> StudyRecord:
         """The stored results. Raises InputError if there are none, or if they are damaged."""
-        return _stored_record(self.results, stamp_of(self.results / "results.json"))
+        return _stored_record(self.results, stamp_of(self.results / self.RECORD))
 
     @property
     def summary(self) -> Summary:
         """What the list of runs shows of the stored results."""
-        return _stored_summary(self.results, stamp_of(self.results / "results.json"))
+        return _stored_summary(self.results, stamp_of(self.results / self.RECORD))
 
     def keys(self) -> dict[str, Any]:
         """Return the keys of the study file, or those stored with the results if there is no such file."""
@@ -146,13 +145,11 @@ class Request:
 class Assessment(Run):
     """A folder with the results of `shearcal assess`, or with a request for them."""
 
+    RECORD = RECORD
+
     @staticmethod
     def is_in(folder: Path) -> bool:
         return (folder / RECORD).exists() or (folder.name.endswith(RESULTS_ENDING) and (folder / REQUEST).exists())
-
-    @property
-    def has_results(self) -> bool:
-        return (self.results / RECORD).exists()
 
     @property
     def record(self) -> AssessmentRecord:

@@ -40,10 +40,7 @@ class Runs:
         entries = self._folder.entries()
         studies = {path.stem + RESULTS_ENDING: path for path in entries if is_study(path.name) and path.is_file()}
         folders = [path for path in entries if path.is_dir()]
-        names = {
-            *studies,
-            *(path.name for path in folders if (path / "results.json").exists() or Folder(path).status()),
-        }
+        names = {*studies, *(path.name for path in folders if StudyRun(path).has_results or Folder(path).status())}
         by_id: dict[str, StudyRun | Assessment] = {
             name: StudyRun(self._folder.path / name, studies.get(name)) for name in names
         }
