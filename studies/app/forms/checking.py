@@ -1,8 +1,7 @@
 """A draft checked as the command line would check it, with each error placed at its field."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.notes import Weight
@@ -21,6 +20,7 @@ from .fields import ASSUMPTION, FIELDS
 from .structures_draft import at_its_field
 
 USER_ERRORS = (InputError, CalibrationError, ModelError)
+E = TypeVar("E", bound=Exception)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +61,10 @@ def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedSt
 
 def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     """Return the place of the form at which an error belongs, and its message for that place."""
-    for cause in _with_causes(error):
-        if isinstance(cause, TableRefusal):  # its own advice is to paste keys
-            screen = "Records" if isinstance(cause, RecordRefusal) else "Tests"
-            return WHOLE_STUDY, f"{cause.summary}\nSettle this on the {screen} screen."
-    mistake = key_mistake(error)
+    if refusal := cause_of(error, TableRefusal):  # its own advice is to paste keys
+        screen = "Records" if isinstance(refusal, RecordRefusal) else "Tests"
+        return WHOLE_STUDY, f"{refusal.summary}\nSettle this on the {screen} screen."
+    mistake = cause_of(error, KeyMistake)
     if mistake is None:
         return WHOLE_STUDY, str(error)
     key = mistake.key
@@ -94,15 +93,11 @@ def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     return WHOLE_STUDY, str(error)
 
 
-def key_mistake(error: Exception) -> KeyMistake | None:
-    """Return the mistake in a key of the study that lies behind an error, if there is one."""
-    return next((cause for cause in _with_causes(error) if isinstance(cause, KeyMistake)), None)
-
-
-def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
-    while error is not None:
-        yield error
+def cause_of(error: BaseException | None, kind: type[E]) -> E | None:
+    """Return the error itself if it is of this kind, or else the one of this kind that lies behind it, if any."""
+    while error is not None and not isinstance(error, kind):
         error = error.__context__
+    return error
 
 
 def _is_within(key: str, table: str) -> bool:

@@ -9,12 +9,13 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.cases import read_cases
 from shearcal.studies.inputs.schema import Study
+from shearcal.studies.inputs.validation import KeyMistake
 from shearcal.studies.members.setting import Setting
 
 from ..storage.folder import WorkFolder
 from ..storage.run_files import Request
 from ..storage.runs import Runs
-from .checking import key_mistake
+from .checking import cause_of
 from .draft import FieldErrors, StudyDraft, value_at
 from .fields import ASSUMPTION, FIELDS
 from .table_draft import TableDraft
@@ -81,17 +82,8 @@ class MembersForm:
         name = self.texts.get(NAME, "").strip() or table.path.stem
         if not (load or self.given_load_type()):
             raise InputError("the sheet does not say which kind of load Qk is, and β depends on it. Choose a load type")
-        if study:
-            return Request(name, table.path.name, table.options, [], study, {}, load)
-        keys = self._keys()
-        try:  # a period without a target, say, is better refused here than in the run
-            read_cases(Setting.of(Study(**keys), ()).study)
-        except InputError as error:
-            mistake = key_mistake(error)
-            if mistake is None or mistake.key not in FIELDS:
-                raise
-            raise InputError(f"{FIELDS[mistake.key].label}: {mistake.cause}") from None
-        return Request(name, table.path.name, table.options, self._models(table), "", keys, load)
+        models, keys = ([], {}) if study else (self._models(table), self._keys())
+        return Request(name, table.path.name, table.options, models, study, keys, load)
 
     def reopen(self, request: Request, name: str) -> None:
         """Fill the form as it was for an earlier assessment, under a new name."""
@@ -114,10 +106,16 @@ class MembersForm:
     def _keys(self) -> dict[str, Any]:
         """Return the keys of a study with the fields' settings, or none if all the fields are empty."""
         texts = {field.key: self.texts[field.key] for field in SETTINGS if self.texts.get(field.key, "").strip()}
-        if not texts:
-            return {}
         try:
-            return StudyDraft(texts=texts | {ASSUMPTION: "evidence"}).keys()
+            keys = StudyDraft(texts=texts | {ASSUMPTION: "evidence"}).keys() if texts else {}
+            # A period without a target, say, is better refused here than in the run.
+            read_cases(Setting.of(Study(**keys), ()).study)
         except FieldErrors as errors:
             key, text = next(iter(errors.by_place.items()))
             raise InputError(f"{FIELDS[key].label}: {text}") from None
+        except InputError as error:
+            mistake = cause_of(error, KeyMistake)
+            if mistake is None or mistake.key not in FIELDS:
+                raise
+            raise InputError(f"{FIELDS[mistake.key].label}: {mistake.cause}") from None
+        return keys

@@ -35,13 +35,8 @@ class RecordDraft:
 
     @classmethod
     def of(cls, keys: dict[str, Any]) -> RecordDraft:
-        draft = cls(keys["file"])
-        draft.take(keys)
-        return draft
-
-    def take(self, keys: dict[str, Any]) -> None:
-        """Fill the form with these keys, but for the file's name."""
-        self.texts = {key: "\n".join(map(str, as_list(value))) for key, value in keys.items() if key != "file"}
+        texts = {key: "\n".join(map(str, as_list(value))) for key, value in keys.items()}
+        return cls(texts.pop("file"), texts)
 
     def keys(self) -> dict[str, Any]:
         """Return the table `records` of a study that uses the file."""
@@ -55,13 +50,9 @@ class RecordDraft:
                 keys[key] = read_number(keys[key])
         return {"file": self.file} | keys
 
-    def fit(self, path: Path, variable: str) -> FittedRecord | RecordRefusal:
-        """Return the fit, or the question that must be answered first. A file that cannot serve raises InputError."""
-        keys = {key: value for key, value in self.keys().items() if key != "file"}
-        try:
-            return fit_record(path, _KINDS.get(variable, "load"), **keys)
-        except RecordRefusal as question:
-            return question
+    def fit(self, path: Path, variable: str) -> FittedRecord:
+        """Return the fit. A question that must be answered first raises RecordRefusal."""
+        return fit_record(kind=_KINDS.get(variable, "load"), **self.keys() | {"file": path})
 
 
 class OpenRecords:
@@ -98,7 +89,8 @@ class OpenRecords:
         """Open an uploaded file, and return its name in the workspace. One that cannot serve stays out of that."""
         if self.is_used and self._open().file == path.name and path.name not in self.study.folder.tables():
             return self.study.load([path])[0]  # the study waits for it, and says how to read it
-        RecordDraft(path.name).fit(path, self.variable)
+        with suppress(RecordRefusal):  # the form can answer a question
+            RecordDraft(path.name).fit(path, self.variable)
         self.choose_table(name := self.study.folder.add_table(path).name)
         return name
 
@@ -127,7 +119,7 @@ class OpenRecords:
     def take_best_reading(self) -> None:
         """Answer the open question with the likeliest reading."""
         if isinstance(found := self.fit(), RecordRefusal) and found.best_reading:
-            self._open().take(found.best_reading)
+            self._open().texts = RecordDraft.of(found.best_reading).texts
             self.use(self.is_used)
 
     def fit(self) -> FittedRecord | InputError:
@@ -139,8 +131,7 @@ class OpenRecords:
                 found = draft.fit(folder.table(draft.file), self.variable)
             except InputError as error:
                 return error
-            if isinstance(found, FittedRecord):
-                found.save_plot(self._drawn.emptied("record") / "figures" / "record")
+            found.save_plot(self._drawn.emptied("record") / "figures" / "record")
             return found
 
         found = self._fit.get((self.variable, draft.keys(), folder.tables().get(draft.file)), fitted)
