@@ -15,7 +15,6 @@ from shearcal.studies.report.table import Table
 from ..storage.drawn import AddressOf
 from ..workspace import Sorting, Workspace
 from . import widgets as w
-from .report_pages import section_card
 
 _MOST_ROWS = 200  # the workbook has them all
 
@@ -30,8 +29,7 @@ def cards(work: Workspace, record: AssessmentRecord, address_of: AddressOf) -> T
             others = [one for one in section.blocks if isinstance(one, Table) and one.rows and one.title != whole.title]
             section = replace(section, title="", key="remarks", blocks=[*others])
         if section.blocks:
-            card = section_card(section, address_of)
-            made.append(w.with_badge(card, *wording.badge(record)) if section.key == "verdict" else card)
+            made.append(w.section_card(section, address_of, wording.badge(record)))
     return TagList(*made)
 
 

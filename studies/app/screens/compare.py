@@ -14,7 +14,6 @@ from shearcal.studies.errors import InputError
 from ..storage.run_files import StudyRun
 from ..workspace import Workspace
 from . import widgets as w
-from .report_pages import section_card
 
 
 def _finished(work: Workspace) -> dict[str, StudyRun]:
@@ -62,7 +61,7 @@ def layout(work: Workspace) -> TagChild:
     return TagList(
         heading,
         w.card(None, w.fields(*choosers), w.buttons(page)),
-        *(section_card(section, address_of) for section in sections(pair)),
+        *(w.section_card(section, address_of) for section in sections(pair)),
     )
 
 

@@ -17,7 +17,6 @@ from ..storage.run_files import Assessment, Run, StudyRun
 from ..workspace import Workspace
 from . import assessed
 from . import widgets as w
-from .report_pages import section_card
 from .runs import copy_and_delete, outcome_of
 
 _DOWNLOADS = {"proposal.docx": "Proposal (Word)", "report.html": "Full report", "tables.xlsx": "Workbook"}
@@ -114,9 +113,9 @@ def _results(work: Workspace) -> TagChild:
         return TagList(outdated, assessed.cards(work, run.record, partial(address_of, work, run)))
     record, badge, cards = run.record, outcome_of(run.summary.outcomes), []
     for section in proposal_pages(record):
-        after = _explore_buttons(work, run) if section.key == "options" else None
-        card = section_card(section, partial(address_of, work, run), after)
-        cards.append(w.with_badge(card, *badge) if section.key == "verdict" and badge else card)
+        cards.append(w.section_card(section, partial(address_of, work, run), badge))
+        if section.key == "options":
+            cards[-1].append(_explore_buttons(work, run))
     return TagList(outdated, *cards, _all_cases(record), _warnings(record))
 
 

@@ -13,6 +13,8 @@ from typing import Any
 from htmltools import HTML, MetadataNode, Tag, TagChild, TagList, tags
 
 from shearcal.studies.inputs.tables.files.cells import MAX_BYTES
+from shearcal.studies.report.blocks import Picture, Section
+from shearcal.studies.report.page.html import fragment
 from shearcal.studies.report.table import Table, printable
 from shearcal.studies.report.typeset import equation, symbols
 
@@ -90,10 +92,18 @@ def badge(outcome: str, text: str) -> Tag:
     return tags.span(text, class_=f"badge {outcome}")
 
 
-def with_badge(card: Tag, outcome: str, text: str) -> Tag:
-    """Give a verdict's card its badge and its colour."""
-    card.insert(0, badge(outcome, text))
-    return card.add_class(f"verdict {outcome}")
+def section_card(section: Section, address_of: AddressOf, outcome: tuple[str, str] | None = None) -> Tag:
+    """Return a section of a report as a card, with links that download its figures.
+
+    The section of the verdict takes the badge and the colour of the `outcome`.
+    """
+    html = fragment([section], lambda name: address_of(f"figures/{name}.svg"))
+    downloads = [figure_links(one.name, address_of) for one in section.blocks if isinstance(one, Picture)]
+    content = [tags.div(HTML(html), class_="report"), *downloads]
+    id = f"part-{section.key}" if section.key else None
+    if outcome and section.key == "verdict":
+        return card(None, badge(*outcome), *content, id=id, class_=f"verdict {outcome[0]}")
+    return card(None, *content, id=id)
 
 
 def hint(*children: TagChild) -> Tag:

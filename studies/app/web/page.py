@@ -188,13 +188,9 @@ def shiny_app(work: Workspace) -> App:
 
         session.on_ended(stop_watching)
 
-        def answer() -> None:
+        async def answer() -> None:
             """Tell the page that its action is drawn, so that it can send the next one."""
-
-            async def send() -> None:
-                await session.send_custom_message("answered", {"place": work.place})
-
-            session.on_flushed(send, once=True)
+            await session.send_custom_message("answered", {"place": work.place})
 
         @reactive.effect
         async def take_over() -> None:
@@ -202,13 +198,13 @@ def shiny_app(work: Workspace) -> App:
             while pages:
                 await pages.pop().close()
             pages.append(session)
-            answer()
+            session.on_flushed(answer, once=True)
 
         @reactive.effect
         @reactive.event(input.action)
         def act() -> None:
             view.act(input.action())
-            answer()
+            session.on_flushed(answer, once=True)
 
     here = Path(__file__).resolve().parent
     return App(here / "page.html", server, static_assets={f"/{name}": here / name for name in _STATIC_FILES})
