@@ -47,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--gamma", type=float, metavar="G", help="the partial factor γ_M")
     add("--design", action="store_true", help="the design value, with the code's factor unless --gamma is given")
     add("--v-min", choices=["scaled", "kept"], help="divide v_min by the factor too (default), or keep the code's")
-    add("--json", action="store_true", help="print JSON")
+    _json(add)
 
     _verify(command("verify", "statistics of models against a table of tests (CSV, xlsx, xls or ods)"))
     _assess(command("assess", "β of real members, from a spreadsheet of their sizes and shears"))
@@ -61,7 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--max-iterations", type=int, default=200, metavar="N", help="of FORM (default: 200)")
     add("--seed", type=int, default=1)
     add("--jobs", type=int, default=1, metavar="N", help="worker processes for sampling")
-    add("--json", action="store_true", help="print JSON")
+    _json(add)
 
     add = command("annex-a", "γ_S, γ_C and γ_V by the design value method of EN 1992-1-1:2023, Annex A")
     add(
@@ -70,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help="d=200 beta=3.8 alpha_R=0.8, or any bias or CoV, such as fc.cov=0.15",
     )
-    add("--json", action="store_true", help="print JSON")
+    _json(add)
 
     add = command("compare", "two finished studies side by side, and what makes the difference")
     add("a", type=Path, metavar="A", help="a folder of results")
@@ -86,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="where --steps finds the tables that the studies name",
     )
     add("--out", type=Path, metavar="DIR", help="where the page and the figure go (default: A-vs-B)")
-    add("--json", action="store_true", help="print JSON")
+    _json(add)
 
     command("status", "how far the run in a folder has got")("folder", type=Path, metavar="DIR")
     add = command("report", "rebuild a finished study's report without computing")
@@ -152,4 +152,8 @@ def _of_any_table(add: AddArgument, out: str) -> None:
     add("--sheet", help="the worksheet of a workbook")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as gbk or cp1250")
     add("--out", type=Path, metavar="DIR", help=out)
+    _json(add)
+
+
+def _json(add: AddArgument) -> None:
     add("--json", action="store_true", help="print JSON")

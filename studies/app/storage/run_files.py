@@ -36,7 +36,7 @@ REQUEST = "request.json"
 class Run(ABC):
     """What both kinds of run have."""
 
-    RECORD: ClassVar[str]  # the file in the folder that marks finished results
+    record_name: ClassVar[str]  # of the file that marks finished results
     results: Path  # the folder, which does not exist before the first start
     study_file: Path | None = None
 
@@ -48,7 +48,7 @@ class Run(ABC):
     @property
     def has_results(self) -> bool:
         """Whether the run has finished."""
-        return (self.results / self.RECORD).exists()
+        return (self.results / self.record_name).exists()
 
     @property
     def title(self) -> str:
@@ -105,17 +105,17 @@ def _outcome(case: FinishedCase) -> str:
 class StudyRun(Run):
     """A study file with its folder of results. Either may be missing."""
 
-    RECORD = "results.json"
+    record_name = "results.json"
 
     @property
     def record(self) -> StudyRecord:
         """The stored results. Raises InputError if there are none, or if they are damaged."""
-        return _stored_record(self.results, stamp_of(self.results / self.RECORD))
+        return _stored_record(self.results, stamp_of(self.results / self.record_name))
 
     @property
     def summary(self) -> Summary:
         """What the list of runs shows of the stored results."""
-        return _stored_summary(self.results, stamp_of(self.results / self.RECORD))
+        return _stored_summary(self.results, stamp_of(self.results / self.record_name))
 
     def keys(self) -> dict[str, Any]:
         """Return the keys of the study file, or those stored with the results if there is no such file."""
@@ -145,7 +145,7 @@ class Request:
 class Assessment(Run):
     """A folder with the results of `shearcal assess`, or with a request for them."""
 
-    RECORD = RECORD
+    record_name = RECORD
 
     @staticmethod
     def is_in(folder: Path) -> bool:
