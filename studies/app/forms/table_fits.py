@@ -5,28 +5,18 @@ from dataclasses import dataclass, field
 
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.model_fit import ModelFit
-from shearcal.calibration.evidence.verification import Verification
 from shearcal.models import Model, list_models
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.tables.experiments import open_tests
-from shearcal.studies.inputs.tables.matching.selection import Selection
 from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
+from shearcal.studies.report.verification.text import Verified
 
 from .table_draft import TableDraft
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """One model against the tests that it is for."""
-
-    fit: ModelFit
-    selection: Selection
-    figures: Verification
-
-
 @dataclass
 class Fits:
-    fitted: list[Fitted] = field(default_factory=list)
+    fitted: list[Verified] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)  # why a model has no fit
 
 
@@ -39,7 +29,9 @@ def fit_models(table: TableDraft, study_models: Sequence[Model]) -> Fits:
     for model in models:
         try:
             selection = tests.select(model)
-            fits.fitted.append(Fitted(ModelFit(model, selection.tests), selection, verify(model, selection.tests)))
+            fit, result = ModelFit(model, selection.tests), verify(model, selection.tests)
+            notes, kept = [note.figures["remark"] for note in selection.notes], selection.out_of_scope_kept
+            fits.fitted.append(Verified(fit, result, selection.excluded, notes, tests.account, kept))
         except TableRefusal as refusal:
             fits.refused.append(f"{model.title}: {refusal.summary}")
         except (InputError, CalibrationError) as error:

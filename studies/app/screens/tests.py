@@ -8,24 +8,24 @@ from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models.family import Family
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.report.table import Column, Table, some
+from shearcal.studies.report.verification.text import Verified
 
 from ..forms.draft import STATISTICS
 from ..forms.fields import ASSUMPTION, ASSUMPTIONS, FIELDS
-from ..forms.table_fits import Fitted
 from ..workspace import Workspace
 from . import table_form
 from . import widgets as w
 from .charts import ratio_chart
 from .editors.study_fields import set_field
 
-_FIT: list[Column[Fitted]] = [
+_FIT: list[Column[Verified]] = [
     Column(lambda one: one.fit.model.title, "model"),
-    Column(lambda one: one.figures.n, "tests", "d"),
-    Column(lambda one: one.figures.mean, "mean", ".3f"),
-    Column(lambda one: one.figures.cov, "CoV", ".3f"),
-    Column(lambda one: one.figures.unsafe_share, "unsafe", ".1%"),
-    Column(lambda one: one.figures.slope, "slope", "+.3f"),
-    Column(lambda one: one.selection.out_of_scope_kept or None, "out of scope, but kept", "d"),
+    Column(lambda one: one.result.n, "tests", "d"),
+    Column(lambda one: one.result.mean, "mean", ".3f"),
+    Column(lambda one: one.result.cov, "CoV", ".3f"),
+    Column(lambda one: one.result.unsafe_share, "unsafe", ".1%"),
+    Column(lambda one: one.result.slope, "slope", "+.3f"),
+    Column(lambda one: one.out_of_scope_kept or None, "out of scope, but kept", "d"),
 ]
 _FIT_NOTE = (
     "The mean and the CoV are those of V_test/V_model. A test is unsafe if it failed below the prediction. "
@@ -67,9 +67,9 @@ def _fit(work: Workspace) -> TagChild:
     first = fits.fitted[0]
     left_out = [
         f"{len(rows)} × {reason}: {'row' if len(rows) == 1 else 'rows'} {some(rows)}"
-        for reason, rows in first.selection.excluded.items()
+        for reason, rows in first.excluded.items()
     ]
-    notes = [note.figures["remark"] for one in fits.fitted for note in one.selection.notes]
+    notes = [note for one in fits.fitted for note in one.notes]
     notes += [caution for one in fits.fitted for caution in one.fit.model.cautions]
     return TagList(
         w.card(

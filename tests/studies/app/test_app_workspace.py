@@ -72,10 +72,10 @@ def test_a_table_is_read_again_only_when_its_file_has_changed(work, monkeypatch)
         work.study.draft.texts["situations.fck"] = "40"
         work.look_for_changed_tables()
         assert work.exploring.case.problem.grid.axes["fck"] == [40]
-    assert work.study.fits(work.study.table).fitted[0].figures.n == 39
+    assert work.study.fits(work.study.table).fitted[0].result.n == 39
     (work.folder.path / "beams.csv").write_text(beams_csv("d [mm]", count=30), encoding="utf-8")
     work.look_for_changed_tables()
-    assert work.study.fits(work.study.table).fitted[0].figures.n == 29
+    assert work.study.fits(work.study.table).fitted[0].result.n == 29
     assert (work.exploring.case.problem.uncertainty.statistics.n, work.study.table.preview.row_count) == (29, 30)
 
 
