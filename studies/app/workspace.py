@@ -51,8 +51,8 @@ class Notice:
 class Sorting:
     """The column by which the table of assessed members is sorted."""
 
-    heading: str
-    descending: bool
+    heading: str | None = None
+    descending: bool = False
 
 
 class Workspace:
@@ -69,7 +69,7 @@ class Workspace:
         self.members = MembersForm(folder, self.runs)
         self.place = "start"  # a screen's name, and after a slash what it shows, as in "result/CC3-results"
         self.notice: Notice | None = None
-        self.sorting: Sorting | None = None
+        self.sorting = Sorting()
         self._file = SavedWorkFile(private_folder)
         self._tables = folder.tables()
 

@@ -72,6 +72,17 @@ class Exploring:
         basis = premises(self.case.problem, nan)
         return basis.factor if basis.single_factor or basis.factor.multiplies else Factor("γ_M")
 
+    def move(self, slider: str, text: str) -> None:
+        """Set a slider, which is named as "target", "factor-0", "limit-0" or "constant-NAME"."""
+        sliders = self.sliders
+        kind, _, which = slider.partition("-")
+        if kind == "target":
+            sliders.target = text
+        elif kind == "constant":
+            next(one for one in sliders.constants if one.name == which).text = text
+        else:
+            (sliders.factors if kind == "factor" else sliders.limits)[int(which)] = text
+
     def reset(self) -> None:
         """Put the sliders back to the study's values."""
         self.moved = None

@@ -60,17 +60,14 @@ class MembersForm:
         sample.write_bytes(files("shearcal.studies.templates").joinpath("members.csv").read_bytes())
         self.add_table(sample)
 
-    def _setting(self) -> Setting:
+    def setting(self) -> Setting:
+        """Return what the chosen study, or else the defaults, set for an assessment."""
         return Setting.of(self.runs.study(self.texts[STUDY]) if self.texts.get(STUDY) else None, ())
-
-    def load_types(self) -> list[str]:
-        """Return the load types to choose from."""
-        return self._setting().load_names
 
     def given_load_type(self) -> str | None:
         """Return in words the load type that the sheet or the study gives, or None if the user must choose it."""
         in_sheet = self.table is not None and any(one.name == LOAD and one.spec for one in self.table.preview.inputs)
-        return "as in the sheet" if in_sheet else self._setting().defaults.get(LOAD)
+        return "as in the sheet" if in_sheet else self.setting().defaults.get(LOAD)
 
     def request(self) -> Request:
         """Return what the form asks for. Raises InputError if the sheet or a field is not ready."""

@@ -74,16 +74,6 @@ class Sliders:
         """Return whether a problem has every axis that the rule reads. A slab has no a/d."""
         return all(name in problem.grid.names for name in re.findall(r"\w+", self.form) if name in INPUTS)
 
-    def move(self, slider: str, text: str) -> None:
-        """Set a slider, which is named as "target", "factor-0", "limit-0" or "constant-NAME"."""
-        kind, _, which = slider.partition("-")
-        if kind == "target":
-            self.target = text
-        elif kind == "constant":
-            next(one for one in self.constants if one.name == which).text = text
-        else:
-            (self.factors if kind == "factor" else self.limits)[int(which)] = text
-
     def change_to_phi(self) -> None:
         """Write the factors as φ = 1/γ_M. One that is no number stays as it was typed."""
         for index, text in enumerate(self.factors):

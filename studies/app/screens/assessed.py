@@ -36,16 +36,15 @@ def cards(work: Workspace, record: AssessmentRecord, address_of: AddressOf) -> T
 def _sortable(work: Workspace, table: Table) -> TagList:
     """Return the table with a button in each heading. Without a sorting, the weakest member comes first."""
     headings, rows, sorting = [heading for heading, _ in table.columns], table.rows, work.sorting
-    if sorting and sorting.heading in headings:
+    if sorting.heading in headings:
         column = headings.index(sorting.heading)
         present = [row for row in rows if not _is_missing(row[column])]
         present.sort(key=lambda row: _order(row[column]), reverse=sorting.descending)
         rows = present + [row for row in rows if _is_missing(row[column])]
 
     def button(index: int, heading: str) -> Tag:
-        is_sorted = sorting is not None and sorting.heading == heading
-        arrow = (" ▼" if sorting and sorting.descending else " ▲") if is_sorted else ""
-        label = TagList(w.typeset(heading), arrow)
+        arrow = " ▼" if sorting.descending else " ▲"
+        label = TagList(w.typeset(heading), arrow if heading == sorting.heading else "")
         return w.button(label, partial(_sort, work, heading), id=f"sort-{index}").add_class("link")
 
     shown = f" The first {_MOST_ROWS} of {len(rows)} are shown; the workbook has all." if len(rows) > _MOST_ROWS else ""

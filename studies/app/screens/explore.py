@@ -117,7 +117,7 @@ def _constant_slider(work: Workspace, constant: ConstantSlider) -> Tag:
 
 def _slider(work: Workspace, id: str, label: str, text: str, *, low: float, high: float, step: float) -> Tag:
     """Return a slider with a box for an exact value, which may lie beyond the slider's ends."""
-    move = w.Action(partial(_move, work, id))
+    move = w.Action(partial(work.exploring.move, id))
     box = w.control(tags.input, move, data_twin=f"{id}-slider", type="text", inputmode="decimal", id=id, value=text)
     scale = {"min": f"{low:.10g}", "max": f"{high:.10g}", "step": f"{step:.10g}", "value": text.replace(",", ".")}
     twin = {"data-twin": id, "aria-labelledby": f"{id}-label"}
@@ -133,10 +133,6 @@ def _exploration(work: Workspace) -> TagChild:
     except USER_ERRORS as error:
         return w.card(None, w.message(str(error)))
     return TagList(exploration_card(work, _title(work.exploring.case), found), trial_card(work, found))
-
-
-def _move(work: Workspace, slider: str, text: str) -> None:
-    work.exploring.sliders.move(slider, text)
 
 
 def _choose_case(work: Workspace, number: str) -> None:

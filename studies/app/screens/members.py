@@ -70,7 +70,7 @@ def _load_type(work: Workspace) -> TagChild:
         return None
     given, chosen = work.members.given_load_type(), work.members.texts.get(LOAD, "")
     unset = f"default: {given}" if given else "choose…"
-    chooser = w.select("members-load", partial(_set, work, LOAD), work.members.load_types(), chosen, unset)
+    chooser = w.select("members-load", partial(_set, work, LOAD), work.members.setting().load_names, chosen, unset)
     note = w.hint("For each member whose row names none.")
     if not (given or chosen):
         note = w.message("The sheet does not say which kind of load Qk is. For a bridge, choose traffic.", "warning")
