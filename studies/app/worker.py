@@ -9,10 +9,9 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError, RunError
-from ..execution.provenance import command_line
 from ..execution.run import execute
 from ..inputs.study_file import load_study
-from ..inputs.tables.questions.commands import flags, option_flags
+from ..inputs.tables.questions.commands import command_line, flags, option_flags
 from ..inputs.tables.questions.open_points import TableRefusal
 from ..members.run import run_assessment
 from ..members.setting import Setting

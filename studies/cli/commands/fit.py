@@ -51,4 +51,4 @@ def _command(args: Namespace, reading: dict[str, Any]) -> str:
     words = ["shearcal", "fit", os.path.join(".", file) if file.startswith("-") else file, "--as", args.kind]
     for key, value in (reading | {"file": None, "out": args.out}).items():
         words += flags({f"--{key.replace('_', '-')}": value if isinstance(value, list) else [value]})
-    return command_line(words + ["--json"] * args.json, windows=os.name == "nt")
+    return command_line(words + ["--json"] * args.json)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from shearcal.calibration.notes import Kind
 from shearcal.studies.execution.estimate import estimated_seconds
-from shearcal.studies.execution.provenance import command_line
 from shearcal.studies.execution.run import execute
 from shearcal.studies.inputs.cases import RefusedCase, read_cases
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.study_file import default_study, load_study
+from shearcal.studies.inputs.tables.questions.commands import command_line
 from shearcal.studies.report import terminal
 from shearcal.studies.results import typed_record
 from shearcal.studies.running.progress import duration
