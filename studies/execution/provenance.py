@@ -1,6 +1,5 @@
 """What a run records about its inputs, so that it can be recognised and made again."""
 
-import os
 import platform
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -10,7 +9,6 @@ from typing import Any
 from ..inputs.cases import Case, StudyCases
 from ..inputs.defaults import with_defaults
 from ..inputs.schema import Study
-from ..inputs.tables.questions import commands
 from ..json_values import as_json
 from ..report.record import Provenance
 from ..results import RESULTS_FORMAT
@@ -60,8 +58,3 @@ def versions() -> dict[str, str]:
         with suppress(PackageNotFoundError):  # chaospy is an extra on Windows
             found[name] = version(name)
     return found
-
-
-def command_line(words: list[str]) -> str:
-    """Return the words as a command that can be pasted into this system's shell."""
-    return commands.command_line(words, windows=os.name == "nt")
