@@ -85,23 +85,6 @@ def _listed(texts: Sequence[str]) -> Sequence[str]:
     return [texts] if isinstance(texts, str) else texts
 
 
-def assess_sheet(
-    path: Path,
-    study: Study | None,
-    models: Sequence[str | Model],
-    options: TableOptions,
-    out: Path | None,
-    command: str | None = None,
-    *,
-    load: str | None = None,
-    target: float | None = None,
-    period: float | None = None,
-    show_progress: bool = False,
-) -> MemberResults:
-    """Do `run_assessment` under the setting of these arguments."""
-    return run_assessment(path, Setting.of(study, models, load, target, period), options, out, command, show_progress)
-
-
 def run_assessment(
     path: Path,
     setting: Setting,

@@ -13,8 +13,6 @@ from ..table import printable
 from ..typeset import equation, symbols
 from .sections import sections as report_sections
 
-ImageSource = Callable[[str], str | None]  # from a Picture's name to its `src`, or None if it was not drawn
-
 
 def write_page(record: StudyRecord, folder: Path) -> None:
     """Write report.html, with the figures that are in the folder."""
@@ -34,25 +32,12 @@ def write_html(path: Path, name: str, byline: str, sections: list[Section]) -> N
     path.write_text(text, encoding="utf-8")
 
 
-def page(name: str, byline: str, sections: list[Section], image: ImageSource) -> str:
-    """Return a whole page."""
-    return _template("report.html").render(name=printable(name), byline=byline, sections=sections, image=image)
+def fragment(sections: list[Section], image: Callable[[str], str | None]) -> str:
+    """Return sections without a head or a style sheet, to stand inside another page.
 
-
-def fragment(sections: list[Section], image: ImageSource) -> str:
-    """Return sections without a head or a style sheet, to stand inside another page."""
+    `image` gives the `src` for a Picture's name, or None if it was not drawn.
+    """
     return _template("sections.html").render(sections=sections, image=image)
-
-
-def images_in(folder: Path) -> ImageSource:
-    """Return a source that puts the SVG files under folder/figures into the page itself."""
-
-    @cache
-    def image(name: str) -> str | None:
-        path = folder / "figures" / f"{name}.svg"
-        return "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode() if path.exists() else None
-
-    return image
 
 
 @cache
