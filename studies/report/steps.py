@@ -37,8 +37,8 @@ def steps_table(
     rows = []
     for number, step in enumerate(steps):
         row: list[Any] = [f"{number + 1}. {step.label}"]
-        for gamma, change in zip(step.gamma_m, of_factor[number], strict=True):
-            row += [gamma, _signed(change, 3)]
+        for index in range(len(classes)):
+            row += [step.gamma_m[index], _signed(of_factor[number][index], 3)]
         row += [step.beta_min, _signed(of_beta[number], 2)] if with_beta else [None, None]
         rows.append([*row, "; ".join(STATUS_WORDS[one] for one in dict.fromkeys(step.statuses) if one != "ok")])
     return Table.of_values(title, [*columns, ("lowest β", ".2f"), ("change", "s"), ("remark", "")], rows, notes)
