@@ -28,14 +28,13 @@ from .problem import CalibrationProblem
 from .proposal import propose
 from .remedies.comparison import compare_remedies
 from .solving import caveats, surface_gap
-from .solving.annex import annex_factors
 from .solving.assessor import Assessor
 from .solving.bending import bending_notes
 from .solving.chunks import ChunkRunner, PlainLoop
 from .solving.free_constants import calibrated_rule, constants_notes
 from .solving.main_result import PRINTED_STEP, MainResult, rounded, solve
 from .solving.premises import given_text, premises
-from .solving.summaries import class_factors, shortfall
+from .solving.summaries import annex_factors, class_factors, shortfall
 from .solving.target import target_note
 from .solving.v_min import v_min_note, v_min_use
 from .trials import trial_designs

@@ -152,10 +152,7 @@ def constants_notes(assessor: Assessor, found: CalibratedConstants) -> list[Note
             'while the constants move: the answer depends on those starts. Under "evidence" it does not.'
         )
         notes.append(Note(Kind.CONSTANTS, wording))
-    elif (
-        problem.uncertainty.surface is not None
-        and (exponent := _exponent_on_fck(assessor, found.rounded)) < _FAINT_GAIN
-    ):
+    elif problem.uncertainty.surface is not None and (exponent := _exponent_on_fck(assessor, found)) < _FAINT_GAIN:
         wording = (
             "The calibrated rule gains little or nothing from fck: its resistance goes as fck to the power "
             "{exponent:.2f}, where codes have 1/3 or 1/2. If a constant sets that power, it follows the strength "
@@ -165,12 +162,12 @@ def constants_notes(assessor: Assessor, found: CalibratedConstants) -> list[Note
     return notes
 
 
-def _exponent_on_fck(assessor: Assessor, values: Values) -> float:
+def _exponent_on_fck(assessor: Assessor, found: CalibratedConstants) -> float:
     """Return the mean of d ln V/d ln fck under the calibrated rule, or NaN if the rule does not use fck."""
     model, member = assessor.probabilistic.design_model, assessor.situations.member()
     assert model is not None
     if not {"fc", "fck"} & set(model.arguments):
         return np.nan
-    gamma = assessor.problem.free_rule.factor(assessor.situations, values, assessor.problem.code_gamma)
+    gamma = assessor.problem.free_rule.factor(assessor.situations, found.rounded, assessor.problem.code_gamma)
     stronger, as_given = (model.evaluate(member | {"fc": member["fc"] * k}, gamma, design=True) for k in (1.01, 1))
     return float(np.mean(np.log(stronger / as_given)) / np.log(1.01))
