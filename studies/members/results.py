@@ -1,7 +1,7 @@
 """What an assessment returns, and its stored form, assessment.json."""
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,11 @@ import pandas as pd
 from pydantic import ValidationError
 
 from ..errors import InputError
-from ..inputs.tables.member_table import BadRow
 from ..inputs.tables.questions.open_points import Proposal
 from ..json_values import as_json
 from ..report.table import wrap
 from . import wording
-from .record import ASSESSMENT_FORMAT, AssessmentRecord, Member
+from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, Member
 
 RECORD = "assessment.json"
 _TERMINAL_ROWS = 20
@@ -37,7 +36,7 @@ class MemberResults:
     @property
     def bad_rows(self) -> pd.DataFrame:
         """The `row`, the `name` and the `cause` of each row that could not be assessed."""
-        return pd.DataFrame(map(vars, self.record.bad_rows), columns=[one.name for one in fields(BadRow)])
+        return pd.DataFrame(map(vars, self.record.bad_rows), columns=list(BadRow.model_fields))
 
     @property
     def notes(self) -> list[str]:

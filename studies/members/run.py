@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -19,13 +18,13 @@ from ..errors import InputError
 from ..execution.provenance import versions
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
-from ..inputs.tables.member_table import BadRow, MemberTable, read_members
+from ..inputs.tables.member_table import MemberTable, read_members
 from ..inputs.tables.questions.options import TableOptions
 from ..running.folder import Folder
 from ..running.progress import Progress
 from .calculation import Calculation
 from .files import check_folder, write_files
-from .record import ASSESSMENT_FORMAT, AssessmentRecord
+from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, UnreadColumn
 from .results import MemberResults
 from .setting import Setting
 
@@ -114,7 +113,7 @@ def run_assessment(
             raise InputError(f"{path}: {error}") from None
         ranked = pd.concat(frames).sort_values(["beta", "row"], na_position="first")
         assessed = set(ranked.row)
-        unread = [replace(one, rows=sorted(assessed.intersection(one.rows))) for one in table.unread]
+        unread = [UnreadColumn(**vars(one) | {"rows": sorted(assessed & {*one.rows})}) for one in table.unread]
         record = AssessmentRecord(
             format_version=ASSESSMENT_FORMAT,
             file=path.name,
@@ -144,7 +143,7 @@ def run_assessment(
 def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], list[BadRow]]:
     """Return the members that can be assessed, a family at a time, and the rows that cannot."""
     parts = []
-    bad_rows = list(table.bad_rows)
+    bad_rows = [BadRow(**vars(bad)) for bad in table.bad_rows]
     for group in table.groups:
         if model := setting.model_for(group.family):
             calculation = Calculation.of(setting.case(model, np.unique(group.axes["load"]).tolist()), group)
@@ -155,7 +154,7 @@ def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], l
             kind = MEMBER_FAMILIES[group.family].kind
             cause = f"it is a {kind.noun}, and no model for that is named; add --model {kind.usual_model}"
             causes = np.full(len(group.rows), cause, dtype=object)
-        bad_rows += [BadRow(int(group.rows[i]), group.names[i], causes[i]) for i in np.flatnonzero(causes)]
+        bad_rows += [BadRow(row=group.rows[i], name=group.names[i], cause=causes[i]) for i in np.flatnonzero(causes)]
     bad_rows.sort(key=lambda bad: bad.row)
     if not parts:
         first = f" Row {bad_rows[0].row} ({bad_rows[0].name}): {bad_rows[0].cause}" if bad_rows else ""
