@@ -30,7 +30,7 @@ from .steel import ask_about_depth, ask_about_faces, find_steel
 _READERS: dict[str, type] = {"fck": StrengthSource, **dict.fromkeys(AREAS, BarSource)}
 
 
-def read_member_sheet(path: Path, options: TableOptions, family: str | None) -> MemberReading:
+def read_member_sheet(path: Path, options: TableOptions, family: str | None = None) -> MemberReading:
     """Return the best reading of a sheet of members. Open points are collected in it, and are not raised.
 
     Each of them stops the sheet, even one about an optional column: to pass over a load type would change β.
