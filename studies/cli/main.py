@@ -44,8 +44,10 @@ def _stop_signals() -> list[int]:
 
 
 def _spell(error: Any) -> tuple[str, int]:
-    """Spell out the characters that the console's code page lacks."""
-    return "".join(_SPELT.get(c, "?") for c in error.object[error.start : error.end]), error.end
+    """Spell out the characters that the console's code page lacks. Any but ours gets an escape that TOML reads."""
+    lacking = error.object[error.start : error.end]
+    escapes = (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}" for code in map(ord, lacking))
+    return "".join(map(_SPELT.get, lacking, escapes)), error.end
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+import tomllib
 
 import pytest
 
@@ -45,7 +46,16 @@ def test_a_console_without_greek(tmp_path):
     done = call("resistance", "ec2-2004", *MEMBER, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert "gamma = 1" in done.stdout
     annex = call("annex-a", cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert "mu_R" in annex.stdout and "?" not in annex.stdout
+    assert "mu_R" in annex.stdout and "\\u" not in annex.stdout
+
+
+def test_a_name_that_the_console_lacks_can_still_be_pasted(tmp_path):
+    name = "снег é𝜂.csv"
+    rows = [f"{1980 + year},{0.3 + (7 * year % 30) ** 2 / 1000}" for year in range(30)]
+    (tmp_path / name).write_text("\n".join(["winter,load [kPa]", *rows]))
+    done = call("fit", name, "--as", "snow", cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    (line,) = (line for line in done.stdout.splitlines() if line.startswith("records = "))
+    assert tomllib.loads(line)["records"]["file"] == name
 
 
 @pytest.mark.parametrize(
