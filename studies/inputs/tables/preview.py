@@ -49,6 +49,8 @@ class InputPreview:
 class TablePreview:
     """A table's first rows, its likeliest reading, and what is open about that."""
 
+    reading: ColumnReading
+    required: set[str]  # the inputs that are needed, and for which nothing stands in as As does for rho
     family: str  # "" for a sheet of members of several families
     form: str
     sheets: list[str]  # to choose from, where several hold such a table
@@ -62,6 +64,10 @@ class TablePreview:
     unread: list[UnreadColumn] = field(default_factory=list)  # of a sheet of members: these hold a verdict back
     dismissed: list[HeaderPreview] = field(default_factory=list)
     offer: Proposal | None = None  # options that would read some of the unread columns
+
+    def gives(self, name: str) -> bool:
+        """Return whether an input has a column, or a value that is stated in place of one."""
+        return name in self.reading.sources or name in self.reading.stated
 
 
 def preview_table(
@@ -98,7 +104,10 @@ def _preview(
     reading: ColumnReading, family: str, rows: int, needed: Collection[str], open_points: list[OpenPoint]
 ) -> TablePreview:
     grid = reading.grid
+    replaced = {*map(reading.fields.input_served, reading.sources), *reading.stated} - reading.sources.keys()
     return TablePreview(
+        reading=reading,
+        required=set(needed) - replaced,
         family=family,
         form=grid.account(),
         sheets=grid.sheet.rivals,
