@@ -11,7 +11,7 @@ from shearcal.calibration.design.loads import load_names
 from shearcal.calibration.records.origins import RecordKind
 from shearcal.calibration.structures import BUILT_IN
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.tables.records.questions import RecordRefusal
+from shearcal.studies.inputs.tables.records.table import RecordRefusal
 from shearcal.studies.inputs.validation import as_list
 from shearcal.studies.records.fitted import FittedRecord, fit_record
 

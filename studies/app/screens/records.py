@@ -5,7 +5,7 @@ from functools import partial
 from htmltools import Tag, TagChild, TagList, tags
 
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.tables.records.questions import RecordRefusal
+from shearcal.studies.inputs.tables.records.table import RecordRefusal
 from shearcal.studies.report.table import printable
 
 from ..forms.fields import CONCRETE, STATISTICS_OF, VARIABLE_NAMES

@@ -8,8 +8,8 @@ from typing import Any
 
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.tables.questions.commands import command_line, flags
-from shearcal.studies.inputs.tables.records.questions import RecordRefusal
 from shearcal.studies.inputs.tables.records.section import RecordsSection
+from shearcal.studies.inputs.tables.records.table import RecordRefusal
 from shearcal.studies.records.fitted import fit_record
 from shearcal.studies.report.table import printable, wrap
 
