@@ -10,6 +10,9 @@ from pydantic import model_validator
 from shearcal.calibration.members.outcomes import ProofTest
 from shearcal.calibration.results import Number, Premises, Result
 
+from ..inputs.tables.member_table import BadRow
+from ..inputs.tables.members.unread import UnreadColumn
+
 # Format 1 took a proven load as exact, and said "meets" of every β that reached the target. It loads as it stands.
 ASSESSMENT_FORMAT = 2
 UNLIKELY = 0.01  # a probability of having carried the proven load, below which a member is not confirmed
@@ -82,24 +85,6 @@ class Member(Result):
     def rests_on_unlikely_load(self) -> bool:
         """Whether it has a proven load that, by the model, it could hardly have carried."""
         return self.chance_of_proven < UNLIKELY
-
-
-class BadRow(Result):
-    """A row of the sheet that could not be assessed."""
-
-    row: int
-    name: str
-    cause: str
-
-
-class UnreadColumn(Result):
-    """A column of the sheet that could lower β, and that was neither read nor dismissed."""
-
-    header: str
-    letter: str
-    why: str  # such as "holds a force"
-    rows: list[int]  # of the members that it bears on
-    advice: str = ""  # how to have it read
 
 
 class Basis(Result):

@@ -10,11 +10,12 @@ import pandas as pd
 from pydantic import ValidationError
 
 from ..errors import InputError
+from ..inputs.tables.member_table import BadRow
 from ..inputs.tables.questions.open_points import Proposal
 from ..json_values import as_json
 from ..report.table import wrap
 from . import wording
-from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, Member
+from .record import ASSESSMENT_FORMAT, AssessmentRecord, Member
 
 RECORD = "assessment.json"
 _TERMINAL_ROWS = 20

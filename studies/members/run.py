@@ -18,13 +18,13 @@ from ..errors import InputError
 from ..execution.provenance import versions
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
-from ..inputs.tables.member_table import MemberTable, read_members
+from ..inputs.tables.member_table import BadRow, MemberTable, read_members
 from ..inputs.tables.questions.options import TableOptions
 from ..running.folder import Folder
 from ..running.progress import Progress
 from .calculation import Calculation
 from .files import check_folder, write_files
-from .record import ASSESSMENT_FORMAT, AssessmentRecord, BadRow, UnreadColumn
+from .record import ASSESSMENT_FORMAT, AssessmentRecord
 from .results import MemberResults
 from .setting import Setting
 
@@ -113,7 +113,7 @@ def run_assessment(
             raise InputError(f"{path}: {error}") from None
         ranked = pd.concat(frames).sort_values(["beta", "row"], na_position="first")
         assessed = set(ranked.row)
-        unread = [UnreadColumn(**vars(one) | {"rows": sorted(assessed & {*one.rows})}) for one in table.unread]
+        unread = [one.model_copy(update={"rows": sorted(assessed & {*one.rows})}) for one in table.unread]
         record = AssessmentRecord(
             format_version=ASSESSMENT_FORMAT,
             file=path.name,
@@ -143,7 +143,7 @@ def run_assessment(
 def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], list[BadRow]]:
     """Return the members that can be assessed, a family at a time, and the rows that cannot."""
     parts = []
-    bad_rows = [BadRow(**vars(bad)) for bad in table.bad_rows]
+    bad_rows = list(table.bad_rows)
     for group in table.groups:
         if model := setting.model_for(group.family):
             calculation = Calculation.of(setting.case(model, np.unique(group.axes["load"]).tolist()), group)

@@ -10,6 +10,7 @@ import numpy as np
 
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
 from shearcal.calibration.notes import Note
+from shearcal.calibration.results import Result
 from shearcal.models.family import Family
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
@@ -50,8 +51,7 @@ class Members:
     remarks: Array  # sentences on how its row was read, or ""
 
 
-@dataclass(frozen=True)
-class BadRow:
+class BadRow(Result):
     """A member that cannot be assessed, and why. Its fields are keys of assessment.json."""
 
     row: int
@@ -144,7 +144,7 @@ def read_members(
     further = wanted & ~derived.is_first
     return MemberTable(
         groups=groups,
-        bad_rows=[BadRow(int(grid.rows[i]), names[i], cause) for i, cause in causes.items()],
+        bad_rows=[BadRow(row=grid.rows[i], name=names[i], cause=cause) for i, cause in causes.items()],
         rows=grid.rows,
         own_columns=[
             _own(c, keeps_text=c is name_column or not grid.sheet.delimiter)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shearcal.calibration.results import Result
 from shearcal.models.quantities import Array
 
 from ..columns.column import Column, by_cell, cells_say
@@ -32,8 +33,7 @@ _MOST_FROM_CUBES = 0.86  # the largest ratio of cylinders to cubes in EN 1992-1-
 _HARMLESS = (scope.WEB_STEEL.key, scope.FIBRES.key)  # a member is no weaker for these
 
 
-@dataclass(frozen=True)
-class UnreadColumn:
+class UnreadColumn(Result):
     """A column that holds verdicts back until it is mapped or dismissed. Its fields are keys of assessment.json."""
 
     header: str  # as `TableOptions.dismiss` takes it
@@ -77,7 +77,8 @@ def held_back(reading: MemberReading, inputs: MemberInputs, among: Array) -> Hel
         advice = "".join(f'To add it to {one.name}, map "{one.name}={reading.spec(one)}".' for one in summed)
         is_unique = column.header and reading.grid.headers.count(column.header) == 1
         header = column.header if is_unique else f"column {column.letter}"
-        columns.append(UnreadColumn(header, column.letter, why, reading.grid.rows[rows].tolist(), advice))
+        numbers = reading.grid.rows[rows].tolist()
+        columns.append(UnreadColumn(header=header, letter=column.letter, why=why, rows=numbers, advice=advice))
     by_the_user = [column for column in dismissed if column not in earlier_results(reading.grid)]
     return HeldBack(columns, by_row, _offer(reading, sums) if sums else None, by_the_user)
 

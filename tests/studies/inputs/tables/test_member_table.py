@@ -141,7 +141,7 @@ def test_one_sheet_may_mix_beams_and_slabs(save):
     assert (member["rs"], member["column_aspect"]) == (pytest.approx([1400, 1500, 1600]), pytest.approx([1, 1, 2]))
     both, neither, no_radius = table.bad_rows
     assert "both kinds" in both.cause and "no kind" in neither.cause
-    assert no_radius == BadRow(8, "no radius", "no value for rs")
+    assert no_radius == BadRow(row=8, name="no radius", cause="no value for rs")
     assert read_members(path, family="beam").groups[0].names == ["beam", "both"]
     assert preview_members(path).family == ""
 
