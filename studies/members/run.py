@@ -130,7 +130,7 @@ def run_assessment(
             notes=_notes(table, setting, parts, ranked),
             unread=[column for column in unread if column.rows],
             dismissed=table.dismissed,
-            load_assumed=_lacks_a_load(table) and "load" not in setting.defaults,
+            load_assumed=table.lacks_a_load and "load" not in setting.defaults,
             proof=setting.proof_test,
         )
         results = MemberResults(record, out, table.offer)
@@ -162,15 +162,11 @@ def _prepare(table: MemberTable, setting: Setting) -> tuple[list[Calculation], l
     return parts, bad_rows
 
 
-def _lacks_a_load(table: MemberTable) -> bool:
-    return not all(group.load_given.all() for group in table.groups)
-
-
 def _notes(table: MemberTable, setting: Setting, parts: list[Calculation], members: pd.DataFrame) -> list[str]:
     """Return the warnings on the sheet, the models and the study, each once."""
     notes = [str(note) for note in table.notes] + [note for part in parts for note in part.notes()]
     notes += setting.notes([part.problem.model for part in parts])
-    if "load" in setting.defaults and not _lacks_a_load(table):
+    if "load" in setting.defaults and not table.lacks_a_load:
         notes.append(f"Every row names its own load, so the type {setting.defaults['load']} is used for none.")
     proof, theta_E = setting.study.proof, parts[0].problem.probabilistic.scatter["theta_E"]
     if proof and members[["proven", "proof_load"]].isna().all(axis=None):

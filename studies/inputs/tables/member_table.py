@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,6 @@ class Members:
 
     family: str
     rows: Array  # the numbers of their rows in the sheet
-    positions: Array  # their places in `MemberTable.rows` and in the own columns
     names: list[str]  # "row 7" for a member without a name
     axes: dict[str, Array]  # every axis of the family's situations, as `Situations.from_rows` takes them
     Gk: Array  # the characteristic shears on the whole width
@@ -46,7 +45,6 @@ class Members:
     fc_cov: Array
     proven: Array
     cores: Array  # the number of results behind fc_mean
-    load_given: Array  # False where the default load type is filled in
     held_by: Array  # the unread columns that hold its verdict back, or ""
     remarks: Array  # sentences on how its row was read, or ""
 
@@ -80,10 +78,11 @@ class MemberTable:
     notes: list[Note]
     account: list[str]  # how the file and each column were read
     sha256: str
-    unread: list[UnreadColumn] = field(default_factory=list)  # the columns that hold a verdict back
-    offer: Proposal | None = None  # options that would read some of those
-    dismissed: list[str] = field(default_factory=list)  # the headers that the user has dismissed
-    summed_into: dict[int, int] = field(default_factory=dict)  # the row of a further load case: its member's row
+    lacks_a_load: bool  # the default load type is filled in for some member
+    unread: list[UnreadColumn]  # the columns that hold a verdict back
+    offer: Proposal | None  # options that would read some of those
+    dismissed: list[str]  # the headers that the user has dismissed
+    summed_into: dict[int, int]  # the row of a further load case: its member's row
 
 
 def read_members(
@@ -129,7 +128,6 @@ def read_members(
         if len(positions):
             axes = _axes(MEMBER_FAMILIES[name], derived, positions, defaults or {}, account)
             given = {key: derived.get(key)[positions] for key in ("Gk", "Qk", "fc_mean", "fc_cov", "proven", "cores")}
-            given |= {"load_given": derived.values["load"][positions] != ""}
             given |= {"held_by": held.by_row[positions], "remarks": remarks[positions]}
             given["proven"][given["proven"] == 0] = np.nan
             if any("+" in label for label in set(axes["load"])):
@@ -137,7 +135,7 @@ def read_members(
                 notes.add(
                     f"of two loads, the second is taken to cause {share} of Qk; situations.second_share sets that"
                 )
-            groups.append(Members(name, grid.rows[positions], positions, [names[i] for i in positions], axes, **given))
+            groups.append(Members(name, grid.rows[positions], [names[i] for i in positions], axes, **given))
     if unused := [column for column in grid.columns if column.header and column not in reading.used_columns()]:
         account.append(f"not read: {', '.join(map(str, unused))}")
     name_column = sources["name"].column if "name" in sources else None
@@ -155,6 +153,7 @@ def read_members(
         notes=naming_the_file(notes.notes, grid.path.name),
         account=account,
         sha256=grid.sheet.sha256,
+        lacks_a_load="" in derived.values["load"][sound],
         unread=held.columns,
         offer=held.offer,
         dismissed=[column.header or str(column) for column in held.dismissed],

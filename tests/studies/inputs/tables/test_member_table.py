@@ -95,7 +95,7 @@ def test_a_bad_row_is_named_and_stops_no_other(save, row, cause):
     assert_roof_and_deck(table)
     (bad,) = table.bad_rows
     assert (bad.row, bad.name) == (3, "x") and cause in bad.cause
-    assert (table.rows.tolist(), table.groups[0].positions.tolist()) == ([2, 3, 4], [0, 2])
+    assert (table.rows.tolist(), table.groups[0].rows.tolist()) == ([2, 3, 4], [2, 4])
 
 
 def test_bad_rows_may_be_most_or_all(save):
