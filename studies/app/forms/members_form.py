@@ -66,7 +66,7 @@ class MembersForm:
 
     def given_load_type(self) -> str | None:
         """Return in words the load type that the sheet or the study gives, or None if the user must choose it."""
-        in_sheet = self.table is not None and any(one.name == LOAD and one.spec for one in self.table.preview.inputs)
+        in_sheet = self.table is not None and self.table.preview.gives(LOAD)
         return "as in the sheet" if in_sheet else self.setting().defaults.get(LOAD)
 
     def request(self) -> Request:

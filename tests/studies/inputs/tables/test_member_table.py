@@ -183,8 +183,8 @@ def test_the_proposal_and_the_preview_read_an_awkward_sheet(save):
         read_members(path)
     assert_roof_and_deck(read_members(path, TableOptions(refusal.value.proposal.mapping())))
     preview = preview_members(path)
-    assert {one.name for one in preview.inputs if one.required} == {*EXPECTED, "Gk", "Qk"}
-    answers = TableOptions({one.name: one.spec for one in preview.inputs if one.column})
+    assert preview.required == {*EXPECTED, "Gk", "Qk"}
+    answers = TableOptions({name: preview.reading.spec(source) for name, source in preview.reading.sources.items()})
     assert (preview.family, preview_members(path, answers).open_points) == ("beam", [])
 
 
@@ -277,7 +277,7 @@ def test_an_older_strength_class_is_a_bad_row_that_says_what_to_write(save):
 def test_thousands_of_empty_cells_after_each_row_take_no_room(save):
     table = read_members(save(*(line + "," * 16_000 for line in (HEADER, ROOF, DECK))))
     assert_roof_and_deck(table)
-    assert len(preview_members(save(HEADER + "," * 16_000, ROOF)).headers) < 60
+    assert len(preview_members(save(HEADER + "," * 16_000, ROOF)).reading.grid.columns) < 60
     with pytest.raises(InputError, match="cells, which is the limit"):
         read_members(save(HEADER + "," * 16_000 + "far", *[ROOF] * 2000))
 

@@ -70,10 +70,8 @@ def test_second_loads_are_offered_as_sums_and_hold_back_only_their_rows(tmp_path
     assert (figures(summed, "Gk", "Qk"), summed.unread, summed.offer) == ([[210, 150], [150, 80]], [], None)
     preview = preview_members(path)
     assert (preview.unread, preview.offer) == (table.unread, table.offer)
-    (permanent,) = (
-        one for one in preview_members(path, TableOptions(table.offer.mapping())).inputs if one.name == "Gk"
-    )
-    assert [header.letter for header in permanent.summed_with] == ["I"]
+    permanent = preview_members(path, TableOptions(table.offer.mapping())).reading.sources["Gk"]
+    assert [part.column.letter for part in permanent.others] == ["I"]
 
 
 def test_a_total_a_line_load_or_a_moment_is_not_offered_as_more_shear(tmp_path):
