@@ -7,16 +7,15 @@ from typing import Any
 from shearcal.models import get_model
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.cases import read_cases
+from shearcal.studies.inputs.named_files import NamedFiles
 from shearcal.studies.inputs.schema import Study
-from shearcal.studies.inputs.validation import KeyMistake
 from shearcal.studies.members.setting import Setting
 
 from ..storage.folder import WorkFolder
 from ..storage.run_files import Request
 from ..storage.runs import Runs
-from .checking import cause_of
-from .draft import FieldErrors, StudyDraft, value_at
+from .checking import check
+from .draft import StudyDraft, value_at
 from .fields import ASSUMPTION, FIELDS
 from .table_draft import TableDraft
 
@@ -103,16 +102,11 @@ class MembersForm:
     def _keys(self) -> dict[str, Any]:
         """Return the keys of a study with the fields' settings, or none if all the fields are empty."""
         texts = {field.key: self.texts[field.key] for field in SETTINGS if self.texts.get(field.key, "").strip()}
-        try:
-            keys = StudyDraft(texts=texts | {ASSUMPTION: "evidence"}).keys() if texts else {}
-            # A period without a target, say, is better refused here than in the run.
-            read_cases(Setting.of(Study(**keys), ()).study)
-        except FieldErrors as errors:
-            key, text = next(iter(errors.by_place.items()))
-            raise InputError(f"{FIELDS[key].label}: {text}") from None
-        except InputError as error:
-            mistake = cause_of(error, KeyMistake)
-            if mistake is None or mistake.key not in FIELDS:
-                raise
-            raise InputError(f"{FIELDS[mistake.key].label}: {mistake.cause}") from None
-        return keys
+        if not texts:
+            return {}
+        # A period without a target, say, is better refused here than in the run.
+        draft = StudyDraft(texts=texts | {ASSUMPTION: "evidence"})
+        for place, text in check(draft, self.folder, NamedFiles(None)).errors.items():
+            raise InputError(f"{FIELDS[place].label}: {text}" if place in FIELDS else text)
+        Setting.of(Study(**draft.keys()), ())  # refuses what only a calibration can take
+        return draft.keys()
