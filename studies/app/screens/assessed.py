@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
-from math import isnan
 from typing import Any
 
+import pandas as pd
 from htmltools import Tag, TagList, tags
 
 from shearcal.studies.members import wording
@@ -38,9 +38,9 @@ def _sortable(work: Workspace, table: Table) -> TagList:
     headings, rows, sorting = [heading for heading, _ in table.columns], table.rows, work.sorting
     if sorting.heading in headings:
         column = headings.index(sorting.heading)
-        present = [row for row in rows if not _is_missing(row[column])]
-        present.sort(key=lambda row: _order(row[column]), reverse=sorting.descending)
-        rows = present + [row for row in rows if _is_missing(row[column])]
+        values = pd.Series([_order(row[column]) for row in rows], dtype=object)
+        order = values.sort_values(ascending=not sorting.descending, kind="stable", na_position="last")
+        rows = [rows[index] for index in order.index]
 
     def button(index: int, heading: str) -> Tag:
         arrow = " ▼" if sorting.descending else " ▲"
@@ -53,10 +53,6 @@ def _sortable(work: Workspace, table: Table) -> TagList:
         w.hint(f"Click a heading to sort by it.{shown}"),
         tags.div(w.table_of(replace(table, rows=rows[:_MOST_ROWS]), id="members", headings=heads)),
     )
-
-
-def _is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and isnan(value))
 
 
 def _order(value: Any) -> Any:
