@@ -41,15 +41,15 @@ class LoadedMembers:
         load_ratio = (1 - self.permanent / total).clip(0, 1)
         return replace(self, situations=self.situations.with_column("load_ratio", load_ratio), total=total)
 
+    def without_arching(self) -> LoadedMembers:
+        """Return the members as β takes them, with a/d no less than in the tests.
 
-def without_arching(situations: Situations) -> Situations:
-    """Return the members as β takes them, with a/d no less than in the tests.
-
-    A short test beam carries its load by a direct strut to the support. A small moment does not prove such a strut.
-    """
-    if "a_over_d" not in situations.columns:
-        return situations
-    return situations.with_column("a_over_d", np.maximum(situations.columns["a_over_d"], LEAST_SLENDERNESS))
+        A short test beam carries its load by a direct strut to the support. A small moment does not prove such a strut.
+        """
+        if "a_over_d" not in self.situations.columns:
+            return self
+        a_over_d = np.maximum(self.situations.columns["a_over_d"], LEAST_SLENDERNESS)
+        return replace(self, situations=self.situations.with_column("a_over_d", a_over_d))
 
 
 def median_resistance(probabilistic: ProbabilisticModel, situations: Situations) -> Array:

@@ -16,7 +16,7 @@ from shearcal.calibration.errors import CalibrationError
 from shearcal.calibration.evidence.few_results import widened_cov
 from shearcal.calibration.members.column_face import face_resistance
 from shearcal.calibration.members.figures import HIGHEST_SAMPLED, MemberAssessor
-from shearcal.calibration.members.loaded import HIGHEST_STRESS, LoadedMembers, stress_over_fc, without_arching
+from shearcal.calibration.members.loaded import HIGHEST_STRESS, LoadedMembers, stress_over_fc
 from shearcal.calibration.members.outcomes import ProofTest
 from shearcal.calibration.members.proof import are_independent
 from shearcal.calibration.notes import Kind
@@ -67,15 +67,11 @@ class Calculation:
     def take(self, rows: Array) -> Calculation:
         return replace(self, members=self.members.take(rows), as_read=self.as_read.iloc[rows].reset_index(drop=True))
 
-    @property
-    def for_beta(self) -> LoadedMembers:
-        """The members as β takes them."""
-        return replace(self.members, situations=without_arching(self.members.situations))
-
     def refusals(self) -> Array:
         """Return why each member cannot be assessed, or "" where it can."""
         causes = np.full(self.members.size, "", dtype=object)
-        stress, design = stress_over_fc(self.problem.probabilistic, self.for_beta.situations), self._by_formula()
+        stress = stress_over_fc(self.problem.probabilistic, self.members.without_arching().situations)
+        design = self._by_formula()
         causes[stress > HIGHEST_STRESS] = (
             f"its median strength would be a shear stress over {HIGHEST_STRESS:g}·fc, where concrete crushes and the "
             "model no longer holds"
@@ -94,7 +90,7 @@ class Calculation:
 
     def results(self, test: ProofTest, count_done: Callable[[int], None]) -> pd.DataFrame:
         """Return a row for each member, with the fields of `record.Member`. Forces are in kN."""
-        problem, members, for_beta = self.problem, self.members, self.for_beta
+        problem, members, for_beta = self.problem, self.members, self.members.without_arching()
         probabilistic, situations, target = problem.probabilistic, members.situations, problem.criterion.target
         figures = MemberAssessor(probabilistic, target, problem.method, test).figures(for_beta, count_done)
         at_face = face_resistance(problem.model, situations.member(), problem.code_gamma)
@@ -139,7 +135,7 @@ class Calculation:
 
     def notes(self) -> list[str]:
         """Return a study's notes on the tests, the formula and the keys, less those that each member's row replaces."""
-        problem, situations = self.problem, self.for_beta.situations
+        problem, situations = self.problem, self.members.without_arching().situations
         found = premise_notes(problem, situations, problem.probabilistic.untested(situations))
         if far := gap_note(problem, median_over_surface(problem.uncertainty, problem.model)):
             found.append(far)
@@ -178,9 +174,7 @@ def _remarks(problem: CalibrationProblem, members: LoadedMembers, found: pd.Data
     texts = np.where(unread == "", "", "Not counted: " + unread + ". Its real β may be lower.")
     for sentence, where in _sentences(problem, members, found).items():
         texts[np.broadcast_to(where, (members.size,))] += f" {sentence}"
-    return np.array(
-        [f"{ours} {of_reader}".strip() for ours, of_reader in zip(texts, found.remarks, strict=True)], object
-    )
+    return np.array([text.strip() for text in texts + " " + found.remarks], object)
 
 
 def _sentences(problem: CalibrationProblem, members: LoadedMembers, found: pd.DataFrame) -> dict[str, Array]:
