@@ -63,7 +63,7 @@ _PLAUSIBLE = {
 def read_maxima(path: Path, section: RecordsSection, kind: RecordKind) -> Record:
     """Read yearly maxima and fit them. Speeds are squared, since their load goes with the square."""
     quantities, units = {"year": None, "load": _VALUE, "station": None}, _UNITS.get(kind, ())
-    table = RecordTable.open(path, section, RecordFields(quantities, patterns=_PATTERNS, keys=_KEYS, units=units))
+    table = RecordTable(path, section, RecordFields(quantities, patterns=_PATTERNS, keys=_KEYS, units=units))
     if section.cube_factor is not None:
         raise table.ask("cube_factor is for tests of concrete, and not for a load", cube_factor=None)
     for column in table.spare("period"):

@@ -40,7 +40,7 @@ _OVER_FCK = (0.7, 2.5)  # a median strength outside these multiples of fck is in
 
 def read_strengths(path: Path, section: RecordsSection) -> Record:
     """Read tests of concrete and fit them."""
-    table = RecordTable.open(path, section, _FIELDS)
+    table = RecordTable(path, section, _FIELDS)
     if section.by or section.year:
         raise table.ask("by and year are for a load; tests of concrete are all pooled", by=None, year=None)
     _find_columns(table)

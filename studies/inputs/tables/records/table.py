@@ -1,10 +1,8 @@
 """What reading any file of records takes: finding its columns, filtering its rows, and asking about both."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,7 +14,7 @@ from shearcal.models.quantities import Array, Quantity
 from shearcal.studies.errors import InputError
 
 from ..columns.column import Column
-from ..columns.grid import Grid, read_grid
+from ..columns.grid import read_grid
 from ..columns.headers import Fields, heading
 from ..columns.mapping import locate
 from ..columns.sources import Source
@@ -61,21 +59,11 @@ class RecordFields(Fields):
         return (names[0], heading(header).unit) if names else None
 
 
-@dataclass(eq=False)
 class RecordTable:
     """A file of records while it is being read."""
 
-    grid: Grid
-    fields: RecordFields
-    section: RecordsSection
-    kept: Array  # which rows count
-    used: dict[str, Column] = field(default_factory=dict)  # by field
-    account: list[str] = field(default_factory=list)
-    notes: TableNotes = field(default_factory=lambda: TableNotes(""))
-
-    @classmethod
-    def open(cls, path: Path, section: RecordsSection, fields: RecordFields) -> RecordTable:
-        """Find the table in a file."""
+    def __init__(self, path: Path, section: RecordsSection, fields: RecordFields) -> None:
+        """Find the table in a file, and the columns that the keys name."""
         named = {name: spec for name, key in fields.keys.items() if isinstance(spec := getattr(section, key), str)}
         try:
             grid = read_grid(path, fields, named, section.sheet, section.encoding, keep_mistyped=True)
@@ -85,19 +73,22 @@ class RecordTable:
             # The values may stand under any name, such as that of their station.
             lenient = replace(fields, any_header=True)
             grid = read_grid(path, lenient, named, section.sheet, section.encoding, keep_mistyped=True)
-        table = cls(grid, fields, section, np.ones(len(grid.rows), bool))
+        self.grid, self.fields, self.section = grid, fields, section
+        self.kept = np.ones(len(grid.rows), bool)  # which rows count
+        self.used: dict[str, Column] = {}  # by field
+        self.account: list[str] = []
+        self.notes = TableNotes(path.name)
         if rivals := grid.sheet.rivals:
-            raise table.ask(f"the sheets {listed(map(repr, rivals))} all hold records; name one", sheet=rivals[0])
+            raise self.ask(f"the sheets {listed(map(repr, rivals))} all hold records; name one", sheet=rivals[0])
         grid.require_no_overlong_row()
         for name, spec in named.items():
             places = locate(spec, grid.headers)
             if len(places) != 1:
                 fault = f"may be {len(places)} columns; name it by its letter" if places else "is no column"
-                raise table.ask(f"{fields.keys[name]} = {spec!r} {fault}. The headers are {grid.all_headers()}")
-            if (column := grid.columns[places[0].index]) in table.used.values():
-                raise table.ask(f"{column} is named twice; each key needs a column of its own")
-            table.used[name] = column
-        return table
+                raise self.ask(f"{fields.keys[name]} = {spec!r} {fault}. The headers are {grid.all_headers()}")
+            if (column := grid.columns[places[0].index]) in self.used.values():
+                raise self.ask(f"{column} is named twice; each key needs a column of its own")
+            self.used[name] = column
 
     def ask(self, text: str, **best: Any) -> RecordRefusal:
         """Return the error for a question. `best` are the keys that would give the likeliest reading."""
