@@ -1,5 +1,6 @@
 """Reading the yearly maxima of a load, at one station or at several."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from ..notes import listed
 from ..units import find_unit
 from .section import RecordsSection
 from .table import RecordFields, RecordTable
-from .years import read_years
 
 _VALUE = Quantity("yearly maximum", "", 0, 1e15)
 _PART_OF_A_YEAR = r"^(day|month|week|hour|doy|tag|monat|woche|день|месяц)\b"
@@ -42,6 +42,13 @@ _WATER = r"\bswe\b|water|wasser|вод"
 _DEPTH = r"depth|height|snwd|^sh tag|hoehe|tiefe|высот"
 _SPEED_WORDS = r"speed|veloc|gust|geschw|\bboee|скорост"
 _PRESSURE_WORDS = r"pressure|load|druck|давлен"
+
+# A year may be given as 1961, as a winter such as 1961/62, or by the date on which the maximum occurred.
+_EARLIEST, _LATEST = 1500, 2300
+_YEAR_FIRST = re.compile(r"(?P<year>\d{4})(?P<by>[-/.]?)(?P<month>[01]?\d)(?P=by)[0-3]?\d(?:[ T].*)?")
+_YEAR_LAST = re.compile(r"(?P<other>\d\d?)[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)(?: .*)?")
+_IN_WORDS = re.compile(r"(?:.*\D)??(?P<year>\d{4})(?:\D.*)?|(?P<short>\d\d) ?[-/–] ?\d\d")
+_FIRST_MONTH = 8  # of a winter
 
 
 class _Plausible(NamedTuple):
@@ -105,16 +112,42 @@ def read_maxima(path: Path, section: RecordsSection, kind: RecordKind) -> Record
 def _find_years(table: RecordTable) -> list[Array]:
     """Find the column of the years, and return the ways to read it. A record need not have one."""
     if "year" not in table.used:
-        unnamed = [column for column in table.spare("") if np.all(np.abs(read_years(column, False)[0] - 1950) < 150)]
+        unnamed = [column for column in table.spare("") if np.all(np.abs(_read_years(column, False)[0] - 1950) < 150)]
         candidates = sorted(table.spare("year"), key=_holds_dates) + unnamed
         if not candidates:
             return []
         table.used["year"] = candidates[0]
-    return read_years(table.used["year"], may_be_counted=not _holds_dates(table.used["year"]))
+    return _read_years(table.used["year"], may_be_counted=not _holds_dates(table.used["year"]))
 
 
 def _holds_dates(column: Column) -> bool:
     return column.says(f"{_DATE}|{_PART_OF_A_YEAR}")
+
+
+def _date(text: str) -> tuple[float, float, float]:
+    """Return the year in a cell, its month, and the month if day and month are the other way round. NaN is unknown."""
+    found = _YEAR_FIRST.fullmatch(text) if len(text) > 7 else None
+    found = found or _YEAR_LAST.fullmatch(text) or _IN_WORDS.fullmatch(text)
+    parts = found.groupdict() if found else {}
+    year = float(parts.get("year") or parts.get("short") or "nan")
+    if year < 100:
+        year += 1900 if year > 40 else 2000
+    month = float(parts.get("month", "nan"))
+    return year if _EARLIEST <= year <= _LATEST else np.nan, month, float(parts.get("other", month))
+
+
+def _read_years(column: Column, may_be_counted: bool) -> list[Array]:
+    """Return each way to give the rows a year, the plainest first. A cell that holds none has NaN.
+
+    The maxima of two winters can fall in one calendar year, so dates are also sorted into winters.
+    With `may_be_counted`, the years may be numbered 1, 2, 3 and so on.
+    """
+    dates = {text: _date(text[:40]) for text in set(column.texts)}
+    years, months, other_months = np.array([dates[text] for text in column.texts]).T
+    numbers = column.numbers.values
+    is_year = (numbers >= (0 if may_be_counted else _EARLIEST)) & (numbers <= _LATEST) & (numbers % 1 == 0)
+    years = np.where(is_year, numbers, years)
+    return [years, years - (months < _FIRST_MONTH), years - (other_months < _FIRST_MONTH)]
 
 
 def _find_values(table: RecordTable, kind: RecordKind) -> Source:
