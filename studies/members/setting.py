@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shearcal.calibration.design.grid import check_load_label
 from shearcal.calibration.design.loads import BUILT_IN_LOADS, TARGET_BETA, load_names
 from shearcal.calibration.members.outcomes import ProofTest
 from shearcal.models import Model, get_model
 from shearcal.models.inputs import INPUTS
 from shearcal.models.members import MEMBER_FAMILIES
-from shearcal.models.model import suggest
 
 from ..errors import InputError
 from ..inputs.calibration_problem import find_model
 from ..inputs.cases import Case, read_cases, study_formulas
 from ..inputs.named_files import NamedFiles
 from ..inputs.schema import Study
-from ..inputs.validation import KeyMistake
+from ..inputs.validation import KeyMistake, blaming
 
 # Axes that a sheet may leave out. A study that gives one value for them sets it for every member.
 _OPTIONAL_AXES = ("load", "second_share")  # and every input that is declared with a default
@@ -133,13 +133,9 @@ def _overridden(study: Study, load: str | None, target: float | None, period: fl
     """Return the study with the load type, the target and the period that the user gave beside it."""
     keys = _given_keys(study)
     if load is not None:
-        known, names = [*BUILT_IN_LOADS, *study.loads], load_names(load)
-        for name in names:
-            if name not in known:
-                raise InputError(f"--load: unknown load {name!r}; {suggest(name, known)}")
-        if len(names) > min(2, len(set(names))):
-            raise InputError("--load: give one load, or two different ones joined by +")
-        keys["situations"] = keys.get("situations", {}) | {"load": ["+".join(names)]}
+        with blaming("--load"):
+            check_load_label("--load", load, [*BUILT_IN_LOADS, *study.loads])
+        keys["situations"] = keys.get("situations", {}) | {"load": ["+".join(load_names(load))]}
     if target is not None:
         keys["target_beta"] = target
     if period is not None:
