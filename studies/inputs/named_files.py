@@ -13,7 +13,6 @@ from .schema import OwnTestsSection, Study
 from .tables.experiments import TestTable, open_tests
 from .tables.records.reading import read_records
 from .tables.records.section import RecordsSection
-from .tables.section import TestStatistics
 from .tables.situation_table import SituationTable, read_situations
 from .text_files import decode
 
@@ -69,7 +68,7 @@ class NamedFiles:
             self.accounts[name] = list(dict.fromkeys([*self.accounts.get(name, []), *table.account]))
         return self._tables[name, how]
 
-    def tests(self, choice: TestStatistics, model: Model) -> TestTable:
+    def tests(self, choice: OwnTestsSection, model: Model) -> TestTable:
         """Return the table of tests that `choice` names, read for the model's family."""
         how = (choice.model_dump_json(), model.family.name)
         return self._once(choice.tests, how, lambda path: open_tests(path, model, choice.options(), in_study=True))

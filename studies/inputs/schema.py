@@ -4,6 +4,7 @@ A run is recognised by its keys with their defaults written out, and None is not
 default to None, or an interrupted run of an earlier release would no longer be recognised.
 """
 
+from dataclasses import fields
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
@@ -20,8 +21,8 @@ from shearcal.models.terms import D0
 
 from .axes import AxesSection
 from .structures import StructureSection
+from .tables.questions.options import CUBE_FACTORS, TableOptions
 from .tables.records.section import RecordsSection
-from .tables.section import TestStatistics
 from .validation import Listed, Section, one_of, validate
 
 STUDY_FORMAT = 1
@@ -46,8 +47,22 @@ class TypedStatistics(Section):
     cov: Annotated[list[Annotated[float, Field(ge=0, le=1)]], Listed, Field(min_length=1)]
 
 
-class OwnTestsSection(TestStatistics):
+class OwnTestsSection(Section):
+    """A table of tests, and how to read it."""
+
+    tests: str
+    columns: dict[str, str] = Field(default_factory=dict)
+    where: Annotated[list[str], Listed] = Field(default_factory=list)
+    sheet: str | None = None
+    # None where not given, so that these keys leave the fingerprint of a study without them alone.
+    encoding: str | None = None
+    keep_all: bool | None = None
+    cube_factor: float | None = Field(default=None, ge=CUBE_FACTORS[0], le=CUBE_FACTORS[1])
     add_to_shipped: bool = False
+
+    def options(self) -> TableOptions:
+        """Return these keys as the reader takes them."""
+        return TableOptions(**self.model_dump(include={one.name for one in fields(TableOptions)}, exclude_none=True))
 
 
 class UncertaintySection(Section):

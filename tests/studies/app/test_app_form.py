@@ -167,7 +167,7 @@ def test_a_workbook_with_two_tables_offers_both_sheets(work, tmp_path):
         beams[:20].to_excel(book, sheet_name="half", index=False)
     work.study.add_table(tmp_path / "two.xlsx")
     work.study.table.start_again("half", family=None)
-    assert (sorted(work.study.table.sheets), work.study.table.preview.row_count) == (["all", "half"], 20)
+    assert (sorted(work.study.table.sheets), len(work.study.table.preview.reading.grid.rows)) == (["all", "half"], 20)
     assert work.study.table.study_keys() == {"tests": "two.xlsx", "sheet": "half"}
 
 
