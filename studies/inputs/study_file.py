@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -41,6 +41,34 @@ def default_study() -> Study:
     return Study(**tomllib.loads(files("shearcal.studies.templates").joinpath("default.toml").read_text("utf-8")))
 
 
+def given_keys(study: Study, without: Collection[str] = ()) -> dict[str, Any]:
+    """Return the keys that a study gives, as in its file, `without` some of its tables."""
+    return study.model_dump(by_alias=True, exclude_unset=True, exclude_none=True, exclude=set(without))
+
+
+def value_at(keys: Any, path: str) -> Any:
+    """Return the value at a path such as "code.gamma_G", or None if there is none."""
+    for part in path.split("."):
+        keys = keys.get(part) if isinstance(keys, dict) else None
+    return keys
+
+
+def with_keys(study: Study, settings: Mapping[str, Any], without: Collection[str] = ()) -> Study:
+    """Return the study `without` some of its tables, and with new values at paths such as "code.gamma_c"."""
+    keys = given_keys(study, without)
+    for path, value in settings.items():
+        *parents, last = path.split(".")
+        table = keys
+        for parent in parents:
+            if not isinstance(table.get(parent), dict):
+                table[parent] = {}
+            table = table[parent]
+        table[last] = copy.deepcopy(value)
+    changed = Study(**keys)
+    changed._file = study._file
+    return changed
+
+
 @dataclass(frozen=True)
 class Variant(Change):
     """One combination of a sweep's values, as a change, together with the study that results from it."""
@@ -73,9 +101,7 @@ def _swept(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[
 def _sweep_notes(base: dict[str, Any], axes: dict[str, list[Any]]) -> Iterator[Note]:
     """Warn of keys that the sweep replaces, and of values or keys that it repeats."""
     for path, values in axes.items():
-        given: Any = base
-        for key in path.split("."):
-            given = given.get(key) if isinstance(given, dict) else None
+        given = value_at(base, path)
         if given is not None and given not in values and given not in ([value] for value in values):
             yield warning(path, f"= {given} has no effect: the sweep replaces it.")
         if any(value in values[:i] for i, value in enumerate(values)):
@@ -92,24 +118,14 @@ def variants(study: Study) -> list[Variant]:
         return [Variant("", {}, study)]
     if (count := math.prod(map(len, axes.values()))) > MAX_VARIANTS:
         raise KeyMistake("sweep", f"{count} variants are past the limit of {MAX_VARIANTS}; split the study")
-    base = study.model_dump(exclude_unset=True, exclude_none=True, by_alias=True, exclude={"sweep"})
-    found, notes = [], tuple(_sweep_notes(base, axes))
+    found, notes = [], tuple(_sweep_notes(given_keys(study, without=["sweep"]), axes))
     for values in itertools.product(*axes.values()):
-        keys, settings = copy.deepcopy(base), dict(zip(axes, values, strict=True))
-        for path, value in settings.items():
-            *parents, last = path.split(".")
-            table = keys
-            for parent in parents:
-                if not isinstance(table.get(parent), dict):
-                    table[parent] = {}
-                table = table[parent]
-            table[last] = copy.deepcopy(value)
+        settings = dict(zip(axes, values, strict=True))
         try:
-            found.append(Variant(_label(settings), settings, Study(**keys), notes))
+            found.append(Variant(_label(settings), settings, with_keys(study, settings, without=["sweep"]), notes))
         except KeyMistake as error:
             cause = error.cause
             if error.homes and error.key in settings:
                 cause = f"under [sweep] a key is named by its whole path; write {' or '.join(error.homes)}"
             raise KeyMistake(f"sweep.{error.key}", cause) from None
-        found[-1].study._file = study._file
     return found

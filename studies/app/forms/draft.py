@@ -13,6 +13,7 @@ from shearcal.calibration.structures import BUILT_IN
 from shearcal.models import list_models
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.schema import STUDY_FORMAT
+from shearcal.studies.inputs.study_file import value_at
 from shearcal.studies.inputs.validation import as_list
 
 from ..storage.folder import as_toml
@@ -180,13 +181,6 @@ class StudyDraft:
         if errors:
             raise FieldErrors(errors)
         return keys
-
-
-def value_at(keys: Any, key: str) -> Any:
-    """Return the value at a dotted path such as "code.gamma_G", or None if there is none."""
-    for part in key.split("."):
-        keys = keys.get(part) if isinstance(keys, dict) else None
-    return keys
 
 
 def _remove(keys: dict[str, Any], path: list[str]) -> Any:
