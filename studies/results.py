@@ -100,21 +100,26 @@ def stored_form(record: StudyRecord) -> dict[str, Any]:
     return as_json(record.model_dump(by_alias=True, exclude_unset=True))
 
 
+def read_stored(path: Path, newest_format: int, if_missing: str) -> dict[str, Any]:
+    """Return the keys in a file of results. One from a newer release is refused."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(if_missing) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    version = stored.get("format_version") if isinstance(stored, dict) else None
+    if isinstance(version, int) and version > newest_format:
+        raise InputError(f"{path} has format {version}, from a newer shearcal; upgrade to read it")
+    return stored if isinstance(stored, dict) else {}
+
+
 def load_results(folder: str | Path) -> Results:
     """Return the results that a run stored in a folder."""
     path = Path(folder) / "results.json"
-    try:
-        record = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(
-            f"{folder} holds no finished study (no results.json); `shearcal run` makes or resumes one"
-        ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
-    version = record.get("format_version") if isinstance(record, dict) else None
-    if isinstance(version, int) and version > RESULTS_FORMAT:
-        raise InputError(f"{path} has format {version}, from a newer shearcal; upgrade to read it")
-    if version != RESULTS_FORMAT or not {"cases", "fingerprint", "files", "study"} <= record.keys():
+    missing = f"{folder} holds no finished study (no results.json); `shearcal run` makes or resumes one"
+    record = read_stored(path, RESULTS_FORMAT, missing)
+    if record.get("format_version") != RESULTS_FORMAT or not {"cases", "fingerprint", "files", "study"} <= set(record):
         raise InputError(f"{path} is not a results file of shearcal")
     results = Results(record, Path(folder))
     try:
