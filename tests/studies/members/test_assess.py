@@ -16,7 +16,7 @@ from scipy import stats
 from helpers import ROOT, run
 from shearcal.models import RangeWarning, get_model
 from shearcal.studies import InputError, Study, assess_members
-from shearcal.studies.members.run import load_members
+from shearcal.studies.members.results import load_members
 from shearcal.studies.running import progress
 
 
