@@ -18,6 +18,7 @@ from ..inputs.calibration_problem import find_model
 from ..inputs.cases import Case, read_cases, study_formulas
 from ..inputs.named_files import NamedFiles
 from ..inputs.schema import Study
+from ..inputs.study_file import given_keys, with_keys
 from ..inputs.validation import KeyMistake, blaming
 
 # Axes that a sheet may leave out. A study that gives one value for them sets it for every member.
@@ -83,18 +84,17 @@ class Setting:
 
     def case(self, model: Model, loads: list[str]) -> Case:
         """Return the study's case for a model, with the loads that its members carry."""
-        study = self.study
-        keys = {name: value for name, value in _given_keys(study).items() if name not in (*_UNUSED_KEYS, "proof")}
+        study, given = self.study, given_keys(self.study)
         # The depths stay, since each of the study's classes must hold one.
-        depths = {name: values for name, values in keys.get("situations", {}).items() if name == "d"}
-        keys |= {"models": [model.name], "situations": depths | {"load": loads}, "compare": [], "method": "mc"}
-        keys["sampling"] = {"precision": _PRECISION} | keys.get("sampling", {})
+        depths = {name: values for name, values in given.get("situations", {}).items() if name == "d"}
+        keys = {"models": [model.name], "situations": depths | {"load": loads}, "compare": [], "method": "mc"}
+        keys["sampling"] = {"precision": _PRECISION} | given.get("sampling", {})
         needed = (model.name, study.uncertainty.reference_model)
-        keys["formulas"] = {name: formula for name, formula in keys.get("formulas", {}).items() if name in needed}
+        keys["formulas"] = {name: formula for name, formula in given.get("formulas", {}).items() if name in needed}
         if study.calibration.parameters:  # its formulas need their start values
             keys["calibration"] = study.calibration.model_dump(include={"parameters", "gamma_m"}, exclude_none=True)
         own = [own for own in self.own_models if own.name in needed]
-        return read_cases(_in_place_of(study, keys), own, self.files).ready[0]
+        return read_cases(with_keys(study, keys, without=(*_UNUSED_KEYS, "proof")), own, self.files).ready[0]
 
     def notes(self, used: list[Model]) -> list[str]:
         """Return a sentence on whatever the study or the user gave that has no effect on these members."""
@@ -118,30 +118,15 @@ class Setting:
         return notes
 
 
-def _given_keys(study: Study) -> dict[str, Any]:
-    return study.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
-
-
-def _in_place_of(study: Study, keys: dict[str, Any]) -> Study:
-    """Return a study of these keys, which finds its files where the other does."""
-    changed = Study(**keys)
-    changed._file = study._file
-    return changed
-
-
 def _overridden(study: Study, load: str | None, target: float | None, period: float | None) -> Study:
     """Return the study with the load type, the target and the period that the user gave beside it."""
-    keys = _given_keys(study)
+    keys: dict[str, Any] = {"target_beta": target, "code.reference_period": period}
     if load is not None:
         with blaming("--load"):
             check_load_label("--load", load, [*BUILT_IN_LOADS, *study.loads])
-        keys["situations"] = keys.get("situations", {}) | {"load": ["+".join(load_names(load))]}
-    if target is not None:
-        keys["target_beta"] = target
-    if period is not None:
-        keys["code"] = keys.get("code", {}) | {"reference_period": period}
+        keys["situations.load"] = ["+".join(load_names(load))]
     try:
-        study = _in_place_of(study, keys)
+        study = with_keys(study, {path: value for path, value in keys.items() if value is not None})
     except KeyMistake as mistake:
         raise InputError(f"{_FLAGS.get(mistake.key, mistake.key)}: {mistake.cause}") from None
     if period is not None and period not in TARGET_BETA and study.target_beta is None:

@@ -9,13 +9,14 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.named_files import NamedFiles
 from shearcal.studies.inputs.schema import Study
+from shearcal.studies.inputs.study_file import value_at
 from shearcal.studies.members.setting import Setting
 
 from ..storage.folder import WorkFolder
 from ..storage.run_files import Request
 from ..storage.runs import Runs
 from .checking import check
-from .draft import StudyDraft, value_at
+from .draft import StudyDraft
 from .fields import ASSUMPTION, FIELDS
 from .table_draft import TableDraft
 
