@@ -1,6 +1,5 @@
 """The figures of each real member: its utilisation, its β, and the loads that would bring it to the target."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -18,7 +17,6 @@ from .proof import Proof, are_independent
 from .resistance import ResistanceTable
 
 HIGHEST_SAMPLED = 10.0  # a β above this is FORM's alone: pf is under 1e-23, and no decision turns on it
-_MEMBERS_AT_A_TIME = 2048
 _SEARCHED_LOADS = (1 / 30, 3.0)  # the admissible Gk + Qk is sought between these multiples of the median resistance
 
 
@@ -31,18 +29,11 @@ class MemberAssessor:
     method: Method  # gives the precision and the seed; β is always sampled
     test: ProofTest
 
-    def figures(self, members: LoadedMembers, count_done: Callable[[int], None]) -> pd.DataFrame:
+    def figures(self, members: LoadedMembers) -> pd.DataFrame:
         """Return a row of figures for each member, with forces in N, and NaN for a figure that does not exist.
 
-        docs/members.md explains the columns. `count_done` is told the size of each batch that is finished.
+        docs/members.md explains the columns.
         """
-        parts = []
-        for first in range(0, members.size, _MEMBERS_AT_A_TIME):
-            parts.append(self._figures(members.take(slice(first, first + _MEMBERS_AT_A_TIME))))
-            count_done(len(parts[-1]))
-        return pd.concat(parts, ignore_index=True)
-
-    def _figures(self, members: LoadedMembers) -> pd.DataFrame:
         probabilistic = self.probabilistic
         by_form, sampled = self._unproven(members)
         needs_proof = (sampled.beta < self.target) | np.isfinite(members.proven * sampled.beta)

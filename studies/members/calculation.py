@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,7 +63,7 @@ class Calculation:
         as_read = {"name": group.names, "row": group.rows, "load": group.axes["load"], "unread_columns": group.held_by}
         return cls(case.variant, problem, members, pd.DataFrame(as_read | {"remarks": group.remarks}, dtype=object))
 
-    def take(self, rows: Array) -> Calculation:
+    def take(self, rows: Array | slice) -> Calculation:
         return replace(self, members=self.members.take(rows), as_read=self.as_read.iloc[rows].reset_index(drop=True))
 
     def refusals(self) -> Array:
@@ -88,11 +87,11 @@ class Calculation:
         design = (probabilistic.design_model or probabilistic.model).evaluate(situations.member(), gamma, design=True)
         return np.broadcast_to(design, (situations.size,))
 
-    def results(self, test: ProofTest, count_done: Callable[[int], None]) -> pd.DataFrame:
+    def results(self, test: ProofTest) -> pd.DataFrame:
         """Return a row for each member, with the fields of `record.Member`. Forces are in kN."""
         problem, members, for_beta = self.problem, self.members, self.members.without_arching()
         probabilistic, situations, target = problem.probabilistic, members.situations, problem.criterion.target
-        figures = MemberAssessor(probabilistic, target, problem.method, test).figures(for_beta, count_done)
+        figures = MemberAssessor(probabilistic, target, problem.method, test).figures(for_beta)
         at_face = face_resistance(problem.model, situations.member(), problem.code_gamma)
         resistance, bending = np.fmin(self._by_formula(), at_face), probabilistic.bending_limit(situations)
         untested = probabilistic.untested(for_beta.situations)

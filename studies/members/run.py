@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +28,7 @@ from .results import MemberResults
 from .setting import Setting
 
 _WRITING = 0.3  # the time that a member's row takes to write, over the time that it takes to assess
+_MEMBERS_AT_A_TIME = 2048
 _WORTH_A_BAR = 1000  # members; fewer take a second or two
 
 
@@ -108,7 +108,11 @@ def run_assessment(
             progress = Progress(count + writing, out, show_progress and count >= _WORTH_A_BAR)
             stack.enter_context(progress.running())
             progress.begin(f"assessing {count} members", count)
-            frames = [part.results(setting.proof_test, partial(progress.advance, reused=False)) for part in parts]
+            frames = []
+            for part in parts:
+                for first in range(0, part.members.size, _MEMBERS_AT_A_TIME):
+                    frames.append(part.take(slice(first, first + _MEMBERS_AT_A_TIME)).results(setting.proof_test))
+                    progress.advance(len(frames[-1]), reused=False)
         except CalibrationError as error:
             raise InputError(f"{path}: {error}") from None
         ranked = pd.concat(frames).sort_values(["beta", "row"], na_position="first")

@@ -283,7 +283,7 @@ def test_a_factor_that_multiplies_is_printed_so(tmp_path):
 def test_progress_is_shown_and_written_for_the_app(tmp_path, monkeypatch, capsys):
     """The clock is made to run a minute between any two looks at it."""
     monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=itertools.count(0, 60).__next__))
-    monkeypatch.setattr("shearcal.calibration.members.figures._MEMBERS_AT_A_TIME", 2)
+    monkeypatch.setattr("shearcal.studies.members.run._MEMBERS_AT_A_TIME", 2)
     monkeypatch.setattr("shearcal.studies.members.run._WORTH_A_BAR", 4)
     statuses = []
     monkeypatch.setattr(progress, "write_atomically", lambda path, data, **_: statuses.append((path, json.loads(data))))
