@@ -1,6 +1,5 @@
 """What an assessment returns, and its stored form, assessment.json."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..inputs.tables.member_table import BadRow
 from ..inputs.tables.questions.open_points import Proposal
 from ..json_values import as_json
 from ..report.table import wrap
+from ..results import read_stored
 from . import wording
 from .record import ASSESSMENT_FORMAT, AssessmentRecord, Member
 
@@ -66,13 +66,7 @@ def stored_form(record: AssessmentRecord) -> dict[str, Any]:
 def load_members(folder: str | Path) -> MemberResults:
     """Return the assessment that is stored in a folder."""
     path = Path(folder) / RECORD
-    try:
-        stored = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
-    version = stored.get("format_version") if isinstance(stored, dict) else None
-    if isinstance(version, int) and version > ASSESSMENT_FORMAT:
-        raise InputError(f"{path} has format {version}, from a newer shearcal; upgrade to read it")
+    stored = read_stored(path, ASSESSMENT_FORMAT, f"{folder} holds no finished assessment (no {RECORD})")
     try:
         return MemberResults(AssessmentRecord.model_validate(stored), Path(folder))
     except ValidationError:
