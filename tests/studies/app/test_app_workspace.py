@@ -76,7 +76,10 @@ def test_a_table_is_read_again_only_when_its_file_has_changed(work, monkeypatch)
     (work.folder.path / "beams.csv").write_text(beams_csv("d [mm]", count=30), encoding="utf-8")
     work.look_for_changed_tables()
     assert work.study.fits(work.study.table).fitted[0].result.n == 29
-    assert (work.exploring.case.problem.uncertainty.statistics.n, work.study.table.preview.row_count) == (29, 30)
+    assert (work.exploring.case.problem.uncertainty.statistics.n, len(work.study.table.preview.reading.grid.rows)) == (
+        29,
+        30,
+    )
 
 
 def test_a_link_that_leaves_the_workspace_is_not_followed(work, tmp_path):
