@@ -130,7 +130,7 @@ def _structures(given: str | Structure | Sequence[str | Structure], family: str)
     listed = [given] if isinstance(given, str | Structure) else given
     own = {one.name: one for one in listed if isinstance(one, Structure)}
     names = [one.name if isinstance(one, Structure) else str(one) for one in listed]
-    return structures_named(names, own, family) if names else []
+    return structures_named(names, own, family)
 
 
 def _axis(name: str, values: list[Any]) -> Any:

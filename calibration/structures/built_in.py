@@ -58,7 +58,7 @@ def structures_named(names: Sequence[str], own: Mapping[str, Structure], family:
         for one in [typical.name for typical in typical_structures(family)] if name == TYPICAL else [name]:
             found[one] = known[one]
     chosen = [structure for structure in found.values() if structure.family == family]
-    if not chosen:
+    if names and not chosen:
         noun, usual = MEMBER_FAMILIES[family].kind.plural, ", ".join(one.name for one in typical_structures(family))
         raise StructureError(key, f'a model for {noun} can check none of these; use "{TYPICAL}", which is {usual}')
     return chosen

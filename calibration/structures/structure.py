@@ -16,7 +16,7 @@ from shearcal.models.members import BEAM, PUNCHING
 from shearcal.models.quantities import Array, Quantity
 from shearcal.models.statics import Loading, Span
 
-from ..errors import CalibrationError
+from ..errors import CalibrationError, KeyedError
 
 LONGEST_SPAN = 20_000.0  # mm; a longer member would be prestressed, and is left out
 # The axes of the situations that a structure fixes, besides the load type. Statics give them, or it lists them.
@@ -32,15 +32,8 @@ _AT_ONCE = 10_000  # members whose sections are held in memory together
 _SUPPORT_WORDS = {"simple": "simply supported", "fixed": "fixed at both ends", "cantilever": "cantilever"}
 
 
-class StructureError(CalibrationError):
-    """A structure that cannot work. `key` is the path of the key to change, and `cause` says what is wrong."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(key, cause)
-        self.key, self.cause = key, cause
-
-    def __str__(self) -> str:
-        return f"{self.key}: {self.cause}"
+class StructureError(KeyedError, CalibrationError):
+    """A structure, or a load that it names, cannot work."""
 
 
 @dataclass(frozen=True)

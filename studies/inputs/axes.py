@@ -24,6 +24,9 @@ class Range(Section):
     count: int = Field(ge=2, le=MAX_SITUATIONS)
     spacing: Literal["linear", "log"] = "linear"
 
+    def __len__(self) -> int:
+        return self.count
+
     def values(self) -> Any:
         spaced = np.geomspace if self.spacing == "log" else np.linspace
         # Rounded, so that a value meant to be on a class limit is not a hair above it.

@@ -142,8 +142,7 @@ def loads(study: Study, grid: SituationGrid, records: Mapping[str, Record]) -> d
     found = DEFAULT_LOADS | {name: _load(name, section, grid, records) for name, section in study.loads.items()}
     found |= {name: load for name, load in built_in_loads(labels).items() if name not in found}
     for label in labels:
-        with blaming("situations.load"):
-            check_load_label("situations.load", label, BUILT_IN_LOADS | found)
+        check_load_label("situations.load", label, BUILT_IN_LOADS | found)
     return found
 
 

@@ -120,8 +120,7 @@ def check_scope(problem: CalibrationProblem, notes: list[Note]) -> None:
         return
     scope, known = scope_of(problem), BUILT_IN_LOADS | dict(problem.probabilistic.loads)
     for label in scope.labels["load"]:
-        with blaming("proposal.scope.load"):
-            check_load_label("proposal.scope.load", label, known)
+        check_load_label("proposal.scope.load", label, known)
     if not bound_depths(problem.class_limits, problem.held, scope.ranges["d"]):
         raise KeyMistake("proposal.scope.d", "calibration.hold keeps today's factor at all these depths")
     if scope.max_shear_span and scope.max_shear_span < (shortest := scope.ranges["a_over_d"][0] * scope.ranges["d"][0]):

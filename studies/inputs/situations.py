@@ -1,12 +1,11 @@
 """The [situations] and [weights] tables, with structures or a table of situations, over the family's defaults."""
 
 import math
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping, Sized
 
 from shearcal.calibration.design.grid import SituationGrid, check_structures
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
-from shearcal.calibration.structures import OWN_AXES, StructureError, structures_named
+from shearcal.calibration.structures import OWN_AXES, structures_named
 from shearcal.models.family import Family
 from shearcal.models.model import suggest
 from shearcal.models.quantities import Array
@@ -16,14 +15,6 @@ from .axes import MAX_SITUATIONS, Range
 from .named_files import NamedFiles
 from .schema import Study
 from .validation import KeyMistake
-
-
-def _count(axis: list[Any] | Range) -> int:
-    return axis.count if isinstance(axis, Range) else len(axis)
-
-
-def _counts(axes: Mapping[str, Any]) -> dict[str, int]:
-    return {name: _count(axis) for name, axis in axes.items()}
 
 
 def _listed(study: Study, family: Family, files: NamedFiles) -> dict[str, Array]:
@@ -51,51 +42,49 @@ def situation_grid(study: Study, family: Family, files: NamedFiles) -> Situation
     """
     section = study.situations
     own = {name: table.structure(name) for name, table in (study.structures or {}).items()}
-    names = list(own) if section.structures is None else section.structures
-    try:
-        structures = structures_named(names, own, family.name) if names else []
-        if not structures:
-            return _plain_grid(study, family, files)
-        if section.table:
-            raise KeyMistake("situations.table", "give either a table of situations or structures, not both")
+    structures = structures_named(list(own) if section.structures is None else section.structures, own, family.name)
+    if structures and section.table:
+        raise KeyMistake("situations.table", "give either a table of situations or structures, not both")
+    if structures:
         check_structures(structures, section.model_dump(exclude_none=True), study.weights, BUILT_IN_LOADS | study.loads)
-        grid = _plain_grid(study, family, files, fixed=OWN_AXES[family.name]).on_structures(structures)
-    except StructureError as error:
-        raise KeyMistake(error.key, error.cause) from None
-    _check_size(grid.size, {"members of structures": len(grid.table["d"])} | _counts(grid.axes))
-    return grid
-
-
-def _check_size(size: int, counts: Mapping[str, int]) -> None:
-    if size > MAX_SITUATIONS:
-        product = " × ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
-        raise KeyMistake(
-            "situations", f"{size:,} situations ({product}) are past the limit of {MAX_SITUATIONS:,}; use fewer values"
-        )
-
-
-def _plain_grid(study: Study, family: Family, files: NamedFiles, fixed: Collection[str] = ()) -> SituationGrid:
-    """Return every combination of the axes, apart from the `fixed` ones, and of the rows of the study's table."""
-    section, table = study.situations, _listed(study, family, files)
-    defaults = {name: values for name, values in family.kind.axes.items() if name not in (*table, *fixed)}
-    axes = {name: getattr(section, name) or default for name, default in defaults.items()}
-    for name, weights in study.weights.items():
-        key = f"weights.{name}"
-        if name in table:
-            raise KeyMistake(key, f"{name} is a column of {section.table}; give that table a column named weight")
-        if name in ("structure", "structures"):
-            raise KeyMistake(key, "give each structure its weight under [structures.NAME], as in weight = 2")
-        if name not in type(section).model_fields:
-            raise KeyMistake(key, f"no such axis; {suggest(name, axes)}")
-        if name in axes and len(weights) != _count(axes[name]):
-            raise KeyMistake(key, f"{len(weights)} weights for {_count(axes[name])} values; give one each")
-        if not any(weights):
-            raise KeyMistake(key, "all are zero")
-    _check_size(math.prod(_counts(axes).values()) * max(map(len, table.values()), default=1), _counts(axes))
-    return SituationGrid(
+    table = _listed(study, family, files)
+    fixed = OWN_AXES[family.name] if structures else table
+    axes = {name: getattr(section, name) or default for name, default in family.kind.axes.items() if name not in fixed}
+    _check_weights(study, axes, table)
+    _check_size(axes, max(map(len, table.values()), default=1), "rows of the table")
+    grid = SituationGrid(
         family.name,
         {name: axis.values() if isinstance(axis, Range) else axis for name, axis in axes.items()},
         {name: weights for name, weights in study.weights.items() if name in axes},
         table,
         files.situations(section.table, section.sheet).names if section.table else (),
     )
+    if structures:
+        grid = grid.on_structures(structures)
+        _check_size(grid.axes, len(grid.table["d"]), "members of structures")
+    return grid
+
+
+def _check_size(axes: Mapping[str, Sized], rows: int, rows_are: str) -> None:
+    counts = {rows_are: rows} | {name: len(values) for name, values in axes.items()}
+    if (size := math.prod(counts.values())) > MAX_SITUATIONS:
+        product = " × ".join(f"{count} {name}" for name, count in counts.items() if count > 1)
+        raise KeyMistake(
+            "situations", f"{size:,} situations ({product}) are past the limit of {MAX_SITUATIONS:,}; use fewer values"
+        )
+
+
+def _check_weights(study: Study, axes: Mapping[str, Sized], table_columns: Collection[str]) -> None:
+    section = study.situations
+    for name, weights in study.weights.items():
+        key = f"weights.{name}"
+        if name in table_columns:
+            raise KeyMistake(key, f"{name} is a column of {section.table}; give that table a column named weight")
+        if name in ("structure", "structures"):
+            raise KeyMistake(key, "give each structure its weight under [structures.NAME], as in weight = 2")
+        if name not in type(section).model_fields:
+            raise KeyMistake(key, f"no such axis; {suggest(name, axes)}")
+        if name in axes and len(weights) != len(axes[name]):
+            raise KeyMistake(key, f"{len(weights)} weights for {len(axes[name])} values; give one each")
+        if not any(weights):
+            raise KeyMistake(key, "all are zero")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Annotated
 
-from shearcal.calibration.structures import BUILT_IN, TYPICAL, Structure, StructureError
+from shearcal.calibration.structures import BUILT_IN, TYPICAL, Structure
 
 from .validation import KeyMistake, Listed, Section
 
@@ -40,7 +40,4 @@ class StructureSection(Section):
             close = get_close_matches(name.lower(), BUILT_IN, 1)
             hint = f'; to change the built-in one, write [structures."{close[0]}"]' if close else ""
             raise KeyMistake(f"structures.{name}.d_range", f"this key is needed for a structure of your own{hint}")
-        try:
-            return replace(BUILT_IN[name], **keys) if name in BUILT_IN else Structure(name, **keys)
-        except StructureError as error:
-            raise KeyMistake(error.key, error.cause) from None
+        return replace(BUILT_IN[name], **keys) if name in BUILT_IN else Structure(name, **keys)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args, get_origin
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
+from shearcal.calibration.errors import KeyedError
 from shearcal.calibration.notes import Kind, Note
 from shearcal.models.model import suggest
 
@@ -18,16 +19,12 @@ T = TypeVar("T")
 _FRACTIONS = ("cov", "psi0", "xi", "fractile", "value", "margin", "alpha_R")  # keys often typed as percentages
 
 
-class KeyMistake(InputError):
-    """Bad input in one key. `key` is its path, such as "situations.rho", and `cause` says what is wrong."""
+class KeyMistake(KeyedError, InputError):
+    """Bad input in one key."""
 
     def __init__(self, key: str, cause: str, homes: Sequence[str] = ()) -> None:
         super().__init__(key, cause)
-        self.key, self.cause = key, cause
         self.homes = homes  # of a key that stands in the wrong table: the paths at which it can stand
-
-    def __str__(self) -> str:
-        return f"{self.key}: {self.cause}"
 
 
 @contextmanager

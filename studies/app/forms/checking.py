@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from shearcal.calibration import CalibrationError
+from shearcal.calibration.errors import KeyedError
 from shearcal.calibration.notes import Weight
 from shearcal.models import ModelError
 from shearcal.studies.errors import InputError
@@ -12,7 +13,6 @@ from shearcal.studies.inputs.named_files import NamedFiles
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
 from shearcal.studies.inputs.tables.records.questions import RecordRefusal
-from shearcal.studies.inputs.validation import KeyMistake
 
 from ..storage.folder import WorkFolder
 from .draft import CONSTANTS, FORMULA, MODELS, OTHER_KEYS, STATISTICS, STRUCTURES, WHOLE_STUDY, FieldErrors, StudyDraft
@@ -64,7 +64,7 @@ def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     if refusal := cause_of(error, TableRefusal):  # its own advice is to paste keys
         screen = "Records" if isinstance(refusal, RecordRefusal) else "Tests"
         return WHOLE_STUDY, f"{refusal.summary}\nSettle this on the {screen} screen."
-    mistake = cause_of(error, KeyMistake)
+    mistake = cause_of(error, KeyedError)
     if mistake is None:
         return WHOLE_STUDY, str(error)
     key = mistake.key

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
+from shearcal.calibration.errors import KeyedError
 from shearcal.calibration.structures import BUILT_IN, OWN_AXES, TYPICAL, Structure, typical_structures
 from shearcal.models.inputs import described
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.structures import UNIFORM, StructureSection
-from shearcal.studies.inputs.validation import KeyMistake, as_list
+from shearcal.studies.inputs.validation import as_list
 
 from .fields import Field, as_they_are, axis_field, drop_down
 
@@ -132,11 +133,11 @@ class StructuresDraft:
         """Return a structure as it is typed. An error names the field."""
         try:
             return StructureSection(**self.table(id)).structure(self.name_of(id))
-        except KeyMistake as mistake:
+        except KeyedError as mistake:
             raise InputError(at_its_field(mistake)) from None
 
 
-def at_its_field(mistake: KeyMistake) -> str:
+def at_its_field(mistake: KeyedError) -> str:
     """Return the cause of a mistake in a structure, after the label of its field."""
     one = STRUCTURE_FIELDS.get(mistake.key.rpartition(".")[2])
     return f"{one.label}: {mistake.cause}" if one else mistake.cause
