@@ -20,7 +20,6 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.terms import D0
 
 from .axes import AxesSection
-from .structures import StructureSection
 from .tables.questions.options import CUBE_FACTORS, TableOptions
 from .tables.records.section import RecordsSection
 from .validation import Listed, Section, one_of, validate
@@ -29,6 +28,7 @@ STUDY_FORMAT = 1
 
 Positive = Annotated[float, Field(gt=0)]
 Cov = Annotated[float, Field(ge=0, le=LARGEST_COV)]
+Values = Annotated[list[float], Listed] | None
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
 LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # a number, or a formula in the parameters
@@ -40,6 +40,24 @@ class SituationsSection(AxesSection):
     table: str | None = None
     sheet: str | None = None
     structures: Annotated[list[str], Listed] | None = None
+
+
+class StructureSection(Section):
+    """The fields of a `Structure`. Under a built-in name, a key that is left out keeps the built-in value."""
+
+    support: str | None = None
+    span_over_d: Values = None
+    d_range: Values = None
+    permanent: float | None = None
+    variable: float | None = None
+    line_at: float | str | None = None
+    own_weight: bool | None = None
+    load: str | None = None
+    weight: float | None = None
+    a_over_d: Values = None
+    column_over_d: Values = None
+    rs_over_d: Values = None
+    load_ratio: Values = None
 
 
 class TypedStatistics(Section):

@@ -1,11 +1,13 @@
-"""The [situations] and [weights] tables, with structures or a table of situations, over the family's defaults."""
+"""The [situations], [weights] and [structures.NAME] tables, or a table of situations, over the family's defaults."""
 
 import math
 from collections.abc import Collection, Mapping, Sized
+from dataclasses import replace
+from difflib import get_close_matches
 
 from shearcal.calibration.design.grid import SituationGrid, check_structures
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
-from shearcal.calibration.structures import OWN_AXES, structures_named
+from shearcal.calibration.structures import BUILT_IN, OWN_AXES, TYPICAL, Structure, structures_named
 from shearcal.models.family import Family
 from shearcal.models.model import suggest
 from shearcal.models.quantities import Array
@@ -13,8 +15,24 @@ from shearcal.models.quantities import Array
 from ..errors import InputError
 from .axes import MAX_SITUATIONS, Range
 from .named_files import NamedFiles
-from .schema import Study
+from .schema import StructureSection, Study
 from .validation import KeyMistake
+
+UNIFORM = "uniform"  # as line_at, it spreads the line load of a built-in structure over the span
+
+
+def structure_of(name: str, section: StructureSection) -> Structure:
+    """Return the structure that [structures.NAME] describes."""
+    keys = section.model_dump(exclude_none=True)
+    if keys.get("line_at") == UNIFORM:
+        keys["line_at"] = None
+    if name == TYPICAL:
+        raise KeyMistake(f"structures.{name}", "this name stands for several structures; give each its own table")
+    if name not in BUILT_IN and "d_range" not in keys:
+        close = get_close_matches(name.lower(), BUILT_IN, 1)
+        hint = f'; to change the built-in one, write [structures."{close[0]}"]' if close else ""
+        raise KeyMistake(f"structures.{name}.d_range", f"this key is needed for a structure of your own{hint}")
+    return replace(BUILT_IN[name], **keys) if name in BUILT_IN else Structure(name, **keys)
 
 
 def _listed(study: Study, family: Family, files: NamedFiles) -> dict[str, Array]:
@@ -41,7 +59,7 @@ def situation_grid(study: Study, family: Family, files: NamedFiles) -> Situation
     If the study lists no structures, they are those that have a table.
     """
     section = study.situations
-    own = {name: table.structure(name) for name, table in (study.structures or {}).items()}
+    own = {name: structure_of(name, table) for name, table in (study.structures or {}).items()}
     structures = structures_named(list(own) if section.structures is None else section.structures, own, family.name)
     if structures and section.table:
         raise KeyMistake("situations.table", "give either a table of situations or structures, not both")

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
 from shearcal.calibration.errors import KeyedError
-from shearcal.calibration.structures import BUILT_IN, OWN_AXES, TYPICAL, Structure, typical_structures
+from shearcal.calibration.structures import BUILT_IN, LISTED_AXES, SUPPORT_WORDS, TYPICAL, Structure, typical_structures
 from shearcal.models.inputs import described
+from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.structures import UNIFORM, StructureSection
+from shearcal.studies.inputs.schema import StructureSection
+from shearcal.studies.inputs.situations import UNIFORM, structure_of
 from shearcal.studies.inputs.validation import as_list
 
 from .fields import Field, as_they_are, axis_field, drop_down
 
 NAME = "name"  # among a structure's texts
-_LISTED_AXES = dict.fromkeys(name for names in OWN_AXES.values() for name in names)
-_SUPPORTS = {"simple": "simply supported", "fixed": "fixed at both ends", "cantilever": "cantilever"}
 
 OF_A_SPAN = [
-    drop_down("structure.support", "Support", "", _SUPPORTS),
+    drop_down("structure.support", "Support", "", SUPPORT_WORDS),
     Field("structure.span_over_d", "Clear span over d", "numbers", hint="One value or several, as in 8 12."),
     Field("structure.permanent", "Permanent load, kN/m²", "number", "0", hint="Besides its own weight."),
     Field("structure.variable", "Variable load, kN/m²", "number", "0"),
@@ -37,7 +37,7 @@ OF_A_SPAN = [
     ),
     drop_down("structure.own_weight", "Own weight acts", "yes", {"True": "yes", "False": "no"}),
 ]
-LISTED = {name: axis_field(described(name), "structure") for name in _LISTED_AXES}
+LISTED = {name: axis_field(described(name), "structure") for name in LISTED_AXES}
 D_RANGE = Field(
     "structure.d_range", "Least and greatest d, mm", "numbers", hint="It takes the study's depths between them."
 )
@@ -48,7 +48,7 @@ OF_ANY = [
 # By their keys under [structures.NAME].
 STRUCTURE_FIELDS = {one.key.partition(".")[2]: one for one in (D_RANGE, *OF_A_SPAN, *LISTED.values(), *OF_ANY)}
 # The fields of the study whose values the structures give.
-GIVEN_BY_STRUCTURES = {f"{table}.{name}" for table in ("situations", "weights") for name in (*_LISTED_AXES, "load")}
+GIVEN_BY_STRUCTURES = {f"{table}.{name}" for table in ("situations", "weights") for name in (*LISTED_AXES, "load")}
 
 
 @dataclass
@@ -85,7 +85,7 @@ class StructuresDraft:
         return [*built_in, *(id for id in dict.fromkeys([*self.texts, *self.ticked]) if id not in (*BUILT_IN, TYPICAL))]
 
     def is_ticked(self, id: str) -> bool:
-        return id in self.ticked or (TYPICAL in self.ticked and id in _typical(list(OWN_AXES)))
+        return id in self.ticked or (TYPICAL in self.ticked and id in _typical(MEMBER_FAMILIES))
 
     def tick(self, id: str, is_ticked: bool, families: Sequence[str]) -> None:
         """Tick or untick a structure. While all the typical ones are ticked, the study says just "typical"."""
@@ -132,7 +132,7 @@ class StructuresDraft:
     def structure(self, id: str) -> Structure:
         """Return a structure as it is typed. An error names the field."""
         try:
-            return StructureSection(**self.table(id)).structure(self.name_of(id))
+            return structure_of(self.name_of(id), StructureSection(**self.table(id)))
         except KeyedError as mistake:
             raise InputError(at_its_field(mistake)) from None
 
@@ -143,5 +143,5 @@ def at_its_field(mistake: KeyedError) -> str:
     return f"{one.label}: {mistake.cause}" if one else mistake.cause
 
 
-def _typical(families: Sequence[str]) -> list[str]:
+def _typical(families: Iterable[str]) -> list[str]:
     return [structure.name for family in families for structure in typical_structures(family)]

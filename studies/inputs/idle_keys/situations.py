@@ -14,6 +14,7 @@ from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability.formulas.expression import Expression
 
 from ..schema import Study
+from ..situations import structure_of
 from ..validation import no_effect, warning
 
 
@@ -42,7 +43,7 @@ def _idle_structures(study: Study, problem: CalibrationProblem) -> Iterator[Note
     for name in dict.fromkeys([*sections, *(listed or ())]):
         if name in used or name == TYPICAL:
             continue
-        structure = sections[name].structure(name) if name in sections else BUILT_IN[name]
+        structure = structure_of(name, sections[name]) if name in sections else BUILT_IN[name]
         if structure.family != grid.family:
             yield warning(f"structures.{name}", f"plays no part in a {grid.family} model.")
         else:

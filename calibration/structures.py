@@ -1,8 +1,8 @@
-"""One kind of structure, and the members that it stands for at each depth."""
+"""Kinds of structure that people build, from which a study can take its design situations (docs/structures.md)."""
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -12,24 +12,26 @@ from numpy.typing import ArrayLike
 
 from shearcal.models import statics
 from shearcal.models.inputs import described
-from shearcal.models.members import BEAM, PUNCHING
+from shearcal.models.members import BEAM, MEMBER_FAMILIES, PUNCHING
+from shearcal.models.model import suggest
 from shearcal.models.quantities import Array, Quantity
 from shearcal.models.statics import Loading, Span
 
-from ..errors import CalibrationError, KeyedError
+from .errors import CalibrationError, KeyedError
 
+TYPICAL = "typical"  # stands for the typical structures of a model's family
 LONGEST_SPAN = 20_000.0  # mm; a longer member would be prestressed, and is left out
 # The axes of the situations that a structure fixes, besides the load type. Statics give them, or it lists them.
 OWN_AXES = {BEAM.name: ("a_over_d", "load_ratio"), PUNCHING.name: ("column_over_d", "rs_over_d", "load_ratio")}
-_LISTED = tuple(dict.fromkeys(name for names in OWN_AXES.values() for name in names))
+LISTED_AXES = tuple(dict.fromkeys(name for names in OWN_AXES.values() for name in names))
 _OF_A_SPAN = ("support", "span_over_d", "permanent", "variable", "line_at", "own_weight")
-_QUANTITIES = {name: described(name) for name in _LISTED} | {
+_QUANTITIES = {name: described(name) for name in LISTED_AXES} | {
     "d_range": described("d"),
     "span_over_d": Quantity("clear span over effective depth", "", 0, 100),
 }
 _HEAVIEST = 2000.0  # kN/m²; a larger figure is probably in another unit
 _AT_ONCE = 10_000  # members whose sections are held in memory together
-_SUPPORT_WORDS = {"simple": "simply supported", "fixed": "fixed at both ends", "cantilever": "cantilever"}
+SUPPORT_WORDS = {"simple": "simply supported", "fixed": "fixed at both ends", "cantilever": "cantilever"}
 
 
 class StructureError(KeyedError, CalibrationError):
@@ -82,7 +84,7 @@ class Structure:
     @property
     def by_statics(self) -> bool:
         """Whether it is given by its span and loads, and not by listed values."""
-        return not any(getattr(self, axis) for axis in _LISTED)
+        return not any(getattr(self, axis) for axis in LISTED_AXES)
 
     @property
     def family(self) -> str:
@@ -145,7 +147,7 @@ class Structure:
         elif self.line_at is not None:
             placed = f"as a line load {self.line_at:g}·d from a support"
         return (
-            f"{_SUPPORT_WORDS[str(self.support)]}; span/d = {_both(self.span_over_d)}; {self.permanent:g} kN/m² "
+            f"{SUPPORT_WORDS[str(self.support)]}; span/d = {_both(self.span_over_d)}; {self.permanent:g} kN/m² "
             f"permanent and {self.variable:g} kN/m² {self.load}, {placed}; "
             f"{'with' if self.own_weight else 'without'} own weight"
         )
@@ -167,12 +169,12 @@ class Structure:
 
     def _check_listed(self) -> None:
         own = OWN_AXES[self.family]
-        listed = next(axis for axis in _LISTED if getattr(self, axis))
+        listed = next(axis for axis in LISTED_AXES if getattr(self, axis))
         for key in _OF_A_SPAN:
             if getattr(self, key) != getattr(Structure, key):
                 cause = f"give either this or {key}: a structure has either a span and loads, or listed values"
                 raise self._mistake(listed, cause)
-        for axis in _LISTED:
+        for axis in LISTED_AXES:
             if getattr(self, axis) and axis not in own:
                 raise self._mistake(axis, f"a slab at a column has none; it lists {_both(own)}")
             if axis in own and not getattr(self, axis):
@@ -214,3 +216,57 @@ def _both(values: Sequence[float | str]) -> str:
     """Return "8", "8 and 12" or "8, 10 and 12"."""
     *first, last = (value if isinstance(value, str) else f"{value:g}" for value in values)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+# The proportions and loads of the built-in structures are our own assumptions, and come from no survey. A study names
+# them without their figures, so a change here would change what a stored study means.
+# fmt: off
+_TYPICAL = (
+    Structure("heavy floor", (200, 300), support="fixed", span_over_d=(16, 24), permanent=10, variable=25),
+    Structure("cantilever slab", (200, 750), support="cantilever", span_over_d=(5, 8), permanent=20, variable=20),
+    Structure(
+        "slab bridge", (300, 1000), "traffic", support="simple", span_over_d=(14, 20), permanent=4, variable=20,
+        line_at=3,
+    ),
+    Structure("tunnel roof", (500, 2000), "traffic", support="fixed", span_over_d=(8, 12), permanent=70, variable=15),
+    Structure(
+        "transfer slab", (500, 3000), support="simple", span_over_d=(6, 10), permanent=70, variable=20,
+        line_at="midspan",
+    ),
+    # The ground carries a raft's own weight directly.
+    Structure("raft", (500, 4000), support="fixed", span_over_d=(5, 8), permanent=180, variable=50, own_weight=False),
+    Structure("flat slab", (150, 300), column_over_d=(1.5, 2.5), rs_over_d=(6, 8), load_ratio=(0.2, 0.4)),
+    Structure("transfer plate", (500, 1500), column_over_d=(0.8, 1.2), rs_over_d=(3, 4), load_ratio=(0.2,)),
+    Structure("raft at a column", (500, 1500), column_over_d=(0.8, 1.2), rs_over_d=(2, 3), load_ratio=(0.2,)),
+)
+# fmt: on
+_ON_REQUEST = (
+    Structure("roof slab", (200, 300), "snow", support="fixed", span_over_d=(20, 28), permanent=2, variable=3),
+)
+
+BUILT_IN = {structure.name: structure for structure in (*_TYPICAL, *_ON_REQUEST)}
+
+
+def typical_structures(family: str) -> list[Structure]:
+    """Return the structures that "typical" stands for in a family of models."""
+    return [structure for structure in _TYPICAL if structure.family == family]
+
+
+def structures_named(names: Sequence[str], own: Mapping[str, Structure], family: str) -> list[Structure]:
+    """Return those of the named structures that a family of models checks, each once.
+
+    One of the user's `own` takes the place of a built-in structure of the same name.
+    """
+    key, known, found = "situations.structures", BUILT_IN | dict(own), {}
+    for place, name in enumerate(names):
+        if name in names[:place]:
+            raise StructureError(key, f"{name!r} is listed twice; to count it more, give it a weight")
+        if name != TYPICAL and name not in known:
+            raise StructureError(key, f"unknown structure {name!r}; {suggest(name, [TYPICAL, *known])}")
+        for one in [typical.name for typical in typical_structures(family)] if name == TYPICAL else [name]:
+            found[one] = known[one]
+    chosen = [structure for structure in found.values() if structure.family == family]
+    if names and not chosen:
+        noun, usual = MEMBER_FAMILIES[family].kind.plural, ", ".join(one.name for one in typical_structures(family))
+        raise StructureError(key, f'a model for {noun} can check none of these; use "{TYPICAL}", which is {usual}')
+    return chosen
