@@ -15,7 +15,9 @@ from shearcal.calibration.problem import CalibrationProblem, SampleSizes
 from shearcal.models import Model, get_model
 
 from . import basic_variables, goals
-from .idle_keys import idle_key_notes
+from .idle_keys.settings import setting_notes
+from .idle_keys.situations import situation_notes
+from .idle_keys.variables import variable_notes
 from .named_files import NamedFiles
 from .parameters import free_rule, start_values
 from .schema import OwnTestsSection, Study, TypedStatistics
@@ -108,7 +110,9 @@ def calibration_problem(
     if study.proposal is not None and propose and not by_class:
         why = "[check] turns calibration off" if free is None else "its free constants are calibrated instead"
         notes.append(no_effect("proposal", why, on=model.name))
-    notes += idle_key_notes(study, problem, list(table.values) if table else [])
+    notes += situation_notes(study, problem, table_columns=list(table.values) if table else [])
+    notes += variable_notes(study, problem)
+    notes += setting_notes(study, problem)
     return replace(problem, notes=(*resolved.notes, *(table.notes if table else ()), *notes))
 
 

@@ -10,9 +10,9 @@ from shearcal.calibration.notes import Note
 from shearcal.calibration.problem import CalibrationProblem
 from shearcal.calibration.structures import BUILT_IN, LONGEST_SPAN, TYPICAL
 from shearcal.models.inputs import Fitted, described
-from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.reliability.formulas.expression import Expression
 
+from ..axes import AxesSection
 from ..schema import Study
 from ..situations import structure_of
 from ..validation import no_effect, warning
@@ -20,10 +20,8 @@ from ..validation import no_effect, warning
 
 def situation_notes(study: Study, problem: CalibrationProblem, table_columns: Sequence[str]) -> Iterator[Note]:
     grid, family = problem.grid, problem.model.family
-    every_axis = {name for other in MEMBER_FAMILIES.values() for name in other.kind.axes}
-    given = {name for name in every_axis if getattr(study.situations, name) is not None}
-    given |= {*study.weights, *table_columns}
-    for axis in sorted((every_axis & given) - set(family.kind.axes)):
+    given = {*study.situations.model_dump(exclude_none=True), *study.weights, *table_columns}
+    for axis in sorted(given.intersection(AxesSection.model_fields) - set(family.kind.axes)):
         yield warning(f"situations.{axis}", f"plays no part in a {family.name} model.")
     yield from _idle_axes(problem)
     yield from _idle_structures(study, problem)
