@@ -110,8 +110,7 @@ def proposed_models(variant: Variant, models: Sequence[str], first_variant: bool
 def proposal_settings(study: Study) -> ProposalSettings:
     """Return the settings under [proposal], with the defaults for those that the study leaves out."""
     section = study.proposal or ProposalSection()
-    with blaming("proposal"):
-        return ProposalSettings(**section.model_dump(exclude={"models"}, exclude_none=True))
+    return ProposalSettings(**section.model_dump(exclude={"models"}, exclude_none=True))
 
 
 def check_scope(problem: CalibrationProblem, notes: list[Note]) -> None:

@@ -31,6 +31,7 @@ Cov = Annotated[float, Field(ge=0, le=LARGEST_COV)]
 Values = Annotated[list[float], Listed] | None
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
+Comparison = Annotated[str, AfterValidator(partial(one_of, COMPARISONS))]
 LoadFactor = Annotated[float, Field(gt=0, le=5)] | str  # a number, or a formula in the parameters
 
 
@@ -266,7 +267,7 @@ class Study(Section):
     method: Literal["form", "sorm", "mc"] = "form"
     engine: Literal["shearcal", "openturns"] = "shearcal"
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
-    compare: Annotated[list[str], Listed] = Field(default_factory=lambda: list(COMPARISONS))
+    compare: Annotated[list[Comparison], Listed] = Field(default_factory=lambda: list(COMPARISONS))
     situations: SituationsSection = Field(default_factory=SituationsSection)
     weights: dict[str, list[Annotated[float, Field(ge=0)]]] = Field(default_factory=dict)
     structures: dict[str, StructureSection] | None = None
@@ -311,10 +312,3 @@ class Study(Section):
         if limits and np.any(np.diff(limits) <= 0):
             raise ValueError("list the limits in rising order, each once")
         return limits
-
-    @field_validator("compare")
-    @classmethod
-    def _known(cls, names: list[str]) -> list[str]:
-        if unknown := [name for name in names if name not in COMPARISONS]:
-            raise ValueError(f"unknown comparison {unknown[0]!r}; choose from {', '.join(COMPARISONS)}")
-        return names
