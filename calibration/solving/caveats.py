@@ -7,7 +7,7 @@ from shearcal.models.quantities import Array
 
 from ..design.criterion import GAMMA_RANGE
 from ..design.formula_checks import nominal_strength_note
-from ..design.loads import BASE_PERIOD, BUILT_IN_LOADS, load_names
+from ..design.loads import BASE_PERIOD, BUILT_IN_LOADS
 from ..design.scatter import DEFAULT_SCATTER
 from ..design.situations import Situations
 from ..evidence.region import Untested
@@ -101,7 +101,7 @@ def premise_notes(problem: CalibrationProblem, situations: Situations, untested:
     notes += [Note(Kind.CAUTION, caution) for caution in model.cautions]
     if model.warning and (text := model.warning(situations.member())):
         notes.append(Note(Kind.CAUTION, text, weight=Weight.IMPORTANT))
-    notes += _on_the_loads_of_another_code(problem, situations)
+    notes += _on_the_loads_of_another_code(problem)
     if problem.probabilistic.reference_period < BASE_PERIOD:
         wording = (
             "Factors for different reference periods are not interchangeable, because resistance does not renew each "
@@ -111,15 +111,13 @@ def premise_notes(problem: CalibrationProblem, situations: Situations, untested:
     return notes
 
 
-def _on_the_loads_of_another_code(problem: CalibrationProblem, situations: Situations) -> list[Note]:
+def _on_the_loads_of_another_code(problem: CalibrationProblem) -> list[Note]:
     """Warn if a formula belongs with another code of loads, but the study keeps the built-in factors or statistics."""
     probabilistic, code = problem.probabilistic, problem.model.load_code
     if code is None:
         return []
-    acting = {name for label in situations.labels["load"] for name in load_names(label)}
-    built_in = [
-        BUILT_IN_LOADS[name].maximum == probabilistic.loads[name].maximum for name in acting & {*BUILT_IN_LOADS}
-    ]
+    acting = BUILT_IN_LOADS.keys() & problem.grid.loads
+    built_in = [BUILT_IN_LOADS[name].maximum == probabilistic.loads[name].maximum for name in acting]
     if not probabilistic.code.is_own(code):
         wording = (
             "This formula belongs with the load factors of {code}, but is run with those of EN 1990: "

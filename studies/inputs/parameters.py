@@ -7,7 +7,6 @@ from shearcal.calibration.constants import Parameter
 from shearcal.calibration.constants.free_rule import FreeRule
 from shearcal.calibration.design.grid import SituationGrid
 from shearcal.calibration.design.limit_states import ProbabilisticModel
-from shearcal.calibration.design.loads import load_names
 from shearcal.calibration.design.situations import AXES, TEXT_AXES, numeric_axes
 from shearcal.models.catalogue import formula_arguments
 from shearcal.models.members import MEMBER_FAMILIES
@@ -63,8 +62,7 @@ def free_rule(study: Study, probabilistic: ProbabilisticModel, grid: SituationGr
     """Return a model's design rule with its free constants, or None if it uses none of the study's parameters."""
     declared, model = parameters(study), probabilistic.model
     gamma_m, formulas = _factor_formula(study, grid), {}
-    loads = [probabilistic.loads[name] for label in set(grid.values("load")) for name in load_names(label)]
-    used = probabilistic.code.parameters_used([load.gamma_Q for load in loads])
+    used = probabilistic.code.parameters_used([probabilistic.loads[name].gamma_Q for name in grid.loads])
     in_formula = isinstance(model.formula, Formula) and bool(model.formula.constants)
     if isinstance(model.formula, Formula):
         used |= set(model.formula.constants)

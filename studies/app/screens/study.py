@@ -5,7 +5,6 @@ from itertools import chain
 
 from htmltools import Tag, TagChild, TagList, tags
 
-from shearcal.calibration.evidence.statistics import class_name
 from shearcal.calibration.proposal import scope_of
 from shearcal.calibration.solving.premises import statistics_label
 from shearcal.models import list_models
@@ -124,8 +123,7 @@ def _held_classes(work: Workspace) -> TagChild:
     """Return a tick for each depth class. While the study has errors, the classes are known by number only."""
     held, cases = _held(work), work.study.checked.cases
     if cases:
-        limits = cases[0].problem.class_limits
-        names = {index + 1: class_name(limits, index) for index in range(len(limits) + 1)}
+        names = dict(enumerate(cases[0].problem.class_names, start=1))
     else:
         names = {int(number): f"depth class {number}" for number in held}
     ticks = [
