@@ -16,7 +16,13 @@ from ..errors import CalibrationError
 
 Factor: TypeAlias = float | str  # a number, or a parameter's name, or a formula in parameters
 
-COMBINATIONS = ("6.10", "6.10ab", "8.12", "8.13", "8.14")
+COMBINATIONS = {
+    "6.10": "EN 1990 eq. 6.10",
+    "6.10ab": "EN 1990 eq. 6.10a/b",
+    "8.12": "EN 1990:2023 eq. 8.12",
+    "8.13": "EN 1990:2023 eq. 8.13",
+    "8.14": "EN 1990:2023 eq. 8.14",
+}
 FACTOR_SYMBOLS = {"gamma_G": "γ_G", "gamma_Q": "γ_Q", "xi": "ξ"}
 _TOGETHER = ("Q", "psi0")  # the variable loads as one
 _APART = ("Q1", "Q2", "psi0_1", "psi0_2", "gamma_Q1", "gamma_Q2")
@@ -159,10 +165,8 @@ class Code:
             rule = rule.replace("**", "^").replace("*", "·")
         elif self.is_own(load_code):
             rule = "γ_G·G + γ_Q·Q"
-        elif self.combination.startswith("6"):
-            rule = f"EN 1990 eq. {self.combination.replace('ab', 'a/b')}"
         else:
-            rule = f"EN 1990:2023 eq. {self.combination}"
+            rule = COMBINATIONS[self.combination]
         settings = []
         for name, symbol in FACTOR_SYMBOLS.items():
             if name not in self.factors_used():

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from shearcal.calibration.design.combinations import COMBINATIONS
 from shearcal.calibration.design.criterion import GAMMA_RANGE, OPTION_TITLES
 from shearcal.calibration.design.loads import BASE_PERIOD, BUILT_IN_LOADS, K_FI
 from shearcal.models import inputs, list_models
@@ -191,13 +192,6 @@ WEIGHTS = [Field(axis.key.replace("situations", "weights"), axis.label, "numbers
 SCOPE = [replace(axis, key=axis.key.replace("situations", "proposal.scope"), default="as above") for axis in _AXES]
 SCOPE.append(Field("proposal.scope.max_shear_span", "Longest shear span, mm", "number", "as above"))
 
-_COMBINATIONS = {
-    "6.10": "EN 1990, 6.10",
-    "6.10ab": "EN 1990, 6.10a and 6.10b",
-    "8.12": "EN 1990:2023, 8.12",
-    "8.13": "EN 1990:2023, 8.13",
-    "8.14": "EN 1990:2023, 8.14",
-}
 OWN_COMBINATIONS = Field(
     "code.own_combinations",
     "Another code's load combinations",
@@ -207,7 +201,7 @@ OWN_COMBINATIONS = Field(
     stands_for="code.combination",
 )
 LOAD_FACTORS = [
-    drop_down("code.combination", "Load combination", "6.10", _COMBINATIONS),
+    drop_down("code.combination", "Load combination", "6.10", COMBINATIONS),
     Field("code.gamma_G", "Permanent load factor γ_G", "number", "1.35"),
     Field("code.gamma_Q", "Variable load factor γ_Q", "number", "1.5"),
     OWN_COMBINATIONS,
