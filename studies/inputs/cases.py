@@ -61,14 +61,14 @@ def read_cases(study: Study, own_models: Sequence[Model] = (), files: NamedFiles
 
     `own_models` are the user's Python formulas. Pass the `files` of an earlier call to keep from reading a table again.
     """
-    files = files or NamedFiles(study._file)
     try:
-        return StudyCases(_cases(study, own_models, files), files)
+        return unfold(study, own_models, files or NamedFiles(study._file))
     except (InputError, CalibrationError) as error:
         raise InputError(f"{study._file}: {error}" if study._file else str(error)) from None
 
 
-def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list[Case | RefusedCase]:
+def unfold(study: Study, own_models: Sequence[Model], files: NamedFiles) -> StudyCases:
+    """Return the cases as `read_cases` does, but let an error through as it was raised, with its key or questions."""
     cases: list[Case | RefusedCase] = []
     total, errors = 0, []
     for number, variant in enumerate(variants(study)):
@@ -102,7 +102,7 @@ def _cases(study: Study, own_models: Sequence[Model], files: NamedFiles) -> list
     if not errors:
         declared = dict.fromkeys(name for case in cases for name in case.variant.study.calibration.parameters)
         refuse_unused(declared, [name for rule in rules if rule for name in rule.parameters])
-    return cases
+    return StudyCases(cases, files)
 
 
 def _comparisons(study: Study, first_variant: bool, first_model: bool) -> tuple[str, ...]:

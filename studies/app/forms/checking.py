@@ -1,18 +1,18 @@
 """A draft checked as the command line would check it, with each error placed at its field."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.errors import KeyedError
 from shearcal.calibration.notes import Weight
 from shearcal.models import ModelError
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.cases import Case, RefusedCase, read_cases
+from shearcal.studies.inputs.cases import Case, RefusedCase, unfold
 from shearcal.studies.inputs.named_files import NamedFiles
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
-from shearcal.studies.inputs.tables.records.questions import RecordRefusal
+from shearcal.studies.inputs.tables.records.table import RecordRefusal
 
 from ..storage.folder import WorkFolder
 from .draft import CONSTANTS, FORMULA, MODELS, OTHER_KEYS, STATISTICS, STRUCTURES, WHOLE_STUDY, FieldErrors, StudyDraft
@@ -20,7 +20,6 @@ from .fields import ASSUMPTION, FIELDS
 from .structures_draft import at_its_field
 
 USER_ERRORS = (InputError, CalibrationError, ModelError)
-E = TypeVar("E", bound=Exception)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedSt
         study = Study(**keys)
         sound_keys = keys
         tables = folder.tables_of(study)
-        found = read_cases(study, files=files)
+        found = unfold(study, (), files)
     except USER_ERRORS as error:
         place, message = _placed(error, draft)
         return CheckedStudy({place: folder.without_folders(message)}, sound_keys)
@@ -61,43 +60,35 @@ def check(draft: StudyDraft, folder: WorkFolder, files: NamedFiles) -> CheckedSt
 
 def _placed(error: Exception, draft: StudyDraft) -> tuple[str, str]:
     """Return the place of the form at which an error belongs, and its message for that place."""
-    if refusal := cause_of(error, TableRefusal):  # its own advice is to paste keys
-        screen = "Records" if isinstance(refusal, RecordRefusal) else "Tests"
-        return WHOLE_STUDY, f"{refusal.summary}\nSettle this on the {screen} screen."
-    mistake = cause_of(error, KeyedError)
-    if mistake is None:
+    if isinstance(error, TableRefusal):  # its own advice is to paste keys
+        screen = "Records" if isinstance(error, RecordRefusal) else "Tests"
+        return WHOLE_STUDY, f"{error.summary}\nSettle this on the {screen} screen."
+    if not isinstance(error, KeyedError):
         return WHOLE_STUDY, str(error)
-    key = mistake.key
+    key, cause = error.key, error.cause
     if draft.formula and _is_within(key, f"formulas.{draft.formula.name}"):
         # The parser would list every name that it knows, all the built-in models included.
         if unknown := [name for name in draft.formula.unknown_names() if name not in draft.constants]:
             return FORMULA, f"“{unknown[0]}” is not an input, a term or a free constant."
         inner = key.removeprefix(f"formulas.{draft.formula.name}").lstrip(".")
-        return FORMULA, mistake.cause if inner in ("", draft.formula.gives) else f"{inner}: {mistake.cause}"
+        return FORMULA, cause if inner in ("", draft.formula.gives) else f"{inner}: {cause}"
     if draft.constants and _is_within(key, CONSTANTS):
         inner = key.removeprefix(CONSTANTS).lstrip(".")
-        return CONSTANTS, f"{inner}: {mistake.cause}" if inner else mistake.cause
+        return CONSTANTS, f"{inner}: {cause}" if inner else cause
     if key == "uncertainty":
-        return ASSUMPTION, mistake.cause
+        return ASSUMPTION, cause
     is_typed = draft.other_key(key) is not None
     if draft.structures and not is_typed and (key == STRUCTURES or _is_within(key, "structures")):
         name = key.removeprefix("structures.").rpartition(".")[0] if _is_within(key, "structures") else ""
-        return STRUCTURES, f"{name}: {at_its_field(mistake)}" if name else mistake.cause
+        return STRUCTURES, f"{name}: {at_its_field(error)}" if name else cause
     for one in FIELDS.values():
         if one.stands_for == key and draft.takes(one) and draft.text(one.key):
-            return one.key, mistake.cause
+            return one.key, cause
     if (key in FIELDS or key == MODELS) and not is_typed:
-        return key, mistake.cause
+        return key, cause
     if (is_typed and not _is_within(key, STATISTICS)) or _is_within(key, "sweep"):
         return OTHER_KEYS, str(error)
     return WHOLE_STUDY, str(error)
-
-
-def cause_of(error: BaseException | None, kind: type[E]) -> E | None:
-    """Return the error itself if it is of this kind, or else the one of this kind that lies behind it, if any."""
-    while error is not None and not isinstance(error, kind):
-        error = error.__context__
-    return error
 
 
 def _is_within(key: str, table: str) -> bool:
