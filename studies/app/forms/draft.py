@@ -18,7 +18,7 @@ from shearcal.studies.inputs.validation import as_list
 
 from ..storage.folder import as_toml
 from .fields import ASSUMPTION, FIELDS, STATISTICS_OF, UNSTATED, Field, Task, period_key
-from .formula_draft import ConstantDraft, FormulaDraft
+from .formula_draft import FormulaDraft, constant_keys
 from .structures_draft import GIVEN_BY_STRUCTURES, StructuresDraft
 
 # Besides the fields, an error can stand at these places of the form.
@@ -48,7 +48,7 @@ class StudyDraft:
     texts: dict[str, str] = field(default_factory=dict)  # of the fields, by key
     models: list[str] = field(default_factory=list)  # the main one first
     formula: FormulaDraft | None = None  # the study's first; any others are among the other keys
-    constants: dict[str, ConstantDraft] = field(default_factory=dict)
+    constants: dict[str, dict[str, str]] = field(default_factory=dict)  # the texts by name, and then by key
     tests: dict[str, Any] | None = None  # [uncertainty.statistics], where it names a table
     other_keys: str = ""  # TOML for all that has no field
     structures: StructuresDraft | None = None  # None for a grid or a table of situations
@@ -78,8 +78,8 @@ class StudyDraft:
             if draft.formula:
                 _remove(rest, ["formulas", name])
         if value_at(rest, CONSTANTS):
-            declared = _remove(rest, CONSTANTS.split("."))
-            draft.constants = {name: ConstantDraft.of(constant) for name, constant in declared.items()}
+            for name, constant in _remove(rest, CONSTANTS.split(".")).items():
+                draft.constants[name] = {key: str(value) for key, value in constant.items()}
         if value_at(rest, f"{STATISTICS}.tests") is not None:
             draft.tests = _remove(rest, STATISTICS.split("."))
         draft.other_keys = as_toml(rest)
@@ -164,8 +164,8 @@ class StudyDraft:
         for key in self._open_periods():
             if self.other_key(key) is None:
                 errors[key] = "choose one, since the same figures mean a far heavier load if they are yearly"
-        for name, constant in self.constants.items():
-            put(CONSTANTS, [*CONSTANTS.split("."), name], constant.keys, f"{name}: ")
+        for name, texts in self.constants.items():
+            put(CONSTANTS, [*CONSTANTS.split("."), name], partial(constant_keys, texts), f"{name}: ")
         if structures := self.structures:
             put(STRUCTURES, STRUCTURES.split("."), structures.names)
             for id in filter(structures.is_ticked, structures.texts):

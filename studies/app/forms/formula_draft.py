@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from shearcal.models import list_models
@@ -20,23 +21,11 @@ _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*\b(?!\s*(?:\(|=(?!=)))")
 _ALWAYS_KNOWN = ("Es", "pi", "and", "or", "not")
 
 
-@dataclass
-class ConstantDraft:
-    """One entry of [calibration.parameters], as text."""
-
-    start: str = "1"
-    lower: str = ""
-    upper: str = ""
-
-    @classmethod
-    def of(cls, keys: dict[str, float]) -> ConstantDraft:
-        return cls(**{name: str(value) for name, value in keys.items()})
-
-    def keys(self) -> dict[str, float]:
-        """Return its table in the study file."""
-        if not self.start.strip():
-            raise InputError("give a start value")
-        return {name: read_number(text) for name, text in asdict(self).items() if text.strip()}
+def constant_keys(texts: Mapping[str, str]) -> dict[str, float]:
+    """Return an entry of [calibration.parameters], from the texts of its start value and its limits."""
+    if not texts.get("start", "").strip():
+        raise InputError("give a start value")
+    return {key: read_number(text) for key, text in texts.items() if text.strip()}
 
 
 @dataclass

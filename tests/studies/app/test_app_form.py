@@ -16,7 +16,7 @@ from shearcal.models import get_model
 from shearcal.studies import InputError, Study, load_study, read_tests
 from shearcal.studies.app.forms.draft import StudyDraft
 from shearcal.studies.app.forms.fields import FIELDS, read_number
-from shearcal.studies.app.forms.formula_draft import ConstantDraft, FormulaDraft
+from shearcal.studies.app.forms.formula_draft import FormulaDraft
 from shearcal.studies.app.forms.questions import RULES, new_study
 from shearcal.studies.app.storage.folder import as_toml
 
@@ -285,7 +285,7 @@ def test_the_editor_tells_free_constants_from_inputs_terms_and_functions():
 def test_an_error_in_the_editor_stands_there(work, text, terms, start, place, cause):
     draft = work.study.draft
     draft.formula, draft.models = FormulaDraft(text=text, terms=terms), ["my-rule"]
-    draft.constants = {"C": ConstantDraft(start)}
+    draft.constants = {"C": {"start": start}}
     assert list(work.study.checked.errors) == [place] and cause in work.study.checked.errors[place]
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from helpers import SMALL_TOML
 from shearcal.studies import InputError
-from shearcal.studies.app.forms.formula_draft import ConstantDraft, FormulaDraft
+from shearcal.studies.app.forms.formula_draft import FormulaDraft
 from shearcal.studies.app.forms.questions import new_study
 from shearcal.studies.app.forms.sliders import Sliders
 from shearcal.studies.app.storage import names, uploads
@@ -171,7 +171,7 @@ def test_unfinished_work_is_there_after_a_restart(tmp_path):
         work.study.table.pick_column("d", "C")
         work.study.table.settings = replace(work.study.table.settings, where="d > 2")
         draft = work.study.draft
-        draft.formula, draft.constants = FormulaDraft(text="C * (fc"), {"C": ConstantDraft("half")}
+        draft.formula, draft.constants = FormulaDraft(text="C * (fc"), {"C": {"start": "half"}}
         work.place = "tests"
         work.save()
     with Workspace.opened(tmp_path) as again:

@@ -13,7 +13,7 @@ from shearcal.studies.inputs.formulas import function_name
 
 from ...forms.draft import CONSTANTS, FORMULA
 from ...forms.fields import with_powers
-from ...forms.formula_draft import ConstantDraft, FormulaDraft
+from ...forms.formula_draft import FormulaDraft
 from ...forms.questions import name_following
 from ...workspace import Workspace
 from .. import widgets as w
@@ -70,12 +70,12 @@ def _constants(work: Workspace) -> TagChild:
     if not constants:
         return None
     rows = [tags.div(*map(tags.span, ["", *_LIMITS.values()]), class_="constant titles", aria_hidden="true")]
-    for name, constant in constants.items():
+    for name, texts in constants.items():
         boxes = [
             w.text_box(
                 f"constant-{name}-{part}",
                 partial(_set_constant, work, name, part),
-                getattr(constant, part),
+                texts.get(part, ""),
                 aria_label=f"{name}: {label}",
                 placeholder="" if part == "start" else "no limit",
             )
@@ -149,12 +149,11 @@ def _remove_formula(work: Workspace) -> None:
 
 
 def _add_constant(work: Workspace, name: str) -> None:
-    work.study.draft.constants.setdefault(name, ConstantDraft())
+    work.study.draft.constants.setdefault(name, {"start": "1"})
 
 
 def _set_constant(work: Workspace, name: str, part: str, text: str) -> None:
-    constants = work.study.draft.constants
-    constants[name] = replace(constants[name], **{part: text})
+    work.study.draft.constants[name][part] = text
 
 
 def _remove_constant(work: Workspace, name: str) -> None:
