@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.tables.preview import InputPreview, TablePreview, preview_members, preview_table
+from shearcal.studies.inputs.tables.matching.as_options import proposed_column
+from shearcal.studies.inputs.tables.matching.reading import ColumnReading
+from shearcal.studies.inputs.tables.preview import TablePreview, preview_members, preview_table
 from shearcal.studies.inputs.tables.questions.open_points import Answer, OpenPoint
 from shearcal.studies.inputs.tables.questions.options import TableOptions
 
@@ -26,10 +28,13 @@ class Pick:
     scale: str
 
     @classmethod
-    def proposed(cls, one: InputPreview) -> Pick:
-        if one.summed_with or (one.spec and one.column is None):
-            return cls(f"={one.spec}", "", "1")
-        return cls(one.column.letter if one.column else "", one.unit or "", f"{one.scale:.12g}")
+    def proposed(cls, reading: ColumnReading, name: str) -> Pick:
+        source = reading.sources.get(name)
+        if source is None:
+            return cls(f"={reading.stated[name]}" if name in reading.stated else "", "", "1")
+        if source.others:
+            return cls(f"={proposed_column(source, reading.grid).spec}", "", "1")
+        return cls(source.column.letter, source.unit_to_propose or "", f"{source.scale:.12g}")
 
     @property
     def is_whole_mapping(self) -> bool:
@@ -86,47 +91,42 @@ class TableDraft:
         return table
 
     def saved(self) -> SavedTable:
-        changed = {name: pick for name, pick in self.picks.items() if pick != self._proposed_picks()[name]}
-        return SavedTable(self.path.name, self.options, self.family, changed, self.settings)
+        return SavedTable(self.path.name, self.options, self.family, self._changed_picks(), self.settings)
 
     def read(self, options: TableOptions, family: str | None) -> None:
         """Read the table with these options. If that fails, the draft stays as it was.
 
-        `family` is the kind of member that the user has chosen, or None to tell it from the headers.
+        `family` is the kind of tests that the user has chosen, or None to tell it from the headers.
         """
         if self.rows == "tests":
             self.preview: TablePreview = preview_table(self.path, family, options)
         else:
-            self.preview = preview_members(self.path, options, family)
+            self.preview = preview_members(self.path, options)
+        reading = self.preview.reading
         self.options, self.family, self.error = options, family, ""
-        self.sheets = self.preview.sheets or self.sheets
-        self.picks, self.settings = self._proposed_picks(), self._settings_in_force()
-
-    def _proposed_picks(self) -> dict[str, Pick]:
-        return {one.name: Pick.proposed(one) for one in self.preview.inputs}
-
-    def _settings_in_force(self) -> Settings:
-        options = self.options
-        return Settings(
+        self.sheets = reading.grid.sheet.rivals or self.sheets
+        self.proposed = {name: Pick.proposed(reading, name) for name in reading.fields.names}
+        self._without_drop_down = [
+            name
+            for name, spec in options.columns.items()
+            if name not in self.proposed or (spec and not self.preview.gives(name))
+        ]
+        self._settings_in_force = Settings(
             where="\n".join(options.where),
             cube_factor=f"{options.cube_factor or ''}",
             keep_all=options.keep_all,
             encoding=options.encoding or "",
-            mappings="\n".join(f"{name}={options.columns[name]}" for name in self._without_drop_down()),
+            mappings="\n".join(f"{name}={options.columns[name]}" for name in self._without_drop_down),
         )
+        self.picks, self.settings = dict(self.proposed), self._settings_in_force
 
-    def _without_drop_down(self) -> list[str]:
-        inputs = {one.name: one for one in self.preview.inputs}
-        return [
-            name
-            for name, spec in self.options.columns.items()
-            if name not in inputs or (spec and not inputs[name].spec)
-        ]
+    def _changed_picks(self) -> dict[str, Pick]:
+        return {name: pick for name, pick in self.picks.items() if pick != self.proposed[name]}
 
     @property
     def is_changed(self) -> bool:
         """Whether the form has changes that are not confirmed."""
-        return self.picks != self._proposed_picks() or self.settings != self._settings_in_force()
+        return self.picks != self.proposed or self.settings != self._settings_in_force
 
     @property
     def is_settled(self) -> bool:
@@ -136,22 +136,21 @@ class TableDraft:
     @property
     def proposed_filters(self) -> list[str]:
         """The filters that leave out unreadable rows. They apply only while the proposed columns are chosen."""
-        if self.picks != self._proposed_picks():
+        if self.picks != self.proposed:
             return []
         return [text for text in self.preview.proposal.where if text not in self.options.where]
 
     def pick_column(self, name: str, letter: str) -> None:
         """Choose an input's column. The unit and the multiplier of the previous column are dropped."""
-        proposed = self._proposed_picks()[name]
+        proposed = self.proposed[name]
         self.picks[name] = proposed if letter == proposed.letter else Pick(letter, unit="", scale="1")
         self.error = ""
 
     def confirm(self) -> None:
         """Read the table as the form shows it."""
-        proposal, settings, typed = self.preview.proposal, self.settings, self._without_drop_down()
+        proposal, settings, typed = self.preview.proposal, self.settings, self._without_drop_down
         columns = {name: spec for name, spec in proposal.mapping().items() if name not in typed}
-        proposed = self._proposed_picks()
-        columns |= {name: pick.spec() for name, pick in self.picks.items() if pick != proposed[name]}
+        columns |= {name: pick.spec() for name, pick in self._changed_picks().items()}
         for line in _lines(settings.mappings):
             name, equals, spec = line.partition("=")
             if not equals:
@@ -189,7 +188,7 @@ class TableDraft:
 
     def _read_also(self, options: TableOptions, answered: Collection[str] = ()) -> None:
         """Read the table with one more option, and keep what the user has changed in the form but not confirmed."""
-        saved, before = self.saved(), _lines(self._settings_in_force().mappings)
+        saved, before = self.saved(), _lines(self._settings_in_force.mappings)
         self.read(options, self.family)
         self.picks |= {name: pick for name, pick in saved.picks.items() if name in self.picks and name not in answered}
         added = [line for line in _lines(self.settings.mappings) if line not in before]

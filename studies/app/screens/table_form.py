@@ -10,14 +10,16 @@ from htmltools import Tag, TagChild, TagList, tags
 from shearcal.models.inputs import described
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.errors import InputError
-from shearcal.studies.inputs.tables.preview import InputPreview
+from shearcal.studies.inputs.tables.columns.column import as_text
+from shearcal.studies.inputs.tables.columns.sources import units_for
+from shearcal.studies.inputs.tables.questions.open_points import OpenPoint
 from shearcal.studies.report.table import printable
 
 from ..forms.checking import USER_ERRORS
 from ..forms.members_form import MembersForm
 from ..forms.open_records import OpenRecords
 from ..forms.open_study import OpenStudy
-from ..forms.table_draft import Pick, TableDraft
+from ..forms.table_draft import TableDraft
 from ..storage.names import TABLE_ENDINGS, is_study
 from ..workspace import Notice, Workspace
 from . import widgets as w
@@ -62,12 +64,12 @@ def cards(work: Workspace, table: TableDraft) -> TagList:
 
 
 def _first_rows(work: Workspace, table: TableDraft) -> Tag:
-    preview = table.preview
+    preview, grid = table.preview, table.preview.reading.grid
     head = [
-        tags.th(tags.span(one.letter, class_="letter"), printable(one.text[:200]), scope="col")
-        for one in preview.headers
+        tags.th(tags.span(one.letter, class_="letter"), printable(one.header[:200]), scope="col")
+        for one in grid.columns
     ]
-    rows = [[tags.td(printable(cell[:200])) for cell in row] for row in preview.first_rows[:5]]
+    rows = [[tags.td(printable(as_text(row.cell(one.index))[:200])) for one in grid.columns] for row in grid.body[:5]]
     choosers = []
     if table.rows == "tests":  # a sheet of members may mix beams and slabs
         kinds = {name: family.kind.plural for name, family in MEMBER_FAMILIES.items()}
@@ -79,7 +81,7 @@ def _first_rows(work: Workspace, table: TableDraft) -> Tag:
         choosers.append(w.labelled("Sheet", w.select("sheet", choose, [chosen, *table.sheets], chosen, redraws=True)))
     return w.card(
         table.path.name,
-        w.hint(printable(f"{preview.form}. The first rows:")),
+        w.hint(printable(f"{grid.account()}. The first rows:")),
         w.grid(head, rows, "The first rows", "first-rows"),
         w.fields(*choosers),
         w.buttons(w.button("Close this table", _holder(work).remove_table, id="remove-table", redraws=True)),
@@ -87,16 +89,16 @@ def _first_rows(work: Workspace, table: TableDraft) -> Tag:
 
 
 def _columns(work: Workspace, table: TableDraft) -> Tag:
-    preview = table.preview
-    usual = _USUAL_INPUTS.get(preview.family, ())
-    shown = [one for one in preview.inputs if one.required or one.spec or one.questions or one.name in usual]
-    further = [one for one in preview.inputs if one not in shown]
-    at_inputs = {question for one in preview.inputs for question in one.questions}
+    preview, names = table.preview, table.picks
+    asked = {point.input for point in preview.reading.points}
+    at_once = {*preview.required, *asked, *_USUAL_INPUTS.get(preview.family, ())}
+    shown = [name for name in names if name in at_once or preview.gives(name)]
+    further = [name for name in names if name not in shown]
     confirm = _on_table(work, _confirm)
     has_options = bool(preview.verdict or table.settings.where)
     return w.card(
         "Columns and units",
-        *(_question(work, table, point.text) for point in preview.open_points if point.text not in at_inputs),
+        *(_question(work, table, point) for point in preview.open_points if point.input not in names),
         w.message(preview.verdict) if preview.verdict else None,
         _picks(work, table, shown),
         w.fold("further-inputs", "Further inputs", _picks(work, table, further)) if further else None,
@@ -106,14 +108,14 @@ def _columns(work: Workspace, table: TableDraft) -> Tag:
     )
 
 
-def _question(work: Workspace, table: TableDraft, text: str) -> TagList:
+def _question(work: Workspace, table: TableDraft, point: OpenPoint) -> TagList:
     """Return an open question, with a button for each of its answers if it has only a few."""
     answers = []
-    for number, point in enumerate(table.preview.open_points):
-        for index, answer in enumerate(point.answers if point.text == text else ()):
-            give = _on_table(work, TableDraft.answer, point, answer)
-            answers.append(w.button(printable(answer.label), give, id=f"answer-{number}-{index}", redraws=True))
-    return TagList(w.message(text, "warning"), w.buttons(*answers).add_class("answers") if answers else None)
+    for index, answer in enumerate(point.answers):
+        id = f"answer-{table.preview.open_points.index(point)}-{index}"
+        give = _on_table(work, TableDraft.answer, point, answer)
+        answers.append(w.button(printable(answer.label), give, id=id, redraws=True))
+    return TagList(w.message(point.text, "warning"), w.buttons(*answers).add_class("answers") if answers else None)
 
 
 def _unread(work: Workspace, table: TableDraft) -> Tag | None:
@@ -141,7 +143,7 @@ def _unread(work: Workspace, table: TableDraft) -> Tag | None:
         "Columns that could lower β",
         w.hint("Choose each as the column of an input above, or dismiss it."),
         *rows,
-        *(tick(one.letter, one.text, True) for one in preview.dismissed),
+        *(tick(one.letter, one.header, True) for one in preview.dismissed),
         w.buttons(offer) if offer else None,
         id="unread",
     )
@@ -166,34 +168,36 @@ def _options(work: Workspace, table: TableDraft) -> TagList:
     )
 
 
-def _picks(work: Workspace, table: TableDraft, inputs: list[InputPreview]) -> Tag:
-    """Return a row for each input, with its column, unit and multiplier, and what is still open about it."""
-    columns = {one.letter: f"{one.letter}: {one.text[:60]}" for one in table.preview.headers}
-    rows = [tags.div(*map(tags.span, ("input", "column", "unit", "times")), class_="pick titles", aria_hidden="true")]
-    for one in inputs:
-        pick, name, id = table.picks[one.name], described(one.name).symbol, f"column-{one.name}"
-        if "_" in name:  # a key, and no symbol that a reader knows
-            name = one.meaning
-        proposed = Pick.proposed(one)
-        mappings = [*([proposed.spec()] if proposed.is_whole_mapping else []), *one.choices]
-        choices = columns | {f"={spec}": spec for spec in mappings}
-        meaning = None if one.meaning == name else tags.span(f" {one.meaning}", class_="hint")
-        choose = _on_table(work, TableDraft.pick_column, one.name)
-        cells = [
-            tags.label(tags.strong(name), meaning, for_=id),
-            w.select(id, choose, choices, pick.letter, "none", redraws=True, aria_describedby=f"{id}-questions"),
+def _picks(work: Workspace, table: TableDraft, names: list[str]) -> Tag:
+    titles = tags.div(*map(tags.span, ("input", "column", "unit", "times")), class_="pick titles", aria_hidden="true")
+    return tags.div(titles, *(_pick(work, table, name) for name in names))
+
+
+def _pick(work: Workspace, table: TableDraft, name: str) -> Tag:
+    """Return the row of an input, with its column, unit and multiplier, and what is still open about it."""
+    reading, pick, proposed, id = table.preview.reading, table.picks[name], table.proposed[name], f"column-{name}"
+    quantity, label = reading.fields.quantities.get(name), described(name).symbol
+    meaning = quantity.meaning if quantity else name.replace("_", " ")
+    if "_" in label:  # a key, and no symbol that a reader knows
+        label = meaning
+    mappings = [*([proposed.spec()] if proposed.is_whole_mapping else []), *reading.fields.choices.get(name, ())]
+    choices = {one.letter: f"{one.letter}: {one.header[:60]}" for one in reading.grid.columns}
+    choices |= {f"={spec}": spec for spec in [*mappings, reading.stated.get(name)] if spec}
+    choose = _on_table(work, TableDraft.pick_column, name)
+    cells = [
+        tags.label(tags.strong(label), None if meaning == label else tags.span(f" {meaning}", class_="hint"), for_=id),
+        w.select(id, choose, choices, pick.letter, "none", redraws=True, aria_describedby=f"{id}-questions"),
+    ]
+    if (possible := units_for(name, quantity)) and not pick.is_whole_mapping:
+        units = {} if pick.unit else {"": "as in the file"}
+        units |= {unit.text: "plain number" if unit.text == "-" else unit.text for unit in possible}
+        unit, scale = (_on_table(work, _pick_part, name, part) for part in ("unit", "scale"))
+        cells += [
+            w.select(f"unit-{name}", unit, units, pick.unit, aria_label=f"Unit of {label}"),
+            w.text_box(f"scale-{name}", scale, pick.scale, aria_label=f"Multiplier of {label}"),
         ]
-        if one.units and not pick.is_whole_mapping:
-            units = {} if pick.unit else {"": "as in the file"}
-            units |= {unit: "plain number" if unit == "-" else unit for unit in one.units}
-            unit, scale = (_on_table(work, _pick_part, one.name, part) for part in ("unit", "scale"))
-            cells += [
-                w.select(f"unit-{one.name}", unit, units, pick.unit, aria_label=f"Unit of {name}"),
-                w.text_box(f"scale-{one.name}", scale, pick.scale, aria_label=f"Multiplier of {name}"),
-            ]
-        questions = [_question(work, table, question) for question in one.questions]
-        rows.append(tags.div(*cells, tags.div(*questions, id=f"{id}-questions", class_="open-points"), class_="pick"))
-    return tags.div(*rows)
+    questions = [_question(work, table, point) for point in reading.points if point.input == name]
+    return tags.div(*cells, tags.div(*questions, id=f"{id}-questions", class_="open-points"), class_="pick")
 
 
 def _state(work: Workspace) -> TagChild:

@@ -45,7 +45,8 @@ class Grid:
     sheet: Sheet
     header: HeaderRows
     columns: list[Column]
-    rows: np.ndarray  # the number in the file of each row of data
+    body: list[Row]  # the rows of data
+    rows: np.ndarray  # the number in the file of each
     skipped: dict[str, list[int]]  # rows that are no data, by reason
 
     @property
@@ -83,7 +84,7 @@ class Grid:
         return {
             position: f"{len(row.cells)} cells under {width} headers. If its numbers hold commas, save the file with "
             "semicolons between the cells"
-            for position, row in enumerate(self.columns[0].body)
+            for position, row in enumerate(self.body)
             if self.sheet.delimiter and any(row.cells[width:])
         }
 
@@ -193,7 +194,8 @@ def read_grid(
         name, labels = header.describe(index, fields)
         columns.append(Column(index, name, data, labels, marks, hidden=index in sheet.hidden_columns))
     numbers = np.array([row.number for row in data], dtype=int)
-    return Grid(path, sheet, header, columns, numbers, {why: found for why, found in rows.skipped.items() if found})
+    skipped = {why: found for why, found in rows.skipped.items() if found}
+    return Grid(path, sheet, header, columns, data, numbers, skipped)
 
 
 def _header_position(sheet: Sheet, score: Score, fields: Fields) -> int:

@@ -146,6 +146,11 @@ class Fields:
     joins: Mapping[str, str] = field(default_factory=dict)  # the marks by which several columns may give an input
     readers: Mapping[str, type] = field(default_factory=dict)  # a kind of `Source`, for cells with more than numbers
 
+    @property
+    def names(self) -> list[str]:
+        """The inputs that a mapping may name."""
+        return list(dict.fromkeys([*self.quantities, *self.choices]))
+
     def quantity(self, name: str) -> Quantity:
         """Return the quantity of a field that is known to hold numbers."""
         return cast(Quantity, self.quantities[name])

@@ -75,7 +75,7 @@ def match_columns(reading: ColumnReading, mapping: Mapping[str, str], dismiss: S
 def _apply_mapping(reading: ColumnReading, mapping: Mapping[str, str]) -> None:
     """Take the columns that the user has mapped, and the words that stand in place of one."""
     fields, headers = reading.fields, reading.grid.headers
-    names = list(dict.fromkeys([*fields.quantities, *fields.choices, *SCOPE_KEYS]))
+    names = list(dict.fromkeys([*fields.names, *SCOPE_KEYS]))
     for name, spec in mapping.items():
         if name not in names:
             raise InputError(f"column mapping: unknown quantity {name!r}; {suggest(name, names)}")

@@ -15,11 +15,11 @@ from helpers import SLAB_COLUMNS, shared
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.studies import InputError, read_tests
 from shearcal.studies.inputs.named_files import NamedFiles
+from shearcal.studies.inputs.schema import OwnTestsSection
 from shearcal.studies.inputs.tables.preview import preview_table
 from shearcal.studies.inputs.tables.questions.commands import command_line, pasteable_spec
 from shearcal.studies.inputs.tables.questions.open_points import ProposedColumn, TableRefusal
 from shearcal.studies.inputs.tables.questions.options import TableOptions
-from shearcal.studies.inputs.tables.section import TestStatistics
 
 AS = PERCENT * B * D / 100
 AWKWARD = {
@@ -131,21 +131,23 @@ def test_a_study_gets_toml_to_paste(tmp_path):
     columns['Concrete strength "a\\b"'] = columns.pop("Concrete_strength")
     path = str(save(tmp_path, columns))
     with pytest.raises(InputError) as refusal:
-        NamedFiles(None).tests(TestStatistics(tests=path), EC2).select(EC2)
+        NamedFiles(None).tests(OwnTestsSection(tests=path), EC2).select(EC2)
     pasted = tomllib.loads(str(refusal.value).splitlines()[-1])
-    assert_reads_the_beams(NamedFiles(None).tests(TestStatistics(tests=path, **pasted), EC2).select(EC2).tests)
+    assert_reads_the_beams(NamedFiles(None).tests(OwnTestsSection(tests=path, **pasted), EC2).select(EC2).tests)
 
 
 def test_a_preview_raises_nothing_and_its_answers_read_the_table(tmp_path):
     path = save(tmp_path, AWKWARD["inches, unstated"])
-    preview = preview_table(path, "beam", rows=2)
-    assert [(header.letter, header.text) for header in preview.headers[:2]] == [("A", "bw"), ("B", "d")]
-    assert (len(preview.first_rows), preview.row_count) == (2, N)
-    result = next(one for one in preview.inputs if one.name == "V")
-    assert (result.column.letter, result.unit, result.required) == ("G", "kip", True)
-    assert "kN" in result.units and result.questions
-    answers = {one.name: f"column {one.column.letter} [{one.unit}]" for one in preview.inputs if one.column}
-    assert preview_table(path, EC2, TableOptions(answers)).open_points == []
+    preview = preview_table(path, "beam")
+    grid, sources = preview.reading.grid, preview.reading.sources
+    assert [(column.letter, column.header) for column in grid.columns[:2]] == [("A", "bw"), ("B", "d")]
+    assert len(grid.body) == len(grid.rows) == N
+    result = sources["V"]
+    assert (result.column.letter, result.unit_to_propose, "V" in preview.required) == ("G", "kip", True)
+    assert "kN" in [unit.text for unit in result.possible_units]
+    assert "V" in [point.input for point in preview.open_points]
+    answers = {name: f"column {one.column.letter} [{one.unit_to_propose}]" for name, one in sources.items()}
+    assert preview_table(path, "beam", TableOptions(answers)).open_points == []
     assert_reads_the_beams(read_tests(path, EC2, columns=answers).tests)
 
 

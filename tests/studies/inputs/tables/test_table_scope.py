@@ -7,9 +7,9 @@ from helpers import SMALL, run
 from shearcal.calibration.notes import Kind
 from shearcal.studies import InputError, read_tests
 from shearcal.studies.inputs.named_files import NamedFiles
+from shearcal.studies.inputs.schema import OwnTestsSection
 from shearcal.studies.inputs.tables.experiments import open_tests
 from shearcal.studies.inputs.tables.questions.options import TableOptions
-from shearcal.studies.inputs.tables.section import TestStatistics
 
 OUTSIDE = {
     "web steel": [
@@ -145,7 +145,7 @@ def test_a_study_says_what_it_left_out_or_kept(tmp_path):
     path = save(tmp_path, BEAMS | {"stirrups": last_two("no", "yes")})
     results = run(models=["ec2-2004"], situations=SMALL, uncertainty={"statistics": {"tests": str(path)}})
     assert "2 row(s) left out: web steel" in str(results.record)
-    section = TestStatistics(tests=str(path), keep_all=True)
+    section = OwnTestsSection(tests=str(path), keep_all=True)
     assert NamedFiles(None).tests(section, EC2).select(EC2).out_of_scope_kept == 2
 
 
