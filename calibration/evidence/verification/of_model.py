@@ -6,18 +6,32 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from shearcal.models import Model
+from shearcal.models import Model, size_law
 from shearcal.models.quantities import Array
 
 from ..model_fit import LEVEL, RANGE_INPUTS, ModelFit, Tests
 from ..statistics import class_name, moments, regression
-from .distribution_fit import compare_distributions
-from .results import AnnexD, DepthClass, DominantTests, InputTrend, Intervals, SuspectTest, Verification
-from .size_effect import size_effect
+from .results import (
+    AnnexD,
+    DepthBin,
+    DepthClass,
+    DistributionFit,
+    Distributions,
+    DominantTests,
+    InputTrend,
+    Intervals,
+    SizeEffect,
+    SuspectTest,
+    TailCount,
+    Verification,
+)
 
 OVER_BENDING = 1.2  # strain hardening and a simple stress block can explain a failure load up to this multiple
 _OUTLIER = 3.5  # robust standard deviations of ln ratio
 _DOMINANT = 0.10  # share of a sum
+_FEWEST_FOR_FIT = 8  # tests, for the Anderson-Darling test
+_TAIL = (0.05, 0.01, 0.001)
+_BINS = 6  # of depth. Most tests are of small members, so each bin gets the same weight in the size effect
 
 
 def annex_d_factors(n: Any) -> tuple[Array, Array]:
@@ -52,10 +66,10 @@ def verify(model: Model, tests: Tests, *, class_limits: Sequence[float] = (1000,
         intervals=Intervals(
             LEVEL, fit.resampled, ends["mean"], ends["cov"], ends["b"], ends["v_delta"], ends.get("slope")
         ),
-        distribution=compare_distributions(ratio),
+        distribution=_distributions(ratio),
         trends={name: trend(fit.column(name), np.log(ratio), fit.groups) for name in _trend_inputs(fit)},
         classes=_classes(fit) if has_depth else [],
-        size_effect=size_effect(fit) if has_depth else None,
+        size_effect=_size_effect(fit) if has_depth else None,
         duplicates=_duplicates(fit),
         outliers=_outliers(fit),
         dominant=_dominant(fit, columns),
@@ -138,3 +152,59 @@ def _above_bending(fit: ModelFit) -> list[SuspectTest]:
         return []
     ratio = fit.tests.measured / kind.bending(fit.values, design=False)
     return [SuspectTest(fit.tests.name(i), float(ratio[i])) for i in np.flatnonzero(ratio > OVER_BENDING)]
+
+
+def _distributions(ratio: Array) -> Distributions | None:
+    """Return a lognormal and a normal fit with their lower tails, or None if the tests are too few or too alike."""
+    if len(ratio) < _FEWEST_FOR_FIT or np.std(np.log(ratio)) < 1e-9:
+        return None
+    lognormal, normal = _distribution_fit(ratio, logarithmic=True), _distribution_fit(ratio, logarithmic=False)
+    better = "lognormal" if lognormal.log_likelihood >= normal.log_likelihood else "normal"
+    return Distributions(better, lognormal, normal)
+
+
+def _distribution_fit(ratio: Array, logarithmic: bool) -> DistributionFit:
+    import openturns as ot
+
+    normalised = ot.Sample((np.log(ratio) if logarithmic else ratio)[:, None])
+    normal = ot.NormalFactory().buildAsNormal(normalised)
+    fit = ot.LogNormal(*normal.getParameter()) if logarithmic else normal
+    fractiles = {p: fit.computeQuantile(p)[0] for p in _TAIL}
+    test = ot.NormalityTest.AndersonDarlingNormal(normalised)
+    return DistributionFit(
+        log_likelihood=float(np.sum(fit.computeLogPDF(ot.Sample(ratio[:, None])))),
+        # The formula for p is a parabola in the statistic, which turns upward again for very poor fits.
+        anderson_darling_p=0.0 if test.getStatistic() > 10 else float(test.getPValue()),
+        lower_tail=[TailCount(p, x, p * len(ratio), int(np.sum(ratio < x))) for p, x in fractiles.items()],
+    )
+
+
+def _size_effect(fit: ModelFit) -> SizeEffect | None:
+    """Return the exponent of d in the tests and in the model, and d0 of the size-effect law.
+
+    Each test's stress is divided by the model's for the same member at one common depth, which takes
+    out ρ, fc and a/d as far as the model knows them. The result is None if the depths span too little.
+    """
+    from scipy.optimize import minimize_scalar
+
+    d = fit.column("d")
+    if d.max() < 1.5 * d.min():
+        return None
+    x = np.log(d)
+    index = np.minimum((_BINS * (x - x.min()) / np.ptp(x)).astype(int), _BINS - 1)
+    index = np.unique(index, return_inverse=True)[1]
+    counts = np.bincount(index)
+    model, values = fit.model, fit.values
+    own = np.log(model.stress_at_depth(values, d) / model.stress_at_depth(values, float(np.median(d))))
+    x, own, tests = (np.bincount(index, y) / counts for y in (x, own, own + np.log(fit.ratio)))
+
+    bounds = np.log([1.0, 1e5])
+    best = minimize_scalar(lambda t: np.var(tests - np.log(size_law(np.exp(x), np.exp(t)))), bounds=bounds)
+    # At a bound the tests fall faster than −1/2, or not at all, and no d0 describes them.
+    d0 = float(np.exp(best.x)) if len(x) > 2 and np.abs(best.x - bounds).min() > 0.01 else None
+    return SizeEffect(
+        exponent=float(np.polyfit(x, tests, 1)[0]),
+        model_exponent=float(np.polyfit(x, own, 1)[0]),
+        d0=d0,
+        bins=list(map(DepthBin, np.exp(x).tolist(), counts.tolist(), np.exp(tests).tolist())),
+    )
