@@ -92,13 +92,9 @@ class Region:
 
     def joined(self, other: Region) -> Region:
         """Return the region of both sets of tests together."""
-        ranges = {
-            name: (min(low, other.ranges[name][0]), max(high, other.ranges[name][1]))
-            for name, (low, high) in self.ranges.items()
-        }
         outlines = [_outline(np.array(own + more)) for own, more in zip(self.outlines, other.outlines, strict=True)]
         reach = [tuple(map(max, own, more)) for own, more in zip(self.reach, other.reach, strict=True)]
-        return Region(self.family, ranges, tuple(outlines), tuple(reach))
+        return Region(self.family, widened(self.ranges, other.ranges), tuple(outlines), tuple(reach))
 
     def within(self, ranges: Range) -> Region:
         """Return this region with other ranges for the inputs that `ranges` names."""
@@ -143,6 +139,12 @@ class Region:
                 causes.append(Cause(names, _in_words(names), np.broadcast_to(holds, (size,))))
                 untested |= holds
         return Untested(untested, tuple(causes))
+
+
+def widened(ranges: Range, others: Range) -> Range:
+    """Return each of the `ranges`, widened to hold the range of the same input among the `others`."""
+    ends = {name: (*own, *others.get(name, ())) for name, own in ranges.items()}
+    return {name: (min(values), max(values)) for name, values in ends.items()}
 
 
 def _in_words(names: tuple[str, ...]) -> str:

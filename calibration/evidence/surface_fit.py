@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearcal.models.data import tested_ranges
-from shearcal.models.family import MemberKind, Range
+from shearcal.models.family import MemberKind
 from shearcal.models.quantities import Array
 from shearcal.models.surface import Median, aggregate_term, power_size, size_effect_size
 
 from ..errors import CalibrationError
 from .model_fit import Tests
-from .region import Region
+from .region import Region, widened
 from .sample import Sample, member_family
 from .statistics import FEWEST_TESTS
 from .surface import FEW_SERIES, DeepTests, LawScatter, Surface, ln_scatter_growth, size_effect_slope
@@ -97,7 +97,8 @@ def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
         m=power.size_constant,
         size_effect=size_effect.constants,
         d0=size_effect.size_constant,
-        tested=_with_public_tests(region),
+        # A gain is credited as far as these tests or the public ones show it.
+        tested=widened(region.ranges, tested_ranges(region.family)),
     )
     return Surface(
         origin="own" if earlier is None or earlier.origin == "own" else "updated",
@@ -112,13 +113,6 @@ def fit_sample(sample: Sample, earlier: Surface | None = None) -> Surface:
         deepest=tuple(np.sort(depths)[-FEWEST_TESTS:].tolist()),
         capped=sample.capped_series() + (earlier.capped if earlier else ()),
     )
-
-
-def _with_public_tests(region: Region) -> Range:
-    """Return the ranges of these tests and the public ones together: a gain is credited as far as either shows it."""
-    public = tested_ranges(region.family)
-    ends = {name: (*own, *public.get(name, ())) for name, own in region.ranges.items()}
-    return {name: (min(values), max(values)) for name, values in ends.items()}
 
 
 def _linear_columns(sums: Sums, kind: MemberKind) -> Array:

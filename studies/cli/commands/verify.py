@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shearcal.calibration import CalibrationError, verify
-from shearcal.calibration.evidence.assumed_inputs import assumed_input_notes
+from shearcal.calibration.evidence.assumptions import assumed_input_notes
 from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.verification import Verification
 from shearcal.calibration.evidence.verification.of_surface import check_surface

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from helpers import grid, run
-from shearcal.calibration.evidence.assumed_inputs import assumed_input_notes
+from shearcal.calibration.evidence.assumptions import assumed_input_notes
 from shearcal.models import custom_model, get_model
 
 EVIDENCE = {"assumption": "evidence"}
