@@ -14,59 +14,58 @@ from shearcal.calibration.evidence.sample import Sample
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface import Surface
 from shearcal.calibration.evidence.surface_fit import fit_surface
-from shearcal.calibration.evidence.verification.of_surface import cross_validate, hold_out, score
+from shearcal.calibration.evidence.verification.of_surface import Score, cross_validate, hold_out, score
 from shearcal.models.members import BEAM, PUNCHING
-from shearcal.studies.report.verification.surface_text import ScoreRow, score_table
+from shearcal.studies.report.verification.surface_text import Cells, score_table
+
+Scores = dict[Cells, Score]  # by the tests that a surface is fitted on, and those that it predicts
 
 
-def _usual_checks(sample: Sample) -> list[ScoreRow]:
+def _usual_checks(sample: Sample) -> Scores:
     """Return the hold-out by depth and the cross-validation by series, as `shearcal verify` makes them."""
-    rows = [ScoreRow(row.fitted_on, row.predicts, row.score) for row in hold_out(sample) if row.score]
-    by_series = cross_validate(sample).score
-    assert by_series is not None
-    return [*rows, ScoreRow("all other series", "each series", by_series)]
+    scores = {(row.fitted_on, row.predicts): row.score for row in hold_out(sample)}
+    scores["all other series", "each series"] = cross_validate(sample).score
+    return {cells: one for cells, one in scores.items() if one}
 
 
-def beam_checks(folder: Path) -> list[ScoreRow]:
-    surface, sample = shipped_surface("beam"), Sample.of(public_tables.beams(folder), BEAM)
+def beam_checks(surface: Surface, folder: Path) -> Scores:
+    sample = Sample.of(public_tables.beams(folder), BEAM)
     deep, strong = sample.members["d"] >= 500, sample.members["fc"] > 50
-    unscreened = Sample.of(public_tables.unscreened_beams(folder), BEAM)
-    return [
-        *_usual_checks(sample),
-        ScoreRow("all", "d ≥ 500, fc ≤ 50", score(surface, sample.take(deep & ~strong))),
-        ScoreRow("all", "d ≥ 500, fc > 50", score(surface, sample.take(deep & strong))),
-        ScoreRow("all", "the unscreened table", score(surface, unscreened)),
-    ]
+    return _usual_checks(sample) | {
+        ("all", "d ≥ 500, fc ≤ 50"): score(surface, sample.take(deep & ~strong)),
+        ("all", "d ≥ 500, fc > 50"): score(surface, sample.take(deep & strong)),
+        ("all", "the unscreened table"): score(surface, Sample.of(public_tables.unscreened_beams(folder), BEAM)),
+    }
 
 
-def slab_checks(folder: Path) -> list[ScoreRow]:
+def slab_checks(surface: Surface, folder: Path) -> Scores:
     siburg_alone = fit_surface(public_tables.siburg_slabs(folder), "punching")
     further = Sample.of(public_tables.further_slabs(folder), PUNCHING)
     one_way = public_tables.further_slabs(folder, [f"Support Conditions in {public_tables.ONE_WAY}"])
-    return [
-        *_usual_checks(Sample.of(public_tables.slabs(folder), PUNCHING)),
-        ScoreRow("Siburg's table", "the further slabs", score(siburg_alone, further)),
-        ScoreRow("all", "the further slabs", score(shipped_surface("punching"), further)),
-        ScoreRow("all", "slabs that span one way", score(shipped_surface("punching"), Sample.of(one_way, PUNCHING))),
-    ]
+    return _usual_checks(Sample.of(public_tables.slabs(folder), PUNCHING)) | {
+        ("Siburg's table", "the further slabs"): score(siburg_alone, further),
+        ("all", "the further slabs"): score(surface, further),
+        ("all", "slabs that span one way"): score(surface, Sample.of(one_way, PUNCHING)),
+    }
 
 
 def beam_limits(surface: Surface, folder: Path) -> list[str]:
     """Return the sentences on its limits that every result from the beam surface carries."""
-    sample, unscreened = Sample.of(public_tables.beams(folder), BEAM), public_tables.unscreened_beams(folder)
-    strong = score(surface, sample.take((sample.members["d"] >= 500) & (sample.members["fc"] > 50)))
-    wider = score(surface, Sample.of(unscreened, BEAM)).sd_ln / score(surface, sample).sd_ln
+    scores = beam_checks(surface, folder)
+    strong, unscreened = scores["all", "d ≥ 500, fc > 50"], scores["all", "the unscreened table"]
+    wider = unscreened.sd_ln / scores["all", "all"].sd_ln
     return [
         f"Deep beams in strong concrete scatter more than the strength surface allows for: of {strong.n} tests with "
         f"d ≥ 500 mm and fc over 50 MPa, {strong.below} lie below its 90 % band, against {strong.n / 20:.0f} expected.",
-        f"A table of {len(unscreened.measured)} unscreened beam tests scatters {wider:.1f} times as much as those "
+        f"A table of {unscreened.n} unscreened beam tests scatters {wider:.1f} times as much as those "
         "used. Adding it would lower β and raise any calibrated factor; no interval allows for that.",
     ]
 
 
 def slab_limits(surface: Surface, folder: Path) -> list[str]:
     """Return the sentences on its limits that every result from the slab surface carries."""
-    _, deep, _, unseen = (row.score for row in _usual_checks(Sample.of(public_tables.slabs(folder), PUNCHING)))
+    scores = slab_checks(surface, folder)
+    deep, unseen = scores["d ≤ 300", "d > 300"], scores["all other series", "each series"]
     return [
         f"Only {deep.n} of the {surface.n} slab tests are deeper than 300 mm, and a strength surface fitted without "
         f"them was {100 / deep.ratio - 100:.0f} % too high for them.",
@@ -78,5 +77,6 @@ def slab_limits(surface: Surface, folder: Path) -> list[str]:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for title, checks in (("Beams", beam_checks), ("Slabs", slab_checks)):
-        print(score_table(title, "fitted on", "predicts", checks(Path(sys.argv[1]))).text(), end="\n\n")
+    for title, family, checks in (("Beams", "beam", beam_checks), ("Slabs", "punching", slab_checks)):
+        scores = checks(shipped_surface(family), Path(sys.argv[1]))
+        print(score_table(title, ("fitted on", "predicts"), scores.items()).text(), end="\n\n")

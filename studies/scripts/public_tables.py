@@ -47,16 +47,6 @@ def _read(path: Path, family: Family, **options: Any) -> Tests:
     return read_tests(path, model, **options).tests
 
 
-def take(tests: Tests, rows: Array) -> Tests:
-    """Return some of the tests."""
-    return Tests(
-        {name: values[rows] for name, values in tests.inputs.items()},
-        tests.measured[rows],
-        series=None if tests.series is None else tests.series[rows],
-        source=tests.source,
-    )
-
-
 def joined(first: Tests, second: Tests) -> Tests:
     """Return the tests of two tables as one table."""
     inputs = {name: np.concatenate([values, second.inputs[name]]) for name, values in first.inputs.items()}
@@ -94,7 +84,9 @@ def further_slabs(folder: Path, supports: list[str] = INTERIOR_COLUMN) -> Tests:
     databank = _named_by_authors(_read(path, PUNCHING, columns=DATABANK_COLUMNS, where=PLAIN_PUNCHING + supports))
     inputs = databank.inputs
     clear_span = (inputs["rs"] - inputs["square_column"] / 2) / inputs["d"]
-    return take(databank, (clear_span >= SHORTEST_CLEAR_SPAN) & ~_also_in(databank, siburg_slabs(folder)))
+    kept = (clear_span >= SHORTEST_CLEAR_SPAN) & ~_also_in(databank, siburg_slabs(folder))
+    inputs = {name: values[kept] for name, values in inputs.items()}
+    return Tests(inputs, databank.measured[kept], series=np.asarray(databank.series)[kept], source=databank.source)
 
 
 def _named_by_authors(tests: Tests) -> Tests:

@@ -1,49 +1,31 @@
 """What `shearcal verify` prints about the strength surface."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from shearcal.calibration.evidence.model_fit import FEWEST_SERIES
 from shearcal.calibration.evidence.surface import capped_note
-from shearcal.calibration.evidence.verification.of_surface import (
-    HoldOut,
-    Score,
-    SurfaceChecks,
-)
+from shearcal.calibration.evidence.verification.of_surface import HoldOut, Score, SurfaceChecks
 from shearcal.models import get_model
 from shearcal.models.inputs import DG, described
 
-from ..table import Column, Table, paragraphs
+from ..table import Table, paragraphs
 from ..tables.wording import shortened
 from .text import few_groups_caveat
 
+Cells = tuple[str, str]  # the first two of a row of scores, which say what tests it is about
 
-@dataclass(frozen=True)
-class ScoreRow:
-    """A row of a table of scores: two cells that say which tests it is about, and their score."""
-
-    subject: str
-    tests: str
-    score: Score
+_FORMATS = {"n": "d", "test over median": ".3f", "sd of ln": ".3f", "inside the 90 % band": "d", "below it": "d"}
 
 
-def score_table(title: str, subject: str, tests: str, rows: Iterable[ScoreRow], note: str = "") -> Table:
-    """Return a table of scores. `subject` and `tests` are the headings of its first two columns."""
-    columns: list[Column[ScoreRow]] = [
-        Column(lambda row: row.subject, subject, ""),
-        Column(lambda row: row.tests, tests, ""),
-        Column(lambda row: row.score.n, "n", "d"),
-        Column(lambda row: row.score.ratio, "test over median", ".3f"),
-        Column(lambda row: row.score.sd_ln, "sd of ln", ".3f"),
-        Column(lambda row: row.score.inside, "inside the 90 % band", "d"),
-        Column(lambda row: row.score.below, "below it", "d"),
-    ]
-    return Table.declared(title, columns, rows, [note])
+def score_table(title: str, headings: Cells, scores: Iterable[tuple[Cells, Score]], note: str = "") -> Table:
+    """Return a table with a row for each score."""
+    rows = [[*cells, one.n, one.ratio, one.sd_ln, one.inside, one.below] for cells, one in scores]
+    return Table.of_values(title, [*((heading, "") for heading in headings), *_FORMATS.items()], rows, [note])
 
 
 def _residual_table(checks: SurfaceChecks) -> Table:
     rows = [
-        ScoreRow(residuals.label, described(residuals.name).value(shortened(one.low), shortened(one.high)), one.score)
+        ((residuals.label, described(residuals.name).value(shortened(one.low), shortened(one.high))), one.score)
         for residuals in checks.residuals
         for one in residuals.bins
     ]
@@ -56,13 +38,13 @@ def _residual_table(checks: SurfaceChecks) -> Table:
             " The median includes the assumed aggregate term, so a slope in dg of over twice its error would speak "
             f"against that assumption. A test that states no dg counts as {DG.default:g} {DG.unit}."
         )
-    return score_table("Residuals against each input", "input", "tests", rows, note)
+    return score_table("Residuals against each input", ("input", "tests"), rows, note)
 
 
 def _hold_out_table(checks: SurfaceChecks) -> Table:
-    rows = [ScoreRow(row.fitted_on, row.predicts, row.score) for row in checks.hold_out if row.score is not None]
+    rows = [((row.fitted_on, row.predicts), row.score) for row in checks.hold_out if row.score is not None]
     note = "Depths are in mm. A ratio below 1 means that the fitted surface was too high for the tests it predicts."
-    return score_table("Hold-out: surfaces fitted to this table alone", "fitted on", "predicts", rows, note)
+    return score_table("Hold-out: surfaces fitted to this table alone", ("fitted on", "predicts"), rows, note)
 
 
 def _not_made(row: HoldOut) -> str:

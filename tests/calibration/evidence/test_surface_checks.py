@@ -17,8 +17,8 @@ from shearcal.studies.report.verification.surface_text import surface_text
 
 def test_the_checks_of_the_shipped_surfaces():
     """Against a separate implementation, and against the figures that the manual and the notes quote."""
-    beams = {(row.subject, row.tests): row.score for row in check_surfaces.beam_checks(shared("data"))}
-    slabs = {(row.subject, row.tests): row.score for row in check_surfaces.slab_checks(shared("data"))}
+    beams = check_surfaces.beam_checks(shipped_surface("beam"), shared("data"))
+    slabs = check_surfaces.slab_checks(shipped_surface("punching"), shared("data"))
     for key, n, ratio, sd_ln, inside, below in [
         (("all", "all"), 450, 1.000, 0.128, 413, 18),
         (("all", "d ≥ 500, fc ≤ 50"), 43, 1.032, 0.093, 42, 0),
