@@ -1,13 +1,11 @@
 """The command `shearcal verify`: the statistics of models against a table of tests."""
 
 from argparse import Namespace
-from dataclasses import dataclass
 from pathlib import Path
 
 from shearcal.calibration import CalibrationError, verify
 from shearcal.calibration.evidence.assumptions import assumed_input_notes
 from shearcal.calibration.evidence.model_fit import ModelFit
-from shearcal.calibration.evidence.verification import Verification
 from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
@@ -16,9 +14,9 @@ from shearcal.studies.inputs.cases import study_formulas
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.study_file import load_study
 from shearcal.studies.inputs.tables.columns.inputs import needed_inputs, used_inputs
-from shearcal.studies.inputs.tables.experiments import TestTable, family_of, open_tests
+from shearcal.studies.inputs.tables.experiments import TestTable, open_tests
 from shearcal.studies.inputs.tables.matching.as_options import propose
-from shearcal.studies.inputs.tables.matching.selection import Selection
+from shearcal.studies.inputs.tables.matching.family import family_of
 from shearcal.studies.inputs.tables.questions.open_points import TableRefusal
 from shearcal.studies.inputs.tables.questions.options import TableOptions
 from shearcal.studies.report.table import some
@@ -28,15 +26,6 @@ from shearcal.studies.report.verification.text import Verified
 
 from ..output import print_json, tell
 from ..table_flags import repeated_command, table_options, with_command
-
-
-@dataclass(frozen=True)
-class Skipped:
-    """A model that could not be tried on the table, and the error to raise if no model could."""
-
-    model: Model
-    reason: str
-    error: InputError
 
 
 def main(args: Namespace) -> int:
@@ -87,9 +76,9 @@ def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model,
 def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOptions, study: Study) -> list[Verified]:
     """Verify each model. If the table lacks its inputs, a named model is an error, and any other is skipped."""
     path = args.tests
-    limits = [1000.0] if study.class_limits is None else study.class_limits
     tables: dict[tuple[str, str], TestTable] = {}
-    verified, skipped = [], []
+    verified, errors = [], []  # the first error is raised if no model can be tried
+    skipped: dict[Model, str] = {}  # with the reason
     for model, named in models.items():
         try:
             if _kind(model) not in tables:
@@ -98,37 +87,39 @@ def _verify_all(args: Namespace, models: dict[Model, bool], options: TableOption
         except InputError as error:
             if named or model.family.area:
                 raise
-            skipped.append(Skipped(model, str(error), error))  # a family whose models give different quantities
+            skipped[model] = str(error)  # a family whose models give different quantities
+            errors.append(error)
             continue
         table = tables[_kind(model)]
         try:
-            selection = table.select(model)
-            result = verify(model, selection.tests, class_limits=limits, seed=study.seed)
+            verified.append(_verify(model, table, study))
         except CalibrationError as error:
+            errors.append(InputError(f"{path}, {error}"))
             if named:
-                raise InputError(f"{path}, {error}") from None
-            skipped.append(Skipped(model, str(error), InputError(f"{path}, {error}")))
+                raise errors[-1] from None
+            skipped[model] = str(error)
         except InputError as error:
             if named or not (missing := table.missing_columns(model)):
                 raise
-            skipped.append(Skipped(model, "; ".join(point.text for point in table.points_about(missing)), error))
-        else:
-            verified.append(_with_notes(model, result, selection, table))
+            skipped[model] = "; ".join(point.text for point in table.points_about(missing))
+            errors.append(error)
     if not verified:
-        raise skipped[0].error
-    for reason in dict.fromkeys(one.reason for one in skipped):
-        names = [one.model.name for one in skipped if one.reason == reason]
+        raise errors[0]
+    for reason in dict.fromkeys(skipped.values()):
+        names = [model.name for model in skipped if skipped[model] == reason]
         tell(f"warning: {', '.join(names)} {'is' if len(names) == 1 else 'are'} skipped: {reason}")
     for kind, table in tables.items():
         proposal = propose(table.reading)
-        if proposal.changes_options and any(_kind(one.model) == kind for one in skipped):
+        if proposal.changes_options and kind in map(_kind, skipped):
             tell(f"Our best reading of the other columns, to check:\n{repeated_command(args, path, proposal)}")
     return verified
 
 
-def _with_notes(model: Model, result: Verification, selection: Selection, table: TestTable) -> Verified:
+def _verify(model: Model, table: TestTable, study: Study) -> Verified:
     """Return a model's result with all that must be said of it, and with the checks of a strength surface."""
-    fit = ModelFit(model, selection.tests)
+    selection = table.select(model)
+    limits = [1000.0] if study.class_limits is None else study.class_limits
+    fit, result = ModelFit(model, selection.tests), verify(model, selection.tests, class_limits=limits, seed=study.seed)
     cautions = [*model.cautions, model.warning(fit.values) if model.warning else None]
     notes = [*selection.notes, *text.bending_warning(fit, result)]
     notes += [caution.rstrip(".") for caution in cautions if caution]
@@ -162,13 +153,11 @@ def _write(folder: Path, verified: list[Verified]) -> None:
     """Write the figures, and ratios.csv with the ratio of every test for every model."""
     import pandas as pd
 
-    from shearcal.studies.report.verification.figures import write_figures, write_surface_figure
+    from shearcal.studies.report.verification.figures import write_figures
 
     frames = []
     for one in verified:
         write_figures(one, folder)
-        if one.surface:
-            write_surface_figure(one.surface, one.fit.tests, folder)
         frame = pd.DataFrame({"model": one.result.model, "test": one.fit.tests.names, "ratio": one.fit.ratio.round(5)})
         if any(other.out_of_scope_kept for other in verified):
             frame["out_of_scope_kept"] = one.out_of_scope_kept

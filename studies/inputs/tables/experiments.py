@@ -12,14 +12,11 @@ from shearcal.studies.errors import InputError
 from .columns.inputs import needed_inputs, used_inputs
 from .matching.as_options import propose
 from .matching.derived import Derived
-from .matching.family import family_of
 from .matching.reading import CUBES, FEWEST_TESTS, SHORT_SPAN, Reading
 from .matching.selection import Selection, select
 from .matching.table_checks import read_table
 from .questions.open_points import OpenPoint, Proposal, refusal
 from .questions.options import TableOptions
-
-__all__ = ["TestTable", "family_of", "open_tests", "read_tests"]
 
 
 class TestTable:

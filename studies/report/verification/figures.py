@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from shearcal.calibration.evidence.model_fit import Tests
 from shearcal.calibration.evidence.sample import Sample
 from shearcal.calibration.evidence.shipped import shipped_surface
-from shearcal.calibration.evidence.verification.of_surface import BAND, SurfaceChecks, ln_ratios, residual_inputs
-from shearcal.models import get_model, size_law
+from shearcal.calibration.evidence.verification.of_surface import BAND, ln_ratios, residual_inputs
+from shearcal.models import size_law
 from shearcal.models.inputs import described
 
 from ..figures.drawing import log_axis, save, style
@@ -113,18 +112,9 @@ def _size(figure: Any, one: Verified) -> None:
     _title(figure, one)
 
 
-def write_figures(one: Verified, folder: Path) -> None:
-    """Draw a model's predictions, and its trends and size effect where the tests show any."""
-    name = one.result.model
-    save(_prediction, one, folder / f"prediction_{name}")
-    if one.result.trends:
-        save(_trends, one, folder / f"trends_{name}")
-    if one.result.size_effect:
-        save(_size, one, folder / f"size_effect_{name}")
-
-
-def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Sample]) -> None:
-    checks, sample = data
+def _surface_residuals(figure: Any, one: Verified) -> None:
+    checks, sample = one.surface, Sample.of(one.fit.tests, one.fit.model.family)
+    assert checks is not None
     surface = shipped_surface(sample.family.name)
     ratio = np.exp(ln_ratios(surface, sample))
     sd_ln = surface.sd_ln(sample.members)
@@ -135,7 +125,7 @@ def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Sample]) -> None:
         axes = _ratio_axes(figure, number, len(checks.residuals), residuals.name, x)
         _cloud(axes, x[~outside], ratio[~outside], label="test inside its 90 % band")
         axes.plot(x[outside], ratio[outside], "x", color="black", markersize=3.5, mew=0.7, label="test outside it")
-        centres, means = [one.centre for one in residuals.bins], [one.score.ratio for one in residuals.bins]
+        centres, means = [part.centre for part in residuals.bins], [part.score.ratio for part in residuals.bins]
         axes.plot(centres, means, **style(1), label="mean of a bin")
         axes.set_ylabel("test / median")
         axes.set_title(f"slope {residuals.slope:+.3f} ± {residuals.error:.3f}", fontsize=9)
@@ -144,8 +134,13 @@ def _surface_residuals(figure: Any, data: tuple[SurfaceChecks, Sample]) -> None:
     figure.suptitle(printable(title), fontsize=10)
 
 
-def write_surface_figure(checks: SurfaceChecks, tests: Tests, folder: Path) -> None:
-    """Draw the residuals of the tests that `checks` came from, unless no input varies."""
-    family = get_model(checks.model).family
-    if checks.residuals:
-        save(_surface_residuals, (checks, Sample.of(tests, family)), folder / f"surface_residuals_{family.name}")
+def write_figures(one: Verified, folder: Path) -> None:
+    """Draw a model's predictions, and its trends, its size effect and a surface's residuals where the tests show any."""
+    name = one.result.model
+    save(_prediction, one, folder / f"prediction_{name}")
+    if one.result.trends:
+        save(_trends, one, folder / f"trends_{name}")
+    if one.result.size_effect:
+        save(_size, one, folder / f"size_effect_{name}")
+    if one.surface and one.surface.residuals:
+        save(_surface_residuals, one, folder / f"surface_residuals_{one.fit.model.family.name}")

@@ -7,12 +7,20 @@ import pytest
 from synthetic_surfaces import Truth, part
 
 from helpers import ROOT, shared
+from shearcal.calibration import verify
+from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import get_model
-from shearcal.studies.report.verification.figures import write_surface_figure
+from shearcal.studies.report.verification.figures import write_figures
 from shearcal.studies.report.verification.surface_text import surface_text
+from shearcal.studies.report.verification.text import Verified
+
+
+def draw(checks, tests, folder):
+    model = get_model(checks.model)
+    write_figures(Verified(ModelFit(model, tests), verify(model, tests), {}, [], [], 0, checks), folder)
 
 
 def test_the_checks_of_the_shipped_surfaces():
@@ -80,7 +88,7 @@ def test_an_aggregate_effect_that_the_tests_lack_shows_against_dg(tmp_path):
     checks = check_surface(tests)
     assert checks.residuals[-1].name == "dg"
     assert checks.residuals[-1].slope == pytest.approx(-np.log(40 / 24) / 3 / np.log(3), abs=0.03)
-    write_surface_figure(checks, tests, tmp_path)
+    draw(checks, tests, tmp_path)
     assert "dg, mm" in (tmp_path / "surface_residuals_beam.svg").read_text(encoding="utf-8")
 
 
@@ -96,7 +104,7 @@ def test_a_trend_that_the_surface_lacks_shows_against_its_input(tmp_path):
     assert [one.score.ratio for one in bins] == pytest.approx([1.1 * (b.centre / 0.01) ** 0.2 for b in bins], rel=0.01)
     assert json.loads(json.dumps(asdict(checks), allow_nan=False))["hold_out"][1]["fitted_on"] == "d ≤ 1000"
     assert "ρ +0.20" in surface_text(checks)
-    write_surface_figure(checks, tests, tmp_path)
+    draw(checks, tests, tmp_path)
     assert "a/d" in (tmp_path / "surface_residuals_beam.svg").read_text(encoding="utf-8")
 
 
@@ -112,5 +120,5 @@ def test_three_alike_tests_still_get_their_score(tmp_path):
     assert (checks.score.n, checks.residuals) == (3, ())
     assert "There is no hold-out table" in surface_text(checks)
     assert "no cross-validation by series: the tests form a single series" in surface_text(checks)
-    write_surface_figure(checks, tests, tmp_path)
-    assert not list(tmp_path.iterdir())
+    draw(checks, tests, tmp_path)
+    assert {path.stem for path in tmp_path.iterdir()} == {"prediction_evidence"}
