@@ -73,8 +73,8 @@ def _first_rows(work: Workspace, table: TableDraft) -> Tag:
     choosers = []
     if table.rows == "tests":  # a sheet of members may mix beams and slabs
         kinds = {name: family.kind.plural for name, family in MEMBER_FAMILIES.items()}
-        family = w.select("family", _on_table(work, _choose_family), kinds, preview.family, redraws=True)
-        choosers.append(w.labelled("The tests are of", family))
+        choose = _on_table(work, TableDraft.start_again, table.options.sheet)
+        choosers.append(w.labelled("The tests are of", w.select("family", choose, kinds, preview.family, redraws=True)))
     if table.sheets:
         chosen = preview.proposal.sheet or ""
         choose = _on_table(work, TableDraft.start_again)
@@ -240,10 +240,6 @@ def _pick_part(table: TableDraft, name: str, part: str, text: str) -> None:
 
 def _set_reading(table: TableDraft, key: str, value: Any) -> None:
     table.settings = replace(table.settings, **{key: value})
-
-
-def _choose_family(table: TableDraft, family: str) -> None:
-    table.start_again(table.options.sheet, family)
 
 
 def _confirm(table: TableDraft) -> None:

@@ -5,7 +5,6 @@ import zipfile
 from bisect import bisect_left
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
 
 from shearcal.studies.errors import InputError
 
@@ -18,13 +17,8 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNSEEN_IN_XLSB = "merged cells, hidden rows and per cent formats cannot be seen in an xlsb file; save it as xlsx"
 _ENOUGH_HEADERS = 4  # a sheet that names this many inputs may be the table, even if another names more
 
-
-class Book(Protocol):
-    """An open workbook of any format."""
-
-    hidden: dict[str, bool]  # by the name of each worksheet
-
-    def read(self, name: str, most: int | None) -> Sheet: ...
+# An open workbook. `hidden` says of each worksheet, by name, whether it is hidden, and `read` returns one.
+Book = XlsBook | XlsbBook | XlsxBook | OdsBook
 
 
 def is_workbook(data: bytes) -> bool:

@@ -88,7 +88,7 @@ def select(reading: Reading, sources: Mapping[str, Source], derived: Derived, mo
 
     ratio = ratios(model, derived.values)
     is_outside = np.any([np.zeros(derived.size, bool), *outside.values()], axis=0)
-    _check_scale(reading, tally, model, ratio, is_outside, sources[MEASURED], fewest)
+    _check_scale(reading, tally, model, ratio, is_outside, fewest)
     kept = tally.kept
     if kept.sum() < fewest:
         counts = "; ".join(f"{len(rows)} × {reason}" for reason, rows in tally.excluded.items()) or "none"
@@ -128,9 +128,7 @@ def _leave_out_gaps(tally: Tally, derived: Derived, model: Model, among: Array) 
         tally.leave_out(among & np.isnan(derived.values[name]), f"no value for {name.replace(COLUMN, 'the column')}")
 
 
-def _check_scale(
-    reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, measured: Source, fewest: int
-) -> None:
+def _check_scale(reading: Reading, tally: Tally, model: Model, ratio: Array, is_outside: Array, fewest: int) -> None:
     """Refuse a table whose median ratio shows a wrong unit, and leave out single tests that are far off the rest."""
     known = tally.kept & ~np.isnan(ratio)
     plain = known & ~is_outside
@@ -140,7 +138,7 @@ def _check_scale(
     middle = float(np.median(ratio[plain if has_plain else known]))
     low, high = ratio_limits(model, plain_members=bool(has_plain))
     if not low < middle < high:
-        raise InputError(f"{reading.grid.path}: {scale_complaint(model, middle, measured)}")
+        raise InputError(f"{reading.grid.path}: {scale_complaint(model, middle, reading.sources[MEASURED])}")
     far = np.abs(np.log(ratio / middle)) > np.log(_FAR_ROW)
     tally.leave_out(
         far,

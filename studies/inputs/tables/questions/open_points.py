@@ -59,26 +59,23 @@ class Proposal:
         """Return the columns as `read_tests` takes them."""
         return {column.input: column.spec for column in self.columns}
 
+    def _given(self) -> dict[str, object]:
+        options = {"columns": self.mapping(), "where": self.where, "sheet": self.sheet}
+        return {name: value for name, value in options.items() if value}
+
     def as_toml(self) -> str:
         """Return the options as lines of a study file."""
-        lines = []
-        if self.columns:
-            pairs = ", ".join(f"{column.input} = {toml_value(column.spec)}" for column in self.columns)
-            lines.append(f"columns = {{ {pairs} }}")
-        if self.where:
-            lines.append(f"where = {toml_value(self.where)}")
-        if self.sheet:
-            lines.append(f"sheet = {toml_value(self.sheet)}")
-        return "\n".join(lines)
+        return "\n".join(f"{name} = {toml_value(value)}" for name, value in self._given().items())
 
     def as_arguments(self) -> str:
         """Return the options as arguments of a Python call."""
-        arguments = {"columns": self.mapping(), "where": self.where, "sheet": self.sheet}
-        return ", ".join(f"{name}={value!r}" for name, value in arguments.items() if value)
+        return ", ".join(f"{name}={value!r}" for name, value in self._given().items())
 
 
 def toml_value(value: object) -> str:
-    """Return a text, a number or a list of them as a study file has it."""
+    """Return a text, a number, a list of them or a table of those as a study file has it."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
