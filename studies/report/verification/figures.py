@@ -135,7 +135,7 @@ def _surface_residuals(figure: Any, one: Verified) -> None:
 
 
 def write_figures(one: Verified, folder: Path) -> None:
-    """Draw a model's predictions, and its trends, its size effect and a surface's residuals where the tests show any."""
+    """Draw a model's predictions, and the trends, size effect and surface residuals where the tests show any."""
     name = one.result.model
     save(_prediction, one, folder / f"prediction_{name}")
     if one.result.trends:

@@ -92,7 +92,7 @@ class Sheet:
             self.rows.append(Row(number, cells))
             self.cell_count += len(cells)
         if len(self.rows) > MAX_ROWS + HEAD:
-            raise too_long(self.path)
+            raise InputError(f"{self.path} has more than {MAX_ROWS} rows, which is the limit")
         if self.cell_count > MAX_CELLS:
             raise too_large(self.path)
 
@@ -105,11 +105,6 @@ class Sheet:
             f"{self.path}: the sheet {self.name!r} {complaint}. The other sheets are {others}. "
             "Name the one that holds the table, which must stand whole on one sheet"
         )
-
-
-def too_long(path: Path) -> InputError:
-    """Return the error for a file with too many rows."""
-    return InputError(f"{path} has more than {MAX_ROWS} rows, which is the limit")
 
 
 def too_large(path: Path) -> InputError:

@@ -11,7 +11,7 @@ from pathlib import Path
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.text_files import decode, likely_encoding, read_bytes
 
-from .cells import HEAD, MAX_BYTES, MAX_ROWS, Score, Sheet, too_long
+from .cells import HEAD, MAX_BYTES, Score, Sheet
 from .workbooks import is_workbook, read_workbook
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -63,8 +63,6 @@ def _better_code_page(data: bytes, score: Score) -> str | None:
 
 def _read_text(path: Path, data: bytes, score: Score, encoding: str | None, most: int | None) -> Sheet:
     text, encoding = decode(data, path, encoding)
-    if text.count("\n") > MAX_ROWS + HEAD and len(re.findall(r"^[^\w\n]*\w", text, re.MULTILINE)) > MAX_ROWS + HEAD:
-        raise too_long(path)
     delimiter = _delimiter(text[:200_000].split("\n")[:HEAD], score)
     reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
     form = f"{encoding} text with {_DELIMITERS[delimiter]}"
