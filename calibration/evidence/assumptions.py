@@ -18,6 +18,7 @@ from .shipped import shipped_surface
 from .statistics import FEWEST_TESTS, Statistics, class_name, depth_class
 from .surface import Surface
 
+BY_DEPTH = ("trend", "by-class")  # the assumptions that need tests at several depths
 _NO_STATISTICS = Statistics(np.nan, np.nan, kind="none", source="")
 _ASSUMES = "The strength surface does not take the effect of {label} from tests. It assumes that {assumption}."
 
@@ -65,11 +66,11 @@ class Uncertainty:
     def check(self) -> None:
         """Raise a CalibrationError if the statistics or the other fields do not suit the assumption."""
         statistics = self.statistics
-        if self.assumption == "evidence":
-            if self.distribution != "lognormal":
-                raise CalibrationError('"evidence" sets the distribution of θR; remove variables.theta_R')
-            if self.reference is not None:
-                raise CalibrationError('under "evidence" the surface is the true resistance; remove reference_model')
+        is_set = self.assumption == "evidence" or (self.assumption in BY_DEPTH and statistics.kind != "typed")
+        if is_set and self.distribution != "lognormal":
+            raise CalibrationError(f'"{self.assumption}" sets the distribution of θR; remove variables.theta_R')
+        if self.assumption == "evidence" and self.reference is not None:
+            raise CalibrationError('under "evidence" the surface is the true resistance; remove reference_model')
         if self.assumption == "trend" and statistics.trend is None:
             raise CalibrationError(
                 'the "trend" assumption needs tests at several depths: give statistics = "fitted" or { tests = "…" }'

@@ -8,14 +8,13 @@ from shearcal.models.terms import D0
 
 from ..errors import CalibrationError
 from ..notes import Kind, Note
-from .assumptions import Uncertainty
+from .assumptions import BY_DEPTH, Uncertainty
 from .model_fit import ModelFit, Tests
 from .shipped import fitted_statistics, mismatch_note, published_statistics, shipped_surface
 from .statistics import ClassStatistics, Statistics
 from .surface_fit import fit_surface, update_surface
 
 ASSUMPTIONS = ("evidence", "size-law", "pooled", "trend", "by-class", "reference")
-BY_DEPTH = ("trend", "by-class")  # the assumptions that need tests at several depths
 
 
 @dataclass(frozen=True)
@@ -83,8 +82,6 @@ def resolve(request: UncertaintyRequest, studied: Model, limits: tuple[float, ..
         statistics, notes = _typed(source, model, assumption, limits), []
     else:
         statistics, notes = _shipped(source, model, assumption, limits)
-    if request.distribution != "lognormal" and statistics.kind != "typed" and assumption in BY_DEPTH:
-        raise CalibrationError(f'"{assumption}" sets the distribution of θR; remove variables.theta_R')
     uncertainty = Uncertainty(assumption, statistics, d_ref, request.d0, request.distribution, reference)
     uncertainty.check()
     return ResolvedUncertainty(uncertainty, fit, notes, kept)
