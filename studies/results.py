@@ -12,10 +12,9 @@ from pydantic import ValidationError
 from .errors import InputError
 from .json_values import as_json
 from .report import terminal
-from .report.csv_files import read_beta
+from .report.csv_files import FRAMES, read_beta
 from .report.messages import messages
 from .report.record import StudyRecord
-from .report.tables import choices, comparisons, factors, options, parameters, ranking, remedies, trials
 
 RESULTS_FORMAT = 1
 
@@ -39,7 +38,7 @@ class Results:
 
     @property
     def factors(self) -> pd.DataFrame:
-        return factors.frame(self._typed)
+        return FRAMES["factors"](self._typed)
 
     @property
     def beta(self) -> pd.DataFrame:
@@ -50,31 +49,31 @@ class Results:
 
     @property
     def comparisons(self) -> pd.DataFrame:
-        return comparisons.frame(self._typed)
+        return FRAMES["comparisons"](self._typed)
 
     @property
     def remedies(self) -> pd.DataFrame:
-        return remedies.frame(self._typed)
+        return FRAMES["remedies"](self._typed)
 
     @property
     def options(self) -> pd.DataFrame:
-        return options.frame(self._typed)
+        return FRAMES["options"](self._typed)
 
     @property
     def trials(self) -> pd.DataFrame:
-        return trials.frame(self._typed)
+        return FRAMES["trials"](self._typed)
 
     @property
     def choices(self) -> pd.DataFrame:
-        return choices.frame(self._typed)
+        return FRAMES["choices"](self._typed)
 
     @property
     def parameters(self) -> pd.DataFrame:
-        return parameters.frame(self._typed)
+        return FRAMES["parameters"](self._typed)
 
     @property
     def ranking(self) -> pd.DataFrame:
-        return ranking.frame(self._typed)
+        return FRAMES["ranking"](self._typed)
 
     @property
     def notes(self) -> list[str]:

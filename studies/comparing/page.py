@@ -156,12 +156,7 @@ def _steps(pair: SideBySide, found: Steps) -> list[Block]:
 
 
 def _options(pair: SideBySide) -> list[Block]:
-    rows = [
-        (side, options.Row(side.case, proposal, option))
-        for side in pair.sides
-        if (proposal := side.case.proposal)
-        for option in proposal.options
-    ]
+    rows = [(side, row) for side in pair.sides for row in options.rows_of(side.case)]
     if not rows:
         return []
     names = list(dict.fromkeys(row.option.option for _, row in rows))

@@ -1,5 +1,7 @@
 """The CSV files of a run."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,21 @@ from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
 from .tables import annex, choices, comparisons, factors, options, parameters, ranking, remedies, spread, trials
-from .tables.frames import in_ascii
+from .tables.frames import by_case, in_ascii
+
+# The tables that are both a CSV file and a sheet of the workbook, by name.
+FRAMES: dict[str, Callable[[StudyRecord], pd.DataFrame]] = {
+    "options": partial(by_case, options.COLUMNS, options.rows_of),
+    "trials": partial(by_case, trials.COLUMNS, trials.rows_of, decimals=6),
+    "annex": partial(by_case, annex.COLUMNS, annex.rows_of),
+    "parameters": partial(by_case, parameters.COLUMNS, parameters.rows_of, decimals=12),  # a constant can be tiny
+    "factors": factors.frame,
+    "ranking": ranking.frame,
+    "spread": partial(by_case, spread.COLUMNS, spread.rows_of),
+    "remedies": partial(by_case, remedies.COLUMNS, remedies.rows_of),
+    "comparisons": partial(by_case, comparisons.COLUMNS, comparisons.rows_of),
+    "choices": partial(by_case, choices.COLUMNS, choices.rows_of),
+}
 
 
 def _as_text(value: object) -> object:
@@ -79,25 +95,10 @@ def read_beta(path: Path) -> pd.DataFrame:
     return frame
 
 
-def frames(record: StudyRecord) -> dict[str, pd.DataFrame]:
-    """Return the tables that are both a CSV file and a sheet of the workbook, by name."""
-    return {
-        "options": options.frame(record),
-        "trials": trials.frame(record),
-        "annex": annex.frame(record),
-        "parameters": parameters.frame(record),
-        "factors": factors.frame(record),
-        "ranking": ranking.frame(record),
-        "spread": spread.frame(record),
-        "remedies": remedies.frame(record),
-        "comparisons": comparisons.frame(record),
-        "choices": choices.frame(record),
-    }
-
-
 def write_tables(record: StudyRecord, folder: Path) -> None:
     """Write every CSV file but beta.csv. Only factors.csv is written if it has no rows."""
-    for name, frame in frames(record).items():
+    for name, frame_of in FRAMES.items():
+        frame = frame_of(record)
         if name == "factors":
             write_csv(frame, folder / "factors.csv")
         elif len(frame):

@@ -9,6 +9,7 @@ from helpers import ROOT, default_model, grid
 from shearcal.calibration.design.assessment import Method
 from shearcal.studies import InputError, load_results, run_study
 from shearcal.studies.execution import writing
+from shearcal.studies.report.csv_files import FRAMES
 from shearcal.studies.report.table import Column
 from shearcal.studies.report.tables import annex
 from shearcal.studies.results import stored_form, typed_record
@@ -55,13 +56,13 @@ def test_a_damaged_field_is_named(tmp_path):
         load_results(tmp_path)
 
 
-def test_one_entry_adds_a_column_to_the_annex_everywhere(monkeypatch, tmp_path, cli):
-    spread = Column(lambda row: row.annex.beta_sd, "annex spread", ".2f", key="beta_sd")
-    monkeypatch.setattr(annex, "COLUMNS", [*annex.COLUMNS, spread])
+def test_one_entry_adds_a_column_to_the_annex_everywhere(request, tmp_path, cli):
+    annex.COLUMNS.append(Column(lambda row: row.annex.beta_sd, "annex spread", ".2f", key="beta_sd"))
+    request.addfinalizer(annex.COLUMNS.pop)
     shutil.copy(RELEASED / "results.json", tmp_path)
     results = load_results(tmp_path)
     expected = [row["beta_sd"] for row in results.record["cases"][0]["annex"]]
-    assert list(annex.frame(typed_record(results)).beta_sd) == pytest.approx(expected, abs=1e-5)
+    assert list(FRAMES["annex"](typed_record(results)).beta_sd) == pytest.approx(expected, abs=1e-5)
     assert cli("report", tmp_path).status == 0
     assert "annex spread" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

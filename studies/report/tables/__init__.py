@@ -1,4 +1,4 @@
 """The tables of a study.
 
-Each module declares its columns once. Its `frame` makes the CSV file from them, and its `table` what people read.
+Each module declares its columns and rows once. csv_files.py makes a file from them, and `table` what people read.
 """

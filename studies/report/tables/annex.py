@@ -5,14 +5,13 @@ A column added to COLUMNS appears in the report, annex.csv and the workbook.
 
 from dataclasses import dataclass
 
-import pandas as pd
-
-from shearcal.calibration.results import AnnexFactors, ClassFactors
+from shearcal.calibration.results import AnnexFactors
 from shearcal.calibration.results.factors import CODE_GAMMA_KEPT
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table
-from .frames import fields, frame_of
+from . import factors
+from .frames import fields
 from .wording import (
     class_depths,
     factor_text,
@@ -31,25 +30,14 @@ def round_down(coefficient: float) -> float:
 
 
 @dataclass(frozen=True)
-class Row:
+class Row(factors.Row):
     """One split of one depth class."""
 
-    case: FinishedCase
     annex: AnnexFactors
-
-    @property
-    def factors(self) -> ClassFactors:
-        return self.case.factors_of(self.annex.depth_class)
 
     @property
     def status(self) -> str:
         return self.case.status_of(self.factors.status, self.annex.status)
-
-    @property
-    def by_sampling(self) -> float | None:
-        """γ_M by sampling, which is given only where sampling does not confirm these factors."""
-        sampled = [row for row in self.case.sampled_factors if row.depth_class == self.annex.depth_class]
-        return sampled[0].gamma_m if sampled else None
 
     @property
     def c_rd_c(self) -> float | None:
@@ -83,7 +71,7 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.annex.beta_min, "lowest β", ".2f"),
     Column(lambda row: row.annex.beta_mean, "mean β", ".2f"),
     Column(lambda row: unless_ok(row.status), "status"),
-    Column(lambda row: row.by_sampling and shown_factor(row.case, row.by_sampling, 3), "γ_M by sampling", "s"),
+    Column(lambda row: row.sampled and shown_factor(row.case, row.sampled.gamma_m, 3), "γ_M by sampling", "s"),
     # For the CSV file and the workbook:
     *fields("case", "model"),
     *fields("annex", "split"),
@@ -96,28 +84,21 @@ COLUMNS: list[Column[Row]] = [
     Column(lambda row: row.c_rd_c, key="c_rd_c"),
     Column(lambda row: row.case.v_min and row.case.v_min.rule, key="v_min_rule"),
     Column(lambda row: row.annex.v_min_governs, key="situations_on_v_min"),
-    Column(lambda row: row.by_sampling, key="gamma_m_sampled"),
+    Column(lambda row: row.sampled and row.sampled.gamma_m, key="gamma_m_sampled"),
     Column(lambda row: row.v_min_text, key="v_min_formula"),
     Column(lambda row: phi(row.case, row.annex.gamma_m), key="phi"),
 ]
 
 
-def _rows(cases: list[FinishedCase]) -> list[Row]:
-    return [Row(case, annex) for case in cases for annex in case.annex]
-
-
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return annex.csv: both splits of each class."""
-    return frame_of(COLUMNS, _rows(record.finished))
+def rows_of(case: FinishedCase) -> list[Row]:
+    """Return both splits of each class."""
+    return [Row(case, case.factors.index(case.factors_of(annex.depth_class)), annex) for annex in case.annex]
 
 
 def table(case: FinishedCase, split: str) -> Table:
     """Return one split of a case's factors for people. A code with a single factor has no two-stage split."""
-    rows = [
-        row
-        for row in _rows([case])
-        if row.annex.split == split and (split == CODE_GAMMA_KEPT or not case.single_factor)
-    ]
+    has_split = split == CODE_GAMMA_KEPT or not case.single_factor
+    rows = [row for row in rows_of(case) if has_split and row.annex.split == split]
     notes = [star_note([case]), "Factors are rounded to the safe side, and β is computed at the γ_M shown."]
     if case.proposal and any(case.misses_floor(row.annex.beta_min) for row in rows):
         notes.append("These factors miss the floor, so they are not the recommendation of page one.")

@@ -1,13 +1,11 @@
 """What moves the answer: the factors when one choice of the study is changed. choices.csv, and its table."""
 
-import pandas as pd
-
 from shearcal.calibration.results import Choice
 from shearcal.models.inputs import described
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table
-from .frames import Part, frame_of
+from .frames import Part, fields
 from .wording import in_own_symbol, listed, shown_factor, unless_ok
 
 _GROUP_TITLES = {
@@ -25,29 +23,23 @@ def group_title(group: str) -> str:
 
 
 COLUMNS: list[Column[Part[Choice]]] = [
-    Column(lambda row: row.case.model, key="model"),
-    Column(lambda row: row.item.group, key="group"),
+    *fields("case", "model"),
+    *fields("item", "group"),
     Column(lambda row: row.item.label, key="choice"),
     Column(lambda row: row.case.factors[row.index].d_min, key="d_min"),
     Column(lambda row: row.case.factors[row.index].d_max, key="d_max"),
     Column(lambda row: row.item.gamma_m[row.index], key="gamma_m"),
     Column(lambda row: row.case.factors[row.index].gamma_m_unrounded, key="gamma_m_as_studied"),
     Column(lambda row: row.item.extrapolated[row.index], key="extrapolated"),
-    Column(lambda row: row.case.variant, key="variant"),
+    *fields("case", "variant"),
     Column(lambda row: row.case.status_of(row.item.statuses[row.index]), key="status"),
 ]
 
 
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return choices.csv: a row for each choice and class, the largest effect first."""
-    rows = [
-        Part(case, choice, index)
-        for case in record.finished
-        for choice in case.choices
-        for index in range(len(case.factors))
-        if index not in choice.empty_classes
-    ]
-    return frame_of(COLUMNS, rows)
+def rows_of(case: FinishedCase) -> list[Part[Choice]]:
+    """Return a row for each choice and class, the largest effect first."""
+    rows = [Part(case, choice, index) for choice in case.choices for index in range(len(case.factors))]
+    return [row for row in rows if row.index not in row.item.empty_classes]
 
 
 def table(case: FinishedCase) -> Table:

@@ -1,13 +1,11 @@
 """The factors under other assumptions, statistics, loads and methods."""
 
-import pandas as pd
-
 from shearcal.calibration.design_values.method import NAME as DESIGN_VALUE_METHOD
 from shearcal.calibration.results import Comparison
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table, show
-from .frames import Part, fields, frame_of
+from .frames import Part, fields
 from .wording import in_own_symbol, shown_factor, star_note, starred_class, unless_ok
 
 
@@ -32,14 +30,9 @@ COLUMNS: list[Column[Part[Comparison]]] = [
 ]
 
 
-def frame(record: StudyRecord) -> pd.DataFrame:
-    rows = [
-        Part(case, comparison, index)
-        for case in record.finished
-        for comparison in case.comparisons
-        for index in range(len(case.factors))
-    ]
-    return frame_of(COLUMNS, rows)
+def rows_of(case: FinishedCase) -> list[Part[Comparison]]:
+    """Return a row for each alternative and class."""
+    return [Part(case, comparison, index) for comparison in case.comparisons for index in range(len(case.factors))]
 
 
 def table(case: FinishedCase) -> Table:

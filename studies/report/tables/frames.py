@@ -1,13 +1,13 @@
 """Declared columns as data frames, which become the CSV files and the sheets of the workbook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from ..record import FinishedCase
+from ..record import FinishedCase, StudyRecord
 from ..table import Column, Row
 
 Item = TypeVar("Item")
@@ -46,3 +46,10 @@ def frame_of(columns: Sequence[Column[Row]], rows: Iterable[Row | dict[str, Any]
     # These columns hold numbers, even where every cell is empty.
     numbers = [key for key in values if key.startswith(("gamma", "beta", "loss")) or key == "v_min"]
     return pd.DataFrame(cells, columns=list(values)).astype(dict.fromkeys(numbers, float)).round(decimals)
+
+
+def by_case(
+    columns: list[Column[Row]], rows_of: Callable[[FinishedCase], list[Row]], record: StudyRecord, decimals: int = 5
+) -> pd.DataFrame:
+    """Return the rows of each case that finished, one case after another, as a data frame."""
+    return frame_of(columns, [row for case in record.finished for row in rows_of(case)], decimals)

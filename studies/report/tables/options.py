@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
 from shearcal.calibration.notes import Kind
 from shearcal.calibration.results.proposal import SHALLOW, Option, Proposal
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table
-from .frames import fields, frame_of
+from .frames import fields
 from .wording import STATUS_WORDS, beta_text, missed_floor
 
 
@@ -58,23 +56,17 @@ COLUMNS: list[Column[Row]] = [
 ]
 
 
-def _rows(case: FinishedCase) -> list[Row]:
+def rows_of(case: FinishedCase) -> list[Row]:
     return [Row(case, case.proposal, option) for option in case.proposal.options] if case.proposal else []
-
-
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return options.csv: a row for each option of each case that has a proposal."""
-    return frame_of(COLUMNS, [row for case in record.finished for row in _rows(case)])
 
 
 def table(case: FinishedCase, title: str = "") -> Table:
     """Return a case's options for people. The table has no rows if the case has no proposal."""
-    rows = _rows(case)
     notes = ["Each option divides today's design resistance by γ_Rd, with lengths in mm and strengths in MPa."]
     notes.append("β and the losses are those of the situations studied.")
     if case.extrapolated:
         notes.append("Every row includes extrapolated situations.")
-    return Table.declared(title, COLUMNS, rows, notes)
+    return Table.declared(title, COLUMNS, rows_of(case), notes)
 
 
 def remarks(proposal: Proposal) -> list[str]:

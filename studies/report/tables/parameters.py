@@ -2,13 +2,11 @@
 
 from math import isfinite
 
-import pandas as pd
-
 from shearcal.calibration.results import ParameterResult
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table, span
-from .frames import Part, fields, frame_of
+from .frames import Part, fields
 from .wording import unless_ok
 
 
@@ -34,17 +32,12 @@ COLUMNS: list[Column[Part[ParameterResult]]] = [
 ]
 
 
-def _rows(cases: list[FinishedCase]) -> list[Part[ParameterResult]]:
-    return [Part(case, parameter) for case in cases if case.rule for parameter in case.rule.parameters]
-
-
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return parameters.csv. A constant can be very small, so it keeps twelve decimals."""
-    return frame_of(COLUMNS, _rows(record.finished), decimals=12)
+def rows_of(case: FinishedCase) -> list[Part[ParameterResult]]:
+    return [Part(case, parameter) for parameter in case.rule.parameters] if case.rule else []
 
 
 def table(cases: list[FinishedCase]) -> Table:
-    rows = _rows(cases)
+    rows = [row for case in cases for row in rows_of(case)]
     notes = list(dict.fromkeys(row.item.caveat or "" for row in rows))
     if any(isfinite(row.item.low) for row in rows):
         notes.append(

@@ -1,12 +1,10 @@
 """The remedies, which are other shapes of a factor in depth: remedies.csv."""
 
-import pandas as pd
-
 from shearcal.calibration.results import RemedyResult
 
-from ..record import StudyRecord
+from ..record import FinishedCase
 from ..table import Column
-from .frames import Part, fields, frame_of
+from .frames import Part, fields
 
 COLUMNS: list[Column[Part[RemedyResult]]] = [
     *fields("case", "model"),
@@ -19,6 +17,5 @@ COLUMNS: list[Column[Part[RemedyResult]]] = [
 ]
 
 
-def frame(record: StudyRecord) -> pd.DataFrame:
-    rows = [Part(case, remedy) for case in record.finished for remedy in case.remedies]
-    return frame_of(COLUMNS, rows)
+def rows_of(case: FinishedCase) -> list[Part[RemedyResult]]:
+    return [Part(case, remedy) for remedy in case.remedies]

@@ -1,13 +1,11 @@
 """What the spread of β is made of: spread.csv, and the weakest members."""
 
-import pandas as pd
-
 from shearcal.calibration.notes import Kind
 from shearcal.calibration.results import AxisProfile, WeakMember
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table
-from .frames import Part, fields, frame_of
+from .frames import Part, fields
 from .wording import member_text, unless_ok
 
 COLUMNS: list[Column[Part[AxisProfile]]] = [
@@ -23,10 +21,10 @@ COLUMNS: list[Column[Part[AxisProfile]]] = [
 ]
 
 
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return spread.csv: a row for each value of each axis that varies."""
-    axes = [(case, axis) for case in record.finished if case.spread for axis in case.spread.axes]
-    return frame_of(COLUMNS, [Part(case, axis, index) for case, axis in axes for index in range(len(axis.values))])
+def rows_of(case: FinishedCase) -> list[Part[AxisProfile]]:
+    """Return a row for each value of each axis that varies."""
+    axes = case.spread.axes if case.spread else []
+    return [Part(case, axis, index) for axis in axes for index in range(len(axis.values))]
 
 
 def weakest_table(case: FinishedCase) -> Table:

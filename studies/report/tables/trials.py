@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from math import ceil, isnan, nan
 
-import pandas as pd
-
 from shearcal.calibration.results import Trial
 from shearcal.models.inputs import described, situation_text
 
-from ..record import StudyRecord
+from ..record import FinishedCase
 from ..table import Column, Table
-from .frames import Part, fields, frame_of
+from .frames import Part, fields
 
 _NO_WAY = "no solution"
 
@@ -98,7 +96,5 @@ COLUMNS: list[Column[Part[Trial]]] = [
 ]
 
 
-def frame(record: StudyRecord) -> pd.DataFrame:
-    """Return trials.csv: a row for each trial design of each case that has any."""
-    rows = [Part(case, trial) for case in record.finished if case.trials for trial in case.trials.designs]
-    return frame_of(COLUMNS, rows, decimals=6)
+def rows_of(case: FinishedCase) -> list[Part[Trial]]:
+    return [Part(case, trial) for trial in case.trials.designs] if case.trials else []

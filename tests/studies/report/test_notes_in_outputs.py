@@ -12,11 +12,12 @@ from shearcal.calibration.notes import Kind, Note, Weight
 from shearcal.calibration.results import WeakMember
 from shearcal.studies import load_results
 from shearcal.studies.report import terminal
+from shearcal.studies.report.csv_files import FRAMES
 from shearcal.studies.report.files import write_spreadsheet
 from shearcal.studies.report.findings.answer import answer
 from shearcal.studies.report.page.html import write_page
 from shearcal.studies.report.record import FinishedCase
-from shearcal.studies.report.tables import factors, options
+from shearcal.studies.report.tables import factors
 from shearcal.studies.results import typed_record
 
 WORDS = "Words that mean nothing."
@@ -88,7 +89,7 @@ def test_assumed_inputs_and_the_surfaces_limits_reach_the_tables():
 
 def test_the_files_of_factors_and_options_say_what_is_assumed_of_the_structures():
     study = record(changed(noted(Kind.STRUCTURES), proposal=proposal()))
-    assert {*factors.frame(study).structures_assumed, *options.frame(study).structures_assumed} == {WORDS}
+    assert {*factors.frame(study).structures_assumed, *FRAMES["options"](study).structures_assumed} == {WORDS}
 
 
 def test_an_analysis_that_is_left_out_for_every_model_does_not_lengthen_the_summary():

@@ -7,7 +7,7 @@ import pytest
 from by_hand import Design, least_squares
 
 from helpers import run
-from shearcal.studies.report.tables import spread
+from shearcal.studies.report.csv_files import FRAMES
 from shearcal.studies.results import typed_record
 
 STRESSES = {"root": lambda m: 0.2 * np.sqrt(m.fc), "steep": lambda m: 30 * np.sqrt(m.fc) / m.d}
@@ -54,7 +54,7 @@ def results():
 
 @pytest.mark.parametrize(("axis", "values", "over"), [("d", DEPTHS, 1), ("load_ratio", RATIOS, 0)])
 def test_beta_against_each_axis(results, expected, axis, values, over):
-    frame = spread.frame(typed_record(results))
+    frame = FRAMES["spread"](typed_record(results))
     for name, hand in expected.items():
         rows = frame[(frame.model == name) & (frame.axis == axis)]
         means = np.average(hand.beta, over, WEIGHTS)

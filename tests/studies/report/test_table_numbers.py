@@ -7,6 +7,7 @@ from made_up_results import SHALLOW, annex_row, case, choice, comparison, deep, 
 
 from shearcal.calibration.results import Shortfall
 from shearcal.calibration.results.proposal import Scope
+from shearcal.studies.report.csv_files import FRAMES
 from shearcal.studies.report.tables import (
     annex,
     checks,
@@ -16,7 +17,6 @@ from shearcal.studies.report.tables import (
     depths,
     factors,
     options,
-    remedies,
     sensitivity,
 )
 
@@ -120,7 +120,7 @@ def test_a_code_with_a_single_factor_has_no_split_in_any_table():
 
 
 def test_the_options():
-    frame = options.frame(record(case(proposal=proposal()), case("csct")))
+    frame = FRAMES["options"](record(case(proposal=proposal()), case("csct")))
     assert frame[["model", "option", "rule"]].to_numpy().tolist()[2] == ["ec2-2004", "depth", "max(1, d/680)**0.35"]
     assert_columns(
         frame,
@@ -136,13 +136,13 @@ def test_the_options():
     keep, _, depth = options.table(case(proposal=proposal())).cells()
     assert keep[0] == "Title of keep (misses the floor)"
     assert depth == ["Title of depth (recommended)", "max(1, d/680)^0.35", "3.30", "4.20", "23 %", "3 %"]
-    assert options.frame(record(case())).empty
+    assert FRAMES["options"](record(case())).empty
 
 
 def test_the_choices():
     moved = case(choices=[choice("fck", "fck = 50 alone", [2.4, 2.9], ["ok", "not-settled"])])
     assert_columns(
-        choices.frame(record(moved)),
+        FRAMES["choices"](record(moved)),
         gamma_m=[2.4, 2.9],
         gamma_m_as_studied=[2.006, 2.216],
         status=["ok", "not-settled"],
@@ -153,7 +153,7 @@ def test_the_choices():
 def test_the_annex_for_programs():
     gamma_m = [2.0155, 2.233, 2.0272, 2.2211]
     assert_columns(
-        annex.frame(record(case())),
+        FRAMES["annex"](record(case())),
         d_min=[300, 2500] * 2,
         d_max=[1000, 2500] * 2,
         gamma_c=[1.45, 1.45, 1.12, 1.33],
@@ -207,7 +207,7 @@ def test_the_shortfall_in_words():
 
 def test_comparisons():
     assert_columns(
-        comparisons.frame(record(case())).head(6),
+        FRAMES["comparisons"](record(case())).head(6),
         d_min=[300, 2500] * 3,
         d_max=[1000, 2500] * 3,
         gamma_m=[2.01, 2.22, 1.85, NAN, 2.15, 2.65],
@@ -223,7 +223,7 @@ def test_comparisons():
 
 def test_remedies():
     assert_columns(
-        remedies.frame(record(case())).head(2),
+        FRAMES["remedies"](record(case())).head(2),
         beta_min=[1.2, 3.4],
         beta_mean=[1.5, 3.7],
         beta_max=[1.8, 4.0],
