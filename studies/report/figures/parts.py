@@ -77,17 +77,21 @@ def caption(figure: Any, text: str, size: float = 9) -> None:
     figure.text(0.01, 1 - 0.06 / figure.get_figheight(), text, va="top", fontsize=size)
 
 
+def depth_axis(axes: Any, d: list[float], tested: tuple[float, float], label: str) -> None:
+    """Draw a logarithmic axis for these depths. Those outside the tested range are shaded, under that label."""
+    left, right = min(d) / 1.08, max(d) * 1.08
+    log_axis(axes, "x", (1, 2, 3, 5) if right < 50 * left else (1, 3))
+    axes.set(xlim=(left, right), xlabel="effective depth d, mm")
+    untested = [(a, b) for a, b in ((left, tested[0]), (tested[1], right)) if a < b]
+    for i, (a, b) in enumerate(untested):
+        axes.axvspan(a, b, color="0.92", zorder=0, label=None if i else label)
+
+
 def depth_axes(
     axes: Any, case: FinishedCase, target: bool = True, limits: bool = True, d: list[float] | None = None
 ) -> None:
-    """Draw a logarithmic depth axis, with the untested depths shaded, the class limits and the target."""
-    d, (low, high) = d or case.today.d, case.premises.tested["d"]
-    left, right = d[0] / 1.08, d[-1] * 1.08
-    log_axis(axes, "x", (1, 2, 3, 5) if right < 50 * left else (1, 3))
-    axes.set(xlim=(left, right), xlabel="effective depth d, mm")
-    untested = [(a, b) for a, b in ((left, low), (high, right)) if a < b]
-    for i, (a, b) in enumerate(untested):
-        axes.axvspan(a, b, color="0.92", zorder=0, label=None if i else "untested depth: extrapolated")
+    """Draw a case's depth axis, with its class limits and its target."""
+    depth_axis(axes, d or case.today.d, case.premises.tested["d"], "untested depth: extrapolated")
     for i, limit in enumerate(case.class_limits if limits else ()):
         axes.axvline(limit, color="0.35", linestyle=":", linewidth=1, label=None if i else "class limit")
     if target:
@@ -123,11 +127,11 @@ def as_drawn(case: FinishedCase, gamma: float) -> float:
     return 1 / gamma if case.factor.multiplies else gamma
 
 
-def draw_band(axes: Any, profile: DepthProfile, limits: list[float], look: int = 0) -> None:
-    """Draw the mean β as a line, and its range as a band, both broken at `limits`."""
-    line = style(look) | {"linestyle": "-", "marker": "o"}
-    for piece in pieces(profile, limits):
-        axes.plot(piece.d, piece.beta_mean, **line, zorder=3)
+def draw_band(axes: Any, profile: DepthProfile, limits: list[float], look: int, label: str = "", **marks: Any) -> None:
+    """Draw the mean β as a line, and its range as a band, both broken at `limits`. `marks` restyle the line."""
+    line = style(look) | {"linestyle": "-", "marker": "o"} | marks
+    for i, piece in enumerate(pieces(profile, limits)):
+        axes.plot(piece.d, piece.beta_mean, **line, zorder=3, label=None if i else label)
         # A class of one depth has no width to fill.
         d = piece.d if len(piece.d) > 1 else [piece.d[0] / 1.02, piece.d[0] * 1.02]
         lowest, highest = (np.broadcast_to(ends, len(d)) for ends in (piece.beta_min, piece.beta_max))

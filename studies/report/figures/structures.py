@@ -7,7 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from shearcal.calibration.notes import Kind
-from shearcal.calibration.results import DepthProfile, StructureResult
+from shearcal.calibration.results import StructureResult
 from shearcal.calibration.structures import LONGEST_SPAN
 from shearcal.models.inputs import described
 
@@ -20,7 +20,6 @@ from .parts import CALIBRATED, RECOMMENDED, TODAY
 _MOST = 12  # structures that get a panel
 _PANEL, _ABOVE = 1.05, 0.62  # inches: the height of a panel, and the room over it for its name and sketch
 _SKETCH_WIDTH = 0.95  # inches
-_Rule = tuple[str, DepthProfile, list[float], int]  # its name, its β, the depths at which it jumps, and its colour
 
 
 def draw(figure: Any, case: FinishedCase) -> None:
@@ -49,25 +48,16 @@ def draw(figure: Any, case: FinishedCase) -> None:
     figure.text(0.01, 0.05 / height, key, fontsize=8)
 
 
-def _rules(case: FinishedCase, result: StructureResult) -> list[_Rule]:
-    rules: list[_Rule] = [] if case.mode == "constants" else [("today", result.today, [], TODAY)]
+def _panel(axes: Any, case: FinishedCase, result: StructureResult, letters: int) -> None:
+    if case.mode != "constants":  # with hollow squares, so that the two rules differ in grey print
+        parts.draw_band(axes, result.today, [], TODAY, "today", marker="s", markerfacecolor="white", markersize=4.5)
     option = case.recommended
     if option and result.recommended:
         steps = case.class_limits if option.option == "classes" else []
-        rules.append(("recommended rule", result.recommended, steps, RECOMMENDED))
+        parts.draw_band(axes, result.recommended, steps, RECOMMENDED, "recommended rule")
     elif not option and not case.checked_as_it_stands and any(map(isfinite, case.final.beta_min)):
         label = "as checked" if case.mode == "check" else "calibrated"
-        rules.append((label, result.final, parts.steps(case), CALIBRATED))
-    return rules
-
-
-def _panel(axes: Any, case: FinishedCase, result: StructureResult, letters: int) -> None:
-    for label, profile, steps, look in _rules(case, result):
-        drawn = len(axes.lines)
-        parts.draw_band(axes, profile, steps, look)
-        axes.lines[drawn].set_label(label)
-        for line in axes.lines[drawn:] if look == TODAY else ():  # so that the two rules differ in grey print
-            line.set(marker="s", markerfacecolor="white", markersize=4.5)
+        parts.draw_band(axes, result.final, parts.steps(case), CALIBRATED, label)
     parts.rule_axes(axes, case, parts.folded(result.structure.name, letters, 2), limits=False, pad=4)
     log_axis(axes, "x", (1, 2, 5) if case.depth_range[1] < 30 * case.depth_range[0] else (1, 3))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
