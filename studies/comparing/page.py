@@ -150,9 +150,8 @@ def _steps(pair: SideBySide, found: Steps) -> list[Block]:
     steps = found.steps
     if pair.factor.multiplies:
         steps = [step.model_copy(update={"gamma_m": [1 / gamma for gamma in step.gamma_m]}) for step in steps]
-    blocks: list[Block] = [Paragraph(opening), steps_table("", steps, found.classes, notes, with_beta=True)]
-    largest = largest_steps(steps, found.classes, pair.factor.symbol)
-    return [*blocks, Paragraph(largest)] if largest else blocks
+    table = steps_table(steps, found.classes, notes, with_beta=True)
+    return [Paragraph(opening), table, Paragraph(largest_steps(steps, found.classes, pair.factor.symbol))]
 
 
 def _options(pair: SideBySide) -> list[Block]:
@@ -184,8 +183,7 @@ def _options(pair: SideBySide) -> list[Block]:
         for side, row in rows
         if row.option.caveats and not row.option.changes_nothing  # its row says if today's rule misses the floor
     ]
-    table = Table.declared("", columns, rows, notes)
-    return [table, Bullets(caveats)] if caveats else [table]
+    return [Table.declared("", columns, rows, notes), Bullets(caveats)]
 
 
 def _other_models(pair: SideBySide) -> list[Block]:

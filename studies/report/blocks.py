@@ -14,7 +14,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    text: str
+    text: str  # a paragraph without any is left out, as a table without rows is
     lead: str = ""  # in bold, before the text
     style: str = ""  # "answer", "small", "alert", or "opening" to stay with what follows
 

@@ -26,9 +26,7 @@ def _signed(change: float, decimals: int) -> str:
     return show(change, f"+.{decimals}f" if change else f".{decimals}f")
 
 
-def steps_table(
-    title: str, steps: Sequence[Step], classes: Sequence[str], notes: Sequence[str], with_beta: bool = False
-) -> Table:
+def steps_table(steps: Sequence[Step], classes: Sequence[str], notes: Sequence[str], with_beta: bool = False) -> Table:
     """Return the factor of each class after each step, with the step's change beside it."""
     of_factor, of_beta = changes([step.gamma_m for step in steps], 3), changes([step.beta_min for step in steps], 2)
     columns = [("step", "")]
@@ -41,7 +39,7 @@ def steps_table(
             row += [step.gamma_m[index], _signed(of_factor[number][index], 3)]
         row += [step.beta_min, _signed(of_beta[number], 2)] if with_beta else [None, None]
         rows.append([*row, "; ".join(STATUS_WORDS[one] for one in dict.fromkeys(step.statuses) if one != "ok")])
-    return Table.of_values(title, [*columns, ("lowest β", ".2f"), ("change", "s"), ("remark", "")], rows, notes)
+    return Table.of_values("", [*columns, ("lowest β", ".2f"), ("change", "s"), ("remark", "")], rows, notes)
 
 
 def largest_steps(steps: Sequence[Step], classes: Sequence[str], symbol: str) -> str:
@@ -56,13 +54,9 @@ def largest_steps(steps: Sequence[Step], classes: Sequence[str], symbol: str) ->
             where = f" for {name}" if len(classes) > 1 else ""
             effects.setdefault(row, []).append(f"{direction} {symbol} by {abs(column[row]):.3f}{where}")
     parts = [f"step {row + 1} (“{steps[row].label}”), which {listed(texts)}" for row, texts in effects.items()]
-    if not parts:
-        return ""
-    return (
-        f"The step that matters most is {parts[0]}."
-        if len(parts) == 1
-        else f"The steps that matter most are {', and '.join(parts)}."
-    )
+    if len(parts) > 1:
+        return f"The steps that matter most are {', and '.join(parts)}."
+    return f"The step that matters most is {parts[0]}." if parts else ""
 
 
 def steps_blocks(case: FinishedCase) -> list[Block]:
@@ -79,9 +73,6 @@ def steps_blocks(case: FinishedCase) -> list[Block]:
         notes.append(f"For {listed(kept)}, bending leaves nothing to calibrate, so the last factor is today's.")
     if case.status != "ok":
         notes.append("The study's own factors, in the last row, are in doubt.")
-    table = steps_table("", case.steps, [starred_class(factors) for factors in case.factors], notes)
+    table = steps_table(case.steps, [starred_class(factors) for factors in case.factors], notes)
     largest = largest_steps(case.steps, [factors.depth_class for factors in case.factors], "γ_V")
-    blocks: list[Block] = [Paragraph(opening), table]
-    if largest:
-        blocks.append(Paragraph(largest))
-    return [Together([*blocks, Paragraph(HOW_FAR_CONFIRMED, style="small")])]
+    return [Together([Paragraph(opening), table, Paragraph(largest), Paragraph(HOW_FAR_CONFIRMED, style="small")])]

@@ -87,12 +87,14 @@ def _alerts(texts: list[tuple[str, str]], what: str) -> list[Block]:
 
 
 def _verdict(record: StudyRecord, case: FinishedCase) -> list[Block]:
-    judged, which = verdict(case), which_case(record)
-    blocks: list[Block] = [Paragraph(_shortened(which, _LONGEST_WARNING))] if which else []
-    blocks += [Paragraph(judged.headline, style="answer"), Paragraph(" ".join(judged.details))]
-    if close := close_verdict(case):
-        blocks.append(Paragraph(close, style="alert"))
-    return [*blocks, Paragraph(basis.terms(case), style="small")]
+    judged = verdict(case)
+    return [
+        Paragraph(_shortened(which_case(record), _LONGEST_WARNING)),
+        Paragraph(judged.headline, style="answer"),
+        Paragraph(" ".join(judged.details)),
+        Paragraph(close_verdict(case), style="alert"),
+        Paragraph(basis.terms(case), style="small"),
+    ]
 
 
 def _what_to_print(record: StudyRecord, case: FinishedCase) -> list[Block]:
@@ -125,16 +127,17 @@ def _recommendation(case: FinishedCase) -> list[Block]:
         sentences = by_class.outcome(case)
         if case.mode == "calibration":
             sentences.append("The study compared no options for this formula, so no rule is recommended.")
-        return [Paragraph(" ".join(sentences), style="opening")] if sentences else []
+        return [Paragraph(" ".join(sentences), style="opening")]
     option, sentences = case.proposal.recommended, recommendation.consequences(case)
     if option is None:
         return [Paragraph(" ".join([recommendation.advice(case), *sentences]), style="alert")]
-    blocks: list[Block] = [Paragraph(recommendation.advice(case), style="answer")]
-    if not option.changes_nothing and option.option != "classes":
-        blocks = [Paragraph(recommendation.advice(case, with_rule=False), style="answer")]
-        blocks.append(Equations([f"γ_Rd = {option.equation}"]))
-        sentences = [recommendation.symbols(case, option), *sentences]
-    return [*blocks, Paragraph(" ".join(sentences))] if sentences else blocks
+    if option.changes_nothing or option.option == "classes":
+        return [Paragraph(recommendation.advice(case), style="answer"), Paragraph(" ".join(sentences))]
+    return [
+        Paragraph(recommendation.advice(case, with_rule=False), style="answer"),
+        Equations([f"γ_Rd = {option.equation}"]),
+        Paragraph(" ".join([recommendation.symbols(case, option), *sentences])),
+    ]
 
 
 def _cost(case: FinishedCase) -> list[Block]:
@@ -164,14 +167,12 @@ def option_blocks(case: FinishedCase) -> list[Block]:
     """Return the table of a case's options, and how one of them was picked. A case without a proposal has none."""
     if case.proposal is None:
         return []
-    remarks = filter(None, [recommendation.reason(case.proposal), *options.remarks(case.proposal)])
+    remarks = [recommendation.reason(case.proposal), *options.remarks(case.proposal)]
     return [options.table(case), *(Paragraph(remark, style="small") for remark in remarks)]
 
 
 def _firmness(record: StudyRecord, case: FinishedCase, said: list[Message]) -> list[Block]:
-    blocks: list[Block] = []
-    if uncertainty := firmness.interval_and_choices(case):
-        blocks.append(Paragraph(uncertainty, style="opening"))
+    blocks: list[Block] = [Paragraph(firmness.interval_and_choices(case), style="opening")]
     if case.choices:
         blocks.append(Picture(record.figure_name("moves", case), "What moves the answer"))
     lines = [firmness.reach_of_the_tests(case), recommendation.reliance_on_untested(case)]

@@ -108,9 +108,8 @@ def _in_depth(record: StudyRecord, case: FinishedCase) -> Section:
         ]
     if case.rounded_separately:
         blocks.append(annex.table(case, TWO_STAGE))
-    if v_min := by_class.v_min(case):
-        blocks.append(Paragraph(v_min, style="small"))
     blocks += [
+        Paragraph(by_class.v_min(case), style="small"),
         depths.table(case),
         Paragraph(f"{when}: {depths.shortfall_text(case)}", style="small"),
         spread.weakest_table(case),

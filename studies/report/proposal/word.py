@@ -35,10 +35,9 @@ def write_word(record: StudyRecord, sections: Sequence[Section], folder: Path) -
     _write(document.add_paragraph(style="Title"), record.name)
     _footer(document, byline)
     for section in sections:
-        if section.title:
-            heading = document.add_heading(level=1)
-            heading.paragraph_format.page_break_before = section.style == "chapter" or None
-            _write(heading, section.title)
+        heading = document.add_heading(level=1)
+        heading.paragraph_format.page_break_before = section.style == "chapter" or None
+        _write(heading, section.title)
         for block in section.blocks:
             _add(document, block, folder)
     document.save(str(folder / "proposal.docx"))
@@ -87,11 +86,11 @@ def _add(document: Any, block: Block, folder: Path) -> None:
     if isinstance(block, Heading):
         _write(document.add_heading(level=2), block.text)
     elif isinstance(block, Paragraph):
-        paragraph = document.add_paragraph(style=_WORD_STYLES.get(block.style))
-        if block.style == "opening" or not block.text:
-            paragraph.paragraph_format.keep_with_next = True
-        _write(paragraph, f"{block.lead} " if block.lead else "", bold=True)
-        _write(paragraph, block.text)
+        if block.text:
+            paragraph = document.add_paragraph(style=_WORD_STYLES.get(block.style))
+            paragraph.paragraph_format.keep_with_next = block.style == "opening" or None
+            _write(paragraph, f"{block.lead} " if block.lead else "", bold=True)
+            _write(paragraph, block.text)
     elif isinstance(block, Bullets):
         for line in block.lines:
             _write(document.add_paragraph(style="List Bullet"), line)
