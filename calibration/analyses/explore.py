@@ -37,20 +37,13 @@ MOST_SITUATIONS = 3000  # some 0.1 s an assessment; a larger grid is sampled
 
 
 @dataclass(frozen=True)
-class ExploredClass:
-    """One depth class at the explored factors."""
-
-    factors: ClassFactors  # γ_M, β with it, and their status and extrapolation; there is no split
-    profile: DepthProfile
-
-
-@dataclass(frozen=True)
 class Exploration:
     """β and the cost of one explored rule. The figures are of the explored situations, which may be a sample."""
 
     target: float
     floor: float  # the lowest β that a proposal would allow
-    classes: list[ExploredClass]
+    classes: list[ClassFactors]  # their γ_M has no split
+    class_profiles: list[DepthProfile]
     profile: DepthProfile  # of all the classes together
     today: DepthProfile  # at the code's factor
     untested_share: list[float]  # of the situations at each depth of `today`
@@ -58,18 +51,13 @@ class Exploration:
     weakest: WeakMember | None  # None where no situation has a β
     share_below: float  # of the weight of the situations that have a β
     loss_mean: float  # of design resistance against today's factor, weighted; a gain is negative
-    loss_max: float
+    loss_max: float  # situations that bending governs today take no part in the means, shares and losses
     v_min: VMinUse | None
     situations: int
-    bending_governs: int  # situations, at today's factor; they take no part in the means, shares and losses
-    without_beta: int
-    without_beta_today: int
-    by_sampling: int  # situations where FORM did not converge, and sampling gave β
+    cautions: list[str]  # on situations that the figures leave out, or that FORM did not solve
     notes: list[Note]
     problem: CalibrationProblem  # with the explored rule, class limits and target
-    weakest_in_scope: WeakMember | None = (
-        None  # searched for under a γ_Rd only, as a proposal must keep the floor there
-    )
+    weakest_in_scope: WeakMember | None = None  # under a γ_Rd only, as a proposal must keep the floor there
 
     @property
     def is_sample(self) -> bool:
@@ -79,7 +67,7 @@ class Exploration:
     @property
     def extrapolated(self) -> bool:
         """Whether any class reaches beyond the tests."""
-        return any(one.factors.extrapolated for one in self.classes)
+        return any(one.extrapolated for one in self.classes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,17 +151,15 @@ class Explorer:
 
     def _explored(self, assessor: Assessor, main: MainResult) -> Exploration:
         problem, situations, beta = assessor.problem, assessor.situations, main.final.beta
-        classes = []
-        for index, row in enumerate(class_factors(assessor, main, main.statuses)):
-            rows = np.flatnonzero(assessor.classes == index)
-            classes.append(ExploredClass(row, assessor.on_rows(rows).by_depth(beta[rows])))
+        class_rows = [np.flatnonzero(assessor.classes == index) for index in range(problem.class_count)]
         design = assessor.probabilistic.design_resistance(situations, main.factor_of(situations))
         bins, target = situations.depth_bins()[0], problem.criterion.target
         at_limits = class_limit_notes(problem, check_class_limits(assessor, main))
         return Exploration(
             target=target,
             floor=(problem.proposal or ProposalSettings()).floor_under(problem.criterion),
-            classes=classes,
+            classes=class_factors(assessor, main, main.statuses),
+            class_profiles=[assessor.on_rows(rows).by_depth(beta[rows]) for rows in class_rows],
             profile=assessor.by_depth(beta),
             today=assessor.by_depth(main.today.beta),
             untested_share=(np.bincount(bins, assessor.untested.members) / np.bincount(bins)).tolist(),
@@ -183,10 +169,23 @@ class Explorer:
             **assessor.loss_fields(design),
             v_min=v_min_use(assessor, main),
             situations=situations.size,
-            bending_governs=int(assessor.bending_governs.sum()),
-            without_beta=int(np.isnan(beta).sum()),
-            without_beta_today=int(np.isnan(main.today.beta).sum()),
-            by_sampling=int(np.isin(main.final.outcome, [Outcome.SAMPLED, Outcome.IMPRECISE]).sum()),
+            cautions=_cautions(assessor, main),
             notes=[*at_limits, *self.notes, *target_note(problem), *bending_notes(assessor, main)],
             problem=problem,
         )
+
+
+def _cautions(assessor: Assessor, main: MainResult) -> list[str]:
+    explored, studied, cautions = assessor.situations.size, assessor.problem.grid.size, []
+    if explored < studied:
+        cautions.append(
+            f"These figures are of a sample: {explored} of the study's {studied} situations. "
+            "The lowest β of them all may be lower."
+        )
+    if count := np.isnan(main.final.beta).sum():
+        cautions.append(f"Incomplete: {count} situations have no β, and the figures leave them out.")
+    if count := np.isnan(main.today.beta).sum():
+        cautions.append(f"Before any change, {count} situations have no β, and are left out.")
+    if count := np.isin(main.final.outcome, [Outcome.SAMPLED, Outcome.IMPRECISE]).sum():
+        cautions.append(f"FORM did not converge in {count} situations; their β is by sampling.")
+    return cautions

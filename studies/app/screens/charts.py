@@ -73,7 +73,7 @@ def beta_chart(found: Exploration, before: str, by_class: bool) -> Tag:
 
     With `by_class` the rule steps at the class limits, so each class has a curve of its own.
     """
-    depths, profiles = found.today.d, [one.profile for one in found.classes] if by_class else [found.profile]
+    depths, profiles = found.today.d, found.class_profiles if by_class else [found.profile]
     drawn = [
         found.target,
         found.floor,

@@ -5,18 +5,17 @@ from functools import partial
 
 from htmltools import Tag, TagList, tags
 
-from shearcal.calibration.analyses.explore import Exploration, ExploredClass
+from shearcal.calibration.analyses.explore import Exploration
 from shearcal.calibration.design.grid import STRUCTURE
 from shearcal.calibration.notes import Note, Weight
 from shearcal.calibration.proposal import scope_of
-from shearcal.calibration.results import WeakMember
+from shearcal.calibration.results import ClassFactors, WeakMember
 from shearcal.calibration.solving.premises import statistics_label
 from shearcal.calibration.trials import trial_designs
 from shearcal.models.factor import Factor
 from shearcal.models.inputs import described
 from shearcal.studies.report.table import Column, Table
-from shearcal.studies.report.tables import trials
-from shearcal.studies.report.tables.wording import STATUS_WORDS, beta_text, factor_text, percent
+from shearcal.studies.report.tables import trials, wording
 
 from ..forms.exploring import todays_factor
 from ..forms.sliders import BY_CLASS, FREE_CONSTANTS
@@ -31,17 +30,17 @@ def _star(extrapolated: bool) -> str:
     return " *" if extrapolated else ""
 
 
-def _columns(factor: Factor, shows_factor: bool, before: str) -> list[Column[ExploredClass]]:
+def _columns(factor: Factor, shows_factor: bool, before: str) -> list[Column[ClassFactors]]:
     symbol = factor.symbol if shows_factor else None
     return [
-        Column(lambda one: one.factors.depth_class + _star(one.factors.extrapolated), "class"),
-        Column(lambda one: factor_text(factor.value(one.factors.gamma_m, 3)), symbol, "s"),
-        Column(lambda one: one.factors.beta_min, "lowest β", ".2f"),
-        Column(lambda one: one.factors.beta_mean, "mean β", ".2f"),
-        Column(lambda one: one.factors.beta_code_mean, f"mean β {before}", ".2f"),
-        Column(lambda one: one.factors.loss_mean, "resistance lost", ".0%"),
-        Column(lambda one: f"{one.factors.untested} of {one.factors.situations}", "untested", "s"),
-        Column(lambda one: "" if one.factors.status == "ok" else STATUS_WORDS[one.factors.status], "remark"),
+        Column(wording.starred_class, "class"),
+        Column(lambda one: wording.factor_text(factor.value(one.gamma_m, 3)), symbol, "s"),
+        Column(lambda one: one.beta_min, "lowest β", ".2f"),
+        Column(lambda one: one.beta_mean, "mean β", ".2f"),
+        Column(lambda one: one.beta_code_mean, f"mean β {before}", ".2f"),
+        Column(lambda one: one.loss_mean, "resistance lost", ".0%"),
+        Column(lambda one: f"{one.untested} of {one.situations}", "untested", "s"),
+        Column(lambda one: "" if one.status == "ok" else wording.STATUS_WORDS[one.status], "remark"),
     ]
 
 
@@ -54,7 +53,7 @@ def exploration_card(work: Workspace, title: str, found: Exploration) -> Tag:
     if not problem.free:
         premises += f" Today's factor is {todays_factor(problem)}."
     notes = [
-        _extrapolation(found),
+        f"* Extrapolated beyond the tests, in {wording.untested_inputs(found.classes)}." if found.extrapolated else "",
         "β is by FORM; a report checks it by sampling.",
         "The means and the share below the target are weighted.",
         f"The floor of {found.floor:.3g} is the lowest β that a proposed rule may leave.",
@@ -71,7 +70,7 @@ def exploration_card(work: Workspace, title: str, found: Exploration) -> Tag:
     return w.card(
         TagList(title, " ", tags.span(w.typeset(f"by FORM; {premises}"), class_="hint")),
         w.equations(work.exploring.rule_lines()),
-        *(w.message(text, "warning") for text in _cautions(found)),
+        *(w.message(text, "warning") for text in found.cautions),
         tags.div(_lowest(found), _below(found), _loss(found), _untested(found), class_="tiles"),
         beta_chart(found, f"mean β {before}", by_class=work.exploring.sliders.rule in (BY_CLASS, "classes")),
         w.table_of(Table.declared("Depth classes", columns, found.classes, notes), id="classes"),
@@ -106,27 +105,6 @@ def _choose_trial(work: Workspace, structure: str) -> None:
     work.exploring.trial_structure = structure
 
 
-def _cautions(found: Exploration) -> list[str]:
-    cautions = []
-    if found.is_sample:
-        cautions.append(
-            f"These figures are of a sample: {found.situations} of the study's {found.problem.grid.size} situations. "
-            "The lowest β of them all may be lower."
-        )
-    if found.without_beta:
-        cautions.append(f"Incomplete: {found.without_beta} situations have no β, and the figures leave them out.")
-    if found.without_beta_today:
-        cautions.append(f"Before any change, {found.without_beta_today} situations have no β, and are left out.")
-    if found.by_sampling:
-        cautions.append(f"FORM did not converge in {found.by_sampling} situations; their β is by sampling.")
-    return cautions
-
-
-def _extrapolation(found: Exploration) -> str:
-    inputs = dict.fromkeys(described(name).symbol for one in found.classes for name in one.factors.extrapolated_in)
-    return f"* Extrapolated beyond the tests (in {', '.join(inputs)}, alone or combined)." if inputs else ""
-
-
 def _tile(id: str, title: str, value: str, detail: str) -> Tag:
     return tags.div(
         tags.span(title), tags.strong(w.typeset(value), id=id), tags.span(detail, class_="hint"), class_="tile"
@@ -143,7 +121,7 @@ def _lowest(found: Exploration) -> TagList:
         if structure := weakest.situation.get(STRUCTURE):
             parts.insert(0, str(structure))
         detail = ", ".join(parts) + ("; untested" if weakest.untested else "")
-        return _tile(id, title, beta_text(weakest.beta, found.floor) + _star(is_extrapolated), detail)
+        return _tile(id, title, wording.beta_text(weakest.beta, found.floor) + _star(is_extrapolated), detail)
 
     title, in_scope = "Lowest β in the sample" if found.is_sample else "Lowest β", found.weakest_in_scope
     return TagList(
@@ -164,8 +142,8 @@ def _loss(found: Exploration) -> Tag | None:
     title = "Resistance gained" if found.loss_mean < 0 else "Resistance lost"
     detail = "mean, against today"
     if found.loss_max >= 0.005:
-        detail += f"; at most {percent(found.loss_max)} lost"
-    return _tile("loss", title, percent(abs(found.loss_mean)), detail)
+        detail += f"; at most {wording.percent(found.loss_max)} lost"
+    return _tile("loss", title, wording.percent(abs(found.loss_mean)), detail)
 
 
 def _untested(found: Exploration) -> Tag:
@@ -177,11 +155,9 @@ def _untested(found: Exploration) -> Tag:
 
 def _by_depth(found: Exploration) -> Table:
     rows = [
-        [d, one.factors.depth_class + _star(one.factors.extrapolated), lowest, mean, highest]
-        for one in found.classes
-        for d, lowest, mean, highest in zip(
-            one.profile.d, one.profile.beta_min, one.profile.beta_mean, one.profile.beta_max, strict=True
-        )
+        [d, wording.starred_class(one), *betas]
+        for one, profile in zip(found.classes, found.class_profiles, strict=True)
+        for d, *betas in zip(profile.d, profile.beta_min, profile.beta_mean, profile.beta_max, strict=True)
     ]
     betas = [(f"{word} β", ".2f") for word in ("lowest", "mean", "highest")]
     note = "Neighbouring depths are grouped, and d is each group's geometric mean." if found.today.binned else ""

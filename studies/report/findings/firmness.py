@@ -19,7 +19,7 @@ def reach_of_the_tests(case: FinishedCase) -> str:
     text = f"The tested range ends at d = {premises.tested['d'][1]:.0f} mm"
     if premises.d_sparse is not None and premises.d_sparse < case.depth_range[1]:
         text += f", and fewer than {FEWEST_TESTS} tests are deeper than {premises.d_sparse:g} mm"
-    inputs = untested_inputs([case])
+    inputs = untested_inputs(case.factors)
     if untested := case.untested:
         return (
             f"{text}. {untested} of the {case.situations} situations {'lies' if untested == 1 else 'lie'} outside "

@@ -154,15 +154,16 @@ def starred_class(factors: ClassFactors) -> str:
     return f"{factors.depth_class} *" if factors.extrapolated else factors.depth_class
 
 
-def untested_inputs(cases: list[FinishedCase]) -> str:
+def untested_inputs(classes: list[ClassFactors]) -> str:
     """Return the inputs in which situations lie outside the tests, which each may do only together with another."""
-    names = dict.fromkeys(name for case in cases for factors in case.factors for name in factors.extrapolated_in)
+    names = dict.fromkeys(name for factors in classes for name in factors.extrapolated_in)
     return ", ".join(described(name).symbol for name in names) + " or their combination" * (len(names) > 1)
 
 
 def star_note(cases: list[FinishedCase]) -> str:
     """Return the note that explains that star."""
-    return f"* Extrapolated in {untested_inputs(cases)}." if any(case.extrapolated for case in cases) else ""
+    starred = [factors for case in cases for factors in case.factors if factors.extrapolated]
+    return f"* Extrapolated in {untested_inputs(starred)}." if starred else ""
 
 
 def unless_ok(status: str) -> str:

@@ -22,15 +22,15 @@ def test_at_todays_factor_it_gives_the_reference_beta():
     reference = pd.read_csv(REFERENCE / "evidence_study_beta.csv")
     by_depth = reference.groupby("d").beta_form
     found = explorer(**EVIDENCE).at([1.5, 1.5], [500], target=3.3)
-    assert [one.profile.d for one in found.classes] == [[200, 300, 500], [750, 1000, 1250, 1500, 2000, 3000, 4000]]
+    assert [one.d for one in found.class_profiles] == [[200, 300, 500], [750, 1000, 1250, 1500, 2000, 3000, 4000]]
     for name, expected in (("beta_min", by_depth.min()), ("beta_mean", by_depth.mean()), ("beta_max", by_depth.max())):
-        joined = [beta for one in found.classes for beta in getattr(one.profile, name)]
+        joined = [beta for one in found.class_profiles for beta in getattr(one, name)]
         assert joined == pytest.approx(expected.tolist(), abs=0.003)
     assert found.weakest.beta == pytest.approx(reference.beta_form.min(), abs=0.003)
     assert found.weakest.situation["d"] == 4000 and "d" in found.weakest.untested
     assert (reference.beta_form < 3.297).mean() <= found.share_below <= (reference.beta_form < 3.303).mean()
     assert (found.loss_mean, found.is_sample, found.extrapolated) == (0, False, True)
-    assert {one.factors.status for one in found.classes} == {"ok"}
+    assert {one.status for one in found.classes} == {"ok"}
     assert found.untested_share[-3:] == [1, 1, 1] and found.untested_share[0] < 1  # no beam is deeper than 1922 mm
 
 
@@ -39,10 +39,10 @@ def test_it_agrees_with_a_check_of_the_same_factors():
     found = explorer(**keys).at([1.8, 2.5], [300], 3.8)
     results = run(**keys, class_limits=[300], check={"gamma_m": [1.8, 2.5]})
     for name in ("beta_min", "beta_mean", "beta_max", "extrapolated"):
-        assert [getattr(one.factors, name) for one in found.classes] == pytest.approx(results.factors[name], abs=1e-4)
+        assert [getattr(one, name) for one in found.classes] == pytest.approx(results.factors[name], abs=1e-4)
     beta = results.beta
     assert found.share_below == pytest.approx(np.average(beta.beta_calibrated < 3.8, weights=beta.weight))
-    assert [one.factors.loss_mean for one in found.classes] == pytest.approx([1 - 1.5 / 1.8, 1 - 1.5 / 2.5])
+    assert [one.loss_mean for one in found.classes] == pytest.approx([1 - 1.5 / 1.8, 1 - 1.5 / 2.5])
     assert (found.loss_mean, found.loss_max) == pytest.approx(((1 - 1.5 / 1.8 + 0.4) / 2, 0.4))
 
 
@@ -68,7 +68,7 @@ def test_free_constants_on_sliders():
     ready = explorer(situations=ONE | {"d": [300, 600]}, calibration={"gamma_m": "g*d/300", "parameters": parameters})
     designs = [Design(d=d, d_ref=300) for d in (300, 600)]
     found = ready.at_constants({"g": 1.2}, [], 3.8)
-    assert found.classes[0].profile.beta_mean == pytest.approx([designs[0].beta(1.2), designs[1].beta(2.4)], abs=5e-4)
+    assert found.class_profiles[0].beta_mean == pytest.approx([designs[0].beta(1.2), designs[1].beta(2.4)], abs=5e-4)
     assert found.today.beta_mean[0] == pytest.approx(designs[0].beta(3), abs=5e-4)
     assert found.loss_mean == pytest.approx(1 - (1.5 / 1.2 + 1.5 / 2.4) / 2)  # against the code's factor
     best = least_squares(designs, target=4.3, scales=[1, 0.5])
@@ -94,7 +94,8 @@ def test_a_class_that_keeps_todays_factor_keeps_it_when_fitted(keys):
 def test_a_large_grid_is_sampled_and_says_so():
     whole, part = (explorer(most, **EVIDENCE).at([1.5, 2], [1000], 3.8) for most in (720, 300))
     assert (part.is_sample, part.situations, part.problem.grid.size) == (True, 300, 720)
-    assert part.classes[1].factors.beta_mean == pytest.approx(whole.classes[1].factors.beta_mean, abs=0.15)
+    assert "a sample: 300 of the study's 720 situations" in part.cautions[0] and not whole.cautions
+    assert part.classes[1].beta_mean == pytest.approx(whole.classes[1].beta_mean, abs=0.15)
 
 
 def test_it_is_by_form_whatever_the_studys_method():
@@ -112,8 +113,9 @@ def test_situations_without_a_beta_are_counted_and_left_out(monkeypatch):
 
     monkeypatch.setattr(assessment, "_solve", failing_on_the_first)
     found = ready.at([1, 1], [1000], 3.8)
-    assert (found.without_beta, found.share_below) == (1, 1)
-    assert [one.factors.status for one in found.classes] == ["incomplete", "ok"]
+    assert found.cautions == ["Incomplete: 1 situations have no β, and the figures leave them out."]
+    assert found.share_below == 1
+    assert [one.status for one in found.classes] == ["incomplete", "ok"]
 
 
 def test_a_limit_between_the_studied_depths_is_warned_of():

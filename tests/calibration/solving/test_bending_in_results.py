@@ -130,7 +130,7 @@ def test_explore_and_a_sample_inherit_it():
     counted = beta[~beta.bending_governs & (beta.d <= 1000)]
     problem = read_cases(Study(**keys)).ready[0].problem
     found = Explorer.of(problem).at([1.6, 2], [1000], 3.8)
-    assert found.bending_governs == beta.bending_governs.sum() == 92
-    assert found.classes[0].factors.beta_mean == pytest.approx(counted.beta_calibrated.mean(), abs=1e-4)
+    assert sum(one.bending_governs for one in found.classes) == beta.bending_governs.sum() == 92
+    assert found.classes[0].beta_mean == pytest.approx(counted.beta_calibrated.mean(), abs=1e-4)
     sample = Explorer.of(problem, most=100).assessor
     assert sample.weights[sample.classes == 0].sum() == pytest.approx(len(counted))

@@ -28,9 +28,9 @@ def assert_the_report_shows_what_was_explored(work):
     explored = work.exploring.explore()
     study = Study(**work.runs.save(work.exploring.study_of_check(at_floor=False)).keys())
     checked = run_study(study, jobs=1).factors
-    assert checked.d_max.tolist() == [one.factors.d_max for one in explored.classes]
+    assert checked.d_max.tolist() == [one.d_max for one in explored.classes]
     for column in ("beta_min", "beta_mean"):
-        on_screen = [getattr(one.factors, column) for one in explored.classes]
+        on_screen = [getattr(one, column) for one in explored.classes]
         assert checked[column].tolist() == pytest.approx(on_screen, abs=1e-4)
     return study
 
@@ -76,7 +76,7 @@ def test_a_structure_of_ones_own_and_a_class_that_keeps_todays_rule(work):
     work.study.open_keys(keys | {"situations": {"d": [750, 2000], "fck": 50, "rho": 0.01}})
     work.exploring.choose_rule("classes")
     found = work.exploring.explore()
-    assert found.classes[0].factors.loss_mean == 0 and found.weakest_in_scope.situation["d"] > 1000
+    assert found.classes[0].loss_mean == 0 and found.weakest_in_scope.situation["d"] > 1000
     assert list(assert_the_report_shows_what_was_explored(work).structures) == ["deck"]
 
 
