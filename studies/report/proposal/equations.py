@@ -55,9 +55,9 @@ def _operation(node: ast.BinOp) -> list[Any]:
         brackets = "[]" if isinstance(node.left, ast.Call) else "()"
         base = left if isinstance(node.left, ast.Constant) else [_bracketed(left, brackets)]
         return [_element("sSup", _element("e", *base), _element("sup", *right))]
-    if isinstance(node.op, ast.Mult) and _is_sum(node.left):
+    if isinstance(node.left, ast.Compare) or (isinstance(node.op, ast.Mult) and _is_sum(node.left)):
         left = [_bracketed(left)]
-    if not isinstance(node.op, ast.Add) and _is_sum(node.right):
+    if isinstance(node.right, ast.Compare) or (not isinstance(node.op, ast.Add) and _is_sum(node.right)):
         right = [_bracketed(right)]
     return [*left, _run(_SIGNS[type(node.op)]), *right]
 

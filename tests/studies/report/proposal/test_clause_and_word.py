@@ -150,6 +150,10 @@ def test_an_equation_is_made_of_words_own_fractions_powers_and_subscripts():
     assert texts(equation("v = a - (b + 1)*(c - d)"), "d") == ["b+1", "c−d"]
 
 
+def test_a_comparison_that_counts_as_a_number_keeps_its_brackets():
+    assert texts(equation("γ_M = (d < 300) + 0.2*(d > 1000)"), "d") == ["d<300", "d>1000"]
+
+
 @pytest.mark.parametrize("line", ["v = __import__('os').system('x') \x07", "v = lambda + 1", "no equals sign"])
 def test_what_is_not_a_formula_stays_text(line):
     assert texts(equation(line), "oMath") == [line.replace("\x07", "?")]
