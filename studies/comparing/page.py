@@ -14,8 +14,7 @@ from ..report.page.html import write_html
 from ..report.record import FinishedCase
 from ..report.steps import largest_steps, steps_table
 from ..report.table import Column, Table
-from ..report.tables import options
-from ..report.tables.wording import STATUS_WORDS, class_depths, factor_text, shown_factor, star_note, starred_class
+from ..report.tables import options, wording
 from .figure import draw_comparison
 from .keys import value_text
 from .order import ORDER_TEXT
@@ -76,7 +75,7 @@ def _verdict(side: Side) -> Paragraph:
 
 
 def _printed(pair: SideBySide, case: FinishedCase, gamma_m: float) -> str:
-    return shown_factor(case, gamma_m) if pair.factor.multiplies else factor_text(gamma_m)
+    return wording.shown_factor(case, gamma_m) if pair.factor.multiplies else wording.factor_text(gamma_m)
 
 
 def _factors(pair: SideBySide) -> Table:
@@ -84,9 +83,9 @@ def _factors(pair: SideBySide) -> Table:
     rows = [(side, factors) for side in pair.sides for factors in side.case.as_printed().factors]
     rows.sort(key=lambda row: sum(limit < row[1].d_min for limit in row[0].case.class_limits))
     columns: list[Column[tuple[Side, ClassFactors]]] = [
-        Column(lambda row: starred_class(row[1]), "class"),
+        Column(lambda row: wording.starred_class(row[1]), "class"),
         Column(lambda row: row[0].letter, "study"),
-        Column(lambda row: class_depths(row[1]), "d studied, mm"),
+        Column(lambda row: wording.class_depths(row[1]), "d studied, mm"),
         Column(lambda row: row[0].case.target, "target β", "g"),
         Column(lambda row: row[1].beta_code_min, "lowest β before", ".2f"),
         Column(lambda row: _printed(pair, row[0].case, row[1].gamma_m), pair.factor.symbol, "s"),
@@ -97,7 +96,7 @@ def _factors(pair: SideBySide) -> Table:
     notes = [
         "Each factor is as its own report prints it, and the β to its right are at that factor. “Before” is at today's "
         "factor, or at the start values of free constants.",
-        star_note([side.case for side in pair.sides]),
+        wording.star_note([side.case for side in pair.sides]),
     ]
     return Table.declared("", columns, rows, notes)
 
@@ -105,17 +104,14 @@ def _factors(pair: SideBySide) -> Table:
 def _remark(pair: SideBySide, case: FinishedCase, factors: ClassFactors) -> str:
     remarks = {"check": ["given, not calibrated"], "constants": ["free constants"]}.get(case.mode, [])
     if case.factor.multiplies and not pair.factor.multiplies:
-        remarks.append(f"{case.factor.symbol} = {shown_factor(case, factors.gamma_m)}")
+        remarks.append(f"{case.factor.symbol} = {wording.shown_factor(case, factors.gamma_m)}")
     if case.given_is_gamma_rd:
         remarks.append("γ_Rd times today's factor")
     if case.factor_is_a_formula:
         remarks.append("a formula, at the depths studied")
-    if factors.held:
-        remarks.append("kept at today's value")
-    if case.is_left_to_bending(factors):
-        remarks.append("today's value, as bending governs")
-    if (status := case.status_of(factors.status)) != "ok":
-        remarks.append(STATUS_WORDS[status])
+    remarks += wording.class_remarks(case, factors)
+    if factors.status == "ok" and case.status != "ok":
+        remarks.append(wording.STATUS_WORDS[case.status])
     return "; ".join(remarks)
 
 
@@ -193,7 +189,7 @@ def _other_models(pair: SideBySide) -> list[Block]:
         if case is None:
             return "failed"
         printed = case.as_printed().factors
-        text = ", ".join(shown_factor(case, one.gamma_m) + ("*" if one.extrapolated else "") for one in printed)
+        text = ", ".join(wording.shown_factor(case, one.gamma_m) + ("*" if one.extrapolated else "") for one in printed)
         text = f"{case.factor.symbol} = {text}" if case.factor.multiplies else text
         return text if case.status == "ok" else f"{text} (in doubt)"
 

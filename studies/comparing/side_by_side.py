@@ -1,6 +1,5 @@
 """Two stored results, a case chosen from each, and how they differ. Nothing is computed here."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -103,7 +102,26 @@ class SideBySide:
     @property
     def notes(self) -> list[str]:
         """What else differs, or may differ, besides the keys."""
-        return list(_notes(self))
+        a, b, notes = self.a.case.premises, self.b.case.premises, []
+        if self.a.version != self.b.version:
+            notes.append(
+                f"The version differs: A was made by shearcal {self.a.version}, and B by {self.b.version}. "
+                "The same keys may give other figures in the two."
+            )
+        if a.assumption == b.assumption == "evidence":
+            # The first two releases stored no identifier of the surface, and the words for it have changed since.
+            if a.surface != b.surface and a.statistics == b.statistics:
+                notes.append(f"The strength surface differs, although each is a {a.statistics}.")
+            elif (a.surface or a.statistics) != (b.surface or b.statistics):
+                notes.append(f"The strength surface differs: A uses the {a.statistics}, and B the {b.statistics}.")
+        elif a.statistics != b.statistics and not self.differences:
+            notes.append(f"The statistics of the tests differ: A has {a.statistics}, and B {b.statistics}.")
+        unseen = "is a Python function, which results do not store. A change in it would not show among the keys."
+        notes += [f"{name} {unseen}" for name in dict.fromkeys(self.a.python_formulas + self.b.python_formulas)]
+        for side in self.sides:
+            if side.case.variant:
+                notes.append(f"{side.letter} is a sweep. Only its variant “{side.case.variant}” is compared.")
+        return notes
 
 
 def side_by_side(
@@ -139,25 +157,3 @@ def _cases(a: StudyRecord, b: StudyRecord, model: str | None) -> tuple[FinishedC
         if case.variant in by_variant:
             return case, by_variant[case.variant]
     return of_a[0], of_b[0]
-
-
-def _notes(pair: SideBySide) -> Iterator[str]:
-    a, b = pair.a.case.premises, pair.b.case.premises
-    if pair.a.version != pair.b.version:
-        yield (
-            f"The version differs: A was made by shearcal {pair.a.version}, and B by {pair.b.version}. "
-            "The same keys may give other figures in the two."
-        )
-    if a.assumption == b.assumption == "evidence":
-        # The first two releases stored no identifier of the surface, and the words for it have changed since.
-        if a.surface != b.surface and a.statistics == b.statistics:
-            yield f"The strength surface differs, although each is a {a.statistics}."
-        elif (a.surface or a.statistics) != (b.surface or b.statistics):
-            yield f"The strength surface differs: A uses the {a.statistics}, and B the {b.statistics}."
-    elif a.statistics != b.statistics and not pair.differences:
-        yield f"The statistics of the tests differ: A has {a.statistics}, and B {b.statistics}."
-    for name in dict.fromkeys(pair.a.python_formulas + pair.b.python_formulas):
-        yield f"{name} is a Python function, which results do not store. A change in it would not show among the keys."
-    for side in pair.sides:
-        if side.case.variant:
-            yield f"{side.letter} is a sweep. Only its variant “{side.case.variant}” is compared."
