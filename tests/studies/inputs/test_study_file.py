@@ -28,6 +28,7 @@ MISTAKES = {
     "class_limits = [1000]\n[situations]\nd = [200, 500]": "d > 1000 mm is empty",
     "class_limits = [1]": "metres",
     "class_limits = [2000, 1000]": "rising",
+    "compare = ['lods']": "compare: 'lods' is unknown; did you mean 'loads'",
     "models = ['ec2-2005']": "did you mean 'ec2-2004'",
     "models = ['interlock']": "not a beam or punching model",
     "method = 'fast'": "'form', 'sorm' or 'mc'",
@@ -128,6 +129,13 @@ def test_a_table_of_situations_keeps_its_names_and_passes_over_remarks(tmp_path)
     grid = case.problem.grid
     assert [grid.row_name(0), grid.row_name(grid.size - 1)] == ["Roof A", "Roof B"]
     assert any("remarks" in note and note.kind == "table" for note in case.problem.notes)
+
+
+def test_too_many_situations_are_multiplied_out_with_the_rows_of_a_table(tmp_path):
+    table = write_csv(tmp_path / "members.csv", [["d", "fck", "rho"], [400, 30, 0.01], [1400, 35, 0.01]])
+    study = Study(situations={"table": table, "load_ratio": {"from": 0, "to": 1, "count": 6_000_000}})
+    with pytest.raises(InputError, match=r"12,000,000 situations \(2 rows of the table × 6000000 load_ratio\)"):
+        read_cases(study)
 
 
 def test_the_filled_study_gives_the_same_run():
