@@ -18,7 +18,7 @@ from .schema import LoadSection, ScatterSection, Study, VariableSection
 from .validation import KeyMistake, blaming
 
 _OWN_LOAD = Load(Scatter("gumbel"), FIXED, psi0=0, basic_period=1)  # what a user's load starts from
-_KINDS: dict[str, RecordKind] = {"variables.fc": "concrete", "loads.snow": "snow", "loads.wind": "wind"}
+RECORD_KINDS: dict[str, RecordKind] = {"variables.fc": "concrete", "loads.snow": "snow", "loads.wind": "wind"}
 
 
 def study_records(study: Study, files: NamedFiles) -> dict[str, Record]:
@@ -29,11 +29,11 @@ def study_records(study: Study, files: NamedFiles) -> dict[str, Record]:
     for key, section in sections.items():
         if section.records is None:
             continue
-        if key.startswith("variables.") and key not in _KINDS:
+        if key.startswith("variables.") and key not in RECORD_KINDS:
             raise KeyMistake(f"{key}.records", "records can be given only under [variables.fc] and [loads.NAME]")
         for typed in [*section.changes(), *(["maximum_over"] if getattr(section, "maximum_over", None) else [])]:
             raise KeyMistake(f"{key}.{typed}", "the records give the whole distribution; remove this key, or records")
-        found[key] = files.records(section.records, _KINDS.get(key, "load"))
+        found[key] = files.records(section.records, RECORD_KINDS.get(key, "load"))
     return found
 
 
