@@ -99,7 +99,7 @@ def size_effect(figure: Any, cases: list[FinishedCase]) -> None:
             axes.plot(curve.d, curve.ratio, **style(look), markevery=(look, 8), label=model)
         for slope, label, shade in ((-1 / 3, "slope −1/3", "0.75"), (-1 / 2, "slope −1/2", "0.55")):
             axes.plot(far, (far / d_ref) ** slope, color=shade, linewidth=4, alpha=0.6, zorder=1, label=label)
-        depth_axes(axes, cases[0], target=False, limits=False, d=d.tolist())
+        parts.depth_axis(axes, d.tolist(), cases[0].premises.tested["d"])
         log_axis(axes, "y", (1, 1.5, 2, 3, 5, 7))
         axes.set_ylabel(f"stress over that at d = {d_ref:g} mm")
         legend(axes)

@@ -14,7 +14,7 @@ from ..table import printable
 from .drawing import log_axis, style
 
 WIDTH = 8.0
-LEGEND = WIDTH / 5
+_UNTESTED = "untested depth: extrapolated"
 _LEGEND_LETTERS = 17  # on a line
 TODAY, CALIBRATED, RECOMMENDED = 1, 0, 2  # the numbers of the rules' colours
 
@@ -22,7 +22,7 @@ TODAY, CALIBRATED, RECOMMENDED = 1, 0, 2  # the numbers of the rules' colours
 @dataclass(frozen=True)
 class Margins:
     left: float = 0.65
-    right: float = LEGEND
+    right: float = WIDTH / 5  # room for the legend
     top: float = 0.5
     bottom: float = 0.5
 
@@ -77,7 +77,7 @@ def caption(figure: Any, text: str, size: float = 9) -> None:
     figure.text(0.01, 1 - 0.06 / figure.get_figheight(), text, va="top", fontsize=size)
 
 
-def depth_axis(axes: Any, d: list[float], tested: tuple[float, float], label: str) -> None:
+def depth_axis(axes: Any, d: list[float], tested: tuple[float, float], label: str = _UNTESTED) -> None:
     """Draw a logarithmic axis for these depths. Those outside the tested range are shaded, under that label."""
     left, right = min(d) / 1.08, max(d) * 1.08
     log_axis(axes, "x", (1, 2, 3, 5) if right < 50 * left else (1, 3))
@@ -87,11 +87,9 @@ def depth_axis(axes: Any, d: list[float], tested: tuple[float, float], label: st
         axes.axvspan(a, b, color="0.92", zorder=0, label=None if i else label)
 
 
-def depth_axes(
-    axes: Any, case: FinishedCase, target: bool = True, limits: bool = True, d: list[float] | None = None
-) -> None:
+def depth_axes(axes: Any, case: FinishedCase, target: bool = True, limits: bool = True) -> None:
     """Draw a case's depth axis, with its class limits and its target."""
-    depth_axis(axes, d or case.today.d, case.premises.tested["d"], "untested depth: extrapolated")
+    depth_axis(axes, case.today.d, case.premises.tested["d"])
     for i, limit in enumerate(case.class_limits if limits else ()):
         axes.axvline(limit, color="0.35", linestyle=":", linewidth=1, label=None if i else "class limit")
     if target:
