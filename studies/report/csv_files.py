@@ -11,7 +11,7 @@ from shearcal.calibration.problem import CalibrationProblem
 
 from .record import StudyRecord
 from .tables import annex, choices, comparisons, factors, options, parameters, ranking, remedies, spread, trials
-from .tables.frames import by_case, in_ascii
+from .tables.frames import by_case, frame_of, in_ascii
 
 # The tables that are both a CSV file and a sheet of the workbook, by name.
 FRAMES: dict[str, Callable[[StudyRecord], pd.DataFrame]] = {
@@ -20,7 +20,7 @@ FRAMES: dict[str, Callable[[StudyRecord], pd.DataFrame]] = {
     "annex": partial(by_case, annex.COLUMNS, annex.rows_of),
     "parameters": partial(by_case, parameters.COLUMNS, parameters.rows_of, decimals=12),  # a constant can be tiny
     "factors": factors.frame,
-    "ranking": ranking.frame,
+    "ranking": lambda record: frame_of(ranking.COLUMNS, ranking.rows_of(record.finished)),
     "spread": partial(by_case, spread.COLUMNS, spread.rows_of),
     "remedies": partial(by_case, remedies.COLUMNS, remedies.rows_of),
     "comparisons": partial(by_case, comparisons.COLUMNS, comparisons.rows_of),
@@ -97,8 +97,8 @@ def read_beta(path: Path) -> pd.DataFrame:
 
 def write_tables(record: StudyRecord, folder: Path) -> None:
     """Write every CSV file but beta.csv. Only factors.csv is written if it has no rows."""
-    for name, frame_of in FRAMES.items():
-        frame = frame_of(record)
+    for name, make in FRAMES.items():
+        frame = make(record)
         if name == "factors":
             write_csv(frame, folder / "factors.csv")
         elif len(frame):

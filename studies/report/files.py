@@ -36,7 +36,7 @@ def write_report(record: StudyRecord, folder: Path, all_figures: bool = False) -
 
 def write_spreadsheet(record: StudyRecord, beta: Path, folder: Path) -> None:
     """Write tables.xlsx: the answer and the warnings, then each table that has rows. `beta` is beta.csv."""
-    tables = {name: frame_of(record) for name, frame_of in FRAMES.items()} | {"beta by depth": depths.frame(record)}
+    tables = {name: make(record) for name, make in FRAMES.items()} | {"beta by depth": depths.frame(record)}
     about = [("study", record.name), ("created", record.created), ("command", record.command or "")]
     about += [("answer", paragraph) for paragraph in answer(record)]
     for case in record.printed[:1]:

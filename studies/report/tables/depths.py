@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..record import FinishedCase, StudyRecord
 from ..table import Column, Table
-from .frames import Part, frame_of
+from .frames import Part, by_case
 from .wording import beta_text, unless_ok
 
 
@@ -37,7 +37,7 @@ def _rows(case: FinishedCase) -> list[Part[float]]:
 
 def frame(record: StudyRecord) -> pd.DataFrame:
     """Return the workbook's sheet "beta by depth"."""
-    return frame_of(_columns(), [row for case in record.finished for row in _rows(case)]).round(4)
+    return by_case(_columns(), _rows, record).round(4)
 
 
 def table(case: FinishedCase) -> Table:

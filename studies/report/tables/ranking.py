@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
 from shearcal.calibration.results import Spread
 
-from ..record import FinishedCase, StudyRecord
+from ..record import FinishedCase
 from ..table import Column
-from .frames import fields, frame_of
+from .frames import fields
 
 
 @dataclass(frozen=True)
@@ -45,10 +43,6 @@ def rows_of(cases: list[FinishedCase]) -> list[Row]:
             ranked = sorted(group, key=lambda rival: rival[1].beta_sd)
             rows += [Row(case, spread, rank, first.design_stress) for rank, (case, spread) in enumerate(ranked, 1)]
     return rows
-
-
-def frame(record: StudyRecord) -> pd.DataFrame:
-    return frame_of(COLUMNS, rows_of(record.finished))
 
 
 def notes(cases: list[FinishedCase]) -> list[str]:
