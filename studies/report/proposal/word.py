@@ -88,7 +88,8 @@ def _add(document: Any, block: Block, folder: Path) -> None:
     elif isinstance(block, Paragraph):
         if block.text:
             paragraph = document.add_paragraph(style=_WORD_STYLES.get(block.style))
-            paragraph.paragraph_format.keep_with_next = block.style == "opening" or None
+            if block.style == "opening":
+                paragraph.paragraph_format.keep_with_next = True
             _write(paragraph, f"{block.lead} " if block.lead else "", bold=True)
             _write(paragraph, block.text)
     elif isinstance(block, Bullets):
