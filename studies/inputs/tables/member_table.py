@@ -89,18 +89,16 @@ def read_members(
     path: str | Path,
     options: TableOptions | None = None,
     *,
-    family: str | None = None,
     loads: Collection[str] = tuple(BUILT_IN_LOADS),
     defaults: Mapping[str, float | str] | None = None,
 ) -> MemberTable:
     """Read the members in a CSV, TSV, xlsx, xls or ods file.
 
-    A row belongs to the family whose own columns it fills in, unless `family` names one for the whole sheet.
-    `loads` are the names that a row may give as its load. `defaults` holds the value of an axis, such as dg or load,
-    for the rows that give none. If a whole column or its unit is unclear, a `TableRefusal` is raised, whose
-    `proposal` holds the options for the likeliest reading.
+    A row belongs to the family whose own columns it fills in. `loads` are the names that a row may give as its load.
+    `defaults` holds the value of an axis, such as dg or load, for the rows that give none. If a whole column or its
+    unit is unclear, a `TableRefusal` is raised, whose `proposal` holds the options for the likeliest reading.
     """
-    reading = read_member_sheet(Path(path), options or TableOptions(), family)
+    reading = read_member_sheet(Path(path), options or TableOptions())
     grid, sources = reading.grid, reading.sources
     if points := reading.points:
         raise refusal(str(grid.path), points, propose(reading), verdict=None, in_study=False)

@@ -68,7 +68,6 @@ _CHOICES = {
     "b_class": ("cube", "cylinder"),
     "position": ("interior",),
 }
-_OF_ONE_FAMILY = ("b", "support", "eccentricity")
 _JOINS = {
     **dict.fromkeys(ACTIONS, SUM),
     **dict.fromkeys((*RATIOS, *AREAS), SUM + DIRECTIONS),
@@ -137,6 +136,4 @@ def member_fields(families: Sequence[Family]) -> Fields:
         quantities |= {"a": length("shear span")} | BY_ITS_SPAN
     if COLUMN in quantities:
         quantities["column_shape"] = None
-    quantities |= _OPTIONAL
-    choices = {name: words for name, words in _CHOICES.items() if name in quantities or name not in _OF_ONE_FAMILY}
-    return Fields(quantities, _STANDS_FOR, _SPELLINGS, choices=choices, joins=_JOINS)
+    return Fields(quantities | _OPTIONAL, _STANDS_FOR, _SPELLINGS, choices=_CHOICES, joins=_JOINS)

@@ -5,11 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shearcal.models.family import Family
-from shearcal.models.members import MEMBER_FAMILIES
+from shearcal.models.members import MEMBER_FAMILIES, PUNCHING
 from shearcal.models.quantities import Array
 
-from ..columns.inputs import COLUMN
 from ..columns.sources import PER_WIDTH, Source
 from ..matching.as_options import proposed_column
 from ..matching.derived import Derived
@@ -17,19 +15,18 @@ from ..matching.reading import ColumnReading
 from ..questions.open_points import Answer, OpenPoint
 from .fields import ACTIONS, SHEARS, SPAN_LOADS, needed_by
 
+FAMILIES = list(MEMBER_FAMILIES.values())
+TELLING_COLUMNS = "; ".join(f"{one.kind.plural}: {', '.join(one.kind.told_by)}" for one in FAMILIES)
 Cause = str | Callable[[int], str]  # a clause, or a function of the row's position that returns one
 
 
-@dataclass(eq=False, kw_only=True)
 class MemberReading(ColumnReading):
     """The reading of a sheet of members."""
-
-    families: list[Family]  # those that its rows may belong to
 
     def signs_by_family(self) -> dict[str, Array]:
         """Return the rows that fill in a column which only that family has, for each family with such a row."""
         signs = {}
-        for family in self.families:
+        for family in FAMILIES:
             own = [source.column for name, source in self.sources.items() if name in family.kind.told_by]
             filled = np.any([(column.texts != "") & (column.texts != "0") for column in own], axis=0)
             if filled.any():
@@ -39,23 +36,16 @@ class MemberReading(ColumnReading):
     def rows_by_family(self) -> dict[str, Array]:
         """Return the rows of each family that the sheet holds. A row with signs of two, or of none, is in neither."""
         everyone, signs = np.ones(len(self.grid.rows), bool), self.signs_by_family()
-        if len(self.families) == 1:
-            return {self.families[0].name: everyone}
         if not signs and (self.are_strips() or self.has_span_loads()):
-            return {family.name: everyone for family in self.families if "b" in family.quantities}
+            return {family.name: everyone for family in FAMILIES if "b" in family.quantities}
         if len(signs) == 1:
             return dict.fromkeys(signs, everyone)
         is_clear = np.sum(list(signs.values()), axis=0) == 1
         return {name: rows & is_clear for name, rows in signs.items() if (rows & is_clear).any()}
 
-    def telling_columns(self) -> str:
-        """Return a clause that says which columns tell the families apart."""
-        return "; ".join(f"{one.kind.plural}: {', '.join(one.kind.told_by)}" for one in self.families)
-
     def slab_rows(self) -> Array:
         """Return the rows that are slabs at a column."""
-        rows = [rows for name, rows in self.rows_by_family().items() if COLUMN in MEMBER_FAMILIES[name].quantities]
-        return np.asarray(np.any([np.zeros(len(self.grid.rows), bool), *rows], axis=0))
+        return self.rows_by_family().get(PUNCHING.name, np.zeros(len(self.grid.rows), bool))
 
     def are_strips(self) -> bool:
         """Return whether the members need no column b: it is stated, or their loads are for a metre of width."""
@@ -72,7 +62,7 @@ class MemberReading(ColumnReading):
         if present := self.rows_by_family():
             names = [name for family in present for name in needed_by(MEMBER_FAMILIES[family])]
         else:
-            names = [name for name in self.fields.quantities if all(name in needed_by(one) for one in self.families)]
+            names = [name for name in self.fields.quantities if all(name in needed_by(one) for one in FAMILIES)]
         spare = {"b"} if self.are_strips() and "b" not in self.sources else set()
         if self.has_span_loads():
             names.append("span")

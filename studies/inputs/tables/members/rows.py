@@ -17,7 +17,7 @@ from ..scope.evidence import Says
 from .concrete import derive_concrete
 from .fields import AREAS, MOMENTS, SHEARS, member_fields, needed_by
 from .loads import check_loads, compare_with_design_shear, first_equal, first_rows, load_labels
-from .reading import Cause, MemberInputs, MemberReading
+from .reading import TELLING_COLUMNS, Cause, MemberInputs, MemberReading
 from .slabs import derive_slabs
 from .spans import derive_spans
 from .steel import across, derive_steel
@@ -30,7 +30,6 @@ def derive_members(
 
     `loads` are the names that a row may give as its load. Only the `wanted` rows count as load cases of a member.
     """
-    sources, quantities = reading.sources, reading.fields.quantities
     inputs = MemberInputs(
         reading.fields, len(reading.grid.rows), first=_first_rows(reading, wanted), slabs=reading.slab_rows()
     )
@@ -43,13 +42,11 @@ def derive_members(
         compare_with_design_shear(inputs, reading)
         derive_steel(inputs, reading)
         derive_concrete(inputs, reading)
-        if "fc_sd" in sources:
+        if "fc_sd" in reading.sources:
             inputs.work_out("fc_cov", get("fc_sd") / get("fc_mean"), "fc_sd/fc_mean", "fc_sd")
         inputs.values["load_ratio"] = get("Qk") / (get("Gk") + get("Qk"))
-        if "a_over_d" in quantities:
-            _derive_slenderness(inputs, reading)
-        if COLUMN in quantities:
-            derive_slabs(inputs, reading)
+        _derive_slenderness(inputs, reading)
+        derive_slabs(inputs, reading)
     return inputs
 
 
@@ -69,7 +66,7 @@ def _take_columns(inputs: MemberInputs, reading: MemberReading) -> None:
     for name, word in reading.stated.items():
         if word[0].isdigit():
             values[name] = np.full(inputs.size, float(word))
-    if "b" in reading.fields.quantities and "b" not in (*sources, *values) and reading.are_strips():
+    if "b" not in (*sources, *values) and reading.are_strips():
         values["b"] = np.full(inputs.size, STRIP_WIDTH)
         inputs.account.append(f"b = {STRIP_WIDTH:g} mm, as the loads are for a metre of width")
 
@@ -128,8 +125,8 @@ def _faults(reading: MemberReading, derived: MemberInputs) -> Iterator[tuple[Arr
             yield rows & own_rows, cause
     has_no_family = ~np.any(list(by_family.values()), axis=0)
     has_signs = np.any(list(reading.signs_by_family().values()), axis=0)
-    yield has_no_family & has_signs, f"it has the columns of both kinds of member ({reading.telling_columns()})"
-    yield has_no_family, f"it has the columns of no kind of member ({reading.telling_columns()})"
+    yield has_no_family & has_signs, f"it has the columns of both kinds of member ({TELLING_COLUMNS})"
+    yield has_no_family, f"it has the columns of no kind of member ({TELLING_COLUMNS})"
     if not reading.options.keep_all:
         for reason, rows in reading.scope.outside().items():
             marking = [one for one in reading.scope.evidence if one.reason == reason and (one.says == Says.YES).any()]

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shearcal.models.members import COLUMN_INPUTS, MEMBER_FAMILIES
-from shearcal.models.model import suggest
+from shearcal.models.members import COLUMN_INPUTS
 from shearcal.studies.errors import InputError
 
 from ..columns.grid import read_grid
@@ -21,7 +20,7 @@ from .bars import BarSource
 from .concrete import StrengthSource, ask_about_b_classes, find_concrete
 from .fields import AREAS, BY_ITS_SPAN, DESIGN_ACTIONS, SPAN_LOADS, USUAL_IN_MEMBERS, member_fields
 from .loads import ask_about_load_cases, find_load_type
-from .reading import MemberReading
+from .reading import FAMILIES, TELLING_COLUMNS, MemberReading
 from .result_columns import earlier_results
 from .slabs import ask_about_slabs, edge_cells
 from .spans import ask_about_spans, find_span_loads
@@ -30,24 +29,21 @@ from .steel import ask_about_depth, ask_about_faces, find_steel
 _READERS: dict[str, type] = {"fck": StrengthSource, **dict.fromkeys(AREAS, BarSource)}
 
 
-def read_member_sheet(path: Path, options: TableOptions, family: str | None = None) -> MemberReading:
+def read_member_sheet(path: Path, options: TableOptions) -> MemberReading:
     """Return the best reading of a sheet of members. Open points are collected in it, and are not raised.
 
     Each of them stops the sheet, even one about an optional column: to pass over a load type would change β.
     """
-    if family and family not in MEMBER_FAMILIES:
-        raise InputError(f"unknown family of members {family!r}; {suggest(family, MEMBER_FAMILIES)}")
     if options.cube_factor is not None:
         raise InputError("a cube factor is for tests; give a member's fck as that of cylinders, or as a class (C30/37)")
-    families = [MEMBER_FAMILIES[family]] if family else list(MEMBER_FAMILIES.values())
-    columns = replace(member_fields(families), readers=_READERS)
+    columns = replace(member_fields(FAMILIES), readers=_READERS)
     grid = read_grid(path, columns, options.columns, options.sheet, options.encoding, keep_mistyped=True)
     # "Column type" may give a column's place in the floor, and not its shape.
     are_places = any(columns.named(c.header) == "column_shape" and edge_cells(c).any() for c in grid.columns)
     mapping = {"column_shape": "", **options.columns} if are_places else options.columns
     unmapped = [c for c in earlier_results(grid) if not any(c.header in spec for spec in options.columns.values())]
     dismiss = [*options.dismiss, *(f"column {column.letter}" for column in unmapped)]
-    reading = MemberReading(grid, columns, options, families=families)
+    reading = MemberReading(grid, columns, options)
     match_columns(reading, mapping, dismiss)
     _prefer_names_to_numbers(reading)
     find_concrete(reading)
@@ -95,8 +91,8 @@ def _drop_spare_columns(reading: MemberReading) -> None:
         spare.add("cores")
     # A family that a known header shows is not put in question by a header that merely resembles another's.
     known = {name for name, source in sources.items() if source.basis != "guessed"}
-    if any(known.intersection(family.kind.told_by) for family in reading.families):
-        for family in reading.families:
+    if any(known.intersection(family.kind.told_by) for family in FAMILIES):
+        for family in FAMILIES:
             if not known.intersection(family.kind.told_by):
                 spare.update(family.kind.told_by)
     _give_up(reading, spare)
@@ -137,10 +133,10 @@ def _ask_for_family(reading: MemberReading) -> None:
     """Ask which family the members are of, if every row has the signs of two, or none has any."""
     if reading.rows_by_family():
         return
-    question = f"are these {' or '.join(family.kind.plural for family in reading.families)}?"
+    question = f"are these {' or '.join(family.kind.plural for family in FAMILIES)}?"
     signs = {
         source: family
-        for family in reading.families
+        for family in FAMILIES
         for name, source in reading.sources.items()
         if name in family.kind.told_by and source.column.filled + len(source.column.numbers.unreadable)
     }
@@ -151,8 +147,8 @@ def _ask_for_family(reading: MemberReading) -> None:
         names = [reading.fields.named(source.column.header) or source.name for source in signs]
         advice = "That is done by the mapping " + " or ".join(f'"{name}="' for name in names)
     else:
-        text = f"{question} No column tells ({reading.telling_columns()})"
-        advice = f'Map one, as "{reading.families[0].kind.told_by[0]}=HEADER [UNIT]"'
+        text = f"{question} No column tells ({TELLING_COLUMNS})"
+        advice = f'Map one, as "{FAMILIES[0].kind.told_by[0]}=HEADER [UNIT]"'
     reading.points.append(OpenPoint(None, text, advice=advice))
 
 

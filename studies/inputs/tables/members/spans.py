@@ -30,8 +30,6 @@ _OWN_WEIGHT = f"{UNIT_WEIGHT:g} kN/m³ on d + {BELOW_BARS:g} mm"
 
 def find_span_loads(reading: MemberReading) -> None:
     """Ask whether the loads act along a span, if their units or their headers allow that they are no shears."""
-    if "span" not in reading.fields.quantities:
-        return
     if reading.has_span_loads():  # the user has mapped one, and the other must not pass for a shear
         for shear, name in zip(SHEARS, SPAN_LOADS, strict=True):
             source = None if reading.is_decided(shear) or reading.parts(name) else _load_for(reading, shear)

@@ -142,7 +142,8 @@ def test_one_sheet_may_mix_beams_and_slabs(save):
     both, neither, no_radius = table.bad_rows
     assert "both kinds" in both.cause and "no kind" in neither.cause
     assert no_radius == BadRow(row=8, name="no radius", cause="no value for rs")
-    assert read_members(path, family="beam").groups[0].names == ["beam", "both"]
+    as_beams = TableOptions(dict.fromkeys(("column_shape", "c1", "c2", "rs"), ""))
+    assert read_members(path, as_beams).groups[0].names == ["beam", "both"]
     assert preview_members(path).family == ""
 
 
@@ -236,8 +237,6 @@ def test_own_columns_stand_as_they_were(save, tmp_path):
 def test_options_that_do_not_apply_are_refused(save):
     with pytest.raises(InputError, match="a cube factor is for tests"):
         read_members(save(HEADER, ROOF), TableOptions(cube_factor=0.8))
-    with pytest.raises(InputError, match="unknown family"):
-        read_members(save(HEADER, ROOF), family="walls")
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
