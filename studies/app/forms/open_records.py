@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from shearcal.calibration.design.loads import load_names
 from shearcal.calibration.records.origins import RecordKind
 from shearcal.calibration.structures import BUILT_IN
 from shearcal.studies.errors import InputError
@@ -143,8 +142,7 @@ class OpenRecords:
 
     def acts(self, variable: str) -> bool:
         """Return whether some member of the study has a variable. While the study has errors, all may."""
-        labels = {label for case in self.study.checked.cases for label in case.problem.grid.values("load")}
-        loads = {f"loads.{name}" for label in labels for name in load_names(label)}
+        loads = {f"loads.{name}" for case in self.study.checked.cases for name in case.problem.grid.loads}
         return variable == CONCRETE or variable in loads or not loads
 
     def structure_to_add(self) -> str | None:

@@ -39,5 +39,4 @@ class RecordsSection(Section):
 
     def as_toml(self) -> str:
         """Return the line `records = { … }` of a study file."""
-        pairs = (f"{key} = {toml_value(value)}" for key, value in self.given().items())
-        return f"records = {{ {', '.join(pairs)} }}"
+        return f"records = {toml_value(self.given())}"
