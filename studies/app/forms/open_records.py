@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from shearcal.calibration.records.origins import RecordKind
 from shearcal.calibration.structures import BUILT_IN
 from shearcal.studies.errors import InputError
+from shearcal.studies.inputs.basic_variables import RECORD_KINDS
 from shearcal.studies.inputs.tables.records.table import RecordRefusal
 from shearcal.studies.inputs.validation import as_list
 from shearcal.studies.records.fitted import FittedRecord, fit_record
@@ -20,7 +20,6 @@ from .latest import Latest
 from .open_study import OpenStudy
 
 UNIT = "unit"  # among the texts; in a study file it follows the column's name
-_KINDS: dict[str, RecordKind] = {"loads.snow": "snow", "loads.wind": "wind", CONCRETE: "concrete"}
 
 
 @dataclass
@@ -51,7 +50,7 @@ class RecordDraft:
 
     def fit(self, path: Path, variable: str) -> FittedRecord:
         """Return the fit. A question that must be answered first raises RecordRefusal."""
-        return fit_record(kind=_KINDS.get(variable, "load"), **self.keys() | {"file": path})
+        return fit_record(kind=RECORD_KINDS.get(variable, "load"), **self.keys() | {"file": path})
 
 
 class OpenRecords:
