@@ -3,7 +3,7 @@
 g = θR·residual·V(in_situ·fc, d, As) − θE·(θG·G + Σ θQ·Q)
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,6 @@ MEMBER_VARIABLES = (*IN_OWN_UNITS, "As", *OPTIONAL_SCATTER)  # those that `Margi
 LOAD_VARIABLES = ("G", "theta_G", "theta_E", "theta_Q", "Q", "theta_Q2", "Q2")
 # The width of the plausible range of each variable that may be zero or negative, such as an axial stress
 _SIGNED = {name: INPUTS[name].high - INPUTS[name].low for name in IN_OWN_UNITS if INPUTS[name].low <= 0}
-_FEW_SITUATIONS = 1500
 _TINY = 1e-100
 
 
@@ -72,7 +71,11 @@ class Margin:
     def derivatives(self, **x: Array) -> tuple[Array, dict[str, Array]]:
         """Return ln R − ln E and its derivative by each variable. Only the strength needs finite differences."""
         steps = {name: 1e-8 * np.asarray(_SIGNED.get(name, x[name])) for name in self.random}
-        (strength, *stepped), load = self._strengths(x, steps), self.load(x)
+        # One call gives the strength at x in its first row, and with each variable in turn moved in the further rows.
+        unit = np.eye(len(steps) + 1)[:, :, None]
+        stacked = {name: x[name] + unit[row] * step for row, (name, step) in enumerate(steps.items(), 1)}
+        strength, *stepped = self.strength(x | stacked) * np.ones_like(unit[0])
+        load = self.load(x)
         partial = {"theta_R": 1 / x["theta_R"], "theta_E": -1 / x["theta_E"]}
         for (name, step), moved in zip(steps.items(), stepped, strict=True):
             partial[name] = (moved - strength) / (step * strength)
@@ -81,15 +84,6 @@ class Margin:
                 share = -x[size] / load
                 partial[theta], partial[value] = share * x[value], share * x[theta]
         return _log_ratio(x["theta_R"] * strength, x["theta_E"] * load), partial
-
-    def _strengths(self, x: dict[str, Array], steps: dict[str, Array]) -> Iterable[Array]:
-        """Return the strength at x, followed by the strength with each variable in turn moved by its step."""
-        if not steps or x[self.random[0]].ndim != 1 or x[self.random[0]].size > _FEW_SITUATIONS:
-            return [self.strength(x), *(self.strength(x | {name: x[name] + step}) for name, step in steps.items())]
-        # With few situations a call costs more than its arithmetic, so all the steps go into one call.
-        moved = np.eye(len(steps) + 1)[1:, :, None]
-        stacked = {name: x[name] + moved[i] * step for i, (name, step) in enumerate(steps.items())}
-        return np.broadcast_to(self.strength(x | stacked), stacked[self.random[0]].shape)
 
 
 def _log_ratio(resistance: Array, effect: Array) -> Array:
