@@ -7,7 +7,7 @@ import numpy as np
 
 from .design_points.first_order import FormResult, Status
 from .design_points.rays import Boundary
-from .design_points.search import Search, design_points, explore, select, wide_samples
+from .design_points.search import Search, design_points, explore, wide_samples
 from .design_points.second_order import SormResult, sorm
 from .design_points.system_points import Component, System
 from .design_points.systems import branches
@@ -35,7 +35,7 @@ class Survey:
         search = self.system.search(self.boundary.side, self.max_iterations)
         # The branches were compared with g only near the origin, so check each design point on g itself.
         true = self._agrees_at(0.99 * search.points.u) & self._agrees_at(1.01 * search.points.u)
-        search = replace(search, points=select(search.points, np.flatnonzero(true)))
+        search = replace(search, points=search.points.take(true))
         if self.max_iterations < 20:
             return search
         rng = np.random.default_rng(self.seed)
@@ -78,7 +78,7 @@ class Survey:
             if owner := self.system.owner(point):
                 second = sorm(*owner)
             elif np.isfinite(points.sensitivity[i]):  # found on g itself
-                second = sorm(self.problem, select(points, np.array([i])))
+                second = sorm(self.problem, points.take(np.array([i])))
             else:
                 continue
             formulas[:, i] = second.breitung[0], second.hohenbichler[0], second.tvedt[0]

@@ -4,8 +4,9 @@ It takes Hasofer-Lind-Rackwitz-Fiessler steps, with a line search on an augmente
 lies on a kink of g those steps zigzag, so such situations go on with one tangent plane from each side of the kink.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -63,6 +64,10 @@ class FormResult:
     @property
     def converged(self) -> Array:
         return self.status == Status.CONVERGED
+
+    def take(self, rows: Array) -> Self:
+        """Return the result of the situations that an array of indices or a mask selects."""
+        return type(self)(*(getattr(self, f.name)[..., rows] for f in fields(self)))
 
 
 def local_search(problem: Problem, start: Array | None, tolerance: float, max_iterations: int) -> FormResult:

@@ -57,10 +57,6 @@ class Search:
         return past_a_plane & (np.linalg.norm(u, axis=0) > self.nearest - 0.01)
 
 
-def select(result: FormResult, rows: Array) -> FormResult:
-    return FormResult(*(getattr(result, f.name)[..., rows] for f in fields(result)))
-
-
 def join(results: list[FormResult]) -> FormResult:
     return FormResult(*(np.concatenate([getattr(r, f.name) for r in results], axis=-1) for f in fields(FormResult)))
 
@@ -73,13 +69,13 @@ def distinct(found: FormResult, apart: float = _APART) -> FormResult:
     while len(order):
         kept.append(order[0])
         order = order[np.linalg.norm(found.u[:, order] - found.u[:, order[:1]], axis=0) > apart]
-    points = select(found, np.array(kept, dtype=int))
+    points = found.take(np.array(kept, dtype=int))
     if not kept:
         return points
     radii = np.abs(points.beta)
     from_here_on = np.cumsum(special.softmax(special.log_ndtr(-radii))[::-1])[::-1]
     many_far_ones = (from_here_on > 1e-3) & (np.sum(radii >= radii[0] + MARGIN) > 1)
-    return select(points, np.flatnonzero((radii < radii[0] + MARGIN) | many_far_ones))
+    return points.take((radii < radii[0] + MARGIN) | many_far_ones)
 
 
 def design_points(problem: Problem, seed: int = 1, max_iterations: int = 200, *, quick: bool = False) -> Search:
@@ -113,7 +109,7 @@ def _facing(found: FormResult, boundary: Boundary) -> FormResult:
     """
     rows = np.flatnonzero(found.converged & (found.beta * boundary.side > -1e-9))
     rows = rows[boundary.passes_by(found.u[:, rows], boundary.side * found.alpha[:, rows])]
-    return distinct(select(found, rows))
+    return distinct(found.take(rows))
 
 
 def wide_samples(boundary: Boundary, rng: np.random.Generator) -> list[Array]:

@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..variables.distributions import U_MAX, Array
 from .first_order import FormResult, Status
 from .rays import unit
-from .search import MARGIN, Search, design_points, distinct, join, select
+from .search import MARGIN, Search, design_points, distinct, join
 from .systems import Group
 
 _MOST_SETS = 1000
@@ -89,7 +89,7 @@ class System:
         """Return the component whose design point this is, and the point in its variables. None for a corner."""
         for part in self.parts:
             if len(rows := np.flatnonzero(np.linalg.norm(part.points.u - point[:, None], axis=0) < 0.01)):
-                return part.problem, select(part.search.points, rows[:1])
+                return part.problem, part.search.points.take(rows[:1])
         return None
 
     def search(self, side: float, max_iterations: int) -> Search:
@@ -99,7 +99,7 @@ class System:
         """
         distances = [0.0 if (p.at_origin > 0) != (side > 0) else p.search.nearest for p in self.parts]
         sets, complete = _crossing_sets(self.layout, side > 0, distances)
-        found, nearest = [select(self.parts[0].points, np.empty(0, int))], np.inf
+        found, nearest = [self.parts[0].points.take(np.empty(0, int))], np.inf
         for members in sets:
             least = max(distances[i] for i in members)
             if len(members) == 1:
@@ -112,7 +112,7 @@ class System:
         exposed = (np.abs(self.margin(points.u)) < _ON_BOUNDARY) & (points.beta * side > -1e-9)
         failures = {part.search.failure for part in self.parts if not part.search.converged}
         return Search(
-            distinct(select(points, np.flatnonzero(exposed)), apart=0.01),
+            distinct(points.take(exposed), apart=0.01),
             np.empty((len(points.u), 0)),
             failures.pop() if len(failures) == 1 else Status.NOT_CONVERGED,
             complete and all(part.search.complete for part in self.parts),
@@ -122,7 +122,7 @@ class System:
         """Return the nearest points at which all these components have crossed their boundaries."""
         own = join([part.points for part in parts])
         crossed = np.all([side * part.margin(own.u) < 1e-6 for part in parts], axis=0) & (own.beta * side > -1e-9)
-        alone = select(own, np.flatnonzero(crossed))
+        alone = own.take(crossed)
         ahead = own.u[:, own.beta * side > 0]
         if all(len(part.points.beta) <= 1 for part in parts):
             if crossed.any():

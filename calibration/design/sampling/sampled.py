@@ -1,6 +1,7 @@
 """Sampled β of one limit state, by conditional sampling. docs/sampling.md has the method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from shearcal.reliability.sampling.conditional import MOST_POINTS, SCRAMBLINGS, 
 
 from ..limit_states import LimitState
 from .pivots import RELIEF, Conditioned, choose_pivots
-from .scan import VARIABLE_LOADS, Plane, Scan, rough_form
+from .scan import VARIABLE_LOADS, Scan, rough_form
 
 # The least standard deviations of the sample. Above 1 the weights stay bounded, so the error is symmetric.
 _SPREAD, _LOAD_SPREAD = 1.05, 1.15
@@ -33,7 +34,13 @@ def sample_conditionally(
     with np.errstate(all="ignore"):
         beta = (first.u * first.alpha).sum(axis=0)
         side = np.where(beta < 0, -1.0, 1.0)
-        plane = Plane(side * beta, side * first.alpha, side * first.sensitivity)
+        plane = replace(
+            first,
+            beta=side * beta,
+            u=beta * first.alpha,
+            alpha=side * first.alpha,
+            sensitivity=side * first.sensitivity,
+        )
         for pivot, rows in choose_pivots(state):
             if len(rows := rows[np.isfinite(beta[rows])]):
                 integrand = Conditioned.on(pivot, state.margin, state.problem, side)
@@ -51,7 +58,7 @@ def _refine(sampler: Sampler, integrand: Conditioned, scan: Scan, rows: Array, f
     scan found failure elsewhere, go on with ever larger sets from a mixture.
     """
     shift, spread, suspicious = scan.survey(rows, sampler.precision)
-    centre = integrand.locate(np.arange(len(suspicious)), scan.plane.distance * scan.plane.normal + shift)
+    centre = integrand.locate(np.arange(len(suspicious)), scan.plane.u + shift)
     central = Aim(centre[:, None], np.maximum(_least_spread(integrand), integrand.select(spread))[:, None])
 
     points, *larger = _set_sizes(sampler.precision, sampler.max_samples)

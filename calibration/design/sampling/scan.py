@@ -44,18 +44,6 @@ def rough_form(problem: Problem, start: Array) -> FormResult:
 
 
 @dataclass(frozen=True, eq=False)
-class Plane:
-    """FORM's tangent plane in each situation, turned so that the rare event lies beyond it."""
-
-    distance: Array
-    normal: Array  # (variables, situations), away from the origin
-    per_g: Array  # how far the plane moves when g changes by 1
-
-    def take(self, rows: Array) -> Plane:
-        return Plane(self.distance[rows], self.normal[:, rows], self.per_g[rows])
-
-
-@dataclass(frozen=True, eq=False)
 class _Probes:
     directions: Array  # (variables, probes), of unit length
     radii: Array
@@ -70,7 +58,7 @@ class Scan:
 
     margin: Margin
     problem: Problem
-    plane: Plane
+    plane: FormResult  # FORM's tangent plane in each situation, turned so that the rare event lies beyond it
     sampled: tuple[str, ...]
 
     @property
@@ -84,8 +72,8 @@ class Scan:
         Only `rows` are probed. A situation is suspicious if a small sample would miss enough probability to move β by
         a tenth of `precision`.
         """
-        shift, spread = np.zeros_like(self.plane.normal), np.ones_like(self.plane.normal)
-        suspicious = np.zeros(len(self.plane.distance), bool)
+        shift, spread = np.zeros_like(self.plane.alpha), np.ones_like(self.plane.alpha)
+        suspicious = np.zeros(len(self.plane.beta), bool)
         for probes in self._probes(fine=self.own_formula):
             limit = np.log(np.maximum(_HEAVY, 0.3 * precision / special.ndtr(-probes.inner)))
             offsets = (probes.directions * probes.radii)[probes.axes]
@@ -111,7 +99,7 @@ class Scan:
         sets = self._probes(fine=True)
         plane, every = self.plane.take(rows), np.arange(len(rows))
         if not sets:
-            return [(plane.distance * plane.normal, np.zeros_like(plane.normal))] * 2
+            return [(plane.u, np.zeros_like(plane.alpha))] * 2
         merits, across = [], []
         for probes in sets:
             _, weights, rests = zip(*self._weigh(probes, rows), strict=True)
@@ -126,9 +114,9 @@ class Scan:
         for _ in range(2):
             best = merit.argmax(axis=1)
             direction = directions[:, best]
-            along = (direction * plane.normal).sum(axis=0)
-            sideways = (plane.normal - along * direction) / np.sqrt(np.maximum(1 - along**2, 1e-4))
-            point = (plane.distance * along + radii[best]) * direction + rest[every, best] * sideways
+            along = (direction * plane.alpha).sum(axis=0)
+            sideways = (plane.alpha - along * direction) / np.sqrt(np.maximum(1 - along**2, 1e-4))
+            point = (plane.beta * along + radii[best]) * direction + rest[every, best] * sideways
             finds.append((point, direction))
             merit = np.where(direction.T @ directions > 0.5, -np.inf, merit)  # its neighbours see the same region
         return finds
@@ -136,22 +124,21 @@ class Scan:
     def contested(self) -> Array:
         """Return where two variable loads matter so much that either alone may cause the failure."""
         names = list(self.problem.variables)
-        share = (self.plane.normal[np.isin(names, VARIABLE_LOADS)] ** 2).sum(axis=0)
+        share = (self.plane.alpha[np.isin(names, VARIABLE_LOADS)] ** 2).sum(axis=0)
         return (share > _CONTEST) & ("Q2" in names)
 
     def load_centres(self, rows: Array) -> list[Array]:
         """Return a point for each of two loads: the design point at which it dominates, or a step towards that."""
         names, plane = list(self.problem.variables), self.plane.take(rows)
-        point = plane.distance * plane.normal
         first, second = (np.isin(names, (load, f"theta_{load}"))[:, None] for load in ("Q", "Q2"))
         centres = []
         for high, low in ((first, second), (second, first)):
-            found = rough_form(self.problem.take(rows), np.where(high, 3.0, np.where(low, 0.0, point)))
+            found = rough_form(self.problem.take(rows), np.where(high, 3.0, np.where(low, 0.0, plane.u)))
             step = np.where(high, 1.0, np.where(low, -1.0, 0.0))
-            step = step - plane.normal * (step * plane.normal).sum(axis=0)
-            nearby = point + _STEP * step / np.linalg.norm(step, axis=0)
+            step = step - plane.alpha * (step * plane.alpha).sum(axis=0)
+            nearby = plane.u + _STEP * step / np.linalg.norm(step, axis=0)
             nearby = np.where(low, np.maximum(nearby, 0.3), nearby)
-            centres.append(np.where(np.linalg.norm(found.u - point, axis=0) > _STEP, found.u, nearby))
+            centres.append(np.where(np.linalg.norm(found.u - plane.u, axis=0) > _STEP, found.u, nearby))
         return centres
 
     def _polish(self, rows: Array, point: Array) -> Array:
@@ -159,9 +146,8 @@ class Scan:
 
         Beyond a jump there is none, because FORM slides back to the first design point. `point` is then kept.
         """
-        plane = self.plane.take(rows)
         found = rough_form(self.problem.take(rows), point)
-        apart = np.linalg.norm(found.u - plane.distance * plane.normal, axis=0) > _STEP
+        apart = np.linalg.norm(found.u - self.plane.u[:, rows], axis=0) > _STEP
         nearer = np.abs(found.beta) < np.linalg.norm(point, axis=0) + 0.5
         return np.where(apart & nearer, found.u, point)
 
@@ -196,7 +182,7 @@ class Scan:
         for start in range(0, len(rows), step):
             block = rows[start : start + step]
             plane, column = self.plane.take(block), block[:, None]
-            centre, shift = plane.distance * plane.normal, offsets[:, None, :]
+            centre, shift = plane.u, offsets[:, None, :]
             if self.problem.cholesky is not None:
                 cholesky = np.atleast_3d(np.asarray(self.problem.take(block).cholesky))
                 centre = (cholesky * centre).sum(axis=1)
@@ -205,9 +191,9 @@ class Scan:
             for i, (name, variable) in enumerate(self.problem.variables.items()):
                 z = centre[i, :, None] + shift[i] if moves[i] else centre[i, :, None]
                 x[name] = value_at(variable.take(column), z.astype(np.float32))
-            gap = (self.problem.g(**x) * plane.per_g[:, None]).astype(np.float32)
-            along = (plane.normal.T @ probes.directions).astype(np.float32)
-            distance = plane.distance[:, None].astype(np.float32)
+            gap = (self.problem.g(**x) * plane.sensitivity[:, None]).astype(np.float32)
+            along = (plane.alpha.T @ probes.directions).astype(np.float32)
+            distance = plane.beta[:, None].astype(np.float32)
             share = np.sqrt(np.maximum(1 - along**2, 1e-4))
             rest = np.fmax(distance * share + gap / share, 0)  # NaN counts as failure
             weight = 0.5 * ((distance * share) ** 2 - rest**2) - distance * along * probes.radii.astype(np.float32)
