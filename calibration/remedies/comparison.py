@@ -14,10 +14,10 @@ from ..errors import CalibrationError
 from ..evidence.statistics import depth_class
 from ..results import DepthProfile, RemedyResult
 from ..solving.assessor import Assessor
-from ..solving.factors import Parabolas, round_up
+from ..solving.factors import round_up
 from ..solving.main_result import MainResult
 from .rules import PAPER_LIMIT, Growth, Remedy
-from .screening import screened_beta
+from .screening import predicted_beta, screened_beta
 
 SCREENED_FROM = 100_000  # situations
 
@@ -95,12 +95,12 @@ def _calibrated(assessor: Assessor, start: Assessment, remedy: Remedy) -> tuple[
 
 def _beta_of_all(whole: Assessor, main: MainResult, remedy: Remedy, rows: Array, sampled: Array) -> Array:
     """Return β of all situations, under a rule that was found on the sample `rows`, whose β are `sampled`."""
-    d = whole.situations["d"]
+    gamma, scale = remedy.factor(whole.situations["d"]), remedy.scale(whole.situations["d"])
     kinked = whole.problem.model.v_min_rule == "kept"  # β then follows no parabola in γ
     if kinked or whole.situations.size < SCREENED_FROM:
-        return whole.assess(remedy.factor(d), remedy.scale(d)).beta
-    known = Parabolas.through(main.final, main.today)
-    return screened_beta(whole, known, remedy.factor(d), remedy.scale(d), rows, sampled)
+        return whole.assess(gamma, scale).beta
+    predicted = predicted_beta(main.final, main.today, gamma / scale)
+    return screened_beta(whole, predicted, gamma, scale, rows, sampled)
 
 
 def _result(assessor: Assessor, remedy: Remedy, beta: Array | None, found_on: Assessor | None = None) -> RemedyResult:

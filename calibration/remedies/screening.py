@@ -11,24 +11,34 @@ import numpy as np
 from shearcal.models.quantities import Array
 from shearcal.reliability.variables.distributions import take
 
+from ..design.assessment import Assessment
 from ..solving.assessor import Assessor
-from ..solving.factors import Parabolas
 
 _TAIL = 0.03  # the share of each depth's situations, at either end, that is analysed
 _FEWEST_SAMPLED = 30  # of a depth, to judge the prediction by
 _LARGEST_MISS = 0.05
 
 
-def screened_beta(whole: Assessor, known: Parabolas, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
-    """Return β of every situation at these factors, given the β `sampled` of the sample `rows`.
+def predicted_beta(near: Assessment, other: Assessment, gamma: Array) -> Array:
+    """Return β at these factors, on parabolas in ln γ that have the β and slope of `near` and the slope of `other`."""
+    apart, step = near.log_gamma - other.log_gamma, np.log(gamma) - near.log_gamma
+    with np.errstate(all="ignore"):
+        curvature = np.where(np.abs(apart) > 0.01, (near.slope - other.slope) / apart, 0)
+    # Beyond a short way a parabola would turn over, so it goes on straight.
+    bend = np.clip(np.nan_to_num(curvature), -2, 2) * np.clip(step, -0.8, 0.8)
+    slope = np.maximum(near.slope + bend, near.slope / 2)
+    return near.beta + (near.slope + slope) / 2 * step
+
+
+def screened_beta(whole: Assessor, predicted: Array, gamma: Array, scale: Any, rows: Array, sampled: Array) -> Array:
+    """Return β of every situation at these factors, given its `predicted` β and the β `sampled` of `rows`.
 
     For each depth the lowest and the highest β come from an analysis. Those between are predicted, and serve only
     for a mean and an sd. A depth where the prediction is poor is analysed in full.
     """
-    size = whole.situations.size
+    size, predicted = whole.situations.size, predicted.copy()
     beta, analysed = np.full(size, np.nan), np.zeros(size, bool)
     beta[rows], analysed[rows] = sampled, True
-    predicted = known.at(gamma / scale).beta
     bins, _ = whole.situations.depth_bins()
     depths = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(np.bincount(bins))[:-1])
 

@@ -124,32 +124,6 @@ def _needed_for_floor(last: Assessment, groups: Array, floor: float | None, offs
     return needed
 
 
-@dataclass(frozen=True, eq=False)
-class Parabolas:
-    """β of each situation as a parabola in ln γ. It predicts β near two assessments without making another."""
-
-    near: Assessment
-    curvature: Array
-
-    @classmethod
-    def through(cls, near: Assessment, other: Assessment) -> Parabolas:
-        """Return the parabolas that have the β and the slope of `near`, and the slope of `other`."""
-        apart = near.log_gamma - other.log_gamma
-        with np.errstate(all="ignore"):
-            curvature = np.where(np.abs(apart) > 0.01, (near.slope - other.slope) / apart, 0)
-        return cls(near, np.clip(np.nan_to_num(curvature), -2, 2))
-
-    def at(self, gamma: Array) -> Assessment:
-        """Return the predicted β at these factors."""
-        log_gamma = np.log(gamma)
-        step = log_gamma - self.near.log_gamma
-        # Beyond a short way a parabola would turn over, so it goes on straight.
-        bend = self.curvature * np.clip(step, -0.8, 0.8)
-        slope = np.maximum(self.near.slope + bend, self.near.slope / 2)
-        beta = self.near.beta + (self.near.slope + slope) / 2 * step
-        return Assessment(log_gamma, beta, slope, self.near.outcome)
-
-
 def round_up(gamma: Any, step: float | None) -> Array:
     """Round factors up to a multiple of `step`, or leave them as they are if there is no step."""
     return gamma if step is None else np.round(np.ceil(np.asarray(gamma) / step - 1e-9) * step, 10)

@@ -1,16 +1,13 @@
 """Screened β against an analysis of every situation."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from shearcal.calibration.procedure import run_calibration
 from shearcal.calibration.remedies import comparison as remedies
-from shearcal.calibration.remedies.screening import screened_beta
+from shearcal.calibration.remedies.screening import predicted_beta, screened_beta
 from shearcal.calibration.solving.assessor import Assessor
 from shearcal.calibration.solving.chunks import PlainLoop
-from shearcal.calibration.solving.factors import Parabolas
 from shearcal.studies import Study
 from shearcal.studies.inputs.cases import read_cases
 
@@ -35,7 +32,7 @@ def screen(spoil=lambda known: known):
     whole = Assessor.of(problem(), Counting())
     gamma = np.full(whole.situations.size, 2.4)
     exact, rows = whole.assess(gamma).beta, whole.sample_rows(400)
-    known = spoil(Parabolas.through(whole.assess(2.0), whole.assess(1.5)))
+    known = spoil(predicted_beta(whole.assess(2.0), whole.assess(1.5), gamma))
     whole.runner.analysed = 0
     return screened_beta(whole, known, gamma, 1.0, rows, exact[rows]), exact, whole
 
@@ -51,8 +48,7 @@ def test_few_are_analysed_and_the_figures_are_those_of_all():
 @pytest.mark.parametrize("noise", [0.1, np.nan])
 def test_a_poor_prediction_or_none_is_not_used(noise):
     def spoil(known):
-        misses = noise * np.random.default_rng(1).standard_normal(len(known.near.beta))
-        return replace(known, near=replace(known.near, beta=known.near.beta + misses))
+        return known + noise * np.random.default_rng(1).standard_normal(len(known))
 
     beta, exact, _ = screen(spoil)
     assert beta == pytest.approx(exact, abs=1e-6)
@@ -61,7 +57,7 @@ def test_a_poor_prediction_or_none_is_not_used(noise):
 def test_a_situation_whose_analysis_failed_is_given_no_predicted_beta():
     whole = Assessor.of(problem(), PlainLoop())
     gamma, rows = np.full(whole.situations.size, 2.4), whole.sample_rows(400)
-    exact, known = whole.assess(gamma).beta, Parabolas.through(whole.assess(2.0), whole.assess(1.5))
+    exact, known = whole.assess(gamma).beta, predicted_beta(whole.assess(2.0), whole.assess(1.5), gamma)
     shallow = rows[whole.situations["d"][rows] == 300]
     failed = shallow[np.argsort(exact[shallow])[len(shallow) // 2]]  # far from either tail
     beta = screened_beta(whole, known, gamma, 1.0, rows, np.where(rows == failed, np.nan, exact[rows]))

@@ -5,7 +5,8 @@ import pytest
 
 from shearcal.calibration.design.assessment import Assessment, Outcome
 from shearcal.calibration.design.criterion import Criterion
-from shearcal.calibration.solving.factors import Factors, Parabolas, solve_factors
+from shearcal.calibration.remedies.screening import predicted_beta
+from shearcal.calibration.solving.factors import Factors, solve_factors
 
 
 def assessment(t, beta, slope):
@@ -26,19 +27,18 @@ def parabola(t):
 
 @pytest.mark.parametrize("t", [-0.1, 0.55, 0.6, 1.3])
 def test_parabolas_recover_a_parabola(t):
-    found = Parabolas.through(parabola(0.6), parabola(0.4)).at(np.exp([t]))
-    assert [found.beta[0], found.slope[0]] == pytest.approx([2 + 3 * t - 0.4 * t**2, 3 - 0.8 * t])
+    found = predicted_beta(parabola(0.6), parabola(0.4), np.exp([t]))
+    assert found == pytest.approx([2 + 3 * t - 0.4 * t**2])
 
 
 def test_a_parabola_never_turns_over():
-    curves = Parabolas.through(assessment(0.5, 3, 1), assessment(0.4, 2.9, 1.2))
-    beta = [curves.at(np.exp([t])).beta[0] for t in np.linspace(-2, 3, 40)]
+    beta = predicted_beta(assessment(0.5, 3, 1), assessment(0.4, 2.9, 1.2), np.exp(np.linspace(-2, 3, 40)))
     assert np.all(np.diff(beta) > 0)
 
 
 def test_two_assessments_at_one_factor_give_a_straight_line():
-    curves = Parabolas.through(assessment(0.5, 3, 3), assessment(0.5001, 3, 3.01))
-    assert curves.at(np.exp([1.0])).beta == pytest.approx([4.5])
+    beta = predicted_beta(assessment(0.5, 3, 3), assessment(0.5001, 3, 3.01), np.exp([1.0]))
+    assert beta == pytest.approx([4.5])
 
 
 @pytest.mark.parametrize("start", [-0.5, 0.45, 1.4])
