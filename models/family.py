@@ -79,7 +79,7 @@ class MemberKind:
     usual_model: str  # the code's formula that checks a real member, unless another is named
     reference_model: str  # the mechanical model with the least scatter on the public tests
     surface: SurfaceForm
-    bending: Callable[..., Array]  # the shear at which the member fails in bending (bending.py)
+    bending: Callable[..., Array]  # the shear at which the member fails in bending
     bending_rule: str  # that shear as a formula, for messages
     bending_inputs: tuple[str, ...]  # the inputs that `bending` needs
     from_axes: Callable[[Mapping[str, Array]], dict[str, Array]] | None = None  # a model's inputs that are no axes

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .bending import beam_shear_at_yield, slab_shear_at_yield
 from .data import tested_ranges
 from .family import Family, MemberKind, SurfaceForm, SurfaceTerm
 from .inputs import BEAM_INPUTS, SHORTEST_CREDITED_SPAN, SLAB_INPUTS, perimeter
 from .quantities import Array, ModelError
+from .terms import GAMMA_C, GAMMA_S
 
 REFERENCE_FC = 35.0  # MPa: a strength surface and its scatter are written in fc/35
 
@@ -19,6 +19,24 @@ def _family(name: str, member: MemberKind, **details: Any) -> Family:
     inputs = {one.name: one for one in member.surface.declared if one.argument}
     tested = {key: ends for key, ends in tested_ranges(name).items() if key in inputs}
     return Family(name, inputs, tested, member=member, **details)
+
+
+def _moment_per_width(member: Mapping[str, Array], design: bool) -> Array:
+    """Return the bending strength M/b = ρ·d²·fy·(1 − ω/2) with ω = min(1, ρ·fy/fc) in N·mm/mm, from mm and MPa.
+
+    This is a rectangular stress block with yielding tension steel. The design strength takes fy/1.15 and fc/1.5,
+    the factors of EN 1992-1-1, whichever code the shear formula comes from.
+    """
+    rho, fy, fc = member["rho"], member["fy"], member["fc"]
+    if design:
+        fy, fc = fy / GAMMA_S, fc / GAMMA_C
+    omega = np.minimum(1, rho * fy / fc)
+    return rho * member["d"] ** 2 * fy * (1 - omega / 2)
+
+
+def _beam_shear_at_yield(member: Mapping[str, Array], *, design: bool) -> Array:
+    """Return V = M/a, the shear of a beam whose bending strength is reached at the end of its shear span a."""
+    return _moment_per_width(member, design) * member["b"] / (member["a_over_d"] * member["d"])
 
 
 _STEEL_TERM = SurfaceTerm("ln(ρ/0.01)", "rho", lambda x: np.log(x["rho"] / 0.01))
@@ -54,7 +72,7 @@ BEAM = _family(
         usual_model="ec2-2004",
         reference_model="csct",
         surface=_BEAM_SURFACE,
-        bending=beam_shear_at_yield,
+        bending=_beam_shear_at_yield,
         bending_rule="V = M/a",
         bending_inputs=("b", "d", "fc", "rho", "fy", "a_over_d"),
     ),
@@ -98,6 +116,14 @@ def _slab_at(inputs: Mapping[str, float]) -> dict[str, float]:
     return {"d": d, "fc": inputs["fc"], "rho": inputs["rho"], "square_column": side, "rs": inputs["rs_over_d"] * d}
 
 
+def _slab_shear_at_yield(member: Mapping[str, Array], *, design: bool) -> Array:
+    """Return V = 8·M/b, the load on an interior column at which the slab around it yields.
+
+    This is m = V/8 of fib Model Code 2010 for a column without eccentricity.
+    """
+    return 8 * _moment_per_width(member, design)
+
+
 _SLAB_SURFACE = SurfaceForm(
     model="punching-evidence",
     arguments=("d", "fc", "rho", "rs", "u0", "dg"),
@@ -130,7 +156,7 @@ PUNCHING = _family(
         usual_model="punching-ec2-2004",
         reference_model="punching-mc2010-2",
         surface=_SLAB_SURFACE,
-        bending=slab_shear_at_yield,
+        bending=_slab_shear_at_yield,
         bending_rule="V = 8·M/b",
         bending_inputs=("d", "fc", "rho", "fy"),
     ),
