@@ -23,7 +23,7 @@ from ..evidence.statistics import depth_class
 from ..problem import CalibrationProblem
 from ..results import DepthProfile, Situation
 from .chunks import Arrays, ChunkRunner, chunk_size, cost
-from .factors import BetaSummary, Factors, KeptFactors, solve_factors, summarise
+from .factors import BetaSummary, Factors, solve_factors, summarise
 from .target import todays_target
 
 _SHORT_STEP = 0.01  # in ln γ; over such a step β is as good as straight
@@ -217,11 +217,9 @@ class Assessor:
 
     def calibrate(self, start: Assessment, tolerance: float | None = None) -> Factors:
         """Return γ_M of each depth class, searching from the assessment `start`."""
-        problem = self.problem
-        kept = self.held | (np.bincount(self.classes, self.weights, problem.class_count) == 0)
-        kept[0] |= problem.target_today  # the target was chosen so that today's factor meets it
-        held = KeptFactors(problem.code_gamma, groups=kept, fixed=self.held)
-        return self.search(start, self.classes, self.weights, tolerance=tolerance, kept=held)
+        kept = self.held.copy()
+        kept[0] |= self.problem.target_today  # the target was chosen so that today's factor meets it
+        return self.search(start, self.classes, self.weights, tolerance=tolerance, kept=kept, held=self.held)
 
     def factors_only(self, start: Assessment) -> Factors:
         """Return γ_M of each class where β at it is not wanted.
@@ -250,18 +248,19 @@ class Assessor:
         shape: Any = 1.0,
         scale: Any = 1.0,
         tolerance: float | None = None,
-        kept: KeptFactors | None = None,
+        kept: Any = False,
+        held: Any = False,
     ) -> Factors:
         """Return the factor of each group of situations that meets the problem's criterion.
 
         Each situation's factor is its group's factor times `shape`, and `scale` multiplies its design resistance.
-        Unless `kept` says otherwise, a group that has no weight keeps today's factor.
+        A group that is `kept` or has no weight keeps today's factor, which a floor raises unless the group is `held`.
         """
         criterion, tolerance = self.problem.criterion, tolerance or self.tolerance
-        if kept is None:
-            weightless = np.bincount(groups, weights) == 0
-            kept = KeptFactors(self.problem.code_gamma, groups=weightless, fixed=np.zeros_like(weightless))
-        solve = partial(solve_factors, groups=groups, weights=weights, criterion=criterion, shape=shape, kept=kept)
+        kept = np.where(kept | (np.bincount(groups, weights, np.size(kept)) == 0), self.problem.code_gamma, np.nan)
+        solve = partial(
+            solve_factors, groups=groups, weights=weights, criterion=criterion, shape=shape, kept=kept, held=held
+        )
         if self.method.name == "mc":
             # FORM misses the sampled β by nearly the same at every γ. Corrected by that, it does the first rounds.
             by_form = self.by("form")

@@ -48,15 +48,6 @@ def assessed_statuses(assessment: Assessment, groups: Array) -> list[Status]:
     return ["incomplete" if count else "ok" for count in missing]
 
 
-@dataclass(frozen=True, eq=False)
-class KeptFactors:
-    """The groups that keep today's factor, whatever the target."""
-
-    gamma: float  # today's
-    groups: Array  # True for each such group. A floor still raises its factor,
-    fixed: Array  # unless this is True too.
-
-
 def solve_factors(
     evaluate: Callable[[Array], Assessment],
     start: Assessment,
@@ -66,12 +57,14 @@ def solve_factors(
     *,
     shape: Any = 1.0,
     tolerance: float = 1e-4,
-    kept: KeptFactors | None = None,
+    kept: Any = np.nan,
+    held: Any = False,
 ) -> Factors:
     """Return the factor of each group that meets the criterion, searching from the assessment `start`.
 
     Each situation's factor is its group's factor times `shape`, and `evaluate` gives β at those. The search ends
-    when no ln γ would move by more than `tolerance`.
+    when no ln γ would move by more than `tolerance`. A group whose `kept` is not NaN keeps that factor, whatever the
+    target. A floor still raises it, unless the group is `held`.
     """
     low, high = np.log(GAMMA_RANGE)
     offset = np.log(shape)
@@ -80,10 +73,9 @@ def solve_factors(
 
     def wanted_from(last: Assessment) -> Array:
         wanted = criterion.solve(last, groups, weights, offset, margin)
-        if kept is not None and kept.groups.any():
+        if np.isfinite(kept).any():
             for_floor = _needed_for_floor(last, groups, criterion.floor, offset) + margin
-            today = np.maximum(np.log(kept.gamma), np.where(kept.fixed, -np.inf, for_floor))
-            wanted = np.where(kept.groups, today, wanted)
+            wanted = np.where(np.isnan(kept), wanted, np.maximum(np.log(kept), np.where(held, -np.inf, for_floor)))
         if not np.isnan(wanted).any():
             return wanted
         # Where a kept v_min governs every situation the lines are flat, and only a lower factor can move β.
@@ -110,9 +102,8 @@ def solve_factors(
         if gap.max() < tolerance:
             break
     gamma, next_step = np.where(out, np.nan, np.exp(t)), np.where(wanted > t, gap, -gap)
-    if kept is not None:  # today's factor exactly, without the rounding of its logarithm
-        at_today = kept.groups & (np.abs(t + next_step - np.log(kept.gamma)) < 1e-12)
-        gamma, next_step = np.where(at_today, kept.gamma, gamma), np.where(at_today, 0, next_step)
+    as_kept = np.abs(t + next_step - np.log(kept)) < 1e-12  # given exactly, without the rounding of its logarithm
+    gamma, next_step = np.where(as_kept, kept, gamma), np.where(as_kept, 0, next_step)
     return Factors(gamma, gap < max(tolerance, 2e-3), last, next_step)
 
 
