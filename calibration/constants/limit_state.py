@@ -18,7 +18,7 @@ from ..errors import CalibrationError
 from .fit import Lines
 from .parameters import Parameter
 from .results import CalibratedConstants
-from .search import search
+from .search import find_constants
 
 
 class ConstantsWarning(UserWarning):
@@ -66,7 +66,7 @@ def calibrate_constants(
             measure=lambda trial: margins(problems_at(trial)),
         )
 
-    result = search(analyse, parameters, weights, criterion or Criterion(), tolerance=1e-4)
+    result = find_constants(analyse, parameters, weights, criterion or Criterion(), tolerance=1e-4)
     if result.caveats:
         warnings.warn(" ".join(result.caveats), ConstantsWarning, stacklevel=2)
     return result

@@ -15,7 +15,7 @@ from shearcal.models.quantities import Array
 
 from ..design.criterion import Criterion
 from ..errors import CalibrationError
-from .fit import Fit, Lines, Measure, score, shortfall
+from .fit import Fit, Lines, score, shortfall
 from .parameters import Parameter, Space, moved
 from .results import CalibratedConstants, Constant, ConstantStatus
 from .rounding import round_for_print
@@ -30,49 +30,23 @@ _NO_EFFECT = 1e-5  # β moves by less than this when the parameter moves by its 
 _ALIKE = 1e-3  # other parameters can undo all but this share of its effect
 
 
-def calibrate_design(
-    log_design: Measure,
-    assess: Callable[[Array], tuple[Array, Array]],
-    parameters: Mapping[str, Parameter],
-    weights: Any,
-    criterion: Criterion,
-    *,
-    tolerance: float = 1e-4,
-) -> CalibratedConstants:
-    """Calibrate parameters that change the design, and leave the true resistance and loads alone.
-
-    `log_design(values)` gives x = ln(design resistance / design load factor) for each situation, and is cheap.
-    Where the rule has no value it may give NaN or raise a ValueError. `assess(x)` gives β and dβ/dx, which
-    is negative; it is called a few times only. `tolerance` is on β, and must be above the noise of `assess`.
-    """
-
-    def analyse(values: Mapping[str, float]) -> Lines:
-        with np.errstate(all="ignore"):
-            x = np.asarray(log_design(values), dtype=float)
-        if bad := int((~np.isfinite(x)).sum()):
-            raise CalibrationError(
-                f"at {_listed(values)} the design resistance or load is not a positive number "
-                f"in {bad} of {x.size} situations; choose other starting values"
-            )
-        beta, slope = assess(x)
-        return Lines(beta, slope, x, log_design)
-
-    return search(analyse, parameters, weights, criterion, tolerance)
-
-
-def search(
+def find_constants(
     analyse: Callable[[Mapping[str, float]], Lines],
     parameters: Mapping[str, Parameter],
     weights: Any,
     criterion: Criterion,
     tolerance: float,
 ) -> CalibratedConstants:
-    """Calibrate the parameters. `analyse` gives β at some values, with the lines that predict it at others."""
+    """Calibrate the parameters. `analyse` gives β at some values, with the lines that predict it at others.
+
+    It is called a few times only. `tolerance` is on β, and must be above the noise of `analyse`.
+    """
     space = Space.of(parameters)
     first = analyse(space.named(space.start))
     weights = _checked_weights(weights, len(first.beta))
     if not weights[first.known].any():
-        raise CalibrationError(f"no situation has a β at {_listed(space.named(space.start))}; choose other starts")
+        starts = ", ".join(f"{name} = {parameter.start:g}" for name, parameter in parameters.items())
+        raise CalibrationError(f"no situation has a β at {starts}; choose other starts")
     state = _Search(analyse, _sized(Fit(first, space, weights, criterion)), space.start, tolerance)
     settled = state.settle()
     fit, point = state.fit, state.point
@@ -242,7 +216,3 @@ def _checked_weights(weights: Any, count: int) -> Array:
     if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.any()):
         raise CalibrationError("weights must be numbers from 0 up, and not all 0")
     return np.broadcast_to(weights, (count,))
-
-
-def _listed(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:g}" for name, value in values.items())

@@ -11,9 +11,10 @@ from shearcal.models import custom_model
 from shearcal.models.quantities import Array
 
 from ..changes import Change
+from ..constants.fit import Lines
 from ..constants.free_rule import Values
 from ..constants.results import CalibratedConstants
-from ..constants.search import calibrate_design
+from ..constants.search import find_constants
 from ..design.assessment import Assessment
 from ..design.loads import design_load_factor, own_factors
 from ..errors import CalibrationError
@@ -98,19 +99,16 @@ def _search_once(assessor: Assessor, start: Values | None) -> CalibratedConstant
         raise CalibrationError("bending governs every situation, so none is left to calibrate the constants on")
     problem, rule, levels = assessor.problem, assessor.problem.free_rule, DesignLevels.of(assessor)
     parameters = {name: replace(one, start=start[name]) if start else one for name, one in rule.parameters.items()}
+    log_design = rule.log_design(problem.probabilistic, assessor.situations, problem.code_gamma)
 
-    def beta_and_slope(x: Array) -> tuple[Array, Array]:
-        assessment = levels.assess(x)
-        return assessment.beta, -assessment.slope
+    def analyse(values: Values) -> Lines:
+        with np.errstate(all="ignore"):
+            x = log_design(values)  # raises where a design resistance or load is not a positive number
+        found = levels.assess(x)
+        return Lines(found.beta, -found.slope, x, log_design)
 
-    return calibrate_design(
-        rule.log_design(problem.probabilistic, assessor.situations, problem.code_gamma),
-        beta_and_slope,
-        parameters,
-        assessor.weights,
-        problem.criterion,
-        tolerance=problem.method.precision if assessor.method.name == "mc" else 1e-4,
-    )
+    tolerance = problem.method.precision if assessor.method.name == "mc" else 1e-4
+    return find_constants(analyse, parameters, assessor.weights, problem.criterion, tolerance)
 
 
 def calibrated_rule(

@@ -4,7 +4,13 @@ from scipy import optimize, special
 
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.constants import Criterion, Parameter
-from shearcal.calibration.constants.search import calibrate_design
+from shearcal.calibration.constants.fit import Lines
+from shearcal.calibration.constants.search import find_constants
+from shearcal.calibration.solving.assessor import Assessor
+from shearcal.calibration.solving.chunks import PlainLoop
+from shearcal.calibration.solving.free_constants import search
+from shearcal.studies import Study
+from shearcal.studies.inputs.cases import read_cases
 
 # Made-up situations whose β has a closed form, and is curved in x, so that one round is not enough.
 D, FC = (a.ravel() for a in np.meshgrid([200.0, 300, 500, 1000, 2000, 4000], [25.0, 35, 50]))
@@ -20,8 +26,15 @@ def assess(x):
     return 3.8 - 10 * (excess - 1), -3 * excess
 
 
-def run(rule, parameters, criterion=CRITERIA[0], weights=WEIGHTS):
-    return calibrate_design(lambda values: np.log(rule(**values)), assess, parameters, weights, criterion)
+def run(rule, parameters, criterion=CRITERIA[0], weights=WEIGHTS, assess=assess):
+    def level(values):
+        with np.errstate(all="ignore"):
+            return np.log(rule(**values))
+
+    def analyse(values):
+        return Lines(*assess(level(values)), level(values), level)
+
+    return find_constants(analyse, parameters, weights, criterion, tolerance=1e-4)
 
 
 def smooth(C, n, p):
@@ -155,7 +168,7 @@ def test_situations_without_a_beta():
         beta, slope = assess(x)
         return np.where(D == 500, np.nan, beta), slope
 
-    result = calibrate_design(lambda values: np.log(smooth(**values)), partly, SMOOTH, None, CRITERIA[0])
+    result = run(smooth, SMOOTH, weights=None, assess=partly)
     assert result.values == pytest.approx(run(smooth, SMOOTH, weights=D != 500).values, abs=1e-4)
     assert result.caveats == ("3 of 18 situations have no β, and took no part.",)
 
@@ -166,7 +179,7 @@ def test_an_analysis_that_will_not_hold_still():
     def noisy(x):
         return assess(x + rng.normal(0, 0.1, x.size))
 
-    result = calibrate_design(lambda values: np.log(smooth(**values)), noisy, SMOOTH, None, CRITERIA[0])
+    result = run(smooth, SMOOTH, weights=None, assess=noisy)
     assert (result.settled, result["C"].status) == (False, "not-settled")
 
 
@@ -183,8 +196,19 @@ def test_bad_parameters():
         Parameter(3, 0, 2)
     with pytest.raises(CalibrationError, match="must be below upper"):
         Parameter(1, 1, 1)
-    with pytest.raises(CalibrationError, match=r"at a = 1, b = 0\.15 .* in 9 of 18 situations"):
-        run(difference, {"a": Parameter(1), "b": Parameter(0.15)})
+
+
+@pytest.mark.parametrize(
+    "start, message",
+    [({"a": -1, "k": 1.5}, "gives a resistance of nan at d = 300"), ({"a": 1, "k": -2}, "a design load of -0.325")],
+)
+def test_starts_at_which_the_rule_has_no_value(start, message):
+    rule = {"parameters": {"a": {"start": 2}, "k": {"start": 1.5}}, "gamma_m": "a"}
+    situations = {"d": [300, 900, 1500], "rho": 0.01, "load_ratio": [0.1, 0.5]}
+    study = Study(situations=situations, code={"gamma_Q": "k"}, calibration=rule)
+    assessor = Assessor.of(read_cases(study).ready[0].problem, PlainLoop())
+    with pytest.raises(CalibrationError, match=message):
+        search(assessor, start)
 
 
 def test_a_floor_is_met_although_the_weakest_situation_does_not_respond_at_first():
