@@ -1,12 +1,12 @@
 """The search for free constants.
 
 Each round predicts β from the last reliability analysis, solves the criterion on that prediction, and analyses the
-situations at the answer.
+situations at the answer. The answer is then rounded to the few digits that a code would print.
 """
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, islice, product
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from ..errors import CalibrationError
 from .fit import Fit, Lines, score, shortfall
 from .parameters import Parameter, Space, moved
 from .results import CalibratedConstants, Constant, ConstantStatus
-from .rounding import round_for_print
 
 _ROUNDS = 30
 _FULL_STEPS = 10  # after so many rounds the search may be swinging about the answer, so it takes half steps
@@ -28,6 +27,8 @@ _LEAST_SHARED = 0.9  # of the weight: a step that leaves less with a β has gone
 _NEARLY_SETTLED = 2e-3  # in β
 _NO_EFFECT = 1e-5  # β moves by less than this when the parameter moves by its own size
 _ALIKE = 1e-3  # other parameters can undo all but this share of its effect
+_LARGEST_CHANGE = 0.02  # of any β, by rounding
+_MOST_TRIED = 256
 
 
 def find_constants(
@@ -128,7 +129,7 @@ class _Search:
         for margin in (0, 1e-3, 4e-3):
             aim = self.fit.with_margin(margin)
             centre = aim.nearest(self.point) if margin else self.point
-            rounded = round_for_print(aim, centre)
+            rounded = _round_for_print(aim, centre)
             if np.array_equal(rounded, self.point):
                 break
             beta = self._analyse(rounded).beta
@@ -173,6 +174,53 @@ class _Search:
         new, old = (score(beta, weights, criterion, margin=-0.05) for beta in (after, before))
         # A little worse will do: the slopes may not be exact, as those of FORM are not for a sampled β.
         return new <= 1.001 * old + self.tolerance
+
+
+def _round_for_print(fit: Fit, point: Array) -> Array:
+    """Return the nearest short numbers that hardly change the predicted β and still meet the criterion's conditions.
+
+    If there are none, `point` itself is returned.
+    """
+    exact = fit.beta(point)
+    decimals = [_fewest_decimals(fit, point, exact, index) for index in range(len(point))]
+    held = fit.criterion.has_conditions and fit.meets_conditions(point)
+    on_bound = (point == fit.space.lower) | (point == fit.space.upper)
+    # Where several situations touch the floor, every way of rounding may drop one of them: leave room first.
+    centres = [point]
+    if held:
+        centres.append(fit.with_margin(_LARGEST_CHANGE / 4).nearest(point))
+    for extra, centre in product(range(5), centres):
+        choices = [_neighbours(value, places + extra) for value, places in zip(centre, decimals, strict=True)]
+        ways = islice(product(*choices), _MOST_TRIED)
+        trials = [np.where(on_bound, point, fit.space.clip(np.array(way))) for way in ways]
+        step = 10.0 ** -np.array(decimals)
+        for trial in sorted(trials, key=lambda trial: np.abs((trial - centre) / step).sum()):
+            if np.abs(fit.beta(trial) - exact).max() <= _LARGEST_CHANGE and (not held or fit.meets_conditions(trial)):
+                return trial
+    return point
+
+
+def _fewest_decimals(fit: Fit, point: Array, exact: Array, index: int) -> int:
+    """Return the decimals that one constant needs, so that half a unit of the last one hardly changes β.
+
+    It keeps at least two significant digits. A negative count rounds to tens or hundreds.
+    """
+    first = 1 - int(np.floor(np.log10(fit.space.scale(point)[index])))
+    for places in range(first, first + 10):
+        half = 0.5 * 10.0**-places
+        trials = [fit.space.clip(moved(point, index, point[index] + step)) for step in (-half, half)]
+        if not any(np.abs(fit.beta(trial) - exact).max() > _LARGEST_CHANGE for trial in trials):
+            break
+    return places
+
+
+def _neighbours(value: float, places: int) -> list[float]:
+    """Return the rounded numbers on either side of a value, the nearer first."""
+    # Adding 0.0 turns −0 into 0.
+    nearer = round(float(value), places) + 0.0
+    if nearer == value:
+        return [nearer]
+    return [nearer, round(nearer + float(np.sign(value - nearer)) * 10.0**-places, places) + 0.0]
 
 
 def _constants(fit: Fit, point: Array, rounded: Array, usual: ConstantStatus) -> Iterator[Constant]:
