@@ -76,14 +76,6 @@ class Constants:
                 return self._named(x)
             branches[low, level] = branches[level, high] = branches.pop(branch)
 
-    def best_near(self, values: Values) -> dict[str, float]:
-        """Return quickly the best constants whose level is either the lowest one or the γ0 of `values`."""
-        levels = (
-            math.log(self.form.lowest),
-            math.log(values.get("gamma_0", 1) if self.form.terms else self.form.lowest),
-        )
-        return self.best({(level, level): (-math.inf, self._point(values)) for level in levels})
-
     def rounded(self, values: Values, factor_step: float) -> dict[str, float]:
         """Return the best of the neighbouring constants with the few digits that a standard would print.
 

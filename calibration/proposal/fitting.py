@@ -129,10 +129,6 @@ class RuleSearch:
             return replace(rule, weakest=min(rule.weakest, weakest, key=lambda member: member.beta))
         return self.find(rule.form)
 
-    def estimate(self, rule: FittedRule) -> dict[str, float]:
-        """Return quickly the best constants near a rule's, from what is known and with no analysis."""
-        return self._fit(rule.form, self.curves, self.sample[0], _FIRST_MARGIN).best_near(rule.unrounded)
-
     def _fit(self, form: Form, curves: BetaCurves, rows: Array, margin: float) -> Constants:
         rows = rows[np.isfinite(curves.beta[rows]) & form.applies(self.assessor.situations.take(rows))]
         criterion = replace(self.assessor.problem.criterion, floor=self.floor + margin)

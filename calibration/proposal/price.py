@@ -34,8 +34,6 @@ def price_setters(search: RuleSearch, rule: FittedRule, margin: float) -> list[P
         if not (rest.assessor.weights * rule.form.applies(rest.assessor.situations)).any():
             continue
         loss = rule.mean_loss(rest.assessor if kind == "load" else sample, rule.unrounded)
-        if loss - rule.mean_loss(rest.assessor, rest.estimate(rule)) <= margin / 2:
-            continue
         cheaper = rest.find(rule.form, search_scope=kind == "load")
         if not rest.why_short(cheaper) and loss - rule.mean_loss(rest.assessor, cheaper.unrounded) > margin:
             today, needed = _load_factors(search, cheaper, name) if kind == "load" else (np.nan, np.nan)
