@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -168,7 +167,7 @@ class Scan:
         tails = [name for name in ("Q", "Q2", "theta_R", "theta_Q", "theta_Q2") if name in self.sampled]
         others = [(names.index(name), _FINE if fine else _COARSE) for name in tails]
         sets = [(axes, True), (others, False)]
-        return [_lay_out(len(names), tuple(group), diagonals) for group, diagonals in sets if group]
+        return [_lay_out(len(names), group, diagonals) for group, diagonals in sets if group]
 
     def _weigh(self, probes: _Probes, rows: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Evaluate the probes, a block of situations at a time.
@@ -200,8 +199,7 @@ class Scan:
             yield block, weight, rest
 
 
-@lru_cache(maxsize=64)
-def _lay_out(variables: int, axes: tuple[tuple[int, tuple[float, ...]], ...], diagonals: bool) -> _Probes:
+def _lay_out(variables: int, axes: list[tuple[int, tuple[float, ...]]], diagonals: bool) -> _Probes:
     """Place probes in both directions along each axis.
 
     With `diagonals` they also run between each pair of axes, to find a switch that depends on two variables.
