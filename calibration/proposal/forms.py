@@ -177,8 +177,7 @@ class Form:
     @property
     def formula(self) -> str:
         """γ_Rd in the axes and the names of the constants."""
-        growth = _growth([term.formula(term.value_used) for term in self.terms])
-        return self._stepped([" * ".join([name, *growth]) if name else "1" for name in self.by_class])
+        return self._stepped(self._in_each_class({}, [term.formula(term.value_used) for term in self.terms]))
 
     def rule(self, values: Values) -> str:
         """Return γ_Rd as a formula with these values in it, leaving out whatever is 1."""
@@ -206,11 +205,12 @@ class Form:
         return ", ".join(f"{text} for {class_name(limits, number)}" for number, text in enumerate(texts))
 
     def _in_each_class(self, values: Values, parts: Sequence[str]) -> list[str]:
-        """Return γ_Rd of each class as a formula with numbers in it, given the formulas of the terms."""
+        """Return γ_Rd of each class as a formula with any `values` in it, given the formulas of the terms."""
+        growth = [f"max(1, {' * '.join(parts)})"] if parts else []
         texts = []
         for name in self.by_class:
-            factor = [name] if name and values[name] != 1 else []
-            texts.append(with_numbers(" * ".join([*factor, *_growth(parts)]), values) if name else "")
+            factor = [name] if name and values.get(name) != 1 else []
+            texts.append(with_numbers(" * ".join([*factor, *growth]), values) if name else "")
         return [text or "1" for text in texts]
 
     def _merged(self, texts: Sequence[str]) -> tuple[list[float], list[str]]:
@@ -224,10 +224,6 @@ class Form:
         for limit, up_to_it in reversed(list(zip(limits, shallower, strict=True))):
             text = f"where(d <= {limit:.10g}, {up_to_it}, {text})"
         return text
-
-
-def _growth(parts: Sequence[str]) -> list[str]:
-    return [f"max(1, {' * '.join(parts)})"] if parts else []
 
 
 def forms(assessor: Assessor, scope: MemberScope, may_relax: bool) -> list[Form]:
