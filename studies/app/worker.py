@@ -36,7 +36,7 @@ def assess(out: str) -> None:
         Path(study_file).write_text(as_toml(request.keys), encoding="utf-8")
     named = flags({"--study": [study_file or None], "--model": request.models, "--load": [load], "--out": [out]})
     command = command_line(["shearcal", "assess", request.table, *option_flags(request.options), *named])
-    setting = Setting.of(load_study(study_file) if study_file else None, request.models, load)
+    setting = Setting(load_study(study_file) if study_file else None, request.models, load)
     run_assessment(Path(request.table), setting, request.options, Path(out), command)
 
 

@@ -63,7 +63,7 @@ def assess_members(
     study = study if study is None or isinstance(study, Study) else load_study(study)
     options = TableOptions(columns or {}, _listed(where), sheet, encoding, keep_all, dismiss=_listed(dismiss))
     models = [model] if isinstance(model, str | Model) else model
-    setting = Setting.of(study, models, load, target, period)
+    setting = Setting(study, models, load, target, period)
     results = run_assessment(Path(path), setting, options, None if out is None else Path(out), show_progress=progress)
     record = results.record
     if any(member.extrapolated for member in record.members):

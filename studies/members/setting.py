@@ -1,9 +1,6 @@
 """What a study gives to an assessment: the model, the assumption, the variables, the loads and the target."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from shearcal.calibration.design.grid import check_load_label
@@ -29,24 +26,17 @@ _FLAGS = {"target_beta": "--target", "code.reference_period": "--period"}
 _PRECISION = 0.005  # of a sampled β, unless the study sets it; the admissible Qk is then good to about 0.5 %
 
 
-@dataclass(frozen=True, eq=False)
 class Setting:
     """A study, as far as it bears on real members."""
 
-    study: Study
-    models: list[Model]  # those named by the user or the study; none means the usual one of each family
-    own_models: Sequence[Model]
-    files: NamedFiles
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         study: Study | None,
         models: Sequence[str | Model],
         load: str | None = None,
         target: float | None = None,
         period: float | None = None,
-    ) -> Setting:
+    ) -> None:
         """The other arguments replace the study's keys. Without a study, the assumption is "evidence"."""
         study = _overridden(study or Study(uncertainty={"assumption": "evidence"}), load, target, period)
         place = f"{study._file}: " if study._file else ""
@@ -54,12 +44,13 @@ class Setting:
             raise InputError(f"{place}sweep: members are assessed under one study at a time; remove [sweep]")
         if study.target_beta == "today":
             raise InputError(f'{place}target_beta: "today" belongs to a calibration; give members a number')
-        own_models = [model for model in models if isinstance(model, Model)]
-        own = {model.name: model for model in own_models} | study_formulas(study)
+        self.study, self.files = study, NamedFiles(study._file)
+        self.own_models = [model for model in models if isinstance(model, Model)]
+        own = {model.name: model for model in self.own_models} | study_formulas(study)
         names = [model if isinstance(model, str) else model.name for model in models]
         key = "--model" if names else f"{place}models"
-        named = [find_model(name, own, key) for name in dict.fromkeys(names or study.models or own)]
-        return cls(study, named, own_models, NamedFiles(study._file))
+        # Where none is named, each family gets its usual model.
+        self.models = [find_model(name, own, key) for name in dict.fromkeys(names or study.models or own)]
 
     @property
     def load_names(self) -> list[str]:

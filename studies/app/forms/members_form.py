@@ -62,7 +62,7 @@ class MembersForm:
 
     def setting(self) -> Setting:
         """Return what the chosen study, or else the defaults, set for an assessment."""
-        return Setting.of(self.runs.study(self.texts[STUDY]) if self.texts.get(STUDY) else None, ())
+        return Setting(self.runs.study(self.texts[STUDY]) if self.texts.get(STUDY) else None, ())
 
     def given_load_type(self) -> str | None:
         """Return in words the load type that the sheet or the study gives, or None if the user must choose it."""
@@ -109,5 +109,5 @@ class MembersForm:
         draft = StudyDraft(texts=texts | {ASSUMPTION: "evidence"})
         for place, text in check(draft, self.folder, NamedFiles(None)).errors.items():
             raise InputError(f"{FIELDS[place].label}: {text}" if place in FIELDS else text)
-        Setting.of(Study(**draft.keys()), ())  # refuses what only a calibration can take
+        Setting(Study(**draft.keys()), ())  # refuses what only a calibration can take
         return draft.keys()

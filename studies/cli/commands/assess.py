@@ -26,7 +26,7 @@ def main(args: Namespace) -> int:
     if not args.quiet and args.members.is_file() and args.members.stat().st_size > _SLOW_TO_READ:
         tell(f"Reading {args.members} …")
     options, command = table_options(args), repeated_command(args, args.members)
-    setting = Setting.of(study, models, args.load, args.target, args.period)
+    setting = Setting(study, models, args.load, args.target, args.period)
     try:
         results = run_assessment(args.members, setting, options, out, command, show_progress=not args.quiet)
     except TableRefusal as refusal:
