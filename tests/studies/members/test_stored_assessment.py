@@ -51,3 +51,8 @@ def test_a_new_assessment_keeps_the_columns_in_their_order_and_loads_as_it_was_m
     (tmp_path / "assessment.json").write_text(json.dumps(stored_form(made.record) | {"format_version": 3}))
     with pytest.raises(InputError, match="newer shearcal"):
         load_members(tmp_path)
+
+
+def test_a_folder_without_an_assessment_says_so(tmp_path):
+    with pytest.raises(InputError, match="holds no finished assessment"):
+        load_members(tmp_path)
