@@ -100,14 +100,11 @@ class Criterion:
         root = np.where(near, z, np.sign(z) * np.sqrt(2 * np.maximum(z + np.expm1(-z), 0)))
         return root / _STEEPNESS, np.where(near, 1.0, -np.expm1(-z) / np.where(near, 1.0, root))
 
-    def solve(
-        self, last: Assessment, groups: Array, weights: Array, offset: Any, margin: float = 0, kept: Any = np.nan
-    ) -> Array:
+    def solve(self, last: Assessment, groups: Array, weights: Array, offset: Any, margin: float = 0) -> Array:
         """Return the ln γ of each group that meets the criterion, taking β as linear in ln γ through `last`.
 
         A situation's ln γ is its group's plus `offset`. Situations without a β take no part, and a group whose β
-        do not respond to γ gets NaN. `margin` is added to a ln γ that the floor sets. A group whose `kept` is
-        not NaN has that ln γ whatever the target, unless the floor needs more.
+        do not respond to γ gets NaN. `margin` is added to a ln γ that the floor sets.
         """
         known = np.isfinite(last.beta)
         slope = np.where(known, last.slope, 0)
@@ -117,7 +114,6 @@ class Criterion:
             log_gamma = self._least_squares(lines)
             if self.kind != "least-squares":
                 log_gamma = self._by_newton(lines, log_gamma)
-            log_gamma = np.where(np.isnan(kept), log_gamma, kept)
             if self.floor is not None:
                 needed = np.nan_to_num((self.floor - level) / np.maximum(slope, 1e-9) + margin)
                 np.maximum.at(log_gamma, groups[known], needed[known])

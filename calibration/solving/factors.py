@@ -67,12 +67,15 @@ def solve_factors(
     target. A floor still raises it, unless the group is `held`.
     """
     low, high = np.log(GAMMA_RANGE)
-    offset, log_kept = np.log(shape), np.log(kept)
+    offset = np.log(shape)
     margin = tolerance if criterion.floor is not None else 0  # so that what is left over is on the safe side
     first = t = np.bincount(groups, start.log_gamma - offset) / np.bincount(groups)  # ln γ of each group
 
     def wanted_from(last: Assessment) -> Array:
-        wanted = np.where(held, log_kept, criterion.solve(last, groups, weights, offset, margin, log_kept))
+        wanted = criterion.solve(last, groups, weights, offset, margin)
+        if np.isfinite(kept).any():
+            for_floor = _needed_for_floor(last, groups, criterion.floor, offset) + margin
+            wanted = np.where(np.isnan(kept), wanted, np.maximum(np.log(kept), np.where(held, -np.inf, for_floor)))
         if not np.isnan(wanted).any():
             return wanted
         # Where a kept v_min governs every situation the lines are flat, and only a lower factor can move β.
@@ -99,9 +102,17 @@ def solve_factors(
         if gap.max() < tolerance:
             break
     gamma, next_step = np.where(out, np.nan, np.exp(t)), np.where(wanted > t, gap, -gap)
-    as_kept = np.abs(t + next_step - log_kept) < 1e-12  # given exactly, without the rounding of its logarithm
+    as_kept = np.abs(t + next_step - np.log(kept)) < 1e-12  # given exactly, without the rounding of its logarithm
     gamma, next_step = np.where(as_kept, kept, gamma), np.where(as_kept, 0, next_step)
     return Factors(gamma, gap < max(tolerance, 2e-3), last, next_step)
+
+
+def _needed_for_floor(last: Assessment, groups: Array, floor: float | None, offset: Any) -> Array:
+    """Return the least ln γ of each group that keeps every β above the floor, on the lines through `last`."""
+    needed = np.full(groups.max() + 1, -np.inf)
+    if floor is not None:
+        np.fmax.at(needed, groups, last.log_gamma - offset + (floor - last.beta) / np.maximum(last.slope, 1e-9))
+    return needed
 
 
 def round_up(gamma: Any, step: float | None) -> Array:
