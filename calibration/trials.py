@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shearcal.models import statics
+from shearcal.models.family import Range
 from shearcal.models.inputs import described
 from shearcal.models.members import BEAM, MEMBER_FAMILIES
 from shearcal.models.quantities import Array
@@ -26,11 +27,9 @@ _MOST_DEPTHS = 10  # of each structure
 _LOADS = (1e-2, 1e7)  # kN/m² or kN, between which a member's load is sought
 _STEPS, _TOLERANCE = 8, 2e-4  # of the search: its steps in each round, and its relative precision
 
-Ranges = Mapping[str, tuple[float, float]]
-
 
 def trial_designs(
-    problem: CalibrationProblem, only: Collection[str] | None = None, rule: str = "", ranges: Ranges | None = None
+    problem: CalibrationProblem, only: Collection[str] | None = None, rule: str = "", ranges: Range | None = None
 ) -> TrialDesigns | None:
     """Return trial designs under the rule that a problem checks, or None if no structure has any of its depths.
 
@@ -85,7 +84,7 @@ class _Members:
             shortest = max(shortest, float(structure.line_at) * (1 if structure.support == "cantilever" else 2))
         return self.d * np.minimum(2, self.columns["span_over_d"] / shortest)
 
-    def designs(self, ranges: Ranges) -> list[Trial]:
+    def designs(self, ranges: Range) -> list[Trial]:
         """Return a trial for each member, less those that today's rule does not let carry their own weight."""
         structure, today = self.structure, self.problem.today_resistance
         d, fck = self.d, float(self.axes["fck"])
@@ -218,7 +217,7 @@ def _turning_point(holds: Callable[[Array], Array], low: Array, high: Array) -> 
     return np.where(found, low, np.nan), np.where(found, high, np.nan)
 
 
-def _outside(values: Mapping[str, Array], ranges: Ranges) -> Array:
+def _outside(values: Mapping[str, Array], ranges: Range) -> Array:
     """Return where any of the values lies outside its range."""
     ends = [(values[name], *ranges[name]) for name in values if name in ranges]
     return np.any([(value < low) | (value > high) for value, low, high in ends], axis=0)
