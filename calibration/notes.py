@@ -4,12 +4,10 @@ A note is made with its kind, its weight and its figures, and its words are made
 sorts, folds or places notes goes by the kind and the weight, and never reads the words.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import Any
+from typing import Any, Self
 
 
 class Weight(StrEnum):
@@ -78,13 +76,13 @@ class Note(str):
     weight: Weight
     figures: dict[str, Any]
 
-    def __new__(cls, kind: Kind, wording: str, /, *, weight: Weight | None = None, **figures: Any) -> Note:
+    def __new__(cls, kind: Kind, wording: str, /, *, weight: Weight | None = None, **figures: Any) -> Self:
         if weight is None:
             weight = Weight.ROUTINE if kind in _ROUTINE else Weight.IMPORTANT
         return cls.restored(wording.format(**figures) if figures else wording, kind, weight, figures)
 
     @classmethod
-    def restored(cls, text: str, kind: Kind, weight: Weight, figures: dict[str, Any]) -> Note:
+    def restored(cls, text: str, kind: Kind, weight: Weight, figures: dict[str, Any]) -> Self:
         """Return a note whose words were made earlier, as when stored results are loaded."""
         note = str.__new__(cls, text)
         note.kind, note.weight, note.figures = kind, weight, figures

@@ -1,10 +1,8 @@
 """A calibration problem: everything that fixes the answer, as objects."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -162,12 +160,12 @@ class CalibrationProblem:
         parts = {part.name: getattr(self.model, part.name) for part in fields(Model)}
         return replace(self.probabilistic, design_model=_DividedWhole(**parts, rule=self.model, today=self.code_gamma))
 
-    def with_target(self, target: float) -> CalibrationProblem:
+    def with_target(self, target: float) -> Self:
         """Return the problem with another number as its target."""
         floor = target if self.floor_is_target else self.criterion.floor
         return replace(self, criterion=replace(self.criterion, target=target, floor=floor))
 
-    def changed(self, change: Change) -> CalibrationProblem:
+    def changed(self, change: Change) -> Self:
         """Return this problem with a change made. Its notes stay those of the original.
 
         The keys are those of a study file, and mean what they mean there:
@@ -193,7 +191,7 @@ class CalibrationProblem:
             problem._check_given()
         return problem
 
-    def _with(self, key: str, value: Any) -> CalibrationProblem:
+    def _with(self, key: str, value: Any) -> Self:
         section, _, name = key.partition(".")
         probabilistic, criterion = self.probabilistic, self.criterion
         if section == "situations" and (name in self.grid.names or (name == STRUCTURE and self.grid.structures)):
@@ -232,7 +230,7 @@ class CalibrationProblem:
             return replace(self, held=tuple(number - 1 for number in value))
         raise KeyError(f"a calibration problem cannot change {key} by itself")
 
-    def _with_model(self, **parts: Any) -> CalibrationProblem:
+    def _with_model(self, **parts: Any) -> Self:
         return replace(self, probabilistic=replace(self.probabilistic, **parts))
 
     def try_out(self) -> None:

@@ -1,13 +1,11 @@
 """`Model`: a resistance formula on arrays, together with its inputs, its range and its source."""
 
-from __future__ import annotations
-
 import difflib
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -137,7 +135,7 @@ class Model:
             divisor = (1.0 if "gamma" in self.arguments else gamma) * values.get("eccentricity", 1.0)
             return result if np.ndim(divisor) == 0 and divisor == 1 else result / divisor
 
-    def with_v_min(self, rule: str) -> Model:
+    def with_v_min(self, rule: str) -> Self:
         """Return the model with this rule for v_min: "scaled" divides it by γ, and "kept" holds it at today's value.
 
         The unfactored resistance is the same under both rules. Where a kept v_min governs, a larger γ changes

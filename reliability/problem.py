@@ -4,12 +4,10 @@ Points in standard normal space have shape (variables, situations) or, after `fo
 (variables, situations, samples).
 """
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -52,7 +50,7 @@ class Problem:
         used = getattr(self.g, "names", self.variables)
         return [name for name, v in self.variables.items() if v.is_discrete and name in used]
 
-    def take(self, index: Any) -> Problem:
+    def take(self, index: Any) -> Self:
         """Return the problem for the situations that `index` selects."""
         per_situation = self.cholesky is not None and self.cholesky.ndim > 2
         return replace(
@@ -62,7 +60,7 @@ class Problem:
             cholesky=np.asarray(self.cholesky)[:, :, index] if per_situation else self.cholesky,
         )
 
-    def for_samples(self, rows: Array) -> Problem:
+    def for_samples(self, rows: Array) -> Self:
         """Return the problem for these rows, shaped so that each situation can be evaluated at many samples."""
         return self.take(rows[:, None])
 

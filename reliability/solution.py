@@ -1,9 +1,7 @@
 """The result of `solve` for one limit state. It has the same form for every method."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -53,13 +51,13 @@ class Solution:
     system: str | None = None  # how the branches combine, counting from 1: "series(1, parallel(2, 3))"
 
     @classmethod
-    def from_beta(cls, method: str, beta: float, problem: str | None = None) -> Solution:
+    def from_beta(cls, method: str, beta: float, problem: str | None = None) -> Self:
         """Build a solution from β alone. `problem` is the warning that explains a missing β."""
         warnings = (problem,) if problem else ()
         return cls(float(beta), float(special.ndtr(-beta)), method, bool(np.isfinite(beta)), warnings)
 
     @classmethod
-    def from_sampling(cls, method: str, result: SamplingResult) -> Solution:
+    def from_sampling(cls, method: str, result: SamplingResult) -> Self:
         """Build a solution from a run of `monte_carlo` on one situation."""
         bound, samples, pf = bool(result.is_bound[0]), int(result.samples[0]), float(result.pf[0])
         warnings: tuple[str, ...] = ()
@@ -74,7 +72,7 @@ class Solution:
         return cls(float(result.beta[0]), pf, method, converged, warnings, cov, interval, bound, samples)
 
     @classmethod
-    def from_estimate(cls, method: str, pf: float, cov: float, samples: int, wanted: float) -> Solution:
+    def from_estimate(cls, method: str, pf: float, cov: float, samples: int, wanted: float) -> Self:
         """Build a solution from a sampled pf and its CoV. It has converged if that CoV is at most `wanted`."""
         if not pf > 0:
             return cls.from_beta(method, np.nan, f"{method.capitalize()} sampling found no failure.")

@@ -3,11 +3,10 @@
 A polynomial cannot follow a min or a max, so each branch of a system gets its own surrogate.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -50,7 +49,7 @@ class _Model:
     calls: int
 
     @classmethod
-    def fit(cls, problem: Problem, seed: int, skip_undefined: bool) -> _Model:
+    def fit(cls, problem: Problem, seed: int, skip_undefined: bool) -> Self:
         k, order = len(problem.variables), _ORDER
         while order > 1 and math.comb(k + order, order) > chaos.MAX_TERMS:
             order -= 1

@@ -3,10 +3,9 @@
 β is by FORM, and is not checked by sampling.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -80,7 +79,7 @@ class Explorer:
     notes: list[Note]
 
     @classmethod
-    def of(cls, problem: CalibrationProblem, most: int = MOST_SITUATIONS) -> Explorer:
+    def of(cls, problem: CalibrationProblem, most: int = MOST_SITUATIONS) -> Self:
         """Prepare to explore a problem, on a sample if it has more than `most` situations."""
         whole = Assessor.of(problem, PlainLoop()).by("form")
         _, assessor = whole.sample(most, np.full(whole.situations.size, np.nan))

@@ -1,11 +1,9 @@
 """The values of the parameters that best meet a criterion, with β predicted from one analysis."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from scipy import optimize
@@ -128,7 +126,7 @@ class Fit:
         """Return whether the point keeps the floor and the mean pf, where the criterion has them."""
         return shortfall(self.beta(point), self.weights, self.criterion) + self.margin <= _SLACK
 
-    def with_margin(self, margin: float) -> Fit:
+    def with_margin(self, margin: float) -> Self:
         """Return the same fit with its conditions tightened by this much more."""
         return replace(self, margin=self.margin + margin)
 

@@ -1,10 +1,9 @@
 """The free constants of a rule, with their start values and bounds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class Space:
     typical: Array  # the size of each, in its own units
 
     @classmethod
-    def of(cls, parameters: Mapping[str, Parameter]) -> Space:
+    def of(cls, parameters: Mapping[str, Parameter]) -> Self:
         """Check the parameters, and put them into arrays."""
         if not parameters:
             raise CalibrationError("there is no parameter to calibrate")

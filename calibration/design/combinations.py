@@ -1,11 +1,9 @@
 """The design load: the combinations of EN 1990, or a user's own formulas."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -70,7 +68,7 @@ class Code:
         for name in FACTOR_SYMBOLS:
             self.value(getattr(self, name))
 
-    def at(self, parameters: Mapping[str, float]) -> Code:
+    def at(self, parameters: Mapping[str, float]) -> Self:
         """Return the same rule at other values of its parameters."""
         return replace(self, parameters={**self.parameters, **parameters})
 

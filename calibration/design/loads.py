@@ -1,9 +1,8 @@
 """Variable loads, reference periods and the design load of each situation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class Load:
     gamma_Q: Factor | None = None  # its own factor, in place of the code's
     maximum_over: float = BASE_PERIOD  # years
 
-    def at(self, situations: Situations) -> Load:
+    def at(self, situations: Situations) -> Self:
         """Return this load with any formulas in its figures evaluated in the situations."""
         return replace(self, maximum=self.maximum.at(situations), theta=self.theta.at(situations))
 

@@ -1,10 +1,8 @@
 """The basic variables of the limit state, and how each scatters about its nominal value."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -53,7 +51,7 @@ class Scatter:
     upper: float | None = None
     dof: float | None = None
 
-    def override(self, **changes: Any) -> Scatter:
+    def override(self, **changes: Any) -> Self:
         """Return a copy with some figures changed, and without those that the changes contradict.
 
         For example, a new `std` removes the old `cov`, and a new `bias` removes the old `fractile`.
@@ -74,7 +72,7 @@ class Scatter:
         """The figures that are given as formulas, by name."""
         return {name: getattr(self, name) for name in _FORMULA_LIMITS if isinstance(getattr(self, name), str)}
 
-    def at(self, situations: Situations) -> Scatter:
+    def at(self, situations: Situations) -> Self:
         """Return this scatter with each formula replaced by its values in the situations."""
         figures: dict[str, Any] = {}
         for name, text in self.formulas.items():
@@ -87,7 +85,7 @@ class Scatter:
             figures[name] = values
         return replace(self, **figures) if figures else self
 
-    def measured(self, nominal: Array, mean: Any, cov: Any) -> Scatter:
+    def measured(self, nominal: Array, mean: Any, cov: Any) -> Self:
         """Return this scatter with a measured mean and CoV in place of its own. NaN means "not measured"."""
         scatter = self
         if not np.isnan(cov).all():

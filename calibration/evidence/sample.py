@@ -1,9 +1,8 @@
 """Tests in the form in which a strength surface is fitted to them, and whether they suffice for that."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -50,7 +49,7 @@ class Sample:
     source: str
 
     @classmethod
-    def of(cls, tests: Tests, family: Family) -> Sample:
+    def of(cls, tests: Tests, family: Family) -> Self:
         form, measured = family.kind.surface, np.asarray(tests.measured, dtype=float)
         if not measured.size:
             raise CalibrationError(f"{tests.source}: there are no tests")
@@ -72,7 +71,7 @@ class Sample:
             series = np.unique(labels, return_inverse=True)[1]
         return cls(family, members, ln_v, series.ravel(), labels, tests.source)
 
-    def take(self, rows: Array) -> Sample:
+    def take(self, rows: Array) -> Self:
         """Return the sample of some of these tests."""
         return replace(
             self,

@@ -7,10 +7,9 @@ A member that has carried the shear S has a resistance R above S. With the later
 outcomes.py says how S follows from the calculated shear of the test, and finds the probabilities. Forces are in N.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -49,7 +48,7 @@ class Proof:
     offset: Array  # by how much the few points overrate β with nothing proven
     points: int = _POINTS
 
-    def checked_against(self, unproven: Array) -> Proof:
+    def checked_against(self, unproven: Array) -> Self:
         """Return this with its offset from the sampled β with nothing proven, and without the tables that disagree."""
         gap = self.beta(np.full(self.members.size, _NO_TEST), _FEW_POINTS) - unproven
         # Far out in a tail the table of R is only extended, so the two need not agree there.
@@ -58,11 +57,11 @@ class Proof:
         resistance = replace(self.resistance, scores=np.where(is_trusted[:, None], self.resistance.scores, np.nan))
         return replace(self, resistance=resistance, offset=offset)
 
-    def take(self, rows: Array) -> Proof:
+    def take(self, rows: Array) -> Self:
         members, resistance = self.members.take(rows), self.resistance.take(rows)
         return replace(self, members=members, resistance=resistance, offset=self.offset[rows])
 
-    def uncorrelated(self) -> Proof:
+    def uncorrelated(self) -> Self:
         """Return the same members, for a test whose errors say nothing of those under later loads.
 
         No verdict rests on these figures, so half the points serve.

@@ -1,9 +1,8 @@
 """The forms that γ_Rd may take: a factor for each depth class, or γ0·max(1, a product of powers of the axes)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -113,10 +112,10 @@ class Form:
             meanings[term.exponent] = f"the exponent on {described(term.axis).symbol}"
         return meanings
 
-    def without_idle_terms(self) -> Form:
+    def without_idle_terms(self) -> Self:
         return replace(self, terms=tuple(term for term in self.terms if term.why_idle() is None))
 
-    def without_faint_terms(self, values: Values) -> Form:
+    def without_faint_terms(self, values: Values) -> Self:
         """Return this form with the exponent limited to 0 in each term that does too little to be worth printing."""
         faint = [term for term in self.terms if 1.001 < (term.high / term.low) ** values[term.exponent] < _FAINT]
         return replace(self, terms=tuple(replace(term, steepest=0.0) if term in faint else term for term in self.terms))
@@ -157,7 +156,7 @@ class Form:
             members = members.with_column(term.axis, along)
         return members
 
-    def acting(self, values: Values) -> Form:
+    def acting(self, values: Values) -> Self:
         """Return this form without the terms that change nothing within their ranges, at these values."""
         largest = 1.0
         for term in self.terms:

@@ -1,10 +1,8 @@
 """The scope: the members that a clause allows, all of which must keep the floor. They have no weight."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -49,7 +47,7 @@ class MemberScope:
         """The numeric axes that have more than one value."""
         return [axis for axis, (low, high) in self.ranges.items() if low < high]
 
-    def with_range(self, axis: str, low: float, high: float) -> MemberScope:
+    def with_range(self, axis: str, low: float, high: float) -> Self:
         """Return the scope with another range of one axis."""
         return replace(self, ranges={**self.ranges, axis: (low, high)})
 

@@ -1,9 +1,7 @@
 """Design rules that a code could print: factors by depth class, a continuous factor, a multiplier λ(d)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -33,7 +31,7 @@ class Growth:
         return f"(1 + max(0, d - {self.start:g})/{self.length:g})**{self.power:g}"
 
     @classmethod
-    def fit(cls, depths: Array, log_gamma: Array, typical: float) -> Growth:
+    def fit(cls, depths: Array, log_gamma: Array, typical: float) -> Self:
         """Fit the curve to one factor for each depth, and round its constants for print."""
 
         def line(start: float, length: float) -> tuple[Array, float]:

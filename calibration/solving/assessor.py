@@ -1,11 +1,9 @@
 """The assessor: β of a problem's situations at any factors, the search for factors, and summaries of β."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -59,12 +57,12 @@ class Assessor:
     governed: Callable[[Situations], Array] | None = None  # where bending governs, if not under today's rule
 
     @classmethod
-    def of(cls, problem: CalibrationProblem, runner: ChunkRunner) -> Assessor:
+    def of(cls, problem: CalibrationProblem, runner: ChunkRunner) -> Self:
         """Return the assessor of all the problem's situations."""
         situations, without_d = problem.grid.build(), problem.grid.weights_without("d")
         return cls(problem, runner, problem.designed_by_its_rule(), situations, problem.method, without_d)
 
-    def changed(self, change: Change) -> Assessor:
+    def changed(self, change: Change) -> Self:
         """Return the assessor of the changed problem.
 
         It keeps these situations, as far as the change allows. So two results on a sample differ by the change
@@ -85,34 +83,34 @@ class Assessor:
                 changed = changed.on_rows(np.flatnonzero(np.isin(values, value)))
         return changed
 
-    def on(self, situations: Situations) -> Assessor:
+    def on(self, situations: Situations) -> Self:
         """Return the same assessor for other situations."""
         return replace(self, situations=situations, weights_without_d=None)
 
-    def on_rows(self, rows: Array) -> Assessor:
+    def on_rows(self, rows: Array) -> Self:
         """Return the same assessor for some of its situations."""
         without_d = None if self.weights_without_d is None else self.weights_without_d[rows]
         return replace(self, situations=self.situations.take(rows), weights_without_d=without_d)
 
-    def by(self, method: str, precision: float | None = None) -> Assessor:
+    def by(self, method: str, precision: float | None = None) -> Self:
         """Return the same assessor with another method, as for a second opinion."""
         return replace(self, method=replace(self.method, name=method, precision=precision or self.method.precision))
 
-    def under(self, uncertainty: Uncertainty | None) -> Assessor:
+    def under(self, uncertainty: Uncertainty | None) -> Self:
         """Return the same assessor with another model uncertainty. None is a perfect model."""
         return replace(self, probabilistic=replace(self.probabilistic, uncertainty=uncertainty))
 
-    def as_today(self) -> Assessor:
+    def as_today(self) -> Self:
         """Return the assessor that designs by today's rule, where this one designs by calibrated constants."""
         return replace(self, probabilistic=self.problem.probabilistic)
 
-    def perfect(self) -> Assessor:
+    def perfect(self) -> Self:
         """Return the assessor that γ_c is calibrated with: a perfect model, in shear alone, with no class held."""
         problem = self.problem.changed(Change("γ_c", {"code.bending": False, "calibration.hold": []}))
         problem = replace(problem, target_today=False)
         return replace(self, problem=problem, probabilistic=problem.probabilistic).under(None)
 
-    def with_final_target(self, today: Assessment) -> Assessor:
+    def with_final_target(self, today: Assessment) -> Self:
         """Return the assessor whose target is a number: for "today", the one that follows from today's β."""
         if not self.problem.target_today:
             return self
@@ -176,7 +174,7 @@ class Assessor:
             rows += [np.nanargmin(within), np.nanargmax(within)]
         return np.array(rows, dtype=int)
 
-    def sample(self, most: int, beta: Array, weakest: bool = False) -> tuple[Array, Assessor]:
+    def sample(self, most: int, beta: Array, weakest: bool = False) -> tuple[Array, Self]:
         """Return about `most` rows and their assessor, weighted so that they stand for all the situations.
 
         A random sample could miss a row that decides the criterion, so three kinds are added: every row of great

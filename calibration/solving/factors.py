@@ -4,8 +4,6 @@
 those straight lines and then assesses the situations once at the answer: two to four rounds in all.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

@@ -1,9 +1,8 @@
 """The free constants of a study's rule: the search for their values, and how they are reported."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class DesignLevels:
     level: Array  # x at γ = 1
 
     @classmethod
-    def of(cls, assessor: Assessor) -> DesignLevels:
+    def of(cls, assessor: Assessor) -> Self:
         """Return the design levels of an assessor's situations."""
         unit = custom_model("unit", stress=_one, family=assessor.problem.model.family.name)
         # Where bending governs, x already holds that.

@@ -4,9 +4,7 @@ The paper gives conditions in place of constants, and the constants here meet th
 0.003/s, the bar flows at σT until a strain of 0.015 and at σB from 0.215, and dσ/dε = E/2 at 0.75·σT.
 """
 
-from __future__ import annotations
-
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -35,7 +33,7 @@ class Steel(NamedTuple):
     rupture_strain: Array
 
     @classmethod
-    def at(cls, temperature: Any, strength: Any = 1.0) -> Steel:
+    def at(cls, temperature: Any, strength: Any = 1.0) -> Self:
         """Return the properties at a temperature, linear between the table's rows. `strength` scales σT and σB."""
         e, ultimate, yield_stress, rupture = (np.interp(temperature, _TABLE[0], row) for row in _TABLE[1:])
         return cls(e * 1e5, ultimate * strength, yield_stress * strength, rupture / 100)

@@ -1,9 +1,8 @@
 """The design points of a series or parallel system, found from those of its components."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Component:
     max_iterations: int
 
     @classmethod
-    def of(cls, whole: Problem, formula: Expression, seed: int, max_iterations: int) -> Component:
+    def of(cls, whole: Problem, formula: Expression, seed: int, max_iterations: int) -> Self:
         names = list(whole.variables)
         rows = [i for i, name in enumerate(names) if name in formula.names] or [0]
         variables = {names[i]: whole.variables[names[i]] for i in rows}

@@ -4,15 +4,13 @@ Python.
 A parsed formula is a sequence of steps for a stack, in postfix order: a + b is (a, b, Add).
 """
 
-from __future__ import annotations
-
 import ast
 import difflib
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -123,7 +121,7 @@ class Expression:
     functions: Mapping[str, Callable[..., Any]]
 
     @classmethod
-    def from_steps(cls, text: str, steps: tuple[Step, ...], functions: Mapping[str, Callable[..., Any]]) -> Expression:
+    def from_steps(cls, text: str, steps: tuple[Step, ...], functions: Mapping[str, Callable[..., Any]]) -> Self:
         used = frozenset(what for kind, what, _ in steps if kind == "name")
         return cls(text, used, steps, {what: functions[what] for kind, what, _ in steps if kind == "call"})
 

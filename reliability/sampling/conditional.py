@@ -6,12 +6,10 @@ that alone decides how many rounds follow. Stopping as soon as the interval look
 value less often than it claims.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from scipy import special
@@ -140,7 +138,7 @@ class Estimate:
     converged: Array
 
     @classmethod
-    def empty(cls, size: int) -> Estimate:
+    def empty(cls, size: int) -> Self:
         beta, half_width, change = np.full((3, size), np.nan)
         return cls(beta, half_width, change, np.zeros(size, np.int64), np.zeros(size, bool))
 

@@ -1,13 +1,11 @@
 """All of the user's work. It lives in the app's process and in its folder, so closing the page loses none of it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from shearcal.studies.execution.estimate import estimated_seconds
 from shearcal.studies.inputs.cases import read_cases
@@ -75,7 +73,7 @@ class Workspace:
 
     @classmethod
     @contextmanager
-    def opened(cls, path: Path) -> Iterator[Workspace]:
+    def opened(cls, path: Path) -> Iterator[Self]:
         """Open a folder as it was left, and resume its interrupted runs. On leaving, this app's runs are stopped."""
         folder = WorkFolder(path)
         with folder.private_folder() as private_folder:

@@ -1,8 +1,7 @@
 """From the members of one family, as they were read, to their results."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -51,7 +50,7 @@ class Calculation:
     as_read: pd.DataFrame  # the name, row, load, unread columns and remarks of each
 
     @classmethod
-    def of(cls, case: Case, group: Members) -> Calculation:
+    def of(cls, case: Case, group: Members) -> Self:
         problem = replace(case.problem, grid=SituationGrid(group.family, {}, table=group.axes))
         if not are_independent(problem.probabilistic) and np.isfinite(group.proven).any():
             raise CalibrationError(
@@ -63,7 +62,7 @@ class Calculation:
         as_read = {"name": group.names, "row": group.rows, "load": group.axes["load"], "unread_columns": group.held_by}
         return cls(case.variant, problem, members, pd.DataFrame(as_read | {"remarks": group.remarks}, dtype=object))
 
-    def take(self, rows: Array | slice) -> Calculation:
+    def take(self, rows: Array | slice) -> Self:
         return replace(self, members=self.members.take(rows), as_read=self.as_read.iloc[rows].reset_index(drop=True))
 
     def refusals(self) -> Array:

@@ -4,11 +4,10 @@ g = θR·V − θE·(θG·G + Σ θQ·Q) is linear in θR, θE and each load. So
 fails if the pivot passes a threshold. Where θR and θE are both lognormal, so is θR/θE, and that ratio is the pivot.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -70,7 +69,7 @@ class Conditioned:
     side: Array  # 1 where failure is the rare event; −1 where survival is, and is integrated in its place
 
     @classmethod
-    def on(cls, pivot: tuple[str, ...], margin: Margin, problem: Problem, side: Array) -> Conditioned:
+    def on(cls, pivot: tuple[str, ...], margin: Margin, problem: Problem, side: Array) -> Self:
         """Condition a problem on all its variables except those that make up the pivot."""
         names = list(problem.variables)
         # Sobol points are most even in their first coordinates, so the variables that bend g most go there.

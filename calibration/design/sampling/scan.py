@@ -6,8 +6,6 @@ an estimate of the probability of failure near that probe. A probe with far more
 find.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations

@@ -1,8 +1,7 @@
 """How well the strength surface predicts a table of tests. Nothing here depends on a studied formula."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -37,7 +36,7 @@ class Score:
     sd_ln: float | None  # of ln(test/median); None for a single test
 
     @classmethod
-    def of(cls, ln_ratio: Array, sd_ln: Array) -> Score:
+    def of(cls, ln_ratio: Array, sd_ln: Array) -> Self:
         """Score tests by their ln(test/median), and the standard deviation that the surface predicts for each."""
         inside, below = np.abs(ln_ratio) <= BAND * sd_ln, ln_ratio < -BAND * sd_ln
         scatter = float(ln_ratio.std(ddof=1)) if len(ln_ratio) > 1 else None

@@ -1,13 +1,11 @@
 """The study as it stands in the form, mistakes included, and its way to and from the keys of a study file."""
 
-from __future__ import annotations
-
 import copy
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from shearcal.calibration.structures import BUILT_IN
 from shearcal.models import list_models
@@ -55,7 +53,7 @@ class StudyDraft:
     records: dict[str, dict[str, Any]] = field(default_factory=dict)  # the key `records` of each variable that has it
 
     @classmethod
-    def of(cls, keys: dict[str, Any]) -> StudyDraft:
+    def of(cls, keys: dict[str, Any]) -> Self:
         """Return the draft of a valid study."""
         rest = copy.deepcopy(keys)
         rest.pop("format_version", None)

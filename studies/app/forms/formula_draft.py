@@ -1,12 +1,10 @@
 """The user's own formula and its free constants, as they stand in the formula editor."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from shearcal.models import list_models
 from shearcal.models.catalogue import FAMILIES, formula_arguments
@@ -41,7 +39,7 @@ class FormulaDraft:
     source: str = ""
 
     @classmethod
-    def of(cls, name: str, keys: dict[str, Any]) -> FormulaDraft | None:
+    def of(cls, name: str, keys: dict[str, Any]) -> Self | None:
         """Return the draft of a formula, or None if the editor cannot hold it unchanged."""
         gives = "force" if "force" in keys else "stress"
         terms = "\n".join(f"{term} = {text}" for term, text in keys.get("terms", {}).items())

@@ -1,11 +1,9 @@
 """The files of records that are open, one for each variable, and their use by the open study."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from shearcal.calibration.structures import BUILT_IN
 from shearcal.studies.errors import InputError
@@ -32,7 +30,7 @@ class RecordDraft:
     units: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, keys: dict[str, Any]) -> RecordDraft:
+    def of(cls, keys: dict[str, Any]) -> Self:
         texts = {key: "\n".join(map(str, as_list(value))) for key, value in keys.items()}
         return cls(texts.pop("file"), texts)
 

@@ -1,11 +1,10 @@
 """Where the sliders of the Explore screen stand, and which rule they belong to."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import isfinite
+from typing import Self
 
 from shearcal.calibration.constants import Parameter
 from shearcal.calibration.problem import CalibrationProblem
@@ -32,7 +31,7 @@ class ConstantSlider:
     high: float
 
     @classmethod
-    def of_parameter(cls, name: str, parameter: Parameter) -> ConstantSlider:
+    def of_parameter(cls, name: str, parameter: Parameter) -> Self:
         """Return the slider of a free constant. Where it has no limit, the slider ends as far from the start as 0."""
         reach = abs(parameter.start) or 1.0
         low = parameter.lower if isfinite(parameter.lower) else parameter.start - reach
@@ -53,7 +52,7 @@ class Sliders:
     multiplies: bool = False
 
     @classmethod
-    def at_start(cls, problem: CalibrationProblem) -> Sliders:
+    def at_start(cls, problem: CalibrationProblem) -> Self:
         """Return the sliders at the study's free constants, at the factors that it checks, or else at today's."""
         factors = [problem.code_gamma] * problem.class_count
         if isinstance(problem.given, list) and not problem.given_is_gamma_rd:

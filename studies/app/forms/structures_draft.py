@@ -1,11 +1,9 @@
 """The structures of the study as they stand in the form: which are ticked, and what is typed for each."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from shearcal.calibration.design.loads import BUILT_IN_LOADS
 from shearcal.calibration.errors import KeyedError
@@ -59,7 +57,7 @@ class StructuresDraft:
     texts: dict[str, dict[str, str]] = field(default_factory=dict)  # by id, and then by key
 
     @classmethod
-    def take_from(cls, keys: dict[str, Any]) -> StructuresDraft | None:
+    def take_from(cls, keys: dict[str, Any]) -> Self | None:
         """Return the structures of a study, and remove from its keys all that the form can hold. A grid has none."""
         tables = keys.get("structures", {})
         names = as_list(keys.get("situations", {}).get("structures", list(tables)))

@@ -1,11 +1,9 @@
 """A table of tests or of members: how it is read, and what the user has changed in that but not yet confirmed."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from shearcal.studies.errors import InputError
 from shearcal.studies.inputs.tables.matching.as_options import proposed_column
@@ -28,7 +26,7 @@ class Pick:
     scale: str
 
     @classmethod
-    def proposed(cls, reading: ColumnReading, name: str) -> Pick:
+    def proposed(cls, reading: ColumnReading, name: str) -> Self:
         source = reading.sources.get(name)
         if source is None:
             return cls(f"={reading.stated[name]}" if name in reading.stated else "", "", "1")
@@ -83,7 +81,7 @@ class TableDraft:
         self.read(options or TableOptions(), family)
 
     @classmethod
-    def restored(cls, path: Path, rows: Rows, saved: SavedTable) -> TableDraft:
+    def restored(cls, path: Path, rows: Rows, saved: SavedTable) -> Self:
         """Read the table again, and put the form back as it was."""
         table = cls(path, rows, saved.options, saved.family)
         table.picks |= {name: pick for name, pick in saved.picks.items() if name in table.picks}

@@ -4,14 +4,12 @@ All that is known of a run is read from its files, so one made by the command li
 one made here.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -80,7 +78,7 @@ class Summary:
     on_target: str = ""  # the depths at which the mean β of today's rule reaches the target
 
     @classmethod
-    def of(cls, record: StudyRecord) -> Summary:
+    def of(cls, record: StudyRecord) -> Self:
         outcomes = [*map(_outcome, record.printed), *("not-confirmed" for _ in record.failed)]
         if not record.printed:
             return cls(outcomes)

@@ -1,9 +1,8 @@
 """The table of page one: today's rule beside the rules that could replace it, or the factors of a check."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from math import isfinite, nan
+from typing import Self
 
 from shearcal.calibration.results import Option
 
@@ -43,7 +42,7 @@ class Rule:
     option: Option | None = None
 
     @classmethod
-    def of(cls, title: str, gamma_rd: str, option: Option) -> Rule:
+    def of(cls, title: str, gamma_rd: str, option: Option) -> Self:
         return cls(title, gamma_rd, show(option.beta_mean, ".2f"), option.beta_min, option.mean_loss, option)
 
 

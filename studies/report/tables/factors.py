@@ -1,10 +1,8 @@
 """The factors of each class: factors.csv, and the table of that name."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from math import isfinite, isnan, nan
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -30,7 +28,7 @@ class Span(NamedTuple):
     high: float = nan
 
     @classmethod
-    def of(cls, gammas: list[float]) -> Span:
+    def of(cls, gammas: list[float]) -> Self:
         found = [gamma for gamma in gammas if isfinite(gamma)]
         return cls(min(found), max(found)) if found else cls()
 

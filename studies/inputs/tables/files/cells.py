@@ -1,11 +1,9 @@
 """The rows of cells that every kind of file is read into, and the limits on their number."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from shearcal.studies.errors import InputError
 
@@ -26,7 +24,7 @@ class WithUnit(str):
     number: float  # as it is shown: 1.2
     unit: Unit
 
-    def __new__(cls, number: float, unit: Unit) -> WithUnit:
+    def __new__(cls, number: float, unit: Unit) -> Self:
         cell = super().__new__(cls, f"{number:.13g} {unit.text}")
         cell.number, cell.unit = number, unit
         return cell

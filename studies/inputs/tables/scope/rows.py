@@ -1,9 +1,8 @@
 """Finding the rows that a table's own columns put outside the models, which are for plain reinforced concrete."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Scope:
     title_warnings: list[str]
     overruled: list[Evidence] = field(default_factory=list)  # by a filter of the user's
 
-    def left_to_filters(self, filtered: Collection[Column]) -> Scope:
+    def left_to_filters(self, filtered: Collection[Column]) -> Self:
         """Return the scope in which the `filtered` columns leave nothing out, since the user's filter decides them."""
         overruled = [evidence for evidence in self.evidence if evidence.column in filtered]
         evidence = [
