@@ -10,16 +10,7 @@ from .findings.answer import answer, is_in_the_answer
 from .messages import gathered, messages
 from .record import FinishedCase, StudyRecord
 from .table import WIDTH, paragraphs, printable, some, wrap
-from .tables import (
-    checks,
-    choices,
-    comparisons,
-    depths,
-    factors,
-    options,
-    parameters,
-    spread,
-)
+from .tables import checks, choices, comparisons, depths, factors, options, parameters, spread
 from .typeset import plain
 
 _MOST_CHECKS = 20

@@ -14,15 +14,7 @@ from shearcal.calibration.results import DepthProfile
 from ..record import FinishedCase
 from ..table import HALF_A_DIGIT
 from ..tables import depths, factors
-from ..tables.wording import (
-    beta_text,
-    chosen_depths,
-    factor_text,
-    listed,
-    member_text,
-    shown_factor,
-    todays_factor,
-)
+from ..tables.wording import beta_text, chosen_depths, factor_text, listed, member_text, shown_factor, todays_factor
 from ..typeset import plain
 
 Outcome = Literal["passes", "fails", "not-confirmed"]

@@ -17,25 +17,8 @@ from ..messages import gathered, messages
 from ..proposal.clause import clause_blocks, clause_notes
 from ..record import FinishedCase, StudyRecord
 from ..steps import steps_blocks
-from ..tables import (
-    annex,
-    checks,
-    choices,
-    comparisons,
-    depths,
-    factors,
-    parameters,
-    sensitivity,
-    spread,
-)
-from .first_pages import (
-    CLAUSE_NOTES_TITLE,
-    ON_A_FORMULA,
-    STEPS_TITLE,
-    option_blocks,
-    proposal_pages,
-    rule_blocks,
-)
+from ..tables import annex, checks, choices, comparisons, depths, factors, parameters, sensitivity, spread
+from .first_pages import CLAUSE_NOTES_TITLE, ON_A_FORMULA, STEPS_TITLE, option_blocks, proposal_pages, rule_blocks
 
 _IN_THE_TABLES = (Kind.SPREAD, Kind.BENDING)
 

@@ -12,16 +12,7 @@ from ..record import FinishedCase
 from ..table import Column, Table
 from . import factors
 from .frames import fields
-from .wording import (
-    class_depths,
-    factor_text,
-    in_own_symbol,
-    phi,
-    shown_factor,
-    star_note,
-    starred_class,
-    unless_ok,
-)
+from .wording import class_depths, factor_text, in_own_symbol, phi, shown_factor, star_note, starred_class, unless_ok
 
 
 def round_down(coefficient: float) -> float:
