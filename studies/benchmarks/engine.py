@@ -1,4 +1,4 @@
-"""shearcal against OpenTURNS and Pystra, on one core and the default study's limit state.
+"""shearcal against OpenTURNS, on one core and the default study's limit state.
 
     python studies/benchmarks/engine.py [--quick]
 
@@ -6,13 +6,10 @@ Every figure is the best of several interleaved repeats in this one run. See doc
 The sampled β of a study has its own benchmark, sampler.py.
 """
 
-import contextlib
-import io
 import os
 import sys
 import time
 from collections.abc import Callable
-from importlib.util import find_spec
 from typing import Any
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENTURNS_NUM_THREADS"):
@@ -101,22 +98,6 @@ def openturns_form(prepared: list[Any], solver_name: str) -> Any:
     return np.array(betas)
 
 
-def pystra_form(problem: Problem, rows: Any) -> Any:
-    import pystra
-
-    betas = []
-    for row in rows:
-        one, (inputs, _) = problem.take(row), peer_inputs(problem, row)
-        model = pystra.StochasticModel()
-        for name, mean, std in zip(NAMES, inputs.getMean(), inputs.getStandardDeviation(), strict=True):
-            model.addVariable(getattr(pystra, type(one.variables[name]).__name__)(name, mean, std))
-        with contextlib.redirect_stdout(io.StringIO()):
-            solver = pystra.Form(stochastic_model=model, limit_state=pystra.LimitState(lambda p=one, **x: p.at_x(x)))
-            solver.run()
-        betas.append(float(np.ravel(solver.getBeta())[0]))
-    return np.array(betas)
-
-
 def first_order(situations: Situations) -> None:
     problem = next(limit_states(CASE, situations, CASE.design_resistance(situations, 1.5))).problem
     plain = Problem(problem.g, problem.variables, problem.parameters)
@@ -139,8 +120,6 @@ def first_order(situations: Situations) -> None:
         "OpenTURNS Cobyla": (lambda: openturns_form(prepared[::5], "Cobyla"), rows[::5]),
         "its AbdoRackwitz optimiser without FORM": (lambda: bare_optimiser(standard), rows),
     }
-    if find_spec("pystra"):
-        runs["Pystra"] = (lambda: pystra_form(plain, rows[::10]), rows[::10])
     found = race(**{name: run for name, (run, _) in runs.items()})
     each = {name: seconds / len(betas) for name, (seconds, betas) in found.items()}
     peer = min(seconds for name, seconds in each.items() if name.startswith("OpenTURNS"))
