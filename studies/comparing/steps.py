@@ -21,7 +21,7 @@ from shearcal.calibration.solving.assessor import Assessor
 from shearcal.calibration.solving.chunks import PlainLoop
 from shearcal.calibration.solving.main_result import take_step
 
-from ..errors import InputError
+from ..errors import InputError, as_input_error
 from ..inputs.cases import read_cases
 from ..inputs.named_files import NamedFiles, with_files_renamed
 from .keys import Keys, as_study, value_text
@@ -56,10 +56,8 @@ def steps_between(
     computed = []
     for label, problem in _problems(pair, a, b):
         tell(f"computing: {label}")
-        try:
+        with as_input_error(CalibrationError, f"--steps cannot compute the step “{label}”"):
             step = take_step(label, Assessor.of(problem, PlainLoop()))
-        except CalibrationError as error:
-            raise InputError(f"--steps cannot compute the step “{label}”: {error}") from None
         computed.append(_in_classes(step, problem.class_limits, limits))
 
     start, end = _stored(pair.a, limits), _stored(pair.b, limits)
@@ -130,10 +128,8 @@ def _problems(pair: SideBySide, a: Keys, b: Keys) -> Iterator[tuple[str, Calibra
         return read_cases(as_study(keys), files=files).ready[0].problem
 
     for side, keys in ((pair.a, a), (pair.b, b)):
-        try:
+        with as_input_error(InputError, f"--steps cannot run {side.name} again"):
             problem_of(keys)
-        except InputError as error:
-            raise InputError(f"--steps cannot run {side.name} again: {error}") from None
 
     done, left = a, groups_of_keys(a, b)
     yield "A", problem_of(a)

@@ -14,7 +14,7 @@ from shearcal.reliability import Distribution, Problem, limit_state, variable
 from shearcal.reliability.formulas.expression import Expression, parse
 from shearcal.reliability.problem import check_margin
 
-from ..errors import InputError
+from ..errors import InputError, as_input_error
 from .formulas import function_name
 from .schema import Correlation
 from .text_files import read_toml
@@ -105,10 +105,8 @@ def _variable(section: VariableSection) -> Distribution:
 def load_problem(path: str | Path) -> tuple[Problem, list[str]]:
     """Read a problem file. Return the problem, and warnings about the models it calls and the entries it ignores."""
     keys = read_toml(Path(path))
-    try:
+    with as_input_error(InputError, path):
         return _problem(validate(ProblemFile, keys, ProblemFile))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _problem(file: ProblemFile) -> tuple[Problem, list[str]]:

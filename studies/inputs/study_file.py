@@ -14,7 +14,7 @@ from typing import Any
 from shearcal.calibration.changes import Change
 from shearcal.calibration.notes import Note
 
-from ..errors import InputError
+from ..errors import InputError, as_input_error
 from .schema import Study
 from .text_files import read_toml
 from .validation import KeyMistake, warning
@@ -28,10 +28,8 @@ def load_study(path: str | Path) -> Study:
     keys = read_toml(Path(path))
     if not keys:
         raise InputError(f"{path} is empty; `shearcal init` writes a study to start from")
-    try:
+    with as_input_error(InputError, path):
         study = Study(**keys)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     study._file = Path(path)
     return study
 

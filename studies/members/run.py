@@ -13,7 +13,7 @@ from shearcal.calibration.errors import CalibrationError
 from shearcal.models import Model, RangeWarning
 from shearcal.models.members import MEMBER_FAMILIES
 
-from ..errors import InputError
+from ..errors import as_input_error
 from ..execution.provenance import versions
 from ..inputs.schema import Study
 from ..inputs.study_file import load_study
@@ -98,7 +98,7 @@ def run_assessment(
     """
     table = read_members(path, options, loads=setting.load_names, defaults=setting.defaults)
     with ExitStack() as stack:
-        try:
+        with as_input_error(CalibrationError, path):
             parts, bad_rows = _prepare(table, setting)
             count = sum(part.members.size for part in parts)
             writing = _WRITING * count if out else 0
@@ -113,8 +113,6 @@ def run_assessment(
                 for first in range(0, part.members.size, _MEMBERS_AT_A_TIME):
                     frames.append(part.take(slice(first, first + _MEMBERS_AT_A_TIME)).results(setting.proof_test))
                     progress.advance(len(frames[-1]), reused=False)
-        except CalibrationError as error:
-            raise InputError(f"{path}: {error}") from None
         ranked = pd.concat(frames).sort_values(["beta", "row"], na_position="first")
         assessed = set(ranked.row)
         unread = [one.model_copy(update={"rows": sorted(assessed & {*one.rows})}) for one in table.unread]

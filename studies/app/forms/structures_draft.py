@@ -11,7 +11,7 @@ from shearcal.calibration.structures import BUILT_IN, LISTED_AXES, SUPPORT_WORDS
 from shearcal.models.inputs import described
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.models.quantities import Array
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import InputError, as_input_error
 from shearcal.studies.inputs.schema import StructureSection
 from shearcal.studies.inputs.situations import UNIFORM, structure_of
 from shearcal.studies.inputs.validation import as_list
@@ -121,10 +121,8 @@ class StructuresDraft:
         keys = {}
         for key, one in STRUCTURE_FIELDS.items():
             if text := self.texts.get(id, {}).get(key, "").strip():
-                try:
+                with as_input_error(InputError, one.label):
                     keys[key] = one.read(text)
-                except InputError as error:
-                    raise InputError(f"{one.label}: {error}") from None
         return keys
 
     def structure(self, id: str) -> Structure:

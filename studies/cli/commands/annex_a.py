@@ -8,7 +8,7 @@ from fractions import Fraction
 from shearcal.calibration import CalibrationError
 from shearcal.calibration.design_values import annex_a
 from shearcal.calibration.design_values.annex_a import Input, PartialFactor
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import InputError, as_input_error
 from shearcal.studies.report.table import Table, wrap
 
 from ..output import print_json
@@ -29,11 +29,9 @@ def main(args: Namespace) -> int:
     for key in replaced:
         if "." not in key and key not in annex_a.MEANINGS:
             raise InputError(f"{key}: give d, beta, alpha_R, or an input's bias or CoV, such as fc.cov=0.15")
-    try:
+    with as_input_error(CalibrationError):
         inputs = annex_a.annex_inputs(d, replaced)
         factors = {name: annex_a.partial_factor(name, inputs, beta, alpha_r) for name in annex_a.EXPONENTS}
-    except CalibrationError as error:
-        raise InputError(str(error)) from None
     notes = [annex_a.HOW_FAR_CONFIRMED, *_depth_notes(d, replaced)]
 
     if args.json:

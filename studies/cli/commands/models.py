@@ -10,7 +10,7 @@ from shearcal.models.catalogue import FAMILIES
 from shearcal.models.family import Family
 from shearcal.models.members import COLUMN_INPUTS
 from shearcal.models.model import CHECKED
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import as_input_error
 from shearcal.studies.report.table import Column, Table, paragraphs, span, wrap
 
 
@@ -25,10 +25,8 @@ def main(args: Namespace) -> int:
             )
         )
     else:
-        try:
+        with as_input_error(ModelError):
             blocks = [_model(get_model(args.name))]
-        except ModelError as error:
-            raise InputError(str(error)) from None
     print("\n\n".join(blocks))
     return 0
 

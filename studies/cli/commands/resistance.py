@@ -6,7 +6,7 @@ from typing import Any
 
 from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.models import Model, ModelError, get_model
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import InputError, as_input_error
 
 from ..output import print_json, tell
 
@@ -75,13 +75,11 @@ def main(args: Namespace) -> int:
         if name in ("gamma", "design", "v_min"):
             raise InputError(f"give {name} as the flag --{name.replace('_', '-')}")
     inputs = named_numbers(args.inputs, example="rho=0.01")
-    try:
+    with as_input_error(ModelError):
         model = _chosen_model(args)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             value = float(model(gamma=args.gamma, design=args.design, **inputs))
-    except ModelError as error:
-        raise InputError(str(error)) from None
     symbol, unit = model.output
     if unit == "N":
         value, unit = value / 1000, "kN"

@@ -9,7 +9,7 @@ from shearcal.calibration.evidence.model_fit import ModelFit
 from shearcal.calibration.evidence.verification.of_surface import check_surface
 from shearcal.models import Model, ModelError, get_model, list_models
 from shearcal.models.catalogue import FAMILIES
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import InputError, as_input_error
 from shearcal.studies.inputs.cases import study_formulas
 from shearcal.studies.inputs.schema import Study
 from shearcal.studies.inputs.study_file import load_study
@@ -66,10 +66,8 @@ def _models(args: Namespace, study: Study, options: TableOptions) -> dict[Model,
             group = [model for model in own.values() if model.family.name == family] + list_models(family)
             models |= {model: models.get(model, False) for model in group}
         else:
-            try:
+            with as_input_error(ModelError, "--model"):
                 models[own.get(name) or get_model(name)] = True
-            except ModelError as error:
-                raise InputError(f"--model: {error}") from None
     return models
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from shearcal.models.quantities import Array
 from shearcal.reliability.formulas.expression import FUNCTIONS, ExpressionError, parse
-from shearcal.studies.errors import InputError
+from shearcal.studies.errors import as_input_error
 
 from ..columns.column import Column, as_text
 from ..columns.grid import Grid
@@ -30,11 +30,9 @@ def passes(text: str, grid: Grid, inputs: Mapping[str, Array], text_inputs: Mapp
     An input's name stands for its values in shearcal's units, and a header for the cells as they are written.
     """
     values = {**inputs, "row": grid.rows.astype(float)}
-    try:
+    with as_input_error(ExpressionError, f"filter {text!r}"):
         formula, _ = _as_formula(text, grid, values, text_inputs)
         return np.broadcast_to(parse(formula, values)(**values), grid.rows.shape)
-    except ExpressionError as error:
-        raise InputError(f"filter {text!r}: {error}") from None
 
 
 def columns_named(text: str, grid: Grid, inputs: Collection[str], text_inputs: Mapping[str, Column]) -> list[Column]:
