@@ -11,20 +11,7 @@ from shearcal.models.quantities import Array
 
 from ..model_fit import LEVEL, RANGE_INPUTS, ModelFit, Tests
 from ..statistics import class_name, moments, regression
-from .results import (
-    AnnexD,
-    DepthBin,
-    DepthClass,
-    DistributionFit,
-    Distributions,
-    DominantTests,
-    InputTrend,
-    Intervals,
-    SizeEffect,
-    SuspectTest,
-    TailCount,
-    Verification,
-)
+from . import results
 
 OVER_BENDING = 1.2  # strain hardening and a simple stress block can explain a failure load up to this multiple
 _OUTLIER = 3.5  # robust standard deviations of ln ratio
@@ -40,7 +27,9 @@ def annex_d_factors(n: Any) -> tuple[Array, Array]:
     return special.stdtrit(n - 1, 0.95) * widen, special.stdtrit(n - 1, 0.999) * widen
 
 
-def verify(model: Model, tests: Tests, *, class_limits: Sequence[float] = (1000,), seed: int = 1) -> Verification:
+def verify(
+    model: Model, tests: Tests, *, class_limits: Sequence[float] = (1000,), seed: int = 1
+) -> results.Verification:
     """Return the statistics of V_test/V_model.
 
     The result has named fields, and is also a dictionary with the keys that `shearcal verify --json` prints.
@@ -53,7 +42,7 @@ def verify(model: Model, tests: Tests, *, class_limits: Sequence[float] = (1000,
     resampled = _figures(fit.resample(columns, 2000 if len(ratio) <= 5000 else 500, seed))
     ends = {name: fit.interval(resampled[name]).tolist() for name, value in figures.items() if np.isfinite(value)}
     has_depth = model.family.area is not None
-    return Verification(
+    return results.Verification(
         model=model.name,
         n=len(ratio),
         **figures,
@@ -63,7 +52,7 @@ def verify(model: Model, tests: Tests, *, class_limits: Sequence[float] = (1000,
         correlation=float(np.corrcoef(measured, predicted)[0, 1]) if np.ptp(measured) and np.ptp(predicted) else np.nan,
         unsafe_share=float(np.mean(ratio < 1)),
         annex_d=_annex_d(len(ratio), figures["b"], figures["v_delta"]),
-        intervals=Intervals(
+        intervals=results.Intervals(
             LEVEL, fit.resampled, ends["mean"], ends["cov"], ends["b"], ends["v_delta"], ends.get("slope")
         ),
         distribution=_distributions(ratio),
@@ -85,11 +74,11 @@ def _figures(sums: Array) -> dict[str, Array]:
     return {"mean": mean, "cov": cov, "b": b, "v_delta": v_delta, "slope": regression(sums)[0]}
 
 
-def _annex_d(n: int, b: float, v_delta: float) -> AnnexD:
+def _annex_d(n: int, b: float, v_delta: float) -> results.AnnexD:
     k_n, k_dn = map(float, annex_d_factors(n))
     q = np.sqrt(np.log1p(v_delta**2))
     characteristic, design = (b * np.exp(-np.array([k_n, k_dn]) * q - q**2 / 2)).tolist()
-    return AnnexD(k_n, k_dn, characteristic, design)
+    return results.AnnexD(k_n, k_dn, characteristic, design)
 
 
 def _trend_inputs(fit: ModelFit) -> list[str]:
@@ -99,17 +88,17 @@ def _trend_inputs(fit: ModelFit) -> list[str]:
     return [name for name in present if fit.column(name).min() > 0 and np.ptp(np.log(fit.column(name))) > 1e-6]
 
 
-def trend(values: Array, ln_ratio: Array, groups: Array) -> InputTrend:
+def trend(values: Array, ln_ratio: Array, groups: Array) -> results.InputTrend:
     """Regress ln ratio on ln values. The standard error is the sandwich one, with `groups` as the clusters."""
     x = np.log(values) - np.log(values).mean()
     slope = x @ ln_ratio / (x @ x)
     scores = np.bincount(groups, x * (ln_ratio - ln_ratio.mean() - slope * x))
-    return InputTrend(float(slope), float(np.sqrt(scores @ scores * len(scores) / (len(scores) - 1)) / (x @ x)))
+    return results.InputTrend(float(slope), float(np.sqrt(scores @ scores * len(scores) / (len(scores) - 1)) / (x @ x)))
 
 
-def _classes(fit: ModelFit) -> list[DepthClass]:
+def _classes(fit: ModelFit) -> list[results.DepthClass]:
     return [
-        DepthClass(class_name(fit.class_limits, index), int(one.n or 0), one.mean, one.cov)
+        results.DepthClass(class_name(fit.class_limits, index), int(one.n or 0), one.mean, one.cov)
         for index, one in enumerate(fit.statistics().classes)
     ]
 
@@ -124,14 +113,14 @@ def _duplicates(fit: ModelFit) -> list[list[str]]:
     return [[fit.tests.name(i) for i in rows] for rows in sets]
 
 
-def _outliers(fit: ModelFit) -> list[SuspectTest]:
+def _outliers(fit: ModelFit) -> list[results.SuspectTest]:
     ratio = fit.ratio
     distance = np.abs(np.log(ratio) - np.median(np.log(ratio)))
     far = np.flatnonzero(distance > _OUTLIER * max(1.4826 * float(np.median(distance)), 1e-3))
-    return [SuspectTest(fit.tests.name(i), float(ratio[i])) for i in far]
+    return [results.SuspectTest(fit.tests.name(i), float(ratio[i])) for i in far]
 
 
-def _dominant(fit: ModelFit, columns: Array) -> list[DominantTests]:
+def _dominant(fit: ModelFit, columns: Array) -> list[results.DominantTests]:
     """Find the tests that carry much of the weight in b, the CoV or the slope."""
     ratio, ln_d = fit.ratio, fit.terms[:, 5]
     weights = {"b": fit.predicted**2, "cov": (ratio - ratio.mean()) ** 2, "slope": (ln_d - ln_d.mean()) ** 2}
@@ -141,29 +130,29 @@ def _dominant(fit: ModelFit, columns: Array) -> list[DominantTests]:
         if heavy.any() and weight.sum() > 1e-12:
             tests = [fit.tests.name(i) for i in np.flatnonzero(heavy)]
             without = float(_figures(columns[~heavy].sum(axis=0))[figure])
-            found.append(DominantTests(figure, tests, float(weight[heavy].sum() / weight.sum()), without))
+            found.append(results.DominantTests(figure, tests, float(weight[heavy].sum() / weight.sum()), without))
     return found
 
 
-def _above_bending(fit: ModelFit) -> list[SuspectTest]:
+def _above_bending(fit: ModelFit) -> list[results.SuspectTest]:
     """Find the tests that carried far more than their bending strength, which points to a misprint."""
     kind = fit.model.family.member
     if kind is None or not set(kind.bending_inputs) <= set(fit.values):
         return []
     ratio = fit.tests.measured / kind.bending(fit.values, design=False)
-    return [SuspectTest(fit.tests.name(i), float(ratio[i])) for i in np.flatnonzero(ratio > OVER_BENDING)]
+    return [results.SuspectTest(fit.tests.name(i), float(ratio[i])) for i in np.flatnonzero(ratio > OVER_BENDING)]
 
 
-def _distributions(ratio: Array) -> Distributions | None:
+def _distributions(ratio: Array) -> results.Distributions | None:
     """Return a lognormal and a normal fit with their lower tails, or None if the tests are too few or too alike."""
     if len(ratio) < _FEWEST_FOR_FIT or np.std(np.log(ratio)) < 1e-9:
         return None
     lognormal, normal = _distribution_fit(ratio, logarithmic=True), _distribution_fit(ratio, logarithmic=False)
     better = "lognormal" if lognormal.log_likelihood >= normal.log_likelihood else "normal"
-    return Distributions(better, lognormal, normal)
+    return results.Distributions(better, lognormal, normal)
 
 
-def _distribution_fit(ratio: Array, logarithmic: bool) -> DistributionFit:
+def _distribution_fit(ratio: Array, logarithmic: bool) -> results.DistributionFit:
     import openturns as ot
 
     normalised = ot.Sample((np.log(ratio) if logarithmic else ratio)[:, None])
@@ -171,15 +160,15 @@ def _distribution_fit(ratio: Array, logarithmic: bool) -> DistributionFit:
     fit = ot.LogNormal(*normal.getParameter()) if logarithmic else normal
     fractiles = {p: fit.computeQuantile(p)[0] for p in _TAIL}
     test = ot.NormalityTest.AndersonDarlingNormal(normalised)
-    return DistributionFit(
+    return results.DistributionFit(
         log_likelihood=float(np.sum(fit.computeLogPDF(ot.Sample(ratio[:, None])))),
         # The formula for p is a parabola in the statistic, which turns upward again for very poor fits.
         anderson_darling_p=0.0 if test.getStatistic() > 10 else float(test.getPValue()),
-        lower_tail=[TailCount(p, x, p * len(ratio), int(np.sum(ratio < x))) for p, x in fractiles.items()],
+        lower_tail=[results.TailCount(p, x, p * len(ratio), int(np.sum(ratio < x))) for p, x in fractiles.items()],
     )
 
 
-def _size_effect(fit: ModelFit) -> SizeEffect | None:
+def _size_effect(fit: ModelFit) -> results.SizeEffect | None:
     """Return the exponent of d in the tests and in the model, and d0 of the size-effect law.
 
     Each test's stress is divided by the model's for the same member at one common depth, which takes
@@ -202,9 +191,9 @@ def _size_effect(fit: ModelFit) -> SizeEffect | None:
     best = minimize_scalar(lambda t: np.var(tests - np.log(size_law(np.exp(x), np.exp(t)))), bounds=bounds)
     # At a bound the tests fall faster than −1/2, or not at all, and no d0 describes them.
     d0 = float(np.exp(best.x)) if len(x) > 2 and np.abs(best.x - bounds).min() > 0.01 else None
-    return SizeEffect(
+    return results.SizeEffect(
         exponent=float(np.polyfit(x, tests, 1)[0]),
         model_exponent=float(np.polyfit(x, own, 1)[0]),
         d0=d0,
-        bins=list(map(DepthBin, np.exp(x).tolist(), counts.tolist(), np.exp(tests).tolist())),
+        bins=list(map(results.DepthBin, np.exp(x).tolist(), counts.tolist(), np.exp(tests).tolist())),
     )

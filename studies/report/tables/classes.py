@@ -8,22 +8,8 @@ from shearcal.calibration.results import Option
 
 from ..record import FinishedCase
 from ..table import HALF_A_DIGIT, Column, Table, show, span
+from . import wording
 from .factors import Row, Span, rows_of
-from .wording import (
-    beta_text,
-    class_depths,
-    class_remarks,
-    factor_text,
-    factors_text,
-    gamma_rd_by_class,
-    in_own_symbol,
-    listed,
-    missed_floor,
-    shown_factor,
-    star_note,
-    starred_class,
-    todays_factor,
-)
 
 _RECOMMENDED = "Recommended rule"
 _MOST_CLASSES = 3  # that a cell can list
@@ -50,7 +36,7 @@ def _by_class(case: FinishedCase, gamma_rd: list[float]) -> str:
     """Return a γ_Rd for each class, as "0.89 for d ≤ 1000 mm, 1.13 for d > 1000 mm"."""
     if len(gamma_rd) > _MOST_CLASSES:
         return f"{span(*Span.of(gamma_rd))} over {len(gamma_rd)} classes"
-    texts = [factor_text(value) if isfinite(value) else "none" for value in gamma_rd]
+    texts = [wording.factor_text(value) if isfinite(value) else "none" for value in gamma_rd]
     if len(texts) == 1:
         return texts[0]
     return ", ".join(f"{text} for {row.depth_class}" for text, row in zip(texts, case.factors, strict=True))
@@ -65,17 +51,17 @@ def _calibrated(case: FinishedCase, title: str) -> Rule:
     """Return the factors that meet the study's criterion, as a divisor on top of today's rule."""
     means = [row.beta_mean for row in case.factors]
     if case.factor.multiplies and len(means) <= _MOST_CLASSES:
-        title = factors_text(case) + (" by class" if len(means) > 1 else "")
+        title = wording.factors_text(case) + (" by class" if len(means) > 1 else "")
     title += ", mean on target" if all(abs(mean - case.target) < _ON_TARGET for mean in means) else ", as calibrated"
-    gamma_rd = _by_class(case, gamma_rd_by_class(case))
+    gamma_rd = _by_class(case, wording.gamma_rd_by_class(case))
     if case.spread is None:
         return Rule(title, gamma_rd, _class_means(means), case.beta_range[0], nan)
     return Rule(title, gamma_rd, show(case.spread.beta_mean, ".2f"), case.beta_range[0], case.spread.loss_mean)
 
 
 def _rules(case: FinishedCase) -> list[Rule]:
-    today = f"Today's rule, {todays_factor(case)}"
-    by_class = f"{todays_factor(case)}, γ_Rd{' by class' if len(case.factors) > 1 else ''}"
+    today = f"Today's rule, {wording.todays_factor(case)}"
+    by_class = f"{wording.todays_factor(case)}, γ_Rd{' by class' if len(case.factors) > 1 else ''}"
     if case.proposal is None:
         means = _class_means([row.beta_code_mean for row in case.factors])
         return [Rule(today, "1", means, case.lowest_today, 0), _calibrated(case, by_class)]
@@ -92,7 +78,7 @@ def rules_table(case: FinishedCase) -> Table:
     """Return the rules of a calibration, all in terms of γ_Rd. `case` is at its printed factors."""
 
     def remark(rule: Rule) -> str:
-        misses = missed_floor(case, rule.option) if case.misses_floor(rule.beta_min) else ""
+        misses = wording.missed_floor(case, rule.option) if case.misses_floor(rule.beta_min) else ""
         is_marked = rule.option is not None and rule.option.recommended and rule.title != _RECOMMENDED
         return "; ".join(filter(None, ["recommended" * is_marked, misses]))
 
@@ -100,7 +86,7 @@ def rules_table(case: FinishedCase) -> Table:
         Column(lambda rule: rule.title, "rule"),
         Column(lambda rule: rule.gamma_rd, "γ_Rd"),
         Column(lambda rule: rule.beta_mean, "mean β", "s"),
-        Column(lambda rule: beta_text(rule.beta_min, case.floor), "lowest β", "s"),
+        Column(lambda rule: wording.beta_text(rule.beta_min, case.floor), "lowest β", "s"),
         Column(lambda rule: rule.mean_loss, "mean loss", ".0%"),
         Column(remark, ""),
     ]
@@ -111,10 +97,10 @@ def rules_table(case: FinishedCase) -> Table:
     if case.proposal and any(option.weakest_in_scope for option in case.proposal.options[1:]):
         notes.append("β is that of the situations studied; “floor kept” is for every member that a clause would cover.")
     if not case.factor.multiplies and len(case.factors) <= _MOST_CLASSES and isfinite(case.beta_range[0]):
-        notes.append(f"Written as one factor, the second row is {factors_text(case)}.")
+        notes.append(f"Written as one factor, the second row is {wording.factors_text(case)}.")
     for row in case.factors:
-        if remarks := class_remarks(case, row):
-            notes.append(f"The second row for {row.depth_class}: {listed(remarks)}.")
+        if remarks := wording.class_remarks(case, row):
+            notes.append(f"The second row for {row.depth_class}: {wording.listed(remarks)}.")
     if case.v_min and case.v_min.rule == "kept":
         notes.append("In the second row alone, the least resistance v_min keeps today's value.")
     if case.rounded_separately:
@@ -127,27 +113,28 @@ def rules_table(case: FinishedCase) -> Table:
 def _checked(row: Row) -> str:
     if row.case.factor_is_a_formula:
         return "the formula above"
-    gamma_rd = row.factors.gamma_rd_code_gamma_c
-    return factor_text(gamma_rd) if row.case.given_is_gamma_rd else shown_factor(row.case, row.factors.gamma_m)
+    if row.case.given_is_gamma_rd:
+        return wording.factor_text(row.factors.gamma_rd_code_gamma_c)
+    return wording.shown_factor(row.case, row.factors.gamma_m)
 
 
 def check_table(case: FinishedCase) -> Table:
     """Return the factors of a check, with their β and their cost."""
     is_new = not case.checked_as_it_stands
     columns: list[Column[Row]] = [
-        Column(lambda row: starred_class(row.factors), "depth class"),
-        Column(lambda row: class_depths(row.factors), "d studied, mm"),
+        Column(lambda row: wording.starred_class(row.factors), "depth class"),
+        Column(lambda row: wording.class_depths(row.factors), "d studied, mm"),
         Column(lambda row: row.factors.beta_code_mean if is_new else None, "mean β of today's rule", ".2f"),
-        Column(lambda _: shown_factor(case, case.code_gamma) if case.given_is_gamma_rd else "", "γ_c", "s"),
+        Column(lambda _: wording.shown_factor(case, case.code_gamma) if case.given_is_gamma_rd else "", "γ_c", "s"),
         Column(_checked, "γ_Rd" if case.given_is_gamma_rd else "γ_M", "s"),
         Column(lambda row: row.factors.beta_mean, "mean β", ".2f"),
         Column(lambda row: row.factors.beta_min, "lowest β", ".2f"),
         Column(lambda row: row.factors.loss_mean if is_new else None, "mean loss", ".0%"),
-        Column(lambda row: "; ".join(class_remarks(case, row.factors)), "remark"),
+        Column(lambda row: "; ".join(wording.class_remarks(case, row.factors)), "remark"),
     ]
-    notes = [star_note([case])]
+    notes = [wording.star_note([case])]
     if case.given_is_gamma_rd:
         notes.append("γ_Rd divides today's design resistance, after that has been computed in full.")
     if is_new and any(row.loss_mean <= -HALF_A_DIGIT for row in case.factors):
         notes.append("A negative loss is a gain.")
-    return in_own_symbol(Table.declared("", columns, rows_of(case), notes), [case])
+    return wording.in_own_symbol(Table.declared("", columns, rows_of(case), notes), [case])
