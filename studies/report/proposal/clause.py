@@ -97,8 +97,7 @@ def _on_beta(case: FinishedCase, proposal: Proposal, option: Option) -> str:
 
 def _resistance(case: FinishedCase) -> tuple[str, list[Block]]:
     """Paragraph (1): the design resistance."""
-    factor = case.factor
-    today = factor.text(case.code_gamma) if factor.multiplies else f"{factor.symbol} = {case.code_gamma:.4g}"
+    today = case.factor.as_in_code(case.code_gamma)
     symbols = [
         f"V_code is the design shear resistance according to {case.premises.model_source}, with {today} and including "
         f"{_v_min(case)}",

@@ -111,6 +111,10 @@ def test_the_clause_of_a_code_that_multiplies_names_its_phi():
     assert "1/φ" not in text
 
 
+def test_the_clause_keeps_the_third_decimal_of_todays_phi():
+    assert "with φ = 0.725 and" in words(clause_blocks(case_of(models=["aci318-14"], code={"gamma_c": 1 / 0.725})))
+
+
 def test_the_clause_of_a_stored_result_keeps_its_rule_and_claims_no_more_than_was_shown(slender):
     """Release 0.3 had a maximum for each term, did not hold a/d, and kept the floor at the studied values alone."""
     stored = slender.model_dump(by_alias=True)
