@@ -29,12 +29,6 @@ fck = {{ from = 25, to = 50, count = {count} }}
 rho = {{ from = 0.005, to = 0.015, count = {count} }}
 load_ratio = {{ from = 0.1, to = 0.7, count = {ratios} }}
 """
-RULE = """compare = []
-situations.a_over_d = [3, 5]
-uncertainty.assumption = "evidence"
-formulas.rule.stress = "C * (100*rho)**(1/3) * fc**p * (3/a_over_d)**r * (1 + d/200)**-n"
-"""
-STARTS = {"C": 0.3, "n": 0.3, "p": 0.33, "r": 0.1}
 
 
 @dataclass(frozen=True)
@@ -132,28 +126,8 @@ def members(versions: list[Version], count: int) -> None:
     print(f"  {assess(10 * count, 0.1, ours) / some:.2f} times as long as a tenth of them")
 
 
-def constants() -> None:
-    """Time free constants against an ordinary calibration, in this process, since start-up would hide the gap."""
-    import tomllib
-    import warnings
-
-    from shearcal.studies import Study, run_study
-
-    def seconds(free: str) -> float:
-        keys = tomllib.loads(RULE)
-        keys["formulas"]["rule"]["terms"] = {name: start for name, start in STARTS.items() if name not in free}
-        keys["calibration"] = {"parameters": {name: {"start": STARTS[name]} for name in free}}
-        began = time.process_time()
-        run_study(Study(**keys), jobs=1)
-        return time.process_time() - began
-
-    warnings.simplefilter("ignore")
-    ordinary, two, four = np.min([[seconds(free) for free in ("", "Cn", "Cnpr")] for _ in range(8)], axis=0)
-    print(f"2 and 4 free constants take {two / ordinary:.2f} and {four / ordinary:.2f} times {ordinary:.2f} s")
-
-
 def main() -> None:
-    parts = ["verify", "default", "small", "large", "members", "constants"]
+    parts = ["verify", "default", "small", "large", "members"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few seconds, to see that it runs")
     parser.add_argument("--baseline", help="a git revision to compare with")
@@ -176,8 +150,6 @@ def main() -> None:
             sampled(versions, depths=1000, count=10, ratios=10, repeats=1)
         if "members" in args.part:
             members(versions, 10_000)
-        if "constants" in args.part:
-            constants()
 
 
 if __name__ == "__main__":
