@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Self, TypeAlias
 
 import numpy as np
-from scipy import optimize
+import scipy  # scipy.optimize is slow to load, and this way only its use loads it
 
 from shearcal.models.quantities import Array
 
@@ -195,7 +195,7 @@ class Fit:
         """Search by Nelder and Mead's method. One that follows slopes stalls on a kink, short of the best point."""
         scale = self.space.scale(start)
         simplex = np.vstack([np.zeros(len(start)), 0.02 * np.eye(len(start))])
-        result = optimize.minimize(
+        result = scipy.optimize.minimize(
             lambda step: self.score(self.space.clip(start + scale * step)),
             simplex[0],
             method="Nelder-Mead",
@@ -221,7 +221,7 @@ class Fit:
             return np.vstack([(root_weights * misses(beta)[1])[:, None] * slopes, _ANCHOR * np.eye(len(start))])
 
         bounds = (1 + (space.lower - start) / scale, 1 + (space.upper - start) / scale)
-        result = optimize.least_squares(residuals, np.ones(len(start)), jacobian, bounds, ftol=1e-11, gtol=1e-7)
+        result = scipy.optimize.least_squares(residuals, np.ones(len(start)), jacobian, bounds, ftol=1e-11, gtol=1e-7)
         return point_at(result.x)
 
     def _raised_to_conditions(self, start: Array) -> Array:
@@ -290,7 +290,7 @@ class Fit:
                 parts.append((weights * np.exp(np.minimum(log_ratio, 200))) @ slopes_at(*step))
             return np.vstack(parts)
 
-        result = optimize.minimize(
+        result = scipy.optimize.minimize(
             lambda step: criterion.cost(beta_at(*step), weights),
             np.zeros(len(start)),
             jac=cost_slopes,

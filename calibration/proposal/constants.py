@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy  # scipy.optimize is slow to load, and this way only its use loads it
 
 from shearcal.models.quantities import Array
 
@@ -188,7 +188,7 @@ class Constants:
             if self.criterion.kind == "mean-pf":
                 conditions.append({"type": "ineq", "fun": self._over_mean_pf})
             options = {"ftol": 1e-8, "maxiter": 50}
-            found = optimize.minimize(
+            found = scipy.optimize.minimize(
                 self._cost, x, jac=True, method="SLSQP", bounds=bounds, constraints=conditions, options=options
             )
             x, solved = np.clip(found.x, *np.transpose(bounds)), True

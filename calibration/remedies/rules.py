@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # scipy.optimize is slow to load, and this way only its use loads it
 
 from shearcal.models import size_law
 from shearcal.models.quantities import Array
@@ -47,7 +47,7 @@ class Growth:
         bounds = np.log([[depths[0] / 2, 20], [depths[-1], 20_000]])
         starts = np.clip(np.log([[d, 3 * d] for d in (typical, *depths[::3])]), bounds[0] + 0.01, bounds[1] - 0.01)
         nearest = sorted(starts, key=lambda p: np.sum(misses(p) ** 2))[:2]
-        best = min((least_squares(misses, p, bounds=bounds) for p in nearest), key=lambda fit: fit.cost)
+        best = min((scipy.optimize.least_squares(misses, p, bounds=bounds) for p in nearest), key=lambda fit: fit.cost)
         start, length = (float(f"{x:.2g}") for x in np.exp(best.x))
         return cls(start, length, round(line(start, length)[1], 3) + 0.0)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy  # scipy.optimize is slow to load, and this way only its use loads it
 
 from shearcal.models.quantities import Array
 
@@ -52,7 +52,7 @@ def _balancing_target(problem: CalibrationProblem, today: Assessment, weights: A
     lowest, highest = max(np.nanmin(today.beta) - 0.01, 0.001), max(np.nanmax(today.beta) + 0.01, 0.002)
     if wanted_step(lowest) > 0:
         return 0.0
-    return float(optimize.brentq(wanted_step, lowest, highest, xtol=1e-4))
+    return float(scipy.optimize.brentq(wanted_step, lowest, highest, xtol=1e-4))
 
 
 def target_note(problem: CalibrationProblem) -> list[Note]:
