@@ -16,7 +16,6 @@ from ..resuming.identity import checkpoint_key, identify
 from ..running.checkpoints import Checkpoints
 from ..running.progress import Progress
 from ..running.runner import Runner
-from ..running.team import Team
 
 _FEWEST_CASES = 4
 _LEAST_WORK = 300_000  # a smaller run ends before workers have started
@@ -56,9 +55,7 @@ def workers_agree(models: Sequence[Model], problems: list[CalibrationProblem], r
         return False
 
 
-def calibrations(
-    problems: list[CalibrationProblem], runner: Runner, team: Team
-) -> Generator[Calibration | None, None, None]:
+def calibrations(problems: list[CalibrationProblem], runner: Runner) -> Generator[Calibration | None, None, None]:
     """Yield the calibration of each problem, in order, if sharing whole cases pays.
 
     The caller must itself calibrate a problem for which None is yielded, and all that are left if this ends early.
@@ -67,9 +64,7 @@ def calibrations(
     worthwhile = small and len(problems) >= _FEWEST_CASES and runner.progress.total > _LEAST_WORK
     if worthwhile and runner.jobs > 1 and runner.client is None:
         tasks = [(problem, runner.checkpoints, runner.earlier_keys) for problem in problems]
-        sizes = [work(problem) for problem in problems]
-        finished = team.share(_calibrate, tasks, runner.jobs, sizes)
-        with suppress(BrokenExecutor, PicklingError), closing(finished):
-            for size, (calibration, progress) in zip(sizes, finished, strict=True):
-                runner.progress.advance(size, progress.reused, chunks=progress.computed + progress.reused)
+        with suppress(BrokenExecutor, PicklingError), closing(runner.in_order(_calibrate, tasks)) as finished:
+            for problem, (calibration, progress) in zip(problems, finished, strict=True):
+                runner.progress.advance(work(problem), progress.reused, chunks=progress.computed + progress.reused)
                 yield calibration

@@ -22,7 +22,6 @@ from ..resuming.identity import checkpoint_key, forget_models
 from ..running.folder import Folder
 from ..running.progress import Progress
 from ..running.runner import Runner, connect, worker_count
-from ..running.team import Team
 from .cases_in_parallel import calibrations, workers_agree
 from .provenance import provenance
 from .writing import Writer, earlier_results
@@ -88,14 +87,13 @@ def execute(
             if not workers_agree(models, problems, runner):
                 progress.tell("A Python formula is not the same in a worker process, so one job does all the work.")
                 runner.jobs = 1
-            team = stack.enter_context(closing(Team()))
             writer = Writer(folder, cases.ready, earlier)
-            with closing(calibrations(problems, runner, team)) as from_workers:
+            with closing(calibrations(problems, runner)) as from_workers:
                 outcomes = [_run_case(case, runner, writer, from_workers) for case in cases.cases]
             run = RunFigures(
                 seconds=round(progress.elapsed, 2), chunks_computed=progress.computed, chunks_reused=progress.reused
             )
-            return writer.finish(StudyRecord(**dict(origin), run=run, cases=outcomes, files=[]), runner, team)
+            return writer.finish(StudyRecord(**dict(origin), run=run, cases=outcomes, files=[]), runner)
 
 
 def _run_case(

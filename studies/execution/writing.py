@@ -15,7 +15,6 @@ from ..report.record import Provenance, StudyRecord
 from ..results import Results, load_results, stored_form, typed_record
 from ..running.folder import Folder
 from ..running.runner import Runner
-from ..running.team import Team
 
 _ROWS_AT_A_TIME = 100_000
 
@@ -63,7 +62,7 @@ class Writer:
             else:
                 self.in_memory.append(frame)
 
-    def finish(self, record: StudyRecord, runner: Runner, team: Team) -> Results:
+    def finish(self, record: StudyRecord, runner: Runner) -> Results:
         """Write the tables, the report and results.json, move them into the folder, and return the results."""
         folder = self.folder
         if folder is None:
@@ -72,9 +71,9 @@ class Writer:
         runner.progress.begin("writing the report", 0)
         # The report is made from the stored form, so that `shearcal report` makes the same one.
         stored, staging = StudyRecord.model_validate(stored_form(record)), folder.staging
-        with team.meanwhile(write_spreadsheet, stored, staging / "beta.csv", staging):
-            write_tables(stored, staging)
-            write_report(stored, staging)
+        write_tables(stored, staging)
+        write_report(stored, staging)
+        write_spreadsheet(stored, staging / "beta.csv", staging)
         results = Results(stored_form(record) | {"files": folder.staged()}, folder.path)
         (staging / "results.json").write_text(json.dumps(results.record, indent=1, allow_nan=False), encoding="utf-8")
         # `shearcal report --all-figures` may have drawn figures that the earlier results do not list.

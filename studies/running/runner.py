@@ -1,5 +1,6 @@
 """Chunks of work, run here, on joblib's workers or on a Dask cluster, each checkpointed as it ends."""
 
+import gc
 import os
 import signal
 import threading
@@ -18,6 +19,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 from ..errors import InputError, RunError
 from .checkpoints import REVISION, Array, Checkpoints
 from .progress import Progress
+from .tuning import GARBAGE_THRESHOLD
 
 Arrays = dict[str, Array]
 _WORTH_WORKERS = 500_000  # of work, which takes about two seconds; a smaller run ends before workers have started
@@ -41,6 +43,7 @@ def end_with_parent(parent: int, _generation: str = "") -> None:
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(GARBAGE_THRESHOLD)
 
     def watch() -> None:
         try:

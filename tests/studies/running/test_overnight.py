@@ -2,6 +2,7 @@
 
 import errno
 import json
+import multiprocessing
 import os
 import signal
 import socket
@@ -260,6 +261,17 @@ def test_small_cases_go_to_the_workers_whole(tmp_path, monkeypatch):
     assert (tmp_path / "2/run.log").read_text(encoding="utf-8").count(
         "calibrating γ_M"
     ) == 1  # the failed one, run again
+
+
+@pytest.mark.filterwarnings("ignore:Loky-backed parallel loops")
+def test_a_worker_of_the_callers_own_pool_does_all_the_work_itself(monkeypatch):
+    monkeypatch.setattr(cases_in_parallel, "_LEAST_WORK", 0)
+    study = Study(
+        uncertainty=TYPED, situations=SMALL, compare=[], proposal={"models": []}, sweep={"seed": [1, 2, 3, 4]}
+    )
+    expected = run_study(study, jobs=1).factors
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)  # so that it may have no children
+    assert run_study(study, jobs=2).factors.equals(expected)
 
 
 def reads_a_global(d, fc):
