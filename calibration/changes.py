@@ -4,8 +4,6 @@ A row of the comparisons, a variant of a sweep, a choice that moves the answer, 
 option are all changes. `CalibrationProblem.changed` applies one, and lists the keys that it knows.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +21,7 @@ class Change:
     label: str
     settings: Mapping[str, Any]  # by the key's path in a study file
 
-    def then(self, step: Change) -> Change:
+    def then(self, step: "Change") -> "Change":
         """Return this change with a further step added, under the step's label."""
         return Change(step.label, {**self.settings, **step.settings})
 

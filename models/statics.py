@@ -8,8 +8,6 @@ be an array with one entry for each member. Figures along the members have one m
 6.0
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,7 +51,7 @@ class Loading:
     uniform: ArrayLike = 0.0  # N/mm
     line: ArrayLike = 0.0  # N
 
-    def __add__(self, other: Loading) -> Loading:
+    def __add__(self, other: "Loading") -> "Loading":
         return Loading(np.add(self.uniform, other.uniform), np.add(self.line, other.line))
 
 

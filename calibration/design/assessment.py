@@ -1,7 +1,5 @@
 """β of design situations at given factors, by FORM, SORM or sampling."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from typing import Any
@@ -60,7 +58,7 @@ class Assessment:
         if np.ndim(self.half_width) == 0:
             object.__setattr__(self, "half_width", np.full(np.shape(self.beta), self.half_width))
 
-    def take(self, rows: Any) -> Assessment:
+    def take(self, rows: Any) -> "Assessment":
         """Return the assessment of the chosen situations."""
         return Assessment(*(getattr(self, f.name)[rows] for f in fields(self)))
 

@@ -1,7 +1,5 @@
 """The criteria: how a calibration judges the β of many situations together, and what a proposal must meet."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -119,7 +117,7 @@ class Criterion:
                 np.maximum.at(log_gamma, groups[known], needed[known])
         return log_gamma
 
-    def _least_squares(self, lines: _GroupLines) -> Array:
+    def _least_squares(self, lines: "_GroupLines") -> Array:
         """With a penalty, solve again until the same situations stay below the target."""
         weights = lines.weights
         for _ in range(30):
@@ -132,7 +130,7 @@ class Criterion:
                 break
         return log_gamma
 
-    def _by_newton(self, lines: _GroupLines, log_gamma: Array) -> Array:
+    def _by_newton(self, lines: "_GroupLines", log_gamma: Array) -> Array:
         """Solve either of the other criteria. Each is written as the logarithm of a sum, which is nearly linear."""
         for _ in range(_NEWTON_STEPS):
             beta = lines.at(log_gamma)

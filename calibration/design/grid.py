@@ -1,7 +1,5 @@
 """Design situations described without being built, so that their number is known before memory is spent."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -73,7 +71,7 @@ class SituationGrid:
             return None
         return self.row_names[situation * len(self.row_names) // self.size] or None
 
-    def on_structures(self, structures: Sequence[Structure]) -> SituationGrid:
+    def on_structures(self, structures: Sequence[Structure]) -> "SituationGrid":
         """Return the situations of these structures, at this grid's depths and with its other axes.
 
         Each structure's weight is shared out among its members, in proportion to the weights of their depths.
@@ -93,13 +91,13 @@ class SituationGrid:
             depth_weights=depth_weights,
         )
 
-    def without_structures(self) -> SituationGrid:
+    def without_structures(self) -> "SituationGrid":
         """Return every combination of the structures' depths with the other axes, and with the defaults of theirs."""
         depths = np.unique(self.table["d"]).tolist()
         axes = dict(MEMBER_FAMILIES[self.family].kind.axes) | dict(self.axes) | {"d": depths}
         return SituationGrid(self.family, axes, {**self.weights, "d": [self.depth_weights[d] for d in depths]})
 
-    def changed(self, axis: str, value: Any) -> SituationGrid:
+    def changed(self, axis: str, value: Any) -> "SituationGrid":
         """Return the grid with one value on an axis, with only the listed values, or with an `AtLeast` applied."""
         if isinstance(value, AtLeast):
             return self._with_values(axis, np.maximum(self.values(axis), value.least))
@@ -117,7 +115,7 @@ class SituationGrid:
             weights[axis] = np.asarray(self.weights[axis])[kept].tolist()
         return replace(self._with_values(axis, np.asarray(self.axes[axis])[kept]), weights=weights)
 
-    def _with_values(self, axis: str, values: Any) -> SituationGrid:
+    def _with_values(self, axis: str, values: Any) -> "SituationGrid":
         if axis in self.table:
             return replace(self, table={**self.table, axis: values})
         return replace(self, axes={**self.axes, axis: values})

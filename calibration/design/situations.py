@@ -1,7 +1,5 @@
 """Design situations as columns of numbers, and the members they stand for."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -56,7 +54,7 @@ class Situations:
     labels: Mapping[str, tuple[str, ...]]
 
     @classmethod
-    def from_rows(cls, family: str, columns: Mapping[str, Any]) -> Situations:
+    def from_rows(cls, family: str, columns: Mapping[str, Any]) -> "Situations":
         """Return situations that are listed one by one, as columns of equal length or single values."""
         arrays, labels = {"weight": np.asarray(1.0)}, {}
         for name, values in columns.items():
@@ -68,7 +66,9 @@ class Situations:
         return cls(family, max(a.size for a in arrays.values()), arrays, labels)
 
     @classmethod
-    def grid(cls, family: str, axes: Mapping[str, Sequence[Any]], weights: Mapping[str, Sequence[float]]) -> Situations:
+    def grid(
+        cls, family: str, axes: Mapping[str, Sequence[Any]], weights: Mapping[str, Sequence[float]]
+    ) -> "Situations":
         """Return every combination of the axes' values, with the first axis changing slowest.
 
         A situation's weight is the product of the weights of its values.
@@ -103,12 +103,12 @@ class Situations:
         """Return a text column as its labels."""
         return np.asarray(self.labels[name], dtype=object)[self[name]]
 
-    def take(self, rows: Any) -> Situations:
+    def take(self, rows: Any) -> "Situations":
         """Return the situations in `rows`, a slice or an array of indices."""
         size = len(range(self.size)[rows]) if isinstance(rows, slice) else len(rows)
         return Situations(self.family, size, {name: take(c, rows) for name, c in self.columns.items()}, self.labels)
 
-    def with_column(self, name: str, values: Any) -> Situations:
+    def with_column(self, name: str, values: Any) -> "Situations":
         """Return a copy with one column added or replaced. A text column takes a single label."""
         if name in TEXT_AXES:
             columns = {**self.columns, name: np.zeros((), np.int16)}

@@ -9,8 +9,6 @@ A region stores only its rounded outline and the extent of the shell, so it can 
 The region of two sets of tests together follows exactly from their two regions.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Mapping
@@ -76,7 +74,7 @@ class Region:
     reach: tuple[tuple[float, ...], ...]  # how far the tests reach in each of `_directions`, for `_larger_sets`
 
     @classmethod
-    def of(cls, family: Family, tests: Mapping[str, Array]) -> Region:
+    def of(cls, family: Family, tests: Mapping[str, Array]) -> "Region":
         """Return the region of tests given as a model's prepared inputs. Inputs that they lack are not judged."""
         form = family.kind.surface
         located = form.locate(tests)
@@ -90,13 +88,13 @@ class Region:
         ]
         return cls(family.name, ranges, tuple(outlines), tuple(reach))
 
-    def joined(self, other: Region) -> Region:
+    def joined(self, other: "Region") -> "Region":
         """Return the region of both sets of tests together."""
         outlines = [_outline(np.array(own + more)) for own, more in zip(self.outlines, other.outlines, strict=True)]
         reach = [tuple(map(max, own, more)) for own, more in zip(self.reach, other.reach, strict=True)]
         return Region(self.family, widened(self.ranges, other.ranges), tuple(outlines), tuple(reach))
 
-    def within(self, ranges: Range) -> Region:
+    def within(self, ranges: Range) -> "Region":
         """Return this region with other ranges for the inputs that `ranges` names."""
         return replace(self, ranges={name: ranges.get(name, ends) for name, ends in self.ranges.items()})
 

@@ -6,8 +6,6 @@ The sums are therefore taken over a *basis* that holds 1, the family's terms and
 then a matrix product. Every test enters the sums with its weight, which is below 1 only in a very large series.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import add
@@ -49,7 +47,7 @@ class Sums:
     ln_fc: float  # Σ ln max(1, fc/35), with which the scatter grows
     ln_fc_squared: float
 
-    def __add__(self, other: Sums) -> Sums:
+    def __add__(self, other: "Sums") -> "Sums":
         return Sums(*map(add, vars(self).values(), vars(other).values()))
 
     def squares(self, coefficients: Array) -> float:
@@ -75,10 +73,10 @@ class ResidualSums:
     weighted_squares: Array  # Σ (ε/max(1, fc/35)^q)² for each of Q_NODES
     scores: Array  # Σ over the series of u·uᵀ, with u = Σ ε·basis within a series
 
-    def __add__(self, other: ResidualSums) -> ResidualSums:
+    def __add__(self, other: "ResidualSums") -> "ResidualSums":
         return ResidualSums(*map(add, vars(self).values(), vars(other).values()))
 
-    def scaled_to(self, squares: float) -> ResidualSums:
+    def scaled_to(self, squares: float) -> "ResidualSums":
         """Return these sums, scaled so that Σ ε² equals `squares`.
 
         Added tests move the fit, so the residuals of the earlier tests grow. Their new Σ ε² is known exactly,

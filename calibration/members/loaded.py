@@ -1,7 +1,5 @@
 """Members with the shears that they really carry."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,15 +31,15 @@ class LoadedMembers:
         """Gk."""
         return self.total * (1 - self.situations["load_ratio"])
 
-    def take(self, rows: Any) -> LoadedMembers:
+    def take(self, rows: Any) -> "LoadedMembers":
         return LoadedMembers(self.situations.take(rows), self.total[rows], self.proven[rows])
 
-    def with_total(self, total: Array) -> LoadedMembers:
+    def with_total(self, total: Array) -> "LoadedMembers":
         """Return the same members with Gk as it is, and with the Qk that brings Gk + Qk to `total`."""
         load_ratio = (1 - self.permanent / total).clip(0, 1)
         return replace(self, situations=self.situations.with_column("load_ratio", load_ratio), total=total)
 
-    def without_arching(self) -> LoadedMembers:
+    def without_arching(self) -> "LoadedMembers":
         """Return the members as β takes them, with a/d no less than in the tests.
 
         A short test beam carries its load by a direct strut to the support. A small moment does not prove such a strut.

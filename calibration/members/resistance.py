@@ -1,7 +1,5 @@
 """The distribution of each member's resistance R, as a table that can be read at any force. Forces are in N."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -37,7 +35,7 @@ class ResistanceTable:
     @classmethod
     def of(
         cls, probabilistic: ProbabilisticModel, members: LoadedMembers, method: Method, wanted: Array
-    ) -> ResistanceTable:
+    ) -> "ResistanceTable":
         """Sample the resistances of the members at the rows `wanted`."""
         method = replace(method, precision=max(method.precision, _SCORE_PRECISION))
         log_median, log_sd = np.full((2, members.size, 1), np.nan)
@@ -52,7 +50,7 @@ class ResistanceTable:
         # Single precision is ample for a score, and the table is read at a great many forces.
         return cls(*(part.astype(np.float32) for part in (log_median, log_sd, np.where(known, fine, np.nan))))
 
-    def take(self, rows: Array) -> ResistanceTable:
+    def take(self, rows: Array) -> "ResistanceTable":
         return ResistanceTable(self.log_median[rows], self.log_sd[rows], self.scores[rows])
 
     def score(self, force: Array) -> Array:

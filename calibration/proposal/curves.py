@@ -4,8 +4,6 @@ A rule changes a situation's β only through the γ_Rd that it gives there. So t
 every rule at once, and the search for an option's constants needs no analysis of its own.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -57,7 +55,7 @@ class BetaCurves:
     curvature: Array
 
     @classmethod
-    def through(cls, assessor: Assessor, today: Array, floor: float) -> BetaCurves:
+    def through(cls, assessor: Assessor, today: Array, floor: float) -> "BetaCurves":
         """Map β from today's, and from analyses at about the largest γ_Rd that the floor needs and half way to it."""
         bending = bending_up_to(assessor)
         start, reach = np.maximum(bending, 0), np.clip((floor - np.nanmin(today)) / _USUAL_SLOPE, *_REACH)
@@ -69,7 +67,7 @@ class BetaCurves:
         return cls(assessor.situations, bending, start, np.full(len(today), reach), today, slope, curvature)
 
     @classmethod
-    def straight(cls, members: Situations, bending: Array, log_factor: Array, found: Assessment) -> BetaCurves:
+    def straight(cls, members: Situations, bending: Array, log_factor: Array, found: Assessment) -> "BetaCurves":
         """Return the tangents at one analysis."""
         return cls(
             members, bending, log_factor, np.zeros_like(bending), found.beta, found.slope, np.zeros_like(bending)
@@ -94,15 +92,15 @@ class BetaCurves:
             log_factor = np.maximum(log_factor, self.bending_up_to)
         return np.where(log_factor > self.bending_up_to, log_factor, -np.inf)
 
-    def shifted(self, by: Array) -> BetaCurves:
+    def shifted(self, by: Array) -> "BetaCurves":
         """Return the curves moved up by what an analysis found them to miss. NaN leaves a curve where it is."""
         return replace(self, beta=self.beta + np.nan_to_num(by))
 
-    def take(self, rows: Array) -> BetaCurves:
+    def take(self, rows: Array) -> "BetaCurves":
         """Return the curves of some of the members."""
         return BetaCurves(self.members.take(rows), *(getattr(self, name)[rows] for name in _FIGURES))
 
-    def joined(self, other: BetaCurves) -> BetaCurves:
+    def joined(self, other: "BetaCurves") -> "BetaCurves":
         """Return both sets of members, whose text axes must have the same labels."""
         own, more = self.members, other.members
         columns = {

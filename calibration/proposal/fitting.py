@@ -1,7 +1,5 @@
 """One option's rule: fit its constants, look for members left below the floor, and fit again until none is."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -79,7 +77,7 @@ class RuleSearch:
         """The members of the scope that have been analysed so far, if there is a scope."""
         return [self.scope.known] if self.scope else []
 
-    def among(self, rows: Array, scope: ScopeSearch | None) -> RuleSearch:
+    def among(self, rows: Array, scope: ScopeSearch | None) -> "RuleSearch":
         """Return the search on some of the situations, and within another scope."""
         return RuleSearch(self.assessor.on_rows(rows), self.curves.take(rows), self.floor, scope)
 

@@ -7,8 +7,6 @@ The load that a member can carry at the floor does not depend on the rule. So ev
 constrains the fit of every option, and shows each later search where to begin.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -90,7 +88,7 @@ class ScopeSearch:
             situation = {axis: value for axis, value in situation.items() if axis not in ("load", "second_share")}
         return WeakMember(name=None, situation=situation, beta=found.beta[row], untested=untested)
 
-    def within(self, scope: MemberScope) -> ScopeSearch:
+    def within(self, scope: MemberScope) -> "ScopeSearch":
         """Return the search of another scope, which knows those of this one's members that lie in it."""
         members = self.known.members
         inside = np.isin(members.text("load"), scope.labels["load"])

@@ -4,8 +4,6 @@ A min fails when any branch does (in series), and a max when all do (in parallel
 arithmetic is moved out of it: min(R1, R2) − E is the series of R1 − E and R2 − E.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,7 +30,7 @@ class Group:
     """Components, or further groups, joined in series or in parallel."""
 
     series: bool  # otherwise parallel
-    parts: tuple[Group | int, ...]  # a number stands for a component
+    parts: "tuple[Group | int, ...]"  # a number stands for a component
 
     def combine(self, margins: Sequence[Array]) -> Array:
         """Return the group's margin, given that of each component."""

@@ -3,8 +3,6 @@
 The formula only serves to find the function's branches, and is used only if it gives the function's own values.
 """
 
-from __future__ import annotations
-
 import numbers
 import warnings
 from collections.abc import Callable, Mapping
@@ -52,7 +50,7 @@ class _StandIn(np.lib.mixins.NDArrayOperatorsMixin):
         self.steps, self.operands = steps, operands
         self.answer = answer  # to any comparison that the function asks about
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> _StandIn:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> "_StandIn":
         options.pop("out", None)  # x += y passes this, and then uses the returned value anyway
         if method != "__call__" or options:
             raise TypeError("only plain operations can be recorded")

@@ -4,8 +4,6 @@ A chunk's numbers depend only on the seed and its place, and the stopping rule l
 of chunks, so the result is the same for any number of jobs.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -60,7 +58,7 @@ class _Proposal:
     wide: float  # sd of a part that is wider in every direction; 1 for none
 
     @classmethod
-    def around(cls, points: Array) -> _Proposal:
+    def around(cls, points: Array) -> "_Proposal":
         """Build the mixture around points of shape (points, variables, situations). Nearer points get more draws."""
         distances = np.linalg.norm(points, axis=1)
         first_axis = np.eye(points.shape[1])[0][:, None]
@@ -72,7 +70,7 @@ class _Proposal:
         wide = float(np.sqrt(1 + distances.min() ** 2 / points.shape[1])) if alone else 1.0
         return cls(directions, distances, shares, wide)
 
-    def take(self, rows: Array) -> _Proposal:
+    def take(self, rows: Array) -> "_Proposal":
         return _Proposal(self.directions[:, :, rows], self.distances[:, rows], self.shares, self.wide)
 
     def aim(self, u: Array, rng: np.random.Generator) -> Array:

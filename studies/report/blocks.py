@@ -1,7 +1,5 @@
 """The parts that a page is made of. All their text is plain; the HTML and Word writers escape and typeset it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from .table import Table
@@ -48,7 +46,7 @@ class Verbatim:
 class Together:
     """Blocks that are kept on one printed page."""
 
-    blocks: list[Block]
+    blocks: "list[Block]"
 
 
 Block = Heading | Paragraph | Bullets | Equations | Picture | Verbatim | Table | Together

@@ -1,7 +1,5 @@
 """The typed results of a whole study, from which every file and page is made."""
 
-from __future__ import annotations
-
 from math import isfinite, nan
 from typing import Annotated, Any, Literal
 
@@ -31,7 +29,7 @@ class CaseLabel(Result):
     def title(self) -> str:
         return f"{self.model} ({self.variant})" if self.variant else self.model
 
-    def is_same_case(self, other: CaseLabel) -> bool:
+    def is_same_case(self, other: "CaseLabel") -> bool:
         return (self.model, self.variant) == (other.model, other.variant)
 
 
@@ -41,7 +39,7 @@ class FinishedCase(CalibrationResult, CaseLabel):
     study: dict[str, Any]  # its keys, with the defaults
 
     @model_validator(mode="after")
-    def _classify_stored_sentences(self) -> FinishedCase:
+    def _classify_stored_sentences(self) -> "FinishedCase":
         """Give the sentences of an earlier release their kinds. What would be stored again stays as it was."""
         if "note_details" not in self.model_fields_set:
             self.notes[:] = map(stored_notes.classified_note, self.notes)

@@ -1,7 +1,5 @@
 """A table for people, which the terminal, the report and the workbook each render."""
 
-from __future__ import annotations
-
 import math
 import re
 import textwrap
@@ -70,7 +68,7 @@ class Table:
     @classmethod
     def declared(
         cls, title: str, columns: Sequence[Column[Row]], rows: Iterable[Row], notes: Iterable[str] = ()
-    ) -> Table:
+    ) -> "Table":
         """Return the table of these columns and rows. A column that would be empty is left out."""
         shown = [column for column in columns if column.heading is not None]
         values = [[column.value(row) for column in shown] for row in rows]
@@ -79,13 +77,13 @@ class Table:
     @classmethod
     def of_values(
         cls, title: str, columns: list[tuple[str, str]], rows: list[list[Any]], notes: Iterable[str] = ()
-    ) -> Table:
+    ) -> "Table":
         """Return the table of rows that hold a value for each column. A column that would be empty is left out."""
         kept = [i for i in range(len(columns)) if any(show(row[i]) not in ("", "–") for row in rows)]
         note = " ".join(filter(None, notes))
         return cls(title, [columns[i] for i in kept], [[row[i] for i in kept] for row in rows], note)
 
-    def of_one_case(self) -> Table:
+    def of_one_case(self) -> "Table":
         """Return the table without the columns that name the model and the variant."""
         count = sum(heading in ("model", "variant") for heading, _ in self.columns[:2])
         return Table(self.title, self.columns[count:], [row[count:] for row in self.rows], self.note)

@@ -1,7 +1,5 @@
 """Units as tables spell them, in English, German and Russian."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache
@@ -77,7 +75,7 @@ class Unit(NamedTuple):
     factor: float  # one of this unit, in the base unit
     text: str
 
-    def same_as(self, other: Unit) -> bool:
+    def same_as(self, other: "Unit") -> bool:
         """Return whether the two differ only in their spelling."""
         return self.base == other.base and self.factor == other.factor
 

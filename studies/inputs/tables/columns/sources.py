@@ -1,7 +1,5 @@
 """The source of an input: its column and unit, and its values in shearcal's units."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -42,15 +40,15 @@ class Source:
     unit_conflict: str | None = None
     unit_is_mapped: bool = False
     scale: float = 1.0
-    others: tuple[Source, ...] = ()  # further columns that give the input together with this one
+    others: "tuple[Source, ...]" = ()  # further columns that give the input together with this one
     joined_by: str = ""  # SUM or DIRECTIONS, where there are others
 
     @property
-    def parts(self) -> tuple[Source, ...]:
+    def parts(self) -> "tuple[Source, ...]":
         """This source and its `others`. The values and the unit of each are those of its own column."""
         return (self, *self.others)
 
-    def in_unit(self, text: str | None) -> Source:
+    def in_unit(self, text: str | None) -> "Source":
         """Return this source in a unit that a mapping gives."""
         return replace(self, unit_text=text, unit_conflict=None, unit_is_mapped=True)
 
