@@ -1,22 +1,15 @@
-"""Print the checks of the shipped surfaces that docs/evidence.md gives, and word those that went against them.
+"""The checks of the surfaces that docs/evidence.md gives, and sentences on those that went against them."""
 
-python studies/scripts/check_surfaces.py FOLDER
-
-FOLDER holds copies of the public tables; see public_tables.py.
-"""
-
-import sys
 from pathlib import Path
 
 import public_tables
 
 from shearcal.calibration.evidence.sample import Sample
-from shearcal.calibration.evidence.shipped import shipped_surface
 from shearcal.calibration.evidence.surface import Surface
 from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.calibration.evidence.verification.of_surface import Score, cross_validate, hold_out, score
 from shearcal.models.members import BEAM, PUNCHING
-from shearcal.studies.report.verification.surface_text import Cells, score_table
+from shearcal.studies.report.verification.surface_text import Cells
 
 Scores = dict[Cells, Score]  # by the tests that a surface is fitted on, and those that it predicts
 
@@ -49,9 +42,8 @@ def slab_checks(surface: Surface, folder: Path) -> Scores:
     }
 
 
-def beam_limits(surface: Surface, folder: Path) -> list[str]:
+def beam_limits(scores: Scores) -> list[str]:
     """Return the sentences on its limits that every result from the beam surface carries."""
-    scores = beam_checks(surface, folder)
     strong, unscreened = scores["all", "d ≥ 500, fc > 50"], scores["all", "the unscreened table"]
     wider = unscreened.sd_ln / scores["all", "all"].sd_ln
     return [
@@ -62,21 +54,12 @@ def beam_limits(surface: Surface, folder: Path) -> list[str]:
     ]
 
 
-def slab_limits(surface: Surface, folder: Path) -> list[str]:
+def slab_limits(scores: Scores) -> list[str]:
     """Return the sentences on its limits that every result from the slab surface carries."""
-    scores = slab_checks(surface, folder)
     deep, unseen = scores["d ≤ 300", "d > 300"], scores["all other series", "each series"]
     return [
-        f"Only {deep.n} of the {surface.n} slab tests are deeper than 300 mm, and a strength surface fitted without "
+        f"Only {deep.n} of the {unseen.n} slab tests are deeper than 300 mm, and a strength surface fitted without "
         f"them was {100 / deep.ratio - 100:.0f} % too high for them.",
         "Series of slabs that the surface was not fitted to scatter a little more than it allows for: "
         f"{unseen.below} of {unseen.n} tests fell below its 90 % band, against {unseen.n / 20:.0f} expected.",
     ]
-
-
-if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    for title, family, checks in (("Beams", "beam", beam_checks), ("Slabs", "punching", slab_checks)):
-        scores = checks(shipped_surface(family), Path(sys.argv[1]))
-        print(score_table(title, ("fitted on", "predicts"), scores.items()).text(), end="\n\n")

@@ -25,6 +25,7 @@ from shearcal.calibration.evidence.surface_fit import fit_surface
 from shearcal.models import Model, list_models
 from shearcal.models.members import MEMBER_FAMILIES
 from shearcal.studies.json_values import as_json
+from shearcal.studies.report.verification.surface_text import score_table
 
 ROOT = Path(__file__).resolve().parents[2]
 MEDIANS = "models/data/surfaces.json"
@@ -38,7 +39,8 @@ class PublicTests:
 
     family: str
     read: Callable[[Path], Tests]
-    limits: Callable[[Surface, Path], list[str]]
+    checks: Callable[[Surface, Path], check_surfaces.Scores]
+    limits: Callable[[check_surfaces.Scores], list[str]]
     source: str
     credit: str
 
@@ -46,6 +48,7 @@ class PublicTests:
 BEAMS = PublicTests(
     "beam",
     public_tables.beams,
+    check_surfaces.beam_checks,
     check_surfaces.beam_limits,
     source="beams of Sarkhosh (2014) and the ACI-DAfStb database, with 57 from other compilations",
     credit="R. Sarkhosh, PhD thesis, TU Delft, 2014, Appendix D, mostly from the ACI-DAfStb database (Reineck et al., "
@@ -54,6 +57,7 @@ BEAMS = PublicTests(
 SLABS = PublicTests(
     "punching",
     public_tables.slabs,
+    check_surfaces.slab_checks,
     check_surfaces.slab_limits,
     source="slabs of Siburg (2014), with 84 from ACI Committee 445's databank",
     credit="C. Siburg, doctoral thesis, RWTH Aachen, 2014; ACI Committee 445's punching databank",
@@ -108,12 +112,14 @@ def statistics_entry(model: Model, tests: Tests, table: PublicTests) -> dict[str
 
 
 def fit(folder: Path) -> dict[str, dict[str, Any]]:
-    """Return the content of each file, by its path in the repository."""
+    """Return the content of each file, by its path in the repository, and print the checks of each surface."""
     medians, surfaces, statistics = {}, {}, {}
     for table in (BEAMS, SLABS):
         tests = table.read(folder)
         surface = fit_surface(tests, table.family)
-        medians[table.family] = median_entry(surface, table, table.limits(surface, folder))
+        scores = table.checks(surface, folder)
+        print(score_table(table.family, ("fitted on", "predicts"), scores.items()).text(), end="\n\n")
+        medians[table.family] = median_entry(surface, table, table.limits(scores))
         surfaces[table.family] = surface_entry(surface, table)
         for registered in list_models(table.family):
             # The registered median still has the constants that this run replaces.
