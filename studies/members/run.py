@@ -19,7 +19,6 @@ from ..inputs.schema import Study
 from ..inputs.study_file import load_study
 from ..inputs.tables.member_table import BadRow, MemberTable, read_members
 from ..inputs.tables.questions.options import TableOptions
-from ..inputs.validation import as_list
 from ..running.folder import Folder
 from ..running.progress import Progress
 from .calculation import Calculation
@@ -62,7 +61,7 @@ def assess_members(
     if a member is not confirmed.
     """
     study = study if study is None or isinstance(study, Study) else load_study(study)
-    options = TableOptions(columns or {}, as_list(where), sheet, encoding, keep_all, dismiss=as_list(dismiss))
+    options = TableOptions(columns or {}, _listed(where), sheet, encoding, keep_all, dismiss=_listed(dismiss))
     models = [model] if isinstance(model, str | Model) else model
     setting = Setting(study, models, load, target, period)
     results = run_assessment(Path(path), setting, options, None if out is None else Path(out), show_progress=progress)
@@ -79,6 +78,10 @@ def assess_members(
     elif record.not_confirmed:
         warnings.warn("some members are not confirmed; see their remarks", RuntimeWarning, stacklevel=2)
     return results
+
+
+def _listed(texts: Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
 
 
 def run_assessment(
