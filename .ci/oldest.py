@@ -40,7 +40,8 @@ def install(folder: Path) -> Path:
     source = shutil.copytree(
         ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "build", "tests", "*.egg-info")
     )
-    subprocess.run([folder / "bin/python", "-m", "pip", "install", "--quiet", source, *lowest], check=True)
+    pip = [folder / "bin/python", "-m", "pip"]
+    subprocess.run([*pip, "install", "--quiet", "--no-compile", source, *lowest], check=True)
     return folder / "bin/shearcal"
 
 
